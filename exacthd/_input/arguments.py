@@ -1,0 +1,150 @@
+"""Check z, X and the weights against each other."""
+
+from typing import Any
+
+import numpy as np
+
+from exacthd._input.cloud import Cloud
+from exacthd._input.containers import Labels, Layout, is_instance, lay_out
+from exacthd._input.entries import shown
+from exacthd._input.ratios import INT64_BOUND, Array
+from exacthd._input.table import Table
+
+_MISSING = "is missing (NaN, None or masked)"
+
+
+def read_cloud(
+    z: Any, X: Any, *, weights: Any = None, floats: str | None = None, nan_policy: str = "raise"
+) -> Cloud:
+    """Validate the data arguments of a public function. docs/input.md states the rules."""
+    _check_choice("floats", floats, ("binary", "decimal", None))
+    _check_choice("nan_policy", nan_policy, ("raise", "omit"))
+    layout = _lay_out_data(X)
+    data = Table(layout, "X")
+    rows = _kept_rows(data, nan_policy)
+    queries = data if z is X else _read_queries(z, layout)
+    if place := queries.first_missing():
+        place = "z" + place.removeprefix(queries.name)
+        raise ValueError(
+            f"{place} {_MISSING}; a query must be complete whatever nan_policy is, so remove it"
+        )
+    if weights is None:
+        frequencies, total = np.ones(len(rows), np.int64), len(rows)
+    else:
+        _check_weight_index(weights, X)
+        frequencies, total = _read_weights(weights, data.shape[0], rows, floats == "decimal")
+    return Cloud(
+        data=data,
+        query_table=queries,
+        query_columns=_matching_columns(queries.labels, data.labels),
+        rows=rows,
+        weights=frequencies,
+        total=total,
+        single=not queries.has_rows,
+        floats=floats,
+    )
+
+
+def _check_choice(name: str, value: Any, choices: tuple[str | None, ...]) -> None:
+    if not (isinstance(value, str | None) and value in choices):
+        raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, not {shown(value)}")
+
+
+def _lay_out_data(X: Any) -> Layout:
+    layout = lay_out(X, "X")
+    if layout.ndim == 0:
+        raise TypeError(
+            f"X must be a table with one point a row, not a single value ({shown(X)}); "
+            "pass a list, an array or a data frame"
+        )
+    if 0 in layout.shape:
+        raise ValueError("X is empty; it needs at least one row and one column")
+    return layout
+
+
+def _kept_rows(data: Table, nan_policy: str) -> Array:
+    if data.missing is None:
+        return np.arange(data.shape[0])
+    if nan_policy == "raise":
+        raise ValueError(
+            f"{data.first_missing()} {_MISSING}; pass nan_policy='omit' to leave such rows out"
+        )
+    rows = np.flatnonzero(~data.missing.any(axis=1))
+    if not len(rows):
+        raise ValueError("X is empty after omitting: every row has a missing value")
+    return rows
+
+
+def _read_queries(z: Any, data: Layout) -> Table:
+    layout = lay_out(z, "z")
+    dimension = data.shape[1]
+    if is_instance(z, "sympy", "MatrixBase") and sorted(layout.shape) == [1, dimension]:
+        layout = Layout([layout.blocks[0].reshape(-1, 1)], 1)  # SymPy has no flat vectors.
+    # Beside a flat X, a flat z also lists points on the line.
+    one_point = layout.ndim < data.ndim
+    width = layout.shape[0 if one_point else 1]
+    if width != dimension:
+        raise ValueError(
+            f"z has dimension {width} but X has dimension {dimension}; give each query one "
+            "coordinate for each column of X, and several queries as rows"
+        )
+    return Table(layout, "z", as_one_row=one_point)
+
+
+def _matching_columns(query_labels: Labels, labels: Labels) -> Any:
+    """The index that puts the queries' columns in the data's order."""
+    if query_labels is None or labels is None or query_labels == labels:
+        return slice(None)
+    positions = {label: position for position, label in enumerate(query_labels)}
+    if len(positions) == len(labels) and positions.keys() == set(labels):
+        return [positions[label] for label in labels]
+    if _are_default(query_labels) or _are_default(labels):
+        return slice(None)
+    raise ValueError(
+        f"the column names of z, {list(query_labels)}, do not match those of X, {list(labels)}, "
+        "one to one; rename them, or pass z without names to match by position"
+    )
+
+
+def _are_default(labels: tuple[Any, ...]) -> bool:
+    """Tell whether pandas, polars or NumPy made the names up."""
+    return any(
+        all(str(label) == f"{prefix}{position}" for position, label in enumerate(labels))
+        for prefix in ("", "column_", "f")
+    )
+
+
+def _check_weight_index(weights: Any, X: Any) -> None:
+    indexed = is_instance(X, "pandas", "DataFrame") or is_instance(X, "pandas", "Series")
+    if not (indexed and is_instance(weights, "pandas", "Series")) or len(weights) != len(X):
+        return
+    if not weights.index.equals(X.index) and set(weights.index) == set(X.index):
+        raise ValueError(
+            "weights has the index of X in another order; pass weights.loc[X.index] to match by "
+            "label, or weights.to_numpy() to match by position"
+        )
+
+
+def _read_weights(weights: Any, size: int, rows: Array, decimal: bool) -> tuple[Array, int]:
+    layout = lay_out(weights, "weights")
+    if layout.ndim != 1:
+        raise ValueError("weights must be a flat sequence, with one integer for each row of X")
+    if layout.shape[0] != size:
+        raise ValueError(
+            f"weights has length {layout.shape[0]} but X has {size} rows; give one for each row"
+        )
+    table = Table(layout, "weights")
+    if table.missing is not None and (gaps := table.missing[rows, 0]).any():
+        raise ValueError(f"weights row {rows[gaps][0]} {_MISSING}; use 0 to leave a row out")
+    numerators, denominators = table.ratios(decimal=decimal).take(np.s_[:, 0])
+    bad = np.flatnonzero((numerators < 0) | (numerators % denominators != 0))
+    if len(bad):
+        raise ValueError(
+            f"weights row {bad[0]} ({shown(layout.blocks[0][bad[0], 0])}) is not a non-negative "
+            "integer; weights are frequencies, so scale fractional ones to whole numbers"
+        )
+    frequencies = (numerators // denominators)[rows]
+    total = sum(frequencies.tolist())
+    if not total:
+        raise ValueError("weights are all 0 on the rows in use; at least one must be positive")
+    return frequencies.astype(np.int64 if total < INT64_BOUND else object), total

@@ -1,0 +1,195 @@
+"""Take lists, arrays, frames and matrices apart without converting an entry."""
+
+import sys
+from collections.abc import Iterable, Mapping, Set
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exacthd._input.ratios import Array
+
+Labels = tuple[Any, ...] | None
+
+
+class Layout(NamedTuple):
+    """An argument as blocks of columns, side by side. Each block has a dtype of its own.
+
+    A scalar or a flat argument (ndim 0 or 1) is one column, and its labels name its entries.
+    """
+
+    blocks: list[Array]
+    ndim: int
+    labels: Labels = None
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        rows = len(self.blocks[0]) if self.blocks else 0
+        return rows, sum(block.shape[1] for block in self.blocks)
+
+
+def is_instance(value: Any, module: str, name: str) -> bool:
+    """isinstance() for an optional library, without importing it."""
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
+
+
+def lay_out(value: Any, name: str) -> Layout:
+    if isinstance(value, list | tuple):
+        return _from_sequence(value, name)
+    if isinstance(value, np.ndarray | np.void):
+        return _from_array(np.asanyarray(value), name)
+    if is_instance(value, "pandas", "DataFrame"):
+        return _from_pandas_frame(value)
+    if is_instance(value, "polars", "DataFrame"):
+        columns = [_polars_column(column)[:, None] for column in value.get_columns()]
+        return Layout(columns, 2, tuple(value.columns))
+    if is_instance(value, "pandas", "Series"):
+        return _from_array(_pandas_column(value), name)._replace(labels=_labels(value))
+    if is_instance(value, "polars", "Series"):
+        return _from_array(_polars_column(value), name)
+    if is_instance(value, "sympy", "MatrixBase"):
+        return Layout([_objects(value.flat()).reshape(value.shape)], 2)
+    if not _is_row(type(value)):
+        return Layout([_objects([value])[:, None]], 0)
+    _refuse_unreadable(value, name)
+    if hasattr(value, "__array__") and not is_instance(value, "sympy", "NDimArray"):
+        if hasattr(value, "isna"):  # a pandas Index or extension array
+            return _from_array(_pandas_column(value), name)
+        return _from_array(np.asanyarray(value), name)
+    return _from_sequence(list(value), name)
+
+
+def _is_row(kind: type) -> bool:
+    if issubclass(kind, str | bytes | np.number | np.bool_) or kind is type(np.ma.masked):
+        return False
+    if issubclass(kind, np.generic):
+        return issubclass(kind, np.void)
+    if hasattr(kind, "__index__") and not hasattr(kind, "__len__"):
+        return False
+    return issubclass(kind, Iterable) or hasattr(kind, "__array__") or hasattr(kind, "columns")
+
+
+def _refuse_unreadable(value: Any, name: str) -> None:
+    kind = type(value).__name__
+    if isinstance(value, Set):
+        raise TypeError(f"{name} is a {kind}, which has no order and no repeats; pass a list")
+    if isinstance(value, Mapping):
+        raise TypeError(f"{name} is a {kind}; pass a list, an array or a data frame")
+    if hasattr(type(value), "columns") or hasattr(value, "toarray"):
+        # Another library's own conversion may round all columns to one dtype.
+        raise TypeError(
+            f"{name} is a {kind}, which cannot be read here; pass lists, a dense array, "
+            "or a pandas or polars DataFrame"
+        )
+
+
+def _objects(entries: Iterable[Any]) -> Array:
+    return np.fromiter(entries, object)
+
+
+def _labels(row: Any) -> Labels:
+    if is_instance(row, "pandas", "Series"):
+        return tuple(row.index)
+    if isinstance(row, np.void):
+        return row.dtype.names
+    return getattr(row, "_fields", None) if isinstance(row, tuple) else None
+
+
+def _from_array(array: Array, name: str) -> Layout:
+    if not isinstance(array, np.ma.MaskedArray):
+        array = np.asarray(array)
+    if fields := array.dtype.names:
+        if array.ndim > 1 or any(array.dtype[field].shape for field in fields):
+            raise ValueError(f"{name} must hold one record a row and one number a field")
+        if array.ndim == 0:
+            return Layout([_objects(array[field][()] for field in fields)[:, None]], 1, fields)
+        return Layout([array[field][:, None] for field in fields], 2, fields)
+    if array.ndim > 2:
+        raise ValueError(f"{name} has shape {array.shape}; it can have at most two axes")
+    if array.ndim == 1 and array.dtype == object:
+        return _from_sequence(list(array), name)
+    return Layout([array if array.ndim == 2 else array.reshape(-1, 1)], array.ndim)
+
+
+def _from_sequence(items: Any, name: str) -> Layout:
+    labels = _labels(items)
+    kinds = set(map(type, items))
+    if not kinds <= {list, tuple}:
+        if any(issubclass(kind, np.ndarray) for kind in kinds):
+            items = [x[()] if isinstance(x, np.ndarray) and not x.ndim else x for x in items]
+            kinds = set(map(type, items))
+        if not any(map(_is_row, kinds)):
+            return Layout([_objects(items)[:, None]], 1, labels)
+        labels = _common_labels(items, name)
+        items = [_row_entries(row, f"{name} row {index}") for index, row in enumerate(items)]
+    elif items:
+        labels = None
+    else:
+        return Layout([np.empty((0, 1))], 1)
+    width = len(items[0])
+    if len(set(map(len, items))) > 1:
+        index = next(index for index, row in enumerate(items) if len(row) != width)
+        raise ValueError(
+            f"{name} is ragged: row {index} has length {len(items[index])} but row 0 has length "
+            f"{width}; give every row the same length"
+        )
+    return Layout([_objects(chain.from_iterable(items)).reshape(len(items), width)], 2, labels)
+
+
+def _common_labels(rows: Any, name: str) -> Labels:
+    common = None
+    for index, labels in enumerate(map(_labels, rows)):
+        common = common or labels
+        if labels and labels != common:
+            raise ValueError(
+                f"{name} row {index} has the column names {list(labels)}, unlike an earlier row; "
+                "give every row the same names in the same order"
+            )
+    return common
+
+
+def _row_entries(row: Any, place: str) -> Any:
+    if isinstance(row, list | tuple):
+        return row
+    if type(row) is np.ndarray and row.ndim == 1:
+        return list(row)
+    layout = lay_out(row, place)
+    if layout.ndim == 0:
+        raise ValueError(
+            f"{place} is a single value but other rows are sequences, so the data are ragged; "
+            "give every row the same length"
+        )
+    if layout.ndim == 2 and not (is_instance(row, "sympy", "MatrixBase") and 1 in layout.shape):
+        raise ValueError(f"{place} is itself a table; a row must be a flat sequence of numbers")
+    return list(layout.blocks[0].ravel())
+
+
+def _from_pandas_frame(frame: Any) -> Layout:
+    dtypes = set(frame.dtypes)
+    if len(dtypes) == 1 and isinstance(dtypes.pop(), np.dtype):
+        return Layout([frame.to_numpy()], 2, tuple(frame.columns))
+    return Layout([_pandas_column(c)[:, None] for _, c in frame.items()], 2, tuple(frame.columns))
+
+
+def _pandas_column(column: Any) -> Array:
+    if isinstance(column.dtype, np.dtype):
+        return np.asarray(column)
+    missing = np.asarray(column.isna())
+    return _with_gaps(np.asarray(column[~missing]), missing)
+
+
+def _polars_column(column: Any) -> Array:
+    present = column.drop_nulls()
+    dtype = column.dtype
+    native = dtype.is_float() or (dtype.is_integer() and "128" not in str(dtype))
+    values = present.to_numpy() if native else _objects(present.to_list())
+    return _with_gaps(values, column.is_null().to_numpy())
+
+
+def _with_gaps(present: Array, missing: Array) -> Array:
+    """Mask the gaps here: the libraries would fill them with NaN, rounding large integers."""
+    if not missing.any():
+        return present
+    values = np.zeros(len(missing), present.dtype)
+    values[~missing] = present
+    return np.ma.MaskedArray(values, missing)

@@ -1,0 +1,111 @@
+"""Arrays of exact numbers, and their common denominators."""
+
+import math
+from typing import Any, NamedTuple
+
+import gmpy2
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+# Below this bound, the difference of two entries still fits in an int64.
+INT64_BOUND = 2**62
+# Every float64 has a denominator of at most 2**1074, so float data always get a grid.
+_ALWAYS_AFFORDABLE_BITS = 1200
+_AFFORDABLE_GROWTH = 8
+
+
+class Ratios(NamedTuple):
+    """Numerators and positive denominators of one shape, not necessarily in lowest terms."""
+
+    numerators: Array
+    denominators: Array
+
+    def take(self, index: Any) -> "Ratios":
+        return Ratios(self.numerators[index], self.denominators[index])
+
+
+def within(integers: Array, bound: int) -> bool:
+    """Tell whether every entry is strictly between -bound and bound."""
+    return not integers.size or (-bound < int(integers.min()) and int(integers.max()) < bound)
+
+
+def narrowed(integers: Array) -> Array:
+    """Return the integers as int64 if all are below INT64_BOUND, else as Python ints."""
+    return integers.astype(np.int64 if within(integers, INT64_BOUND) else object, copy=False)
+
+
+def integer_array(integers: list[int]) -> Array:
+    """Make a narrowed array from Python ints."""
+    try:
+        return narrowed(np.array(integers, dtype=np.int64))
+    except OverflowError:
+        return np.array(integers, dtype=object)
+
+
+def whole_numbers(integers: Array) -> Ratios:
+    return Ratios(narrowed(integers), np.ones(integers.shape, np.int64))
+
+
+def from_pairs(pairs: list[tuple[int, int]]) -> Ratios:
+    return Ratios(integer_array([n for n, _ in pairs]), integer_array([d for _, d in pairs]))
+
+
+def assemble(shape: tuple[int, ...], pieces: list[tuple[Any, Ratios]]) -> Ratios:
+    """Put each piece at its index. What no piece covers is 0."""
+    if len(pieces) == 1 and pieces[0][1].numerators.size == math.prod(shape):
+        return Ratios(*(part.reshape(shape) for part in pieces[0][1]))
+    wide = any(part.dtype == object for _, piece in pieces for part in piece)
+    dtype = object if wide else np.int64
+    whole = Ratios(np.zeros(shape, dtype), np.ones(shape, dtype))
+    for where, piece in pieces:
+        whole.numerators[where] = piece.numerators
+        whole.denominators[where] = piece.denominators
+    return whole
+
+
+def on_grid(table: Ratios) -> tuple[Array, tuple[int, ...]] | None:
+    """Scale each column by the least factor that makes it whole: (integers, factors).
+
+    Returns None if that would make the entries far wider than they are.
+    """
+    scales = []
+    for column in range(table.numerators.shape[1]):
+        scale = _common_denominator(table.take(np.s_[:, column]))
+        if scale is None:
+            return None
+        scales.append(scale)
+    if max(scales) == 1:
+        return narrowed(table.numerators), tuple(scales)
+    integers = _product(table.numerators, integer_array(scales) // table.denominators)
+    shared = np.gcd(np.gcd.reduce(integers, axis=0), integer_array(scales))
+    if (shared != 1).any():
+        integers = integers // shared
+    return narrowed(integers), tuple((integer_array(scales) // shared).tolist())
+
+
+def _common_denominator(column: Ratios) -> int | None:
+    scale = gmpy2.mpz(1)
+    affordable = None
+    for denominator in set(column.denominators.tolist()):
+        scale = gmpy2.lcm(scale, denominator)
+        if scale.bit_length() > _ALWAYS_AFFORDABLE_BITS:
+            affordable = affordable or _affordable_bits(column)
+            if scale.bit_length() > affordable:
+                return None
+    return int(scale)
+
+
+def _affordable_bits(column: Ratios) -> int:
+    bits = sum(sum(map(int.bit_length, part.tolist())) for part in column)
+    return _ALWAYS_AFFORDABLE_BITS + _AFFORDABLE_GROWTH * bits // len(column.numerators)
+
+
+def _product(integers: Array, factors: Array) -> Array:
+    """Multiply by positive factors, leaving int64 before it could overflow."""
+    machine = integers.dtype != object and factors.dtype != object
+    if machine and (np.abs(integers) > (INT64_BOUND - 1) // factors).any():
+        integers = integers.astype(object)
+    product: Array = integers * factors
+    return product
