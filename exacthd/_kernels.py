@@ -1,0 +1,212 @@
+"""Getting a compiled module ready: from the cache, or by compiling it in a child process.
+
+Numba's own cache misses edits to a callee in another file, trusts damaged files and raises when
+no folder is writable, so this one is keyed by all the source and sealed by a checksum. The work
+happens off the calling thread, where Ctrl-C and time limits cannot leave Numba half started.
+"""
+
+from __future__ import annotations
+
+import atexit
+import contextlib
+import functools
+import hashlib
+import importlib
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from pathlib import Path
+
+from exacthd._atomic import atomic_write
+
+_PACKAGE = Path(__file__).parent
+_RESTORE_SECONDS = 0.5
+_COMPILE_SECONDS = 20.0
+_STALE_SECONDS = 30 * 24 * 3600
+_SEAL_BYTES = hashlib.sha256().digest_size
+_CHILD = (
+    "import sys; sys.path[:] = sys.argv[3:]; from exacthd import _kernels; "
+    "_kernels._compile_to_file(*sys.argv[1:3])"
+)
+
+_loads: dict[str, Future[None]] = {}
+# Held while Numba or LLVM is at work in this process, when a fork or an exit is unsafe.
+_numba_busy = threading.Lock()
+
+
+def start(name: str) -> Future[None]:
+    """Begin loading the compiled module `name`, unless that is done or under way."""
+    fresh: Future[None] = Future()
+    loading = _loads.setdefault(name, fresh)
+    if loading is fresh:
+        threading.Thread(target=_load_into, args=(name, fresh), daemon=True).start()
+    return loading
+
+
+def load(name: str, tick: Callable[[], None] | None = None) -> None:
+    """Make the entries of the module `name` callable. `tick` may raise to stop the wait."""
+    if is_loaded(name):
+        return
+    loading = start(name)
+    while not wait([loading], timeout=0.05).done:
+        if tick is not None:
+            tick()
+    loading.result()
+
+
+def is_loaded(name: str) -> bool:
+    """Tell whether `load` has nothing left to do."""
+    loading = _loads.get(name)
+    return loading is not None and loading.done() and loading.exception() is None
+
+
+def is_cached(name: str) -> bool:
+    """Tell, without importing Numba, whether `load` can probably skip the compiler."""
+    return is_loaded(name) or any(_cache_folder().glob(f"{_file_stem(name)}-*.bin"))
+
+
+def startup_seconds(name: str) -> float:
+    """Estimate how long `load` would take."""
+    if is_loaded(name):
+        return 0.0
+    return _RESTORE_SECONDS if is_cached(name) else _COMPILE_SECONDS
+
+
+def _load_into(name: str, outcome: Future[None]) -> None:
+    try:
+        _load(name)
+    except Exception as error:
+        del _loads[name]
+        outcome.set_exception(error)
+    else:
+        outcome.set_result(None)
+
+
+def _load(name: str) -> None:
+    with _numba_busy:
+        importlib.import_module(name)
+        from exacthd import _jit
+
+        if _jit.DISABLED:
+            return
+        file_name = f"{_file_stem(name)}-{_jit.target_key()}.bin"
+        if _restore(name, _cache_folder() / file_name):
+            return
+    _announce_compile()
+    with contextlib.suppress(OSError):
+        path = _writable_folder() / file_name
+        _compile_in_child(name, path)
+        with _numba_busy:
+            if _restore(name, path):
+                return
+    with _numba_busy:
+        _jit.compile_entries(name)
+
+
+def _restore(name: str, path: Path) -> bool:
+    from exacthd import _jit
+
+    try:
+        content = path.read_bytes()
+        code = content[_SEAL_BYTES:]
+        if content[:_SEAL_BYTES] != _seal(path, code):
+            return False
+        _jit.restore_entries(name, code)
+    except Exception:  # Whatever is wrong with a cache file, compiling again mends it.
+        return False
+    return True
+
+
+def _seal(path: Path, code: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + code).digest()
+
+
+def _compile_in_child(name: str, path: Path) -> None:
+    if getattr(sys, "frozen", False) or not sys.executable:
+        return
+    # In its own session the child survives Ctrl-C, so the next run finds the cache filled.
+    subprocess.run(
+        [sys.executable, "-c", _CHILD, name, str(path), *map(str, sys.path)],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+        check=False,
+    )
+
+
+def _compile_to_file(name: str, destination: str) -> None:
+    importlib.import_module(name)
+    from exacthd import _jit
+
+    path = Path(destination)
+    if not path.name.startswith(_file_stem(name)):
+        return  # The source changed under the running parent.
+    _jit.compile_entries(name)
+    code = _jit.dump_entries(name)
+    with atomic_write(path) as file:
+        file.write(_seal(path, code) + code)
+    for old in path.parent.glob(f"{name}-*.bin"):
+        if time.time() - old.stat().st_mtime > _STALE_SECONDS:
+            old.unlink(missing_ok=True)
+
+
+@functools.cache
+def _announce_compile() -> None:
+    if sys.stderr is not None and sys.stderr.isatty():
+        print("exacthd: compiling the search, once; this takes under a minute", file=sys.stderr)
+
+
+@functools.cache
+def _file_stem(name: str) -> str:
+    folder = _PACKAGE.joinpath(*name.split(".")[1:-1])
+    digest = hashlib.sha256(sys.version.encode())
+    for source in [_PACKAGE / "_jit.py", *sorted(folder.glob("*.py"))]:
+        digest.update(source.read_bytes())
+    return f"{name}-{digest.hexdigest()[:16]}"
+
+
+def _cache_folder() -> Path:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return Path(chosen) / "exacthd"
+    import platformdirs
+
+    return Path(platformdirs.user_cache_dir("exacthd", appauthor=False))
+
+
+def _writable_folder() -> Path:
+    folder = _cache_folder()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        folder = Path(tempfile.mkdtemp(prefix="exacthd-"))
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def _forget_unfinished_loads() -> None:
+    """Run in a forked child, where the threads behind those loads do not exist."""
+    _numba_busy.release()
+    for name in [name for name, loading in _loads.items() if not loading.done()]:
+        del _loads[name]
+
+
+def _let_numba_finish() -> None:
+    if _numba_busy.acquire(timeout=1.0):
+        _numba_busy.release()
+
+
+atexit.register(_let_numba_finish)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_numba_busy.acquire,
+        after_in_parent=_numba_busy.release,
+        after_in_child=_forget_unfinished_loads,
+    )
