@@ -164,8 +164,7 @@ class Cloud:
 
     @cached_property
     def _fractions(self) -> Array:
-        fractions: Array = np.frompyfunc(Fraction, 2, 1)(*self._ratios())
-        return fractions
+        return np.asarray(np.frompyfunc(Fraction, 2, 1)(*self._ratios()))
 
 
 def _kernel_ready(values: Array) -> Array:

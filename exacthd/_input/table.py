@@ -114,7 +114,7 @@ class Table:
             self._add_floats(where, np.array(entries.tolist(), dtype))
         elif kind is int:
             self.rationals.append((where, whole_numbers(integer_array(entries.tolist()))))
-        elif issubclass(kind, np.integer | np.bool_) and kind is not np.timedelta64:
+        elif issubclass(kind, np.generic) and np.dtype(kind).kind in "biu":
             self.rationals.append((where, whole_numbers(np.array(entries.tolist(), kind))))
         elif is_big_float(kind):
             self._add_big_floats(where, self._each(read_big_float, entries, where))

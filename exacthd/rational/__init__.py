@@ -1,1 +1,10 @@
-"""The oracle: the algorithms of Dyckerhoff and Mozharovskyi (2016), in integers."""
+"""The oracle: the algorithms of Dyckerhoff and Mozharovskyi (2016), in integers.
+
+The query is the origin throughout. docs/algorithms.md maps the paper's steps to these modules.
+"""
+
+from exacthd.rational.algorithms import METHODS, count, witness
+from exacthd.rational.base_cases import counts_on_a_line
+from exacthd.rational.cost import estimated_seconds
+
+__all__ = ["METHODS", "count", "counts_on_a_line", "estimated_seconds", "witness"]

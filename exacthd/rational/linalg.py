@@ -79,3 +79,8 @@ def complement(rows: Rows, dimension: int) -> list[Vector]:
             normal[j] = entry
         normals.append(tuple(normal))
     return normals
+
+
+def line_through(ray: Vector) -> Vector:
+    """Of a vector and its opposite, the one whose first non-zero entry is positive."""
+    return ray if ray > (0,) * len(ray) else tuple([-entry for entry in ray])

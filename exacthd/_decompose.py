@@ -1,0 +1,103 @@
+"""The terms of the decomposition theorem, for users who want to check it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, Literal
+
+from exacthd._input import read_cloud
+from exacthd.rational.terms import terms
+
+
+@dataclass(frozen=True)
+class Term:
+    """One term of Theorem 4.
+
+    Attributes
+    ----------
+    subset : tuple of int
+        The rows I of X, linearly independent after subtracting z.
+    closure : tuple of int
+        All rows I* in the flat through z and the subset, rows equal to z included.
+    complement_count : int
+        The count of z among the other rows, projected along the flat.
+    span_count : int
+        The count of z among the rows of the closure.
+    count : int
+        The sum of the two counts: an upper bound on the count of z in X.
+    """
+
+    subset: tuple[int, ...]
+    closure: tuple[int, ...]
+    complement_count: int
+    span_count: int
+
+    @property
+    def count(self) -> int:
+        return self.complement_count + self.span_count
+
+
+def check_k(k: Any, dimension: int) -> int:
+    """Return k as an int, if Theorem 4 allows it in this dimension."""
+    if isinstance(k, bool) or not isinstance(k, Integral):
+        raise TypeError(f"k must be an integer with 1 <= k < d, not {k!r}")
+    if dimension == 1:
+        raise ValueError("k needs 1 <= k < d, so data of dimension 1 have no decomposition")
+    if not 1 <= int(k) < dimension:
+        raise ValueError(f"k must be from 1 to {dimension - 1} in dimension {dimension}, not {k}")
+    return int(k)
+
+
+def decompose(
+    z: Any,
+    X: Any,
+    k: int,
+    *,
+    weights: Any = None,
+    floats: Literal["binary", "decimal"] | None = None,
+    nan_policy: Literal["raise", "omit"] = "raise",
+) -> Iterator[Term]:
+    """Yield the terms of Theorem 4, whose least `count` is the depth count of z.
+
+    The arguments are checked at once; each term is computed when it is asked for.
+
+    Parameters
+    ----------
+    z : array_like
+        One query point.
+    X : array_like
+        The data, one point a row.
+    k : int
+        The size of the subsets, with 1 <= k < d. If X - z has a rank r below k, no k rows are
+        independent, and the subsets have r rows instead.
+    weights : array_like of int, optional
+        Frequencies. A row of weight 0 appears in no term.
+    floats : {"binary", "decimal"}, optional
+        How to read floats. The default is binary; this function gives no `DecimalWarning`.
+    nan_policy : {"raise", "omit"}
+        What to do with rows of X that have a missing value.
+
+    Returns
+    -------
+    iterator of Term
+        One term for each linearly independent subset of the rows of X - z, in lexicographic
+        order. Rows are numbered as in X, whatever is left out.
+
+    Examples
+    --------
+    >>> X = [[1, 0], [-1, 0], [0, 1], [1, -1]]
+    >>> [term.count for term in decompose([0, 0], X, 1)]
+    [2, 2, 1, 1]
+    """
+    cloud = read_cloud(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    if cloud.query_count != 1:
+        raise ValueError(f"z holds {cloud.query_count} points; call decompose once for each")
+    k = check_k(k, cloud.dimension)
+    used = cloud.weights > 0
+    rows = cloud.rows[used].tolist()
+    return (
+        Term(tuple(rows[i] for i in subset), tuple(rows[i] for i in closure), complement, span)
+        for subset, closure, complement, span in terms(
+            cloud.centred(0)[used], cloud.weights[used], k
+        )
+    )
