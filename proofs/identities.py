@@ -82,6 +82,16 @@ def span_map(d, k):
     yield adjugate(points[:k, :]) * x[:k, :], det(points[:k, :]) * coefficients
 
 
+def projection_step(d):
+    """Clearing one coordinate with an axis kills just its line, and lifting is the transpose."""
+    axis, x, q = matrix("a", d), matrix("x", d), matrix("q", d - 1)
+    cleared = axis[0] * x - x[0] * axis
+    lifted = Matrix([-dot(axis[1:, :], q), *(axis[0] * q)])
+    yield cleared[0], 0
+    yield dot(lifted, x), dot(q, cleared[1:, :])
+    yield dot(lifted, axis), 0
+
+
 def bareiss_step(pivot, entry, in_row, in_column, previous_pivot):
     return (pivot * entry - in_row * in_column) / previous_pivot
 
@@ -99,15 +109,26 @@ def elimination(size, step=bareiss_step):
     yield step(*corners, previous), det(entries)
 
 
+def exchange(r, step=bareiss_step):
+    """The same step updates the adjugate of a basis whose first vector is replaced."""
+    basis, entering = matrix("b", r, r), matrix("v", r)
+    old, exchanged = adjugate(basis), entering.row_join(basis[:, 1:])
+    new, column = adjugate(exchanged), old * entering
+    yield column[0], det(exchanged)
+    yield old[0, :], new[0, :]
+    for i in range(1, r):
+        yield step(column[0], old[i, :], old[0, :], column[i], det(basis)), new[i, :]
+
+
 def cross_product(u, v):
     return u[0] * v[1] - u[1] * v[0]
 
 
 def planar_order(cross=cross_product):
-    """Above the first axis, cross(u, v) > 0 is a strict order: that of -u[0] / u[1]."""
+    """Right of the second axis, cross(u, v) > 0 is a strict order: that of the slopes."""
     u, v, w = (matrix(name, 2) for name in "uvw")
-    yield cross(u, v), u[1] * v[1] * (-v[0] / v[1] - -u[0] / u[1])
-    yield cross(u, w) * v[1], cross(u, v) * w[1] + cross(v, w) * u[1]
+    yield cross(u, v), u[0] * v[0] * (v[1] / v[0] - u[1] / u[0])
+    yield cross(u, w) * v[0], cross(u, v) * w[0] + cross(v, w) * u[0]
     yield cross(u, -v), -cross(u, v)
     # The side of v, for the halfplane whose boundary passes through u.
     yield dot((-u[1], u[0]), v), cross(u, v)

@@ -8,7 +8,7 @@ from proofs.identities import prove
 FLATS = [(d, k) for d in range(2, 5) for k in range(1, d)]
 
 
-@pytest.mark.parametrize("d", range(2, 5))
+@pytest.mark.parametrize("d", range(2, 6))
 def test_tilt(d):
     prove(identities.tilt(d))
 
@@ -23,9 +23,19 @@ def test_span_map(d, k):
     prove(identities.span_map(d, k))
 
 
+@pytest.mark.parametrize("d", range(2, 6))
+def test_projection_step(d):
+    prove(identities.projection_step(d))
+
+
 @pytest.mark.parametrize("size", range(2, 6))
 def test_elimination(size):
     prove(identities.elimination(size))
+
+
+@pytest.mark.parametrize("r", range(2, 5))
+def test_exchange(r):
+    prove(identities.exchange(r))
 
 
 def test_planar_order():
@@ -37,6 +47,6 @@ def test_cone_split(r):
     prove(identities.cone_split(r))
 
 
-@pytest.mark.parametrize("r", range(1, 5))
+@pytest.mark.parametrize("r", range(1, 6))
 def test_circuit_relation(r):
     prove(identities.circuit_relation(r))
