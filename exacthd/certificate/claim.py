@@ -30,7 +30,6 @@ class Certificate:
         The inward normal of a halfspace that holds exactly `count`.
     """
 
-    __module__ = "exacthd"
     __slots__ = ("_fields",)
 
     def __init__(

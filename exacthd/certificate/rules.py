@@ -25,8 +25,6 @@ class InvalidCertificate(ValueError):
     The message starts with the failing step: file, claim, data, direction, merges, frame or tree.
     """
 
-    __module__ = "exacthd"
-
 
 class Fields(NamedTuple):
     """What a certificate holds."""
