@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import pickle
 from collections import defaultdict
@@ -10,9 +11,14 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
+from numba import types
 from numba.core import serialize
-from numba.core.compiler import CompileResult
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import CompileResult, Flags, compile_extra
+from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -24,15 +30,60 @@ _entries: defaultdict[str, list[tuple[Any, tuple[Any, ...]]]] = defaultdict(list
 DISABLED = bool(numba.config.DISABLE_JIT)
 
 
+class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Holds a helper's IR for its callers, without optimising it or making machine code.
+
+    With `numba.njit`, each level of the call tree does both again for everything below it, which
+    triples the compile time. This way the entry does it once for all.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def _declare_helper(function: _Function, *, inline: bool) -> _Function:
+    @functools.cache
+    def compiled(argument_types: tuple[Any, ...]) -> Any:
+        flags = Flags()
+        cpu_target.options.parse_as_flags(flags, {**_OPTIONS, "forceinline": inline})
+        flags.no_compile = flags.no_cpython_wrapper = True
+        typing, target = cpu_target.typing_context, cpu_target.target_context
+        library = _LinkOnlyLibrary(target.codegen(), function.__qualname__)
+        return compile_extra(typing, target, function, argument_types, None, flags, {}, library)
+
+    class Template(AbstractTemplate):  # type: ignore[misc]
+        key = staticmethod(function)
+
+        def generic(self, given: tuple[Any, ...], keywords: Any) -> Any:
+            return None if keywords else compiled(tuple(map(_widened, given))).signature
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result = compiled(signature.args)
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, values)
+
+    infer_global(function, types.Function(Template))
+    lower_builtin(function, types.VarArg(types.Any))(lower)
+    return function
+
+
+def _widened(argument_type: Any) -> Any:
+    """Compile one version for literals and for every signed width."""
+    plain = types.unliteral(argument_type)
+    return types.int64 if plain in types.signed_domain else plain
+
+
 def helper(function: _Function) -> _Function:
-    """Declare a function that only compiled code calls."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    """Let compiled code call a function. Called from Python, it runs uncompiled."""
+    return _declare_helper(function, inline=False)
 
 
 def inlined(function: _Function) -> _Function:
     """Declare a helper that is too hot to pay for a call."""
-    compiler = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
-    return cast(_Function, compiler(function))
+    return _declare_helper(function, inline=True)
 
 
 def entry(*argument_types: Any) -> Callable[[_Function], _Function]:
@@ -65,7 +116,7 @@ def compile_entries(module: str) -> None:
 
 def dump_entries(module: str) -> bytes:
     """Return the machine code of a compiled module."""
-    results = [dispatcher.overloads[types] for dispatcher, types in _entries[module]]
+    results = [dispatcher.overloads[given] for dispatcher, given in _entries[module]]
     return bytes(serialize.dumps([result._reduce() for result in results]))
 
 
