@@ -13,12 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exacthd.testing._problem import Array, Problem
+from exacthd.testing._problem import Array, Problem, as_exact
+from exacthd.testing._selection import NUMBERS, select_families
 
 Row = list[Any]
 Points = tuple[Row, list[Row]]  # z and X
-
-NUMBERS = ("float64", "float32", "int", "fraction")
 
 
 class Material:
@@ -110,10 +109,11 @@ def _duplicates(m: Material) -> Points:
     return m.origin, distinct + [rng.choice(distinct) for rng in m.row_rngs[len(distinct) :]]
 
 
-def _on_flats(m: Material, ranks: Iterable[int]) -> Points:
+def _on_flats(m: Material, ranks: Iterable[int], first_share: int) -> Points:
     """Put most points on flats through the query, and some on a parallel of the first."""
     flats = [(m.small_basis(rank), m.origin) for rank in ranks]
     flats.append((flats[0][0], m.small_basis(1)[0]))
+    flats += flats[:1] * (first_share - 1)
     rows = []
     for cell, rng in zip(m.cells, m.row_rngs, strict=True):
         basis, offset = rng.choice(flats)
@@ -123,11 +123,11 @@ def _on_flats(m: Material, ranks: Iterable[int]) -> Points:
 
 
 def _collinear(m: Material) -> Points:
-    return _on_flats(m, (1, 1))
+    return _on_flats(m, (1, 1), first_share=1)
 
 
 def _coplanar(m: Material) -> Points:
-    return _on_flats(m, (max(1, m.d - 1), max(1, min(2, m.d - 1))))
+    return _on_flats(m, (max(1, m.d - 1), max(1, min(2, m.d - 1))), first_share=5)
 
 
 def _antipodal(m: Material) -> Points:
@@ -301,26 +301,7 @@ TABLE = {
 }
 
 FAMILIES = tuple(TABLE)
-
-
-def select_families(
-    family: str | Iterable[str] | None,
-    well_scaled: bool | None,
-    known: dict[str, bool] | None = None,
-) -> list[str]:
-    """Validate a choice among the `known` families, given as name -> is it well scaled."""
-    if known is None:
-        known = {name: entry.well_scaled for name, entry in TABLE.items()}
-    if well_scaled not in (None, True, False):
-        raise ValueError(f"well_scaled must be True, False or None, not {well_scaled!r}")
-    asked = list(known) if family is None else [family] if isinstance(family, str) else list(family)
-    for name in asked:
-        if name not in known:
-            raise ValueError(f"unknown family {name!r}; choose from {', '.join(known)}")
-    chosen = [name for name in known if name in asked and well_scaled in (None, known[name])]
-    if not chosen:
-        raise ValueError(f"family={family!r} with well_scaled={well_scaled} selects nothing")
-    return chosen
+WELL_SCALED = {name: entry.well_scaled for name, entry in TABLE.items()}
 
 
 def number_type(family: str, numbers: str | None) -> str:
@@ -342,10 +323,7 @@ def build_problem(family: str, material: Material, numbers: str | None = None) -
         # The problem is the rounded numbers, whichever type then holds them.
         points = points.astype(material.format.dtype)
     if numbers in ("int", "fraction"):
-        points = np.array([[Fraction(v) for v in row] for row in points.tolist()], dtype=object)
-    if numbers == "int":
-        scales = [math.lcm(*(v.denominator for v in column)) for column in points.T]
-        points = np.array([[int(v) for v in row] for row in points * np.array(scales, object)], "O")
+        points = as_exact(points, numbers)
     return Problem(points[0].copy(), points[1:].copy(), family)
 
 
@@ -355,7 +333,7 @@ def make_problem(family: str, d: int, n: int, seed: int, numbers: str | None = N
     The arrays are float64, except for "big_integers" and "rationals", unless `numbers` is given.
     Floats mean their binary value: pass ``floats="binary"`` with them.
     """
-    select_families(family, None)
+    select_families(WELL_SCALED, family, None)
     if d < 1 or n < 1:
         raise ValueError(f"d and n must be at least 1, not d={d} and n={n}")
     rng = Random(f"{family} {d} {seed}")

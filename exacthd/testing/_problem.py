@@ -1,5 +1,6 @@
 """A query with its data, and how to write them as code."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -36,18 +37,37 @@ class Problem:
         printer.text(repr(self))
 
 
+def as_exact(points: Array, numbers: str) -> Array:
+    """Return the points as "fraction"s, or scaled by their common denominator as "int"s."""
+    entries: list[Any] = [Fraction(value) for value in points.ravel().tolist()]
+    if numbers == "int":
+        scale = math.lcm(*(entry.denominator for entry in entries))
+        entries = [int(entry * scale) for entry in entries]
+    return np.array(entries, dtype=object).reshape(points.shape)
+
+
+def as_floats(points: Array, dtype: str) -> Array | None:
+    """Return the points in a float type, or None if it cannot hold them exactly."""
+    try:
+        with np.errstate(over="ignore", under="ignore"):
+            floats = points.astype(dtype)
+    except OverflowError:
+        return None
+    return floats if floats.tolist() == points.tolist() else None
+
+
 def as_code(values: Array) -> str:
     """Return an expression that rebuilds an array bit for bit, given `np` and `Fraction`."""
     dtype = "object" if values.dtype == object else f"np.{values.dtype.name}"
     suffix = "" if values.dtype == np.float64 else f", dtype={dtype}"
-    return f"np.array({_literal(values.tolist())}{suffix})"
+    return f"np.array({literal(values.tolist())}{suffix})"
 
 
-def _literal(value: Any) -> str:
+def literal(value: Any) -> str:
     if isinstance(value, list):
-        return f"[{', '.join(map(_literal, value))}]"
+        return f"[{', '.join(map(literal, value))}]"
     if isinstance(value, Fraction):
-        return f"Fraction({_literal(value.numerator)}, {_literal(value.denominator)})"
+        return f"Fraction({literal(value.numerator)}, {literal(value.denominator)})"
     if isinstance(value, int) and value.bit_length() > 2000:
         return hex(value)  # Python refuses very long decimal integers.
     return repr(value)

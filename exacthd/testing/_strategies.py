@@ -1,20 +1,18 @@
 """Hypothesis strategies over the families."""
 
-import operator
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from exacthd.testing._extra import require
 from exacthd.testing._families import (
-    NUMBERS,
     TABLE,
+    WELL_SCALED,
     Material,
     build_problem,
     make_problem,
     number_type,
-    select_families,
 )
 from exacthd.testing._problem import Problem
+from exacthd.testing._selection import Names, Sizes, as_range, check_numbers, select_families
 
 if TYPE_CHECKING:
     from hypothesis.strategies import DrawFn, SearchStrategy
@@ -25,9 +23,9 @@ _MOST_CHOICES = 320
 
 def problems(
     *,
-    d: int | tuple[int, int] = (1, 4),
-    n: int | tuple[int, int] = (1, 14),
-    family: str | Iterable[str] | None = None,
+    d: Sizes = (1, 4),
+    n: Sizes = (1, 14),
+    family: Names | None = None,
     numbers: str | None = None,
     well_scaled: bool | None = None,
 ) -> "SearchStrategy[Problem]":
@@ -63,8 +61,8 @@ def problems(
     require("hypothesis", "problems")
     from hypothesis import strategies as st
 
-    least_d, most_d = _range("d", d)
-    least_n, most_n = _range("n", n)
+    dimensions, sizes = as_range("d", d), as_range("n", n)
+    most_d, most_n = dimensions[-1], sizes[-1]
     names = _families_for(family, numbers, well_scaled)
     # Rows always have the greatest width, so that lowering d leaves the other choices in place.
     row = st.tuples(st.integers(0, 2**16), *[st.sampled_from((0, 1, -1, 2, -2))] * most_d)
@@ -72,9 +70,9 @@ def problems(
     @st.composite
     def depth_problems(draw: "DrawFn") -> Problem:
         name = draw(st.sampled_from(names))
-        dimension = draw(st.integers(least_d, most_d))
+        dimension = draw(st.integers(dimensions[0], most_d))
         seed = draw(st.integers(0, 2**32))
-        size = draw(st.integers(least_n, most_n))
+        size = draw(st.integers(sizes[0], most_n))
         if most_n * (most_d + 2) > _MOST_CHOICES:
             return make_problem(name, dimension, size, seed, numbers)
         surround = draw(st.integers(0, 7)) > 0
@@ -86,23 +84,9 @@ def problems(
     return depth_problems()
 
 
-def _range(name: str, value: Any) -> tuple[int, int]:
-    pair = value if isinstance(value, tuple | list) else (value, value)
-    try:
-        least, most = map(operator.index, pair)
-    except (TypeError, ValueError):
-        raise TypeError(f"{name} must be an integer or a pair (least, most): {value!r}") from None
-    if not 1 <= least <= most:
-        raise ValueError(f"{name} must be at least 1, with its least value first: {value!r}")
-    return least, most
-
-
-def _families_for(
-    family: str | Iterable[str] | None, numbers: str | None, well_scaled: bool | None
-) -> list[str]:
-    if numbers is not None and numbers not in NUMBERS:
-        raise ValueError(f"numbers must be one of {NUMBERS}, not {numbers!r}")
-    names = select_families(family, well_scaled)
+def _families_for(family: Names | None, numbers: str | None, well_scaled: bool | None) -> list[str]:
+    check_numbers("float64" if numbers is None else numbers)
+    names = select_families(WELL_SCALED, family, well_scaled)
     if family is None:
         return [name for name in names if (numbers or "float64") in TABLE[name].numbers]
     for name in names:

@@ -1,0 +1,94 @@
+"""Compare a foreign result with the exact depth."""
+
+import reprlib
+from typing import Any, Literal
+
+import numpy as np
+
+import exacthd
+from exacthd._input import Cloud, read_cloud
+from exacthd._values import exact_ratios, fractions
+from exacthd.testing._problem import as_floats
+from exacthd.testing._verdict import Rule, Truth, read_answers, solve
+
+_MOST_QUERIES_LISTED = 20
+
+
+def assert_depth(
+    got: Any,
+    z: Any,
+    X: Any,
+    *,
+    counts: bool = False,
+    upper_bound: bool = False,
+    weights: Any = None,
+    floats: Literal["binary", "decimal"] = "binary",
+) -> None:
+    """Assert that `got` is the halfspace depth of `z` in `X`.
+
+    Parameters
+    ----------
+    got : number or array_like
+        The result under test, one entry per query. A float passes only if it is the true
+        count / n rounded to its own precision. Any other number must equal count / n.
+    z, X : array_like
+        One query or many, and the data, as for `exacthd.depth`.
+    counts : bool
+        `got` holds counts instead of depths.
+    upper_bound : bool
+        `got` comes from an approximate method: it may be too high, but never too low.
+    weights : array_like of int, optional
+        How often each row of `X` counts.
+    floats : {"binary", "decimal"}
+        Whether a float in `z` and `X` means its binary value or the decimal it prints as.
+
+    Raises
+    ------
+    AssertionError
+        With both counts, the data as code, a proof and what is degenerate about the data.
+
+    Examples
+    --------
+    >>> assert_depth(1 / 3, [0, 0], [[1, 0], [0, 1], [-1, -1]])
+    >>> assert_depth([2, 1], [2, 3], [1, 2, 3], counts=True)
+    """
+    __tracebackhide__ = True
+    cloud = read_cloud(z, X, weights=weights, floats=floats)
+    answers = require_answers(got, cloud.query_count)
+    found = exacthd.depth_count(z, X, weights=weights, floats=floats)
+    expected = [int(found)] if cloud.single else np.asarray(found).tolist()
+    rule = Rule(counts, upper_bound)
+    wrong = [q for q, count in enumerate(expected) if rule.fault(answers[q], count, cloud.total)]
+    if not wrong:
+        return
+    message = _truth(cloud, wrong[0], weighted=weights is not None).explain(answers[wrong[0]], rule)
+    if not cloud.single:
+        listed = ", ".join(map(str, wrong[:_MOST_QUERIES_LISTED]))
+        listed += ", ..." if len(wrong) > _MOST_QUERIES_LISTED else ""
+        summary = f"wrong for {len(wrong)} of {len(answers)} queries (index {listed})"
+        message = f"{summary}\nQuery {wrong[0]}: {message}"
+    raise AssertionError(message)
+
+
+def require_answers(got: Any, size: int) -> list[Any]:
+    """Return the result as `size` numbers, or fail the test."""
+    __tracebackhide__ = True
+    answers = read_answers(got, size)
+    if answers is None:
+        wanted = "one number" if size == 1 else f"{size} numbers, one per query"
+        shape = f" of shape {got.shape}" if getattr(got, "shape", ()) else ""
+        raise AssertionError(f"expected {wanted}, got {reprlib.repr(got)}{shape}")
+    return answers
+
+
+def _truth(cloud: Cloud, query: int, *, weighted: bool) -> Truth:
+    """Solve one query in the numbers that were read, whatever container they came in."""
+    doubles = cloud.doubles
+    if doubles and set(doubles.scales) == {1}:
+        z, X = doubles.queries[query], doubles.points
+    else:
+        exact = fractions(exact_ratios(cloud))[[cloud.size + query, *range(cloud.size)]]
+        points = as_floats(exact, "float64")
+        points = exact if points is None else points
+        z, X = points[0], points[1:]
+    return solve(z, X, cloud.weights if weighted else None)

@@ -1,0 +1,159 @@
+"""The fixed corpus in vectors.json."""
+
+import functools
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from exacthd.testing._assert import require_answers
+from exacthd.testing._problem import Array, Problem, as_exact, as_floats
+from exacthd.testing._selection import Names, Sizes, as_range, check_numbers, select_families
+from exacthd.testing._verdict import Rule, Truth
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case(Problem):
+    """A problem of the corpus, with its proved answer.
+
+    Attributes
+    ----------
+    z, X, family
+        As in `Problem`.
+    id : str
+        A name that stays the same in every release.
+    comment : str
+        What the case tests.
+    well_scaled : bool
+        Whether careful floating-point code should pass it.
+    count : int
+        The fewest points of `X` in a closed halfspace that holds `z`.
+    direction : tuple of int
+        A direction p for which exactly `count` points have ``p @ x >= p @ z``.
+    """
+
+    id: str
+    comment: str
+    well_scaled: bool
+    count: int
+    direction: tuple[int, ...]
+
+    @property
+    def depth(self) -> Fraction:
+        """The count divided by the number of points."""
+        return Fraction(self.count, len(self.X))
+
+    def check(self, got: Any, *, counts: bool = False, upper_bound: bool = False) -> None:
+        """Do what `assert_depth` does, with the stored answer in place of a search.
+
+        Parameters
+        ----------
+        got : number
+            The result under test.
+        counts, upper_bound : bool
+            As for `assert_depth`.
+        """
+        __tracebackhide__ = True
+        (answer,) = require_answers(got, 1)
+        rule = Rule(counts, upper_bound)
+        if rule.fault(answer, self.count, len(self.X)):
+            truth = Truth(self.z, self.X, None, self.count, self.direction)
+            raise AssertionError(f"{self.id} ({self.comment})\n{truth.explain(answer, rule)}")
+
+    def __repr__(self) -> str:
+        return f"<Case {self.id}: count {self.count}>"
+
+
+def cases(
+    *,
+    d: Sizes | None = None,
+    n: Sizes | None = None,
+    family: Names | None = None,
+    numbers: str = "float64",
+    well_scaled: bool | None = None,
+) -> list[Case]:
+    """Return the fixed corpus of problems with proved answers, or a part of it.
+
+    Parameters
+    ----------
+    d, n : int or (int, int), optional
+        Keep this dimension and number of points, or an inclusive range of each.
+    family : str or iterable of str, optional
+        Names from `FAMILIES`, "textbook" or "planted".
+    numbers : {"float64", "float32", "int", "fraction"}
+        The type of the entries. A float type keeps only the cases that it holds exactly;
+        "fraction" keeps all, and so does "int", which clears their denominators.
+    well_scaled : bool, optional
+        True keeps the cases that careful floating-point code should pass, False the others.
+
+    Returns
+    -------
+    list of Case
+        New arrays on every call.
+
+    Raises
+    ------
+    ValueError
+        If no case is left, since a test over nothing would pass.
+
+    Examples
+    --------
+    >>> cases(family="textbook", d=2)[0]
+    <Case textbook-triangle: count 1>
+    """
+    chosen = select_cases(d=d, n=n, family=family, numbers=numbers, well_scaled=well_scaled)
+    if not chosen:
+        raise ValueError(
+            f"no case has d={d}, n={n}, family={family!r}, numbers={numbers!r} and "
+            f"well_scaled={well_scaled}; widen one of them"
+        )
+    return chosen
+
+
+def select_cases(
+    *,
+    d: Sizes | None,
+    n: Sizes | None,
+    family: Names | None,
+    numbers: str,
+    well_scaled: bool | None,
+) -> list[Case]:
+    """Return what `cases` does, even if that is nothing."""
+    check_numbers(numbers)
+    names = select_families(corpus_families(), family, well_scaled)
+    records = [record for record in corpus_records() if record["family"] in names]
+    for key, sizes in (("d", d), ("n", n)):
+        if sizes is not None:
+            allowed = as_range(key, sizes)
+            records = [record for record in records if record[key] in allowed]
+    return [case for record in records if (case := _read_case(record, numbers))]
+
+
+@functools.cache
+def corpus_records() -> tuple[dict[str, Any], ...]:
+    text = resources.files("exacthd.testing").joinpath("vectors.json").read_text("ascii")
+    return tuple(json.loads(text)["cases"])
+
+
+def corpus_families() -> dict[str, bool]:
+    """Map each family of the corpus to whether it is well scaled."""
+    return {record["family"]: record["well_scaled"] for record in corpus_records()}
+
+
+def _read_case(record: dict[str, Any], numbers: str) -> Case | None:
+    read = _read_float if record["numbers"] == "float64" else Fraction
+    stored = np.array([[read(entry) for entry in row] for row in [record["z"], *record["X"]]])
+    convert = as_floats if numbers.startswith("float") else as_exact
+    points: Array | None = convert(stored, numbers)
+    if points is None:
+        return None
+    fields = {key: record[key] for key in ("family", "id", "comment", "well_scaled", "count")}
+    direction = tuple(map(int, record["direction"]))
+    return Case(points[0].copy(), points[1:].copy(), direction=direction, **fields)
+
+
+def _read_float(text: str) -> float:
+    return float.fromhex(text) if "x" in text else float(text)

@@ -1,0 +1,130 @@
+"""What an audit found, and how it prints."""
+
+import textwrap
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from exacthd.testing._problem import Array
+from exacthd.testing._verdict import Rule, solve
+
+KINDS = ("wrong", "rounding", "exception", "crash", "hang")
+
+_SECTIONS = {
+    True: "Well-scaled data: careful floating-point code should pass",
+    False: "Ill-scaled data and near-ties: only exact arithmetic can be expected to pass",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Failure:
+    """A shrunk problem on which the audited function fails. Print it for the whole story.
+
+    Attributes
+    ----------
+    z, X : ndarray of float64
+        The query and the data.
+    expected : Fraction or int
+        The true depth, or the true count in an audit of counts.
+    got : number or str
+        What the function returned, or a description of how it failed to return a number.
+    kind : {"wrong", "rounding", "exception", "crash", "hang"}
+        "rounding" is a result next to the right one that is not its correct rounding.
+    family : str
+        The family of the problem before it was shrunk.
+    well_scaled : bool
+        Whether careful floating-point code should pass this problem, as shrunk.
+    """
+
+    z: Array
+    X: Array
+    expected: Fraction | int
+    got: Any
+    kind: str
+    family: str
+    well_scaled: bool
+    _rule: Rule
+
+    def __repr__(self) -> str:
+        n, d = self.X.shape
+        problem = f"{self.kind} in {self.family}, n={n}, d={d}"
+        return f"<Failure: {problem}, expected {self.expected}, got {self.got}>"
+
+    def __str__(self) -> str:
+        truth = solve(self.z, self.X)
+        if not isinstance(self.got, str):
+            return truth.explain(self.got, self._rule)
+        expected = f"expected count {truth.count} of {truth.total}"
+        return f"{expected}, but {self.kind}: {self.got}\n{truth.describe()}"
+
+
+class Tally(NamedTuple):
+    """The problems of one family: how many ran, failed in each way, and were not run."""
+
+    well_scaled: bool
+    ran: int
+    failed: dict[str, int]
+    skipped: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AuditReport:
+    """The result of `audit`. Print it for a table by family and the smallest failures.
+
+    Attributes
+    ----------
+    failures : list of Failure
+        One shrunk example for each family and kind of fault: well-scaled ones first, and the
+        smallest first among those. Empty exactly if the function passed every problem.
+    ran, failed : dict of str to int
+        For each family, the number of problems that were run, and that failed.
+    """
+
+    failures: list[Failure]
+    _tallies: dict[str, Tally]
+
+    @property
+    def ran(self) -> dict[str, int]:
+        return {family: tally.ran for family, tally in self._tallies.items()}
+
+    @property
+    def failed(self) -> dict[str, int]:
+        return {family: sum(tally.failed.values()) for family, tally in self._tallies.items()}
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def __str__(self) -> str:
+        parts = [f"{sum(self.failed.values())} of {sum(self.ran.values())} problems failed."]
+        if skipped := sum(tally.skipped for tally in self._tallies.values()):
+            parts[0] += f" After crashes or hangs, {skipped} more were not run."
+        parts += [self._table(well_scaled) for well_scaled in _SECTIONS]
+        parts += [_example(failure) for failure in self._examples()]
+        return "\n\n".join(filter(None, parts))
+
+    def _table(self, well_scaled: bool) -> str:
+        lines = []
+        for family, tally in self._tallies.items():
+            if tally.well_scaled == well_scaled:
+                notes = [f"{tally.failed[kind]} {kind}" for kind in KINDS if kind in tally.failed]
+                notes += [f"{tally.skipped} not run"] if tally.skipped else []
+                failed = sum(tally.failed.values())
+                lines.append(_row(family, tally.ran, failed, ", ".join(notes)))
+        header = [_SECTIONS[well_scaled], _row("family", "ran", "failed", "")]
+        return "\n".join(header + lines) if lines else ""
+
+    def _examples(self) -> list[Failure]:
+        smallest: dict[tuple[bool, str], Failure] = {}
+        for failure in self.failures:
+            smallest.setdefault((failure.well_scaled, failure.kind), failure)
+        return list(smallest.values())
+
+
+def _row(family: str, ran: object, failed: object, notes: str) -> str:
+    return f"  {family:<18}{ran:>5}{failed:>8}  {notes}".rstrip()
+
+
+def _example(failure: Failure) -> str:
+    data = "well-scaled" if failure.well_scaled else "ill-scaled"
+    title = f"Smallest failure of kind '{failure.kind}' on {data} data, from {failure.family}:"
+    return f"{title}\n{textwrap.indent(str(failure), '  ')}"

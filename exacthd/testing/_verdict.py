@@ -1,0 +1,191 @@
+"""Judge one foreign answer against the true count, and explain a wrong one."""
+
+import numbers
+import textwrap
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+import exacthd
+from exacthd import rational
+from exacthd._input import read_cloud
+from exacthd.testing._diagnosis import diagnose
+from exacthd.testing._problem import Array, as_code, literal
+
+# Larger data would bury the message.
+_MOST_ENTRIES_SHOWN = 4000
+_LONGEST_ORACLE = 5.0  # seconds
+
+
+def read_answers(got: Any, size: int) -> list[Any] | None:
+    """Split a result into `size` numbers, each in its own precision. None if it is not that."""
+    if isinstance(got, list | tuple):
+        parts = [read_answers(item, 1) for item in got]
+        answers = [part[0] if part else None for part in parts]
+    else:
+        array = np.asanyarray(got)
+        if sum(length != 1 for length in array.shape) > 1:
+            return None
+        answers = list(array.flat)
+    return answers if len(answers) == size and all(map(_is_number, answers)) else None
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+
+
+def _exact(answer: Any) -> Fraction | None:
+    """Return the answer's value, or None for NaN and infinity."""
+    if isinstance(answer, numbers.Rational):
+        return Fraction(int(answer.numerator), int(answer.denominator))
+    try:
+        return Fraction(*map(int, answer.as_integer_ratio()))
+    except (ValueError, OverflowError):
+        return None
+
+
+def rounded_like(value: Fraction, answer: Any) -> Fraction:
+    """Round a positive value or zero to the answer's float type, if it has one: ties to even."""
+    if not isinstance(answer, float | np.floating) or not value:
+        return value
+    precision = np.finfo(type(answer) if isinstance(answer, np.floating) else np.float64)
+    exponent = value.numerator.bit_length() - value.denominator.bit_length()
+    exponent -= Fraction(2) ** exponent > value
+    ulp = Fraction(2) ** (max(exponent, precision.minexp) - precision.nmant)
+    return round(value / ulp) * ulp
+
+
+def plain(answer: Any) -> str:
+    """Write an answer with every digit, and with its type if that is a short or long float."""
+    if isinstance(answer, np.floating) and not isinstance(answer, float):
+        return f"{answer!s} ({answer.dtype.name})"
+    return str(answer)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """What an answer has to be: a depth or a count, and exact or an upper bound."""
+
+    counts: bool = False
+    upper_bound: bool = False
+
+    def fault(self, answer: Any, count: int, total: int) -> str | None:
+        """Return None if the answer passes, "rounding" if it is only near, and else "wrong"."""
+        value = _exact(answer)
+        if value is None:
+            return "wrong"
+        if self.counts:
+            least, most = Fraction(count), total
+            passes = value == count or (self.upper_bound and value.denominator == 1)
+        else:
+            least, most = rounded_like(Fraction(count, total), answer), 1
+            passes = value == least or self.upper_bound
+        if passes and least <= value <= most:
+            return None
+        return "rounding" if self._claimed(answer, total) == count else "wrong"
+
+    def _claimed(self, answer: Any, total: int) -> int | None:
+        """Return the count that an answer is close to. This words a failure; it passes nothing."""
+        value, unit = _exact(answer), Fraction(1, 1 if self.counts else total)
+        if value is None or not 0 <= (nearest := round(value / unit)) <= total:
+            return None
+        close = abs(value - nearest * unit) < unit / 100
+        return nearest if close or value == rounded_like(nearest * unit, answer) else None
+
+    def headline(self, answer: Any, count: int, total: int) -> str:
+        """Say what was expected and what came."""
+        expected = f"expected {'at least ' if self.upper_bound else ''}count {count} of {total}"
+        if not self.counts:
+            expected += f" (depth {Fraction(count, total)})"
+        value, claimed = _exact(answer), self._claimed(answer, total)
+        if claimed is None:
+            text = f"{expected}, got {plain(answer)}, which matches no count"
+        elif claimed != count:
+            side = "too high" if claimed > count else "too low"
+            depth = "" if self.counts and value == claimed else f" ({plain(answer)})"
+            text = f"{expected}, got count {claimed}{depth}: {side}"
+        elif self.counts:
+            text = f"{expected}, got {plain(answer)}, which is not a whole number"
+        else:
+            text = f"{expected}, got {plain(answer)}: close, but not {count}/{total} rounded once"
+            if value == rounded_like(Fraction(count, total), np.float32(0)):
+                text += "\nThat is the float32 rounding: keep the result a float32."
+        if not self.counts and total > 1 and value == count:
+            text += "\nIf the result is a count, pass counts=True."
+        return text
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """One problem in exact numbers, with its count and a direction that attains it."""
+
+    z: Array
+    X: Array
+    weights: Array | None
+    count: int
+    direction: tuple[int, ...]
+
+    @property
+    def total(self) -> int:
+        return len(self.X) if self.weights is None else sum(self.weights.tolist())
+
+    def explain(self, answer: Any, rule: Rule) -> str:
+        """Describe a failed answer so that the text can be read with nothing else at hand."""
+        lines = [rule.headline(answer, self.count, self.total)]
+        lines += self._decimal_reading(answer, rule)
+        value = _exact(answer)
+        if value is not None and rule.fault(answer, self.count, self.total) == "wrong":
+            too_high = value * (1 if rule.counts else self.total) > self.count
+            lines.append(self._upper_proof() if too_high else self._lower_proof())
+        return "\n".join([*lines, self.describe()])
+
+    def describe(self) -> str:
+        """Return the data as code, and what is degenerate about them."""
+        arrays = {"z": self.z, "X": self.X, "weights": self.weights}
+        if self.X.size > _MOST_ENTRIES_SHOWN:
+            del arrays["X"], arrays["weights"]
+        code = [f"{name} = {as_code(array)}" for name, array in arrays.items() if array is not None]
+        if "X" not in arrays:
+            code.append(f"# X, of shape {self.X.shape}, is too large to show")
+        if any("Fraction" in line for line in code):
+            code.insert(0, "from fractions import Fraction")
+        block = textwrap.indent("\n".join(["import numpy as np", *code]), "    ")
+        return "\n".join([block, *diagnose(self.z, self.X)])
+
+    def _upper_proof(self) -> str:
+        p = literal(list(self.direction))
+        held = f"{self.count} of the {self.total}"
+        return f"Proof: with p = {p}, the halfspace p.x >= p.z holds {held} points."
+
+    def _lower_proof(self) -> str:
+        weights = "" if self.weights is None else ", weights=weights"
+        call = f'exacthd.certify(z, X{weights}, floats="binary")'
+        return f"Proof: {call} shows that no halfspace holds fewer than {self.count}."
+
+    def _decimal_reading(self, answer: Any, rule: Rule) -> list[str]:
+        """Point out an answer that is right for the decimals that the floats were typed as."""
+        twin = read_cloud(self.z, self.X, weights=self.weights).decimal_twin()
+        if twin is None or oracle_seconds(*self.X.shape) > 1:
+            return []
+        count = rational.count(twin.centred(0).tolist(), twin.weights.tolist())
+        if count == self.count or Rule(rule.counts).fault(answer, count, self.total):
+            return []
+        return ['That is the answer for the numbers read as decimals (floats="decimal").']
+
+
+def oracle_seconds(n: int, d: int) -> float:
+    """Estimate the rational oracle's time on n points of doubles in d dimensions."""
+    return rational.estimated_seconds(n, d, 53)
+
+
+def solve(z: Array, X: Array, weights: Array | None = None) -> Truth:
+    """Solve by the rational oracle, which needs no compiler, unless that would take long."""
+    if oracle_seconds(*X.shape) > _LONGEST_ORACLE:
+        best = exacthd.halfspace(z, X, weights=weights, floats="binary")
+        return Truth(z, X, weights, best.count, tuple(best.direction))
+    cloud = read_cloud(z, X, weights=weights, floats="binary")
+    count, direction = rational.witness(cloud.centred(0).tolist(), cloud.weights.tolist())
+    return Truth(z, X, weights, count, cloud.user_direction(direction))

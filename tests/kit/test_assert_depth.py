@@ -1,0 +1,171 @@
+import ast
+import re
+import textwrap
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from exacthd.testing import FAMILIES, assert_depth, problems
+from exacthd.testing._verdict import rounded_like
+from tests.definition import brute_count, centred, weight_inside
+
+TRIANGLE = [[1, 0], [0, 1], [-1, -1]]  # The origin has count 1.
+THIRD, THIRD32 = 1 / 3, np.float32(1) / np.float32(3)
+
+
+def message(got, z=(0, 0), X=TRIANGLE, **options):
+    with pytest.raises(AssertionError) as caught:
+        assert_depth(got, z, X, **options)
+    return str(caught.value)
+
+
+def pasted(text):
+    names = {}
+    exec(textwrap.dedent("\n".join(re.findall(r"^    .*", text, re.MULTILINE))), names)
+    return names
+
+
+@pytest.mark.parametrize(
+    "got",
+    [
+        *(THIRD, THIRD32, np.float16(THIRD), np.longdouble(1) / 3, Fraction(1, 3)),
+        *([THIRD], [THIRD32], np.array(THIRD32), np.array([[THIRD]])),
+    ],
+    ids=repr,
+)
+def test_the_rounding_of_the_right_depth_passes(got):
+    assert assert_depth(got, [0, 0], TRIANGLE) is None
+
+
+@pytest.mark.parametrize(
+    ("got", "words"),
+    [
+        (np.nextafter(THIRD, 1), "not 1/3 rounded once"),
+        (np.nextafter(THIRD, 0), "not 1/3 rounded once"),
+        (np.nextafter(THIRD32, np.float32(0)), "(float32): close"),
+        (Fraction(THIRD), "not 1/3 rounded once"),
+        (Decimal("0.3333"), "not 1/3 rounded once"),
+        (float(THIRD32), "keep the result a float32"),
+        (2 / 3, "got count 2 (0.6666666666666666): too high"),
+        (0, "got count 0 (0): too low"),
+        (1, "pass counts=True"),
+        (0.5, "matches no count"),
+        (-THIRD, "matches no count"),
+        (float("nan"), "got nan"),
+        (float("inf"), "got inf"),
+    ],
+)
+def test_anything_else_fails(got, words):
+    text = message(got)
+    assert text.startswith("expected count 1 of 3 (depth 1/3)")
+    assert words in text
+
+
+@pytest.mark.parametrize("got", [None, "1/3", True, 1j, [], [THIRD] * 2, np.ma.masked, {}])
+def test_a_result_that_is_not_one_number_fails(got):
+    assert message(got).startswith("expected one number, got")
+
+
+@given(st.integers(1, 2**24), st.data())
+def test_rounding_agrees_with_the_hardware(total, data):
+    count = data.draw(st.integers(0, total))
+    for real in (np.float32, np.float64):
+        quotient = real(count) / real(total)
+        assert rounded_like(Fraction(count, total), quotient) == Fraction(float(quotient))
+
+
+def test_rounding_breaks_ties_to_even_and_underflows_gradually():
+    half = np.float16(0)
+    assert rounded_like(Fraction(2049, 4096), half) == Fraction(2048, 4096)
+    assert rounded_like(Fraction(2051, 4096), half) == Fraction(2052, 4096)
+    assert rounded_like(Fraction(5, 2**26), half) == Fraction(1, 2**24)
+
+
+def test_counts():
+    for got in (1, 1.0, np.uint8(1)):
+        assert_depth(got, [0, 0], TRIANGLE, counts=True)
+    assert "expected count 1 of 3, got count 2: too high" in message(2, counts=True)
+    assert "not a whole number" in message(1 + 2**-52, counts=True)
+    assert "matches no count" in message(THIRD, counts=True)
+
+
+def test_an_upper_bound_may_be_high_but_not_low():
+    for got in (THIRD, THIRD32, 0.5, 1):
+        assert_depth(got, [0, 0], TRIANGLE, upper_bound=True)
+    assert_depth(3, [0, 0], TRIANGLE, upper_bound=True, counts=True)
+    for got in (0, np.nextafter(THIRD, 0), 1.5, float("nan")):
+        assert "expected at least count 1" in message(got, upper_bound=True)
+    for got in (0, 1.5, 4):
+        assert "expected at least count 1" in message(got, upper_bound=True, counts=True)
+
+
+def test_many_queries():
+    queries = [[0, 0], [5, 5], [1, 0], [0, 7]]
+    assert_depth(np.array([1, 0, 1, 0], np.float32) / 3, queries, TRIANGLE)
+    assert_depth([THIRD, 0, THIRD32, 0.0], queries, TRIANGLE)
+    text = message([THIRD] * 4, queries)
+    assert text.startswith("wrong for 2 of 4 queries (index 1, 3)\nQuery 1: expected count 0")
+    assert pasted(text)["z"].tolist() == [5, 5]
+    assert message(THIRD, queries).startswith("expected 4 numbers")
+    assert "shape (2, 2)" in message(np.array([[THIRD, 0]] * 2), queries)
+
+
+def test_weights():
+    assert_depth(2 / 9, [0, 0], TRIANGLE, weights=[4, 2, 3])
+    text = message(THIRD, weights=[4, 2, 3])
+    assert text.startswith("expected count 2 of 9")
+    assert pasted(text)["weights"].tolist() == [4, 2, 3]
+
+
+def test_the_decimal_reading_is_offered_and_pointed_out():
+    z, X = [0.2, 0.3], [[0.1, 0.1], [0.3, 0.5]]
+    assert brute_count(z, X) == 0
+    assert_depth(0, z, X)
+    assert_depth(0.5, z, X, floats="decimal")
+    assert 'floats="decimal"' in message(0.5, z, X)
+    assert 'floats="decimal"' not in message(1, z, X)
+    assert pasted(message(0, z, X, floats="decimal"))["z"][0] == Fraction(1, 5)
+
+
+@given(problems(family=FAMILIES, n=(1, 8)))
+def test_a_failure_holds_the_data_and_a_proof(problem):
+    count = brute_count(problem.z, problem.X)
+    assert_depth(count, problem.z, problem.X, counts=True)
+    text = message(count + 1, problem.z, problem.X, counts=True)
+    assert text.startswith(f"expected count {count} of {len(problem.X)}")
+    names = pasted(text)
+    assert centred(names["z"], names["X"]) == centred(problem.z, problem.X)
+    direction = ast.literal_eval(re.search(r"p = (\[.*?\])", text)[1])
+    assert any(direction)
+    assert weight_inside(direction, problem.z, problem.X) == count
+
+
+@pytest.mark.parametrize(
+    ("z", "X", "words"),
+    [
+        ([0, 0], TRIANGLE, "In general position"),
+        ([0, 0], [*TRIANGLE, [1, 0]], "duplicates"),
+        ([0, 0], [*TRIANGLE, [-1, 0]], "line"),
+        ([0, 0], [[1, 0], [-1, 1e-15], [0, 1]], "row 1 misses the line through z and row 0 by"),
+        ([0, 0, 0], [[1, 0, 0], [0, 1, 0], [1, 1, 1e-9]], "rows 0, 1 by an angle of about 1e-9"),
+        ([0, 0], [[1e-12, 0], [0, 1e300]], "reach about 1e-12, 1e300"),
+        ([1e9], [[1e9 + 1]], "z is about 1e9 times"),
+        ([0], np.arange(5000), "of shape (5000, 1), is too large to show"),
+    ],
+)
+def test_a_failure_says_what_is_degenerate(z, X, words):
+    assert words in message(-1, z, X)
+
+
+def test_very_long_integers_can_be_pasted():
+    X = [[10**5000, 1], [-(10**5000), -1]]
+    assert pasted(message(1, [0, 0], X))["X"].tolist() == X
+
+
+def test_bad_data_are_an_error_and_not_a_failed_assertion():
+    with pytest.raises(ValueError, match="X"):
+        assert_depth(0, [0, 0], [[1, float("nan")]])
