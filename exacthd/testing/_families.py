@@ -190,6 +190,14 @@ def _near_flat(m: Material) -> Points:
     return _mapped(_lattice(m), lambda row: _combine(row, basis, m.d))
 
 
+def _near_opposite(m: Material) -> Points:
+    rows = m.bell_rows()
+    for i in range(1, m.n, 2):
+        factor = -m.row_rngs[i].randint(100, 3000) / 1000
+        rows[i] = [factor * v for v in rows[i - 1]]
+    return _shifted((m.origin, rows), m.rng.choice((m.origin, _bell(m.rng, m.d))))
+
+
 def _tiny_units(m: Material) -> Points:
     return _scaled(_lattice_or_generic(m), [Fraction(1, 2 ** m.rng.randint(20, 50))] * m.d)
 
@@ -223,7 +231,7 @@ def _shear(m: Material, bits: int) -> Points:
 
 
 def _sheared(m: Material) -> Points:
-    return _shear(m, m.rng.randint(m.format.nmant // 3, m.format.nmant // 2))
+    return _shear(m, m.rng.randint(m.format.nmant // 3, m.format.nmant * 3 // 4))
 
 
 def _extreme_exponents(m: Material) -> Points:
@@ -289,6 +297,7 @@ TABLE = {
     "decimals": Family(_decimals, False, "tenths rounded to binary, which breaks their ties"),
     "one_ulp": Family(_one_ulp, False, "a lattice with entries moved to an adjacent float"),
     "near_flat": Family(_near_flat, False, "a linear image of a lattice, rounded to floats"),
+    "near_opposite": Family(_near_opposite, False, "pairs opposite about z, but for rounding"),
     "tiny_units": Family(_tiny_units, False, "all coordinates scaled by 2^-20 to 2^-50"),
     "huge_units": Family(_huge_units, False, "all coordinates scaled by 1e7 to 1e15"),
     "mixed_units": Family(_mixed_units, False, "columns alternately in tiny and huge units"),

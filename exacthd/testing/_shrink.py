@@ -33,7 +33,7 @@ def shrink(points: Array, fails: Callable[[Array], bool], *, well_scaled: bool) 
             if well_scaled and change in _NUMBER_PASSES and not is_small_lattice(candidate):
                 continue
             key = candidate.shape[1], candidate.tobytes()
-            if key in tried or _complexity(candidate) >= complexity:
+            if key in tried or (change in _NUMBER_PASSES and _complexity(candidate) >= complexity):
                 continue
             tried.add(key)
             if fails(candidate):
@@ -55,11 +55,14 @@ def _next_quietly(candidates: Iterator[Array]) -> Array | None:
         return next((c + 0.0 for c in candidates if np.isfinite(c).all()), None)
 
 
-def _complexity(points: Array) -> tuple[int, int, int, float]:
-    """Order problems by size, then by the digits needed to write them, then by magnitude."""
-    values = points.ravel().tolist()
-    digits = sum(len(repr(abs(v)).removesuffix(".0")) for v in values)
-    return len(points), points.shape[1], digits, sum(min(abs(v), 1e300) for v in values)
+def _complexity(points: Array) -> tuple[int, float]:
+    """Order problems of one shape by the digits needed to write them, then by nearness to 1."""
+    sizes = np.abs(points[points != 0])
+    digits = 0
+    for size in sizes:
+        mantissa, exponent = np.format_float_scientific(size, trim="-").split("e")
+        digits += len(mantissa.replace(".", "")) + int(exponent).bit_length()
+    return digits, float(np.abs(np.log2(sizes)).sum())
 
 
 def _keep_rows(points: Array) -> Iterator[Array]:
@@ -108,8 +111,9 @@ def _coarsen(points: Array) -> Iterator[Array]:
             for factor in (1.0, 10.0):
                 coarse = np.round(block / power * factor) * power / factor
                 yield _with(base, np.s_[:, columns], _short(coarse))
-            for factor in (2.0**-256, 2.0**-16, 0.5, 2.0, 2.0**16, 2.0**256):
-                yield _with(base, np.s_[:, columns], block * factor)
+            for exponent in (256, -256, 16, -16, 3, -3, 1, -1):
+                yield _with(base, np.s_[:, columns], np.ldexp(block, exponent))
+                yield _with(base, np.s_[:, columns], _short(block * 10.0 ** (exponent // 3)))
 
 
 def _unshear(points: Array) -> Iterator[Array]:

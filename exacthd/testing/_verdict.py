@@ -157,13 +157,12 @@ class Truth:
 
     def _upper_proof(self) -> str:
         p = literal(list(self.direction))
-        held = f"{self.count} of the {self.total}"
-        return f"Proof: with p = {p}, the halfspace p.x >= p.z holds {held} points."
+        return f"Proof: with p = {p}, the halfspace p.x >= p.z has count {self.count}."
 
     def _lower_proof(self) -> str:
         weights = "" if self.weights is None else ", weights=weights"
         call = f'exacthd.certify(z, X{weights}, floats="binary")'
-        return f"Proof: {call} shows that no halfspace holds fewer than {self.count}."
+        return f"Proof: {call} shows that every halfspace holds {self.count} or more."
 
     def _decimal_reading(self, answer: Any, rule: Rule) -> list[str]:
         """Point out an answer that is right for the decimals that the floats were typed as."""

@@ -42,8 +42,8 @@ def test_the_script_makes_the_packaged_problems():
 
 def test_released_cases_never_change():
     released = [[record[key] for key in ("id", "z", "X", "count")] for record in FILE["cases"]]
-    digest = hashlib.sha256(json.dumps(released[:426]).encode()).hexdigest()
-    assert digest.startswith("7448342269d28fede3b735ccd39a2759")
+    digest = hashlib.sha256(json.dumps(released[:443]).encode()).hexdigest()
+    assert digest.startswith("5f14e4208b2861bee094010cb3cd7ee1")
 
 
 def test_the_file_follows_its_documented_format():

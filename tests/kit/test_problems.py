@@ -62,6 +62,7 @@ PROMISES = {
     "on_face": lambda z, X: rank(centred(z, X[: len(X) // 2])) < len(z),
     "few_points": lambda z, X: len(np.unique(X, axis=0)) <= len(z),
     "one_ulp": lambda z, X: 0 < np.abs(X - np.round(X)).max() < 1e-14,
+    "near_opposite": lambda z, X: np.linalg.cond(X[:2] - z) > 1e12,
     "tiny_units": lambda z, X: np.abs(X).max() < 1e-5,
     "huge_units": lambda z, X: np.abs(X).max() > 1e6,
     "mixed_units": lambda z, X: np.ptp(np.log10(np.abs(X).max(axis=0))) > 6,
