@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 COMPILED = "exacthd.certificate.compiled"
 
 _PYTHON_SLICE = 2**12  # integers of the tree that Python reads before the compiled walk is retried
-_PYTHON_SECONDS_PER_INTEGER = 2e-5
+_PYTHON_SECONDS_PER_INTEGER = 1.5e-5
 _WATCH_SECONDS = 0.02
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, SupportsIndex
 
 import numpy as np
+from gmpy2 import gcd, lcm
 
 from exacthd.certificate.integers import Integers, Tick, basis, idle, largest, narrow, products
 from exacthd.certificate.rules import Indices, InvalidCertificate, Matrix, as_integers
@@ -71,11 +71,11 @@ def reduce_to_rays(
 
 def _for_scaled_columns(rows: Sequence[Sequence[int]], scales: Sequence[int]) -> Matrix:
     """Divide each column by its scale, up to one positive factor for the whole matrix."""
-    common = math.lcm(*scales)
+    common = lcm(*scales)
     factors = [common // scale for scale in scales]
     scaled = [[x * factor for x, factor in zip(row, factors, strict=True)] for row in rows]
-    divisor = math.gcd(*(x for row in scaled for x in row)) or 1
-    return tuple(tuple(x // divisor for x in row) for row in scaled)
+    divisor = gcd(*(x for row in scaled for x in row)) or 1
+    return tuple(tuple(int(x // divisor) for x in row) for row in scaled)
 
 
 def _check_merge_indices(rows: Indices, leaders: Indices, zero: Integers) -> None:

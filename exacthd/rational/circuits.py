@@ -198,8 +198,10 @@ class _Search:
 
     def run(self) -> list[int]:
         """Visit the nodes in preorder. What prunes against one best count does against the last."""
-        while self._visit() or self._climb():
-            pass
+        unfinished = True
+        while unfinished:
+            self.watch.tick()
+            unfinished = self._visit() or self._climb()
         return self.tree
 
     def pack(self) -> Iterator[tuple[list[int], int]]:

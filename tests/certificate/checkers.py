@@ -1,0 +1,75 @@
+"""The three checkers behind one interface."""
+
+import contextlib
+from unittest import mock
+
+from exacthd import _kernels
+from exacthd.certificate import (
+    Certificate,
+    Checker,
+    InvalidCertificate,
+    check_certificate,
+    plain_checker,
+    quick_walk,
+)
+from exacthd.certificate.checker import COMPILED
+from tests.certificate.provers import cloud_of
+from tests.definition import exact
+
+
+def python_walk():
+    return mock.patch.object(quick_walk, "fits", return_value=False)
+
+
+def compiled_walk():
+    _kernels.load(COMPILED)
+    return contextlib.nullcontext()
+
+
+def compiled_walk_alone():
+    _kernels.load(COMPILED)
+    return mock.patch.object(Checker, "_python_walk", side_effect=AssertionError("not confirmed"))
+
+
+WALKS = [python_walk, compiled_walk]
+
+
+def document(fields):
+    """The saved form, written without the package."""
+
+    def words(values):
+        return " ".join(map(str, values))
+
+    return {
+        "format": "exacthd certificate",
+        "version": 1,
+        **{key: str(fields[key]) for key in ("count", "total", "rows")},
+        "direction": words(fields["direction"]),
+        "merges": words(x for pair in fields["merges"] for x in pair),
+        "frame": [words(row) for row in fields["frame"]],
+        "tree": words(fields["tree"]),
+    }
+
+
+def plain_check(parsed, z, X, weights=None):
+    points = [[exact(x) for x in row] for row in X]
+    return plain_checker.check(parsed, [exact(x) for x in z], points, weights or [1] * len(X))
+
+
+def verdict(fields, z, X, weights=None):
+    """The count that all three checkers prove, or the refusal, on which they must also agree."""
+    cloud = cloud_of(z, X, weights)
+    verdicts = []
+    for walk in WALKS:
+        try:
+            with walk():
+                verdicts.append(check_certificate(Certificate(**fields), cloud))
+        except InvalidCertificate as error:
+            verdicts.append(str(error))
+    assert verdicts[0] == verdicts[1]
+    try:
+        plain = plain_check(document(fields), z, X, weights)
+    except ValueError:
+        plain = None
+    assert plain == (None if isinstance(verdicts[0], str) else verdicts[0])
+    return verdicts[0]

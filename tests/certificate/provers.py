@@ -1,0 +1,145 @@
+"""Ways to make certificates for the tests."""
+
+import random
+from fractions import Fraction
+
+from exacthd._input import read_cloud
+from exacthd.certificate import Certificate
+from exacthd.rational.circuits import _Simplex, prove
+from exacthd.rational.watch import Watch
+from tests.definition import centred, rank
+
+DONE, ORTHANTS, BRANCH, PACK, SPLIT = range(5)
+
+
+def cloud_of(z, X, weights=None):
+    return read_cloud(z, X, weights=weights, floats="binary")
+
+
+def by_circuits(z, X, weights=None):
+    """The constructor's keywords for a certificate from the package's small prover."""
+    cloud = cloud_of(z, X, weights)
+    proof = prove(cloud.centred(0).tolist(), cloud.weights.tolist())
+    return {
+        "count": proof.count,
+        "total": cloud.total,
+        "rows": cloud.size,
+        "direction": list(cloud.user_direction(proof.direction)),
+        "merges": proof.merges.tolist(),
+        "frame": [[x * s for x, s in zip(row, cloud.scales, strict=True)] for row in proof.frame],
+        "tree": proof.tree.tolist(),
+    }
+
+
+def by_cones(z, X, weights=None, *, seed=0, margin=0):
+    """Keywords for a certificate with a random frame and a random tree, and the tree's nodes.
+
+    A cone counts a ray only if each product reaches `margin` times its largest coordinate.
+    """
+    rng = random.Random(seed)
+    fields = by_circuits(z, X, weights)
+    fields["merges"] = [pair for pair in fields["merges"] if rng.random() < 0.7]
+    base, rays, ray_weights = merged(centred(z, X), weights or [1] * len(X), fields["merges"])
+    while True:
+        size = rng.randint(max(rank(rays), 1), len(z))
+        frame = [[rng.randint(-3, 3) for _ in z] for _ in range(size)]
+        images = [[dot(row, ray) for row in frame] for ray in rays]
+        if rank(images) == rank(rays):
+            break
+    prover = ConeProver(images, ray_weights, size, fields["count"] - base, rng, margin)
+    nodes = [[ORTHANTS]]
+    for s in range(2**size):
+        cone = [[(-1) ** (s >> j & 1) * (i == j) for i in range(size)] for j in range(size)]
+        nodes += prover.cone(cone, rng.choice([0, 1, 3, 5]))
+    return fields | {"frame": frame, "tree": [x for node in nodes for x in node]}, nodes
+
+
+def certificate_of(z, X, weights=None):
+    return Certificate(**by_circuits(z, X, weights))
+
+
+def dot(a, b):
+    return sum(x * y for x, y in zip(a, b, strict=True))
+
+
+def merged(vectors, weights, merges):
+    leader_of = dict(map(tuple, merges))
+    base = sum(w for v, w in zip(vectors, weights, strict=True) if not any(v))
+    rays, surpluses = [], []
+    for leader, vector in enumerate(vectors):
+        if any(vector) and leader not in leader_of:
+            rows = [row for row in range(len(vectors)) if leader_of.get(row, row) == leader]
+            along = sum(weights[row] for row in rows if dot(vectors[row], vector) > 0)
+            against = sum(weights[row] for row in rows) - along
+            base += min(along, against)
+            if along != against:
+                rays.append([x if along > against else -x for x in vector])
+                surpluses.append(abs(along - against))
+    return base, rays, surpluses
+
+
+def halves(cone, a, b):
+    middle = [Fraction(x + y, 2) for x, y in zip(cone[a], cone[b], strict=True)]
+    return [[middle if j == replaced else g for j, g in enumerate(cone)] for replaced in (a, b)]
+
+
+class ConeProver:
+    """Proves a known target by random splits, then by whatever circuits come first."""
+
+    def __init__(self, images, weights, size, target, rng, margin):
+        self.images, self.weights, self.size = images, weights, size
+        self.target, self.rng, self.margin = target, rng, margin
+
+    def cone(self, cone, splits):
+        table = [[dot(g, y) for g in cone] for y in self.images]
+        sure = {
+            i for i, y in enumerate(self.images) if min(table[i]) >= self.margin * max(map(abs, y))
+        }
+        if splits and self.size > 1 and sum(self.weights[i] for i in sure) < self.target:
+            a, b = self.rng.sample(range(self.size), 2)
+            below = [self.cone(half, self.rng.randrange(splits)) for half in halves(cone, a, b)]
+            return [[SPLIT + a * self.size + b], *below[0], *below[1]]
+        facets = [[-(i == j) for i in range(self.size)] for j in range(self.size)]
+        return self.circuits([whole(vector) for vector in facets + table], sure, {})
+
+    def circuits(self, vectors, sure, decided):
+        r = self.size
+        inside = sure | {i for i in decided if decided[i]}
+        if sum(self.weights[i] for i in inside) >= self.target:
+            return [[DONE]]
+        signed = [[-x for x in v] if decided.get(j - r) else v for j, v in enumerate(vectors)]
+        simplex = _Simplex(signed, r, Watch(None))
+        fixed = [*range(r), *(r + i for i in decided)]
+        residual, credit, records = list(self.weights), 0, []
+        while credit + sum(residual[i] for i in inside) < self.target:
+            free = [r + i for i, w in enumerate(residual) if w and i not in decided]
+            members = simplex.circuit(fixed, free)
+            if members is None:
+                return self.branch(records[0], vectors, sure, decided)
+            self.rng.shuffle(members)
+            records.append([len(members), *members])
+            free = [j - r for j in members if j not in fixed]
+            if not free:
+                return [[BRANCH, *records[-1]]]
+            share = min(residual[i] for i in free)
+            credit += share
+            for i in free:
+                residual[i] -= share
+        if self.rng.random() < 0.3:
+            return self.branch(records[0], vectors, sure, decided)
+        return [[PACK, len(records), *(x for record in records for x in record)]]
+
+    def branch(self, record, vectors, sure, decided):
+        free = [i for j in record[1:] if (i := j - self.size) >= 0 and i not in decided]
+        nodes = [[BRANCH, *record]]
+        for j, ray in enumerate(free):
+            below = decided | dict.fromkeys(free[:j], False) | {ray: True}
+            nodes += self.circuits(vectors, sure, below)
+        return nodes
+
+
+def whole(vector):
+    """A positive multiple with integer entries."""
+    for j in range(len(vector)):
+        vector = [x * Fraction(vector[j]).denominator for x in vector]
+    return [int(x) for x in vector]

@@ -1,0 +1,207 @@
+"""True certificates pass every checker: whole, saved, and in fragments."""
+
+import json
+import pickle
+import random
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from exacthd.certificate import (
+    Certificate,
+    Checker,
+    InvalidCertificate,
+    Ledger,
+    check_certificate,
+    halfspace_weight,
+    quick_walk,
+    tables,
+)
+from tests.certificate.checkers import (
+    WALKS,
+    compiled_walk,
+    compiled_walk_alone,
+    document,
+    plain_check,
+    python_walk,
+    verdict,
+)
+from tests.certificate.provers import by_circuits, by_cones, certificate_of, cloud_of
+from tests.certificate.strategies import cases, seeds
+from tests.definition import brute_count, weight_inside
+
+MARGIN = Fraction(1, 2**54)  # the sharpness that proofs/checker.md promises
+
+
+def crowd(seed, n=13, d=3, reach=4):
+    rng = random.Random(seed)
+    return [0] * d, [[rng.randint(-reach, reach) for _ in range(d)] for _ in range(n)]
+
+
+@given(cases())
+def test_saved_circuit_proofs(tmp_path_factory, case):
+    path = tmp_path_factory.getbasetemp() / "round-trip.json"
+    certificate = certificate_of(*case)
+    certificate.save(path)
+    loaded = Certificate.load(path)
+    count = brute_count(*case)
+    assert loaded == certificate
+    assert loaded.depth == Fraction(count, sum(case[2] or [1] * len(case[1])))
+    assert plain_check(json.loads(path.read_bytes()), *case) == count
+    for walk in WALKS:
+        with walk():
+            assert check_certificate(loaded, cloud_of(*case)) == count
+
+
+@given(cases(), seeds)
+def test_cone_proofs(case, seed):
+    fields, _ = by_cones(*case, seed=seed)
+    assert verdict(fields, *case) == brute_count(*case)
+
+
+@given(cases(weight=2**58), seeds)
+def test_the_compiled_walk_needs_no_help_given_a_margin(case, seed):
+    fields, _ = by_cones(*case, seed=seed, margin=MARGIN)
+    cloud = cloud_of(*case)
+    has_rays = len(Checker(cloud, 0, fields["merges"], fields["frame"])._images)
+    with compiled_walk_alone() if has_rays else compiled_walk():
+        assert check_certificate(Certificate(**fields), cloud) == brute_count(*case)
+
+
+@given(cases(d=(2, 3)), seeds)
+def test_fragments_chain_in_any_order(case, seed):
+    fields, nodes = by_cones(*case, seed=seed)
+    rng = random.Random(seed)
+    cuts = [0, *sorted(rng.choices(range(len(nodes)), k=6)), len(nodes)]
+    checker = pickle.loads(
+        pickle.dumps(Checker(cloud_of(*case), 0, fields["merges"], fields["frame"]))
+    )
+    links, start = [], ()
+    for first, last in pairwise(cuts):
+        fragment = np.array([x for node in nodes[first:last] for x in node], np.int32)
+        with python_walk():
+            end = pickle.loads(pickle.dumps(checker)).check(start, fragment, fields["count"])
+        with compiled_walk():
+            assert checker.check(start, fragment, fields["count"]) == end
+        if len(fragment):
+            links.append((start, end))
+        start = end
+    rng.shuffle(links)
+    ledger = Ledger()
+    for index, link in enumerate(links):
+        assert ledger.proved is None
+        ledger.add(*link, 100 + (index + 1) % len(links))
+    assert ledger.proved == 100
+
+
+def test_ledger_refuses_overlap_and_stays_small():
+    ledger = Ledger()
+    ledger.add((), (1, 0), 5)
+    for child in range(1000):
+        ledger.add((1, child), (1, child + 1), 5)
+    assert len(ledger._end_of) == len(ledger._start_of) == 1
+    with pytest.raises(InvalidCertificate, match="overlap"):
+        ledger.add((), (1, 7), 5)
+    ledger.add((1, 1001), None, 5)
+    assert ledger.proved is None
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "value"),
+    [(quick_walk, "_SLICE", 40), (quick_walk, "_EFFORT", -(10**9)), (tables, "DOUBTS_SIZE", 20)],
+)
+def test_slicing_changes_no_verdict(module, limit, value):
+    z, X = crowd(1)
+    X = [[x * 3**30 for x in row] for row in X]  # too wide for exact ties in int64
+    fields, nodes = by_cones(z, X, seed=2)
+    count = brute_count(z, X)
+    with mock.patch.object(module, limit, value):
+        assert verdict(fields, z, X) == count
+        nodes[max(i for i, node in enumerate(nodes) if node[0] == 3)] = [0]
+        tree = [x for node in nodes for x in node]
+        assert "DONE shows" in verdict(fields | {"tree": tree}, z, X)
+
+
+def test_one_checker_serves_several_threads():
+    z, X = crowd(3)
+    fields, _ = by_cones(z, X, seed=4, margin=MARGIN)
+    checker = Checker(cloud_of(z, X), 0, fields["merges"], fields["frame"])
+
+    def proves(count):
+        try:
+            return checker.check((), fields["tree"], count) is None
+        except InvalidCertificate:
+            return False
+
+    count = brute_count(z, X)
+    with compiled_walk(), ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(proves, [count, count + 1] * 20)) == [True, False] * 20
+
+
+@given(cases(), seeds)
+def test_halfspace_weight(case, seed):
+    rng = random.Random(seed)
+    reach = rng.choice([1, 2**31, 2**62, 2**200])
+    direction = [rng.randint(-reach, reach) for _ in case[0]]
+    direction[0] = direction[0] or 1
+    assert halfspace_weight(cloud_of(*case), 0, direction) == weight_inside(direction, *case)
+
+
+@pytest.mark.parametrize("bits", [29, 30, 31, 32, 58, 59, 60, 61, 62, 63, 64])
+def test_numbers_at_the_edges_of_int64(bits):
+    top = 2**bits - 1
+    X = [[top, top], [-top, top - 1], [1 - top, -top], [top, 2 - top], [top, top], [0, -top]]
+    for z in ([0, 0], [-top // 2, top // 2]):
+        for weights in (None, [top // 6] * 6):
+            assert verdict(by_circuits(z, X, weights), z, X, weights) == brute_count(z, X, weights)
+            assert verdict(by_cones(z, X, weights)[0], z, X, weights) == brute_count(z, X, weights)
+
+
+@pytest.mark.parametrize("walk", WALKS)
+def test_a_tree_deeper_than_the_recursion_limit(walk):
+    """Two rays are put outside, and then force each of the others inside, one level at a time."""
+    forced = sys.getrecursionlimit() + 100
+    X = [[1, 0], [0, 1], *([-1, -1 - i] for i in range(forced))]
+    tree = [2, 3, 2, 3, 4, 0, 0]
+    tree += [x for i in range(1, forced) for x in (2, 3, 2, 3, 4 + i)] + [0]
+    weights = [forced, forced, *[1] * forced]
+    fields = {"count": forced, "total": 3 * forced, "rows": len(X), "direction": [-1, -1]}
+    fields |= {"merges": [], "frame": [[1, 0], [0, 1]], "tree": tree}
+    with walk():
+        assert check_certificate(Certificate(**fields), cloud_of([0, 0], X, weights)) == forced
+    assert plain_check(document(fields), [0, 0], X, weights) == forced
+
+
+def test_watch_sees_progress_and_can_stop():
+    z, X = crowd(5)
+    certificate = Certificate(**by_cones(z, X)[0])
+    seen = []
+    with python_walk(), mock.patch("exacthd.certificate.checker._WATCH_SECONDS", 0):
+        check_certificate(certificate, cloud_of(z, X), watch=seen.append)
+    assert seen == sorted(seen)
+    assert seen[0] == 0 < 0.5 < seen[-1] <= 1
+    with pytest.raises(TimeoutError):
+        check_certificate(certificate, cloud_of(z, X), watch=mock.Mock(side_effect=TimeoutError))
+
+
+def test_a_small_certificate_does_not_import_numba():
+    script = """
+import sys
+from exacthd.certificate import check_certificate
+from tests.certificate.provers import certificate_of, cloud_of
+z, X = [0, 0], [[1, 0], [0, 1], [-1, -1]]
+print(check_certificate(certificate_of(z, X), cloud_of(z, X)), "numba" in sys.modules)
+"""
+    root = Path(__file__).parents[2]
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=root).split() == [
+        b"1",
+        b"False",
+    ]
