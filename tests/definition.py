@@ -31,7 +31,8 @@ def reduced(matrix):
             waiting.remove(pivot)
             pivot = [entry / pivot[column] for entry in pivot]
             for row in waiting + done:
-                row[:] = [a - row[column] * b for a, b in zip(row, pivot, strict=True)]
+                if factor := row[column]:
+                    row[:] = [a - factor * b if b else a for a, b in zip(row, pivot, strict=True)]
             done.append(pivot)
     return done
 
@@ -42,7 +43,10 @@ def rank(vectors):
 
 def surrounds_origin(vectors):
     """Whether the vectors have, up to scale, one linear relation, and it is positive."""
-    rows = reduced(zip(*vectors, strict=True))
+    coordinates = list(zip(*vectors, strict=True))
+    if any(any(values) and not min(values) < 0 < max(values) for values in coordinates):
+        return False
+    rows = reduced(coordinates)
     return len(rows) == len(vectors) - 1 and all(
         row[i] == 1 and row[-1] < 0 for i, row in enumerate(rows)
     )

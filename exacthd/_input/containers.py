@@ -1,10 +1,13 @@
 """Take lists, arrays, frames and matrices apart without converting an entry."""
 
 import sys
+from array import array as PythonArray
 from collections.abc import Iterable, Mapping, Set
 from itertools import chain
+from numbers import Number
 from typing import Any, NamedTuple
 
+import gmpy2
 import numpy as np
 
 from exacthd._input.ratios import Array
@@ -20,7 +23,7 @@ class Layout(NamedTuple):
 
     blocks: list[Array]
     ndim: int
-    labels: Labels = None
+    labels: Iterable[Any] | None = None
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -36,7 +39,7 @@ def is_instance(value: Any, module: str, name: str) -> bool:
 def lay_out(value: Any, name: str) -> Layout:
     if isinstance(value, list | tuple):
         return _from_sequence(value, name)
-    if isinstance(value, np.ndarray | np.void):
+    if isinstance(value, np.ndarray | np.void | PythonArray | memoryview):
         return _from_array(np.asanyarray(value), name)
     if is_instance(value, "pandas", "DataFrame"):
         return _from_pandas_frame(value)
@@ -44,7 +47,8 @@ def lay_out(value: Any, name: str) -> Layout:
         columns = [_polars_column(column)[:, None] for column in value.get_columns()]
         return Layout(columns, 2, tuple(value.columns))
     if is_instance(value, "pandas", "Series"):
-        return _from_array(_pandas_column(value), name)._replace(labels=_labels(value))
+        layout = _from_array(_pandas_column(value), name)
+        return layout._replace(labels=value.index) if layout.ndim == 1 else layout
     if is_instance(value, "polars", "Series"):
         return _from_array(_polars_column(value), name)
     if is_instance(value, "sympy", "MatrixBase"):
@@ -60,12 +64,11 @@ def lay_out(value: Any, name: str) -> Layout:
 
 
 def _is_row(kind: type) -> bool:
-    if issubclass(kind, str | bytes | np.number | np.bool_) or kind is type(np.ma.masked):
+    # Some numbers look like rows: an mpz has __array__, and an xmpz iterates over its bits.
+    if issubclass(kind, str | bytes | Number | gmpy2.xmpz) or kind is type(np.ma.masked):
         return False
     if issubclass(kind, np.generic):
         return issubclass(kind, np.void)
-    if hasattr(kind, "__index__") and not hasattr(kind, "__len__"):
-        return False
     return issubclass(kind, Iterable) or hasattr(kind, "__array__") or hasattr(kind, "columns")
 
 

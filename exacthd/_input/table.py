@@ -35,7 +35,8 @@ class Table:
         self.shape = layout.shape[::-1] if as_one_row else layout.shape
         self.has_rows = layout.ndim > 0 and not as_one_row
         self.has_columns = layout.ndim == 2 or (as_one_row and layout.ndim > 0)
-        self.labels = layout.labels if self.has_columns else None
+        labels = layout.labels if self.has_columns else None
+        self.labels = None if labels is None else tuple(labels)
         self.floats: list[tuple[Any, Array]] = []
         self.rationals: list[tuple[Any, Ratios]] = []
         self.missing: Array | None = None

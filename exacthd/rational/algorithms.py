@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpz
 
-from exacthd.rational.base_cases import angular_sweep, smaller_side
+from exacthd.rational.base_cases import angular_sweep, avoid_all, smaller_side
 from exacthd.rational.cost import cheapest_k
 from exacthd.rational.directions import Optimum, clear_boundary, shorten, tilt
 from exacthd.rational.flats import Flat, flats
@@ -46,8 +46,10 @@ def solve(vectors: Sequence[Vector], weights: Sequence[int], plan: Plan) -> Opti
         return angular_sweep(vectors, weights, plan.watch)
 
     prepared = prepare(vectors, weights, plan.watch)
-    k = plan.rule(len(prepared.rays), len(prepared.columns))
-    if k < 1:
+    rank = len(prepared.columns)
+    if len(prepared.rays) == rank:
+        best = avoid_all(prepared.rays, plan.watch)
+    elif (k := plan.rule(len(prepared.rays), rank)) < 1:
         best = solve(prepared.rays, prepared.weights, plan)
     else:
         best = decomposition(prepared, k, plan)

@@ -1,4 +1,4 @@
-"""The count on a line and in the plane."""
+"""The count on a line, in the plane, and among independent vectors."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from exacthd.rational.directions import Optimum, clear_boundary
-from exacthd.rational.linalg import Vector
+from exacthd.rational.linalg import Vector, complement
 from exacthd.rational.watch import Watch
 
 
@@ -56,6 +56,16 @@ def angular_sweep(vectors: Sequence[Vector], weights: Sequence[int], watch: Watc
         return -sign * slope, sign << shift
 
     return Optimum(min(least_above, least_below), direction)
+
+
+def avoid_all(basis: Sequence[Vector], watch: Watch) -> Optimum:
+    """The Corollary's 0: for a basis, p.x = -1 for every x has a solution p."""
+
+    def direction() -> Vector:
+        [(*p, t)] = complement(((*x, 1) for x in watch.pace(basis)), len(basis) + 1)
+        return tuple(entry if t > 0 else -entry for entry in p)
+
+    return Optimum(0, direction)
 
 
 def counts_on_a_line(points: Any, weights: Any, queries: Any) -> list[int]:

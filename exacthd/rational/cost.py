@@ -7,7 +7,7 @@ from math import comb, inf
 _SWEEP = 1.0e-6
 _SMALLER_SIDE = 0.5e-6
 _ELIMINATION = 0.6e-6  # for each coordinate
-_VISIT = 8e-6  # for each flat, whatever its size
+_VISIT = 14e-6  # for each flat, whatever its size
 
 
 def _seconds(rays: int, rank: int, k: int) -> float:
@@ -35,6 +35,8 @@ def estimated_seconds(rays: int, dimension: int, bits: int) -> float:
     """
     rank = min(rays, dimension)
     seconds = rays * dimension * _ELIMINATION
-    if rank >= 2:
+    if rays <= dimension:  # independent, so only the preparation's elimination runs
+        seconds += rank**3 * _ELIMINATION / 4
+    elif rank >= 2:
         seconds += _seconds(rays, rank, cheapest_k(rays, rank))
-    return seconds * (1 + ((rank - 1) * bits / 500) ** 1.5) if rank > 1 else seconds
+    return seconds * (1 + ((rank - 1) * bits / 650) ** 1.5) if rank > 1 else seconds

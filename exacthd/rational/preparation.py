@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from exacthd.rational.linalg import Vector, line_through, pivot_columns, primitive
+from exacthd.rational.linalg import Vector, independent, line_through, pivot_columns, primitive
 from exacthd.rational.watch import Watch
 
 
@@ -42,7 +42,11 @@ def prepare(vectors: Sequence[Vector], weights: Sequence[int], watch: Watch) -> 
         elif weight == opposite and ray == line_through(ray):
             base += weight
 
-    columns = pivot_columns(watch.pace(rays))
+    # Elimination stops at full rank, so it is quicker along the longer side.
+    if rays and len(rays) < len(rays[0]):
+        columns = independent(watch.pace(list(zip(*rays, strict=True))))
+    else:
+        columns = pivot_columns(watch.pace(rays))
     if rays and len(columns) < len(rays[0]):
         rays = [primitive([ray[column] for column in columns]) for ray in watch.pace(rays)]
     return Prepared(base, rays, surpluses, columns)

@@ -1,0 +1,146 @@
+"""The binary and decimal readings of float arrays, and when data look typed."""
+
+import ctypes
+import ctypes.util
+import platform
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from exacthd._input import read_cloud
+from tests.definition import exact
+from tests.input.reading import contents, numbers_of
+
+DTYPES = [np.float16, np.float32, np.float64, np.longdouble]
+
+
+def check_both_readings(values):
+    assert numbers_of(values) == [exact(value) for value in values]
+    assert numbers_of([*values, "1/3"])[:-1] == [exact(value) for value in values]
+    assert numbers_of(values, floats="decimal") == [Fraction(str(value)) for value in values]
+
+
+def test_every_float16():
+    values = np.arange(2**16, dtype=np.uint16).view(np.float16)
+    values = values[np.isfinite(values)]
+    grid = read_cloud(0, values).grid
+    assert (grid.points[:, 0] / grid.scales[0] == values).all()
+    grid = read_cloud(0, values, floats="decimal").grid
+    expected = [Decimal(str(value)) * grid.scales[0] for value in values]
+    assert grid.points[:, 0].tolist() == expected
+
+
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_floats_around_powers_and_limits(dtype):
+    info = np.finfo(dtype)
+    with np.errstate(all="ignore"):
+        marks = [dtype(base) ** power for base in (2, 10) for power in range(-65, 66)]
+        marks = np.array([*marks, info.max, info.tiny, info.smallest_subnormal], dtype)
+        values = np.concatenate([marks, np.nextafter(marks, 0), -np.nextafter(marks, info.max)])
+    values = values[np.isfinite(values)]
+    ordinary = (np.abs(np.frexp(values)[1]) < 1100) | (values == 0)
+    check_both_readings(values[ordinary])
+    for value in values[~ordinary]:
+        check_both_readings(np.array([value]))
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_decimals_of_every_length_and_size(dtype):
+    rng = np.random.default_rng(0)
+    texts = [
+        f"{digits}e{power}"
+        for length in range(1, 18)
+        for power in range(-26, 18)
+        for digits in rng.integers(-(10**length), 10**length, 4)
+    ]
+    check_both_readings(np.array(texts).astype(dtype))
+
+
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=6))
+def test_any_doubles(values):
+    check_both_readings(np.array(values))
+
+
+@contextmanager
+def subnormals_off():
+    """Set the flush-to-zero and denormals-are-zero bits, as code built with -ffast-math does."""
+    libm = ctypes.CDLL(ctypes.util.find_library("m"))
+    saved = (ctypes.c_uint32 * 8)()
+    libm.fegetenv(saved)
+    changed = (ctypes.c_uint32 * 8)(*saved)
+    changed[7] |= 0x8040
+    libm.fesetenv(changed)
+    try:
+        yield
+    finally:
+        libm.fesetenv(saved)
+
+
+@pytest.mark.skipif(
+    (platform.machine(), platform.libc_ver()[0]) != ("x86_64", "glibc"),
+    reason="uses glibc's layout of the x86-64 control register",
+)
+@pytest.mark.parametrize("floats", ["binary", "decimal"])
+@pytest.mark.parametrize("container", [np.array, list])
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_subnormals_survive_a_processor_that_ignores_them(dtype, container, floats):
+    least = np.finfo(dtype if dtype != np.longdouble else float).smallest_subnormal
+    values = np.array([1, -3, 0, 1000], dtype) * least
+    expected = [[exact(v) if floats == "binary" else Fraction(str(v))] for v in values]
+    probe = np.finfo(float).smallest_subnormal
+    with subnormals_off():
+        ignored = probe * 2 == 0
+        cloud = read_cloud(0, container(values), floats=floats)
+        assert cloud.grid
+        assert cloud.doubles or floats == "decimal"
+    assert ignored
+    assert contents(cloud)[1] == expected
+
+
+RANDOM = np.random.default_rng(1).normal(size=(500, 2))
+TYPED = RANDOM.round(2)
+
+
+@pytest.mark.parametrize(
+    ("z", "X"),
+    [
+        (TYPED, TYPED),
+        ([0, 0], TYPED.astype(np.float32)),
+        ([0.1, 0.2], [[1, 2], [3, 4]]),
+        ([RANDOM[0], TYPED[0]], TYPED),
+        ([0, 0], np.vstack([TYPED, RANDOM[:2]])),
+        (0, [1e-30, 3e-30]),
+        (0, [6.02e23, 1e23]),
+        (0, [*range(1000), 0.1]),
+    ],
+)
+def test_typed_decimals_have_a_twin(z, X):
+    twin = read_cloud(z, X).decimal_twin()
+    assert contents(twin) == contents(read_cloud(z, X, floats="decimal"))
+    assert contents(twin) != contents(read_cloud(z, X))
+    assert twin.decimal_twin() is None
+    assert read_cloud(z, X, floats="binary").decimal_twin() is None
+
+
+@pytest.mark.parametrize(
+    ("z", "X"),
+    [
+        ([0, 0], RANDOM),
+        ([0, 0], RANDOM[:3]),
+        ([0, 0], RANDOM * 1e300),
+        ([0, 0], RANDOM.astype(np.float32)),
+        (RANDOM[0], TYPED),
+        ([0.5, 1], np.round(RANDOM * 8) / 8),
+        ([0, 0], np.round(RANDOM * 100)),
+        (0, [1e20, 2.0]),
+        ("0.1", ["0.2", "0.3"]),
+        ([0, 0], [[0.5, 1], [0.1, np.nan]]),
+    ],
+)
+def test_computed_floats_and_exact_decimals_have_no_twin(z, X):
+    assert read_cloud(z, X, nan_policy="omit").decimal_twin() is None
