@@ -1,6 +1,45 @@
-"""Tukey's halfspace depth, computed exactly."""
+"""Tukey's halfspace depth, computed exactly.
 
-from exacthd._api import DecimalWarning, Halfspace, depth, depth_count, halfspace
+The names in `__all__` and in `exacthd.testing.__all__` are the public API. All else is private.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+from exacthd._api import certify, depth, depth_bounds, depth_count, halfspace, verify
 from exacthd._decompose import Term, decompose
+from exacthd._degeneracy import Degeneracy, degeneracy
+from exacthd._results import DecimalWarning, DepthBounds, Halfspace, TimeLimitExceeded
+from exacthd.certificate import Certificate, InvalidCertificate
+from exacthd.plotting import plot
 
-__all__ = ["DecimalWarning", "Halfspace", "Term", "decompose", "depth", "depth_count", "halfspace"]
+__version__ = "0.1.0"
+
+__all__ = [
+    "Certificate",
+    "DecimalWarning",
+    "Degeneracy",
+    "DepthBounds",
+    "Halfspace",
+    "InvalidCertificate",
+    "Term",
+    "TimeLimitExceeded",
+    "certify",
+    "decompose",
+    "degeneracy",
+    "depth",
+    "depth_bounds",
+    "depth_count",
+    "halfspace",
+    "plot",
+    "verify",
+]
+
+if _typing.TYPE_CHECKING:
+    from exacthd import testing as testing
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "testing":
+            return _importlib.import_module("exacthd.testing")
+        raise AttributeError(f"module 'exacthd' has no attribute {name!r}")

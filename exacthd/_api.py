@@ -1,68 +1,289 @@
-"""The public functions: validate, choose an engine, shape the result."""
+"""The public functions that compute depths: validate, run an engine, shape the result."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from concurrent.futures import Executor
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from exacthd import rational
-from exacthd._decompose import check_k
 from exacthd._input import Cloud, read_cloud
+from exacthd._results import DepthBounds, Halfspace
+from exacthd._run.answers import Answers
+from exacthd._run.call import answer, shaped, time_limit_error
+from exacthd._run.clock import Clock, OutOfTime
+from exacthd._run.options import Want, read_options
+from exacthd.certificate import Certificate, check_certificate
 
-
-class DecimalWarning(UserWarning):
-    """The floats look like typed decimals, and reading them so gives another result."""
-
-
-@dataclass(frozen=True)
-class Halfspace:
-    """A closed halfspace through the query that holds the least weight."""
-
-    count: int
-    depth: Fraction
-    direction: tuple[int, ...]
-    inside: tuple[int, ...]
-
-
-def _counts(cloud: Cloud, method: str, k: int | None) -> list[int]:
-    k = None if k is None else check_k(k, cloud.dimension)
-    return [
-        rational.count(cloud.centred(query), cloud.weights, method=method, k=k)
-        for query in range(cloud.query_count)
-    ]
-
-
-def depth_count(
-    z: Any, X: Any, *, exact: bool = True, method: str = "auto", k: int | None = None, **data: Any
-) -> Any:
-    """The least number of rows of X in a closed halfspace that holds z."""
-    cloud = read_cloud(z, X, **data)
-    counts = _counts(cloud, method, k)
-    return counts[0] if cloud.single else np.array(counts, cloud.weights.dtype)
+Method: TypeAlias = Literal["auto", "recursive", "plane", "line"]
+Floats: TypeAlias = Literal["binary", "decimal"] | None
+NanPolicy: TypeAlias = Literal["raise", "omit"]
 
 
 def depth(
-    z: Any, X: Any, *, exact: bool = True, method: str = "auto", k: int | None = None, **data: Any
+    z: Any,
+    X: Any,
+    *,
+    exact: bool = True,
+    method: Method = "auto",
+    k: int | None = None,
+    weights: Any = None,
+    floats: Floats = None,
+    nan_policy: NanPolicy = "raise",
+    time_limit: float | None = None,
+    workers: int | Executor = 1,
+    progress: bool = False,
 ) -> Any:
-    """The halfspace depth of z in X: its count over the number of rows."""
-    cloud = read_cloud(z, X, **data)
-    counts = _counts(cloud, method, k)
-    depths = [Fraction(c, cloud.total) if exact else c / cloud.total for c in counts]
+    """Return Tukey's halfspace depth of `z` in `X`, without tolerances.
+
+    That is the smallest share of the rows of `X` in a closed halfspace that holds `z`.
+
+    Parameters
+    ----------
+    z : array-like of shape (d,) or (m, d)
+        One query or many. ``depth(X, X)`` gives the depth of every row.
+    X : array-like of shape (n, d) or (n,)
+        The data: lists, arrays or data frames of integers, floats, fractions, decimals, or text
+        such as "0.1" and "2/7". No entry is rounded.
+    exact : bool, default True
+        True rests every step on integer arithmetic. False lets floats decide a sign where a proved
+        error bound allows; the count is the same, and the result is a float.
+    method : {"auto", "recursive", "plane", "line"}, default "auto"
+        A name runs that algorithm of Dyckerhoff and Mozharovskyi (2016), in rationals.
+    k : int, optional
+        Run their decomposition over subsets of this size, 1 <= k < d, instead of a named method.
+    weights : array-like of shape (n,), optional
+        Non-negative integer frequencies: the same as repeating rows.
+    floats : {"binary", "decimal"}, optional
+        Whether the float 0.1 means its exact binary value or 1/10. Left out, it means the binary
+        value, with a warning if the data look typed and the choice changes a result.
+    nan_policy : {"raise", "omit"}, default "raise"
+        What to do with rows of `X` that hold NaN, None or a masked entry.
+    time_limit : float, optional
+        Seconds after which to give up.
+    workers : int or concurrent.futures.Executor, default 1
+        A number of threads, -1 for all cores, or an executor. Results never depend on it.
+    progress : bool, default False
+        Show a bar on stderr.
+
+    Returns
+    -------
+    fractions.Fraction, float or numpy.ndarray
+        A Fraction, or a float if `exact` is False; for many queries, an array of those.
+
+    Raises
+    ------
+    ValueError, TypeError
+        For bad input, naming the place.
+    TimeLimitExceeded
+        At the time limit. It carries the bounds on the count that were reached.
+
+    Warns
+    -----
+    DecimalWarning
+        See `floats`.
+
+    Examples
+    --------
+    >>> depth([0, 0], [[1, 0], [0, 1], [-1, -1], [0, 0]])
+    Fraction(1, 2)
+    """
+    options = read_options(
+        exact=exact, method=method, k=k, time_limit=time_limit, workers=workers, progress=progress
+    )
+    clock = Clock(options.time_limit)
+    cloud = read_cloud(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    counts, total = answer(cloud, options, clock).bounds()[0].tolist(), cloud.total
+    depths = [Fraction(count, total) if exact else count / total for count in counts]
     return depths[0] if cloud.single else np.array(depths, object if exact else float)
 
 
-def halfspace(
-    z: Any, X: Any, *, method: str = "auto", k: int | None = None, **data: Any
-) -> Halfspace:
-    """A closed halfspace through z that holds exactly its count."""
-    cloud = read_cloud(z, X, **data)
-    if cloud.query_count != 1:
-        raise ValueError(f"z holds {cloud.query_count} points; call halfspace once for each")
-    k = None if k is None else check_k(k, cloud.dimension)
-    vectors = cloud.centred(0)
-    count, direction = rational.witness(vectors, cloud.weights, method=method, k=k)
-    inside = cloud.rows[vectors.astype(object) @ np.array(direction, object) >= 0]
-    return Halfspace(
-        count, Fraction(count, cloud.total), cloud.user_direction(direction), tuple(inside.tolist())
+def depth_count(
+    z: Any,
+    X: Any,
+    *,
+    exact: bool = True,
+    method: Method = "auto",
+    k: int | None = None,
+    weights: Any = None,
+    floats: Floats = None,
+    nan_policy: NanPolicy = "raise",
+    time_limit: float | None = None,
+    workers: int | Executor = 1,
+    progress: bool = False,
+) -> Any:
+    """Return the least number of rows of `X` in a closed halfspace that holds `z`.
+
+    The arguments are those of `depth`. With `weights`, each row counts that many times.
+
+    Returns
+    -------
+    int or numpy.ndarray
+        The count, or an array of counts for many queries.
+
+    Examples
+    --------
+    >>> depth_count([1, 2, 9], [1, 2, 2, 3, 5])
+    array([1, 3, 0])
+    """
+    options = read_options(
+        exact=exact, method=method, k=k, time_limit=time_limit, workers=workers, progress=progress
     )
+    clock = Clock(options.time_limit)
+    cloud = read_cloud(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    return shaped(cloud, answer(cloud, options, clock).bounds()[0])
+
+
+def halfspace(
+    z: Any,
+    X: Any,
+    *,
+    exact: bool = True,
+    method: Method = "auto",
+    k: int | None = None,
+    weights: Any = None,
+    floats: Floats = None,
+    nan_policy: NanPolicy = "raise",
+    time_limit: float | None = None,
+    workers: int | Executor = 1,
+    progress: bool = False,
+) -> Halfspace:
+    """Return a closed halfspace through one query `z` that holds exactly its count.
+
+    The arguments are those of `depth`. Many halfspaces hold that count, and which one is returned
+    may differ between calls.
+
+    Returns
+    -------
+    Halfspace
+        With `count`, `depth`, an integer `direction` and the rows `inside`.
+    """
+    options = read_options(
+        exact=exact,
+        method=method,
+        k=k,
+        time_limit=time_limit,
+        workers=workers,
+        progress=progress,
+        want=Want.DIRECTION,
+    )
+    clock = Clock(options.time_limit)
+    cloud = _one_query("halfspace", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    answers = answer(cloud, options, clock)
+    assert answers.direction is not None
+    count, normal = int(answers.lower[0]), cloud.centred_direction(answers.direction)
+    inside = cloud.rows[cloud.centred(0).astype(object) @ np.array(normal, object) >= 0]
+    return Halfspace(count, Fraction(count, cloud.total), answers.direction, tuple(inside.tolist()))
+
+
+def depth_bounds(
+    z: Any,
+    X: Any,
+    *,
+    time_limit: float | None,
+    exact: bool = True,
+    weights: Any = None,
+    floats: Floats = None,
+    nan_policy: NanPolicy = "raise",
+    workers: int | Executor = 1,
+    progress: bool = False,
+) -> DepthBounds:
+    """Return the closest bounds on the count of `z` that can be proved in `time_limit` seconds.
+
+    The arguments are those of `depth`. Many queries share the time.
+
+    Returns
+    -------
+    DepthBounds
+        With counts `lower` and `upper`, which are equal if there was time.
+    """
+    options = read_options(
+        exact=exact, time_limit=time_limit, workers=workers, progress=progress, best_effort=True
+    )
+    clock = Clock(options.time_limit)
+    cloud = read_cloud(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    lower, upper = answer(cloud, options, clock).bounds()
+    return DepthBounds(shaped(cloud, lower), shaped(cloud, upper))
+
+
+def certify(
+    z: Any,
+    X: Any,
+    *,
+    weights: Any = None,
+    floats: Floats = None,
+    nan_policy: NanPolicy = "raise",
+    time_limit: float | None = None,
+    workers: int | Executor = 1,
+    progress: bool = False,
+) -> Certificate:
+    """Return the count of one query `z`, with a proof that `verify` can check.
+
+    The arguments are those of `depth`.
+
+    Returns
+    -------
+    Certificate
+        With `count`, `depth`, `direction` and `save`.
+    """
+    options = read_options(
+        time_limit=time_limit, workers=workers, progress=progress, want=Want.PROOF
+    )
+    clock = Clock(options.time_limit)
+    cloud = _one_query("certify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    answers = answer(cloud, options, clock)
+    assert answers.direction is not None
+    assert answers.proof is not None
+    return Certificate(
+        count=answers.lower[0],
+        total=cloud.total,
+        rows=cloud.size,
+        direction=answers.direction,
+        **answers.proof._asdict(),
+    )
+
+
+def verify(
+    certificate: Certificate,
+    z: Any,
+    X: Any,
+    *,
+    weights: Any = None,
+    floats: Floats = None,
+    nan_policy: NanPolicy = "raise",
+    time_limit: float | None = None,
+) -> int:
+    """Check a certificate against a query and data, in integers and without searching.
+
+    Parameters
+    ----------
+    certificate : Certificate
+        From `certify` or `Certificate.load`. Nothing in it is trusted.
+    z, X, weights, floats, nan_policy, time_limit
+        As for `depth`. The certificate does not remember them, so pass what `certify` was given.
+
+    Returns
+    -------
+    int
+        The count, now proved for these data.
+
+    Raises
+    ------
+    InvalidCertificate
+        Naming the step that fails.
+    """
+    options = read_options(time_limit=time_limit, workers=1, progress=False)
+    clock = Clock(options.time_limit)
+    cloud = _one_query("verify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    try:
+        return check_certificate(certificate, cloud, watch=lambda _: clock.tick())
+    except OutOfTime:
+        raise time_limit_error(cloud, options, Answers(cloud)) from None
+
+
+def _one_query(function: str, z: Any, X: Any, **reading: Any) -> Cloud:
+    cloud = read_cloud(z, X, **reading)
+    if cloud.query_count != 1:
+        raise ValueError(f"z holds {cloud.query_count} points; call {function} once for each")
+    return cloud

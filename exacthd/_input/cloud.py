@@ -100,6 +100,11 @@ class Cloud:
         divisor = math.gcd(*scaled) or 1
         return tuple(p // divisor for p in scaled)
 
+    def centred_direction(self, direction: Iterable[int]) -> tuple[int, ...]:
+        """Undo `user_direction`, up to a positive factor."""
+        common = math.lcm(*self.scales)
+        return tuple(p * (common // s) for p, s in zip(direction, self.scales, strict=True))
+
     def decimal_twin(self) -> "Cloud | None":
         """The decimal reading, if no reading was chosen and the floats look like typed decimals.
 

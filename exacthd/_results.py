@@ -1,0 +1,65 @@
+"""What the public functions return, raise and warn of."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+
+class DecimalWarning(UserWarning):
+    """The floats look like typed decimals, and reading them so gives another result."""
+
+
+class TimeLimitExceeded(TimeoutError):
+    """The time limit passed before the answer was complete.
+
+    Attributes
+    ----------
+    lower, upper : int, or array of int for many queries
+        Proved bounds on the count. They are equal for the queries that were finished.
+    """
+
+    def __init__(self, message: str, lower: Any, upper: Any) -> None:
+        super().__init__(message)
+        self.lower = lower
+        self.upper = upper
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.lower, self.upper)
+
+
+@dataclass(frozen=True)
+class Halfspace:
+    """A closed halfspace, with the query on its boundary, that holds the least weight.
+
+    Attributes
+    ----------
+    count : int
+        The weight that it holds.
+    depth : fractions.Fraction
+        `count` divided by the total weight.
+    direction : tuple of int
+        Its inward normal: it is the set of x with ``direction . (x - z) >= 0``.
+    inside : tuple of int
+        The positions of the rows of X that lie in it.
+    """
+
+    count: int
+    depth: Fraction
+    direction: tuple[int, ...]
+    inside: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class DepthBounds:
+    """Proved bounds on a count.
+
+    Attributes
+    ----------
+    lower, upper : int, or array of int for many queries
+        ``lower <= count <= upper``. They are equal where there was time to finish.
+    """
+
+    lower: Any
+    upper: Any

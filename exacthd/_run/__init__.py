@@ -1,0 +1,1 @@
+"""Running the engines: which one, on which workers, and for how long."""

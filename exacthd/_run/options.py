@@ -1,0 +1,97 @@
+"""The options that say how to compute, checked."""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from enum import IntEnum
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from exacthd.rational import METHODS
+
+
+class Want(IntEnum):
+    """How much of an answer is asked for. Each includes the ones before it."""
+
+    COUNT = 0
+    DIRECTION = 1
+    PROOF = 2
+
+
+@dataclass(frozen=True)
+class Options:
+    exact: bool
+    method: str
+    k: Any  # checked once the dimension is known
+    time_limit: float | None
+    workers: int | Executor
+    progress: bool
+    want: Want
+    best_effort: bool  # whether close bounds are worth time that the answer itself could use
+
+
+def read_options(
+    *,
+    exact: Any = True,
+    method: Any = "auto",
+    k: Any = None,
+    time_limit: Any,
+    workers: Any,
+    progress: Any,
+    want: Want = Want.COUNT,
+    best_effort: bool = False,
+) -> Options:
+    if not (isinstance(method, str) and method in METHODS):
+        raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
+    if k is not None and method != "auto":
+        raise ValueError(f"method={method!r} already fixes k; pass either method or k")
+    return Options(
+        _flag("exact", exact),
+        method,
+        k,
+        _seconds(time_limit),
+        _workers(workers),
+        _flag("progress", progress),
+        want,
+        best_effort,
+    )
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def _seconds(time_limit: Any) -> float | None:
+    if time_limit is None:
+        return None
+    if isinstance(time_limit, bool) or not isinstance(time_limit, Real):
+        raise TypeError(f"time_limit must be a number of seconds or None, not {time_limit!r}")
+    if time_limit <= 0 or time_limit != time_limit:
+        raise ValueError(f"time_limit must be above 0 seconds, or None for no limit: {time_limit}")
+    return float(time_limit) if time_limit < 2**53 else None
+
+
+def _workers(workers: Any) -> int | Executor:
+    if isinstance(workers, Executor):
+        return workers
+    expected = "workers must be a number of threads, -1 for all cores, or an Executor"
+    if isinstance(workers, bool) or not isinstance(workers, Integral):
+        hint = "; pass client.get_executor()" if hasattr(workers, "get_executor") else ""
+        raise TypeError(f"{expected}, not {workers!r}{hint}")
+    if workers == -1:
+        return available_cores()
+    if workers < 1:
+        raise ValueError(f"{expected}, not {workers}")
+    return int(workers)

@@ -1,0 +1,4 @@
+"""The pruned search, compiled by Numba. Private: use `exacthd.depth`."""
+
+SEARCH = "exacthd.fast.search"
+PLANAR = "exacthd.fast.planar"

@@ -1,0 +1,63 @@
+"""Passing a named tuple of arrays by address.
+
+Numba passes a tuple as its flattened fields, hundreds of machine words for a workspace, which
+would cost more than the helper being called and would multiply the compile time.
+"""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar
+
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    type_callable,
+)
+
+_Structure = TypeVar("_Structure")
+
+
+def by_reference(structure: _Structure) -> _Structure:
+    """Return a stand-in with the same fields, valid until the calling function returns."""
+    return structure
+
+
+class _Reference(types.Type):  # type: ignore[misc]
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"exacthd.Reference({target.instance_class.__name__})")
+
+
+class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, reference: _Reference) -> None:
+        pointee = manager.lookup(reference.target).get_value_type()
+        super().__init__(manager, reference, pointee.as_pointer())
+
+
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = _Reference
+
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+        return reference.target[reference.target.fields.index(name)]
+
+
+def _lower_by_reference(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return cgutils.alloca_once_value(builder, values[0])
+
+
+def _lower_field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
+    index = reference.target.fields.index(name)
+    return builder.load(cgutils.gep_inbounds(builder, address, 0, index))
+
+
+register_model(_Reference)(_ReferenceModel)
+infer_getattr(_Fields)
+type_callable(by_reference)(lambda context: lambda structure: _Reference(structure))
+lower_builtin(by_reference, types.BaseNamedTuple)(_lower_by_reference)
+lower_getattr_generic(_Reference)(_lower_field)
