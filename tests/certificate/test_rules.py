@@ -117,6 +117,14 @@ def test_a_ray_that_the_cone_counts_is_not_counted_again(walk, node):
             checker.check((1, 0), node, 4)
 
 
+@pytest.mark.parametrize("walk", WALKS)
+def test_a_circuit_with_a_facet_holds_only_in_its_own_cone(walk):
+    checker = Checker(cloud_of(Z, [[1, 0]]), 0, [], TRUE["frame"])
+    with walk():
+        assert accepts(checker, (1, 0), [3, 1, 2, 0, 2], 1)
+        assert not accepts(checker, (1, 1), [3, 1, 2, 0, 2], 1)
+
+
 @pytest.mark.parametrize("height", [0, 1, -1])
 @pytest.mark.parametrize("walk", WALKS)
 def test_a_product_far_below_the_enclosures_still_has_its_sign(walk, height):
