@@ -1,0 +1,86 @@
+"""The `exacthd` command. Every way it can end is turned into an exit code here."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from exacthd import DecimalWarning, InvalidCertificate, TimeLimitExceeded
+from exacthd.cli.console import Exit, note
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command line and exit. docs/command-line.md lists the exit codes."""
+    digit_limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)  # a direction can have any number of digits
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", DecimalWarning)
+            warnings.showwarning = _show_warning
+            status = _run(list(sys.argv[1:] if arguments is None else arguments))
+    except KeyboardInterrupt:
+        status = Exit.INTERRUPTED
+    except BrokenPipeError:
+        _discard_output()
+        status = Exit.PIPE_CLOSED
+    finally:
+        sys.set_int_max_str_digits(digit_limit)
+    sys.exit(int(status))
+
+
+def _run(arguments: list[str]) -> int:
+    from exacthd.cli.commands import exacthd
+
+    # Click's own main() would print usage blocks, and exit 1 on Ctrl-C or a closed pipe.
+    try:
+        with exacthd.make_context("exacthd", arguments or ["--help"]) as context:
+            return int(exacthd.invoke(context) or Exit.OK)
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "exacthd"
+        return _fail(f"{error.format_message()} See '{command} --help'.", Exit.BAD_INPUT)
+    except InvalidCertificate as error:
+        return _fail(f"invalid certificate: {error}", Exit.CHECK_FAILED)
+    except TimeLimitExceeded as error:
+        return _fail(str(error), Exit.TIME_LIMIT)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{place}{error.strerror or error}", Exit.BAD_INPUT)
+    except (ValueError, ImportError) as error:
+        return _fail(str(error), Exit.BAD_INPUT)
+    except MemoryError:
+        return _fail("out of memory", Exit.FAILED)
+    except Exception as error:
+        if sys.flags.dev_mode:
+            raise
+        detail = "'python -X dev -m exacthd' shows where"
+        return _fail(f"unexpected {type(error).__name__}: {error}; {detail}", Exit.FAILED)
+
+
+def _fail(message: str, status: Exit) -> int:
+    note(f"Error: {message}")
+    return status
+
+
+def _show_warning(
+    message: Warning | str, category: type[Warning], *_: object, **__: object
+) -> None:
+    if issubclass(category, DecimalWarning):
+        message = (
+            "these floats look like typed decimals, which have other depths; "
+            "choose with --floats decimal or --floats binary."
+        )
+    note(f"Warning: {message}")
+
+
+def _discard_output() -> None:
+    """Python flushes both streams as it exits, which would fail again and say so."""
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(nowhere, stream.fileno())

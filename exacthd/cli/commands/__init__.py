@@ -1,0 +1,30 @@
+"""The commands. Each returns its exit code, or None for success."""
+
+import click
+
+from exacthd.cli.commands.certificates import certify, verify
+from exacthd.cli.commands.depth import depth
+from exacthd.cli.commands.inspect import inspect
+from exacthd.cli.commands.kit import audit, vectors
+from exacthd.cli.commands.plot import plot
+
+
+@click.group(
+    commands=[depth, inspect, plot, certify, verify, audit, vectors],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(package_name="exacthd", message="%(prog)s %(version)s")
+def exacthd() -> None:
+    """Tukey's halfspace depth, computed exactly.
+
+    A FILE is CSV, TSV, a white-space table, xlsx or npy; - is standard input.
+
+    \b
+    Example:
+      exacthd depth data.csv
+
+    \b
+    Exit codes:
+      0 success        1 a check failed    2 bad usage or input    3 time limit
+      4 other failure  130 interrupted     141 output pipe closed
+    """

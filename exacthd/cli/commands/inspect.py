@@ -1,0 +1,89 @@
+"""`exacthd inspect`."""
+
+import json
+from typing import Any
+
+import click
+
+from exacthd._degeneracy import Degeneracy, degeneracy
+from exacthd._degeneracy.result import report
+from exacthd.cli import options
+from exacthd.cli.console import check_output, emit, printable
+from exacthd.cli.inputs import Source, check_single, read_data, single_query
+
+_FORMATS = ("text", "json")
+
+
+@click.command(short_help="What is degenerate about the data.")
+@options.point("A query, which then counts as one more point.")
+@click.option(
+    "--top",
+    type=click.IntRange(1),
+    default=5,
+    metavar="N",
+    help="How many groups, lines and planes the text lists (5). JSON lists all.",
+)
+@options.time_limit("For the search for lines and planes (10); 'inf' for no limit.", 10.0)
+@options.output("Write to this file, not to standard output.")
+@options.formats(*_FORMATS)
+@options.data_file
+def inspect(
+    *,
+    points: tuple[str, ...],
+    top: int,
+    time_limit: float | None,
+    output: str | None,
+    form: str | None,
+    **file: Any,
+) -> None:
+    """Report the rank, linear relations, duplicates, and crowded lines and planes of FILE.
+
+    The report also says whether a program that reads the numbers as floats sees the same.
+
+    \b
+    Example:
+      exacthd inspect iris.csv
+    """
+    source = Source(**file)
+    check_single(points, (), required=False)
+    form = options.chosen_format(form, output, *_FORMATS)
+    check_output(output, source.file)
+    data = read_data(source)
+    z = single_query(points, (), data)
+    found = degeneracy(data.points, z, floats=source.floats, time_limit=time_limit)
+    numbers = (data.rows + 1).tolist()
+    names = [column.header or f"x{column.position}" for column in data.roles.coordinates]
+    if form == "json":
+        text = json.dumps(_record(found, names, numbers), ensure_ascii=False)
+    else:
+        text = report(found, list(map(printable, names)), numbers, top)
+    emit(text + "\n", output, for_programs=form == "json")
+
+
+def _record(found: Degeneracy, names: list[str], numbers: list[int]) -> dict[str, Any]:
+    def rows(indices: tuple[int, ...]) -> list[int]:
+        return [numbers[index] for index in indices]
+
+    return {
+        "general_position": found.general_position,
+        "complete": found.complete,
+        "searched": found.searched,
+        "columns": names,
+        "size": found.size,
+        "distinct": found.distinct,
+        "dimension": found.dimension,
+        "rank": found.rank,
+        # As text, since most JSON readers round large integers.
+        "relations": [
+            {"coefficients": list(map(str, coefficients)), "constant": str(constant)}
+            for coefficients, constant in found.relations
+        ],
+        "constant_columns": [names[index] for index in found.constant_columns],
+        "duplicates": list(map(rows, found.duplicates)),
+        "query_rows": found.query_rows and rows(found.query_rows),
+        "query_in_span": found.query_in_span,
+        "flats": [flat._asdict() | {"rows": rows(flat.rows)} for flat in found.flats],
+        "reading": found.reading,
+        "floats_matter": found.floats_matter,
+        "other_reading": found.other_reading and _record(found.other_reading, names, numbers),
+    }

@@ -1,0 +1,76 @@
+"""Standard output, standard error, output files and exit codes."""
+
+import errno
+import os
+import re
+import stat
+import sys
+from enum import IntEnum
+from pathlib import Path
+
+from exacthd._atomic import atomic_write
+
+# Control characters, line separators and the marks that reverse the direction of a line.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+
+
+class Exit(IntEnum):
+    OK = 0
+    CHECK_FAILED = 1
+    BAD_INPUT = 2
+    TIME_LIMIT = 3
+    FAILED = 4
+    INTERRUPTED = 130
+    PIPE_CLOSED = 141
+
+
+def printable(text: str) -> str:
+    """One line that cannot steer a terminal."""
+    return _UNPRINTABLE.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def note(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+def wants_progress() -> bool:
+    return sys.stderr.isatty()
+
+
+def check_output(path: str | None, *inputs: str | None) -> None:
+    """Refuse, before any work is done, an output that is an input or cannot be written."""
+    if path is None or path == "-":
+        return
+    if os.path.exists(path):
+        target = os.stat(path)
+        if stat.S_ISDIR(target.st_mode):
+            raise IsADirectoryError(errno.EISDIR, "is a folder; --output needs a file name", path)
+        if not stat.S_ISREG(target.st_mode):
+            return
+        for source in filter(None, inputs):
+            if os.path.samestat(target, os.fstat(0) if source == "-" else os.stat(source)):
+                raise ValueError(f"--output {path} is an input file; choose another name")
+    folder = Path(os.path.realpath(path)).parent
+    if not folder.is_dir():
+        raise FileNotFoundError(errno.ENOENT, "its folder does not exist", path)
+    if not os.access(folder, os.W_OK) or (os.path.exists(path) and not os.access(path, os.W_OK)):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), path)
+
+
+def emit(content: str | bytes, path: str | None = None, *, for_programs: bool = False) -> None:
+    """Write a result to `path` or standard output. Only text for a person follows the locale."""
+    to_file = path is not None and path != "-"
+    if isinstance(content, str):
+        encoding = "utf-8" if to_file or for_programs else sys.stdout.encoding
+        content = content.encode(encoding, "backslashreplace")
+    if path is None or not to_file:
+        # An unbuffered stream may take only a part, as when its reader leaves.
+        rest = memoryview(content)
+        while rest:
+            rest = rest[sys.stdout.buffer.write(rest) :]
+        sys.stdout.buffer.flush()
+        return
+    verb = "Replaced" if os.path.isfile(path) else "Wrote"
+    with atomic_write(path) as file:
+        file.write(content)
+    note(f"{verb} {path}.")

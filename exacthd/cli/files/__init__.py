@@ -1,0 +1,4 @@
+"""Data files to exact numbers.
+
+bytes -> `decoding` -> `delimited` or `workbook` -> rows -> `layout` -> table -> `dataset`.
+"""

@@ -1,0 +1,79 @@
+"""Numbers as people write them, respelled as the library reads them. Nothing passes a float."""
+
+import re
+from collections.abc import Iterable
+
+_EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
+PLAIN = re.compile(rf"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}")
+_RATIO = re.compile(r"[+-]?[0-9]+/0*[1-9][0-9]*")
+_CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥]$")
+_MISSING = re.compile(
+    r"|[-\u2013\u2014.?]+|[+-]?(nan|inf|infinity)|<?na>?|n/a|n\.a\.|null|none|nat|missing"
+    r"|#(n/a|div/0!|value!|ref!|name\?|num!|null!)",
+    re.IGNORECASE,
+)
+# Only characters that stand for one ASCII character. Full normalisation would turn 10² into 102.
+_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
+    "\u2212\u2013\u00a0\u202f\u2009\u2019dD", "--   'ee"
+)
+
+
+def _grammar(mark: str, other: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?P<gap>[{other} '])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*"
+    # "1," is what is left of "1, 2" split at spaces, so a comma needs a digit after it.
+    tail = r"\.[0-9]*" if mark == "." else ",[0-9]+"
+    return re.compile(rf"[+-]?(?:(?:[0-9]+|{grouped})(?:{tail})?|[{mark}][0-9]+){_EXPONENT}")
+
+
+_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+
+
+class Stored(str):
+    """A number that a workbook stores as a number: its decimal mark is not in question."""
+
+    __slots__ = ()
+
+
+def respell(cell: str, mark: str) -> str | None:
+    """The number in `cell` in plain spelling, with `mark` as its decimal mark; else None."""
+    if isinstance(cell, Stored):
+        return str(cell) if PLAIN.fullmatch(cell) else None
+    text = cell.translate(_ASCII)
+    if "d" in cell.lower() and not re.search(r"\..*[dD][+-]", cell):
+        return None  # 1.5D+03 is Fortran's number, 1D3 is somebody's label
+    if _RATIO.fullmatch(text):
+        return text
+    percent = text.endswith("%") and "e" not in text.lower()
+    text = text[:-1].rstrip() if percent else _CURRENCY.sub(r"\1", text, count=1)
+    match = _GRAMMARS[mark].fullmatch(text)
+    if not match:
+        return None
+    if match["gap"]:
+        text = text.replace(match["gap"], "")
+    return text.replace(",", ".") + ("e-2" if percent else "")
+
+
+def is_number(cell: str) -> bool:
+    """Whether `cell` is a number under either decimal mark."""
+    return bool(PLAIN.fullmatch(cell) or respell(cell, ".") or respell(cell, ","))
+
+
+def is_missing(cell: str) -> bool:
+    """Whether `cell` is empty, or one of the usual ways to write that there is no number."""
+    return _MISSING.fullmatch(cell) is not None
+
+
+def shown_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark under which more of `cells` are numbers, if there is one."""
+    lead = 0
+    for cell in cells:
+        lead += bool(respell(cell, ".")) - bool(respell(cell, ","))
+        if abs(lead) > 100:
+            break
+    return None if lead == 0 else "." if lead > 0 else ","
+
+
+def reads_two_ways(cell: str) -> bool:
+    """Whether `cell` is like 1,234: a different number under each decimal mark."""
+    point, comma = respell(cell, "."), respell(cell, ",")
+    return bool(point and comma and point != comma)

@@ -1,0 +1,176 @@
+"""From the arguments of a command to its data and its queries."""
+
+import contextlib
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import click
+import numpy as np
+
+from exacthd._api import Floats
+from exacthd._input.text import read_text
+from exacthd.cli.console import note
+from exacthd.cli.files.columns import census, find, listed, named
+from exacthd.cli.files.dataset import Array, Dataset, assign_roles, extract
+from exacthd.cli.files.numbers import respell
+from exacthd.cli.files.source import read_table
+from exacthd.cli.files.table import Column, FileError, Hints, Table, excerpt
+
+
+@dataclass(frozen=True)
+class Source:
+    """FILE and the options that `options.data_file` adds."""
+
+    file: str
+    columns: str | None
+    omit_missing: bool
+    header: int | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    sheet: str | None
+    floats: Floats
+
+    @property
+    def hints(self) -> Hints:
+        return Hints(self.delimiter, self.decimal, self.encoding, self.header, self.sheet)
+
+
+@contextlib.contextmanager
+def _reading(path: str, hints: Hints) -> Iterator[Table]:
+    """Name the file in any error, and print the table's notes once it is understood."""
+    name = "standard input" if path == "-" else path
+    try:
+        table = read_table(path, hints)
+        yield table
+    except FileError as error:
+        raise FileError(f"{name}: {error}") from None
+    for index, text in enumerate(table.notes):
+        note(text if index else f"{name}: {text}")
+
+
+def read_data(
+    source: Source,
+    *,
+    weights: str | None = None,
+    against: str | None = None,
+    unused: str | None = None,
+    label: str | None = None,
+) -> Dataset:
+    """Read FILE. A column named `unused`, if there is one, is not taken for a coordinate."""
+    with _reading(source.file, source.hints) as table:
+        if source.floats and all(isinstance(column.cells, list) for column in table.columns):
+            table.notes.append("--floats is for npy files; text is read exactly as written.")
+        roles = assign_roles(
+            table,
+            columns=source.columns,
+            weights=weights,
+            against=against,
+            label=find(table, label, "--labels") if label else None,
+            unused=named(table, unused or ""),
+        )
+        return extract(table, roles, decimal=source.decimal, omit_missing=source.omit_missing)
+
+
+def read_queries(
+    path: str,
+    source: Source,
+    data: Dataset,
+    *,
+    header: int | None,
+    sheet: str | None,
+    against: str | None,
+) -> Dataset:
+    hints = replace(
+        source.hints,
+        header=header,
+        sheet=sheet,
+        header_option="--queries-header",
+        sheet_option="--queries-sheet",
+    )
+    with _reading(path, hints) as table:
+        roles = assign_roles(table, columns=_matching(table, data, against), against=against)
+        return extract(table, roles, decimal=source.decimal, omit_missing=source.omit_missing)
+
+
+def _matching(table: Table, data: Dataset, against: str | None) -> list[Column]:
+    """The queries' coordinates: by name if both files have names, else in order."""
+    wanted = data.roles.coordinates
+    if [c.header for c in wanted] == [c.header for c in table.columns] and table.has_header:
+        return table.columns
+    matches = [named(table, column.header) for column in wanted]
+    if all(len(match) == 1 for match in matches):
+        return [match[0] for match in matches]
+    if table.has_header and all(column.header for column in wanted):
+        absent = next(c for c, match in zip(wanted, matches, strict=True) if len(match) != 1)
+        raise FileError(
+            f"needs one column named {absent.name!r} but has {listed(table.columns)}; rename "
+            "them, or take the columns in order with --queries-header 0"
+        )
+    taken = find(table, against, "--against") if against else None
+    numeric = [c for c in table.columns if census(c).numeric and not c.row_names and c != taken]
+    if len(numeric) != len(wanted):
+        raise FileError(
+            f"{len(numeric)} numeric columns, but the data have {len(wanted)} coordinates "
+            f"({listed(wanted)}); give both files a header, or choose the data's --columns"
+        )
+    return numeric
+
+
+def parse_points(texts: Sequence[str], data: Dataset) -> Array:
+    return np.array([_parse_point(text, data) for text in texts], object)
+
+
+def _parse_point(text: str, data: Dataset) -> list[str]:
+    inner = text.strip().strip("()[]").strip()
+    # Commas separate, unless something else does: then they are decimal commas.
+    if ";" in inner or (" " in inner and not re.search(r"\s,|,\s", inner)):
+        cells = [cell.replace(",", ".") for cell in re.split(r"\s*;\s*|\s+", inner.rstrip(";"))]
+    else:
+        cells = [cell.strip() for cell in inner.split(",")]
+    numbers = []
+    for cell in cells:
+        number = respell(cell, ".")
+        if number is None:
+            raise ValueError(f"--point {text}: {excerpt(cell)} is not a number")
+        try:
+            read_text(number)
+        except ValueError as error:
+            raise ValueError(f"--point: {excerpt(cell)} {error}") from None
+        numbers.append(number)
+    if len(numbers) != len(data.names):
+        raise ValueError(
+            f"--point {text} has {len(numbers)} coordinates but the data have {len(data.names)} "
+            f"({listed(data.roles.coordinates)}); give one for each, or choose --columns"
+        )
+    return numbers
+
+
+def row_indices(numbers: Sequence[int], data: Dataset) -> list[int]:
+    """Where the rows with these numbers are among the kept rows."""
+    size = len(data.roles.coordinates[0].cells)
+    indices = []
+    for number in numbers:
+        if number > size:
+            raise ValueError(f"--row {number}: the last row is {size}")
+        index = int(np.searchsorted(data.rows, number - 1))
+        if index == len(data.rows) or data.rows[index] != number - 1:
+            raise ValueError(f"--row {number} was omitted for a missing or bad number")
+        indices.append(index)
+    return indices
+
+
+def check_single(points: Sequence[str], rows: Sequence[int], *, required: bool) -> None:
+    if len(points) + len(rows) > 1:
+        raise click.UsageError("Give only one query.")
+    if required and not (points or rows):
+        raise click.UsageError("Name the query with --point or --row.")
+
+
+def single_query(points: Sequence[str], rows: Sequence[int], data: Dataset) -> Array | None:
+    if not (points or rows):
+        return None
+    queries = parse_points(points, data) if points else data.points[row_indices(rows, data)]
+    query: Array = queries[0]
+    return query

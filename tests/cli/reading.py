@@ -1,0 +1,35 @@
+"""Read a file as the commands do, and give its numbers as fractions."""
+
+import tempfile
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+from exacthd.cli.files.dataset import assign_roles, extract
+from exacthd.cli.files.source import read_table
+from exacthd.cli.files.table import Hints
+from tests.definition import exact
+
+
+class Reading(NamedTuple):
+    points: list
+    names: list
+    labels: list
+    notes: str
+
+
+def read(content, *, columns=None, omit_missing=False, **hints):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "data")
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        table = read_table(str(path), Hints(**hints))
+    roles = assign_roles(table, columns=columns)
+    data = extract(table, roles, decimal=hints.get("decimal"), omit_missing=omit_missing)
+    points = [[exact(entry) for entry in row] for row in data.points]
+    labels = [data.texts(column) for column in roles.labels]
+    return Reading(points, data.names, labels, "\n".join(table.notes))
+
+
+def rows(text):
+    """Planted numbers: "1 2; 3 4" is two rows."""
+    return [[Fraction(entry) for entry in row.split()] for row in text.split(";")]
