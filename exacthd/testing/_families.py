@@ -31,6 +31,7 @@ class Material:
         self.origin = [0] * self.d
         self.rng = Random(seed)
         self.surround = surround
+        self.coarse = False  # Round bell-shaped rows to integers.
         self.format: np.finfo[Any] = np.finfo(np.float64)
         # A row's noise does not depend on its place, so it survives the removal of other rows.
         seen: Counter[int] = Counter()
@@ -57,7 +58,8 @@ class Material:
         return basis
 
     def bell_rows(self) -> list[Row]:
-        return [_bell(rng, self.d) for rng in self.row_rngs]
+        rows = [_bell(rng, self.d) for rng in self.row_rngs]
+        return [[round(2 * v) for v in row] for row in rows] if self.coarse else rows
 
 
 def _bell(rng: Random, size: int) -> Row:

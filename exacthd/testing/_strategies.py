@@ -76,10 +76,13 @@ def problems(
         if most_n * (most_d + 2) > _MOST_CHOICES:
             return make_problem(name, dimension, size, seed, numbers)
         surround = draw(st.integers(0, 7)) > 0
+        coarse = draw(st.integers(0, 7)) == 0 and name != "generic"
         # `size` is only a floor: once it has shrunk, any row can be deleted.
         rows = draw(st.lists(row, min_size=size, max_size=most_n))
         cells, salts = [r[1 : 1 + dimension] for r in rows], [r[0] for r in rows]
-        return build_problem(name, Material(cells, salts, seed, surround=surround), numbers)
+        material = Material(cells, salts, seed, surround=surround)
+        material.coarse = coarse
+        return build_problem(name, material, numbers)
 
     return depth_problems()
 

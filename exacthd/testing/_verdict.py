@@ -12,8 +12,10 @@ import numpy as np
 import exacthd
 from exacthd import rational
 from exacthd._input import read_cloud
+from exacthd.rational.directions import shorten
+from exacthd.rational.watch import Watch
 from exacthd.testing._diagnosis import diagnose
-from exacthd.testing._problem import Array, as_code, literal
+from exacthd.testing._problem import Array, as_code, as_exact, literal
 
 # Larger data would bury the message.
 _MOST_ENTRIES_SHOWN = 4000
@@ -155,8 +157,17 @@ class Truth:
         block = textwrap.indent("\n".join(["import numpy as np", *code]), "    ")
         return "\n".join([block, *diagnose(self.z, self.X)])
 
+    def short_direction(self) -> tuple[int, ...]:
+        """Return a direction of few digits: the engines' is short only in their own units."""
+        if self.X.size > _MOST_ENTRIES_SHOWN:
+            return self.direction
+        points = as_exact(np.vstack([self.z, self.X]), "int")
+        vectors = (points[1:] - points[0]).tolist()
+        weights = [1] * len(vectors) if self.weights is None else self.weights.tolist()
+        return tuple(map(int, shorten(self.direction, self.count, vectors, weights, Watch(None))))
+
     def _upper_proof(self) -> str:
-        p = literal(list(self.direction))
+        p = literal(list(self.short_direction()))
         return f"Proof: with p = {p}, the halfspace p.x >= p.z has count {self.count}."
 
     def _lower_proof(self) -> str:

@@ -161,6 +161,10 @@ def test_a_failure_says_what_is_degenerate(z, X, words):
     assert words in message(-1, z, X)
 
 
+def test_the_direction_is_short_in_the_units_of_the_data():
+    assert "p = [0, 1]" in message(1, [0, 0], [[0, 0], [0, -6e-9]])
+
+
 def test_very_long_integers_can_be_pasted():
     X = [[10**5000, 1], [-(10**5000), -1]]
     assert pasted(message(1, [0, 0], X))["X"].tolist() == X

@@ -1,5 +1,6 @@
 from fractions import Fraction
 from itertools import combinations
+from random import Random
 
 import numpy as np
 import pytest
@@ -114,16 +115,16 @@ def test_large_problems_pass_the_health_checks(problem):
 
 
 @pytest.mark.parametrize(
-    ("function", "most_points"),
-    [(faulty.open_halfspace, 1), (faulty.dropped_second_term, 3), (faulty.ties_ignored, 4)],
+    ("function", "fewest"),
+    [(faulty.open_halfspace, 1), (faulty.dropped_second_term, 2), (faulty.ties_ignored, 2)],
 )
-def test_problems_shrink_to_few_small_integers(function, most_points):
+def test_problems_shrink_to_few_small_integers(function, fewest):
     def fails(problem):
         return function(problem.z, problem.X) != faulty.sound(problem.z, problem.X)
 
-    smallest = find(problems(d=(1, 3)), fails, settings=SEEDED)
-    assert len(smallest.X) <= most_points
-    assert set(np.abs(smallest.X).flat) <= {0, 1, 2}
+    # One search can stop at a local minimum.
+    found = (find(problems(d=(1, 2)), fails, settings=SEEDED, random=Random(s)) for s in range(5))
+    assert any(len(p.X) == fewest and set(np.abs(p.X).flat) <= {0, 1, 2} for p in found)
 
 
 @given(problems(family=FAMILIES) | problems(numbers="float32"))
