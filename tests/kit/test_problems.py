@@ -4,7 +4,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 from hypothesis.vendor.pretty import pretty
 
@@ -14,7 +14,13 @@ from exacthd.testing._families import TABLE, make_problem
 from tests.definition import centred, rank
 from tests.kit import faulty
 
-SEEDED = settings(derandomize=True, database=None, max_examples=300, deadline=None)
+SEEDED = settings(
+    derandomize=True,
+    database=None,
+    max_examples=300,
+    deadline=None,
+    phases=[Phase.generate, Phase.shrink],
+)
 
 
 def count(problem):
@@ -123,7 +129,9 @@ def test_problems_shrink_to_few_small_integers(function, fewest):
         return function(problem.z, problem.X) != faulty.sound(problem.z, problem.X)
 
     # One search can stop at a local minimum.
-    found = (find(problems(d=(1, 2)), fails, settings=SEEDED, random=Random(s)) for s in range(5))
+    found = (
+        find(problems(d=2, n=(1, 8)), fails, settings=SEEDED, random=Random(s)) for s in range(5)
+    )
     assert any(len(p.X) == fewest and set(np.abs(p.X).flat) <= {0, 1, 2} for p in found)
 
 
