@@ -112,6 +112,9 @@ def test_files_without_a_header_lose_no_row(text):
         (",0\n0,3.5\n1,1\n", "3.5; 1"),
         (",0,1\n0,3.5,2\n1,1,4\n", "3.5 2; 1 4"),
         ("x,y\n1,2\n", "1 2"),
+        ("Na\n1\n2\n", "1; 2"),
+        ("   body mass  wing span\n0  1.5  2\n1  3  4\n", "1.5 2; 3 4"),
+        ("city  x\nNew York  1\nRome  2\nOslo  3\n", "1; 2; 3"),
         ('x "y, cm"\n1 5 1,5\n2 6 2,5\n', "5 1.5; 6 2.5"),
         ("length\tbody mass\n1\t2.5\t3\n2\t9\t4\n", "2.5 3; 9 4"),
         ("x y s\n1 6,1 a\n2 0,9 a\n2,5 3 a\n6,5 9 a\n", "1 6.1; 2 0.9; 2.5 3; 6.5 9"),
@@ -160,6 +163,12 @@ def test_a_stray_byte_does_not_spoil_utf8():
         ("land,2019,2020\na,1,2\nb,3,4\n", "--header 1", {"header": 1}, "1 2; 3 4"),
         ("2019,2020\n1,2\n", "--header 0", {"header": 0}, "2019 2020; 1 2"),
         ("0,1\n" + "0.5,2\n" * 10, "--header 1", {"header": 1}, ";".join(["0.5 2"] * 10)),
+        (
+            "400,410,420\n" + "0.5,2,1\n" * 10,
+            "--header 1",
+            {"header": 1},
+            "0.5 2 1;" * 9 + "0.5 2 1",
+        ),
         ("x,50\n1,2\n3,4\n", "--header 1", {"header": 1}, "1 2; 3 4"),
         ("My data\n7 1 2\n3 4 5\n", "--header 0", {"header": 0}, "7 1 2; 3 4 5"),
         ("x:y\n1:2\n3:4\n", "--delimiter", {"delimiter": ":"}, "1 2; 3 4"),
@@ -195,6 +204,9 @@ def test_one_bad_cell_is_an_error_or_an_omitted_row(cell, header, column, row):
     ("content", "message"),
     [
         ("", "empty"),
+        pytest.param(
+            "x,y\n1,2\n" + "1" * 200_000 + ",2\n", "line 3: a cell of over", id="long cell"
+        ),
         (" \n\n", "empty"),
         ("x,y\n", "no rows of numbers"),
         ("x,y\nNA,NA\n1,2\n3,4\n", r"row 1 \(line 2\), column x"),
@@ -237,6 +249,7 @@ def test_doubtful_columns_get_a_note():
     assert reading.names == ["t", "x"]
     assert "Column t only counts the rows" in reading.notes
     assert "Column model is mostly text, but 1 of" in reading.notes
+    assert "write cells like '5 cm' as bare numbers" in read("x,y\n1,5 cm\n2,6.5 cm\n").notes
     assert "'1.234' is read as 1234" in read("x;y\n1,5;1\n1.234;2\n").notes
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from exacthd._input.text import read_text
 from exacthd.cli.files.columns import Census, census, decimal_marks, find, find_all, listed, numbers
 from exacthd.cli.files.layout import counts_rows
-from exacthd.cli.files.numbers import is_missing
+from exacthd.cli.files.numbers import is_missing, is_quantity
 from exacthd.cli.files.table import Column, FileError, Table, excerpt
 
 Array = NDArray[Any]
@@ -105,7 +105,7 @@ def _summary(table: Table, roles: Roles, ignored: list[Column]) -> str:
     size = f"{table.size} row{'s' * (table.size != 1)}"
     header = "" if table.has_header or table.lines is None else ", no header"
     parts = [
-        f"{role}: {'' if group[0].header else 'column' + 's' * (len(group) > 1) + ' '}"
+        f"{role}: {'' if any(c.header for c in group) else 'column' + 's' * (len(group) > 1) + ' '}"
         f"{listed(group)}."
         for role, group in groups.items()
         if group
@@ -119,6 +119,12 @@ def _doubts(chosen: list[Column], labels: list[Column], held: dict[Column, Censu
         "numbers; --columns can make it a coordinate."
         for column in labels
         if not column.row_names and column in held and held[column].mostly_words
+    ]
+    notes += [
+        f"Column {column.name} is taken for labels; for a coordinate, "
+        f"write cells like {excerpt(column.cells[0])} as bare numbers."
+        for column in labels
+        if isinstance(column.cells, list) and all(map(is_quantity, column.cells))
     ]
     first = chosen[0].cells
     if isinstance(first, list) and len(chosen) > 1 and len(first) > 5 and counts_rows(first):
@@ -174,7 +180,7 @@ def _account_for_gaps(
         remedy = "correct it, or drop the row with --omit-missing"
     else:
         remedy = f"drop the {len(rows)} such rows with --omit-missing, or choose other --columns"
-    if index == 0 and table.lines and cell and not is_missing(cell):
+    if index == 0 and table.lines and not table.has_header and cell and not is_missing(cell):
         remedy += f" (if this row holds the names: --header {table.lines[0]})"
     raise FileError(f"{table.place(index, column)}: {problem}; {remedy}")
 

@@ -28,13 +28,15 @@ def split_text(text: str, hints: Hints) -> Sheet:
     head = list(islice(filter(str.strip, lines), SAMPLE_ROWS))
     delimiter = delimiter or _detect("\n".join(head), hints.decimal)
     quoted = bool(head) and _ROW_NAME.match(head[-1]) is not None
-    return Sheet(_rows(text, delimiter), delimiter, quoted_row_names=quoted)
+    rows = _rows(text, delimiter)
+    if delimiter == " " and (trial := _try("\n".join(head), " ")):
+        rows = _spaced_rows(text, trial.width)
+    return Sheet(rows, delimiter, quoted_row_names=quoted)
 
 
 def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
     if delimiter == " ":
-        for number, line in enumerate(io.StringIO(text), 1):
-            yield number, [a or b for a, b in _WORD.findall(line)] if '"' in line else line.split()
+        yield from _spaced_rows(text)
         return
     if '" ' in text:
         # The csv module allows padding before a quoted cell, but not after it.
@@ -51,9 +53,25 @@ def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
             yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:
+        if "field limit" in str(error):
+            raise FileError(
+                f"line {number}: a cell of over {csv.field_size_limit()} characters; "
+                "shorten it, or close its quote"
+            ) from None
         raise FileError(
             f'line {number}: a quoted cell does not end properly ({error}); write " in it as ""'
         ) from None
+
+
+def _spaced_rows(text: str, width: int | None = None) -> Iterator[Row]:
+    for number, line in enumerate(io.StringIO(text), 1):
+        cells = [a or b for a, b in _WORD.findall(line)] if '"' in line else line.split()
+        if width and len(cells) > width:
+            # In an aligned table, single spaces may be inside names and labels.
+            aligned = re.split(r"\s{2,}|\t", line.strip())
+            if len(aligned) > 1 and len(aligned) in (width - 1, width):
+                cells = aligned
+        yield number, cells
 
 
 @dataclass

@@ -7,7 +7,7 @@ import re
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 from exacthd.cli.files.numbers import is_missing, is_number
 from exacthd.cli.files.table import Column, FileError, Hints, Row, Sheet, Table, excerpt
@@ -159,7 +159,7 @@ def _uncommented(cells: list[str], sheet: Sheet) -> list[str]:
 
 
 def _names_are_numbers(rows: list[Row], hints: Hints) -> bool:
-    """Whether the first row is pandas' 0, 1, 2 or a run of years. Raises if it may be either."""
+    """Whether the first row is pandas' default header. Raises if it may be names or data."""
     line, cells = rows[0]
     numbers = [cell for cell in cells if is_number(cell)]
     if not all(cell.isdecimal() and len(cell) < 5 for cell in numbers) or not numbers:
@@ -171,14 +171,13 @@ def _names_are_numbers(rows: list[Row], hints: Hints) -> bool:
         return all(len(row) > len(numbers) for row in others[:1])
     if len(values) < 2:
         return False
-    if counts_columns:
-        whole = any(all(cell.lstrip("-").isdecimal() for cell in row) for row in others)
-        doubt = len(others) >= 10 and (len(values) > 2 or not whole)
-    else:
-        years = [bool(re.fullmatch(r"(19|20)\d\d", cell)) for row in others for cell in row]
-        rising = values == sorted(set(values)) and values[0] >= 1900 and values[-1] < 2100
-        doubt = rising and 2 * sum(years) < len(years)
-    if doubt:
+    steps = {b - a for a, b in pairwise(values)}
+    even = counts_columns or (len(values) > 2 and len(steps) == 1 and min(steps) > 0)
+    whole = any(all(cell.lstrip("-").isdecimal() for cell in row) for row in others)
+    stands_out = len(others) >= 10 and (not whole or (counts_columns and len(values) > 2))
+    years = min(steps) > 0 and values[0] >= 1900 and values[-1] < 2100
+    more_years = [bool(re.fullmatch(r"(19|20)\d\d", cell)) for row in others for cell in row]
+    if (even and stands_out) or (years and 2 * sum(more_years) < len(more_years)):
         option = hints.header_option
         raise FileError(
             f"the first row, {excerpt(', '.join(cells))}, may be column names or data; "

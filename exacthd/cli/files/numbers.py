@@ -7,6 +7,7 @@ _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
 PLAIN = re.compile(rf"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}")
 _RATIO = re.compile(r"[+-]?[0-9]+/0*[1-9][0-9]*")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥]$")
+_QUANTITY = re.compile(r'(?:[<>~]=? ?|="|\')-?[\d.,]+["\']?|-?\d[\d.,]* ?[^\d\s.,][^\d\s]{0,5}')
 _MISSING = re.compile(
     r"|[-\u2013\u2014.?]+|[+-]?(nan|inf|infinity)|<?na>?|n/a|n\.a\.|null|none|nat|missing"
     r"|#(n/a|div/0!|value!|ref!|name\?|num!|null!)",
@@ -58,9 +59,14 @@ def is_number(cell: str) -> bool:
     return bool(PLAIN.fullmatch(cell) or respell(cell, ".") or respell(cell, ","))
 
 
+def is_quantity(cell: str) -> bool:
+    """Whether `cell` is a number with something attached, like 5.1 cm or <0.5."""
+    return _QUANTITY.fullmatch(cell) is not None
+
+
 def is_missing(cell: str) -> bool:
     """Whether `cell` is empty, or one of the usual ways to write that there is no number."""
-    return _MISSING.fullmatch(cell) is not None
+    return cell != "Na" and _MISSING.fullmatch(cell) is not None  # Na is sodium
 
 
 def shown_mark(cells: Iterable[str]) -> str | None:
