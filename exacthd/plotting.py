@@ -108,7 +108,7 @@ def plot(
     positions = _drawable(cloud)
     marks = _distinct(cloud)
     reading: dict[str, Any] = {"weights": weights, "floats": floats, "nan_policy": nan_policy}
-    options = reading | {"exact": exact, "workers": workers, "progress": progress}
+    options: dict[str, Any] = dict(reading, exact=exact, workers=workers, progress=progress)
 
     depths = None
     subject = "The query"

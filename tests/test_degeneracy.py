@@ -166,13 +166,18 @@ def test_rounding_can_also_make_ties():
     [
         ([["0.1", "0"], ["0.1", "1"], ["0.1", "3"], ["0.7", "0"]], True),
         ([["0.5", "1"], ["1", "2"], ["1.5", "3"]], False),
-        ([["1e999", "0.1"], ["0", "0"]], False),
         (np.random.default_rng(0).normal(size=(6, 2)), False),
     ],
 )
 def test_readings_that_agree_or_do_not_apply(X, compared):
     found = degeneracy(X)
     assert (found.floats_matter, found.other_reading is not None) == (False, compared)
+
+
+def test_numbers_too_large_for_floats():
+    found = degeneracy([["1e999", "0.1"], ["0", "0"]])
+    assert (found.general_position, found.floats_matter) == (True, None)
+    assert "Floats cannot hold these numbers." in str(found)
 
 
 def test_report_uses_the_users_names_units_and_rows():

@@ -54,7 +54,11 @@ def degeneracy(
         raise ValueError(f"time_limit must be a number of seconds or None, not {time_limit!r}")
     cloud = read_optional_query(z, X, floats=floats, nan_policy=nan_policy)
     binary = floats != "decimal" and bool(cloud.data.floats or cloud.query_table.floats)
-    twin = replace(cloud, floats=None).decimal_twin() if binary else _rounded(cloud)
+    too_large = False
+    try:
+        twin = replace(cloud, floats=None).decimal_twin() if binary else _rounded(cloud)
+    except OverflowError:
+        twin, too_large = None, True
     main = Survey(cloud, cloud.rows, z is not None)
     other = Survey(twin, cloud.rows, z is not None) if twin else None
     _search(main, other, time.monotonic() + (math.inf if time_limit is None else time_limit))
@@ -63,7 +67,7 @@ def degeneracy(
     names = column_names(cloud)
     found = main.result(readings[binary], names)
     if other is None:
-        return found
+        return replace(found, floats_matter=None if too_large else False)
     unchanged = False if main.complete and other.complete else None
     return replace(
         found,
@@ -75,10 +79,7 @@ def degeneracy(
 def _rounded(cloud: Cloud) -> Cloud | None:
     """The numbers as a program that parses them to float64 has them, if that is another cloud."""
     exact = exact_ratios(cloud)
-    try:
-        doubles = nearest_doubles(exact)
-    except OverflowError:
-        return None
+    doubles = nearest_doubles(exact)
     twin = read_cloud(doubles[-1], doubles[:-1], floats="binary")
     rounded = exact_ratios(twin)
     left = exact.numerators.astype(object) * rounded.denominators

@@ -67,7 +67,7 @@ class Degeneracy:
         the floats do not look like typed decimals.
     floats_matter : bool or None
         Whether the two readings differ in rank, duplicates or flats. None if no difference was
-        found before a search was cut short.
+        found before a search was cut short, or if a number is too large for float64.
     """
 
     size: int
@@ -190,8 +190,11 @@ def _extent(found: Degeneracy) -> list[str]:
 def _readings(found: Degeneracy) -> str:
     how = "as floats" if found.reading == "decimal" else "as decimals"
     other = found.other_reading
+    if other is None and found.reading == "binary":
+        return "The floats do not look like rounded decimals."
     if other is None:
-        return f"Reading the numbers {how} does not apply, or gives the same numbers."
+        too_large = found.floats_matter is None
+        return f"Floats {'cannot hold' if too_large else 'exactly hold all of'} these numbers."
     if found.floats_matter is None:
         return f"Reading the numbers {how} changes nothing as far as the search went."
     if not found.floats_matter:

@@ -46,7 +46,8 @@ def _run(arguments: list[str]) -> int:
     except InvalidCertificate as error:
         return _fail(f"invalid certificate: {error}", Exit.CHECK_FAILED)
     except TimeLimitExceeded as error:
-        return _fail(str(error), Exit.TIME_LIMIT)
+        bounds = f"the count is proved to lie from {error.lower} to {error.upper}"
+        return _fail(f"--time-limit was reached; {bounds}", Exit.TIME_LIMIT)
     except BrokenPipeError:
         raise
     except OSError as error:

@@ -1,9 +1,11 @@
 """The commands other than `depth`."""
 
 import json
+import re
 import sys
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import exacthd
@@ -63,6 +65,15 @@ def test_certificates_are_in_the_files_units(run, write, query):
     direction = verified.out.partition("Direction:")[2].split(",")
     assert weight_inside(direction, z, X, weights) == count
     assert exacthd.verify(exacthd.Certificate.load("proof.json"), z, X, weights=weights) == count
+
+
+def test_certify_out_of_time_gives_bounds_and_no_file(run, folder):
+    np.savetxt("x.txt", np.random.default_rng(0).integers(-999, 999, (300, 12)), "%d")
+    point = ",".join("0" * 12)
+    result = run("certify", "x.txt", "--point", point, "--time-limit", 0.01, "-o", "proof.json")
+    assert (result.status, result.out) == (3, "")
+    assert re.search(r"proved to lie from \d+ to \d+$", result.err)
+    assert not (folder / "proof.json").exists()
 
 
 def test_verify_refuses_other_data_and_damaged_proofs(run, write, folder):
