@@ -1,0 +1,288 @@
+"""Checks for floats.md. The kernels' helpers run uncompiled here, so a constant can be patched."""
+
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+import numpy as np
+import pytest
+from sympy import Matrix
+
+from exacthd._run.engines import _MAX_RANK
+from exacthd.fast import balance, bounds, cones, directions, merge, planar, simplex
+from exacthd.fast import structures as s
+from exacthd.fast.view import shared_view
+from exacthd.testing._families import FAMILIES, make_problem
+from tests.kernels import prepared, value
+
+U = Fraction(1, 2**53)
+RANKS = range(1, _MAX_RANK + 1)
+SIZES = [0.0, 2.0**-52, 3e-13, 1e-7, 0.3, 1.0, 7.7, 1e9]
+exact = np.frompyfunc(Fraction, 1, 1)
+
+
+def gamma(rank):
+    return rank * U / (1 - rank * U)
+
+
+def derived_product_error(rank, error):
+    return Fraction(error) + U + (1 + U) * gamma(rank)
+
+
+def check_unit_error():
+    for rank, amplification in product(RANKS, SIZES):
+        # The amplification is itself a rounded row sum times two rounded factors.
+        true = Fraction(amplification) * (1 + gamma(rank + 2))
+        derived = (gamma(rank) + Fraction(201, 100) * U) * true + U
+        assert bounds.unit_error(rank, amplification) >= derived
+
+
+def check_product_error():
+    for rank, error in product(RANKS, SIZES):
+        derived = derived_product_error(rank, error) * (1 + 2 * gamma(rank))
+        assert bounds.product_error(rank, error) >= derived
+
+
+def check_table_margin():
+    for error in SIZES:
+        derived = Fraction(error) * 2**30 + 1 + Fraction(s.MAX_SPLITS, 2) + 128
+        assert min(derived, 2**30) <= bounds.table_margin(error) <= 2**30 == bounds.TABLE_SCALE
+
+
+def check_row_error():
+    for rank, error, scale in product(RANKS, SIZES, [0.9, 1e5, 2.0**100]):
+        derived = derived_product_error(rank, error) * Fraction(scale) + U
+        assert bounds.row_error(rank, error, scale) >= derived
+
+
+def check_coefficient_error():
+    grid = product([1, 2, 3, 8, 20, 200], SIZES, [0.6, 1e3, 1e13], SIZES, [0.0, 1.0, 1e12])
+    for rank, error, inverse_size, residual, size in grid:
+        summed = 1 + gamma(rank * rank + 1)
+        rho = derived_product_error(rank, error) * Fraction(inverse_size) * summed
+        phi = Fraction(residual) * summed + rho
+        used = bounds.coefficient_error(rank, error, inverse_size, residual, size)
+        if used < np.inf:
+            assert rank * phi < 1
+            assert used >= rho + phi * (Fraction(size) * summed + rank * rho) / (1 - rank * phi)
+
+
+def check_planar_keys():
+    key_error = (gamma(4) + U) * Fraction(bounds.KEY_SCALE)
+    assert 2 * key_error < bounds.KEY_MARGIN
+    least_gap = Fraction(bounds.KEY_SCALE) / (4 * bounds.SMALL_COORDINATE) ** 2
+    assert least_gap - 2 * key_error >= bounds.KEY_MARGIN + 1
+    smallest = -bounds.PLANAR_EXPONENT - 52
+    largest = bounds.PLANAR_EXPONENT + 3 + bounds.PLANAR_STRETCH
+    assert smallest - largest > -1022
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        check_unit_error,
+        check_product_error,
+        check_table_margin,
+        check_row_error,
+        check_coefficient_error,
+        check_planar_keys,
+    ],
+)
+def test_constant_covers_its_derivation(check):
+    check()
+
+
+@pytest.mark.parametrize(
+    ("name", "shrunken", "check"),
+    [
+        ("ROUNDOFF", 0.99 * 2.0**-53, check_unit_error),
+        ("SLACK", 1.0, check_product_error),
+        ("_CHECKER_ROOM", 126, check_table_margin),
+        ("ROUNDOFF", 0.99 * 2.0**-53, check_row_error),
+        ("ROUNDOFF", 0.99 * 2.0**-53, check_coefficient_error),
+        ("KEY_MARGIN", 0, check_planar_keys),
+        ("SMALL_COORDINATE", 2**22, check_planar_keys),
+    ],
+)
+def test_a_shrunken_constant_fails_its_derivation(monkeypatch, name, shrunken, check):
+    monkeypatch.setattr(bounds, name, shrunken)
+    with pytest.raises(AssertionError):
+        check()
+
+
+def exact_rays(rays):
+    count = rays.facts[s.RAY_COUNT]
+    return np.array([[value(number) for number in ray] for ray in rays.exact[:count]], object)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_rays_are_exact(family):
+    """Each ray is parallel to the view's frame times some x - z."""
+    problem = make_problem(family, 3, 12, seed=0)
+    rays, _, cloud = prepared(problem.z, problem.X)
+    frame = shared_view(cloud, lambda: None).frame
+    images = (exact(problem.X.astype(object)) - exact(problem.z.astype(object))) @ frame.T
+    lines = {tuple(image / max(image, key=abs)) for image in images if image.any()}
+    assert {tuple(exact(ray) / max(ray, key=abs)) for ray in exact_rays(rays)} <= lines
+
+
+def uncompiled(vectors, frame=None):
+    """Prepare integer vectors as they are. A given frame replaces the one that balancing picks."""
+    count, rank = len(vectors), len(vectors[0])
+    places = range(max(abs(x) for row in vectors for x in row).bit_length() // 30 + 1)
+    points = [
+        [[(abs(x) >> 30 * k) % 2**30 * np.sign(x) for k in places] for x in r] for r in vectors
+    ]
+    points, shape = np.array(points, np.int32), (count, rank, len(places))
+    rays, scratch = s.new_rays(*shape), s.new_scratch(*shape)
+    merge.gather_rays(points, np.ones(count, np.int64), 0 * points[0], rays, scratch)
+    with pytest.MonkeyPatch.context() as patch:
+        if frame is not None:
+            patch.setattr(balance, "_round_frame", lambda rays, _: np.copyto(rays.frame, frame))
+        balance.balance(rays, scratch)
+    workspace = s.new_workspace(*shape, count, np.zeros(1, np.int64))
+    return rays, exact_rays(rays) @ rays.frame.astype(object).T, workspace
+
+
+def cancelling(seed, bits):
+    """Return rays of 100 bits, and a frame under which their leading `bits` bits cancel."""
+    rng = Random(seed)
+    vectors = []
+    for _ in range(24):
+        common = rng.getrandbits(100) * rng.choice([-1, 1])
+        vectors.append([common + rng.getrandbits(100 - bits) * rng.choice([-1, 1]) for _ in "xyz"])
+    big = 2**48 - rng.getrandbits(40)
+    return vectors, np.array([[big, -big, 0], [0, big, -big], [big >> bits, 0, 0]])
+
+
+def within(approximate, true, error):
+    """Tell whether one positive multiple of `true` is within `error` of `approximate`."""
+    low, high = Fraction(0), np.inf
+    for a, t in zip(map(Fraction, approximate), true, strict=True):
+        if t == 0 and abs(a) > error:
+            return False
+        if t != 0:
+            ends = sorted((a + side * Fraction(error)) / t for side in (-1, 1))
+            low, high = max(low, ends[0]), min(high, ends[1])
+    return low <= high
+
+
+def check_unit_rays():
+    for bits in (0, 10, 25, 40):
+        vectors, frame = cancelling(bits, bits)
+        for rays, images, _ in (uncompiled(vectors, frame), uncompiled(vectors)):
+            assert abs(rays.unit[:, : len(images)]).max() < 0.9991
+            for unit, image in zip(rays.unit.T, images, strict=False):
+                assert within(unit, image, rays.error[0])
+
+
+def check_offers():
+    """Offer directions on whose boundary half the rays lie exactly."""
+    rng = Random(0)
+    for _ in range(5):
+        p, q = rng.getrandbits(49), rng.getrandbits(49)
+        r = 2**50 - p - q
+        pairs = [(rng.getrandbits(70) - 2**69, rng.getrandbits(70) - 2**69) for _ in range(20)]
+        vectors = [[a * q - i % 2, b * r - a * p, -b * q] for i, (a, b) in enumerate(pairs)]
+        rays, images, (search, _, _, numbers) = uncompiled(vectors, np.eye(3, dtype=int))
+        search.heading[directions.CANDIDATE], search.tally[s.BEST] = (p, q, r), 99
+        directions.offer(rays, search, numbers)
+        witness = np.array([value(number) for number in search.witness], object)
+        assert 10 == np.count_nonzero(images @ witness >= 0) <= search.tally[s.BEST] < 99
+
+
+def check_cones():
+    for seed, bits in enumerate((0, 15, 30)):
+        rng = Random(seed)
+        rays, images, (search, cone, rows, _) = uncompiled(*cancelling(seed, bits))
+        search.tally[s.MARGIN] = 2**30  # Nothing is settled, so every ray goes all the way down.
+        cones.enter_orthant(rays, cone, search, seed + 3)
+        for depth in range(s.MAX_SPLITS):
+            a, b = rng.sample(range(3), 2)
+            cones.split(rays, cone, search, depth, a, b)
+            cones.enter_half(rays, cone, depth, a)
+        generators = cone.vertex[cone.corner[s.MAX_SPLITS]].astype(object)
+        assert (abs(generators).sum(axis=1) == 2**60).all()
+        simplex.load_rows(rays, cone, rows, search, s.MAX_SPLITS)
+        margin = bounds.table_margin(rays.error[0]) - 128
+        for ray, image in enumerate(images):
+            table = cone.table[64 * cone.column[s.MAX_SPLITS] + ray].tolist()
+            # Adding the orthant's own entries pins down the ray's scale.
+            first = cone.table[64 * cone.column[0] + ray].tolist()
+            true = [*(generators @ image), *(cone.vertex[:3].astype(object) @ image)]
+            assert within(table + first, true, margin)
+            row = rows.row_of[ray]
+            assert within(rows.rows[row, :3], generators @ image, rows.error[row])
+
+
+def check_circuits():
+    """The last ray is a circuit with the others, or just misses, by a coefficient of ±2^-k."""
+    rng, accepted = Random(0), 0
+    for rank, k, side in product((2, 3, 5), range(20, 80, 3), (-1, 1)):
+        basis = [[rng.getrandbits(60) - 2**59 for _ in range(rank)] for _ in range(rank)]
+        coefficients = [side, *(rng.getrandbits(k) + 2**k for _ in range(rank - 1))]
+        last = -np.array(coefficients, object) @ np.array(basis, object)
+        rays, _, (search, cone, rows, _) = uncompiled([*basis, list(last)], np.eye(rank, dtype=int))
+        if rays.facts[s.RAY_COUNT] != rank + 1:
+            continue
+        simplex.load_rows(rays, cone, rows, search, -1)
+        rows.inverse[:, :rank] = np.linalg.inv(rows.rows[rank : 2 * rank, :rank])
+        rows.circuit[:], search.tally[s.CIRCUIT_SIZE] = range(rank, 2 * rank + 1), rank + 1
+        if simplex.is_proved(rows, search):
+            accepted += 1
+            assert side > 0
+            assert Matrix(basis).det() != 0
+    assert accepted > 10
+
+
+def check_key_order():
+    """Round pairs of vectors that lie very near the step from one key to the next."""
+    rng = Random(0)
+    for _ in range(5000):
+        boundary, scale = rng.randrange(1 - 2**48, 2**48), rng.getrandbits(30) + 1
+        a, b = boundary << 40, 2**48 - abs(boundary) << 40
+        vectors = [(a * scale, (b + rng.randint(-(2**35), 2**35)) * scale) for _ in "12"]
+        vectors[1] = tuple(3 * entry for entry in vectors[1])
+        keys = [planar.line_key(float(x), float(y)) for x, y in vectors]
+        (x1, y1), (x2, y2) = vectors
+        if keys[1] - keys[0] > bounds.KEY_MARGIN:
+            assert x1 * y2 > x2 * y1
+        for key, (x, y) in zip(keys, vectors, strict=True):
+            assert -0.16 < (1 - Fraction(x, abs(x) + y)) * 2**48 - key < 1.16
+
+
+def test_unit_rays_lie_within_their_bound():
+    check_unit_rays()
+
+
+def test_no_direction_is_credited_too_little():
+    check_offers()
+
+
+def test_cone_tables_and_rows_lie_within_their_bounds():
+    check_cones()
+
+
+def test_accepted_circuits_are_circuits():
+    check_circuits()
+
+
+def test_planar_keys_keep_the_order():
+    check_key_order()
+
+
+@pytest.mark.parametrize(
+    ("name", "shrunken", "check"),
+    [
+        ("ROUNDOFF", 2.0**-60, check_unit_rays),
+        ("ROUNDOFF", 2.0**-60, check_offers),
+        ("MAX_SPLITS", -2, check_cones),
+        ("row_error", lambda rank, error, scale: 2.0**-60, check_cones),
+        ("coefficient_error", lambda *sizes: 0.0, check_circuits),
+        ("KEY_MARGIN", 0, check_key_order),
+    ],
+)
+def test_a_shrunken_constant_fails_on_real_values(monkeypatch, name, shrunken, check):
+    monkeypatch.setattr(bounds, name, shrunken)
+    with pytest.raises(AssertionError):
+        check()
