@@ -20,12 +20,12 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from pathlib import Path
 
 from exacthd._atomic import atomic_write
 
 _PACKAGE = Path(__file__).parent
+_POLL_SECONDS = 0.01
 _RESTORE_SECONDS = 0.5
 _COMPILE_SECONDS = 20.0
 _STALE_SECONDS = 30 * 24 * 3600
@@ -35,35 +35,34 @@ _CHILD = (
     "_kernels._compile_to_file(*sys.argv[1:3])"
 )
 
-_loads: dict[str, Future[None]] = {}
+# Only loader threads add to these, and callers take no lock, so Ctrl-C cannot leave them wrong.
+_loaded: set[str] = set()
+_loaders: dict[str, int] = {}
+_failures: dict[str, Exception] = {}
 # Held while Numba or LLVM is at work in this process, when a fork or an exit is unsafe.
 _numba_busy = threading.Lock()
 
 
-def start(name: str) -> Future[None]:
+def start(name: str) -> None:
     """Begin loading the compiled module `name`, unless that is done or under way."""
-    fresh: Future[None] = Future()
-    loading = _loads.setdefault(name, fresh)
-    if loading is fresh:
-        threading.Thread(target=_load_into, args=(name, fresh), daemon=True).start()
-    return loading
+    if name not in _loaded and name not in _loaders:
+        threading.Thread(target=_load_once, args=(name,), daemon=True).start()
 
 
 def load(name: str, tick: Callable[[], None] | None = None) -> None:
     """Make the entries of the module `name` callable. `tick` may raise to stop the wait."""
-    if is_loaded(name):
-        return
-    loading = start(name)
-    while not wait([loading], timeout=0.05).done:
+    while name not in _loaded:
+        if failure := _failures.pop(name, None):
+            raise failure
+        start(name)
+        time.sleep(_POLL_SECONDS)
         if tick is not None:
             tick()
-    loading.result()
 
 
 def is_loaded(name: str) -> bool:
     """Tell whether `load` has nothing left to do."""
-    loading = _loads.get(name)
-    return loading is not None and loading.done() and loading.exception() is None
+    return name in _loaded
 
 
 def is_cached(name: str) -> bool:
@@ -78,14 +77,17 @@ def startup_seconds(name: str) -> float:
     return _RESTORE_SECONDS if is_cached(name) else _COMPILE_SECONDS
 
 
-def _load_into(name: str, outcome: Future[None]) -> None:
+def _load_once(name: str) -> None:
+    if _loaders.setdefault(name, threading.get_ident()) != threading.get_ident():
+        return
     try:
-        _load(name)
+        if name not in _loaded:
+            _load(name)
+            _loaded.add(name)
     except Exception as error:
-        del _loads[name]
-        outcome.set_exception(error)
-    else:
-        outcome.set_result(None)
+        _failures[name] = error
+    finally:
+        del _loaders[name]
 
 
 def _load(name: str) -> None:
@@ -95,6 +97,7 @@ def _load(name: str) -> None:
 
         if _jit.DISABLED:
             return
+        _file_stem.cache_clear()  # The source may have been updated since `is_cached` read it.
         file_name = f"{_file_stem(name)}-{_jit.target_key()}.bin"
         if _restore(name, _cache_folder() / file_name):
             return
@@ -194,8 +197,7 @@ def _writable_folder() -> Path:
 def _forget_unfinished_loads() -> None:
     """Run in a forked child, where the threads behind those loads do not exist."""
     _numba_busy.release()
-    for name in [name for name, loading in _loads.items() if not loading.done()]:
-        del _loads[name]
+    _loaders.clear()
 
 
 def _let_numba_finish() -> None:

@@ -30,7 +30,7 @@ def _bits(values: Array) -> Array:
     return values.view(f"i{values.itemsize}")
 
 
-def _binary_parts(values: Array) -> tuple[Array, Array]:
+def binary_parts(values: Array) -> tuple[Array, Array]:
     """Return int64 (m, e) with values = m * 2**e, where m is odd or m = e = 0."""
     info = np.finfo(values.dtype)
     bits = _bits(values).astype(np.int64, copy=False)
@@ -57,7 +57,7 @@ def as_doubles(values: Array) -> Array | None:
         doubles = values.astype(np.float64)
         vanished = (doubles == 0) & (_bits(values) << 1 != 0)
         if vanished.any():
-            doubles[vanished] = np.ldexp(*_binary_parts(values[vanished]))
+            doubles[vanished] = np.ldexp(*binary_parts(values[vanished]))
         return doubles
     if values.dtype == object:
         return None
@@ -68,7 +68,7 @@ def as_doubles(values: Array) -> Array | None:
 
 def binary_grid(doubles: Array) -> tuple[Array, tuple[int, ...]]:
     """Scale each column by the least power of two that makes it whole: (integers, factors)."""
-    mantissas, exponents = _binary_parts(doubles)
+    mantissas, exponents = binary_parts(doubles)
     shifts = -exponents.min(axis=0, initial=0)
     return _shifted(mantissas, exponents + shifts), tuple(1 << shift for shift in shifts.tolist())
 
@@ -78,7 +78,7 @@ def read_binary(values: Array) -> Ratios:
     if _is_wide(values):
         pairs = [_exact_ratio(value) for value in values.flat]
         return assemble(values.shape, [(..., from_pairs(pairs))])
-    mantissas, exponents = _binary_parts(values)
+    mantissas, exponents = binary_parts(values)
     return Ratios(
         _shifted(mantissas, np.maximum(exponents, 0)),
         _shifted(np.ones_like(mantissas), np.maximum(-exponents, 0)),

@@ -18,6 +18,9 @@ from exacthd._run.clock import Clock, OutOfTime
 from exacthd._run.engines import Solver
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool
+from exacthd.rational.directions import shorten
+from exacthd.rational.linalg import primitive
+from exacthd.rational.watch import Watch
 
 _FIRST_BATCH = 16
 
@@ -38,6 +41,8 @@ def answer(cloud: Cloud, options: Options, clock: Clock) -> Answers:
                 return answers
             raise time_limit_error(cloud, options, answers)
         with contextlib.suppress(OutOfTime):
+            if answers.direction is not None and options.want != Want.COUNT:
+                answers.direction = _short_direction(cloud, answers, clock)
             _compare_readings(cloud, options, answers, clock, pool)
     return answers
 
@@ -63,6 +68,16 @@ def _status(cloud: Cloud, answers: Answers) -> tuple[float, str]:
     else:
         remark = f"{np.count_nonzero(lower == upper)} of {cloud.query_count} queries done"
     return answers.share_done(), remark
+
+
+def _short_direction(cloud: Cloud, answers: Answers, clock: Clock) -> tuple[int, ...]:
+    """Trade a direction of a hundred digits for a readable one that holds the same weight."""
+    assert answers.direction is not None
+    unscale = np.array(cloud.centred_direction([1] * cloud.dimension), object)
+    vectors, weights = (cloud.centred(0) * unscale).tolist(), cloud.weights.tolist()
+    watch = Watch(lambda *_: clock.tick(), vectors)
+    short = shorten(primitive(answers.direction), int(answers.lower[0]), vectors, weights, watch)
+    return tuple(map(int, short))
 
 
 def _compare_readings(

@@ -18,9 +18,6 @@ from exacthd._run.oracle import CIRCUITS, Oracle
 from exacthd._run.pool import Pool
 from exacthd.certificate import InvalidCertificate
 from exacthd.certificate.checker import COMPILED
-from exacthd.rational.directions import shorten
-from exacthd.rational.linalg import primitive
-from exacthd.rational.watch import Watch
 
 _MAX_RANK = 200  # the compiled search's workspace grows with its cube
 _MAX_WIDTH = 100_000  # bits of a determinant; past this, gmpy2's multiplication is far faster
@@ -143,27 +140,16 @@ class Solver:
         waiting = self.waiting()
         patience = 1.0 + 2 * len(waiting) * self._oracle_seconds(bits)
         scheduler.run(waiting, seconds=math.inf if options.want == Want.PROOF else patience)
-        if options.want != Want.COUNT and not self.waiting():
-            self._shorten_direction()
-
-    def _shorten_direction(self) -> None:
-        """Trade the search's hundred-digit direction for a readable one that holds the same."""
-        cloud, answers = self._cloud, self._answers
-        assert answers.direction is not None
-        vectors, weights = cloud.centred(0).tolist(), cloud.weights.tolist()
-        watch = Watch(lambda *_: self._clock.tick(), vectors)
-        long = primitive(cloud.centred_direction(answers.direction))
-        short = shorten(long, int(answers.lower[0]), vectors, weights, watch)
-        answers.direction = cloud.user_direction(short)
 
     def _load(self, *names: str) -> None:
         if all(map(_kernels.is_loaded, names)):
             return
-        loads = [_kernels.start(name) for name in names]
+        for name in names:
+            _kernels.start(name)
 
         def tick() -> None:
             self._clock.tick()
-            if all(load.done() for load in loads):
+            if all(map(_kernels.is_loaded, names)):
                 raise _Loaded
 
         if self._clock.deadline < math.inf:

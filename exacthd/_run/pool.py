@@ -4,14 +4,8 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
-from concurrent.futures import (
-    FIRST_COMPLETED,
-    BrokenExecutor,
-    Executor,
-    Future,
-    ThreadPoolExecutor,
-    wait,
-)
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +36,8 @@ class Pool:
         self._foreign = workers if isinstance(workers, Executor) else None
         self._threads: ThreadPoolExecutor | None = None
         self._running: dict[Future[Any], tuple[Assignment, bool]] = {}
+        # Unlike futures.wait, this holds no lock that Ctrl-C could leave taken.
+        self._done: SimpleQueue[Future[Any]] = SimpleQueue()
         self.size = workers if isinstance(workers, int) else _capacity(workers)
         self.stop = np.zeros(1, np.int64)  # jobs in this process watch it
 
@@ -77,19 +73,24 @@ class Pool:
                 return
             self._clock.tick()
             timeout = min(_POLL_SECONDS, max(self._clock.remaining(), 0))
-            for future in wait(self._running, timeout, FIRST_COMPLETED).done:
-                self._collect(future)
+            try:
+                future = self._done.get(timeout=timeout)
+            except Empty:
+                continue
+            self._collect(future)
 
     def _submit(self, assignment: Assignment) -> None:
+        future = None
         if self._foreign is not None:
             try:
-                self._running[self._foreign.submit(assignment.job)] = assignment, True
-                return
+                future = self._foreign.submit(assignment.job)
             except BrokenExecutor as error:
                 self._abandon_executor(error)
-        if self._threads is None:
-            self._threads = ThreadPoolExecutor(self.size, "exacthd")
-        self._running[self._threads.submit(assignment.job)] = assignment, False
+        if future is None:
+            self._threads = self._threads or ThreadPoolExecutor(self.size, "exacthd")
+            future = self._threads.submit(assignment.job)
+        self._running[future] = assignment, self.is_foreign
+        future.add_done_callback(self._done.put)
 
     def _collect(self, future: Future[Any]) -> None:
         assignment, was_foreign = self._running.pop(future)

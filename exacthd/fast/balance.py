@@ -21,7 +21,7 @@ from exacthd.fast.machine import (
 from exacthd.fast.structures import DIGIT_BITS, RAY_COUNT, Floats, Rays, Scratch
 
 _ROUNDS = 3
-_RIDGE = 2.0**-20  # Keeps a round from stretching a flat cloud without end.
+_RIDGE = 2.0**-11  # Keeps the stretch of a flat cloud, over all rounds, within _LARGEST_ENTRY.
 _SMALLEST_SCALE = 256.0
 _LARGEST_ENTRY = 2.0**26
 _DIGIT_BASE = 2.0**DIGIT_BITS

@@ -157,7 +157,7 @@ def split(rays: Rays, cones: Cones, search: Search, depth: int, a: int, b: int) 
         possible = cones.undecided[shape[MASK] + word] & ~below
         held += _weight(cones.planes, shape[NAMES] + word, possible, plane_count)
     search.tally[SPENT] += (4 + shape[WORDS]) * (8 + rank * rank // 2)
-    return held
+    return int(held)
 
 
 @inlined

@@ -183,7 +183,7 @@ _register_arithmetic(operator.truediv, "fdiv")
 
 @_native(lambda _, builder, word: builder.ctpop(word), types.int64, types.int64)
 def bit_count(word: int) -> int:
-    return (int(word) % 2**WORD).bit_count()
+    return (int(word) % (1 << WORD)).bit_count()
 
 
 @_native(lambda _, builder, word: builder.cttz(word, cgutils.false_bit), types.int64, types.int64)

@@ -83,7 +83,7 @@ def _list_lines(points: Floats, weights: Ints, query: Floats, stretch: Floats, s
 @inlined
 def _least_within(arc: Ints, total: int) -> int:
     """Bound the lighter side from below, in whatever order the arc's lines come."""
-    return min(arc[_HELD] - arc[_FALL], total - arc[_HELD] - arc[_RISE])
+    return int(min(arc[_HELD] - arc[_FALL], total - arc[_HELD] - arc[_RISE]))
 
 
 @inlined

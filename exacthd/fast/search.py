@@ -24,6 +24,7 @@ from exacthd.fast.structures import (
     BEST,
     BRANCH,
     BUDGET,
+    CROSSOVER,
     CURSOR_END,
     DESCENT_DUE,
     DONE,
@@ -59,7 +60,10 @@ _CHILDREN = 1
 _SURE = 2  # the weight known to be inside at the level's node
 _DEPTH = 3  # the depth of the node's cone, or -1 if it has none
 
+# The gap is the weight still to be proved, in rays of average weight. Circuits take over from
+# cones when this many splits in a row have settled no ray, and sooner if the gap is small.
 _MAX_CONE_RANK = 12
+_CLOSE_GAP, _STALL_WHEN_CLOSE, _STALL = 2, 2, 8
 
 
 @helper
@@ -87,13 +91,12 @@ def _prefers_circuits(rays: Rays, cones: Cones, search: Search, level: int) -> b
         * count
         / max(rays.facts[RAY_WEIGHT], 1)
     )
-    knob = search.knob
     if level == 0:
-        return not 2 <= rank <= _MAX_CONE_RANK or gap <= 2.5 * 2.15 ** (rank - 2) * knob[0] / 10
+        return not 2 <= rank <= _MAX_CONE_RANK or bool(gap <= search.tally[CROSSOVER])
     shape = cones.shape[level - 1]
     if level > MAX_SPLITS or shape[cone.OPEN] == 0:
         return True
-    return shape[cone.STALLED] >= (knob[2] if gap <= knob[1] else knob[3] + knob[4] * rank)
+    return bool(shape[cone.STALLED] >= (_STALL_WHEN_CLOSE if gap <= _CLOSE_GAP else _STALL))
 
 
 @inlined

@@ -11,7 +11,10 @@ from exacthd.fast import structures as s
 from exacthd.fast.pieces import Piece
 from exacthd.fast.view import View
 
-KNOB = [10, 2, 2, 10, 0]
+
+def crossover(rank: int) -> int:
+    """Return the count up to which circuits beat cones, as measured in docs/benchmarks.md."""
+    return int(2.5 * 2.15 ** min(rank - 2, 30))
 
 
 class Descents(NamedTuple):
@@ -51,18 +54,18 @@ class Searcher:
         points, rank, digits = shape
         self._workspace = s.new_workspace(points, rank, digits, total, stop)
         self._search = self._workspace[0]
-        self._record = int(record)
+        self._record, self._crossover = int(record), crossover(rank)
 
     def run(self, rays: s.Rays, order: Order) -> Run:
         (cursor, floor), tally = order.piece, self._search.tally
         tally[s.SPENT :] = 0
         tally[: s.SPENT] = (
             *(order.best, order.budget, len(cursor), floor, self._record, order.pack_only),
+            self._crossover,
             *order.descents,
         )
         if cursor:
             self._search.cursor[: len(cursor)] = cursor
-        self._search.knob[:5] = KNOB
         finished = search.explore(rays, *self._workspace)
         after = tally.tolist()
         rest = None

@@ -74,7 +74,7 @@ def _list_rays(rays: Rays, cones: Cones, simplex: Simplex, depth: int) -> int:
     if depth < 0:
         for ray in range(rays.facts[RAY_COUNT]):
             simplex.ray[row + ray] = ray
-        return row + rays.facts[RAY_COUNT]
+        return int(row + rays.facts[RAY_COUNT])
     shape = cones.shape[depth]
     for word in range(shape[cone.WORDS]):
         mask = cones.undecided[shape[cone.MASK] + word]
@@ -261,7 +261,8 @@ def is_proved(simplex: Simplex, search: Search) -> bool:
     if search.tally[CIRCUIT_SIZE] != rank + 1:
         return False
     spare = simplex.vectors[_SPARE]
-    error, residual, inverse_size = simplex.error[simplex.circuit[rank]], splat(0.0), splat(0.0)
+    last = int(simplex.circuit[rank])
+    error, residual, inverse_size = float(simplex.error[last]), splat(0.0), splat(0.0)
     for position in range(rank):
         row = simplex.circuit[position]
         error = max(error, simplex.error[row])
@@ -271,7 +272,7 @@ def is_proved(simplex: Simplex, search: Search) -> bool:
             product = products(simplex.inverse, simplex.rows[row], start) * splat(simplex.side[row])
             residual = residual + magnitude(product - identity)
             inverse_size = inverse_size + magnitude(load(simplex.inverse[position], start))
-    size = _express(simplex, simplex.circuit[rank], spare)
+    size = _express(simplex, last, spare)
     doubt = bounds.coefficient_error(rank, error, lane_sum(inverse_size), lane_sum(residual), size)
     if not lane_sum(residual) < _NEGLIGIBLE:
         search.tally[STALE] = 1
@@ -279,4 +280,4 @@ def is_proved(simplex: Simplex, search: Search) -> bool:
     negative = 0
     for position in range(rank):
         negative += spare[position] < -doubt
-    return negative == rank
+    return bool(negative == rank)

@@ -29,13 +29,14 @@ CURSOR_END = 2  # the length of the cursor, going in and coming out
 FLOOR = 3  # the search ends rather than move on at a level above this
 RECORDING = 4  # 1 to keep the tree on the tape
 PACK_ONLY = 5  # 1 to make the root a PACK, and lower BEST to what that proves
-RANDOM = 6  # the state of the generator of starting directions
-DESCENTS = 7  # descents so far; each makes the next wait longer
-DESCENT_DUE = 8  # the work at which the next one starts
+CROSSOVER = 6  # the gap at the root up to which circuits are used instead of cones
+RANDOM = 7  # the state of the generator of starting directions
+DESCENTS = 8  # descents so far; each makes the next wait longer
+DESCENT_DUE = 9  # the work at which the next one starts
 # Positions that start at 0.
-SPENT, TAPE_END, WITNESSED, MARGIN, ROW_COUNT, FACET_COUNT, CIRCUIT_SIZE, STALE = range(9, 17)
-EXACT_SOLVES = 17
-TALLY_LENGTH = 18
+SPENT, TAPE_END, WITNESSED, MARGIN, ROW_COUNT, FACET_COUNT, CIRCUIT_SIZE, STALE = range(10, 18)
+EXACT_SOLVES = 18
+TALLY_LENGTH = 19
 
 
 class Rays(NamedTuple):
@@ -116,7 +117,6 @@ class Search(NamedTuple):
     tally: Ints
     stop: Ints  # [0]: set by another thread to end the search early
     path: Ints  # [level]: see the positions in search.py
-    knob: Ints
     choices: Ints  # [level, child]: the generator that a child replaces, or the row it puts inside
     cursor: Codes  # each ancestor's record and the index of the child taken
     tape: Codes  # the tree so far
@@ -187,7 +187,6 @@ def new_workspace(
         tally=np.zeros(TALLY_LENGTH, np.int64),
         stop=stop,
         path=_ints(rays + depths, 4),
-        knob=_ints(16),
         choices=_ints(rays + depths, rank + 1),
         cursor=_codes(2 * depths + (rays + 1) * (rank + 4)),
         tape=_codes(TAPE_LENGTH + (rays + 2) * (rank + 3)),

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exacthd._input import Cloud
-from exacthd._input.floats import _binary_parts as binary_parts
+from exacthd._input.floats import binary_parts
 from exacthd.fast.structures import DIGIT_BITS, Digits
 from exacthd.rational.linalg import complement, independent, pivot_columns
 
@@ -24,7 +24,7 @@ _THIN = 2.0**-14  # the ratio of variances up to which each query's own balancin
 _RIDGE = 2.0**-40
 _MAX_ROUNDS = 64
 _WHITENING_ROWS = 1024
-_bit_lengths = np.frompyfunc(int.bit_length, 1, 1)
+_bit_lengths: Callable[[Array], Array] = np.frompyfunc(int.bit_length, 1, 1)
 
 
 @dataclass(frozen=True)

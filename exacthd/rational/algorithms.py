@@ -8,7 +8,7 @@ from gmpy2 import mpz
 
 from exacthd.rational.base_cases import angular_sweep, avoid_all, smaller_side
 from exacthd.rational.cost import cheapest_k
-from exacthd.rational.directions import Optimum, clear_boundary, shorten, tilt
+from exacthd.rational.directions import Optimum, clear_boundary, tilt
 from exacthd.rational.flats import Flat, flats
 from exacthd.rational.linalg import Vector
 from exacthd.rational.preparation import Prepared, prepare
@@ -141,5 +141,4 @@ def witness(
     vectors, weights = as_integers(vectors, weights)
     plan = make_plan(method, k, Watch(watch, vectors, sum(weights)), part)
     best = solve(vectors, weights, plan)
-    direction = shorten(best.direction(), best.weight, vectors, weights, plan.watch)
-    return best.weight, tuple(map(int, direction))
+    return best.weight, tuple(map(int, best.direction()))

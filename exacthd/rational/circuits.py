@@ -12,7 +12,7 @@ import numpy as np
 from gmpy2 import mpz
 from numpy.typing import NDArray
 
-from exacthd.rational.directions import clear_boundary, shorten
+from exacthd.rational.directions import clear_boundary
 from exacthd.rational.linalg import Vector, dot, line_through, pivot_columns, primitive
 from exacthd.rational.watch import Report, Watch
 
@@ -49,7 +49,7 @@ def prove(
     count = search.base + search.best
     return Proof(
         count,
-        tuple(map(int, shorten(direction, count, search.vectors, weights, search.watch))),
+        tuple(map(int, direction)),
         np.array(search.merges, np.int32).reshape(-1, 2),
         tuple(tuple(int(axis == column) for axis in axes) for column in search.columns),
         np.array(tree, np.int32),

@@ -1,0 +1,52 @@
+"""The kernels under other settings of the compiler and the processor."""
+
+import platform
+import sys
+
+import pytest
+
+from tests.fresh import run_python
+
+COMPARE = """
+import exacthd, numpy as np
+from exacthd.fast import searcher
+from exacthd.testing._families import FAMILIES, make_problem
+
+problems = [make_problem(family, d, n, 0) for family in FAMILIES for d, n in {sizes}]
+counts = [exacthd.depth_count(p.z, p.X, method="plane", floats="binary") for p in problems]
+{prologue}
+for crossover in (0, 2**40):
+    searcher.crossover = lambda rank: crossover
+    for p, count in zip(problems, counts):
+        assert exacthd.depth_count(p.z, p.X, exact=False, floats="binary") == count, p
+print(len(problems))
+"""
+
+FLUSH_SUBNORMALS = """
+import ctypes
+libm, environment = ctypes.CDLL("libm.so.6"), (ctypes.c_uint32 * 8)()
+libm.fegetenv(environment)
+environment[7] |= 0x8040
+libm.fesetenv(environment)
+assert np.array([1]).view(float)[0] * 2.0 == 0
+"""
+
+
+def compare(sizes, prologue="", **environment):
+    assert int(run_python(COMPARE.format(sizes=sizes, prologue=prologue), **environment)) > 0
+
+
+def test_with_the_jit_off():
+    compare([(2, 9), (3, 8)], NUMBA_DISABLE_JIT="1", PYTHONWARNINGS="error::RuntimeWarning")
+
+
+def test_with_every_index_checked():
+    compare([(1, 5), (2, 200), (3, 64), (4, 25), (9, 12)], NUMBA_BOUNDSCHECK="1")
+
+
+@pytest.mark.skipif(
+    (sys.platform, platform.machine(), platform.libc_ver()[0]) != ("linux", "x86_64", "glibc"),
+    reason="sets a flag in glibc's x86-64 float environment",
+)
+def test_with_subnormals_flushed_to_zero():
+    compare([(2, 40), (3, 25)], FLUSH_SUBNORMALS)

@@ -1,0 +1,153 @@
+"""Counts never depend on who computes them."""
+
+import multiprocessing
+import os
+import signal
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import exacthd
+from tests.fresh import run_python
+from tests.kernels import normal
+
+SPAWN = multiprocessing.get_context("spawn")
+
+
+def planted(d, simplices, seed=0):
+    """Return a cloud of disjoint simplices around 0, each with one point in x[0] > 0."""
+    rng = np.random.default_rng(seed)
+    spokes = rng.standard_normal((simplices, d, d)) * 2**30
+    spokes[:, :, 0] = -abs(spokes[:, :, 0]) - 1
+    spokes = spokes.astype(np.int64)
+    return np.concatenate([*spokes, -spokes.sum(axis=1)])
+
+
+HARD = np.zeros(5), planted(5, 60), 60
+
+
+@pytest.fixture(scope="module")
+def rows():
+    X = np.random.default_rng(0).integers(-4, 5, (40, 3))
+    return X, exacthd.depth_count(X, X, method="plane").tolist()
+
+
+@pytest.fixture(scope="module")
+def dask_client():
+    distributed = pytest.importorskip("distributed")
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(n_workers=2, **options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.fixture(params=[3, -1, "threads", "processes", "dask"])
+def workers(request):
+    if request.param == "dask":
+        yield request.getfixturevalue("dask_client").get_executor()
+    elif request.param == "processes":
+        with ProcessPoolExecutor(2, SPAWN) as executor:
+            yield executor
+    elif request.param == "threads":
+        with ThreadPoolExecutor(2) as executor:
+            yield executor
+    else:
+        yield request.param
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_every_engine_on_every_kind_of_worker(workers, rows):
+    X, counts = rows
+    for options in ({"exact": False}, {}, {"method": "recursive"}):
+        assert exacthd.depth_count(X, X, workers=workers, **options).tolist() == counts
+    found = exacthd.halfspace(X[0], X, method="line", workers=workers)
+    assert len(found.inside) == found.count == counts[0]
+    flat = X[:, :2]
+    expected = exacthd.depth_count(flat, flat, method="recursive").tolist()
+    assert exacthd.depth_count(flat, flat, exact=False, workers=workers).tolist() == expected
+
+    z, X, count = HARD
+    assert exacthd.depth_count(z, X, exact=False, workers=workers) == count
+    assert exacthd.verify(exacthd.certify(z, X, workers=workers), z, X) == count
+
+
+def test_one_hard_query_is_shared_out(monkeypatch):
+    monkeypatch.setattr("exacthd._run.pool._REMOTE_SLICE_SECONDS", 0.002)
+    floors = set()
+
+    class Watching(ThreadPoolExecutor):
+        def submit(self, job):
+            if hasattr(job, "order"):
+                floors.add(job.order.piece.floor)
+            return super().submit(job)
+
+    z, X = normal(5, 100)
+    with Watching(4) as executor:
+        certificate = exacthd.certify(z, X, workers=executor)
+    assert exacthd.verify(certificate, z, X) == exacthd.depth_count(z, X, exact=False)
+    assert len(floors) > 1
+
+
+class DiesOnce:
+    """A job that kills the first worker to run it."""
+
+    def __init__(self, job, marker):
+        self.job, self.marker = job, marker
+
+    def __call__(self):
+        if not self.marker.exists():
+            self.marker.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return self.job()
+
+
+class Sabotaged(Executor):
+    def __init__(self, executor, marker):
+        self.executor, self.marker, self.jobs = executor, marker, 0
+
+    def submit(self, job):
+        self.jobs += 1
+        return self.executor.submit(DiesOnce(job, self.marker) if self.jobs == 2 else job)
+
+
+def test_a_killed_pool_process_is_made_up_for_here(tmp_path):
+    z, X = normal(5, 160)
+    with ProcessPoolExecutor(2, SPAWN) as pool, pytest.warns(RuntimeWarning, match="finishing"):
+        count = exacthd.depth_count(z, X, workers=Sabotaged(pool, tmp_path / "died"))
+    assert count == exacthd.depth_count(z, X, exact=False)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_dask_replaces_a_killed_worker(dask_client, tmp_path):
+    z, X = normal(5, 160)
+    executor = Sabotaged(dask_client.get_executor(), tmp_path / "died")
+    assert exacthd.depth_count(z, X, workers=executor) == exacthd.depth_count(z, X, exact=False)
+    assert (tmp_path / "died").exists()
+
+
+def test_calls_from_several_threads():
+    sizes = range(20, 44)
+    with ThreadPoolExecutor(6) as callers:
+        counts = callers.map(
+            lambda size: exacthd.depth_count(np.zeros(4), planted(4, size), exact=size % 2 == 0),
+            sizes,
+        )
+        assert list(counts) == list(sizes)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.parametrize("before", ["count()", "exacthd._kernels.start('exacthd.fast.search')"])
+def test_calls_after_a_fork(before):
+    code = f"""
+import os, exacthd
+X = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, -1, -1]] * 5
+count = lambda: exacthd.depth_count([0, 0, 0], X, exact=False, workers=2)
+{before}
+if (child := os.fork()) == 0:
+    os._exit(count())
+print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), count())
+"""
+    assert run_python(code) == "5 5"
