@@ -183,7 +183,9 @@ def check_offers():
         p, q = rng.getrandbits(49), rng.getrandbits(49)
         r = 2**50 - p - q
         pairs = [(rng.getrandbits(70) - 2**69, rng.getrandbits(70) - 2**69) for _ in range(20)]
-        vectors = [[a * q - i % 2, b * r - a * p, -b * q] for i, (a, b) in enumerate(pairs)]
+        vectors = [
+            [a * q - i % 2 * 2**110, b * r - a * p, -b * q] for i, (a, b) in enumerate(pairs)
+        ]
         rays, images, (search, _, _, numbers) = uncompiled(vectors, np.eye(3, dtype=int))
         search.heading[directions.CANDIDATE], search.tally[s.BEST] = (p, q, r), 99
         directions.offer(rays, search, numbers)
