@@ -145,16 +145,23 @@ def _compile_in_child(name: str, path: Path) -> None:
 
 
 def _compile_to_file(name: str, destination: str) -> None:
-    importlib.import_module(name)
-    from exacthd import _jit
-
     path = Path(destination)
-    if not path.name.startswith(_file_stem(name)):
-        return  # The source changed under the running parent.
-    _jit.compile_entries(name)
-    code = _jit.dump_entries(name)
-    with atomic_write(path) as file:
-        file.write(_seal(path, code) + code)
+    with (path.parent / f"{name}.lock").open("wb") as lock:
+        if sys.platform != "win32":  # Processes that start together then compile only once.
+            import fcntl
+
+            with contextlib.suppress(OSError):
+                fcntl.flock(lock, fcntl.LOCK_EX)
+        importlib.import_module(name)
+        from exacthd import _jit
+
+        # The source may also have changed under the running parent.
+        if not path.name.startswith(_file_stem(name)) or _restore(name, path):
+            return
+        _jit.compile_entries(name)
+        code = _jit.dump_entries(name)
+        with atomic_write(path) as file:
+            file.write(_seal(path, code) + code)
     for old in path.parent.glob(f"{name}-*.bin"):
         if time.time() - old.stat().st_mtime > _STALE_SECONDS:
             old.unlink(missing_ok=True)

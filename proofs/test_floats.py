@@ -8,15 +8,14 @@ import numpy as np
 import pytest
 from sympy import Matrix
 
-from exacthd._run.engines import _MAX_RANK
-from exacthd.fast import balance, bounds, cones, directions, merge, planar, simplex
+from exacthd.fast import MAX_RANK, balance, bounds, cones, directions, merge, planar, simplex
 from exacthd.fast import structures as s
 from exacthd.fast.view import shared_view
 from exacthd.testing._families import FAMILIES, make_problem
 from tests.kernels import prepared, value
 
 U = Fraction(1, 2**53)
-RANKS = range(1, _MAX_RANK + 1)
+RANKS = range(1, MAX_RANK + 1)
 SIZES = [0.0, 2.0**-52, 3e-13, 1e-7, 0.3, 1.0, 7.7, 1e9]
 exact = np.frompyfunc(Fraction, 1, 1)
 

@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exacthd._input.floats import LONG, ROUNDED, appearance, binary_grid
+from exacthd._input.floats import LONG, ROUNDED, appearance, binary_grid, ordinals
 from exacthd._input.ratios import Array, Ratios, narrowed, on_grid, within
+from exacthd._input.repeats import representatives
 from exacthd._input.table import DOUBLE_BOUND, Table
 
 # Data look typed if they hold this many rounded short decimals for each long one.
 _TYPED_PER_LONG = 9
 _SAMPLE_ROWS = 32
+_FEW_ROWS = 500
 
 
 class Scaled(NamedTuple):
@@ -104,6 +106,29 @@ class Cloud:
         """Undo `user_direction`, up to a positive factor."""
         common = math.lcm(*self.scales)
         return tuple(p * (common // s) for p, s in zip(direction, self.scales, strict=True))
+
+    def ordered_column(self, column: int) -> tuple[Array, Array]:
+        """Exact numbers, for the points and the queries, in the same order as one column's."""
+        if doubles := self.doubles:
+            return ordinals(doubles.points[:, column]), ordinals(doubles.queries[:, column])
+        if grid := self.grid:
+            return grid.points[:, column], grid.queries[:, column]
+        return self._fractions[: self.size, column], self._fractions[self.size :, column]
+
+    def without_repeats(self) -> "Cloud":
+        """A cloud with the same counts, in which repeated rows have become weights."""
+        if self.size < _FEW_ROWS or not (doubles := self.doubles):
+            return self
+        if (chosen := representatives(doubles.points)) is None:
+            return self
+        weights = np.zeros_like(self.weights)
+        np.add.at(weights, chosen, self.weights)
+        kept = np.flatnonzero(weights)
+        merged = replace(self, rows=self.rows[kept], weights=weights[kept])
+        for name in ("doubles", "grid"):
+            if scaled := vars(self).get(name):
+                vars(merged)[name] = scaled._replace(points=scaled.points[kept])
+        return merged
 
     def decimal_twin(self) -> "Cloud | None":
         """The decimal reading, if no reading was chosen and the floats look like typed decimals.

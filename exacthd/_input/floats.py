@@ -42,6 +42,12 @@ def binary_parts(values: Array) -> tuple[Array, Array]:
     return np.where(bits < 0, -mantissas, mantissas), np.where(mantissas, exponents, 0)
 
 
+def ordinals(doubles: Array) -> Array:
+    """Return integers that compare as the floats do."""
+    bits = _bits(doubles)
+    return np.where(bits < 0, -(bits & (2**63 - 1)), bits)
+
+
 def _shifted(integers: Array, shifts: Array) -> Array:
     """Return integers * 2**shifts, for int64 entries below 2**53, as a narrowed array."""
     fits = (np.abs(integers) <= (INT64_BOUND - 1) >> np.minimum(shifts, 63)).all()

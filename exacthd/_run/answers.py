@@ -25,11 +25,11 @@ class Answers:
     def __init__(self, cloud: Cloud, queries: NDArray[np.intp] | None = None) -> None:
         self._first_equal = _first_equal_query(cloud)
         wanted = self._first_equal if queries is None else self._first_equal[queries]
-        self._queries = wanted if len(wanted) == 1 else np.unique(wanted)
+        self._queries = np.flatnonzero(np.bincount(wanted))
         self.lower = np.zeros(cloud.query_count, cloud.weights.dtype)
         self.upper = np.full(cloud.query_count, cloud.total, cloud.weights.dtype)
         self.underway: dict[int, float] = {}  # the share done of unfinished queries
-        # For a single query, when asked for.
+        # For a single query, when asked for, and only once its count is proved.
         self.direction: tuple[int, ...] | None = None
         self.proof: LowerProof | None = None
 
@@ -39,6 +39,9 @@ class Answers:
             self.upper[query] = min(upper, self.upper[query])
         if self.lower[query] > self.upper[query]:
             raise RuntimeError("exacthd proved bounds that contradict each other; please report it")
+
+    def cap(self, uppers: NDArray[Any]) -> None:
+        self.upper = np.minimum(self.upper, uppers)
 
     def settle(self, queries: Any, counts: Any) -> None:
         self.lower[queries] = self.upper[queries] = counts
@@ -58,7 +61,7 @@ class Answers:
 
 
 def _first_equal_query(cloud: Cloud) -> NDArray[np.intp]:
-    if cloud.query_count < 2 or not (doubles := cloud.doubles):
+    if cloud.query_count < 2 or cloud.dimension == 1 or not (doubles := cloud.doubles):
         return np.arange(cloud.query_count)
     as_bytes = doubles.queries.view(f"V{doubles.queries[0].nbytes}").ravel()
     _, first, group = np.unique(as_bytes, return_index=True, return_inverse=True)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from exacthd._decompose import check_k
 from exacthd._input import Cloud
+from exacthd._input.entries import shown
 from exacthd._results import DecimalWarning, TimeLimitExceeded
 from exacthd._run.answers import Answers
 from exacthd._run.clock import Clock, OutOfTime
@@ -64,7 +65,7 @@ def time_limit_error(cloud: Cloud, options: Options, answers: Answers) -> TimeLi
 def _status(cloud: Cloud, answers: Answers) -> tuple[float, str]:
     lower, upper = answers.bounds()
     if cloud.query_count == 1:
-        remark = f"count {lower[0]}" + f" to {upper[0]}" * bool(lower[0] < upper[0])
+        remark = "count " + " to ".join(map(shown, sorted({lower[0], upper[0]})))
     else:
         remark = f"{np.count_nonzero(lower == upper)} of {cloud.query_count} queries done"
     return answers.share_done(), remark
@@ -98,10 +99,10 @@ def _compare_readings(
         for query in batch[decimal[batch] != binary[batch]][:1]:
             subject = "the count" if cloud.single else f"the count of query {query}"
             warnings.warn(
-                f"these floats look like typed decimals, and {subject} is {binary[query]} for "
-                f"their exact binary values, which were used, but {decimal[query]} for the "
-                "decimals. Pass floats='decimal' if 0.1 means 1/10, or floats='binary' to keep "
-                "this result without the warning",
+                f"these floats look like typed decimals, and {subject} is {shown(binary[query])} "
+                f"for their exact binary values, which were used, but {shown(decimal[query])} "
+                "for the decimals. Pass floats='decimal' if 0.1 means 1/10, or floats='binary' "
+                "to keep this result without the warning",
                 DecimalWarning,
                 stacklevel=4,
             )

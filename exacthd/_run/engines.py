@@ -12,6 +12,7 @@ from exacthd import _kernels, fast, rational
 from exacthd._input import Cloud
 from exacthd._run import rough
 from exacthd._run.answers import Answers
+from exacthd._run.axes import counts_on_a_line
 from exacthd._run.clock import Clock
 from exacthd._run.options import Options, Want
 from exacthd._run.oracle import CIRCUITS, Oracle
@@ -19,20 +20,23 @@ from exacthd._run.pool import Pool
 from exacthd.certificate import InvalidCertificate
 from exacthd.certificate.checker import COMPILED
 
-_MAX_RANK = 200  # the compiled search's workspace grows with its cube
 _MAX_WIDTH = 100_000  # bits of a determinant; past this, gmpy2's multiplication is far faster
 _CHECKED_QUERY_SECONDS = 0.001  # the least that search and check need for one query
 _SMALL_CALL_SECONDS = 0.1  # a call this quick never starts the compiler
 _TRIAL_SHARE = 0.1
 _TRIAL_ENTRIES = 50_000
+_PROVER_ROWS = 64  # beyond this, the uncompiled prover is rarely quick
+_CIRCUIT_RANK = 6  # from here on, that prover beats enumeration
+_WIDE_COLUMNS = 16
+_COMPILE_MARGIN = 4  # on a slow machine
 
 # Time that the oracle has taken for want of a loaded search. Once it equals the cost of loading,
 # loading pays, so no run of calls takes more than about twice what it would with foresight.
 _forgone_seconds = 0.0
 
 
-class _Loaded(Exception):
-    """The kernels became ready."""
+class _Ready(Exception):
+    """The wait for the kernels is over."""
 
 
 class Solver:
@@ -43,29 +47,24 @@ class Solver:
     ) -> None:
         self._cloud, self._options, self._answers = cloud, options, answers
         self._clock, self._pool = clock, pool
-        self._oracle = Oracle(cloud, answers, clock, pool, options.want)
 
     def solve(self) -> None:
-        cloud, options = self._cloud, self._options
+        options = self._options
         if options.method != "auto" or options.k is not None:
-            self._oracle.run(self.waiting(), options.method, options.k)
+            self._oracle().run(self.waiting(), options.method, options.k)
             return
-        if cloud.dimension == 1 and options.want == Want.COUNT and (grid := cloud.grid):
-            counts = rational.counts_on_a_line(grid.points, cloud.weights, grid.queries)
-            self._answers.settle(slice(None), counts)
-            return
-        if options.exact and self._try_without_compiler():
-            return
-        if self.waiting() and cloud.weights.dtype == np.int64:
-            try:
-                self._search()
-            except InvalidCertificate as error:
-                raise RuntimeError(
-                    f"the search's proof failed its check ({error}), so no count is returned. "
-                    "Please report this input; method='plane' answers it without the search"
-                ) from error
-        if waiting := self.waiting():
-            self._oracle.run(waiting, self._plain_method())
+        engines = [
+            self._along_axes,
+            self._in_the_plane,
+            self._merge_repeats,
+            self._while_the_oracle_pays,
+            self._search,
+            self._last_resort,
+        ]
+        for engine in engines:
+            engine()
+            if not self.waiting():
+                return
 
     def waiting(self) -> list[int]:
         """Return the queries that still lack something that was asked for."""
@@ -75,18 +74,35 @@ class Solver:
         )
         return [0] if lacking else answers.unsettled()
 
-    def _oracle_seconds(self, bits: int = 53) -> float:
-        """Estimate the time of the paper's algorithms for one query."""
-        return rational.estimated_seconds(self._cloud.size, self._cloud.dimension, bits)
+    def _along_axes(self) -> None:
+        cloud, answers = self._cloud, self._answers
+        on_a_line = cloud.dimension == 1 and self._options.want == Want.COUNT
+        # Under a time limit, every query gets some bound before any gets a search.
+        for column in range(cloud.dimension if on_a_line or self._has_deadline else 0):
+            points, queries = cloud.ordered_column(column)
+            answers.cap(counts_on_a_line(points, cloud.weights, queries))
+            if on_a_line:
+                answers.settle(slice(None), answers.upper)
+            self._clock.tick()
 
-    def _plain_method(self) -> str:
-        """Choose among the engines that need no compiler."""
-        many_subsets = self._cloud.dimension >= 6 and self._oracle_seconds() > 1
-        return CIRCUITS if many_subsets or self._options.want == Want.PROOF else "auto"
+    def _in_the_plane(self) -> None:
+        cloud, options = self._cloud, self._options
+        if options.exact or options.want != Want.COUNT or cloud.dimension != 2:
+            return
+        if cloud.weights.dtype == np.int64 and cloud.doubles and self._load(fast.PLANAR):
+            from exacthd._run import plane
 
-    def _try_without_compiler(self) -> bool:
-        """Run the oracle for as long as that is the better bet. Return whether it finished."""
+            plane.run(cloud.doubles, cloud.weights, self._answers, self._pool)
+
+    def _merge_repeats(self) -> None:
+        if self._options.want == Want.COUNT:
+            self._cloud = self._cloud.without_repeats()
+
+    def _while_the_oracle_pays(self) -> None:
+        """Run the oracle for as long as that is a better bet than the search."""
         global _forgone_seconds
+        if not self._options.exact:
+            return
         cloud, waiting, each = self._cloud, self.waiting(), self._oracle_seconds()
         startup = max(map(_kernels.startup_seconds, (fast.SEARCH, COMPILED)))
         expected = each * len(waiting)
@@ -99,61 +115,106 @@ class Solver:
             # Ties, flat data and shallow queries are often far quicker than the estimate.
             small = cloud.size * cloud.dimension <= _TRIAL_ENTRIES
             patience = _TRIAL_SHARE * max(startup - _forgone_seconds, 0) * small
-        if patience and self._options.want == Want.PROOF and cloud.size > 64:
+        if self._options.want == Want.PROOF and cloud.size > _PROVER_ROWS:
             patience = min(patience, _TRIAL_SHARE * startup)
         if expected > self._clock.remaining():
             patience = min(patience, _TRIAL_SHARE * self._clock.remaining())
         if patience > 0:
             started = monotonic()
-            self._oracle.run(waiting, self._plain_method(), patience=patience)
+            self._oracle().run(waiting, self._plain_method(), patience=patience)
             if startup and expected >= _SMALL_CALL_SECONDS:
                 _forgone_seconds += monotonic() - started
-        return not self.waiting()
 
     def _search(self) -> None:
-        cloud, options, answers = self._cloud, self._options, self._answers
-        counts_only = not options.exact and options.want == Want.COUNT
-        if cloud.dimension == 2 and counts_only and (doubles := cloud.doubles):
-            self._load(fast.PLANAR)
-            from exacthd._run import plane
-
-            plane.run(doubles, cloud.weights, answers, self._pool)
-            if not self.waiting():
-                return
-        if min(cloud.size, cloud.dimension) > _MAX_RANK:
+        cloud, options = self._cloud, self._options
+        # With no more rows than columns, the work is one exact elimination, best left to gmpy2.
+        wide = _WIDE_COLUMNS < cloud.dimension >= cloud.size - 1
+        if wide or cloud.weights.dtype != np.int64 or self._rank_bound() > fast.MAX_RANK:
             return
-        self._load(fast.SEARCH, *[COMPILED] * options.exact)
+        if not self._load(fast.SEARCH, *[COMPILED] * options.exact):
+            return
         from exacthd._run.jobs import Terms
         from exacthd._run.scheduler import Scheduler
-        from exacthd.fast.view import shared_view
+        from exacthd.fast.view import shared_view, size_of
 
         view = shared_view(cloud, self._clock.tick)
-        bits = view.bits if view else 64 * cloud.dimension
-        if view and bits * len(view.frame) > _MAX_WIDTH:
+        rank, bits = size_of(view, cloud)
+        if rank > fast.MAX_RANK or rank * bits > _MAX_WIDTH:
             return
         terms = Terms(cloud, options.exact, options.want, self._pool.stop)
-        scheduler = Scheduler(terms, view, answers, self._clock, self._pool)
-        if options.best_effort and self._clock.deadline < math.inf:
-            scheduler.narrow_in_turn()
-            return
-        # Where floats settle almost nothing the search can lose to the oracle, which takes over.
+        scheduler = Scheduler(terms, view, self._answers, self._clock, self._pool)
         waiting = self.waiting()
+        # Where floats settle almost nothing the search can lose to the oracle, which takes over.
         patience = 1.0 + 2 * len(waiting) * self._oracle_seconds(bits)
-        scheduler.run(waiting, seconds=math.inf if options.want == Want.PROOF else patience)
+        try:
+            if (
+                options.best_effort
+                and self._has_deadline
+                and 2 * patience > self._clock.remaining()
+            ):
+                scheduler.narrow_in_turn()
+            else:
+                scheduler.run(waiting, seconds=math.inf if options.want == Want.PROOF else patience)
+        except InvalidCertificate as error:
+            raise RuntimeError(
+                f"the search's proof failed its check ({error}), so no count is returned. "
+                "Please report this input; method='plane' answers it without the search"
+            ) from error
 
-    def _load(self, *names: str) -> None:
+    def _last_resort(self) -> None:
+        if self._options.best_effort and self._oracle_seconds() > self._clock.remaining():
+            rough.narrow(self._cloud, self._answers, self._clock.tick)
+        self._oracle().run(self.waiting(), self._plain_method())
+
+    @property
+    def _has_deadline(self) -> bool:
+        return self._clock.deadline < math.inf
+
+    def _oracle(self) -> Oracle:
+        return Oracle(self._cloud, self._answers, self._clock, self._pool, self._options.want)
+
+    def _oracle_seconds(self, bits: int = 53) -> float:
+        """Estimate the time of the paper's algorithms for one query."""
+        return rational.estimated_seconds(self._cloud.size, self._cloud.dimension, bits)
+
+    def _rank_bound(self) -> int:
+        bound = min(self._cloud.size, self._cloud.dimension)
+        return bound if bound <= fast.MAX_RANK else rough.likely_rank(self._cloud)
+
+    def _plain_method(self) -> str:
+        """Choose among the engines that need no compiler."""
+        cloud = self._cloud
+        if self._options.want == Want.PROOF:
+            return CIRCUITS
+        if cloud.dimension < _CIRCUIT_RANK or cloud.size <= _CIRCUIT_RANK:
+            return "auto"
+        rank = rough.likely_rank(cloud)
+        many_subsets = (
+            cloud.size > rank + 1 and rational.estimated_seconds(cloud.size, rank, 53) > 1
+        )
+        return CIRCUITS if rank >= _CIRCUIT_RANK and many_subsets else "auto"
+
+    def _load(self, *names: str) -> bool:
+        """Get kernels ready, and return whether they are still needed."""
         if all(map(_kernels.is_loaded, names)):
-            return
+            return True
         for name in names:
             _kernels.start(name)
 
         def tick() -> None:
             self._clock.tick()
             if all(map(_kernels.is_loaded, names)):
-                raise _Loaded
+                raise _Ready
 
-        if self._clock.deadline < math.inf:
-            with contextlib.suppress(_Loaded):
+        # The time limit may pass before the compiler is done, so do what can be done without it.
+        startup, left = max(map(_kernels.startup_seconds, names)), self._clock.remaining()
+        if _COMPILE_MARGIN * startup > left:
+            if self._oracle_seconds() * len(self.waiting()) < left:
+                self._oracle().run(self.waiting(), self._plain_method(), patience=left / 2)
+            with contextlib.suppress(_Ready):
                 rough.narrow(self._cloud, self._answers, tick)
+            if not self.waiting():
+                return False
         for name in names:
             _kernels.load(name, self._clock.tick)
+        return True

@@ -24,6 +24,7 @@ class Hunt:
         self._waiting = [Piece()]
         self._running: set[Piece] = set()
         self._least_budget = 0
+        self._direction: tuple[int, ...] | None = None
         self._ledger = Ledger()
         self._tapes: dict[Cursor, tuple[Codes, Cursor | None]] = {}
 
@@ -55,7 +56,7 @@ class Hunt:
         if run.rest == order.piece:  # A single node needs more than the budget.
             self._least_budget = min(4 * order.budget, _MAX_BUDGET)
         if run.improved and run.best < self.best:
-            self.best, answers.direction = run.best, report.direction
+            self.best, self._direction = run.best, report.direction
             answers.narrow(quarry.query, quarry.base, quarry.base + run.best)
         if quarry.checker is not None:
             self._ledger.add(report.start, report.end, quarry.base + run.best)
@@ -69,6 +70,7 @@ class Hunt:
         if quarry.checker is not None and self._ledger.proved != count:
             raise InvalidCertificate(f"tree: its fragments do not add up to a proof of {count}")
         self._answers.narrow(quarry.query, count)
+        self._answers.direction = self._direction
         if self._tapes:
             tapes: list[Codes] = []
             cursor: Cursor | None = ()

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ from exacthd.rational.circuits import prove
 from exacthd.rational.watch import Report
 
 CIRCUITS = "circuits"  # not one of the paper's methods: the small prover
+_CALL_SECONDS = 0.0001
 
 
 class _Impatient(Exception):
@@ -80,6 +82,16 @@ class _Job:
         return _Outcome(0, count, True, cloud.user_direction(direction))
 
 
+@dataclass(frozen=True)
+class _Batch:
+    """Jobs that travel together, with one copy of their cloud."""
+
+    jobs: list[_Job]
+
+    def __call__(self) -> list[_Outcome]:
+        return [job() for job in self.jobs]
+
+
 class Oracle:
     def __init__(self, cloud: Cloud, answers: Answers, clock: Clock, pool: Pool, want: Want):
         self._answers, self._clock, self._pool = answers, clock, pool
@@ -109,16 +121,24 @@ class Oracle:
                 return
 
     def _assignments(self, job: _Job, queries: list[int]) -> Callable[[], Assignment | None]:
-        parts = 1 if job.method == CIRCUITS else -(-self._pool.size // max(len(queries), 1))
+        pool, cloud, count = self._pool, job.cloud, max(len(queries), 1)
+        parts = 1 if job.method == CIRCUITS else -(-pool.size // count)
+        each = rational.estimated_seconds(cloud.size, cloud.dimension, 53) + _CALL_SECONDS
+        size = max(min(int(pool.slice_seconds / each), count // pool.size), 1)
         waiting = ((query, part) for query in queries for part in range(parts))
 
         def next_assignment() -> Assignment | None:
-            for query, part in waiting:
-                # Stopping a little early lets the bounds get back before the deadline.
-                seconds = 0.9 * self._clock.remaining()
-                share = replace(job, query=query, part=(part, parts), seconds=seconds)
-                return Assignment(share, partial(self._receive, query, parts))
-            return None
+            seconds = self._clock.remaining()
+            jobs = [
+                replace(job, query=query, part=(part, parts), seconds=seconds)
+                for query, part in islice(waiting, size)
+            ]
+
+            def receive(outcomes: list[_Outcome]) -> None:
+                for done, outcome in zip(jobs, outcomes, strict=True):
+                    self._receive(done.query, parts, outcome)
+
+            return Assignment(_Batch(jobs), receive) if jobs else None
 
         return next_assignment
 

@@ -15,12 +15,15 @@ from exacthd.rational.circuits import disjoint_circuits
 
 _STARTS = 32
 _STEPS = 100
+_MAX_ENTRIES = 200_000  # beyond this, one pass in Python would overrun a short time limit
 
 
 def narrow(cloud: Cloud, answers: Answers, tick: Callable[[], None]) -> None:
     """Bound each unsettled query from above by descent, then from below by disjoint circuits."""
+    if cloud.size * cloud.dimension > _MAX_ENTRIES:
+        return
     for query in answers.unsettled():
-        direction = _shallow_direction(cloud.centred(query), cloud.weights, tick)
+        direction = _shallow_direction(cloud.centred(query), cloud.weights / cloud.total, tick)
         if any(direction):
             held = halfspace_weight(cloud, query, cloud.user_direction(direction), tick)
             answers.narrow(query, upper=held)
@@ -30,12 +33,23 @@ def narrow(cloud: Cloud, answers: Answers, tick: Callable[[], None]) -> None:
             answers.narrow(query, lower)
 
 
+def likely_rank(cloud: Cloud) -> int:
+    """Guess the rank of X - z, for choosing an engine."""
+    vectors = cloud.centred(0)[:: cloud.size // (4 * cloud.dimension) + 1]
+    return int(np.linalg.matrix_rank(_in_floats(vectors)[0]))
+
+
+def _in_floats(vectors: NDArray[Any]) -> tuple[NDArray[np.float64], NDArray[Any]]:
+    """Return the columns divided by their largest entries, and those entries."""
+    sizes = np.maximum(np.abs(vectors).max(axis=0), 1).astype(object)
+    return (vectors / sizes).astype(float), sizes
+
+
 def _shallow_direction(
     vectors: NDArray[Any], weights: NDArray[Any], tick: Callable[[], None]
 ) -> list[int]:
     """Descend a smoothed count from several starts at once. The floats only propose."""
-    sizes = np.maximum(np.abs(vectors).max(axis=0), 1).astype(object)
-    points = (vectors / sizes).astype(float)
+    points, sizes = _in_floats(vectors)
     points /= np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 2.0**-500)
     mass, (count, rank) = weights.astype(float), points.shape
     directions = np.random.default_rng(0).standard_normal((rank, _STARTS))

@@ -21,6 +21,7 @@ _WORK_PER_SECOND = 10**9
 _BRIEF_WORK = 10**8
 _BRIEF_DIGITS = 10**6
 _MAX_BATCH = 2048
+_LEAST_PACKING_SECONDS = 0.001
 
 
 class Scheduler:
@@ -101,7 +102,8 @@ class Scheduler:
 
     def _packing(self, hunt: Hunt) -> Assignment:
         """A search cut short proves no lower bound, so get one from disjoint circuits first."""
-        budget = max(min(self._clock.remaining() / 16, 1), 0) * _WORK_PER_SECOND
+        share = self._clock.remaining() / (16 + 4 * len(self._queries))
+        budget = min(max(share, _LEAST_PACKING_SECONDS), 1) * _WORK_PER_SECOND
         order = Order(Piece(), hunt.best, int(budget), NO_DESCENTS, pack_only=True)
         return Assignment(
             Slice(self._terms, hunt.quarry, order), partial(self._packed, hunt.quarry)
@@ -127,11 +129,10 @@ class Scheduler:
     def _climb(self, quarry: Quarry, seconds: float) -> None:
         """Prove ever higher lower bounds: a low target prunes far more than the true count."""
         answers, query = self._answers, quarry.query
-        until, step = monotonic() + seconds, 1
+        until, strides = monotonic() + seconds, 4
         while (left := until - monotonic()) > 0 and answers.lower[query] < answers.upper[query]:
-            target = min(int(answers.lower[query]) + step, int(answers.upper[query]))
-            hunt = Hunt(quarry, answers, target - quarry.base, NO_DESCENTS)
-            if self.run([], [hunt], left / 2 if step > 1 else left):
-                step = max(step // 4, 1)
-            elif until - monotonic() > 0.9 * left:
-                step *= 2
+            lower = int(answers.lower[query])
+            step = (int(answers.upper[query]) - lower) // strides or 1
+            hunt = Hunt(quarry, answers, lower + step - quarry.base, NO_DESCENTS)
+            if self.run([], [hunt], left / 3 if step > 1 else left):
+                strides *= 4

@@ -2,3 +2,5 @@
 
 SEARCH = "exacthd.fast.search"
 PLANAR = "exacthd.fast.planar"
+
+MAX_RANK = 200  # The workspace grows with its cube, and proofs/floats.md assumes it.

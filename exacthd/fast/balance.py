@@ -20,8 +20,11 @@ from exacthd.fast.machine import (
 )
 from exacthd.fast.structures import DIGIT_BITS, RAY_COUNT, Floats, Rays, Scratch
 
-_ROUNDS = 3
-_RIDGE = 2.0**-11  # Keeps the stretch of a flat cloud, over all rounds, within _LARGEST_ENTRY.
+_MAX_ROUNDS = 8
+_ROUND_ENOUGH = 0.9
+# These two keep the stretch of a flat cloud within _LARGEST_ENTRY.
+_RIDGE = 2.0**-11
+_STRETCH_ENOUGH = 2.0**11
 _SMALLEST_SCALE = 256.0
 _LARGEST_ENTRY = 2.0**26
 _DIGIT_BASE = 2.0**DIGIT_BITS
@@ -102,15 +105,20 @@ def _whiten(rays: Rays, scratch: Scratch) -> None:
     for row in range(rank):
         for axis in range(rank):
             lower[row, axis] = 1.0 if row == axis else 0.0
-    for _ in range(_ROUNDS if rays.facts[RAY_COUNT] else 0):
+    for _ in range(_MAX_ROUNDS if rays.facts[RAY_COUNT] else 0):
         _apply(lower, scratch.rough, rays)
         _cholesky_of_scatter(rays, factor)
+        thinnest, stretch = 1.0, 1.0
         for row in range(rank):
+            thinnest = min(thinnest, factor[row, row])
             for axis in range(row + 1):
                 value = lower[row, axis]
                 for earlier in range(row):
                     value -= factor[row, earlier] * lower[earlier, axis]
                 lower[row, axis] = value / factor[row, row]
+                stretch = max(stretch, abs(lower[row, axis]))
+        if thinnest > _ROUND_ENOUGH or stretch > _STRETCH_ENOUGH:
+            break
 
 
 @helper

@@ -19,6 +19,7 @@ from exacthd.fast.structures import (
 _PRIME = 2**31 - 1
 _DIGIT_BASE = 2**30
 _ABSENT = -1
+_MAX_PROBES = 64
 
 
 @inlined
@@ -105,7 +106,9 @@ def _merge_parallel(rays: Rays, scratch: Scratch) -> None:
     for point in range(len(key)):
         rays.leader[point] = _ABSENT
         slot = key[point] & (len(slots) - 1)
-        while scratch.along[point] > 0:
+        for _ in range(_MAX_PROBES):
+            if scratch.along[point] == 0:
+                break
             leader = slots[slot]
             if leader == _ABSENT:
                 slots[slot] = point

@@ -186,7 +186,7 @@ def new_workspace(
     search = Search(
         tally=np.zeros(TALLY_LENGTH, np.int64),
         stop=stop,
-        path=_ints(rays + depths, 4),
+        path=_ints(rays + depths + 1, 4),
         choices=_ints(rays + depths, rank + 1),
         cursor=_codes(2 * depths + (rays + 1) * (rank + 4)),
         tape=_codes(TAPE_LENGTH + (rays + 2) * (rank + 3)),

@@ -23,7 +23,7 @@ Array = NDArray[Any]
 _THIN = 2.0**-14  # the ratio of variances up to which each query's own balancing is enough
 _RIDGE = 2.0**-40
 _MAX_ROUNDS = 64
-_WHITENING_ROWS = 1024
+_WHITENING_ROWS = 64
 _bit_lengths: Callable[[Array], Array] = np.frompyfunc(int.bit_length, 1, 1)
 
 
@@ -33,10 +33,6 @@ class View:
     queries: Digits
     frame: Array  # [axis, column]: Python ints; maps the user's coordinates to a multiple of these
     outside: frozenset[int] = frozenset()  # queries off the data's affine hull, whose count is 0
-
-    @property
-    def bits(self) -> int:
-        return DIGIT_BITS * int(self.points.shape[2])
 
 
 def shared_view(cloud: Cloud, tick: Callable[[], None]) -> View | None:
@@ -59,6 +55,13 @@ def own_view(cloud: Cloud, query: int) -> View:
     integers = np.concatenate([vectors, 0 * vectors[:1]])
     shifts = np.zeros(integers.shape, int)
     return _view(integers, shifts, cloud.scales, cloud.weights, lambda: None)
+
+
+def size_of(view: View | None, cloud: Cloud) -> tuple[int, int]:
+    """Return the rank and the bits of an entry; without a shared view, about those of any own."""
+    if view is None:
+        return min(cloud.size, cloud.dimension), int(abs(cloud.centred(0)).max()).bit_length()
+    return view.points.shape[1], DIGIT_BITS * view.points.shape[2]
 
 
 def _view(
@@ -88,7 +91,7 @@ def _view(
     basis, normals = _span(everything[present], tick)
     outside = np.flatnonzero((everything[size:] @ normals.T != 0).any(axis=1))
     columns = pivot_columns(_ticking(basis, tick)) or [0]
-    sample = np.concatenate([basis, differences(_WHITENING_ROWS)])[:, columns]
+    sample = np.concatenate([basis, differences(_WHITENING_ROWS + 4 * dimension)])[:, columns]
     whitening = _whitening(sample, tick)
     frame = np.zeros((len(columns), dimension), object)
     frame[:, columns] = whitening

@@ -4,7 +4,6 @@ The query is the origin throughout. docs/algorithms.md maps the paper's steps to
 """
 
 from exacthd.rational.algorithms import METHODS, count, witness
-from exacthd.rational.base_cases import counts_on_a_line
 from exacthd.rational.cost import estimated_seconds
 
-__all__ = ["METHODS", "count", "counts_on_a_line", "estimated_seconds", "witness"]
+__all__ = ["METHODS", "count", "estimated_seconds", "witness"]

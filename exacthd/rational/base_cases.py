@@ -1,9 +1,7 @@
 """The count on a line, in the plane, and among independent vectors."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any
 
 from exacthd.rational.directions import Optimum, clear_boundary
 from exacthd.rational.linalg import Vector, complement
@@ -66,22 +64,3 @@ def avoid_all(basis: Sequence[Vector], watch: Watch) -> Optimum:
         return tuple(entry if t > 0 else -entry for entry in p)
 
     return Optimum(0, direction)
-
-
-def counts_on_a_line(points: Any, weights: Any, queries: Any) -> list[int]:
-    """The count of each query among weighted points on a line, by one sort.
-
-    Points and queries are flat sequences, or arrays with one column.
-    """
-    points, weights = _flat_list(points), _flat_list(weights)
-    order = sorted(range(len(points)), key=points.__getitem__)
-    ordered = [points[i] for i in order]
-    before = list(accumulate((int(weights[i]) for i in order), initial=0))
-    return [
-        min(before[bisect_right(ordered, z)], before[-1] - before[bisect_left(ordered, z)])
-        for z in _flat_list(queries)
-    ]
-
-
-def _flat_list(values: Any) -> list[Any]:
-    return list(values.ravel().tolist() if hasattr(values, "ravel") else values)

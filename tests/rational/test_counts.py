@@ -132,4 +132,6 @@ def test_many_queries_on_a_line(problem, data):
     queries = [*points, exact(problem.z[0]), min(points) - 1, max(points) + 1]
     weights = data.draw(weights_for(points))
     expected = [brute_count([z], problem.X, weights) for z in queries]
-    assert rational.counts_on_a_line(points, weights, queries) == expected
+    for copies in (1, 5):  # Many queries go through a sort.
+        counts = depth_count(queries * copies, points, weights=weights)
+        assert counts.tolist() == expected * copies

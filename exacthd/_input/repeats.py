@@ -1,0 +1,40 @@
+"""Finding equal rows by their bits, in linear time."""
+
+import math
+
+import numpy as np
+
+from exacthd._input.ratios import Array
+
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_REPEATS_WORTH_MERGING = 16
+
+
+def _hashes(bits: Array) -> Array:
+    hashes = np.zeros(len(bits), np.uint64)
+    for column in bits.T:
+        hashes ^= column
+        hashes ^= hashes >> np.uint64(32)
+        hashes *= _MIXER
+    return hashes
+
+
+def representatives(doubles: Array) -> Array | None:
+    """Give each row an equal row that is its own representative; None if few rows repeat.
+
+    Equal rows may keep different representatives, which costs only time.
+    """
+    bits = doubles.view(np.uint64)
+    # Among 4 sqrt(n) rows, about 8 k repeat an earlier one if every row occurs k times.
+    sample = _hashes(bits[:: math.isqrt(len(bits)) // 4 + 1])
+    if len(sample) - len(np.unique(sample)) < _REPEATS_WORTH_MERGING:
+        return None
+    width = len(bits).bit_length()
+    slots = (_hashes(bits) >> np.uint64(64 - width)).view(np.int64)
+    rows, holder = np.arange(len(bits)), np.empty(1 << width, np.intp)
+    holder[slots] = rows
+    chosen = holder[slots]
+    differs = np.zeros(len(bits), bool)
+    for column in bits.T:
+        differs |= column[chosen] != column
+    return np.where(differs, rows, chosen)
