@@ -104,10 +104,13 @@ class Solver:
         if not self._options.exact:
             return
         cloud, waiting, each = self._cloud, self.waiting(), self._oracle_seconds()
+        if each < _CHECKED_QUERY_SECONDS and self._options.want != Want.PROOF:
+            self._oracle().run(waiting, "auto")
+            return
         startup = max(map(_kernels.startup_seconds, (fast.SEARCH, COMPILED)))
         expected = each * len(waiting)
         if not startup:
-            patience = math.inf if each < _CHECKED_QUERY_SECONDS else 0.0
+            patience = 0.0
         elif expected < max(_SMALL_CALL_SECONDS, startup - _forgone_seconds):
             # The estimate is not the prover's, and knows nothing of wide numbers.
             patience = max(2 * startup, 10 * expected)
