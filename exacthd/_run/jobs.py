@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from time import monotonic
 from typing import NamedTuple
 
+import numpy as np
+
 from exacthd import _kernels, fast
 from exacthd._input import Cloud
 from exacthd._run.options import Want
@@ -161,7 +163,8 @@ def _run(terms: Terms, quarry: Quarry, searcher: Searcher, order: Order) -> Repo
 def _confirmed(terms: Terms, quarry: Quarry, witness: list[int], count: int) -> tuple[int, ...]:
     """Return the witness in the user's coordinates, after recounting its halfspace exactly."""
     cloud, query = terms.cloud, quarry.query
-    direction = tuple(witness @ quarry.view_frame)
+    # Left to itself, NumPy would turn a list with entries near 2**63 into floats.
+    direction = tuple(np.array(witness, object) @ quarry.view_frame)
     if halfspace_weight(cloud, query, direction, terms.tick) <= count:
         return direction
     # The search never sees cancelled pairs, and on the boundary both of a pair would count.

@@ -24,7 +24,7 @@ _THIN = 2.0**-14  # the ratio of variances up to which each query's own balancin
 _RIDGE = 2.0**-40
 _MAX_ROUNDS = 64
 _WHITENING_ROWS = 64
-_bit_lengths: Callable[[Array], Array] = np.frompyfunc(int.bit_length, 1, 1)
+_bit_lengths: Any = np.frompyfunc(int.bit_length, 1, 1)
 
 
 @dataclass(frozen=True)

@@ -145,3 +145,12 @@ def test_directions_are_short_in_the_units_of_the_data(options):
     found = exacthd.halfspace([0, 0], [[0, 0], [0, -6e-9]], floats="binary", **options)
     assert max(map(abs, found.direction)) < 2**20
     assert {type(entry) for entry in found.direction} == {int}
+
+
+@pytest.mark.parametrize("bits", [62, 63, 64])
+def test_a_witness_at_the_edge_of_int64_stays_an_integer(monkeypatch, bits):
+    monkeypatch.setattr(Searcher, "witness", lambda self: [2**bits + 1, -1, 0])
+    found = exacthd.halfspace(
+        [0, 0, 0], [[-1, 0, 0], [-1, 1, 0], [-1, 0, 1], [-2, 1, 1]], exact=False
+    )
+    assert (found.count, found.inside) == (0, ())
