@@ -2,6 +2,7 @@
 
 import numpy as np
 
+import exacthd
 from exacthd import _kernels, fast
 from exacthd._input import read_cloud
 from exacthd.certificate.checker import COMPILED
@@ -15,6 +16,10 @@ def load_all():
         _kernels.start(name)
     for name in names:
         _kernels.load(name)
+
+
+def oracle(z, X, **options):
+    return exacthd.depth_count(z, X, method="plane", floats="binary", **options)
 
 
 def prepared(z, X, weights=None):

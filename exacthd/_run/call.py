@@ -42,7 +42,7 @@ def answer(cloud: Cloud, options: Options, clock: Clock) -> Answers:
                 return answers
             raise time_limit_error(cloud, options, answers)
         with contextlib.suppress(OutOfTime):
-            if answers.direction is not None and options.want != Want.COUNT:
+            if options.want != Want.COUNT:
                 answers.direction = _short_direction(cloud, answers, clock)
             _compare_readings(cloud, options, answers, clock, pool)
     return answers

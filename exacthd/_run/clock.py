@@ -19,20 +19,24 @@ class Clock:
     """Engines call `tick` often, on the caller's thread."""
 
     def __init__(self, time_limit: float | None) -> None:
-        self.deadline = math.inf if time_limit is None else monotonic() + time_limit
+        self._deadline = math.inf if time_limit is None else monotonic() + time_limit
         self._draw: Callable[[], None] | None = None
         self._next_draw = 0.0
 
     @property
+    def has_deadline(self) -> bool:
+        return self._deadline < math.inf
+
+    @property
     def needs_ticks(self) -> bool:
-        return self.deadline < math.inf or self._draw is not None
+        return self.has_deadline or self._draw is not None
 
     def remaining(self) -> float:
-        return self.deadline - monotonic()
+        return self._deadline - monotonic()
 
     def tick(self) -> None:
         now = monotonic()
-        if now >= self.deadline:
+        if now >= self._deadline:
             raise OutOfTime
         if self._draw is not None and now >= self._next_draw:
             self._next_draw = now + _SECONDS_BETWEEN_DRAWS

@@ -78,7 +78,7 @@ class Solver:
         cloud, answers = self._cloud, self._answers
         on_a_line = cloud.dimension == 1 and self._options.want == Want.COUNT
         # Under a time limit, every query gets some bound before any gets a search.
-        for column in range(cloud.dimension if on_a_line or self._has_deadline else 0):
+        for column in range(cloud.dimension if on_a_line or self._clock.has_deadline else 0):
             points, queries = cloud.ordered_column(column)
             answers.cap(counts_on_a_line(points, cloud.weights, queries))
             if on_a_line:
@@ -125,7 +125,7 @@ class Solver:
         if patience > 0:
             started = monotonic()
             self._oracle().run(waiting, self._plain_method(), patience=patience)
-            if startup and expected >= _SMALL_CALL_SECONDS:
+            if expected >= _SMALL_CALL_SECONDS:
                 _forgone_seconds += monotonic() - started
 
     def _search(self) -> None:
@@ -152,7 +152,7 @@ class Solver:
         try:
             if (
                 options.best_effort
-                and self._has_deadline
+                and self._clock.has_deadline
                 and 2 * patience > self._clock.remaining()
             ):
                 scheduler.narrow_in_turn()
@@ -168,10 +168,6 @@ class Solver:
         if self._options.best_effort and self._oracle_seconds() > self._clock.remaining():
             rough.narrow(self._cloud, self._answers, self._clock.tick)
         self._oracle().run(self.waiting(), self._plain_method())
-
-    @property
-    def _has_deadline(self) -> bool:
-        return self._clock.deadline < math.inf
 
     def _oracle(self) -> Oracle:
         return Oracle(self._cloud, self._answers, self._clock, self._pool, self._options.want)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from exacthd._run.answers import Answers, LowerProof
-from exacthd._run.jobs import Cursor, Quarry, Report
+from exacthd._run.jobs import Quarry, Report
 from exacthd.certificate import InvalidCertificate, Ledger
+from exacthd.certificate.rules import Cursor
 from exacthd.fast.pieces import Piece
 from exacthd.fast.searcher import Descents, Order, merges
 from exacthd.fast.structures import Codes

@@ -15,14 +15,13 @@ from exacthd._run.options import Want
 from exacthd._run.pool import Stopped
 from exacthd.certificate import Checker, InvalidCertificate, halfspace_weight
 from exacthd.certificate.checker import COMPILED
+from exacthd.certificate.rules import Cursor
 from exacthd.fast.pieces import Piece
 from exacthd.fast.searcher import Order, Preparer, Run, Searcher, merges
 from exacthd.fast.structures import BASE, Codes, Ints, Rays
 from exacthd.fast.view import Array, View, own_view
 from exacthd.rational.directions import clear_boundary
 from exacthd.rational.watch import Watch
-
-Cursor = tuple[int, ...]
 
 _FIRST_BUDGET = 5 * 10**6
 # Replaying a cursor passes over all rays a few times, which must stay a small part of a slice.

@@ -87,7 +87,7 @@ class Scheduler:
         assert order is not None
         self._hunts.append(hunt)
         self._continued(hunt, order, report)
-        if self._clock.deadline < math.inf and not hunt.finished:
+        if self._clock.has_deadline and not hunt.finished:
             self._to_pack.append(hunt)
             if self._only_open:
                 self._hunts.remove(hunt)

@@ -158,7 +158,7 @@ class Truth:
         return "\n".join([block, *diagnose(self.z, self.X)])
 
     def short_direction(self) -> tuple[int, ...]:
-        """Return a direction of few digits: the engines' is short only in their own units."""
+        """Return a direction of few digits: the oracle's own can have hundreds."""
         if self.X.size > _MOST_ENTRIES_SHOWN:
             return self.direction
         points = as_exact(np.vstack([self.z, self.X]), "int")

@@ -15,11 +15,7 @@ from exacthd.fast.searcher import Order
 from exacthd.testing import cases, problems
 from exacthd.testing._families import FAMILIES, make_problem
 from tests.definition import brute_count
-from tests.kernels import normal, prepared
-
-
-def oracle(z, X, **options):
-    return exacthd.depth_count(z, X, method="plane", floats="binary", **options)
+from tests.kernels import normal, oracle, prepared
 
 
 def fast(z, X, **options):

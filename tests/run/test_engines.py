@@ -7,11 +7,7 @@ import exacthd
 from exacthd._input import read_cloud
 from exacthd.fast import structures
 from tests.fresh import run_python
-from tests.kernels import normal, prepared
-
-
-def oracle(z, X, **options):
-    return exacthd.depth_count(z, X, method="plane", floats="binary", **options)
+from tests.kernels import normal, oracle, prepared
 
 
 @pytest.mark.parametrize("exact", [True, False])
