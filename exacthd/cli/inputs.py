@@ -55,6 +55,7 @@ def read_data(
     *,
     weights: str | None = None,
     against: str | None = None,
+    by: str | None = None,
     unused: str | None = None,
     label: str | None = None,
 ) -> Dataset:
@@ -67,6 +68,7 @@ def read_data(
             columns=source.columns,
             weights=weights,
             against=against,
+            by=by,
             label=find(table, label, "--labels") if label else None,
             unused=named(table, unused or ""),
         )
@@ -82,6 +84,7 @@ def read_queries(
     sheet: str | None,
     against: str | None,
 ) -> Dataset:
+    """Read a file of queries. If the data have groups, it needs that column too."""
     hints = replace(
         source.hints,
         header=header,
@@ -90,11 +93,14 @@ def read_queries(
         sheet_option="--queries-sheet",
     )
     with _reading(path, hints) as table:
-        roles = assign_roles(table, columns=_matching(table, data, against), against=against)
+        by = data.roles.groups.name if data.roles.groups else None
+        special = {"--against": against, "--by": by}
+        taken = [find(table, name, option) for option, name in special.items() if name]
+        roles = assign_roles(table, columns=_matching(table, data, taken), against=against, by=by)
         return extract(table, roles, decimal=source.decimal, omit_missing=source.omit_missing)
 
 
-def _matching(table: Table, data: Dataset, against: str | None) -> list[Column]:
+def _matching(table: Table, data: Dataset, taken: list[Column]) -> list[Column]:
     """The queries' coordinates: by name if both files have names, else in order."""
     wanted = data.roles.coordinates
     if [c.header for c in wanted] == [c.header for c in table.columns] and table.has_header:
@@ -108,8 +114,7 @@ def _matching(table: Table, data: Dataset, against: str | None) -> list[Column]:
             f"needs one column named {absent.name!r} but has {listed(table.columns)}; rename "
             "them, or take the columns in order with --queries-header 0"
         )
-    taken = find(table, against, "--against") if against else None
-    numeric = [c for c in table.columns if census(c).numeric and not c.row_names and c != taken]
+    numeric = [c for c in table.columns if census(c).numeric and not c.row_names and c not in taken]
     if len(numeric) != len(wanted):
         raise FileError(
             f"{len(numeric)} numeric columns, but the data have {len(wanted)} coordinates "

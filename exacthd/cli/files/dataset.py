@@ -1,7 +1,7 @@
 """A table to points, weights and labels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ class Roles:
     labels: list[Column]
     weights: Column | None = None
     against: Column | None = None
+    groups: Column | None = None  # also among the labels
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,29 @@ class Dataset:
     def texts(self, column: Column) -> list[str]:
         return [str(column.cells[index]) for index in self.rows.tolist()]
 
+    @property
+    def groups(self) -> list[str] | None:
+        """The group of each kept row, as the file spells it."""
+        return None if self.roles.groups is None else self.texts(self.roles.groups)
+
+    def take(self, indices: Sequence[int]) -> "Dataset":
+        """Some of the kept rows. They keep their numbers, weights and labels."""
+        chosen = list(indices)
+        return replace(
+            self,
+            points=self.points[chosen],
+            rows=self.rows[chosen],
+            weights=self.weights and [self.weights[index] for index in chosen],
+            against=self.against and [self.against[index] for index in chosen],
+        )
+
+    def group_indices(self) -> dict[str, list[int]]:
+        """Where each group is among the kept rows, in the order of first appearance."""
+        indices: dict[str, list[int]] = {}
+        for index, group in enumerate(self.groups or ()):
+            indices.setdefault(group, []).append(index)
+        return indices
+
 
 def assign_roles(
     table: Table,
@@ -54,13 +78,14 @@ def assign_roles(
     columns: str | list[Column] | None = None,
     weights: str | None = None,
     against: str | None = None,
+    by: str | None = None,
     label: Column | None = None,
     unused: Sequence[Column] = (),
 ) -> Roles:
     """Choose the coordinates, and say so in the table's notes. `label` becomes the first label."""
     special = {
         option: find(table, name, option)
-        for option, name in (("--weights", weights), ("--against", against))
+        for option, name in (("--weights", weights), ("--against", against), ("--by", by))
         if name is not None
     }
     chosen = find_all(table, columns, "--columns") if isinstance(columns, str) else columns
@@ -76,8 +101,7 @@ def assign_roles(
         for column in free
         if (column.row_names or not held[column].numeric) and held[column] != Census(0, 0)
     ]
-    if label:
-        labels = list(dict.fromkeys([label, *labels]))
+    labels = list(dict.fromkeys(filter(None, [label, special.get("--by"), *labels])))
     if chosen is None:
         chosen = [c for c in free if held[c].numeric and c not in (*labels, *unused)]
         if not chosen:
@@ -86,7 +110,7 @@ def assign_roles(
                 "name them with --columns"
             )
         table.notes += _doubts(chosen, labels, held)
-    roles = Roles(chosen, labels, special.get("--weights"), special.get("--against"))
+    roles = Roles(chosen, labels, *map(special.get, ("--weights", "--against", "--by")))
     ignored = [
         c for c in free if c not in chosen and c not in labels and (c.header or held[c].numbers)
     ]
@@ -98,8 +122,9 @@ def _summary(table: Table, roles: Roles, ignored: list[Column]) -> str:
     groups = {
         "Coordinates": roles.coordinates,
         "Weights": [roles.weights] if roles.weights else [],
-        "Row names": [column for column in roles.labels if column.row_names],
-        "Labels": [column for column in roles.labels if not column.row_names],
+        "Groups": [roles.groups] if roles.groups else [],
+        "Row names": [c for c in roles.labels if c.row_names and c != roles.groups],
+        "Labels": [c for c in roles.labels if not c.row_names and c != roles.groups],
         "Not used": ignored,
     }
     size = f"{table.size} row{'s' * (table.size != 1)}"
@@ -141,6 +166,9 @@ def extract(table: Table, roles: Roles, *, decimal: str | None, omit_missing: bo
     marks = decimal_marks(table, every, decimal)
     read = {column: numbers(table, column, marks[column]) for column in every}
     gaps = np.column_stack([read[column][1] for column in required])
+    if roles.groups:
+        required.append(roles.groups)
+        gaps = np.column_stack([gaps, _unlabelled(roles.groups)])
     rows = np.flatnonzero(~gaps.any(axis=1))
     if len(rows) < table.size:
         _account_for_gaps(table, required, gaps, marks, omit_missing and len(rows) > 0)
@@ -155,6 +183,12 @@ def extract(table: Table, roles: Roles, *, decimal: str | None, omit_missing: bo
         ]
     points = _side_by_side([values[column] for column in roles.coordinates])
     return Dataset(points, rows, weights, against, roles)
+
+
+def _unlabelled(column: Column) -> Array:
+    # "NA" is a group like any other: it may stand for North America.
+    cells = column.cells
+    return np.array([not cell for cell in cells]) if isinstance(cells, list) else np.isnan(cells)
 
 
 def _account_for_gaps(
@@ -172,7 +206,7 @@ def _account_for_gaps(
     column = columns[int(gaps[index].argmax())]
     cell = str(column.cells[index])
     problem = f"{excerpt(cell)} is not a number" if cell else "the cell is empty"
-    if marks[column] == "," and not is_missing(cell):
+    if marks.get(column) == "," and not is_missing(cell):
         problem += " with a decimal comma"
     if len(rows) == table.size:
         remedy = "no row is complete, so choose other --columns or set --decimal"
