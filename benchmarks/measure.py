@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd import _kernels, fast
+from exacthd import fast
+from exacthd._compile import kernels
 from exacthd.certificate.checker import COMPILED
 
 KINDS = ("normal", "lattice")
@@ -29,7 +30,7 @@ def cloud(kind: str, d: int, n: int, seed: int) -> NDArray[np.float64]:
 
 def load_kernels() -> None:
     for name in (fast.SEARCH, fast.PLANAR, COMPILED):
-        _kernels.load(name)
+        kernels.load(name)
 
 
 def timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:

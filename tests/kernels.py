@@ -3,7 +3,8 @@
 import numpy as np
 
 import exacthd
-from exacthd import _kernels, fast
+from exacthd import fast
+from exacthd._compile import kernels
 from exacthd._input import read_cloud
 from exacthd.certificate.checker import COMPILED
 from exacthd.fast.searcher import Preparer, Searcher
@@ -13,9 +14,9 @@ from exacthd.fast.view import shared_view
 def load_all():
     names = fast.SEARCH, fast.PLANAR, COMPILED
     for name in names:
-        _kernels.start(name)
+        kernels.start(name)
     for name in names:
-        _kernels.load(name)
+        kernels.load(name)
 
 
 def oracle(z, X, **options):
@@ -24,7 +25,7 @@ def oracle(z, X, **options):
 
 def prepared(z, X, weights=None):
     """Return the rays of one query, a searcher that fits them, and the cloud."""
-    _kernels.load(fast.SEARCH)
+    kernels.load(fast.SEARCH)
     cloud = read_cloud(z, X, weights=weights, floats="binary")
     view = shared_view(cloud, lambda: None)
     shape = view.points.shape

@@ -8,7 +8,8 @@ from time import monotonic
 
 import numpy as np
 
-from exacthd import _kernels, fast, rational
+from exacthd import fast, rational
+from exacthd._compile import kernels
 from exacthd._input import Cloud
 from exacthd._run import rough
 from exacthd._run.answers import Answers
@@ -107,7 +108,7 @@ class Solver:
         if each < _CHECKED_QUERY_SECONDS and self._options.want != Want.PROOF:
             self._oracle().run(waiting, "auto")
             return
-        startup = max(map(_kernels.startup_seconds, (fast.SEARCH, COMPILED)))
+        startup = max(map(kernels.startup_seconds, (fast.SEARCH, COMPILED)))
         expected = each * len(waiting)
         if not startup:
             patience = 0.0
@@ -195,18 +196,18 @@ class Solver:
 
     def _load(self, *names: str) -> bool:
         """Get kernels ready, and return whether they are still needed."""
-        if all(map(_kernels.is_loaded, names)):
+        if all(map(kernels.is_loaded, names)):
             return True
         for name in names:
-            _kernels.start(name)
+            kernels.start(name)
 
         def tick() -> None:
             self._clock.tick()
-            if all(map(_kernels.is_loaded, names)):
+            if all(map(kernels.is_loaded, names)):
                 raise _Ready
 
         # The time limit may pass before the compiler is done, so do what can be done without it.
-        startup, left = max(map(_kernels.startup_seconds, names)), self._clock.remaining()
+        startup, left = max(map(kernels.startup_seconds, names)), self._clock.remaining()
         if _COMPILE_MARGIN * startup > left:
             if self._oracle_seconds() * len(self.waiting()) < left:
                 self._oracle().run(self.waiting(), self._plain_method(), patience=left / 2)
@@ -215,5 +216,5 @@ class Solver:
             if not self.waiting():
                 return False
         for name in names:
-            _kernels.load(name, self._clock.tick)
+            kernels.load(name, self._clock.tick)
         return True

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthd import _kernels, fast
+from exacthd import fast
+from exacthd._compile import kernels
 from exacthd._input import Cloud
 from exacthd._run.options import Want
 from exacthd._run.pool import Stopped
@@ -38,9 +39,9 @@ class Terms:
     stop: Ints
 
     def load_kernels(self) -> None:
-        _kernels.load(fast.SEARCH, self.tick)
+        kernels.load(fast.SEARCH, self.tick)
         if self.check:
-            _kernels.load(COMPILED, self.tick)
+            kernels.load(COMPILED, self.tick)
 
     def tick(self) -> None:
         if self.stop[0]:

@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from exacthd import _kernels, fast
+from exacthd import fast
+from exacthd._compile import kernels
 from exacthd._input import Scaled
 from exacthd._run.answers import Answers
 from exacthd._run.pool import Assignment, Pool
@@ -29,7 +30,7 @@ class _Job:
     small_integers: bool
 
     def __call__(self) -> Ints:
-        _kernels.load(fast.PLANAR)
+        kernels.load(fast.PLANAR)
         counts, sweep = np.empty(len(self.queries), np.int64), planar.new_sweep(len(self.points))
         planar.count(
             self.points,

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, SupportsIndex
 
 from numpy.typing import ArrayLike
 
-from exacthd import _kernels
+from exacthd._compile import kernels
 from exacthd.certificate import quick_walk
 from exacthd.certificate.claim import Certificate, fields_of
 from exacthd.certificate.integers import Tick, idle, products
@@ -75,7 +75,7 @@ class Checker:
         self, start: Cursor, nodes: Indices, count: int, tick: Tick, moved: Callable[[int], None]
     ) -> Cursor | None:
         target = operator.index(count) - self.base
-        if self._quick is None and _kernels.is_loaded(COMPILED) and quick_walk.fits(self._rays):
+        if self._quick is None and kernels.is_loaded(COMPILED) and quick_walk.fits(self._rays):
             self._quick = quick_walk.QuickWalk(self._rays, self._images)
         quick, cursor, position = self._quick, start, 0
         while True:
@@ -169,8 +169,8 @@ def check_certificate(
         )
     checker = Checker(cloud, 0, fields.merges, fields.frame, tick=progress.tick)
     python_seconds = len(fields.tree) * _PYTHON_SECONDS_PER_INTEGER
-    if python_seconds > _kernels.startup_seconds(COMPILED) and quick_walk.fits(checker._rays):
-        _kernels.load(COMPILED, tick=progress.tick)
+    if python_seconds > kernels.startup_seconds(COMPILED) and quick_walk.fits(checker._rays):
+        kernels.load(COMPILED, tick=progress.tick)
     if checker._check((), fields.tree, fields.claimed, progress.tick, progress.moved) is not None:
         raise InvalidCertificate("tree: it stops before all directions are covered")
     return fields.claimed

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numba
 import numpy as np
 
-from exacthd._jit import entry, helper, inlined
+from exacthd._compile.jit import entry, helper, inlined
 from exacthd.certificate import tables
 from exacthd.certificate.compiled_circuits import check_circuit
 from exacthd.certificate.compiled_cones import (

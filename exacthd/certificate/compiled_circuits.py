@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba import int64
 from numba.extending import intrinsic
 
-from exacthd._jit import DISABLED, helper, inlined
+from exacthd._compile.jit import DISABLED, helper, inlined
 from exacthd.certificate.compiled_cones import bring_up_to_date
 from exacthd.certificate.rules import MAX_SPLITS, Indices
 from exacthd.certificate.tables import (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from exacthd._jit import helper, inlined
+from exacthd._compile.jit import helper, inlined
 from exacthd.certificate.rules import MAX_SPLITS
 from exacthd.certificate.tables import (
     BRANCHES,

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 
-from exacthd._jit import helper
-from exacthd.fast import bounds
-from exacthd.fast.machine import (
+from exacthd._compile.jit import helper
+from exacthd._compile.machine import (
     LANES,
     WORD,
     lane_max,
@@ -18,6 +17,7 @@ from exacthd.fast.machine import (
     square_root,
     store,
 )
+from exacthd.fast import bounds
 from exacthd.fast.structures import DIGIT_BITS, RAY_COUNT, Floats, Rays, Scratch
 
 _MAX_ROUNDS = 8

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 
-from exacthd._jit import helper
+from exacthd._compile.jit import helper
 from exacthd.fast.structures import MAX_SPLITS
 
 ROUNDOFF = 2.0**-53

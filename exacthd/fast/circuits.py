@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from exacthd._jit import helper, inlined
+from exacthd._compile.jit import helper, inlined
+from exacthd._compile.machine import LANES, is_raised, load, store
 from exacthd.fast import digits, exact_simplex
 from exacthd.fast import simplex as lp
 from exacthd.fast.directions import CANDIDATE, offer
-from exacthd.fast.machine import LANES, is_raised, load, store
 from exacthd.fast.structures import (
     BEST,
     BRANCH,

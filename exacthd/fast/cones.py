@@ -7,9 +7,9 @@ and population count. Settled rays are squeezed out only when that halves the co
 
 from __future__ import annotations
 
-from exacthd._jit import helper, inlined
+from exacthd._compile.jit import helper, inlined
+from exacthd._compile.machine import WORD, average_word, bit_count, compress_word
 from exacthd.fast import bounds
-from exacthd.fast.machine import WORD, average_word, bit_count, compress_word
 from exacthd.fast.structures import (
     MARGIN,
     MAX_SPLITS,

@@ -12,8 +12,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd._jit import helper, inlined
-from exacthd.fast.machine import trailing_zeros
+from exacthd._compile.jit import helper, inlined
+from exacthd._compile.machine import trailing_zeros
 from exacthd.fast.structures import DIGIT_BITS
 
 Number: TypeAlias = NDArray[np.int32]

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
-from exacthd._jit import helper, inlined
+from exacthd._compile.jit import helper, inlined
+from exacthd._compile.machine import LANES, Lanes, exceeds, is_raised, lane_sum, load, splat, store
 from exacthd.fast import bounds, digits
-from exacthd.fast.machine import LANES, Lanes, exceeds, is_raised, lane_sum, load, splat, store
 from exacthd.fast.structures import (
     BEST,
     BUDGET,

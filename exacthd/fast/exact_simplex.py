@@ -6,11 +6,11 @@ ends and needs no general position. See proofs/search.md, "The exact simplex".
 
 from __future__ import annotations
 
-from exacthd._jit import helper
+from exacthd._compile.jit import helper
+from exacthd._compile.machine import is_raised, trailing_zeros
 from exacthd.fast import digits
 from exacthd.fast.digits import Number, wide
 from exacthd.fast.directions import add_small_product
-from exacthd.fast.machine import is_raised, trailing_zeros
 from exacthd.fast.simplex import FOUND_CIRCUIT, FOUND_DIRECTION, GAVE_UP, NO_ROW, SPENT_ROW
 from exacthd.fast.structures import (
     BUDGET,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from exacthd._jit import helper, inlined
+from exacthd._compile.jit import helper, inlined
 from exacthd.fast import digits
 from exacthd.fast.digits import wide
 from exacthd.fast.structures import (

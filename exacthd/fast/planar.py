@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import typeof, types
 
-from exacthd._jit import entry, helper, inlined
+from exacthd._compile.jit import entry, helper, inlined
 from exacthd.fast.bounds import KEY_MARGIN, KEY_SCALE, PLANAR_EXPONENT, SMALL_COORDINATE
 from exacthd.fast.reference import by_reference
 from exacthd.fast.structures import Floats, Ints

@@ -7,11 +7,8 @@ Only `is_proved` decides anything. The thresholds here merely steer.
 
 from __future__ import annotations
 
-from exacthd._jit import helper, inlined
-from exacthd.fast import bounds
-from exacthd.fast import cones as cone
-from exacthd.fast.directions import products
-from exacthd.fast.machine import (
+from exacthd._compile.jit import helper, inlined
+from exacthd._compile.machine import (
     LANES,
     WORD,
     bit_count,
@@ -25,6 +22,9 @@ from exacthd.fast.machine import (
     store,
     trailing_zeros,
 )
+from exacthd.fast import bounds
+from exacthd.fast import cones as cone
+from exacthd.fast.directions import products
 from exacthd.fast.structures import (
     CIRCUIT_SIZE,
     FACET_COUNT,

@@ -3,7 +3,7 @@
 import contextlib
 from unittest import mock
 
-from exacthd import _kernels
+from exacthd._compile import kernels
 from exacthd.certificate import (
     Certificate,
     Checker,
@@ -22,12 +22,12 @@ def python_walk():
 
 
 def compiled_walk():
-    _kernels.load(COMPILED)
+    kernels.load(COMPILED)
     return contextlib.nullcontext()
 
 
 def compiled_walk_alone():
-    _kernels.load(COMPILED)
+    kernels.load(COMPILED)
     return mock.patch.object(Checker, "_python_walk", side_effect=AssertionError("not confirmed"))
 
 

@@ -5,7 +5,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exacthd.fast import digits, machine
+from exacthd._compile import machine
+from exacthd.fast import digits
 from tests.kernels import value
 
 # Sums of a few powers of two make long carries and runs of zero digits.

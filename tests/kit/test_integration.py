@@ -60,10 +60,10 @@ def test_the_kit_needs_neither_its_extra_nor_a_compiler(tmp_path):
         import sys
 
         sys.modules.update(hypothesis=None, pytest=None, numba=None)
-        from exacthd import _kernels
+        from exacthd._compile import kernels
         from exacthd.testing import *
 
-        _kernels.load = None
+        kernels.load = None
         for case in cases():
             case.check(case.count / len(case.X))
         assert_depth(0.5, [0, 0], [[1, 1], [-1, -1]])

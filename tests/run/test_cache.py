@@ -12,16 +12,16 @@ COUNT = """
 import exacthd
 print(exacthd.depth_count([0, 0], [[1, 0], [0, 1], [-1, -1]] * 2, exact=False))
 """
-NO_COMPILER = "import exacthd._kernels as k; k._announce_compile = None\n"
+NO_COMPILER = "import exacthd._compile.kernels as k; k._announce_compile = None\n"
 
 
 @pytest.fixture
 def cache(tmp_path):
     """Return a private cache folder's planar file, copied from the usual cache."""
-    shutil.copytree(exacthd._kernels._cache_folder(), tmp_path / "exacthd")
-    from exacthd._jit import target_key
+    shutil.copytree(exacthd._compile.kernels._cache_folder(), tmp_path / "exacthd")
+    from exacthd._compile.jit import target_key
 
-    stem = exacthd._kernels._file_stem(exacthd.fast.PLANAR)
+    stem = exacthd._compile.kernels._file_stem(exacthd.fast.PLANAR)
     return tmp_path / "exacthd" / f"{stem}-{target_key()}.bin"
 
 
@@ -50,7 +50,7 @@ def test_no_child_process_to_compile_in(tmp_path):
 def test_an_edited_callee_makes_the_cache_stale(cache, tmp_path):
     package = tmp_path / "copy" / "exacthd"
     shutil.copytree(Path(exacthd.__file__).parent, package)
-    code = "import exacthd._kernels as k; print(k.is_cached('exacthd.fast.planar'))"
+    code = "import exacthd._compile.kernels as k; print(k.is_cached('exacthd.fast.planar'))"
     assert run_python(code, cwd=package.parent, NUMBA_CACHE_DIR=str(tmp_path)) == "True"
     with (package / "fast" / "bounds.py").open("a") as source:
         source.write("KEY_MARGIN = 2\n")
@@ -64,7 +64,7 @@ def test_a_terminal_is_told_of_the_compile(tmp_path):
 
 def test_an_interrupt_while_a_load_starts_does_not_block_the_next():
     code = """
-import threading, exacthd._kernels as kernels
+import threading, exacthd._compile.kernels as kernels
 start, threading.Thread.start = threading.Thread.start, lambda self: 1 / 0
 try:
     kernels.load("exacthd.fast.planar")

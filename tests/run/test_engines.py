@@ -70,7 +70,7 @@ def test_every_query_gets_an_upper_bound():
 def test_a_time_limit_does_not_wait_for_the_compiler(tmp_path):
     code = """
 import threading, exacthd
-exacthd._kernels._load = lambda name: threading.Event().wait()
+exacthd._compile.kernels._load = lambda name: threading.Event().wait()
 X = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, -1, -1]] * 2
 for d in (2, 3):
     print(exacthd.depth_count([0] * d, [row[:d] for row in X], exact=False, time_limit=60), end="")

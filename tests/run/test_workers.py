@@ -139,7 +139,9 @@ def test_calls_from_several_threads():
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-@pytest.mark.parametrize("before", ["count()", "exacthd._kernels.start('exacthd.fast.search')"])
+@pytest.mark.parametrize(
+    "before", ["count()", "exacthd._compile.kernels.start('exacthd.fast.search')"]
+)
 def test_calls_after_a_fork(before):
     code = f"""
 import os, exacthd

@@ -23,16 +23,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 from exacthd._atomic import atomic_write
+from exacthd._compile import sources
 
-_PACKAGE = Path(__file__).parent
 _POLL_SECONDS = 0.01
 _RESTORE_SECONDS = 0.5
 _COMPILE_SECONDS = 20.0
 _STALE_SECONDS = 30 * 24 * 3600
 _SEAL_BYTES = hashlib.sha256().digest_size
 _CHILD = (
-    "import sys; sys.path[:] = sys.argv[3:]; from exacthd import _kernels; "
-    "_kernels._compile_to_file(*sys.argv[1:3])"
+    "import sys; sys.path[:] = sys.argv[3:]; from exacthd._compile import kernels; "
+    "kernels._compile_to_file(*sys.argv[1:3])"
 )
 
 # Only loader threads add to these, and callers take no lock, so Ctrl-C cannot leave them wrong.
@@ -93,12 +93,12 @@ def _load_once(name: str) -> None:
 def _load(name: str) -> None:
     with _numba_busy:
         importlib.import_module(name)
-        from exacthd import _jit
+        from exacthd._compile import jit
 
-        if _jit.DISABLED:
+        if jit.DISABLED:
             return
         _file_stem.cache_clear()  # The source may have been updated since `is_cached` read it.
-        file_name = f"{_file_stem(name)}-{_jit.target_key()}.bin"
+        file_name = f"{_file_stem(name)}-{jit.target_key()}.bin"
         if _restore(name, _cache_folder() / file_name):
             return
     _announce_compile()
@@ -109,18 +109,18 @@ def _load(name: str) -> None:
             if _restore(name, path):
                 return
     with _numba_busy:
-        _jit.compile_entries(name)
+        jit.compile_entries(name)
 
 
 def _restore(name: str, path: Path) -> bool:
-    from exacthd import _jit
+    from exacthd._compile import jit
 
     try:
         content = path.read_bytes()
         code = content[_SEAL_BYTES:]
         if content[:_SEAL_BYTES] != _seal(path, code):
             return False
-        _jit.restore_entries(name, code)
+        jit.restore_entries(name, code)
     except Exception:  # Whatever is wrong with a cache file, compiling again mends it.
         return False
     return True
@@ -153,13 +153,13 @@ def _compile_to_file(name: str, destination: str) -> None:
             with contextlib.suppress(OSError):
                 fcntl.flock(lock, fcntl.LOCK_EX)
         importlib.import_module(name)
-        from exacthd import _jit
+        from exacthd._compile import jit
 
         # The source may also have changed under the running parent.
         if not path.name.startswith(_file_stem(name)) or _restore(name, path):
             return
-        _jit.compile_entries(name)
-        code = _jit.dump_entries(name)
+        jit.compile_entries(name)
+        code = jit.dump_entries(name)
         with atomic_write(path) as file:
             file.write(_seal(path, code) + code)
     for old in path.parent.glob(f"{name}-*.bin"):
@@ -175,10 +175,7 @@ def _announce_compile() -> None:
 
 @functools.cache
 def _file_stem(name: str) -> str:
-    folder = _PACKAGE.joinpath(*name.split(".")[1:-1])
-    digest = hashlib.sha256(sys.version.encode())
-    for source in [_PACKAGE / "_jit.py", *sorted(folder.glob("*.py"))]:
-        digest.update(source.read_bytes())
+    digest = hashlib.sha256((sys.version + sources.digest(name)).encode())
     return f"{name}-{digest.hexdigest()[:16]}"
 
 

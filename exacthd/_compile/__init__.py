@@ -1,0 +1,1 @@
+"""Compiling with Numba. Only `jit` and `machine` import it."""
