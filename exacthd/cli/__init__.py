@@ -2,14 +2,15 @@
 
 import os
 import sys
-import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
 import click
 
-from exacthd import DecimalWarning, InvalidCertificate, TimeLimitExceeded
+from exacthd import InvalidCertificate, TimeLimitExceeded
 from exacthd.cli.console import Exit, note
+from exacthd.cli.interrupts import quiet_interrupts
+from exacthd.cli.notices import shown_as_notes
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -17,9 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     digit_limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # a direction can have any number of digits
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", DecimalWarning)
-            warnings.showwarning = _show_warning
+        with quiet_interrupts(until_exit=arguments is None), shown_as_notes():
             status = _run(list(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
         status = Exit.INTERRUPTED
@@ -67,17 +66,6 @@ def _run(arguments: list[str]) -> int:
 def _fail(message: str, status: Exit) -> int:
     note(f"Error: {message}")
     return status
-
-
-def _show_warning(
-    message: Warning | str, category: type[Warning], *_: object, **__: object
-) -> None:
-    if issubclass(category, DecimalWarning):
-        message = (
-            "these floats look like typed decimals, which have other depths; "
-            "choose with --floats decimal or --floats binary."
-        )
-    note(f"Warning: {message}")
 
 
 def _discard_output() -> None:

@@ -34,32 +34,32 @@ class Verdicts(NamedTuple):
     coarse: int  # how many agreeing values have too few digits to rule out a neighbouring count
 
 
-def judge(texts: Sequence[str], counts: Sequence[int], total: int) -> Verdicts:
+def judge(texts: Sequence[str], counts: Sequence[int], totals: Sequence[int]) -> Verdicts:
     """Compare each text, "" for no answer, with the true count. Whole numbers are counts."""
     printed = [Printed.read(text) if text else None for text in texts]
     given = [number for number in printed if number]
-    pairs = list(zip(printed, counts, strict=True))
+    rows = list(zip(printed, counts, totals, strict=True))
     if all(number.value.denominator == 1 for number in given):
         depths_of_one = all(number.value <= 1 for number in given)
         return Verdicts(
             [
                 bool(p and (p.value == count or (depths_of_one and p.value * total == count)))
-                for p, count in pairs
+                for p, count, total in rows
             ],
             0,
         )
     if _came_from_float32(given):
-        exact = [bool(p and _float32(p.value) == _float32(Fraction(c, total))) for p, c in pairs]
+        exact = [bool(p and _float32(p.value) == _float32(Fraction(c, n))) for p, c, n in rows]
     else:
-        exact = [False] * len(pairs)
+        exact = [False] * len(rows)
     plausible = [
         p
-        for (p, count), is_float32 in zip(pairs, exact, strict=True)
+        for (p, count, total), is_float32 in zip(rows, exact, strict=True)
         if p and p.value and (is_float32 or _rounds(count, total, p, p.last))
     ]
     places = _ColumnPlaces(plausible or given)
     agrees, coarse = [], 0
-    for (number, count), is_float32 in zip(pairs, exact, strict=True):
+    for (number, count, total), is_float32 in zip(rows, exact, strict=True):
         place = number and places.of(number, total)
         agrees.append(is_float32 or bool(number and _rounds(count, total, number, place)))
         if number and agrees[-1]:

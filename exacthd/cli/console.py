@@ -1,5 +1,6 @@
 """Standard output, standard error, output files and exit codes."""
 
+import contextlib
 import errno
 import os
 import re
@@ -11,7 +12,7 @@ from pathlib import Path
 from exacthd._atomic import atomic_write
 
 # Control characters, line separators and the marks that reverse the direction of a line.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
 
 class Exit(IntEnum):
@@ -26,15 +27,26 @@ class Exit(IntEnum):
 
 def printable(text: str) -> str:
     """One line that cannot steer a terminal."""
-    return _UNPRINTABLE.sub(lambda match: repr(match[0])[1:-1], text)
+    return UNPRINTABLE.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def _printable_lines(text: str) -> str:
+    return UNPRINTABLE.sub(
+        lambda match: match[0] if match[0] == "\n" else printable(match[0]), text
+    )
 
 
 def note(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    if sys.stderr is None:
+        return
+    bars = sys.modules.get("tqdm")
+    # A progress bar makes way for the line, and is drawn again below it.
+    with bars.tqdm.external_write_mode(sys.stderr) if bars else contextlib.nullcontext():
+        print(printable(message), file=sys.stderr, flush=True)
 
 
 def wants_progress() -> bool:
-    return sys.stderr.isatty()
+    return sys.stderr is not None and sys.stderr.isatty()
 
 
 def check_output(path: str | None, *inputs: str | None) -> None:
@@ -58,19 +70,24 @@ def check_output(path: str | None, *inputs: str | None) -> None:
 
 
 def emit(content: str | bytes, path: str | None = None, *, for_programs: bool = False) -> None:
-    """Write a result to `path` or standard output. Only text for a person follows the locale."""
-    to_file = path is not None and path != "-"
-    if isinstance(content, str):
-        encoding = "utf-8" if to_file or for_programs else sys.stdout.encoding
-        content = content.encode(encoding, "backslashreplace")
-    if path is None or not to_file:
+    """Write a result to `path` or standard output."""
+    if path is None or path == "-":
         # An unbuffered stream may take only a part, as when its reader leaves.
-        rest = memoryview(content)
+        rest = memoryview(_encoded(content, for_programs, sys.stdout.isatty(), sys.stdout.encoding))
         while rest:
             rest = rest[sys.stdout.buffer.write(rest) :]
         sys.stdout.buffer.flush()
         return
     verb = "Replaced" if os.path.isfile(path) else "Wrote"
     with atomic_write(path) as file:
-        file.write(content)
+        file.write(_encoded(content, for_programs, file.isatty(), "utf-8"))
     note(f"{verb} {path}.")
+
+
+def _encoded(content: str | bytes, for_programs: bool, terminal: bool, locale: str) -> bytes:
+    """Programs get the text as it is, in UTF-8. People get it made harmless, in their encoding."""
+    if isinstance(content, bytes):
+        return content
+    if for_programs and not terminal:
+        return content.encode("utf-8", "backslashreplace")
+    return _printable_lines(content).encode(locale, "backslashreplace")

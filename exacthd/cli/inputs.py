@@ -152,28 +152,29 @@ def _parse_point(text: str, data: Dataset) -> list[str]:
     return numbers
 
 
-def row_indices(numbers: Sequence[int], data: Dataset) -> list[int]:
-    """Where the rows with these numbers are among the kept rows."""
+def row_indices(spans: Sequence[range], data: Dataset) -> list[int]:
+    """Where the rows with these numbers are among the kept rows. A range skips omitted ones."""
     size = len(data.roles.coordinates[0].cells)
-    indices = []
-    for number in numbers:
-        if number > size:
-            raise ValueError(f"--row {number}: the last row is {size}")
-        index = int(np.searchsorted(data.rows, number - 1))
-        if index == len(data.rows) or data.rows[index] != number - 1:
-            raise ValueError(f"--row {number} was omitted for a missing or bad number")
-        indices.append(index)
+    indices: list[int] = []
+    for span in spans:
+        written = f"{span[0]}-{span[-1]}" if len(span) > 1 else span[0]
+        if span[-1] > size:
+            raise ValueError(f"--row {written}: the last row is {size}")
+        kept = range(*np.searchsorted(data.rows, [span[0] - 1, span[-1]]).tolist())
+        if not kept:
+            raise ValueError(f"--row {written} was omitted for a missing or bad number")
+        indices += kept
     return indices
 
 
-def check_single(points: Sequence[str], rows: Sequence[int], *, required: bool) -> None:
-    if len(points) + len(rows) > 1:
+def check_single(points: Sequence[str], rows: Sequence[range], *, required: bool) -> None:
+    if len(points) + sum(map(len, rows)) > 1:
         raise click.UsageError("Give only one query.")
     if required and not (points or rows):
         raise click.UsageError("Name the query with --point or --row.")
 
 
-def single_query(points: Sequence[str], rows: Sequence[int], data: Dataset) -> Array | None:
+def single_query(points: Sequence[str], rows: Sequence[range], data: Dataset) -> Array | None:
     if not (points or rows):
         return None
     queries = parse_points(points, data) if points else data.points[row_indices(rows, data)]

@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -76,10 +77,29 @@ def point(text: str) -> Callable[[Command], Command]:
     return click.option("--point", "points", multiple=True, metavar="X,Y,...", help=text)
 
 
-def row(text: str) -> Callable[[Command], Command]:
-    return click.option(
-        "--row", "rows", type=click.IntRange(1), multiple=True, metavar="N", help=text
-    )
+def _spans(_context: click.Context, _option: click.Parameter, lists: tuple[str, ...]) -> Any:
+    spans = []
+    for item in (item for text in lists for item in text.split(",")):
+        match = re.fullmatch(r" *([0-9]{1,18})(?:-([0-9]{1,18}))? *", item)
+        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
+            raise click.BadParameter(f"{item!r}: give rows from 1, such as 7 or 1-5,9.")
+        spans.append(range(int(match[1]), int(match[2] or match[1]) + 1))
+    return tuple(spans)
+
+
+def row(text: str, metavar: str = "N") -> Callable[[Command], Command]:
+    return click.option("--row", "rows", multiple=True, metavar=metavar, callback=_spans, help=text)
+
+
+def by(text: str) -> Callable[[Command], Command]:
+    return click.option("--by", metavar="COLUMN", help=text)
+
+
+def order(text: str) -> Callable[[Command], Command]:
+    """--sort and --reverse."""
+    sort = click.option("--sort", is_flag=True, help=text)
+    reverse = click.option("--reverse", is_flag=True, help="Sort the other way round.")
+    return lambda command: sort(reverse(command))
 
 
 def output(text: str, *, required: bool = False) -> Callable[[Command], Command]:
@@ -112,6 +132,7 @@ def chosen_format(form: str | None, path: str | None, *choices: str) -> str:
 weights = click.option(
     "--weights", metavar="COLUMN", help="A column of frequencies: how often each row counts."
 )
+coordinates = click.option("--coordinates", is_flag=True, help="Print each row's coordinates too.")
 fast = click.option(
     "--fast", is_flag=True, help="Take the float fast path. The counts are the same."
 )

@@ -1,121 +1,97 @@
-"""Depths as a table, CSV or JSON. docs/command-line.md specifies the fields."""
+"""What a command found, as columns. docs/command-line.md specifies the fields."""
 
-import csv
-import io
-import json
-import unicodedata
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from exacthd.cli.console import printable
-from exacthd.cli.files.numbers import PLAIN
+from exacthd.cli.files.dataset import Dataset
+from exacthd.cli.files.table import Column
 
-_FORMULA_STARTS = tuple("=+-@\t\r\uff1d\uff0b\uff0d\uff20")
-_FIELDS = {
-    *("row", "point", "count", "total", "fraction", "depth"),
-    *("lower", "upper", "against", "agrees"),
-}
+# The user's names need not differ from each other.
+Block = list[tuple[str, list[Any]]]
 
 
 @dataclass
 class Results:
-    """Columns of equal length: the program's own, and the user's labels."""
+    """Columns of equal length: the program's own fields, and blocks that bear the user's names.
+
+    The blocks are "coordinates", "exact_coordinates" and "labels".
+    """
 
     fields: dict[str, list[Any]]
-    labels: list[tuple[str, list[str]]]
+    blocks: dict[str, Block] = field(default_factory=dict)
 
-    def take(self, indices: list[int]) -> "Results":
+    def __len__(self) -> int:
+        return len(next(iter(self.fields.values())))
+
+    def take(self, indices: Sequence[int]) -> "Results":
         return Results(
             {name: [values[i] for i in indices] for name, values in self.fields.items()},
-            [(name, [values[i] for i in indices]) for name, values in self.labels],
+            {
+                title: [(name, [values[i] for i in indices]) for name, values in block]
+                for title, block in self.blocks.items()
+            },
         )
 
-    def label_columns(self, reserved: set[str]) -> dict[str, list[str]]:
-        columns: dict[str, list[str]] = {}
-        for name, values in self.labels:
-            while name in reserved or name in columns:
-                name += "_"
-            columns[name] = values
-        return columns
+    def sorted_by(self, key: Callable[[int], Any], *, reverse: bool) -> "Results":
+        """Sort the lines within each group. Ties, and the groups, keep their order."""
+        order = sorted(range(len(self)), key=key, reverse=reverse)
+        if groups := self.fields.get("group"):
+            rank = {name: position for position, name in enumerate(dict.fromkeys(groups))}
+            order.sort(key=lambda index: rank[groups[index]])
+        return self.take(order)
 
 
-def depth_fields(counts: list[int], total: int) -> dict[str, list[Any]]:
-    fractions = {count: str(Fraction(count, total)) for count in set(counts)}
+def of_rows(data: Dataset, *, coordinates: bool) -> Results:
+    """A line for each row, with its number, group and labels."""
+    results = Results({"row": (data.rows + 1).tolist()} | group_field(data.groups or [None]))
+    if coordinates:
+        results.blocks["coordinates"] = written_coordinates(data, data.points)
+    labels = [column for column in data.roles.labels if column != data.roles.groups]
+    results.blocks["labels"] = [(heading(column), data.texts(column)) for column in labels]
+    return results
+
+
+def heading(column: Column) -> str:
+    return column.header or ("name" if column.row_names else f"column {column.position}")
+
+
+def coordinate_names(data: Dataset) -> list[str]:
+    return [heading(column) for column in data.roles.coordinates]
+
+
+def written_coordinates(data: Dataset, points: Iterable[Iterable[Any]]) -> Block:
+    texts = [list(map(str, point)) for point in points]
+    return [(name, [row[j] for row in texts]) for j, name in enumerate(coordinate_names(data))]
+
+
+def computed_coordinates(data: Dataset, points: Sequence[Sequence[Fraction]]) -> dict[str, Block]:
+    names = enumerate(coordinate_names(data))
     return {
-        "count": counts,
-        "total": [total] * len(counts),
-        "fraction": [fractions[count] for count in counts],
-        "depth": [count / total for count in counts],
+        "coordinates": [(name, [nearest(point[j]) for point in points]) for j, name in names],
+        "exact_coordinates": written_coordinates(data, points),
     }
 
 
-def as_json(results: Results) -> str:
-    labels = results.label_columns(set())
-    lines = []
-    for index, values in enumerate(zip(*results.fields.values(), strict=True)):
-        record = dict(zip(results.fields, values, strict=True))
-        record["labels"] = {name: texts[index] for name, texts in labels.items()}
-        lines.append(json.dumps(record, ensure_ascii=False))
-    return "[\n" + ",\n".join(lines) + "\n]\n"
+def nearest(number: Fraction | float) -> float | None:
+    """The nearest float64, or None beyond their range."""
+    try:
+        return float(number)
+    except OverflowError:
+        return None
 
 
-def as_csv(results: Results) -> str:
-    columns = {name: list(map(_cell, values)) for name, values in results.fields.items()}
-    columns |= results.label_columns(_FIELDS)
-    # Python before 3.13 quotes a carriage return only if the line end has one.
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\r\n")
-    lines = []
-    for row in [tuple(columns), *zip(*columns.values(), strict=True)]:
-        writer.writerow(map(_inert, row))
-        lines.append(text.getvalue()[:-2] + "\n")
-        text.seek(0)
-        text.truncate()
-    return "".join(lines)
+def group_field(names: Sequence[str | None]) -> dict[str, list[Any]]:
+    return {} if None in names else {"group": list(names)}
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, list):
-        return ",".join(value)
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "" if value is None else str(value)
-
-
-def _inert(text: str) -> str:
-    """Keep a spreadsheet from running the text as a formula."""
-    live = text.lstrip(" \n").startswith(_FORMULA_STARTS) and not PLAIN.fullmatch(text)
-    return "'" + text if live else text
-
-
-def as_table(results: Results) -> str:
-    fields = dict(results.fields)
-    totals = fields.pop("total")
-    fields.pop("agrees", None)
-    if "depth" in fields and totals:
-        places = min(max(4, len(str(totals[0])) + 1), 15)  # enough to tell counts apart
-        fields["depth"] = [f"{depth:.{places}f}" for depth in fields["depth"]]
-    columns = [_padded([name, *map(_cell, values)], right=True) for name, values in fields.items()]
-    columns += [
-        _padded([printable(text) for text in (name, *values)], right=False)
-        for name, values in results.label_columns(_FIELDS).items()
-    ]
-    return "".join("  ".join(row).rstrip() + "\n" for row in zip(*columns, strict=True))
-
-
-def _padded(texts: list[str], *, right: bool) -> list[str]:
-    widths = list(map(_width, texts))
-    widest = max(widths)
-    gaps = (" " * (widest - width) for width in widths)
-    return [gap + text if right else text + gap for text, gap in zip(texts, gaps, strict=True)]
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    spacing = (letter for letter in text if not unicodedata.combining(letter))
-    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in spacing)
-
-
-WRITERS = {"table": as_table, "csv": as_csv, "json": as_json}
+def depth_fields(counts: list[int], totals: list[int]) -> dict[str, list[Any]]:
+    pairs = list(zip(counts, totals, strict=True))
+    fractions = {pair: str(Fraction(*pair)) for pair in set(pairs)}
+    return {
+        "count": counts,
+        "total": totals,
+        "fraction": [fractions[pair] for pair in pairs],
+        "depth": [count / total for count, total in pairs],
+    }

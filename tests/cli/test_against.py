@@ -5,7 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exacthd.cli.against import judge
+from exacthd.cli import against
+
+
+def judge(texts, counts, total):
+    return against.judge(texts, counts, [total] * len(counts))
+
 
 PRINTERS = {
     "float64": lambda k, n: repr(k / n),

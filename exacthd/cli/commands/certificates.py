@@ -24,7 +24,7 @@ def certify(
     *,
     output: str,
     points: tuple[str, ...],
-    rows: tuple[int, ...],
+    rows: tuple[range, ...],
     weights: str | None,
     workers: int,
     time_limit: float | None,
@@ -67,7 +67,7 @@ def verify(
     *,
     certificate: str,
     points: tuple[str, ...],
-    rows: tuple[int, ...],
+    rows: tuple[range, ...],
     weights: str | None,
     **file: Any,
 ) -> None:

@@ -1,25 +1,37 @@
 """`exacthd depth`."""
 
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
 import exacthd
 from exacthd._api import Method
-from exacthd.cli import options
+from exacthd.cli import groups, options
 from exacthd.cli.against import judge
-from exacthd.cli.console import Exit, check_output, emit, note, wants_progress
+from exacthd.cli.console import Exit, check_output, note
 from exacthd.cli.files.dataset import Array, Dataset
+from exacthd.cli.files.table import excerpt
 from exacthd.cli.inputs import Source, parse_points, read_data, read_queries, row_indices
-from exacthd.cli.results import WRITERS, Results, depth_fields
+from exacthd.cli.results import Results, depth_fields, group_field, of_rows, written_coordinates
+from exacthd.cli.writers import FORMATS, write
+
+
+class _Queries(NamedTuple):
+    """A line of output for each query, and for each group its queries and their lines."""
+
+    results: Results
+    points: dict[groups.Name, Array]
+    lines: dict[groups.Name, list[int]]
 
 
 @click.command(short_help="The depth of every row, or of other points.")
 @options.point("A query. Repeat it for more.")
-@options.row("Take row N (from 1) as a query. Repeat it for more.")
+@options.row("Take these rows (from 1) as queries: 7, or 1-5,9.", "LIST")
 @click.option("--queries", type=options.INPUT, metavar="FILE", help="A file of queries.")
+@options.by("Take each depth within its group. A --point is asked of every group.")
 @options.weights
+@options.order("Print the deepest first.")
+@options.coordinates
 @click.option(
     "--against",
     metavar="COLUMN",
@@ -35,16 +47,20 @@ from exacthd.cli.results import WRITERS, Results, depth_fields
 @options.workers
 @options.time_limit("Stop then, print proved bounds on the counts, and exit 3.")
 @options.output("Write to this file, not to standard output.")
-@options.formats(*WRITERS)
+@options.formats(*FORMATS)
 @options.data_file
 @click.option("--queries-header", type=click.IntRange(0), metavar="LINE", help="As --header.")
 @click.option("--queries-sheet", metavar="NAME", help="As --sheet.")
 def depth(
     *,
     points: tuple[str, ...],
-    rows: tuple[int, ...],
+    rows: tuple[range, ...],
     queries: str | None,
+    by: str | None,
     weights: str | None,
+    sort: bool,
+    reverse: bool,
+    coordinates: bool,
     against: str | None,
     method: Method,
     fast: bool,
@@ -65,6 +81,7 @@ def depth(
     Examples:
       exacthd depth iris.csv
       exacthd depth iris.csv --point 5.8,3,4.2,1.3
+      exacthd depth iris.csv --by Species --sort --coordinates
       exacthd depth results.xlsx --against depth
     """
     source = Source(**file)
@@ -76,84 +93,101 @@ def depth(
         raise click.UsageError("--queries-header and --queries-sheet need --queries.")
     if source.file == queries == "-":
         raise click.UsageError("Only one of FILE and --queries can be standard input.")
-    form = options.chosen_format(form, output, *WRITERS)
+    form = options.chosen_format(form, output, *FORMATS)
     check_output(output, source.file, queries)
 
     if queries:
-        data = read_data(source, weights=weights, unused=against)
+        data = read_data(source, weights=weights, by=by, unused=against)
         asked = read_queries(
             queries, source, data, header=queries_header, sheet=queries_sheet, against=against
         )
     else:
-        data = read_data(source, weights=weights, against=against)
-        asked = _some_rows(data, row_indices(rows, data)) if rows else data
+        data = read_data(source, weights=weights, by=by, against=against)
+        asked = data.take(row_indices(rows, data)) if rows else data
+    clouds = groups.split(data)
     if points:
-        z = parse_points(points, data)
-        results = Results({"point": z.tolist()}, [])
+        work = _points_in_every_group(parse_points(points, data), clouds, coordinates)
     else:
-        z, results = asked.points, Results({"row": (asked.rows + 1).tolist()}, _labels(asked))
+        work = _rows_in_their_groups(asked, data, clouds, coordinates)
 
-    status = Exit.OK
-    try:
-        counts = exacthd.depth_count(
-            z,
-            data.points,
-            exact=not fast,
-            method=method,
-            weights=data.weights,
-            floats=source.floats,
-            time_limit=time_limit,
-            workers=workers,
-            progress=wants_progress(),
+    outcome = groups.for_each(
+        {name: clouds[name] for name in work.points},
+        lambda name, X, **keywords: exacthd.depth_count(work.points[name], X, **keywords),
+        time_limit=time_limit,
+        exact=not fast,
+        method=method,
+        floats=source.floats,
+        workers=workers,
+    )
+    results, status = work.results, Exit.OK
+    lower, upper, totals = _bounds(work, outcome, clouds)
+    if outcome.stopped:
+        settled = sum(low == high for low, high in zip(lower, upper, strict=True))
+        note(
+            f"The time limit was reached with {settled} of {len(lower)} counts settled. Each count "
+            f"is proved to lie from lower to upper.{' Nothing was compared.' * bool(against)}"
         )
-    except exacthd.TimeLimitExceeded as stopped:
-        results.fields |= _bounds(stopped, data.total, against)
+        results.fields |= {"lower": lower, "upper": upper, "total": totals}
         status = Exit.TIME_LIMIT
     else:
-        results.fields |= depth_fields(_integers(counts), data.total)
-        if asked.against is not None:
-            wrong = _compare(results, asked.against, data.total)
-            status = Exit.CHECK_FAILED if wrong else Exit.OK
-            if form == "table":
-                results = results.take(wrong)
-                if not (wrong or output):
-                    return status
-    emit(WRITERS[form](results), output, for_programs=form != "table")
+        results.fields |= depth_fields(lower, totals)
+        if asked.against is not None and not _compare(results, asked.against):
+            status = Exit.CHECK_FAILED
+    if sort or reverse:
+        results = results.sorted_by(lambda line: (lower[line], upper[line]), reverse=not reverse)
+    if form == "table" and "agrees" in results.fields:
+        results = results.take([i for i, right in enumerate(results.fields["agrees"]) if not right])
+    if len(results) or output:
+        write(results, form, output)
     return status
 
 
-def _integers(counts: Any) -> list[int]:
-    return [int(count) for count in counts]
+def _points_in_every_group(
+    z: Array, clouds: dict[groups.Name, Dataset], coordinates: bool
+) -> _Queries:
+    repeated = z.tolist() * len(clouds)
+    results = Results({"point": repeated} | group_field([name for name in clouds for _ in z]))
+    if coordinates:
+        results.blocks["coordinates"] = written_coordinates(next(iter(clouds.values())), repeated)
+    results.blocks["labels"] = []
+    lines = {name: list(range(i * len(z), (i + 1) * len(z))) for i, name in enumerate(clouds)}
+    return _Queries(results, dict.fromkeys(clouds, z), lines)
 
 
-def _some_rows(data: Dataset, indices: list[int]) -> Dataset:
-    points: Array = data.points[indices]
-    against = data.against and [data.against[index] for index in indices]
-    return replace(data, points=points, rows=data.rows[indices], weights=None, against=against)
-
-
-def _labels(data: Dataset) -> list[tuple[str, list[str]]]:
-    return [
-        (c.header or ("name" if c.row_names else f"column {c.position}"), data.texts(c))
-        for c in data.roles.labels
-    ]
+def _rows_in_their_groups(
+    asked: Dataset, data: Dataset, clouds: dict[groups.Name, Dataset], coordinates: bool
+) -> _Queries:
+    lines = groups.members(asked)
+    for name in lines:
+        if name not in clouds:
+            raise ValueError(
+                f"--queries: row {asked.rows[lines[name][0]] + 1} is of group "
+                f"{excerpt(name or '')}, but no row of FILE is; correct it or remove it"
+            )
+    # Given the very same array twice, the library reads it once.
+    points = {
+        name: clouds[name].points if asked is data else asked.points[indices]
+        for name, indices in lines.items()
+    }
+    return _Queries(of_rows(asked, coordinates=coordinates), points, lines)
 
 
 def _bounds(
-    stopped: exacthd.TimeLimitExceeded, total: int, against: str | None
-) -> dict[str, list[Any]]:
-    lower, upper = _integers(stopped.lower), _integers(stopped.upper)
-    settled = sum(low == high for low, high in zip(lower, upper, strict=True))
-    note(
-        f"The time limit was reached with {settled} of {len(lower)} counts settled. Each count is "
-        f"proved to lie from lower to upper.{' Nothing was compared.' * bool(against)}"
-    )
-    return {"lower": lower, "upper": upper, "total": [total] * len(lower)}
+    work: _Queries, outcome: groups.Outcome[Any], clouds: dict[groups.Name, Dataset]
+) -> tuple[list[int], list[int], list[int]]:
+    """For each line: the lower and the upper bound on its count, and its group's total."""
+    lower, upper, totals = ([0] * len(work.results) for _ in range(3))
+    for name, lines in work.lines.items():
+        stop, total = outcome.stopped.get(name), clouds[name].total
+        lows, highs = (stop.lower, stop.upper) if stop else [outcome.answers[name]] * 2
+        for line, low, high in zip(lines, lows, highs, strict=True):
+            lower[line], upper[line], totals[line] = int(low), int(high), total
+    return lower, upper, totals
 
 
-def _compare(results: Results, theirs: list[str], total: int) -> list[int]:
-    """Add the verdicts to `results`, sum them up, and return the indices of the wrong rows."""
-    agrees, coarse = judge(theirs, results.fields["count"], total)
+def _compare(results: Results, theirs: list[str]) -> bool:
+    """Add the verdicts to `results`, sum them up, and tell whether all are right."""
+    agrees, coarse = judge(theirs, results.fields["count"], results.fields["total"])
     results.fields |= {"against": [text or None for text in theirs], "agrees": agrees}
     wrong = [index for index, right in enumerate(agrees) if not right]
     if wrong:
@@ -163,4 +197,4 @@ def _compare(results: Results, theirs: list[str], total: int) -> list[int]:
         note(f"Right in {len(agrees)} of {len(agrees)} rows.")
     if coarse:
         note(f"In {coarse} of the right rows, the digits are too few to rule out the next count.")
-    return wrong
+    return not wrong

@@ -1,6 +1,5 @@
 """`exacthd inspect`."""
 
-import json
 from typing import Any
 
 import click
@@ -10,12 +9,14 @@ from exacthd._degeneracy.result import report
 from exacthd.cli import options
 from exacthd.cli.console import check_output, emit, printable
 from exacthd.cli.inputs import Source, check_single, read_data, single_query
+from exacthd.cli.writers import json_line
 
 _FORMATS = ("text", "json")
 
 
 @click.command(short_help="What is degenerate about the data.")
 @options.point("A query, which then counts as one more point.")
+@options.row("Take row N (from 1) as the query.")
 @click.option(
     "--top",
     type=click.IntRange(1),
@@ -30,6 +31,7 @@ _FORMATS = ("text", "json")
 def inspect(
     *,
     points: tuple[str, ...],
+    rows: tuple[range, ...],
     top: int,
     time_limit: float | None,
     output: str | None,
@@ -45,16 +47,16 @@ def inspect(
       exacthd inspect iris.csv
     """
     source = Source(**file)
-    check_single(points, (), required=False)
+    check_single(points, rows, required=False)
     form = options.chosen_format(form, output, *_FORMATS)
     check_output(output, source.file)
     data = read_data(source)
-    z = single_query(points, (), data)
+    z = single_query(points, rows, data)
     found = degeneracy(data.points, z, floats=source.floats, time_limit=time_limit)
     numbers = (data.rows + 1).tolist()
     names = [column.header or f"x{column.position}" for column in data.roles.coordinates]
     if form == "json":
-        text = json.dumps(_record(found, names, numbers), ensure_ascii=False)
+        text = json_line(_record(found, names, numbers))
     else:
         text = report(found, list(map(printable, names)), numbers, top)
     emit(text + "\n", output, for_programs=form == "json")

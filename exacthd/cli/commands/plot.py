@@ -28,7 +28,7 @@ def plot(
     *,
     output: str,
     points: tuple[str, ...],
-    rows: tuple[int, ...],
+    rows: tuple[range, ...],
     labels: str | None,
     no_color: bool,
     weights: str | None,
