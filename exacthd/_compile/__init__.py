@@ -1,1 +1,1 @@
-"""Compiling with Numba. Only `jit` and `machine` import it."""
+"""All that knows Numba's internals. Only `jit`, `machine` and `reference` import Numba."""

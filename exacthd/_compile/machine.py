@@ -24,6 +24,7 @@ LANES = 8
 WORD = 64
 
 _I32, _I64, _F64 = ir.IntType(32), ir.IntType(64), ir.DoubleType()
+_ADDRESS = ir.PointerType()
 _LANES_IR = ir.VectorType(_F64, LANES)
 _FLOATS = types.float64[::1]
 
@@ -71,11 +72,14 @@ def _native(
 
 
 def _pointer(context: Any, builder: Any, kind: Any, array: Any, start: Any, vector: Any) -> Any:
+    """Return the address of a vector in an array. It has no type, so a load must name one."""
     fields = context.make_array(kind)(context, builder, array)
     if context.enable_boundscheck:
         for index in (start, builder.add(start, _I64(vector.count - 1))):
             cgutils.do_boundscheck(context, builder, index, fields.nitems)
-    return builder.bitcast(builder.gep(fields.data, [start]), vector.as_pointer())
+    address = builder.gep(fields.data, [start], source_etype=vector.element)
+    address.type = _ADDRESS  # Numba's own pointers may still be typed.
+    return address
 
 
 def _broadcast(builder: Any, value: Any, count: int) -> Any:
@@ -96,7 +100,8 @@ def _fold(builder: Any, lanes: Any, combine: Callable[[Any, Any], Any]) -> Any:
 
 
 def _lower_load(context: Any, builder: Any, array: Any, start: Any) -> Any:
-    return builder.load(_pointer(context, builder, _FLOATS, array, start, _LANES_IR), align=8)
+    address = _pointer(context, builder, _FLOATS, array, start, _LANES_IR)
+    return builder.load(address, align=8, typ=_LANES_IR)
 
 
 @_native(_lower_load, _LANES, _FLOATS, types.intp)
@@ -199,7 +204,7 @@ def _lower_average_word(
         _pointer(context, builder, types.int32[::1], table, builder.mul(word, _I64(WORD)), vector)
         for word in (a, b, out)
     )
-    total = builder.add(builder.load(first, align=4), builder.load(second, align=4))
+    total = builder.add(*(builder.load(word, align=4, typ=vector) for word in (first, second)))
     mean = builder.ashr(total, vector([1] * WORD))
     builder.store(mean, target, align=4)
     limit = builder.trunc(margin, _I32)
@@ -229,11 +234,11 @@ def _lower_compress_word(
 ) -> Any:
     vector, bits = ir.VectorType(_I32, WORD), ir.VectorType(ir.IntType(1), WORD)
     kind, count = types.int32[::1], builder.ctpop(mask)
-    entries = builder.load(_pointer(context, builder, kind, table, source, vector), align=4)
-    address = builder.bitcast(
-        _pointer(context, builder, kind, table, target, vector), _I32.as_pointer()
+    origin, address = (
+        _pointer(context, builder, kind, table, start, vector) for start in (source, target)
     )
-    signature = ir.FunctionType(ir.VoidType(), [vector, address.type, bits])
+    entries = builder.load(origin, align=4, typ=vector)
+    signature = ir.FunctionType(ir.VoidType(), [vector, _ADDRESS, bits])
     name = f"llvm.masked.compressstore.v{WORD}i32"
     compress = cgutils.get_or_insert_function(builder.module, signature, name)
     builder.call(compress, [entries, address, builder.bitcast(mask, bits)])
@@ -250,7 +255,9 @@ def compress_word(table: NDArray[np.int32], source: int, target: int, mask: int)
 
 def _lower_is_raised(context: Any, builder: Any, flag: Any) -> Any:
     address = context.make_array(types.int64[::1])(context, builder, flag).data
-    return builder.icmp_signed("!=", builder.load_atomic(address, "monotonic", 8), _I64(0))
+    return builder.icmp_signed(
+        "!=", builder.load_atomic(address, "monotonic", 8, typ=_I64), _I64(0)
+    )
 
 
 @_native(_lower_is_raised, types.boolean, types.int64[::1])

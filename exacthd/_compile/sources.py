@@ -12,7 +12,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).parents[1]
 # Parsing only the import statements is many times quicker than parsing the files.
 _IMPORT = re.compile(
-    r"^[ \t]*(from [\w.]+ import (?:\([^)]*\)|[\w, *]+)|import [\w., ]+)[ \t]*(?:#.*)?$", re.M
+    r"^[ \t]*(from [\w.]+ import (?:\((?:[^#)]|#.*\n)*\)|[\w, *]+)|import [\w., ]+)", re.M
 )
 
 

@@ -14,8 +14,8 @@ import numpy as np
 from numba import typeof, types
 
 from exacthd._compile.jit import entry, helper, inlined
+from exacthd._compile.reference import by_reference
 from exacthd.fast.bounds import KEY_MARGIN, KEY_SCALE, PLANAR_EXPONENT, SMALL_COORDINATE
-from exacthd.fast.reference import by_reference
 from exacthd.fast.structures import Floats, Ints
 
 UNDECIDED = -1

@@ -12,6 +12,7 @@ from numba import typeof, types
 
 from exacthd._compile.jit import entry, helper, inlined
 from exacthd._compile.machine import is_raised
+from exacthd._compile.reference import by_reference
 from exacthd.fast import bounds, circuits
 from exacthd.fast import cones as cone
 from exacthd.fast import simplex as lp
@@ -19,7 +20,6 @@ from exacthd.fast.balance import balance
 from exacthd.fast.digits import wide
 from exacthd.fast.directions import CANDIDATE, descend_while_due, offer
 from exacthd.fast.merge import gather_rays
-from exacthd.fast.reference import by_reference
 from exacthd.fast.structures import (
     BEST,
     BRANCH,

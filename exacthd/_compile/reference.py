@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
@@ -36,8 +37,7 @@ class _Reference(types.Type):  # type: ignore[misc]
 
 class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, reference: _Reference) -> None:
-        pointee = manager.lookup(reference.target).get_value_type()
-        super().__init__(manager, reference, pointee.as_pointer())
+        super().__init__(manager, reference, cgutils.voidptr_t)
 
 
 class _Fields(AttributeTemplate):  # type: ignore[misc]
@@ -48,12 +48,14 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
 
 
 def _lower_by_reference(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    return cgutils.alloca_once_value(builder, values[0])
+    return builder.bitcast(cgutils.alloca_once_value(builder, values[0]), cgutils.voidptr_t)
 
 
 def _lower_field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
     index = reference.target.fields.index(name)
-    return builder.load(cgutils.gep_inbounds(builder, address, 0, index))
+    layout, position = context.get_value_type(reference.target), ir.IntType(32)
+    field = builder.gep(address, [position(0), position(index)], inbounds=True, source_etype=layout)
+    return builder.load(field, typ=context.get_value_type(reference.target[index]))
 
 
 register_model(_Reference)(_ReferenceModel)
