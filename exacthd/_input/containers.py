@@ -1,8 +1,8 @@
 """Take lists, arrays, frames and matrices apart without converting an entry."""
 
-import sys
 from array import array as PythonArray
 from collections.abc import Iterable, Mapping, Set
+from importlib.util import find_spec
 from itertools import chain
 from numbers import Number
 from typing import Any, NamedTuple
@@ -10,6 +10,18 @@ from typing import Any, NamedTuple
 import gmpy2
 import numpy as np
 
+from exacthd._input.columns import (
+    Lists,
+    arrow_column,
+    arrow_lists,
+    as_arrow,
+    objects,
+    pandas_column,
+    polars_column,
+    polars_lists,
+    with_gaps,
+)
+from exacthd._input.columns import is_instance as is_instance
 from exacthd._input.ratios import Array
 
 Labels = tuple[Any, ...] | None
@@ -31,12 +43,9 @@ class Layout(NamedTuple):
         return rows, sum(block.shape[1] for block in self.blocks)
 
 
-def is_instance(value: Any, module: str, name: str) -> bool:
-    """isinstance() for an optional library, without importing it."""
-    return isinstance(value, getattr(sys.modules.get(module), name, ()))
-
-
 def lay_out(value: Any, name: str) -> Layout:
+    if type(value) is np.ndarray and value.dtype.kind in "biuf" and value.ndim in (1, 2):
+        return Layout([value if value.ndim == 2 else value[:, None]], value.ndim)
     if isinstance(value, list | tuple):
         return _from_sequence(value, name)
     if isinstance(value, np.ndarray | np.void | PythonArray | memoryview):
@@ -44,23 +53,28 @@ def lay_out(value: Any, name: str) -> Layout:
     if is_instance(value, "pandas", "DataFrame"):
         return _from_pandas_frame(value)
     if is_instance(value, "polars", "DataFrame"):
-        columns = [_polars_column(column)[:, None] for column in value.get_columns()]
-        return Layout(columns, 2, tuple(value.columns))
+        return _from_columns(map(polars_column, value.get_columns()), value.columns)
     if is_instance(value, "pandas", "Series"):
-        layout = _from_array(_pandas_column(value), name)
+        layout = _from_pandas_column(value, name)
         return layout._replace(labels=value.index) if layout.ndim == 1 else layout
     if is_instance(value, "polars", "Series"):
-        return _from_array(_polars_column(value), name)
+        return _from_polars_series(value, name)
     if is_instance(value, "sympy", "MatrixBase"):
-        return Layout([_objects(value.flat()).reshape(value.shape)], 2)
+        return Layout([objects(value.flat()).reshape(value.shape)], 2)
+    if _speaks_arrow(type(value)) and not is_instance(value, "polars", "LazyFrame"):
+        return _from_arrow(value, name)
     if not _is_row(type(value)):
-        return Layout([_objects([value])[:, None]], 0)
+        return Layout([objects([value])[:, None]], 0)
     _refuse_unreadable(value, name)
     if hasattr(value, "__array__") and not is_instance(value, "sympy", "NDimArray"):
         if hasattr(value, "isna"):  # a pandas Index or extension array
-            return _from_array(_pandas_column(value), name)
+            return _from_pandas_column(value, name)
         return _from_array(np.asanyarray(value), name)
     return _from_sequence(list(value), name)
+
+
+def _speaks_arrow(kind: type) -> bool:
+    return hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")
 
 
 def _is_row(kind: type) -> bool:
@@ -82,12 +96,8 @@ def _refuse_unreadable(value: Any, name: str) -> None:
         # Another library's own conversion may round all columns to one dtype.
         raise TypeError(
             f"{name} is a {kind}, which cannot be read here; pass lists, a dense array, "
-            "or a pandas or polars DataFrame"
+            "an Arrow table, or a pandas or polars DataFrame"
         )
-
-
-def _objects(entries: Iterable[Any]) -> Array:
-    return np.fromiter(entries, object)
 
 
 def _labels(row: Any) -> Labels:
@@ -105,7 +115,7 @@ def _from_array(array: Array, name: str) -> Layout:
         if array.ndim > 1 or any(array.dtype[field].shape for field in fields):
             raise ValueError(f"{name} must hold one record a row and one number a field")
         if array.ndim == 0:
-            return Layout([_objects(array[field][()] for field in fields)[:, None]], 1, fields)
+            return Layout([objects(array[field][()] for field in fields)[:, None]], 1, fields)
         return Layout([array[field][:, None] for field in fields], 2, fields)
     if array.ndim > 2:
         raise ValueError(f"{name} has shape {array.shape}; it can have at most two axes")
@@ -122,7 +132,7 @@ def _from_sequence(items: Any, name: str) -> Layout:
             items = [x[()] if isinstance(x, np.ndarray) and not x.ndim else x for x in items]
             kinds = set(map(type, items))
         if not any(map(_is_row, kinds)):
-            return Layout([_objects(items)[:, None]], 1, labels)
+            return Layout([objects(items)[:, None]], 1, labels)
         labels = _common_labels(items, name)
         items = [_row_entries(row, f"{name} row {index}") for index, row in enumerate(items)]
     elif items:
@@ -132,11 +142,8 @@ def _from_sequence(items: Any, name: str) -> Layout:
     width = len(items[0])
     if len(set(map(len, items))) > 1:
         index = next(index for index, row in enumerate(items) if len(row) != width)
-        raise ValueError(
-            f"{name} is ragged: row {index} has length {len(items[index])} but row 0 has length "
-            f"{width}; give every row the same length"
-        )
-    return Layout([_objects(chain.from_iterable(items)).reshape(len(items), width)], 2, labels)
+        raise _ragged(name, index, len(items[index]), 0, width)
+    return Layout([objects(chain.from_iterable(items)).reshape(len(items), width)], 2, labels)
 
 
 def _common_labels(rows: Any, name: str) -> Labels:
@@ -171,28 +178,51 @@ def _from_pandas_frame(frame: Any) -> Layout:
     dtypes = set(frame.dtypes)
     if len(dtypes) == 1 and isinstance(dtypes.pop(), np.dtype):
         return Layout([frame.to_numpy()], 2, tuple(frame.columns))
-    return Layout([_pandas_column(c)[:, None] for _, c in frame.items()], 2, tuple(frame.columns))
+    return _from_columns((pandas_column(column) for _, column in frame.items()), frame.columns)
 
 
-def _pandas_column(column: Any) -> Array:
-    if isinstance(column.dtype, np.dtype):
-        return np.asarray(column)
-    missing = np.asarray(column.isna())
-    return _with_gaps(np.asarray(column[~missing]), missing)
+def _from_pandas_column(column: Any, name: str) -> Layout:
+    if is_instance(column.dtype, "pandas", "ArrowDtype"):
+        return _from_arrow(getattr(column, "array", column).__arrow_array__(), name)
+    return _from_array(pandas_column(column), name)
 
 
-def _polars_column(column: Any) -> Array:
-    present = column.drop_nulls()
-    dtype = column.dtype
-    native = dtype.is_float() or (dtype.is_integer() and "128" not in str(dtype))
-    values = present.to_numpy() if native else _objects(present.to_list())
-    return _with_gaps(values, column.is_null().to_numpy())
+def _from_polars_series(series: Any, name: str) -> Layout:
+    if is_instance(series.dtype, "polars", "Struct"):
+        return lay_out(series.struct.unnest(), name)
+    if lists := polars_lists(series):
+        return _from_lists(lists, name)
+    return _from_array(polars_column(series), name)
 
 
-def _with_gaps(present: Array, missing: Array) -> Array:
-    """Mask the gaps here: the libraries would fill them with NaN, rounding large integers."""
-    if not missing.any():
-        return present
-    values = np.zeros(len(missing), present.dtype)
-    values[~missing] = present
-    return np.ma.MaskedArray(values, missing)
+def _from_arrow(value: Any, name: str) -> Layout:
+    if find_spec("pyarrow") is None:
+        raise TypeError(
+            f"{name} is a {type(value).__name__}, which holds Arrow data; install pyarrow"
+        )
+    array = as_arrow(value)
+    if is_instance(array.type, "pyarrow", "StructType"):
+        columns = (arrow_column(as_arrow(column)) for column in array.flatten())
+        return _from_columns(columns, (field.name for field in array.type))
+    if lists := arrow_lists(array):
+        return _from_lists(lists, name)
+    return _from_array(arrow_column(array), name)
+
+
+def _from_columns(columns: Iterable[Array], labels: Iterable[Any]) -> Layout:
+    return Layout([column[:, None] for column in columns], 2, tuple(labels))
+
+
+def _from_lists(lists: Lists, name: str) -> Layout:
+    rows = np.flatnonzero(~lists.missing)
+    width = int(lists.lengths[0]) if len(rows) else 0
+    if len(odd := np.flatnonzero(lists.lengths != width)):
+        raise _ragged(name, rows[odd[0]], lists.lengths[odd[0]], rows[0], width)
+    return Layout([with_gaps(lists.entries.reshape(len(rows), width), lists.missing)], 2)
+
+
+def _ragged(name: str, row: int, length: int, first: int, width: int) -> ValueError:
+    return ValueError(
+        f"{name} is ragged: row {row} has length {length} but row {first} has length {width}; "
+        "give every row the same length"
+    )

@@ -1,16 +1,18 @@
 """Single entries of every accepted type."""
 
+import datetime
 import math
 import numbers
 import operator
 import sys
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
 import gmpy2
 import numpy as np
 
-from exacthd._input.text import INFINITE, MAX_EXPONENT, TOO_LARGE, read_text
+from exacthd._input.text import INFINITE, MAX_EXPONENT, TOO_LARGE, looks_numeric, read_text
 
 _MAX_BINARY_EXPONENT = int(MAX_EXPONENT * math.log2(10))
 
@@ -70,6 +72,21 @@ def read_entry(entry: Any) -> tuple[int, int] | None:
             f"has type {type(entry).__name__}, not a rational number; use an int, a float, "
             "a Fraction, a Decimal or text such as '2/7'"
         ) from None
+
+
+def first_label(entries: Iterable[Any]) -> Any:
+    """The first entry that is not missing, if all such are words or times; else None."""
+    first = None
+    for entry in entries:
+        if _is_missing(entry) or (isinstance(entry, float) and math.isnan(entry)):
+            continue
+        if isinstance(entry, str):
+            if looks_numeric(entry):
+                return None
+        elif not isinstance(entry, datetime.date | datetime.time | datetime.timedelta):
+            return None
+        first = entry if first is None else first
+    return first
 
 
 def _is_missing(entry: Any) -> bool:

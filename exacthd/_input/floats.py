@@ -2,7 +2,8 @@
 
 Values are taken from the bits, because another library in the process may have told the
 processor to treat subnormal numbers as zero. Floats wider than float64 (longdouble, and mpfr in
-object arrays) are read one by one.
+object arrays) are read one by one, as are all decimals if such a library has changed the direction
+of rounding.
 """
 
 from typing import Any
@@ -24,6 +25,11 @@ _FIVES = np.array([5**power for power in range(23)])
 
 def _is_wide(values: Array) -> bool:
     return values.dtype == object or values.itemsize > 8
+
+
+def _rounds_to_nearest(tiny: float = 2.0**-60) -> bool:
+    """Ask the processor. `tiny` is an argument so that Python does not fold the sums."""
+    return 1.0 + tiny == 1.0 - tiny
 
 
 def _bits(values: Array) -> Array:
@@ -120,9 +126,10 @@ def _short_decimals(values: Array) -> tuple[Array, Array, Array]:
 
     Different decimals of at most `precision` digits round to different normal floats. So one that
     rounds to the value is its shortest. The test divides two exactly represented numbers in the
-    value's own type, which is that rounding. The logarithm only proposes.
+    value's own type, which is that rounding if the processor rounds to nearest. The logarithm only
+    proposes.
     """
-    if _is_wide(values):
+    if _is_wide(values) or not _rounds_to_nearest():
         nothing = np.zeros(values.shape, np.int64)
         return nothing, nothing, nothing != 0
     precision = np.finfo(values.dtype).precision
@@ -138,10 +145,10 @@ def _short_decimals(values: Array) -> tuple[Array, Array, Array]:
 
 
 def _shortest_text(value: Any) -> str:
-    if isinstance(value, float) and abs(value) > 1e-300:
+    if isinstance(value, float) and abs(value) > 1e-300 and _rounds_to_nearest():
         return float.__repr__(value)
     if isinstance(value, np.floating):
-        return np.format_float_scientific(value, unique=True)
+        return np.format_float_scientific(value, unique=True)  # works in integers
     return _shortest_mpfr_text(value)
 
 
@@ -163,7 +170,7 @@ def _shortest_mpfr_text(value: Any) -> str:
 
 def appearance(values: Array) -> Array:
     """Classify each float as EXACT, ROUNDED or LONG."""
-    if _is_wide(values):
+    if _is_wide(values) or not _rounds_to_nearest():
         return _appearance_from_text(values.ravel()).reshape(values.shape)
     precision = np.finfo(values.dtype).precision
     sizes = np.abs(values)

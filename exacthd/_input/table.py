@@ -7,7 +7,14 @@ import numpy as np
 
 from exacthd._input import floats
 from exacthd._input.containers import Layout
-from exacthd._input.entries import COMPLEX, is_big_float, read_big_float, read_entry, shown
+from exacthd._input.entries import (
+    COMPLEX,
+    first_label,
+    is_big_float,
+    read_big_float,
+    read_entry,
+    shown,
+)
 from exacthd._input.ratios import (
     Array,
     Ratios,
@@ -45,9 +52,9 @@ class Table:
             self._read_block(block, start)
             start += block.shape[1]
 
-    def place(self, row: int, column: int) -> str:
-        """Name an entry for an error message."""
-        parts = [f"row {row}"] if self.has_rows else []
+    def place(self, row: int | None, column: int) -> str:
+        """Name an entry, or a whole column, for an error message."""
+        parts = [f"row {row}"] if self.has_rows and row is not None else []
         if self.has_columns:
             label = self.labels[column] if self.labels else column
             parts.append(f"column {column}" + ("" if str(label) == str(column) else f" {label!r}"))
@@ -82,6 +89,7 @@ class Table:
 
     def _read_block(self, block: Array, start: int) -> None:
         where = np.s_[:, start : start + block.shape[1]]
+        given = block
         if isinstance(block, np.ma.MaskedArray):
             masked = np.ma.getmaskarray(block)
             self._mark_missing(where, masked)
@@ -94,10 +102,28 @@ class Table:
             self.rationals.append((where, whole_numbers(block)))
         elif kind in "OUST":
             rows, columns = np.indices(block.shape).reshape(2, -1)
-            self._read_objects(block.astype(object, copy=False).ravel(), rows, columns + start)
+            try:
+                self._read_objects(block.astype(object, copy=False).ravel(), rows, columns + start)
+            except (TypeError, ValueError):
+                self._refuse_labels(given, start)
+                raise
         elif block.size:
             problem = COMPLEX if kind == "c" else "is not a number; convert it to one"
+            problem += ", or drop that column" * (kind != "c" and self.shape[1] > 1)
             raise TypeError(f"{self.place(0, start)} (of dtype {block.dtype}) {problem}")
+
+    def _refuse_labels(self, block: Array, start: int) -> None:
+        """A column of names or dates needs another remedy than one mistyped number does."""
+        if not self.has_rows or self.shape[1] == 1 or (self.shape[0] == 1 and not self.labels):
+            return
+        for column in range(block.shape[1]):
+            entries = np.ma.compressed(block[:, column]).astype(object)
+            if (example := first_label(entries)) is not None:
+                is_text = isinstance(example, str)
+                raise (ValueError if is_text else TypeError)(
+                    f"{self.place(None, start + column)} holds {'text' if is_text else 'times'} "
+                    f"such as {shown(example)}, and no number; drop that column, or convert it"
+                ) from None
 
     def _read_objects(self, entries: Array, rows: Array, columns: Array) -> None:
         numbering = {kind: n for n, kind in enumerate(dict.fromkeys(map(type, entries)))}
@@ -158,9 +184,9 @@ class Table:
     def _add_floats(self, where: Any, values: Array) -> None:
         finite = np.isfinite(values)
         if not finite.all():
-            infinite = np.zeros(self.shape, bool)
-            infinite[where] = np.isinf(values)
-            if infinite.any():
+            if np.isinf(values).any():
+                infinite = np.zeros(self.shape, bool)
+                infinite[where] = np.isinf(values)
                 raise ValueError(f"{self.place(*np.argwhere(infinite)[0].tolist())} {INFINITE}")
             self._mark_missing(where, ~finite)
             values = np.where(finite, values, values.dtype.type(0))

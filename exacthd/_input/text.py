@@ -51,6 +51,11 @@ def read_text(text: str) -> tuple[int, int] | None:
     )
 
 
+def looks_numeric(text: str) -> bool:
+    """Tell whether `text` is a number, though perhaps not one that can be used."""
+    return any(form.fullmatch(text.strip()) for form in (_DECIMAL, _FRACTION, _INFINITY))
+
+
 def _integer(digits: str) -> int:
     # int() takes quadratic time, and refuses long text.
     return int(digits) if len(digits) < 100 else int(gmpy2.mpz(digits.lstrip("+"), 10))

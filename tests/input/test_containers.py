@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 import sympy
 
@@ -48,6 +49,14 @@ CONTAINERS = {
     "pandas nullable": lambda: FRAME.convert_dtypes(),
     "pandas text": lambda: FRAME.astype(str),
     "polars": lambda: pl.DataFrame(ROWS, orient="row"),
+    "polars lists": lambda: pl.Series(ROWS),
+    "polars structs": lambda: pl.DataFrame(ROWS, orient="row").to_struct(),
+    "Arrow table": lambda: pa.table(FRAME),
+    "Arrow batch": lambda: pa.record_batch(FRAME),
+    "Arrow stream": lambda: pa.table(FRAME).to_reader(max_chunksize=2),
+    "Arrow lists, sliced": lambda: pa.array([[0], *ROWS])[1:],
+    "Arrow tensors": lambda: pa.FixedShapeTensorArray.from_numpy_ndarray(ARRAY),
+    "list of Arrow arrays": lambda: [pa.array(row) for row in ROWS],
     "sympy": lambda: sympy.Matrix(ROWS),
     "sympy sparse": lambda: sympy.ImmutableSparseMatrix(ROWS),
     "sympy array": lambda: sympy.Array(ROWS),
@@ -78,8 +87,9 @@ def test_one_generator_can_be_both_arguments():
         pl.DataFrame({"a": [BIG], "b": np.float32([0.1]), "c": [0.1], "d": [Decimal("0.1")]}),
         np.array([(BIG, 0.1, 0.1, "0.1")], "i8,f4,f8,U3"),
         [pd.Series([BIG, np.float32(0.1), 0.1, "0.1"])],
+        pa.table({"a": [BIG], "b": np.float32([0.1]), "c": [0.1], "d": [Decimal("0.1")]}),
     ],
-    ids=["pandas", "polars", "records", "series"],
+    ids=["pandas", "polars", "records", "series", "Arrow"],
 )
 def test_columns_keep_their_own_dtype(frame):
     assert points_of(frame, 4, floats="decimal") == [[BIG, TENTH, TENTH, TENTH]]
@@ -96,6 +106,19 @@ def test_columns_keep_their_own_dtype(frame):
         (pd.Series(pd.Categorical.from_codes([-1, 0], [BIG])), BIG),
         (pd.Series(pd.arrays.SparseArray(np.float32([np.nan, 0.1]))), TENTH),
         (pd.array([None, BIG], dtype="Int64"), BIG),
+        (pd.Series([None, BIG], dtype="int64[pyarrow]"), BIG),
+        (pd.Series([None, 0.1], dtype="float32[pyarrow]"), TENTH),
+        (pd.Series([None, 0.1], dtype="Float32").astype("category"), TENTH),
+        (pa.array([None, BIG]), BIG),
+        (pa.array([None, 2**64 - 1], pa.uint64()), 2**64 - 1),
+        (pa.chunked_array([[None], [BIG]], pa.int64()), BIG),
+        (pa.array([None, BIG]).dictionary_encode(), BIG),
+        (pa.RunEndEncodedArray.from_arrays([1, 2], [None, BIG]), BIG),
+        (pa.array([None, 0.1], pa.float32()), TENTH),
+        (pa.array(np.float16([0, 0.1]), mask=np.array([True, False])), TENTH),
+        (pa.array([None, "0.1"], pa.string_view()), TENTH),
+        (pa.array([None, {"a": BIG}]), BIG),
+        (pa.table({"a": [None, BIG]}), BIG),
         (pl.Series([None, BIG]), BIG),
         (pl.Series([None, 2**100 + 1], dtype=pl.Int128), 2**100 + 1),
         (pl.Series([None, 0.1], dtype=pl.Float32), TENTH),
@@ -112,6 +135,66 @@ def test_a_gap_does_not_round_the_rest_of_its_column(column, value):
         assert numbers_of(X, nan_policy="omit", floats="decimal") == [value]
         with pytest.raises(ValueError, match=r"X row 0.* is missing"):
             read_cloud(0, X)
+
+
+LISTS = {
+    "polars list": lambda rows, kind: pl.from_arrow(pa.array(rows, pa.list_(kind))),
+    "polars array": lambda rows, kind: pl.from_arrow(pa.array(rows, pa.list_(kind, 2))),
+    "Arrow list": lambda rows, kind: pa.array(rows, pa.large_list(kind)),
+    "Arrow list view": lambda rows, kind: pa.array(rows, pa.list_view(kind)),
+    "Arrow fixed list": lambda rows, kind: pa.array(rows, pa.list_(kind, 2)),
+    "pandas": lambda rows, kind: pd.Series(rows, dtype=pd.ArrowDtype(pa.list_(kind))),
+}
+
+
+@pytest.mark.parametrize("name", LISTS)
+@pytest.mark.parametrize(
+    ("kind", "entry", "value"), [(pa.float32(), 0.1, TENTH), (pa.int64(), BIG, BIG)]
+)
+def test_a_column_of_lists_keeps_the_type_of_its_entries(name, kind, entry, value):
+    X = LISTS[name]([None, [entry, 2], [None, 3], [4, entry]], kind)
+    assert points_of(X, floats="decimal", nan_policy="omit") == [[value, 2], [4, value]]
+    assert read_cloud([0, 0], X, nan_policy="omit").rows.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize(
+    ("values", "fill", "expected"),
+    [
+        (np.float32([0, 0.1, 0]), 0.0, [0, TENTH, 0]),
+        (np.float32([0.1, 0.5, np.nan]), 0.1, [TENTH, 0.5]),
+        (np.array([BIG, 0, 3]), 0, [BIG, 0, 3]),
+        (np.array([BIG, 0, 3]), np.nan, [BIG, 0, 3]),
+    ],
+)
+def test_a_sparse_column_keeps_its_type(values, fill, expected):
+    column = pd.Series(pd.arrays.SparseArray(values, fill_value=fill))
+    for X in (column, column.array, column.to_frame()):
+        assert numbers_of(X, floats="decimal", nan_policy="omit") == expected
+
+
+LABELLED = {"a": [1, 2, 3], "kind": [None, "oak", "elm"]}
+
+
+@pytest.mark.parametrize(
+    "X",
+    [
+        pd.DataFrame(LABELLED),
+        pd.DataFrame(LABELLED, dtype=object),
+        pd.DataFrame(LABELLED).astype({"kind": "category"}),
+        pd.DataFrame(LABELLED).to_numpy(),
+        pl.DataFrame(LABELLED),
+        pa.table(LABELLED),
+    ],
+)
+def test_a_text_column_is_to_be_dropped(X):
+    with pytest.raises(ValueError, match=r"X column 1 .*text such as 'oak'.*drop that column"):
+        read_cloud([0, 0], X)
+
+
+@pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_a_column_of_dates_is_to_be_dropped(frame):
+    with pytest.raises(TypeError, match=r"column 1 'day'.*drop that column"):
+        read_cloud([0, 0], frame({"a": [1], "day": np.array(["2020-01-01"], "M8[ms]")}))
 
 
 def test_inputs_are_not_changed():
@@ -187,6 +270,9 @@ def test_numbered_columns_are_matched_too():
         (0, "123", TypeError, "X must be a table"),
         (0, None, TypeError, "X must be a table"),
         ([0, 0], [[1, 2], [3, 4], [5]], ValueError, "X is ragged: row 2 has length 1"),
+        ([0, 0], pl.Series([None, [1, 2], []]), ValueError, "row 2 has length 0 but row 1"),
+        ([0, 0], pa.array([[1, 2], [3]]), ValueError, "X is ragged: row 1 has length 1"),
+        ([0, 0], pa.table({"a": []}), ValueError, "X is empty"),
         ([0, 0], [[1, 2], "34"], ValueError, "X row 1 is a single value"),
         ([[0, 0], [0]], ROWS, ValueError, "z is ragged: row 1"),
         ([0, 0], np.zeros((2, 2, 2)), ValueError, r"X has shape \(2, 2, 2\)"),

@@ -67,13 +67,13 @@ def test_any_doubles(values):
 
 
 @contextmanager
-def subnormals_off():
-    """Set the flush-to-zero and denormals-are-zero bits, as code built with -ffast-math does."""
+def control_bits(bits):
+    """Set bits of the processor's control register, as another library in the process may."""
     libm = ctypes.CDLL(ctypes.util.find_library("m"))
     saved = (ctypes.c_uint32 * 8)()
     libm.fegetenv(saved)
     changed = (ctypes.c_uint32 * 8)(*saved)
-    changed[7] |= 0x8040
+    changed[7] |= bits
     libm.fesetenv(changed)
     try:
         yield
@@ -81,10 +81,35 @@ def subnormals_off():
         libm.fesetenv(saved)
 
 
-@pytest.mark.skipif(
+SUBNORMALS_OFF = 0x8040
+ROUNDINGS = {"downward": 0x2000, "upward": 0x4000, "toward zero": 0x6000}
+on_x86_64 = pytest.mark.skipif(
     (platform.machine(), platform.libc_ver()[0]) != ("x86_64", "glibc"),
     reason="uses glibc's layout of the x86-64 control register",
 )
+
+
+@on_x86_64
+@pytest.mark.parametrize("rounding", ROUNDINGS)
+@pytest.mark.parametrize("dtype", DTYPES)
+def test_no_reading_depends_on_the_direction_of_rounding(dtype, rounding):
+    typed = np.array([f"{k}e{power}" for k in range(-40, 41) for power in (-3, -1, 2)]).astype(
+        dtype
+    )
+    values = np.concatenate([typed, np.nextafter(typed, 9999), np.nextafter(typed, -9999)])
+    values = values[np.abs(values) > 1e-4]
+    decimals, binaries = [Fraction(str(v)) for v in values], [exact(v) for v in values]
+    one, tiny = 1.0, 1e-20
+    with control_bits(ROUNDINGS[rounding]):
+        changed = one + tiny != one - tiny
+        readings = numbers_of(values, floats="decimal"), numbers_of(values)
+        twin = read_cloud(0, typed).decimal_twin()
+    assert changed
+    assert readings == (decimals, binaries)
+    assert twin is not None
+
+
+@on_x86_64
 @pytest.mark.parametrize("floats", ["binary", "decimal"])
 @pytest.mark.parametrize("container", [np.array, list])
 @pytest.mark.parametrize("dtype", DTYPES)
@@ -93,7 +118,7 @@ def test_subnormals_survive_a_processor_that_ignores_them(dtype, container, floa
     values = np.array([1, -3, 0, 1000], dtype) * least
     expected = [[exact(v) if floats == "binary" else Fraction(str(v))] for v in values]
     probe = np.finfo(float).smallest_subnormal
-    with subnormals_off():
+    with control_bits(SUBNORMALS_OFF):
         ignored = probe * 2 == 0
         cloud = read_cloud(0, container(values), floats=floats)
         assert cloud.grid
