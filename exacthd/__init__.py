@@ -9,6 +9,7 @@ import typing as _typing
 from exacthd._api import certify, depth, depth_bounds, depth_count, halfspace, verify
 from exacthd._decompose import Term, decompose
 from exacthd._degeneracy import Degeneracy, degeneracy
+from exacthd._regions import Bagplot, Median, Region, bagplot, median, region, regions
 from exacthd._results import DecimalWarning, DepthBounds, Halfspace, TimeLimitExceeded
 from exacthd.certificate import Certificate, InvalidCertificate
 from exacthd.plotting import plot
@@ -16,14 +17,18 @@ from exacthd.plotting import plot
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bagplot",
     "Certificate",
     "DecimalWarning",
     "Degeneracy",
     "DepthBounds",
     "Halfspace",
     "InvalidCertificate",
+    "Median",
+    "Region",
     "Term",
     "TimeLimitExceeded",
+    "bagplot",
     "certify",
     "decompose",
     "degeneracy",
@@ -31,7 +36,10 @@ __all__ = [
     "depth_bounds",
     "depth_count",
     "halfspace",
+    "median",
     "plot",
+    "region",
+    "regions",
     "verify",
 ]
 

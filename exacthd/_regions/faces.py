@@ -1,0 +1,48 @@
+"""From a simple polytope, whose vertices may coincide, to the true vertices and facets."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from exacthd._regions.chart import Chart
+from exacthd._regions.integers import Array
+from exacthd._regions.polytope import Polytope, Skeleton, most_vertices
+from exacthd.rational.linalg import independent, primitive
+
+
+def in_own_span(skeleton: Skeleton, chart: Chart) -> tuple[Skeleton, Chart]:
+    """The same set, which is not empty, in coordinates where it has full dimension."""
+    if len(independent(skeleton.points)) == chart.dimension + 1:
+        return skeleton, chart
+    span, points = Chart.spanning(skeleton.points)
+    polytope = Polytope.around(points, max(most_vertices(points), len(points)))
+    for cut in skeleton.cuts @ span.lift.T:
+        polytope.cut(primitive(cut))
+    return polytope.skeleton(), span.inside(chart)
+
+
+def distinct_points(points: Array) -> tuple[Array, Array]:
+    """The distinct ones of primitive points, and the place of each point among them."""
+    places: dict[Any, int] = {}
+    place_of = np.array([places.setdefault(p, len(places)) for p in map(tuple, points.tolist())])
+    return points[np.unique(place_of, return_index=True)[1]], place_of
+
+
+def facets(bases: Array, vertex_of: Array) -> dict[int, tuple[int, ...]]:
+    """The cuts that are facets, each with its vertices, for a polytope of full dimension.
+
+    Every cut touches the polytope in a face, and the facets are the faces that no other holds.
+    """
+    faces: dict[int, set[int]] = {}
+    cuts_at: dict[int, set[int]] = {}
+    for basis, vertex in zip(bases.tolist(), vertex_of.tolist(), strict=True):
+        cuts_at.setdefault(vertex, set()).update(basis)
+        for cut in basis:
+            faces.setdefault(cut, set()).add(vertex)
+    return {
+        cut: tuple(sorted(face))
+        for cut, face in faces.items()
+        if not any(face < faces[other] for other in cuts_at[min(face)])
+    }

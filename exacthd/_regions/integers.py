@@ -1,0 +1,181 @@
+"""Many long integer vectors at once: their determinants, and the signs of their products."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations
+from typing import Any, TypeAlias
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpq, mpz
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+_ENTRIES_AT_ONCE = 1 << 18
+_MOST_EXPANDED_ROWS = 7  # expanding by minors takes 2**rows steps
+
+_as_mpz = np.frompyfunc(mpz, 1, 1)
+_bit_lengths = np.frompyfunc(gmpy2.bit_length, 1, 1)
+_signs = np.frompyfunc(gmpy2.sign, 1, 1)
+_gcds = np.frompyfunc(gmpy2.gcd, 2, 1)
+quotients = np.frompyfunc(mpq, 2, 1)
+
+
+def matrix(rows: Iterable[Sequence[Any]] | Array, width: int) -> Array:
+    """An array of gmpy2 integers, which may have no rows."""
+    entries = rows if isinstance(rows, np.ndarray) else np.array(list(rows), object)
+    return np.asarray(_as_mpz(entries.astype(object, copy=False))).reshape(len(entries), width)
+
+
+def signs_of(integers: Array) -> Array:
+    return np.asarray(_signs(integers), np.int8)
+
+
+def bit_lengths(integers: Array) -> Array:
+    return np.asarray(_bit_lengths(integers), np.int64)
+
+
+def primitive_rows(rows: Array) -> Array:
+    """The shortest integer vector on the ray of each row. Zero stays zero."""
+    divisors = _gcds.reduce(rows, axis=1, initial=mpz(0))
+    reduced: Array = rows // np.where(divisors.astype(bool), divisors, 1)[:, None]
+    return reduced
+
+
+def row_products(first: Array, second: Array) -> Array:
+    products: Array = (first * second).sum(axis=-1)
+    return products
+
+
+def chunks(count: int, width: int) -> Iterator[slice]:
+    """Slices of `count` rows, each short enough for a table of this width to stay small."""
+    step = max(1, _ENTRIES_AT_ONCE // max(width, 1))
+    return (slice(start, start + step) for start in range(0, count, step))
+
+
+def cofactors(stack: Array) -> Array:
+    """For each r by r + 1 matrix M, the vector c with c . x = det [x; M] for all x."""
+    count, rows, columns = stack.shape
+    result = np.empty((count, columns), object)
+    if rows > _MOST_EXPANDED_ROWS:
+        for column in range(columns):
+            minors = [determinant(m) for m in np.delete(stack, column, axis=2).tolist()]
+            result[:, column] = [(-1) ** column * minor for minor in minors]
+        return result
+    found: dict[Any, Array] = {(): np.full(count, mpz(1), object)} if not rows else _minors(stack)
+    for column in range(columns):
+        minor = found[tuple(j for j in range(columns) if j != column)]
+        result[:, column] = -minor if column % 2 else minor
+    return result
+
+
+def _minors(stack: Array) -> dict[Any, Array]:
+    """The largest minors by their columns, each expanded along its first row."""
+    _, rows, columns = stack.shape
+    minors: dict[Any, Array] = {(j,): stack[:, -1, j] for j in range(columns)}
+    for size in range(2, rows + 1):
+        row, smaller, minors = stack[:, rows - size], minors, {}
+        for chosen in combinations(range(columns), size):
+            total = row[:, chosen[0]] * smaller[chosen[1:]]
+            for place in range(1, size):
+                term = row[:, chosen[place]] * smaller[chosen[:place] + chosen[place + 1 :]]
+                total = total - term if place % 2 else total + term
+            minors[chosen] = total
+    return minors
+
+
+def determinant(square: Sequence[Sequence[Any]]) -> Any:
+    """By fraction-free elimination."""
+    rows, sign, previous = [list(row) for row in square], 1, mpz(1)
+    while rows:
+        place = next((i for i, row in enumerate(rows) if row[0]), None)
+        if place is None:
+            return mpz(0)
+        pivot, *rest = rows.pop(place)
+        sign *= (-1) ** place
+        rows = [
+            [(pivot * a - row[0] * b) // previous for a, b in zip(row[1:], rest, strict=True)]
+            for row in rows
+        ]
+        previous = pivot
+    return sign * previous
+
+
+def scaled_inverse(square: Array) -> Array:
+    """A positive integer multiple of the inverse."""
+    size = len(square)
+    work = quotients(np.concatenate([square, matrix(np.eye(size, dtype=int), size)], axis=1), 1)
+    for j in range(size):
+        place = next(i for i in range(j, size) if work[i, j])
+        work[[j, place]] = work[[place, j]]
+        work[j] = work[j] / work[j, j]
+        for i in np.flatnonzero(work[:, j].astype(bool)):
+            if i != j:
+                work[i] = work[i] - work[j] * work[i, j]
+    inverse = work[:, size:]
+    return matrix(inverse * gmpy2.lcm(*(entry.denominator for entry in inverse.flat)), size)
+
+
+def leading_bits(width: int) -> int:
+    """How many bits two vectors of this width may keep, for a product of at most 2**62."""
+    return (62 - (width - 1).bit_length()) // 2
+
+
+def product_error(width: int) -> int:
+    """A strict bound on what keeping only the leading bits does to a product."""
+    return width * ((2 << leading_bits(width)) + 1)
+
+
+def leading_part(rows: Array, bits: int) -> Array:
+    """Each row times a power of two, rounded down to int64 entries of at most 2**bits."""
+    lengths = bit_lengths(rows).max(axis=1, keepdims=True, initial=0)
+    shifted: Array = rows >> np.maximum(lengths - bits, 0).astype(object)
+    return np.asarray(shifted.astype(np.int64) << np.maximum(bits - lengths, 0))
+
+
+class Vectors:
+    """Rows of long integers, with leading bits that settle most signs in machine integers."""
+
+    def __init__(self, exact: Array) -> None:
+        self.exact = exact
+
+    def __len__(self) -> int:
+        return len(self.exact)
+
+    @cached_property
+    def leading(self) -> Array:
+        return leading_part(self.exact, leading_bits(self.exact.shape[1]))
+
+    def signs(self, others: Vectors) -> Array:
+        """The sign of each row's product with each of `others`."""
+        signs = np.empty((len(self), len(others)), np.int8)
+        error = product_error(self.exact.shape[1])
+        for part in chunks(len(self), len(others)):
+            rough = self.leading[part] @ others.leading.T
+            signs[part] = np.sign(rough)
+            rows, columns = np.nonzero(np.abs(rough) < error)
+            exact = row_products(self.exact[part][rows], others.exact[columns])
+            signs[part][rows, columns] = signs_of(exact)
+        return signs
+
+
+class _LowestTerms:
+    """Fraction copies the parts of a Rational as they are, without its own slow gcd."""
+
+    __slots__ = ("denominator", "numerator")
+
+    def __init__(self, value: Any) -> None:
+        self.numerator, self.denominator = int(value.numerator), int(value.denominator)
+
+
+numbers.Rational.register(_LowestTerms)
+
+
+def fraction(value: Any) -> Fraction:
+    """An mpq as a Fraction of plain integers."""
+    return Fraction(_LowestTerms(value))  # type: ignore[call-overload, no-any-return]

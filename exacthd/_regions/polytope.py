@@ -1,0 +1,144 @@
+"""A simple polytope in exact arithmetic, which cuts make smaller.
+
+A vertex on a new cut survives, as if the cut lay infinitesimally further out. So in d dimensions
+every vertex has d cuts and d neighbours, even when several vertices are one point.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from gmpy2 import mpq, mpz
+
+from exacthd._regions.integers import Array, bit_lengths, matrix
+from exacthd.rational.linalg import Vector, dot, primitive
+
+MAX_BYTES = 2**30
+
+
+class Skeleton(NamedTuple):
+    """A simple polytope in arrays. Vertex v is `points[v]`, where the cuts `bases[v]` meet."""
+
+    cuts: Array
+    bases: Array
+    points: Array
+
+
+class Vertex(NamedTuple):
+    point: Vector
+    basis: tuple[int, ...]
+    neighbours: list[int]  # the one at place j lies on all of the basis but its cut j
+
+
+def most_vertices(points: Array) -> int:
+    """How many vertices fit in MAX_BYTES, if each cut passes through some of these points."""
+    width: int = points.shape[1]
+    entry_bits = (width - 1) ** 2 * int(bit_lengths(points[:64]).max(initial=0))
+    # Each coordinate is held about three times: as it is, lifted, and as a fraction.
+    return MAX_BYTES // (400 + 3 * width * (64 + entry_bits // 8))
+
+
+def too_large(limit: int) -> ValueError:
+    return ValueError(
+        f"the region has grown past {limit:,} vertices, the most that fit in "
+        f"{MAX_BYTES >> 20:,} MB for these data; use fewer columns, or test single points with "
+        "depth()"
+    )
+
+
+class Polytope:
+    def __init__(self, cuts: list[Vector], vertices: dict[int, Vertex], limit: int) -> None:
+        self.cuts = cuts
+        self.vertices = vertices
+        self._limit = limit
+        self._next_name = len(vertices)
+
+    @classmethod
+    def around(cls, points: Array, limit: int) -> Polytope:
+        """A simplex with all the points in its interior."""
+        d = points.shape[1] - 1
+        lengths = bit_lengths(points)
+        reach = mpz(2) << int((lengths - lengths[:, :1]).max())
+        axes = np.eye(d, dtype=int).tolist()
+        cuts = [(-reach, *(-e for e in axis)) for axis in axes] + [(-d * reach, *[1] * d)]
+        corners = [[(2 * d * e - 1) * reach for e in axis] for axis in axes] + [[-reach] * d]
+        vertices = {}
+        for name, corner in enumerate(corners):
+            others = [other for other in range(d + 1) if other != name]
+            vertices[name] = Vertex((mpz(1), *corner), tuple(others), others)
+        return cls([tuple(map(mpz, cut)) for cut in cuts], vertices, limit)
+
+    def cut(self, cut: Vector, near: int | None = None) -> list[int]:
+        """Intersect with a halfspace, looking first at the vertex `near`. Return new vertices."""
+        start = self._vertex_beyond(cut, near) if self.vertices else None
+        if start is None:
+            return []
+        vertices, number = self.vertices, len(self.cuts)
+        self.cuts.append(cut)
+        heights = {start: dot(cut, vertices[start].point)}
+        beyond, created = [start], []
+        for name in beyond:
+            outer = vertices.pop(name)
+            for place, other in enumerate(outer.neighbours):
+                if other not in heights:
+                    heights[other] = dot(cut, vertices[other].point)
+                    if heights[other] > 0:
+                        beyond.append(other)
+                if heights[other] <= 0:
+                    inner = vertices[other]
+                    pairs = zip(inner.point, outer.point, strict=True)
+                    point = primitive([heights[name] * p - heights[other] * q for p, q in pairs])
+                    basis = (*outer.basis[:place], number, *outer.basis[place + 1 :])
+                    created.append(self._add(Vertex(point, basis, [other] * len(basis))))
+                    inner.neighbours[inner.neighbours.index(name)] = created[-1]
+        self._join(created, number)
+        return created
+
+    def skeleton(self) -> Skeleton:
+        """The vertices, and the cuts that still have one."""
+        width, vertices = len(self.cuts[0]), self.vertices.values()
+        bases = np.array([v.basis for v in vertices], np.int64).reshape(len(vertices), width - 1)
+        used, renumbered = np.unique(bases, return_inverse=True)
+        cuts = matrix([self.cuts[number] for number in used], width)
+        points = matrix([vertex.point for vertex in vertices], width)
+        return Skeleton(cuts, renumbered.reshape(bases.shape), points)
+
+    def _add(self, vertex: Vertex) -> int:
+        if len(self.vertices) >= self._limit:
+            raise too_large(self._limit)
+        self.vertices[self._next_name] = vertex
+        self._next_name += 1
+        return self._next_name - 1
+
+    def _join(self, created: Sequence[int], number: int) -> None:
+        """Link the vertices of the new facet along its edges."""
+        waiting: dict[frozenset[int], tuple[int, int]] = {}
+        for name in created:
+            _, basis, neighbours = self.vertices[name]
+            for place, left in enumerate(basis):
+                if left != number:
+                    edge = frozenset(basis) - {left}
+                    other, other_place = waiting.setdefault(edge, (name, place))
+                    neighbours[place] = other
+                    self.vertices[other].neighbours[other_place] = name
+
+    def _vertex_beyond(self, cut: Vector, near: int | None) -> int | None:
+        """Climb along edges, and across level ones, to a vertex that the cut removes."""
+
+        def height(name: int) -> Any:
+            point = self.vertices[name].point
+            return mpq(dot(cut, point), point[0])
+
+        name = next(reversed(self.vertices)) if near is None else near
+        best, level, seen = height(name), [name], {name}
+        while level and best <= 0:
+            for other in self.vertices[level.pop()].neighbours:
+                if other not in seen:
+                    seen.add(other)
+                    if (value := height(other)) > best:
+                        name, best, level = other, value, [other]
+                    elif value == best:
+                        level.append(other)
+        return name if best > 0 else None
