@@ -5,7 +5,6 @@ Run: python scripts/make_corpus.py
 Released cases never change. Add new ones under new ids; a test compares this script with the file.
 """
 
-import json
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -15,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import exacthd
+from exacthd.testing._export import as_json
 from exacthd.testing._families import TABLE, make_problem
 from exacthd.testing._verdict import Truth
 
@@ -178,10 +178,9 @@ def proved_record(draft: Draft) -> dict[str, Any]:
 
 
 def main() -> None:
-    lines = [json.dumps(proved_record(draft), separators=(",", ":")) for draft in drafts()]
-    header = '{"format":"exacthd-vectors","version":1,"cases":[\n'
-    TARGET.write_text(header + ",\n".join(lines) + "\n]}\n", encoding="ascii", newline="\n")
-    print(f"{len(lines)} cases, each proved, in {TARGET.name} ({TARGET.stat().st_size} bytes)")
+    records = [proved_record(draft) for draft in drafts()]
+    TARGET.write_text(as_json("exacthd-vectors", records), encoding="ascii", newline="\n")
+    print(f"{len(records)} cases, each proved, in {TARGET.name} ({TARGET.stat().st_size} bytes)")
 
 
 if __name__ == "__main__":

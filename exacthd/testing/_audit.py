@@ -1,4 +1,4 @@
-"""Run a foreign depth function over the corpus and fresh problems."""
+"""Run a foreign depth function or program over the corpus and fresh problems."""
 
 import math
 import numbers
@@ -13,8 +13,9 @@ import numpy as np
 from exacthd.testing._corpus import corpus_families, select_cases
 from exacthd.testing._families import TABLE, make_problem
 from exacthd.testing._problem import Array, Problem
+from exacthd.testing._program import Command, Program
 from exacthd.testing._report import KINDS, AuditReport, Failure, Tally
-from exacthd.testing._runner import DepthFunction, Worker, call
+from exacthd.testing._runner import DepthFunction, Direct, Runner, Worker
 from exacthd.testing._selection import Names, Sizes, as_names, as_range, select_families
 from exacthd.testing._shrink import is_small_lattice, shrink
 from exacthd.testing._verdict import Rule, oracle_seconds, solve
@@ -23,8 +24,7 @@ _ANY_SIZE = (1, 10**9)
 _DEFAULT_TIME_LIMIT = 30.0
 _FRESH_D, _FRESH_N = 5, 16  # Fresh problems stay this small if the caller's ranges allow.
 
-# Each crash or hang costs a new process or a whole time limit, so these end the audit early.
-_FATAL = ("crash", "hang")
+# A fatal outcome costs a new process or a whole time limit, so a few end the audit early.
 _MOST_FATAL = 3
 
 # Shrinking one failure has a budget in estimated seconds, so its result does not depend on load.
@@ -32,8 +32,9 @@ _SHRINK_BUDGET, _CALL_COST, _FATAL_COST = 3.0, 0.002, 0.15
 
 
 def audit(
-    function: DepthFunction,
+    function: DepthFunction | None = None,
     *,
+    program: Command | None = None,
     d: Sizes | None = None,
     n: Sizes | None = None,
     family: Names | None = None,
@@ -45,12 +46,16 @@ def audit(
     isolate: bool = False,
     time_limit: float | None = None,
 ) -> AuditReport:
-    """Test a depth function on the corpus and on fresh problems, and shrink what it gets wrong.
+    """Test depth code on the corpus and on fresh problems, and shrink what it gets wrong.
 
     Parameters
     ----------
     function : callable
         ``function(z, X)`` gets float64 arrays of shapes (d,) and (n, d), and returns the depth.
+    program : str or list of str
+        In place of `function`, a command to start, without a shell. It reads one problem a line:
+        d, n, the query and the rows, one space apart, the coordinates as C99 hexadecimal floats.
+        It answers each with one line that holds the depth. It is always isolated.
     d, n : int or (int, int), optional
         The dimensions and numbers of points that the function supports, as one value or an
         inclusive range. Shrinking stays within them.
@@ -68,7 +73,7 @@ def audit(
         Call the function in a child process, so that a crash or a hang is a finding. Either one
         ends its family, and the third ends the audit. The child prints to standard error.
     time_limit : float, optional
-        With `isolate`, the seconds after which a call is a hang. The default is 30.
+        With `isolate` or `program`, the seconds after which a call is a hang. The default is 30.
 
     Returns
     -------
@@ -81,7 +86,8 @@ def audit(
     >>> audit(sides, d=1, family="lattice").failures
     [<Failure: wrong in lattice, n=1, d=1, expected 1, got 0.0>]
     """
-    _check_arguments(function, fresh, isolate, time_limit)
+    runner = _runner(function, program, isolate)
+    _check_arguments(fresh, time_limit, stoppable=not isinstance(runner, Direct))
     d, n = _ANY_SIZE if d is None else d, _ANY_SIZE if n is None else n
     known = corpus_families()
     asked = None if family is None else as_names(family)
@@ -96,26 +102,36 @@ def audit(
     if not plan:
         raise ValueError("d, n, family and fresh leave no problem to run; widen one of them")
 
-    worker = Worker(function) if isolate else None
     limit = time_limit or _DEFAULT_TIME_LIMIT
     sizes = as_range("n", n), as_range("d", d)
-    auditor = _Auditor(function, worker, limit, Rule(counts, upper_bound), sizes)
+    rule = Rule(counts, upper_bound, printed=program is not None)
+    auditor = _Auditor(runner, limit, rule, sizes)
     try:
         tallies = {name: auditor.run(tasks, known[name]) for name, tasks in plan.items()}
     finally:
-        if worker:
-            worker.stop()
+        runner.stop()
     return AuditReport(sorted(auditor.failures, key=_simplest_first), tallies)
 
 
-def _check_arguments(function: object, fresh: object, isolate: bool, time_limit: object) -> None:
+def _runner(function: DepthFunction | None, program: Command | None, isolate: bool) -> Runner:
+    if program is not None:
+        if function is not None:
+            raise TypeError("pass either function or program, not both")
+        return Program(program)
     if not callable(function):
-        raise TypeError(f"function must be callable as function(z, X), not {function!r}")
+        raise TypeError(
+            f"function must be callable as function(z, X), not {function!r}; "
+            "to audit a command, pass it as program="
+        )
+    return Worker(function) if isolate else Direct(function)
+
+
+def _check_arguments(fresh: object, time_limit: object, *, stoppable: bool) -> None:
     if not isinstance(fresh, numbers.Integral) or int(fresh) < 0:
         raise ValueError(f"fresh must be a number of problems, 0 or more, not {fresh!r}")
     if time_limit is None:
         return
-    if not isolate:
+    if not stoppable:
         raise ValueError("time_limit needs isolate=True, since only a process can be stopped")
     if not isinstance(time_limit, numbers.Real) or not 0 < float(time_limit) <= 1e6:
         raise ValueError(f"time_limit must be above 0 and at most 1e6 seconds, not {time_limit!r}")
@@ -155,6 +171,7 @@ class _Finding(NamedTuple):
     true_count: int
     kind: str
     got: object
+    fatal: bool
 
     @property
     def symptom(self) -> str:
@@ -164,27 +181,24 @@ class _Finding(NamedTuple):
 
 class _Auditor:
     def __init__(
-        self,
-        function: DepthFunction,
-        worker: Worker | None,
-        time_limit: float,
-        rule: Rule,
-        sizes: tuple[range, range],
+        self, runner: Runner, time_limit: float, rule: Rule, sizes: tuple[range, range]
     ) -> None:
-        self.function, self.worker, self.time_limit = function, worker, time_limit
+        self.runner, self.time_limit = runner, time_limit
         self.rule, self.sizes = rule, sizes
         self.failures: list[Failure] = []
+        self.families_cut_short = 0
 
     def run(self, tasks: list[_Task], well_scaled: bool) -> Tally:
         """Run one family, and keep a shrunk failure of each kind."""
         findings: list[_Finding] = []
         ran = 0
-        if sum(failure.kind in _FATAL for failure in self.failures) < _MOST_FATAL:
+        if self.families_cut_short < _MOST_FATAL:
             for problem, count in sorted(tasks, key=lambda task: task.problem.X.size):
                 ran += 1
                 if finding := self._try(np.vstack([problem.z, problem.X]), count, self.time_limit):
                     findings.append(finding)
-                    if finding.kind in _FATAL:
+                    if finding.fatal:
+                        self.families_cut_short += 1
                         break
         failed = Counter(finding.kind for finding in findings)
         for kind in failed:
@@ -195,12 +209,12 @@ class _Auditor:
 
     def _try(self, points: Array, count: int | None, time_limit: float) -> _Finding | None:
         z, X = points[0], points[1:]
-        outcome = self.worker.call(z, X, time_limit) if self.worker else call(self.function, z, X)
+        outcome = self.runner.call(z, X, time_limit)
         count = solve(z, X).count if count is None else count
         kind: str | None = outcome.kind
         if kind == "answer":
             kind = self.rule.fault(outcome.got, count, len(X))
-        return _Finding(points, count, kind, outcome.got) if kind else None
+        return _Finding(points, count, kind, outcome.got, outcome.fatal) if kind else None
 
     def _shrunk(self, finding: _Finding, well_scaled: bool) -> _Finding:
         best, budget = finding, _SHRINK_BUDGET
@@ -214,7 +228,7 @@ class _Auditor:
             if n not in self.sizes[0] or d not in self.sizes[1] or cost > budget:
                 return False
             found = self._try(points, None, time_limit)
-            budget -= _FATAL_COST if found and found.kind in _FATAL else cost
+            budget -= _FATAL_COST if found and found.fatal else cost
             if found and found.kind == "hang" != finding.kind:
                 budget = -math.inf
             if found is None or found.symptom != finding.symptom:

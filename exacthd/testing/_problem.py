@@ -63,6 +63,12 @@ def as_code(values: Array) -> str:
     return f"np.array({literal(values.tolist())}{suffix})"
 
 
+def as_line(z: Array, X: Array) -> str:
+    """Write a float64 problem as an audited program reads it."""
+    coordinates = map(float.hex, [*z.tolist(), *X.ravel().tolist()])
+    return " ".join([str(len(z)), str(len(X)), *coordinates])
+
+
 def literal(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(literal, value))}]"

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from exacthd.testing._problem import Array
-from exacthd.testing._verdict import Rule, solve
+from exacthd.testing._problem import Array, as_line
+from exacthd.testing._verdict import MOST_ENTRIES_SHOWN, Rule, solve
 
 KINDS = ("wrong", "rounding", "exception", "crash", "hang")
 
@@ -18,7 +18,7 @@ _SECTIONS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Failure:
-    """A shrunk problem on which the audited function fails. Print it for the whole story.
+    """A shrunk problem on which the audited code fails. Print it for the whole story.
 
     Attributes
     ----------
@@ -52,10 +52,14 @@ class Failure:
 
     def __str__(self) -> str:
         truth = solve(self.z, self.X)
-        if not isinstance(self.got, str):
-            return truth.explain(self.got, self._rule)
-        expected = f"expected count {truth.count} of {truth.total}"
-        return f"{expected}, but {self.kind}: {self.got}\n{truth.describe()}"
+        if isinstance(self.got, str):
+            expected = f"expected count {truth.count} of {truth.total}"
+            text = f"{expected}, but {self.kind}: {self.got}\n{truth.describe()}"
+        else:
+            text = truth.explain(self.got, self._rule)
+        if self._rule.printed and self.X.size <= MOST_ENTRIES_SHOWN:
+            text += f"\nThe program's input: {as_line(self.z, self.X)}"
+        return text
 
 
 class Tally(NamedTuple):
@@ -97,7 +101,7 @@ class AuditReport:
     def __str__(self) -> str:
         parts = [f"{sum(self.failed.values())} of {sum(self.ran.values())} problems failed."]
         if skipped := sum(tally.skipped for tally in self._tallies.values()):
-            parts[0] += f" After crashes or hangs, {skipped} more were not run."
+            parts[0] += f" After crashes, hangs or stray output, {skipped} more were not run."
         parts += [self._table(well_scaled) for well_scaled in _SECTIONS]
         parts += [_example(failure) for failure in self._examples()]
         return "\n\n".join(filter(None, parts))

@@ -11,7 +11,7 @@ import sys
 import types
 import warnings
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from exacthd.testing._problem import Array
 from exacthd.testing._verdict import read_answers
@@ -19,7 +19,7 @@ from exacthd.testing._verdict import read_answers
 DepthFunction = Callable[[Array, Array], Any]
 
 _LONGEST_IMPORT = 300.0
-_LONGEST_EXIT = 1.0
+LONGEST_EXIT = 1.0
 
 
 class Outcome(NamedTuple):
@@ -27,6 +27,27 @@ class Outcome(NamedTuple):
 
     kind: str
     got: Any
+    fatal: bool = False  # whether it cost the process
+
+
+class Runner(Protocol):
+    """Whatever is audited."""
+
+    def call(self, z: Array, X: Array, time_limit: float) -> Outcome: ...
+
+    def stop(self) -> object: ...
+
+
+class Direct(NamedTuple):
+    """The function in this process, where nothing can stop it."""
+
+    function: DepthFunction
+
+    def call(self, z: Array, X: Array, time_limit: float) -> Outcome:
+        return call(self.function, z, X)
+
+    def stop(self) -> None:
+        pass
 
 
 def call(function: DepthFunction, z: Array, X: Array) -> Outcome:
@@ -66,19 +87,17 @@ class Worker:
             if self._connection.poll(time_limit):
                 return Outcome(*self._connection.recv())
         except (EOFError, OSError):
-            self._process.join(_LONGEST_EXIT)
-            return Outcome("crash", _describe_exit(self.stop()))
+            self._process.join(LONGEST_EXIT)
+            return Outcome("crash", describe_exit(self.stop()), fatal=True)
         self.stop()
-        return Outcome("hang", f"no answer within {time_limit:g} s")
+        return Outcome("hang", f"no answer within {time_limit:g} s", fatal=True)
 
     def stop(self) -> int:
         """End the child and whatever it started, and return its exit code."""
         process, self._process = self._process, None
         if process is None:
             return 0
-        if sys.platform != "win32":
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
+        kill_group(process.pid)
         process.kill()
         process.join()
         self._connection.close()
@@ -151,7 +170,13 @@ def _serve(source: DepthFunction | bytes, connection: Any, inherited: Any) -> No
             connection.send(outcome)
 
 
-def _describe_exit(code: int) -> str:
+def kill_group(leader: int) -> None:
+    if sys.platform != "win32":
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(leader, signal.SIGKILL)
+
+
+def describe_exit(code: int) -> str:
     if code >= 0:
         return f"the process exited with status {code}"
     return f"the process was ended by signal {-code} ({signal.strsignal(-code)})"

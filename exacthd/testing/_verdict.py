@@ -18,7 +18,7 @@ from exacthd.testing._diagnosis import diagnose
 from exacthd.testing._problem import Array, as_code, as_exact, literal
 
 # Larger data would bury the message.
-_MOST_ENTRIES_SHOWN = 4000
+MOST_ENTRIES_SHOWN = 4000
 _LONGEST_ORACLE = 5.0  # seconds
 
 
@@ -73,6 +73,7 @@ class Rule:
 
     counts: bool = False
     upper_bound: bool = False
+    printed: bool = False  # whether it is a program's line of text
 
     def fault(self, answer: Any, count: int, total: int) -> str | None:
         """Return None if the answer passes, "rounding" if it is only near, and else "wrong"."""
@@ -113,10 +114,13 @@ class Rule:
             text = f"{expected}, got {plain(answer)}, which is not a whole number"
         else:
             text = f"{expected}, got {plain(answer)}: close, but not {count}/{total} rounded once"
-            if value == rounded_like(Fraction(count, total), np.float32(0)):
+            if self.printed:
+                text += "\nPrint a double with 17 digits, or print counts and pass --counts."
+            elif value == rounded_like(Fraction(count, total), np.float32(0)):
                 text += "\nThat is the float32 rounding: keep the result a float32."
         if not self.counts and total > 1 and value == count:
-            text += "\nIf the result is a count, pass counts=True."
+            option = "--counts (counts=True)" if self.printed else "counts=True"
+            text += f"\nIf the result is a count, pass {option}."
         return text
 
 
@@ -147,7 +151,7 @@ class Truth:
     def describe(self) -> str:
         """Return the data as code, and what is degenerate about them."""
         arrays = {"z": self.z, "X": self.X, "weights": self.weights}
-        if self.X.size > _MOST_ENTRIES_SHOWN:
+        if self.X.size > MOST_ENTRIES_SHOWN:
             del arrays["X"], arrays["weights"]
         code = [f"{name} = {as_code(array)}" for name, array in arrays.items() if array is not None]
         if "X" not in arrays:
@@ -159,7 +163,7 @@ class Truth:
 
     def short_direction(self) -> tuple[int, ...]:
         """Return a direction of few digits: the oracle's own can have hundreds."""
-        if self.X.size > _MOST_ENTRIES_SHOWN:
+        if self.X.size > MOST_ENTRIES_SHOWN:
             return self.direction
         points = as_exact(np.vstack([self.z, self.X]), "int")
         vectors = (points[1:] - points[0]).tolist()

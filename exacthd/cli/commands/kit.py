@@ -6,7 +6,7 @@ import importlib
 import os
 import re
 import sys
-from importlib import resources
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -25,39 +25,58 @@ def _sizes(_context: click.Context, _option: click.Parameter, value: str | None)
     return int(match[1]), int(match[2] or match[1])
 
 
+def _filters(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the options that choose problems."""
+    scale_help = "Only what careful floating-point code should pass, or only the rest."
+    for option in (
+        click.option("--well-scaled/--ill-scaled", default=None, help=scale_help),
+        click.option(
+            "--family",
+            multiple=True,
+            metavar="NAME",
+            callback=lambda _context, _option, names: names or None,
+            help="Only this family; repeat for more.",
+        ),
+        click.option("--n", metavar="RANGE", callback=_sizes, help="Numbers of points: 3-100."),
+        click.option("--d", metavar="RANGE", callback=_sizes, help="Dimensions: 2, or 2-4."),
+    ):
+        command = option(command)
+    return command
+
+
 @click.command(short_help="Test another implementation of depth.")
-@click.argument("target", metavar="MODULE:FUNCTION")
-@click.option("--d", metavar="RANGE", callback=_sizes, help="Its dimensions: 2, or 2-4.")
-@click.option("--n", metavar="RANGE", callback=_sizes, help="Its numbers of points: 3-100.")
-@click.option("--family", multiple=True, metavar="NAME", help="Only this family; repeat for more.")
-@click.option(
-    "--well-scaled/--ill-scaled",
-    default=None,
-    help="Only what careful floating-point code should pass, or only the rest.",
-)
+@click.argument("target", metavar="[MODULE:FUNCTION]", required=False)
+@click.option("--program", metavar="COMMAND", help="Test this program, in any language.")
+@_filters
 @click.option("--counts", is_flag=True, help="It returns counts, not depths.")
 @click.option("--upper-bound", is_flag=True, help="It approximates: only too low is wrong.")
 @click.option("--fresh", type=click.IntRange(0), metavar="N", help="New problems for each family.")
 @click.option("--seed", type=int, metavar="N", help="Picks the new problems.")
 @click.option("--isolate", is_flag=True, help="Use a child process, to survive crashes and hangs.")
 @options.time_limit("When a call counts as a hang. Implies --isolate.")
-def audit(*, target: str, family: tuple[str, ...], **choices: Any) -> Exit:
-    """Run FUNCTION(z, X) on problems with proved answers. Exits 1 if it fails any.
+def audit(*, target: str | None, **choices: Any) -> Exit:
+    """Run FUNCTION(z, X), or a program, on problems with proved answers. Exits 1 if any fails.
 
     The function gets float64 arrays and returns the depth. MODULE is a name to import, also from
     the current folder, or the path of a .py file.
 
+    A program is started once, without a shell. It reads one problem a line: d, n, the query and
+    the rows, with coordinates as C99 hexadecimal floats. It answers each with a line that holds
+    the depth, to 17 digits, and flushes its output.
+
     \b
-    Example:
+    Examples:
       exacthd audit mydepth:halfspace_depth --d 2-4
+      exacthd audit --program "Rscript examples/audit_ddalpha.R"
     """
     from exacthd import testing
 
-    choices["family"] = family or None
+    if (target is None) == (choices["program"] is None):
+        raise click.UsageError("Give either MODULE:FUNCTION or --program COMMAND.")
     choices["isolate"] |= choices["time_limit"] is not None
     given = {name: value for name, value in choices.items() if value is not None}
     with contextlib.redirect_stdout(sys.stderr):  # whatever it prints is not part of the report
-        report = testing.audit(_load(target), **given)
+        report = testing.audit(None if target is None else _load(target), **given)
     emit(f"{report}\n")
     return Exit.CHECK_FAILED if report.failures else Exit.OK
 
@@ -65,7 +84,9 @@ def audit(*, target: str, family: tuple[str, ...], **choices: Any) -> Exit:
 def _load(target: str) -> Any:
     module, _, name = target.rpartition(":")
     if not module or not name:
-        raise click.UsageError(f"Write the function as module:function, not {target!r}.")
+        raise click.UsageError(
+            f"Write the function as module:function, not {target!r}; a command needs --program."
+        )
     folder = os.getcwd()
     if module.endswith(".py"):
         file = Path(module).resolve(strict=True)
@@ -84,13 +105,21 @@ def _load(target: str) -> Any:
 
 
 @click.command(short_help="Export the corpus of test cases as JSON.")
+@_filters
+@click.option(
+    "--numbers",
+    type=click.Choice(["float64", "float32", "int", "fraction"]),
+    help="Only cases that this float type holds exactly, or all of them as integers or fractions.",
+)
 @options.output("Write to this file, not to standard output.")
-def vectors(*, output: str | None) -> None:
-    """Export the cases with proved counts, for test suites in any language.
+def vectors(*, output: str | None, **filters: Any) -> None:
+    """Export the cases with proved answers, for test suites in any language.
 
     \b
     Example:
-      exacthd vectors --output vectors.json
+      exacthd vectors --d 2-3 --numbers float64 --output vectors.json
     """
+    from exacthd.testing._export import depth_vectors
+
     check_output(output)
-    emit(resources.files("exacthd.testing").joinpath("vectors.json").read_bytes(), output)
+    emit(depth_vectors(**filters).encode("ascii"), output)

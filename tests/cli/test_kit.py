@@ -1,0 +1,66 @@
+"""`audit --program` and the filters of `vectors`."""
+
+import shlex
+import sys
+from fractions import Fraction
+from importlib import resources
+
+import pytest
+
+from exacthd.testing import cases
+
+
+def test_audit_of_a_program(run, write):
+    write("import sys\nfor line in sys.stdin: print(1, flush=True)\n", "one.py")
+    command = [
+        "audit",
+        "--program",
+        f"{shlex.quote(sys.executable)} one.py",
+        "--family",
+        "textbook",
+    ]
+    assert run(*command, "--n", 1).status == 0
+    result = run(*command, "--d", 2)
+    assert result.status == 1
+    assert "The program's input: 2 1 " in result.out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("audit", "either"),
+        ("audit math:sin --program x", "either"),
+        ("audit ./depth", "--program"),
+        ("audit --program no-such-program", "cannot start"),
+        ("vectors --d 99", "no case"),
+        ("vectors --family nope", "unknown family"),
+    ],
+)
+def test_mistakes(run, arguments, message):
+    assert message in run(*arguments.split()).error
+
+
+def test_without_filters_the_export_is_the_stored_file(run):
+    stored = resources.files("exacthd.testing").joinpath("vectors.json").read_text("ascii")
+    assert run("vectors").out == stored
+
+
+def test_filters(run):
+    every = run("vectors").records["cases"]
+    chosen = run("vectors", "--d", "2-3", "--n", "5-9", "--ill-scaled", "--numbers", "float64")
+    assert chosen.records["cases"] == [
+        case
+        for case in every
+        if case["d"] in (2, 3) and 5 <= case["n"] <= 9
+        if not case["well_scaled"] and case["numbers"] == "float64"
+    ]
+
+
+@pytest.mark.parametrize(("numbers", "read"), [("int", int), ("fraction", Fraction)])
+def test_exact_numbers(run, numbers, read):
+    exported = run("vectors", "--family", "decimals", "--numbers", numbers).records["cases"]
+    for record, case in zip(exported, cases(family="decimals"), strict=True):
+        z, *X = ([read(entry) for entry in row] for row in [record["z"], *record["X"]])
+        p = list(map(int, record["direction"]))
+        inside = sum(sum(c * (a - b) for c, a, b in zip(p, x, z, strict=True)) >= 0 for x in X)
+        assert (record["numbers"], inside) == ("rational", case.count)
