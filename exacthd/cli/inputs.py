@@ -12,8 +12,9 @@ from exacthd._api import Floats
 from exacthd._input.text import read_text
 from exacthd.cli.console import note
 from exacthd.cli.files.columns import census, find, listed, named
-from exacthd.cli.files.dataset import Array, Dataset, assign_roles, extract
+from exacthd.cli.files.dataset import Array, Dataset, extract
 from exacthd.cli.files.numbers import respell
+from exacthd.cli.files.roles import assign_roles, is_coordinate
 from exacthd.cli.files.source import read_table
 from exacthd.cli.files.table import Column, FileError, Hints, Table, excerpt
 
@@ -62,7 +63,7 @@ def read_data(
     """Read FILE. A column named `unused`, if there is one, is not taken for a coordinate."""
     with _reading(source.file, source.hints) as table:
         if source.floats and all(isinstance(column.cells, list) for column in table.columns):
-            table.notes.append("--floats is for npy files; text is read exactly as written.")
+            table.notes.append("--floats has no effect: this file is read exactly as written.")
         roles = assign_roles(
             table,
             columns=source.columns,
@@ -72,7 +73,17 @@ def read_data(
             label=find(table, label, "--labels") if label else None,
             unused=named(table, unused or ""),
         )
+        if not source.floats and any(map(_has_fractional_floats, roles.coordinates)):
+            table.notes.append(
+                "Floats are read at their binary values; for typed decimals, add --floats decimal."
+            )
         return extract(table, roles, decimal=source.decimal, omit_missing=source.omit_missing)
+
+
+def _has_fractional_floats(column: Column) -> bool:
+    if isinstance(column.cells, list) or column.cells.dtype.kind != "f":
+        return False
+    return bool((np.abs(np.modf(column.cells)[0]) > 0).any())
 
 
 def read_queries(
@@ -114,7 +125,7 @@ def _matching(table: Table, data: Dataset, taken: list[Column]) -> list[Column]:
             f"needs one column named {absent.name!r} but has {listed(table.columns)}; rename "
             "them, or take the columns in order with --queries-header 0"
         )
-    numeric = [c for c in table.columns if census(c).numeric and not c.row_names and c not in taken]
+    numeric = [c for c in table.columns if is_coordinate(c, census(c)) and c not in taken]
     if len(numeric) != len(wanted):
         raise FileError(
             f"{len(numeric)} numeric columns, but the data have {len(wanted)} coordinates "

@@ -57,11 +57,11 @@ _FILE_OPTIONS = [
     ),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
     click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1251."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook, or an R object."),
     click.option(
         "--floats",
         type=click.Choice(["binary", "decimal"]),
-        help="How to read the floats of an npy file. Default: binary.",
+        help="How to read the floats of npy, Parquet, R, SPSS and Stata files. Default: binary.",
     ),
 ]
 

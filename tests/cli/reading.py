@@ -5,7 +5,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from exacthd.cli.files.dataset import assign_roles, extract
+from exacthd.cli.files.dataset import extract
+from exacthd.cli.files.roles import assign_roles
 from exacthd.cli.files.source import read_table
 from exacthd.cli.files.table import Hints
 from tests.definition import exact

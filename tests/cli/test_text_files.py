@@ -63,6 +63,24 @@ NAMED = {
     "pandas index under a title": "Notes,,\n,x,y\n0,1.5,20\n1,2.25,-3\n2,7,0.1\n",
     "id column": "ID,x,y\n101,1.5,20\n102,2.25,-3\n107,7,0.1\n",
     "number sign column": "#,x,y\n1,1.5,20\n2,2.25,-3\n3,7,0.1\n",
+    "counter with a full stop": "Obs.,x,y\n1,1.5,20\n2,2.25,-3\n4,7,0.1\n",
+    "serial number": "S.No.,x,y\n1,1.5,20\n2,2.25,-3\n3,7,0.1\n",
+    "samples that count": "Sample,x,y\n1,1.5,20\n2,2.25,-3\n3,7,0.1\n",
+    "repeated IDs": "x,y,plantID\n1.5,20,7\n2.25,-3,7\n7,0.1,2\n",
+    "an ID with a suffix": "patient_no,x,y\n31,1.5,20\n9c,2.25,-3\n12,7,0.1\n",
+    "a suffix under any name": "burrow,x,y\n8,1.5,20\n8b,2.25,-3\n11,7,0.1\n",
+    "printed years": "        x    y\n1999  1.5   20\n1987 2.25   -3\n2004    7  0.1\n",
+    "printed decimal row names": "       x    y\n0.5  1.5   20\n1.5 2.25   -3\n3.1    7  0.1\n",
+    "R write.table of years": "x y\n1987 1.5 20\n1999 2.25 -3\n2004 7 0.1\n",
+    "R write.table of a subset": "x\ty\n17\t1.5\t20\n4\t2.25\t-3\n9\t7\t0.1\n",
+    "R write.table of a resample": '"x" "y"\n"4" 1.5 20\n"9" 2.25 -3\n"4.1" 7 0.1\n',
+    "quotation above": '"Seeds," a report of 1990\nx,y\n1.5,20\n2.25,-3\n7,0.1\n',
+    "quotation never closed": '"Seeds\n\nx;y\n1,5;20\n2,25;-3\n7;0,1\n',
+    "quotation on two lines": '"Seeds of\nwheat" (1990)\n\n"x","y"\n1.5,20\n2.25,-3\n7,0.1\n',
+    "quotation below": 'x,y\n1.5,20\n2.25,-3\n7,0.1\n\n"Seeds" by the author\n',
+    "ARFF": "% a note\n@RELATION r\n@attribute x REAL\n@attribute 'k 1' {1,'2, b'}\n"
+    "@attribute 'y' numeric % cm\n@attribute d date 'yyyy'\n\n@DATA\n1.5,1,20,2001\n% 9,1,9\n"
+    "2.25, '2, b', -3, ?\n{0 7, 2 0.1} % sparse\n",
     "labels that start with #": "tag,x,y\n#1,1.5,20\n#2,2.25,-3\n#3,7,0.1\n",
     "labels with numbers": "s,x,y\nSample 1,1.5,20\nSample 2,2.25,-3\nSample 3,7,0.1\n",
     "labels with delimiters": 'x,y,s\n1.5,20,"a,b;c"\n2.25,-3,"d\n""e"""\n7,0.1,f\tg;h\n',
@@ -112,6 +130,21 @@ def test_files_without_a_header_lose_no_row(text):
         (",0\n0,3.5\n1,1\n", "3.5; 1"),
         (",0,1\n0,3.5,2\n1,1,4\n", "3.5 2; 1 4"),
         ("x,y\n1,2\n", "1 2"),
+        ('"","1990","1995"\n"a",1,2\n"b",3,4\n', "1 2; 3 4"),
+        ('"0.5","1"\n1,2\n3,4\n', "1 2; 3 4"),
+        ('"1990" "1995"\n"1" 1 2\n"2" 3 4\n', "1 2; 3 4"),
+        ("  1990 1995\na    1    2\nb    3    4\n", "1 2; 3 4"),
+        ("Yields\n,1995,1990\n0,1,2\n1,3,4\n", "1 2; 3 4"),
+        (",1990\na,1\nb,3\n", "1; 3"),
+        ('"1,5","2,5"\n3,4\n5,6\n', "1.5 2.5; 3 4; 5 6"),
+        ("x,y\n1/2,-4/6\n2/3,2/8\n3/4,0/5\n", "1/2 -2/3; 2/3 1/4; 3/4 0"),
+        ("x\n0/8\n4/8\n9/8\n", "0; 1/2; 9/8"),
+        ("x\n1/12\n2\n5/12\n", "1/12; 2; 5/12"),
+        ("obs,ID\n3,0.5\n3,2\n", "3 0.5; 3 2"),
+        ("number,y\n12,1\n30,2\n", "12 1; 30 2"),
+        ("PAR1,X\n1,2\n", "1 2"),
+        ("A\n3\n2\n", "3; 2"),
+        ("@relation r\n@attribute a real\n@attribute b integer\n@data\n{1 3}\n{}\n", "0 3; 0 0"),
         ("Na\n1\n2\n", "1; 2"),
         ("   body mass  wing span\n0  1.5  2\n1  3  4\n", "1.5 2; 3 4"),
         ("city  x\nNew York  1\nRome  2\nOslo  3\n", "1; 2; 3"),
@@ -171,6 +204,11 @@ def test_a_stray_byte_does_not_spoil_utf8():
         ),
         ("x,50\n1,2\n3,4\n", "--header 1", {"header": 1}, "1 2; 3 4"),
         ("My data\n7 1 2\n3 4 5\n", "--header 0", {"header": 0}, "7 1 2; 3 4 5"),
+        ("My data\n1990 1 2\n1995 4 5\n", "--header 1", {"header": 1}, "1 2; 4 5"),
+        ("x,y\n7,1,2\n9,4,5\n", "--header 1", {"header": 1}, "1 2; 4 5"),
+        ("Yields\nland,2019,2020\na,1,2\nb,3,4\n", "--header 2", {"header": 2}, "1 2; 3 4"),
+        ("land,2019\na,1\nb,3\n", "--header 1", {"header": 1}, "1; 3"),
+        (",5,20\na,1,2\nb,3,4\n", "--header 1", {"header": 1}, "1 2; 3 4"),
         ("x:y\n1:2\n3:4\n", "--delimiter", {"delimiter": ":"}, "1 2; 3 4"),
     ],
 )
@@ -180,6 +218,32 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, option, hints,
     assert read(text, **hints).points == rows(numbers)
 
 
+@pytest.mark.parametrize(
+    ("name", "cells"),
+    [
+        ("m", "1/86 3/86 5/86"),
+        ("m", "11/1999 12/1999 1/2000"),
+        ("m", "1999/11 1999/12 2000/1"),
+        ("m", "85/86 86/87 87/88"),
+        ("m", "01/3 02/3 04/3"),
+        ("m", "30/5 31/5 1/6"),
+        ("date", "1/3 2/3 4/3"),
+        ("bp", "121/80 137/91 110/73"),
+        ("score", "40/50 7/45 33/60"),
+        ("day", "20190131 20190201 20190202"),
+        ("zip", "02134 10001 94110"),
+        ("obs", "31 7 12"),
+    ],
+)
+def test_a_column_that_may_hold_codes_is_refused_until_it_is_chosen_or_left_out(name, cells):
+    text = f"x,{name},y\n" + "".join(f"5,{cell},6\n" for cell in cells.split())
+    with pytest.raises(FileError, match=f"column {name}: .*--columns 1,3, or .*--columns 1-3"):
+        read(text)
+    assert read(text, columns="1,3").points == [[5, 6]] * 3
+    assert read(text, columns="1-3").points == [[5, Fraction(c), 6] for c in cells.split()]
+
+
+ARFF = "@relation r\n@attribute x real\n@attribute y real\n@data\n1,2\n"
 BAD_CELLS = ["", "NA", "NaN", "inf", "n/a", "#DIV/0!", "about 5", "1.2.3", "10²", "5 cm", "1/0"]
 
 
@@ -220,8 +284,16 @@ def test_one_bad_cell_is_an_error_or_an_omitted_row(cell, header, column, row):
         ("x,y\n1,5,2,5\n3,5,4,5\n", "header has 2 cells and the rows have 4"),
         ('x,s\n1,"a\n2,b\n3,c\n', "line 2: a quoted cell"),
         ("x,y\n1,2\n3,1e999999999\n", r"row 2 \(line 3\), column y.*size limit"),
-        (b"\x1f\x8b\x08\x08\x01\x02\x03\x04", "not a text"),
+        (b"\x1f\x8b\x08\x08\x01\x02\x03\x04", "not a readable gzip"),
+        (b"\x01\x02\x03\x04", "not a text"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "xls"),
+        ('x,y\n1,2\n"3"4,5\n6,7\n', r"row 2 \(line 3\), column x"),
+        ("x,y\n5,2\n12g,3\n14,7\n", r"row 2 \(line 3\), column x"),
+        (ARFF + "?,3\n", r"row 2 \(line 6\), column x"),
+        (ARFF + "3\n", "line 6 has 1 values for 2"),
+        (ARFF + "3,4,{2}\n", "line 6 has an instance weight"),
+        (ARFF + "{2 1}\n", "line 6: write a sparse row"),
+        (ARFF.replace("@data", ""), "needs @attribute lines and then @data"),
         (b"\xff\xfex\x00\n\x001", "--encoding"),
     ],
 )

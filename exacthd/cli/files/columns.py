@@ -2,7 +2,6 @@
 
 import csv
 import re
-import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from itertools import filterfalse, islice
@@ -14,13 +13,15 @@ from numpy.typing import NDArray
 from exacthd._input.text import read_text
 from exacthd.cli.files.numbers import (
     PLAIN,
+    Stored,
+    Uncalculated,
     is_missing,
     is_number,
     reads_two_ways,
     respell,
     shown_mark,
 )
-from exacthd.cli.files.table import Column, FileError, Table, excerpt
+from exacthd.cli.files.table import Column, FileError, Table, excerpt, folded, gaps_in
 
 # A column is numeric until its words outnumber its numbers this many times. Erring on this side
 # gives an error message; erring on the other would lose a coordinate.
@@ -46,7 +47,7 @@ class Census:
 def census(column: Column) -> Census:
     cells = column.cells
     if not isinstance(cells, list):
-        return Census(int(np.isfinite(cells).sum()), 0)
+        return Census(len(cells) - int(np.count_nonzero(gaps_in(cells))), 0)
     others = Counter(filterfalse(PLAIN.fullmatch, cells))
     gaps = sum(count for cell, count in others.items() if is_missing(cell))
     words = sum(n for cell, n in others.items() if not (is_missing(cell) or is_number(cell)))
@@ -78,7 +79,8 @@ def decimal_marks(table: Table, columns: list[Column], given: str | None) -> dic
 def _marked_cells(column: Column) -> list[str]:
     if not isinstance(column.cells, list):
         return []
-    return list(islice((c for c in column.cells if "." in c or "," in c), _MARK_SAMPLE))
+    marked = (c for c in column.cells if ("." in c or "," in c) and not isinstance(c, Stored))
+    return list(islice(marked, _MARK_SAMPLE))
 
 
 def _usual_mark(table: Table, column: Column, marked: list[str]) -> str:
@@ -102,7 +104,7 @@ def numbers(table: Table, column: Column, mark: str) -> tuple[NDArray[Any], NDAr
     """The column's exact entries (plain text, or an array's own), and where there is none."""
     cells = column.cells
     if not isinstance(cells, list):
-        return cells, ~np.isfinite(cells)
+        return np.asarray(cells), gaps_in(cells)
     if mark == "." and all(map(PLAIN.fullmatch, cells)):
         texts = list(map(str, cells))
     else:
@@ -117,16 +119,23 @@ def numbers(table: Table, column: Column, mark: str) -> tuple[NDArray[Any], NDAr
     return values, values == ""
 
 
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).strip().casefold()
+def require_results(table: Table, column: Column) -> None:
+    """Refuse a column in use that holds a formula which was never calculated."""
+    if isinstance(column.cells, list) and Uncalculated in set(map(type, column.cells)):
+        index = next(i for i, cell in enumerate(column.cells) if isinstance(cell, Uncalculated))
+        raise FileError(
+            f"{table.place(index, column)}: the formula {excerpt(column.cells[index])} was never "
+            "calculated; recalculate the workbook in a spreadsheet program (in LibreOffice, "
+            "Ctrl+Shift+F9) and save it, or leave the column out with --columns"
+        )
 
 
 def named(table: Table, name: str) -> list[Column]:
     """The columns with this header: spelled exactly so if there is one, else in any case."""
     if not name.strip():
         return []
-    exact = [column for column in table.columns if column.header == name]
-    return exact or [column for column in table.columns if _folded(column.header) == _folded(name)]
+    alike = table.by_name.get(folded(name), [])
+    return [column for column in alike if column.header == name] or alike
 
 
 def find(table: Table, name: str, option: str) -> Column:
@@ -135,8 +144,8 @@ def find(table: Table, name: str, option: str) -> Column:
     if len(matches) > 1:
         positions = " and ".join(str(column.position) for column in matches)
         raise FileError(f"{option}: columns {positions} are named {name!r}; give the position")
-    if not matches:
-        matches = [column for column in table.columns if str(column.position) == name.strip()]
+    if not matches and name.strip() in table.by_position:
+        return table.by_position[name.strip()]
     if not matches:
         raise FileError(f"{option}: no column {name!r}; the columns are {listed(table.columns)}")
     return matches[0]
@@ -144,18 +153,30 @@ def find(table: Table, name: str, option: str) -> Column:
 
 def find_all(table: Table, names: str, option: str) -> list[Column]:
     """The columns in a list like `age,nodes` or `1-3,5`."""
-    found = []
+    found: list[Column] = []
     for name in [names] if named(table, names) else next(csv.reader(names.splitlines()), [""]):
         span = re.fullmatch(r" *([0-9]{1,9})-([0-9]{1,9}) *", name)
         if span and not named(table, name) and 1 <= int(span[1]) <= int(span[2]):
-            if int(span[2]) > len(table.columns):
-                raise FileError(f"{option}: {name}, but the last column is {len(table.columns)}")
-            found += table.columns[int(span[1]) - 1 : int(span[2])]
+            if int(span[2]) > (last := table.columns[-1].position):
+                raise FileError(f"{option}: {name}, but the last column is {last}")
+            positions = map(str, range(int(span[1]), int(span[2]) + 1))
+            found += filter(None, map(table.by_position.get, positions))
         else:
             found.append(find(table, name, option))
     if not found:
         raise FileError(f"{option} names no column; the columns are {listed(table.columns)}")
     return found
+
+
+def as_ranges(columns: list[Column]) -> str:
+    """A value for --columns, like 1-3,5."""
+    runs: list[list[int]] = []
+    for column in columns:
+        if runs and runs[-1][1] == column.position - 1:
+            runs[-1][1] += 1
+        else:
+            runs.append([column.position] * 2)
+    return ",".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)
 
 
 def listed(columns: list[Column]) -> str:

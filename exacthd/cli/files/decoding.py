@@ -37,7 +37,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
         except UnicodeError as error:
             raise FileError(f"not {encoding} text ({error}); set --encoding") from None
     if len(_BINARY.findall(data, 0, 1024)) > 2:
-        raise FileError("not a text, xlsx or npy file; unpack it, or save it as CSV")
+        raise FileError("not a text file, nor of another format that is read; save it as CSV")
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
 PLAIN = re.compile(rf"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}")
-_RATIO = re.compile(r"[+-]?[0-9]+/0*[1-9][0-9]*")
+_RATIO = re.compile(r"([+-]?[0-9]+)/(0*[1-9][0-9]*)")
+_DIGIT = re.compile(r"\d")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥]$")
 _QUANTITY = re.compile(r'(?:[<>~]=? ?|="|\')-?[\d.,]+["\']?|-?\d[\d.,]* ?[^\d\s.,][^\d\s]{0,5}')
 _MISSING = re.compile(
@@ -30,7 +31,13 @@ _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 
 
 class Stored(str):
-    """A number that a workbook stores as a number: its decimal mark is not in question."""
+    """A number that a file stores as a number: its decimal mark is not in question."""
+
+    __slots__ = ()
+
+
+class Uncalculated(str):
+    """A formula with no result. It holds the place of a number, and is refused if it is used."""
 
     __slots__ = ()
 
@@ -40,7 +47,7 @@ def respell(cell: str, mark: str) -> str | None:
     if isinstance(cell, Stored):
         return str(cell) if PLAIN.fullmatch(cell) else None
     text = cell.translate(_ASCII)
-    if "d" in cell.lower() and not re.search(r"\..*[dD][+-]", cell):
+    if "d" in cell.lower() and not re.search(r"\.[0-9]*[dD][+-]", cell):
         return None  # 1.5D+03 is Fortran's number, 1D3 is somebody's label
     if _RATIO.fullmatch(text):
         return text
@@ -56,7 +63,15 @@ def respell(cell: str, mark: str) -> str | None:
 
 def is_number(cell: str) -> bool:
     """Whether `cell` is a number under either decimal mark."""
-    return bool(PLAIN.fullmatch(cell) or respell(cell, ".") or respell(cell, ","))
+    if PLAIN.fullmatch(cell) or isinstance(cell, Uncalculated):
+        return True
+    return bool(_DIGIT.search(cell) and (respell(cell, ".") or respell(cell, ",")))
+
+
+def ratio_parts(cell: str) -> tuple[str, str] | None:
+    """The two sides of a cell like 2/7."""
+    match = _RATIO.fullmatch(cell.translate(_ASCII))
+    return match and (match[1], match[2])
 
 
 def is_quantity(cell: str) -> bool:

@@ -1,56 +1,66 @@
 """A path or standard input to a table. The content tells the format, not the name."""
 
-import io
+import re
 import sys
+import zipfile
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from exacthd.cli.files.codes import mark_row_names
 from exacthd.cli.files.decoding import decode
-from exacthd.cli.files.delimited import split_text
+from exacthd.cli.files.formats.arff import is_arff, read_arff
+from exacthd.cli.files.formats.delimited import split_text
+from exacthd.cli.files.formats.npy import read_npy
+from exacthd.cli.files.formats.ods import read_ods
+from exacthd.cli.files.formats.parquet import read_parquet
+from exacthd.cli.files.formats.r_data import read_r
+from exacthd.cli.files.formats.spss_stata import read_spss, read_stata
+from exacthd.cli.files.formats.xls import read_xls
+from exacthd.cli.files.formats.xlsx import read_xlsx
 from exacthd.cli.files.layout import find_table
-from exacthd.cli.files.table import Column, FileError, Hints, Table
-from exacthd.cli.files.workbook import read_workbook
+from exacthd.cli.files.table import FileError, Hints, Sheet, Table
+from exacthd.cli.files.unpacking import unpack
+
+Reader = Callable[[bytes, Hints], Sheet | Table]
+
+# How each format starts. No pattern may match a text file whose first name is PAR1, X or A.
+_FORMATS: list[tuple[bytes, Reader]] = [
+    (rb"\x93NUMPY", read_npy),
+    (rb"\xd0\xcf\x11\xe0", read_xls),
+    (rb"PAR1[\x00-\x08\x15]", read_parquet),
+    (rb"RD[XAB][23]\r?\n[XAB]\r?\n", read_r),
+    (rb"X\n\0\0\0[\x02\x03]|B\n[\x02\x03]\0\0\0", read_r),
+    (rb"A\r?\n[23]\r?\n\d{6}\r?\n(131840|197888)\r?\n", read_r),
+    (rb"\$FL[23]@\(#\)", read_spss),
+    (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", read_stata),
+]
+_WITH_SEVERAL_TABLES = (read_xls, read_r)
 
 
 def read_table(path: str, hints: Hints) -> Table:
-    data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
-    if data.startswith(b"PK\x03\x04"):
-        return find_table(read_workbook(data, hints), hints)
-    if hints.sheet is not None:
-        raise FileError(f"not a workbook, so {hints.sheet_option} does not apply")
-    if data.startswith(b"\x93NUMPY"):
-        return _read_array(data)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise FileError("an xls or password-protected workbook; save it as plain xlsx or CSV")
+    content = unpack(sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes())
+    found: Sheet | Table
+    if isinstance(content, zipfile.ZipFile):
+        found = (read_ods if "content.xml" in content.namelist() else read_xlsx)(content, hints)
+    else:
+        read = next((read for start, read in _FORMATS if re.match(start, content)), _read_text)
+        if hints.sheet is not None and read not in _WITH_SEVERAL_TABLES:
+            raise FileError(f"not a workbook, so {hints.sheet_option} does not apply")
+        found = read(content, hints)
+    if isinstance(found, Sheet):
+        return find_table(found, hints)
+    if not (found.columns and found.size):
+        raise FileError("the table is empty")
+    mark_row_names(found, unnamed_first=False)
+    if hints.header == 0:
+        for column in found.columns:
+            column.header = ""
+    return found
+
+
+def _read_text(data: bytes, hints: Hints) -> Sheet | Table:
     notes: list[str] = []
-    sheet = split_text(decode(data, hints.encoding, notes), hints)
-    sheet.notes += notes
-    return find_table(sheet, hints)
-
-
-def _read_array(data: bytes) -> Table:
-    try:
-        array = np.load(io.BytesIO(data), allow_pickle=False)
-    except Exception as error:  # a damaged header raises whatever Python's parser raises
-        raise FileError(f"not a readable npy file of numbers ({error})") from None
-    names = array.dtype.names
-    if array.size == 0 or array.ndim not in ((1,) if names else (1, 2)):
-        raise FileError(f"the array has shape {array.shape}; it needs one row for each point")
-    if names:
-        return Table([Column(j, name, _cells(array[name])) for j, name in enumerate(names, 1)])
-    columns = array.reshape(len(array), -1).T
-    return Table([Column(j, "", _cells(values)) for j, values in enumerate(columns, 1)])
-
-
-def _cells(values: NDArray[Any]) -> list[str] | NDArray[Any]:
-    if values.ndim > 1 or values.dtype.kind in "cV":
-        raise FileError(f"the array holds {values.dtype} entries; it needs single real numbers")
-    if values.dtype.kind in "biuf":
-        native = np.int8 if values.dtype.kind == "b" else values.dtype.newbyteorder("=")
-        return values.astype(native, copy=False)
-    if values.dtype.kind == "S":
-        return [value.decode("utf-8", "replace").strip() for value in values]
-    return [str(value).strip() for value in values]
+    text = decode(data, hints.encoding, notes).replace("\r\n", "\n").replace("\r", "\n")
+    found = read_arff(text) if is_arff(text) else split_text(text, hints)
+    found.notes += notes
+    return found

@@ -1,9 +1,12 @@
 """What the readers pass to each other."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 # The line (or sheet row) on which a row starts, and its cells.
@@ -33,7 +36,9 @@ class Sheet:
 
     rows: Iterable[Row]
     delimiter: str | None = None  # " " is any run of white space; None is a workbook
-    quoted_row_names: bool = False
+    line_count: int = 0
+    top_lines: dict[int, str] = field(default_factory=dict)  # with their quotes and indents
+    positions: list[int] | None = None  # of the cells in a row, if empty columns are left out
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -45,12 +50,21 @@ class Sheet:
 class Column:
     position: int  # from 1
     header: str
-    cells: list[str] | NDArray[Any]
+    cells: list[str] | NDArray[Any]  # in an array, a gap is masked or not finite
     row_names: bool = False
+    labels: list[str] | None = None  # what to show, if the format declares the column a label
 
     @property
     def name(self) -> str:
         return self.header or str(self.position)
+
+    def texts(self, rows: Iterable[int] | None = None) -> list[str]:
+        """The cells as labels."""
+        cells = self.cells if self.labels is None else self.labels
+        if isinstance(cells, list):
+            return cells if rows is None else [cells[index] for index in rows]
+        values = cells if rows is None else cells[list(rows)]
+        return ["" if x is np.ma.masked or np.isnan(x) else number_text(x) for x in values]
 
 
 @dataclass
@@ -65,13 +79,38 @@ class Table:
     def size(self) -> int:
         return len(self.columns[0].cells)
 
-    @property
+    @cached_property
     def has_header(self) -> bool:
         return any(column.header for column in self.columns)
+
+    @cached_property
+    def by_name(self) -> dict[str, list[Column]]:
+        """The columns under each folded header."""
+        columns: dict[str, list[Column]] = {}
+        for column in self.columns:
+            columns.setdefault(folded(column.header), []).append(column)
+        return columns
+
+    @cached_property
+    def by_position(self) -> dict[str, Column]:
+        return {str(column.position): column for column in self.columns}
 
     def place(self, index: int, column: Column) -> str:
         line = "" if self.lines is None else f" ({self.line_word} {self.lines[index]})"
         return f"row {index + 1}{line}, column {column.name}"
+
+
+def folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).strip().casefold()
+
+
+def gaps_in(values: NDArray[Any]) -> NDArray[np.bool_]:
+    gaps: NDArray[np.bool_] = ~np.isfinite(np.asarray(values))
+    return gaps | values.mask if isinstance(values, np.ma.MaskedArray) else gaps
+
+
+def number_text(number: Any) -> str:
+    return str(number).removesuffix(".0")
 
 
 def excerpt(text: str) -> str:
