@@ -5,6 +5,7 @@ Only `problems` needs Hypothesis and only `parametrize_cases` needs pytest; both
 """
 
 from exacthd.testing._assert import assert_depth
+from exacthd.testing._assert_regions import assert_median, assert_region
 from exacthd.testing._audit import audit
 from exacthd.testing._corpus import Case, cases
 from exacthd.testing._families import FAMILIES
@@ -20,6 +21,8 @@ __all__ = [
     "Failure",
     "Problem",
     "assert_depth",
+    "assert_median",
+    "assert_region",
     "audit",
     "cases",
     "parametrize_cases",

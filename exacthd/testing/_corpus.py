@@ -1,4 +1,4 @@
-"""The fixed corpus in vectors.json."""
+"""The fixed corpora in the two vector files."""
 
 import functools
 import json
@@ -13,6 +13,8 @@ from exacthd.testing._assert import require_answers
 from exacthd.testing._problem import Array, Problem, as_exact, as_floats
 from exacthd.testing._selection import Names, Sizes, as_range, check_numbers, select_families
 from exacthd.testing._verdict import Rule, Truth
+
+DEPTHS, REGIONS = "vectors.json", "region_vectors.json"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,32 +125,43 @@ def select_cases(
 ) -> list[Case]:
     """Return what `cases` does, even if that is nothing."""
     check_numbers(numbers)
-    names = select_families(corpus_families(), family, well_scaled)
-    records = [record for record in corpus_records() if record["family"] in names]
+    records = select_records(DEPTHS, d=d, n=n, family=family, well_scaled=well_scaled)
+    return [case for record in records if (case := _read_case(record, numbers))]
+
+
+def select_records(
+    file: str, *, d: Sizes | None, n: Sizes | None, family: Names | None, well_scaled: bool | None
+) -> list[dict[str, Any]]:
+    names = select_families(corpus_families(file), family, well_scaled)
+    records = [record for record in corpus_records(file) if record["family"] in names]
     for key, sizes in (("d", d), ("n", n)):
         if sizes is not None:
             allowed = as_range(key, sizes)
             records = [record for record in records if record[key] in allowed]
-    return [case for record in records if (case := _read_case(record, numbers))]
+    return records
 
 
 @functools.cache
-def corpus_records() -> tuple[dict[str, Any], ...]:
-    text = resources.files("exacthd.testing").joinpath("vectors.json").read_text("ascii")
+def corpus_records(file: str = DEPTHS) -> tuple[dict[str, Any], ...]:
+    text = resources.files("exacthd.testing").joinpath(file).read_text("ascii")
     return tuple(json.loads(text)["cases"])
 
 
-def corpus_families() -> dict[str, bool]:
+def corpus_families(file: str = DEPTHS) -> dict[str, bool]:
     """Map each family of the corpus to whether it is well scaled."""
-    return {record["family"]: record["well_scaled"] for record in corpus_records()}
+    return {record["family"]: record["well_scaled"] for record in corpus_records(file)}
+
+
+def read_points(record: dict[str, Any], numbers: str) -> Array | None:
+    """Return the query, if there is one, and the rows; or None if the type cannot hold them."""
+    read = _read_float if record["numbers"] == "float64" else Fraction
+    rows = [record["z"], *record["X"]] if "z" in record else record["X"]
+    stored = np.array([[read(entry) for entry in row] for row in rows])
+    return (as_floats if numbers.startswith("float") else as_exact)(stored, numbers)
 
 
 def _read_case(record: dict[str, Any], numbers: str) -> Case | None:
-    read = _read_float if record["numbers"] == "float64" else Fraction
-    stored = np.array([[read(entry) for entry in row] for row in [record["z"], *record["X"]]])
-    convert = as_floats if numbers.startswith("float") else as_exact
-    points: Array | None = convert(stored, numbers)
-    if points is None:
+    if (points := read_points(record, numbers)) is None:
         return None
     fields = {key: record[key] for key in ("family", "id", "comment", "well_scaled", "count")}
     direction = tuple(map(int, record["direction"]))

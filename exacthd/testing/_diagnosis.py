@@ -18,13 +18,18 @@ _Vector = list[mpq]
 
 def diagnose(z: Array, X: Array) -> list[str]:
     """Return one sentence for each kind of difficulty."""
-    found = degeneracy(X, z, floats="binary", time_limit=_SEARCH_SECONDS)
-    sentences = [str(found).partition("\n")[0]]
+    sentences = [position(z, X)]
     if len(X) * len(z) <= _MOST_SUBSETS:
         query = [mpq(value) for value in as_exact(z, "fraction")]
         vectors = [[v - q for v, q in zip(x, query, strict=True)] for x in as_exact(X, "fraction")]
         sentences += [*_scales(query, vectors), *_near_tie(vectors)]
     return sentences
+
+
+def position(z: Array | None, X: Array) -> str:
+    """Say whether the points are in general position."""
+    found = degeneracy(X, z, floats="binary", time_limit=_SEARCH_SECONDS)
+    return str(found).partition("\n")[0]
 
 
 def _digits(value: mpq) -> float:

@@ -4,20 +4,32 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from exacthd.testing._corpus import cases, corpus_records
+from exacthd.testing._corpus import DEPTHS, REGIONS, read_points, select_records
+from exacthd.testing._problem import Array
+
+FORMATS = {DEPTHS: "exacthd-vectors", REGIONS: "exacthd-region-vectors"}
 
 
-def depth_vectors(*, numbers: str | None = None, **filters: Any) -> str:
-    """Return the cases that `cases` would, with their entries as stored unless made exact."""
-    stored = {record["id"]: record for record in corpus_records()}
+def export(*, regions: bool, numbers: str | None, **filters: Any) -> str:
+    """Return the chosen cases of one corpus, with their entries as stored unless made exact."""
+    if regions and numbers == "int":
+        raise ValueError("--numbers int would scale the regions too; use --numbers fraction")
+    file = REGIONS if regions else DEPTHS
     records = []
-    for case in cases(numbers=numbers or "fraction", **filters):
-        record = stored[case.id]
-        if numbers in ("int", "fraction"):
-            z, *X = ([str(entry) for entry in row] for row in [case.z, *case.X])
-            record = record | {"numbers": "rational", "z": z, "X": X}
-        records.append(record)
-    return as_json("exacthd-vectors", records)
+    for record in select_records(file, **filters):
+        if numbers is None:
+            records.append(record)
+        elif (points := read_points(record, numbers)) is not None:
+            records.append(_rewritten(record, points) if points.dtype == object else record)
+    if not records:
+        raise ValueError("these options leave no case; widen one of them")
+    return as_json(FORMATS[file], records)
+
+
+def _rewritten(record: dict[str, Any], points: Array) -> dict[str, Any]:
+    rows = [[str(entry) for entry in row] for row in points]
+    query = {"z": rows.pop(0)} if "z" in record else {}
+    return record | query | {"numbers": "rational", "X": rows}
 
 
 def as_json(name: str, records: Iterable[dict[str, Any]]) -> str:

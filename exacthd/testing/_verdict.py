@@ -21,6 +21,8 @@ from exacthd.testing._problem import Array, as_code, as_exact, literal
 MOST_ENTRIES_SHOWN = 4000
 _LONGEST_ORACLE = 5.0  # seconds
 
+DECIMAL_HINT = 'That is the answer for the numbers read as decimals (floats="decimal").'
+
 
 def read_answers(got: Any, size: int) -> list[Any] | None:
     """Split a result into `size` numbers, each in its own precision. None if it is not that."""
@@ -32,14 +34,14 @@ def read_answers(got: Any, size: int) -> list[Any] | None:
         if sum(length != 1 for length in array.shape) > 1:
             return None
         answers = list(array.flat)
-    return answers if len(answers) == size and all(map(_is_number, answers)) else None
+    return answers if len(answers) == size and all(map(is_number, answers)) else None
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
 
 
-def _exact(answer: Any) -> Fraction | None:
+def exact_value(answer: Any) -> Fraction | None:
     """Return the answer's value, or None for NaN and infinity."""
     if isinstance(answer, numbers.Rational):
         return Fraction(int(answer.numerator), int(answer.denominator))
@@ -77,7 +79,7 @@ class Rule:
 
     def fault(self, answer: Any, count: int, total: int) -> str | None:
         """Return None if the answer passes, "rounding" if it is only near, and else "wrong"."""
-        value = _exact(answer)
+        value = exact_value(answer)
         if value is None:
             return "wrong"
         if self.counts:
@@ -92,7 +94,7 @@ class Rule:
 
     def _claimed(self, answer: Any, total: int) -> int | None:
         """Return the count that an answer is close to. This words a failure; it passes nothing."""
-        value, unit = _exact(answer), Fraction(1, 1 if self.counts else total)
+        value, unit = exact_value(answer), Fraction(1, 1 if self.counts else total)
         if value is None or not 0 <= (nearest := round(value / unit)) <= total:
             return None
         close = abs(value - nearest * unit) < unit / 100
@@ -103,7 +105,7 @@ class Rule:
         expected = f"expected {'at least ' if self.upper_bound else ''}count {count} of {total}"
         if not self.counts:
             expected += f" (depth {Fraction(count, total)})"
-        value, claimed = _exact(answer), self._claimed(answer, total)
+        value, claimed = exact_value(answer), self._claimed(answer, total)
         if claimed is None:
             text = f"{expected}, got {plain(answer)}, which matches no count"
         elif claimed != count:
@@ -142,7 +144,7 @@ class Truth:
         """Describe a failed answer so that the text can be read with nothing else at hand."""
         lines = [rule.headline(answer, self.count, self.total)]
         lines += self._decimal_reading(answer, rule)
-        value = _exact(answer)
+        value = exact_value(answer)
         if value is not None and rule.fault(answer, self.count, self.total) == "wrong":
             too_high = value * (1 if rule.counts else self.total) > self.count
             lines.append(self._upper_proof() if too_high else self._lower_proof())
@@ -150,16 +152,7 @@ class Truth:
 
     def describe(self) -> str:
         """Return the data as code, and what is degenerate about them."""
-        arrays = {"z": self.z, "X": self.X, "weights": self.weights}
-        if self.X.size > MOST_ENTRIES_SHOWN:
-            del arrays["X"], arrays["weights"]
-        code = [f"{name} = {as_code(array)}" for name, array in arrays.items() if array is not None]
-        if "X" not in arrays:
-            code.append(f"# X, of shape {self.X.shape}, is too large to show")
-        if any("Fraction" in line for line in code):
-            code.insert(0, "from fractions import Fraction")
-        block = textwrap.indent("\n".join(["import numpy as np", *code]), "    ")
-        return "\n".join([block, *diagnose(self.z, self.X)])
+        return "\n".join([as_block(self.z, self.X, self.weights), *diagnose(self.z, self.X)])
 
     def short_direction(self) -> tuple[int, ...]:
         """Return a direction of few digits: the oracle's own can have hundreds."""
@@ -187,7 +180,20 @@ class Truth:
         count = rational.count(twin.centred(0).tolist(), twin.weights.tolist())
         if count == self.count or Rule(rule.counts).fault(answer, count, self.total):
             return []
-        return ['That is the answer for the numbers read as decimals (floats="decimal").']
+        return [DECIMAL_HINT]
+
+
+def as_block(z: Array | None, X: Array, weights: Array | None) -> str:
+    """Return indented code that rebuilds the arrays."""
+    arrays = {"z": z, "X": X, "weights": weights}
+    if X.size > MOST_ENTRIES_SHOWN:
+        del arrays["X"], arrays["weights"]
+    code = [f"{name} = {as_code(array)}" for name, array in arrays.items() if array is not None]
+    if "X" not in arrays:
+        code.append(f"# X, of shape {X.shape}, is too large to show")
+    if any("Fraction" in line for line in code):
+        code.insert(0, "from fractions import Fraction")
+    return textwrap.indent("\n".join(["import numpy as np", *code]), "    ")
 
 
 def oracle_seconds(n: int, d: int) -> float:

@@ -32,6 +32,7 @@ def test_audit_of_a_program(run, write):
         ("audit math:sin --program x", "either"),
         ("audit ./depth", "--program"),
         ("audit --program no-such-program", "cannot start"),
+        ("vectors --regions --numbers int", "fraction"),
         ("vectors --d 99", "no case"),
         ("vectors --family nope", "unknown family"),
     ],
@@ -40,9 +41,18 @@ def test_mistakes(run, arguments, message):
     assert message in run(*arguments.split()).error
 
 
-def test_without_filters_the_export_is_the_stored_file(run):
-    stored = resources.files("exacthd.testing").joinpath("vectors.json").read_text("ascii")
-    assert run("vectors").out == stored
+@pytest.mark.parametrize(("flags", "file"), [([], "vectors"), (["--regions"], "region_vectors")])
+def test_without_filters_the_export_is_the_stored_file(run, flags, file):
+    stored = resources.files("exacthd.testing").joinpath(f"{file}.json").read_text("ascii")
+    assert run("vectors", *flags).out == stored
+
+
+def test_filtered_regions(run):
+    options = ["vectors", "--regions", "--d", 2, "--family", "decimals"]
+    (stored,) = run(*options).records["cases"]
+    (exact,) = run(*options, "--numbers", "fraction").records["cases"]
+    X = [[str(Fraction(float.fromhex(e) if "x" in e else e)) for e in row] for row in stored["X"]]
+    assert exact == stored | {"numbers": "rational", "X": X}
 
 
 def test_filters(run):

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from exacthd.testing import cases
-from exacthd.testing._corpus import corpus_families, corpus_records
+from exacthd.testing._corpus import DEPTHS, REGIONS, corpus_families, corpus_records
 from tests.kit.test_integration import run_python
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "testing.md").read_text(encoding="utf-8")
@@ -22,9 +22,10 @@ def test_its_tests_pass_under_pytest(tmp_path):
     assert sum(map(int, outcomes)) == len(cases(d=2)) + 1
 
 
-def test_its_json_case_is_in_the_corpus():
-    (block,) = blocks("json")
-    assert json.loads(block) in corpus_records()
+def test_its_json_cases_are_in_the_corpora():
+    for block, file in zip(blocks("json"), (DEPTHS, REGIONS), strict=True):
+        assert json.loads(block) in corpus_records(file)
+    assert f"It has {len(corpus_records(REGIONS))} clouds" in GUIDE
 
 
 def test_it_lists_each_family_on_the_right_side():

@@ -105,6 +105,7 @@ def _load(target: str) -> Any:
 
 
 @click.command(short_help="Export the corpus of test cases as JSON.")
+@click.option("--regions", is_flag=True, help="Depth regions and medians, in place of depths.")
 @_filters
 @click.option(
     "--numbers",
@@ -116,10 +117,11 @@ def vectors(*, output: str | None, **filters: Any) -> None:
     """Export the cases with proved answers, for test suites in any language.
 
     \b
-    Example:
+    Examples:
       exacthd vectors --d 2-3 --numbers float64 --output vectors.json
+      exacthd vectors --regions --output regions.json
     """
-    from exacthd.testing._export import depth_vectors
+    from exacthd.testing._export import export
 
     check_output(output)
-    emit(depth_vectors(**filters).encode("ascii"), output)
+    emit(export(**filters).encode("ascii"), output)

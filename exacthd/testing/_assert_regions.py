@@ -1,0 +1,251 @@
+"""Compare a foreign depth region or median with the exact one."""
+
+import reprlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import Context
+from fractions import Fraction
+from itertools import islice
+from typing import Any, Literal
+
+import numpy as np
+from gmpy2 import mpq
+
+import exacthd
+from exacthd._input.containers import lay_out
+from exacthd._input.table import Table
+from exacthd.testing._diagnosis import position
+from exacthd.testing._distance import farther_than
+from exacthd.testing._problem import Array, as_floats
+from exacthd.testing._verdict import DECIMAL_HINT, as_block, exact_value, is_number
+
+_LONGEST_FRACTION = 10**6
+_MOST_MEASURED = 20
+
+
+def assert_region(
+    got: Any,
+    X: Any,
+    *,
+    within: Any,
+    count: int | None = None,
+    depth: Any = None,
+    weights: Any = None,
+    floats: Literal["binary", "decimal"] = "binary",
+) -> None:
+    """Assert that the hull of the points `got` is a depth region of `X`, to within a distance.
+
+    It passes if every point of each is at most `within` from the other (their Hausdorff distance).
+    So the order of the points is free, and repeated or inner ones do no harm.
+
+    Parameters
+    ----------
+    got : array_like of shape (m, d)
+        The vertices under test, or an empty list for an empty region.
+    X : array_like
+        The data, as for `exacthd.region`.
+    within : number
+        The Euclidean distance allowed, in the data's units. It is compared exactly, and may be 0.
+    count, depth : number
+        Which region, as for `exacthd.region`. Give one of the two.
+    weights, floats
+        As for `assert_depth`.
+
+    Raises
+    ------
+    AssertionError
+        With a point that is in excess or missing, its distance and count, and the data as code.
+
+    Examples
+    --------
+    >>> assert_region([[0.6, 2.4]], [[0, 0], [3, 0], [0, 3], [1, 4]], count=2, within=1e-12)
+    """
+    __tracebackhide__ = True
+    limit, data = _read_limit(within), _Data.of(X, weights, floats)
+    region = exacthd.region(data.X, count=count, depth=depth, **data.options)
+    points = _read_points(got, data.dimension, "the vertices, one a row")
+    if not (faults := list(_region_faults(points, region, limit, data))):
+        return
+    headline = f"expected the region of count {region.count}, within {within}"
+    hints = [
+        f"That is the region of count {other.count}."
+        for other in exacthd.regions(data.X, _neighbours(region.count), **data.options)
+        if len(points) and _matches(points, other, limit)
+    ]
+    if twin := data.decimal_twin():
+        other = exacthd.region(twin.X, count=region.count, **twin.options)
+        hints += [DECIMAL_HINT] * _matches(points, other, limit)
+    raise AssertionError("\n".join([headline, *faults, *hints, data.describe()]))
+
+
+def assert_median(
+    got: Any,
+    X: Any,
+    *,
+    within: Any,
+    weights: Any = None,
+    floats: Literal["binary", "decimal"] = "binary",
+) -> None:
+    """Assert that the point `got` is at most `within` from the Tukey median of `X`.
+
+    The median is the centroid of the deepest region. The arguments are those of `assert_region`.
+
+    Raises
+    ------
+    AssertionError
+        With both points, their distance and counts, the likely cause and the data as code.
+
+    Examples
+    --------
+    >>> assert_median([0.6, 2.4], [[0, 0], [3, 0], [0, 3], [1, 4]], within=1e-12)
+    """
+    __tracebackhide__ = True
+    limit, data = _read_limit(within), _Data.of(X, weights, floats)
+    median = exacthd.median(data.X, **data.options)
+    points = _read_points(got, data.dimension, "one point", single=True)
+    if not (far := next(farther_than(limit, points, _rationals([median.point])), None)):
+        return
+    lines = [
+        f"expected the median {_shown(median.point)}, of count {median.count}, within {within}",
+        f"Got {_shown(points[0])}, of count {data.count(points[0])}, {_root(far[1])} from it.",
+    ]
+    corners = _rationals(median.region.vertices)
+    if _is_near(points, corners.sum(axis=0, keepdims=True) / len(corners), limit):
+        lines.append("That is the mean of the deepest region's vertices, not its centroid.")
+    elif _is_near(points, corners, limit):
+        lines.append("That is in or near the deepest region, but is not its centroid.")
+    if twin := data.decimal_twin():
+        other = exacthd.median(twin.X, **twin.options)
+        lines += [DECIMAL_HINT] * _is_near(points, _rationals([other.point]), limit)
+    raise AssertionError("\n".join([*lines, data.describe()]))
+
+
+@dataclass(frozen=True)
+class _Data:
+    """The caller's arguments. Only `options` may be used before the library has accepted them."""
+
+    X: Any
+    weights: Any
+    floats: str
+
+    @classmethod
+    def of(cls, X: Any, weights: Any, floats: str) -> "_Data":
+        X, weights = (list(rows) if isinstance(rows, Iterator) else rows for rows in (X, weights))
+        return cls(X, weights, floats)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"weights": self.weights, "floats": self.floats}
+
+    @property
+    def dimension(self) -> int:
+        return int(lay_out(self.X, "X").shape[1])
+
+    def count(self, point: Array) -> int:
+        return int(exacthd.depth_count([list(point)], self._exact(self.X), **self.options)[0])
+
+    def decimal_twin(self) -> "_Data | None":
+        twin = replace(self, floats="decimal")
+        return twin if (twin._exact(self.X) != self._exact(self.X)).any() else None
+
+    def describe(self) -> str:
+        """Return the data as code, and what is degenerate about them."""
+        exact = self._exact(self.X)
+        X = exact if (doubles := as_floats(exact, "float64")) is None else doubles
+        weights = None
+        if self.weights is not None:
+            weights = np.array([int(weight) for weight in self._exact(self.weights).flat], object)
+        return f"{as_block(None, X, weights)}\n{position(None, X)}"
+
+    def _exact(self, argument: Any) -> Array:
+        ratios = Table(lay_out(argument, "X"), "X").ratios(decimal=self.floats == "decimal")
+        return np.asarray(np.frompyfunc(Fraction, 2, 1)(*ratios))
+
+
+def _read_limit(within: Any) -> mpq:
+    if not is_number(within):
+        raise TypeError(f"within must be a distance, such as 1e-9, not {within!r}")
+    if (limit := exact_value(within)) is None or limit < 0:
+        raise ValueError(f"within must be a finite distance, 0 or more, not {within!r}")
+    return mpq(limit)
+
+
+def _read_points(got: Any, dimension: int, wanted: str, *, single: bool = False) -> Array:
+    """Return the result as rows of rationals, or fail the test."""
+    __tracebackhide__ = True
+    try:
+        entries = np.array(got, object)
+    except ValueError:  # Arrays of unlike shapes.
+        entries = np.array(None)
+    if entries.ndim < 2 and entries.size in (0, dimension if dimension > 1 else entries.size):
+        entries = entries.reshape(-1, dimension)
+    values = [exact_value(entry) if is_number(entry) else None for entry in entries.flat]
+    is_table = entries.ndim == 2 and (entries.shape[1] == dimension or not entries.size)
+    if not is_table or None in values or (single and len(values) != dimension):
+        raise AssertionError(
+            f"expected {wanted}, in {dimension} finite coordinates, got {reprlib.repr(got)}"
+        )
+    return _rationals(values).reshape(-1, dimension)
+
+
+def _rationals(values: Any) -> Array:
+    return np.asarray(np.frompyfunc(mpq, 1, 1)(np.array(values, object)))
+
+
+def _region_faults(points: Array, region: exacthd.Region, limit: mpq, data: _Data) -> Iterator[str]:
+    corners = _rationals(region.vertices)
+    if not len(corners):
+        if len(points):
+            greatest = exacthd.median(data.X, **data.options).count
+            yield f"It is empty, since the greatest count is {greatest}, but the result is not."
+    elif not len(points):
+        yield f"The result is empty, but {_shown(corners[0])} has count {data.count(corners[0])}."
+    else:
+        if far := _worst(points, corners, limit):
+            point, distance = points[far[0]], _root(far[1])
+            yield (
+                f"Too large: its point {far[0]}, {_shown(point)}, has count {data.count(point)} "
+                f"and is {distance} from the region."
+            )
+        if far := _worst(corners, points, limit):
+            corner, distance = corners[far[0]], _root(far[1])
+            yield (
+                f"Too small: the region's vertex {_shown(corner)} has count {data.count(corner)} "
+                f"and is {distance} from the result."
+            )
+
+
+def _worst(points: Array, corners: Array, limit: mpq) -> tuple[int, mpq] | None:
+    """Return the farthest of the first few points that are too far: each costs a full search."""
+    first_few = islice(farther_than(limit, points, corners), _MOST_MEASURED)
+    return max(first_few, key=lambda far: far[1], default=None)
+
+
+def _neighbours(count: int) -> list[int]:
+    return [other for other in (count - 1, count + 1) if other]
+
+
+def _matches(points: Array, region: exacthd.Region, limit: mpq) -> bool:
+    corners = _rationals(region.vertices)
+    if not (len(points) and len(corners)):
+        return len(points) == len(corners)
+    return _is_near(points, corners, limit) and _is_near(corners, points, limit)
+
+
+def _is_near(points: Array, corners: Array, limit: mpq) -> bool:
+    return next(farther_than(limit, points, corners), None) is None
+
+
+def _shown(point: Any) -> str:
+    """Write short fractions exactly, and long ones to 17 digits."""
+    entries = []
+    for entry in point:
+        top, bottom = int(entry.numerator), int(entry.denominator)
+        short = max(abs(top), bottom) < _LONGEST_FRACTION
+        entries.append(str(entry) if short else f"{Context(17).divide(top, bottom):g}")
+    return f"({', '.join(entries)})"
+
+
+def _root(square: mpq) -> str:
+    """Write a distance to three digits. A float could not hold every square."""
+    return f"{Context(3).sqrt(Context(9).divide(int(square.numerator), int(square.denominator))):g}"
