@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from sympy import Matrix
 
-from exacthd.fast import MAX_RANK, balance, bounds, cones, directions, merge, planar, simplex
+from exacthd.fast import MAX_RANK, balance, bounds, cones, directions, merge, simplex
 from exacthd.fast import structures as s
 from exacthd.fast.view import shared_view
 from exacthd.testing._families import FAMILIES, make_problem
@@ -66,16 +66,6 @@ def check_coefficient_error():
             assert used >= rho + phi * (Fraction(size) * summed + rank * rho) / (1 - rank * phi)
 
 
-def check_planar_keys():
-    key_error = (gamma(4) + U) * Fraction(bounds.KEY_SCALE)
-    assert 2 * key_error < bounds.KEY_MARGIN
-    least_gap = Fraction(bounds.KEY_SCALE) / (4 * bounds.SMALL_COORDINATE) ** 2
-    assert least_gap - 2 * key_error >= bounds.KEY_MARGIN + 1
-    smallest = -bounds.PLANAR_EXPONENT - 52
-    largest = bounds.PLANAR_EXPONENT + 3 + bounds.PLANAR_STRETCH
-    assert smallest - largest > -1022
-
-
 @pytest.mark.parametrize(
     "check",
     [
@@ -84,7 +74,6 @@ def check_planar_keys():
         check_table_margin,
         check_row_error,
         check_coefficient_error,
-        check_planar_keys,
     ],
 )
 def test_constant_covers_its_derivation(check):
@@ -99,8 +88,6 @@ def test_constant_covers_its_derivation(check):
         ("_CHECKER_ROOM", 126, check_table_margin),
         ("ROUNDOFF", 0.99 * 2.0**-53, check_row_error),
         ("ROUNDOFF", 0.99 * 2.0**-53, check_coefficient_error),
-        ("KEY_MARGIN", 0, check_planar_keys),
-        ("SMALL_COORDINATE", 2**22, check_planar_keys),
     ],
 )
 def test_a_shrunken_constant_fails_its_derivation(monkeypatch, name, shrunken, check):
@@ -236,22 +223,6 @@ def check_circuits():
     assert accepted > 10
 
 
-def check_key_order():
-    """Round pairs of vectors that lie very near the step from one key to the next."""
-    rng = Random(0)
-    for _ in range(5000):
-        boundary, scale = rng.randrange(1 - 2**48, 2**48), rng.getrandbits(30) + 1
-        a, b = boundary << 40, 2**48 - abs(boundary) << 40
-        vectors = [(a * scale, (b + rng.randint(-(2**35), 2**35)) * scale) for _ in "12"]
-        vectors[1] = tuple(3 * entry for entry in vectors[1])
-        keys = [planar.line_key(float(x), float(y)) for x, y in vectors]
-        (x1, y1), (x2, y2) = vectors
-        if keys[1] - keys[0] > bounds.KEY_MARGIN:
-            assert x1 * y2 > x2 * y1
-        for key, (x, y) in zip(keys, vectors, strict=True):
-            assert -0.16 < (1 - Fraction(x, abs(x) + y)) * 2**48 - key < 1.16
-
-
 def test_unit_rays_lie_within_their_bound():
     check_unit_rays()
 
@@ -268,10 +239,6 @@ def test_accepted_circuits_are_circuits():
     check_circuits()
 
 
-def test_planar_keys_keep_the_order():
-    check_key_order()
-
-
 @pytest.mark.parametrize(
     ("name", "shrunken", "check"),
     [
@@ -280,7 +247,6 @@ def test_planar_keys_keep_the_order():
         ("MAX_SPLITS", -2, check_cones),
         ("row_error", lambda rank, error, scale: 2.0**-60, check_cones),
         ("coefficient_error", lambda *sizes: 0.0, check_circuits),
-        ("KEY_MARGIN", 0, check_key_order),
     ],
 )
 def test_a_shrunken_constant_fails_on_real_values(monkeypatch, name, shrunken, check):

@@ -3,7 +3,7 @@
 import numpy as np
 
 import exacthd
-from exacthd import fast
+from exacthd import fast, plane
 from exacthd._compile import kernels
 from exacthd._input import read_cloud
 from exacthd.certificate.checker import COMPILED
@@ -12,7 +12,7 @@ from exacthd.fast.view import shared_view
 
 
 def load_all():
-    names = fast.SEARCH, fast.PLANAR, COMPILED
+    names = fast.SEARCH, plane.KERNEL, COMPILED
     for name in names:
         kernels.start(name)
     for name in names:

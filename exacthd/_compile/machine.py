@@ -25,6 +25,7 @@ WORD = 64
 
 _I32, _I64, _F64 = ir.IntType(32), ir.IntType(64), ir.DoubleType()
 _ADDRESS = ir.PointerType()
+_I128 = ir.IntType(128)
 _LANES_IR = ir.VectorType(_F64, LANES)
 _FLOATS = types.float64[::1]
 
@@ -264,3 +265,33 @@ def _lower_is_raised(context: Any, builder: Any, flag: Any) -> Any:
 def is_raised(flag: NDArray[np.int64]) -> bool:
     """Read a flag that another thread may set at any time."""
     return bool(flag[0])
+
+
+def _wide_cross(builder: Any, *values: Any) -> Any:
+    ux, uy, vx, vy = (builder.sext(value, _I128) for value in values)
+    return builder.sub(builder.mul(ux, vy), builder.mul(uy, vx))
+
+
+def _lower_cross_high(context: Any, builder: Any, *values: Any) -> Any:
+    return builder.trunc(builder.ashr(_wide_cross(builder, *values), _I128(WORD)), _I64)
+
+
+@_native(_lower_cross_high, types.int64, *[types.int64] * 4)
+def cross_high(ux: int, uy: int, vx: int, vy: int) -> int:
+    """Return the high word of a cross product formed in 128 bits."""
+    return (int(ux) * int(vy) - int(uy) * int(vx)) >> WORD
+
+
+def _lower_cross_sign(context: Any, builder: Any, *values: Any) -> Any:
+    cross = _wide_cross(builder, *values[:4])
+    limit = builder.mul(builder.sext(values[4], _I128), _I128(8))
+    above = builder.icmp_signed(">", cross, limit)
+    below = builder.icmp_signed("<", cross, builder.neg(limit))
+    return builder.sub(builder.zext(above, _I64), builder.zext(below, _I64))
+
+
+@_native(_lower_cross_sign, types.int64, *[types.int64] * 5)
+def cross_sign(ux: int, uy: int, vx: int, vy: int, doubt: int) -> int:
+    """Return the sign of a cross product formed in 128 bits, or 0 if it is within 8 * doubt."""
+    cross, limit = int(ux) * int(vy) - int(uy) * int(vx), 8 * int(doubt)
+    return (cross > limit) - (cross < -limit)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import contextlib
 import math
 from time import monotonic
+from typing import Any
 
 import numpy as np
 
-from exacthd import fast, rational
+from exacthd import fast, plane, rational
 from exacthd._compile import kernels
 from exacthd._input import Cloud
 from exacthd._run import rough
@@ -88,12 +89,22 @@ class Solver:
 
     def _in_the_plane(self) -> None:
         cloud, options = self._cloud, self._options
-        if options.exact or options.want != Want.COUNT or cloud.dimension != 2:
+        if options.want != Want.COUNT or cloud.dimension != 2 or cloud.weights.dtype != np.int64:
             return
-        if cloud.weights.dtype == np.int64 and cloud.doubles and self._load(fast.PLANAR):
-            from exacthd._run import plane
+        expected = self._oracle_seconds() * len(self.waiting())
+        if options.exact and expected < kernels.startup_seconds(plane.KERNEL) - _forgone_seconds:
+            return
+        if (data := cloud.doubles or cloud.grid) and self._load(plane.KERNEL):
+            from exacthd._solve import planar
 
-            plane.run(cloud.doubles, cloud.weights, self._answers, self._pool)
+            answers, waiting = self._answers, np.array(self.waiting(), np.intp)
+
+            def narrow(indices: Any, lower: Any, upper: Any) -> None:
+                queries = waiting[indices]
+                answers.lower[queries] = np.maximum(answers.lower[queries], lower)
+                answers.upper[queries] = np.minimum(answers.upper[queries], upper)
+
+            planar.run(data.points, data.queries[waiting], cloud.weights, self._pool, narrow)
 
     def _merge_repeats(self) -> None:
         if self._options.want == Want.COUNT:

@@ -18,15 +18,6 @@ TABLE_SCALE = 2.0**30
 # A checker that works with integer enclosures needs this much room to confirm a sign.
 _CHECKER_ROOM = 128
 
-KEY_SCALE = 2.0**48
-# "Planar keys": lines whose keys differ by more than this are in the order of their keys.
-KEY_MARGIN = 1
-# "Planar keys": up to this size, integer points have keys that close only if they share a line.
-SMALL_COORDINATE = 2**21
-# "Planar keys": with binary exponents and stretches up to these, nothing overflows or underflows.
-PLANAR_EXPONENT = 400
-PLANAR_STRETCH = 100
-
 
 @helper
 def unit_error(rank: int, amplification: float) -> float:
