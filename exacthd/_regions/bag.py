@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import gmpy2
 import numpy as np
@@ -29,6 +29,9 @@ from exacthd._regions.integers import (
 )
 from exacthd._regions.reading import Data
 from exacthd._regions.results import Median, Point, Region, nearest_float
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _ROW_COST = 256  # a row's long products take about the memory of this many table entries
 
@@ -158,6 +161,17 @@ class Bagplot:
         rows = self._exact_rows[~self._is_outlier[self._rows] & (self._weights > 0)]
         hull = plane.convex_hull(map(tuple, quotients(rows[:, 1:], rows[:, :1]).tolist()))
         return tuple(tuple(map(fraction, corner)) for corner in hull)
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Draw the bagplot on `ax`, or in a new figure, and return the axes.
+
+        It needs Matplotlib and two columns. `exacthd.plot` adds labels, groups and a title.
+        """
+        from exacthd.plotting import plot_bagplot
+
+        if len(self._names) != 2:
+            raise ValueError(f"a bagplot is drawn for two columns, not {len(self._names)}")
+        return plot_bagplot(self, ax)
 
     @cached_property
     def _points(self) -> Array:

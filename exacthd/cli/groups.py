@@ -44,8 +44,9 @@ class Outcome(Generic[Answer]):
     def report_unfinished(self) -> Exit:
         if not self.stopped:
             return Exit.OK
-        if None in self.stopped:
-            note("Error: --time-limit was reached before the answer was complete.")
+        if stop := self.stopped.get(None):
+            bounds = f"the greatest count of any point is from {stop.lower} to {stop.upper}"
+            note(f"Error: --time-limit was reached; {bounds}")
         else:
             names = ", ".join(excerpt(name or "") for name in list(self.stopped)[:20])
             more = ", ..." * (len(self.stopped) > 20)

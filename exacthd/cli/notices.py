@@ -49,7 +49,7 @@ def _worded(message: str, category: type[Warning]) -> tuple[str, str]:
     """What the warning is about, and its text."""
     if issubclass(category, DecimalWarning):
         return "floats", (
-            "these floats look like typed decimals, which have other depths; "
+            "these floats look like typed decimals, which can have other depths; "
             "choose with --floats decimal or --floats binary."
         )
     if category.__name__ == "LongRunWarning":

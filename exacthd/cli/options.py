@@ -3,15 +3,19 @@
 import math
 import re
 from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
+from exacthd._input.text import read_text
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 INPUT = click.Path(exists=True, dir_okay=False, allow_dash=True)
 
+_MOST_COUNTS = 1_000_000
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -77,18 +81,78 @@ def point(text: str) -> Callable[[Command], Command]:
     return click.option("--point", "points", multiple=True, metavar="X,Y,...", help=text)
 
 
+def _items(lists: tuple[str, ...]) -> list[str]:
+    return [item for text in lists for item in text.split(",")]
+
+
 def _spans(_context: click.Context, _option: click.Parameter, lists: tuple[str, ...]) -> Any:
     spans = []
-    for item in (item for text in lists for item in text.split(",")):
+    for item in _items(lists):
         match = re.fullmatch(r" *([0-9]{1,18})(?:-([0-9]{1,18}))? *", item)
         if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]):
-            raise click.BadParameter(f"{item!r}: give rows from 1, such as 7 or 1-5,9.")
+            raise click.BadParameter(f"{item!r}: give whole numbers from 1, such as 7 or 1-5,9.")
         spans.append(range(int(match[1]), int(match[2] or match[1]) + 1))
     return tuple(spans)
 
 
+def _counts(context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> list[int]:
+    spans = _spans(context, option, lists)
+    if sum(map(len, spans)) > _MOST_COUNTS:
+        raise click.BadParameter(f"give at most {_MOST_COUNTS:,} counts.")
+    return [count for span in spans for count in span]
+
+
+def _number(text: str) -> Fraction:
+    try:
+        ratio = read_text(text)
+    except ValueError:
+        ratio = None
+    if ratio is None:
+        raise click.BadParameter(f"{text!r} is not a number such as 0.25 or 1/4.")
+    return Fraction(*map(int, ratio))
+
+
+def _depths(_context: click.Context, _option: click.Parameter, lists: tuple[str, ...]) -> Any:
+    for item in _items(lists):
+        if not 0 < _number(item) <= 1:
+            raise click.BadParameter(f"{item!r}: a depth is above 0 and at most 1, such as 0.25.")
+    return list(map(_number, _items(lists)))
+
+
+def _factor(_context: click.Context, _option: click.Parameter, text: str) -> Fraction:
+    if _number(text) < 1:
+        raise click.BadParameter("give at least 1; the usual factor is 3.")
+    return _number(text)
+
+
 def row(text: str, metavar: str = "N") -> Callable[[Command], Command]:
     return click.option("--row", "rows", multiple=True, metavar=metavar, callback=_spans, help=text)
+
+
+def check_levels(counts: list[int], depths: list[Fraction]) -> None:
+    if counts and depths:
+        raise click.UsageError("Give only one of --count and --depth.")
+
+
+def levels(command: Command) -> Command:
+    """--count and --depth, which choose regions."""
+    counts = click.option(
+        "--count",
+        "counts",
+        multiple=True,
+        metavar="LIST",
+        callback=_counts,
+        help="The regions of these counts: 5, or 1-3,10.",
+    )
+    depths = click.option(
+        "--depth",
+        "depths",
+        multiple=True,
+        metavar="LIST",
+        callback=_depths,
+        help="The regions of these depths: 0.1, or 0.1,0.25,1/3.",
+    )
+    return counts(depths(command))
 
 
 def by(text: str) -> Callable[[Command], Command]:
@@ -112,6 +176,19 @@ def time_limit(text: str, default: float | None = None) -> Callable[[Command], C
     )
 
 
+def report(command: Command) -> Command:
+    """What `median`, `regions` and `outliers` share."""
+    for option in (
+        formats("table", "csv", "json"),
+        output("Write to this file, not to standard output."),
+        time_limit("Stop then and exit 3. Groups that are finished are still printed."),
+        workers,
+        weights,
+    ):
+        command = option(command)
+    return command
+
+
 def formats(*choices: str) -> Callable[[Command], Command]:
     return click.option(
         "--format",
@@ -133,6 +210,13 @@ weights = click.option(
     "--weights", metavar="COLUMN", help="A column of frequencies: how often each row counts."
 )
 coordinates = click.option("--coordinates", is_flag=True, help="Print each row's coordinates too.")
+factor = click.option(
+    "--factor",
+    default="3",
+    metavar="NUMBER",
+    callback=_factor,
+    help="The fence is the bag enlarged this many times (3).",
+)
 fast = click.option(
     "--fast", is_flag=True, help="Take the float fast path. The counts are the same."
 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from exacthd._regions.results import nearest_float
 from exacthd.cli.files.dataset import Dataset
 from exacthd.cli.files.table import Column
 
@@ -34,6 +35,9 @@ class Results:
             },
         )
 
+    def where(self, wanted: Sequence[bool]) -> "Results":
+        return self.take([index for index, keep in enumerate(wanted) if keep])
+
     def sorted_by(self, key: Callable[[int], Any], *, reverse: bool) -> "Results":
         """Sort the lines within each group. Ties, and the groups, keep their order."""
         order = sorted(range(len(self)), key=key, reverse=reverse)
@@ -51,6 +55,13 @@ def of_rows(data: Dataset, *, coordinates: bool) -> Results:
     labels = [column for column in data.roles.labels if column != data.roles.groups]
     results.blocks["labels"] = [(heading(column), data.texts(column)) for column in labels]
     return results
+
+
+def some_rows(numbers: Sequence[int]) -> str:
+    """Row numbers for a note."""
+    return ", ".join(map(str, numbers[:20])) + f" and {len(numbers) - 20} more" * (
+        len(numbers) > 20
+    )
 
 
 def heading(column: Column) -> str:
@@ -74,12 +85,8 @@ def computed_coordinates(data: Dataset, points: Sequence[Sequence[Fraction]]) ->
     }
 
 
-def nearest(number: Fraction | float) -> float | None:
-    """The nearest float64, or None beyond their range."""
-    try:
-        return float(number)
-    except OverflowError:
-        return None
+def nearest(number: Fraction | float) -> float:
+    return number if isinstance(number, float) else nearest_float(number)
 
 
 def group_field(names: Sequence[str | None]) -> dict[str, list[Any]]:

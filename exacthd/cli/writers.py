@@ -32,7 +32,7 @@ def write(results: Results, form: str, output: str | None) -> None:
 
 def json_line(value: Any) -> str:
     """JSON on one line, in which no character can steer a terminal."""
-    text = json.dumps(value, ensure_ascii=False, allow_nan=False)
+    text = json.dumps(_finite(value), ensure_ascii=False, allow_nan=False)
     return UNPRINTABLE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
 
 
@@ -40,7 +40,7 @@ def as_json(results: Results) -> str:
     blocks = {title: _named(block, ()) for title, block in results.blocks.items()}
     lines = []
     for index in range(len(results)):
-        record = {name: _finite(values[index]) for name, values in results.fields.items()}
+        record = {name: values[index] for name, values in results.fields.items()}
         for title, columns in blocks.items():
             record[title] = {name: values[index] for name, values in columns.items()}
         lines.append(json_line(record))
@@ -48,6 +48,11 @@ def as_json(results: Results) -> str:
 
 
 def _finite(value: Any) -> Any:
+    """JSON has no infinity, so it becomes null."""
+    if isinstance(value, list):
+        return list(map(_finite, value))
+    if isinstance(value, dict):
+        return {name: _finite(entry) for name, entry in value.items()}
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
@@ -103,13 +108,13 @@ def _inert(text: str) -> str:
 def as_table(results: Results) -> str:
     fields, blocks = dict(results.fields), dict(results.blocks)
     totals = fields.get("total")
-    for name in ["agrees", "exact_distance", *["total"] * ("group" not in fields)]:
+    for name in ["agrees", *["total"] * ("group" not in fields)]:
         fields.pop(name, None)
     if "depth" in fields and totals:
         places = min(max(4, len(str(max(totals))) + 1), 15)  # enough to tell counts apart
         fields["depth"] = [f"{depth:.{places}f}" for depth in fields["depth"]]
     if "distance" in fields:
-        fields["distance"] = [d if d is None or d > 1e9 else f"{d:.3f}" for d in fields["distance"]]
+        fields["distance"] = [d if d > 1e9 else f"{d:.3f}" for d in fields["distance"]]
     exact = blocks.get("exact_coordinates", [])
     if any(len(text) > _WIDEST_FRACTION for _, texts in exact for text in texts):
         del blocks["exact_coordinates"]

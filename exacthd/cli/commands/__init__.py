@@ -6,11 +6,14 @@ from exacthd.cli.commands.certificates import certify, verify
 from exacthd.cli.commands.depth import depth
 from exacthd.cli.commands.inspect import inspect
 from exacthd.cli.commands.kit import audit, vectors
+from exacthd.cli.commands.median import median
+from exacthd.cli.commands.outliers import outliers
 from exacthd.cli.commands.plot import plot
+from exacthd.cli.commands.regions import regions
 
 
 @click.group(
-    commands=[depth, inspect, plot, certify, verify, audit, vectors],
+    commands=[depth, median, regions, outliers, inspect, plot, certify, verify, audit, vectors],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="exacthd", message="%(prog)s %(version)s")

@@ -12,7 +12,14 @@ from exacthd.cli.console import Exit, check_output, note
 from exacthd.cli.files.dataset import Array, Dataset
 from exacthd.cli.files.table import excerpt
 from exacthd.cli.inputs import Source, parse_points, read_data, read_queries, row_indices
-from exacthd.cli.results import Results, depth_fields, group_field, of_rows, written_coordinates
+from exacthd.cli.results import (
+    Results,
+    depth_fields,
+    group_field,
+    of_rows,
+    some_rows,
+    written_coordinates,
+)
 from exacthd.cli.writers import FORMATS, write
 
 
@@ -136,7 +143,7 @@ def depth(
     if sort or reverse:
         results = results.sorted_by(lambda line: (lower[line], upper[line]), reverse=not reverse)
     if form == "table" and "agrees" in results.fields:
-        results = results.take([i for i, right in enumerate(results.fields["agrees"]) if not right])
+        results = results.where([not right for right in results.fields["agrees"]])
     if len(results) or output:
         write(results, form, output)
     return status
@@ -189,10 +196,9 @@ def _compare(results: Results, theirs: list[str]) -> bool:
     """Add the verdicts to `results`, sum them up, and tell whether all are right."""
     agrees, coarse = judge(theirs, results.fields["count"], results.fields["total"])
     results.fields |= {"against": [text or None for text in theirs], "agrees": agrees}
-    wrong = [index for index, right in enumerate(agrees) if not right]
+    wrong = [row for row, right in zip(results.fields["row"], agrees, strict=True) if not right]
     if wrong:
-        shown = ", ".join(str(results.fields["row"][index]) for index in wrong[:20])
-        note(f"Wrong in {len(wrong)} of {len(agrees)} rows: {shown}{', ..' * (len(wrong) > 20)}.")
+        note(f"Wrong in {len(wrong)} of {len(agrees)} rows: {some_rows(wrong)}.")
     else:
         note(f"Right in {len(agrees)} of {len(agrees)} rows.")
     if coarse:

@@ -1,75 +1,157 @@
 """`exacthd plot`."""
 
 import io
+import re
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import click
 
-from exacthd import plotting
+from exacthd import TimeLimitExceeded, plotting
 from exacthd.cli import options
-from exacthd.cli.console import check_output, emit, printable, wants_progress
-from exacthd.cli.inputs import Source, check_single, read_data, single_query
+from exacthd.cli.console import Exit, check_output, emit, note, printable, wants_progress
+from exacthd.cli.files.dataset import Dataset
+from exacthd.cli.inputs import Source, check_single, read_data, row_indices, single_query
+from exacthd.cli.results import coordinate_names
+from exacthd.plotting.request import Kind, Request
+from exacthd.plotting.sample import Sample, read_sample
 
-_KINDS = ("png", "svg", "pdf")
+_ENDINGS = ("png", "svg", "pdf")
+_PER_INCH = {"in": 1, "cm": 2.54, "mm": 25.4}
 
 
-@click.command(short_help="Draw the points by depth, and a query's halfspace.")
+def _inches(_context: click.Context, _option: click.Parameter, text: str | None) -> Any:
+    if text is None:
+        return None
+    number = r"([0-9]+(?:\.[0-9]*)?)"
+    match = re.fullmatch(rf"{number} *[x\u00d7,] *{number} *(in|cm|mm)?", text.lower().strip())
+    if not match:
+        raise click.BadParameter("give a width and a height, such as 6x4 (inches) or 90x70mm.")
+    return tuple(float(side) / _PER_INCH[match[3] or "in"] for side in match.group(1, 2))
+
+
+@click.command(short_help="Draw depths, contours or the bagplot.")
 @options.output("The picture: a .png, .svg or .pdf file.", required=True)
+@click.option("--contours", is_flag=True, help="Draw nested depth regions, for up to 3 columns.")
+@options.levels
+@click.option("--bagplot", is_flag=True, help="Draw the bagplot, for up to 2 columns.")
+@options.factor
 @options.point("The query.")
 @options.row("Take row N (from 1) as the query.")
+@options.by("Give each group its own symbol, and its own depths, contours or bagplot.")
 @click.option("--labels", metavar="COLUMN", help="Write this column's text beside the points.")
 @click.option("--no-color", is_flag=True, help="Do not compute the depth of every row.")
+@click.option("--title", metavar="TEXT", help='The title; "" for none.')
+@click.option(
+    "--size", metavar="WxH", callback=_inches, help="In inches (6.4x4.8), or such as 90x70mm."
+)
+@click.option("--dpi", type=int, default=150, metavar="N", help="Dots per inch (150).")
 @options.weights
 @options.fast
 @options.workers
+@options.time_limit("Stop then, write nothing, and exit 3.")
 @options.data_file
 def plot(
     *,
     output: str,
+    contours: bool,
+    counts: list[int],
+    depths: list[Fraction],
+    bagplot: bool,
+    factor: Fraction,
     points: tuple[str, ...],
     rows: tuple[range, ...],
+    by: str | None,
     labels: str | None,
     no_color: bool,
+    title: str | None,
+    size: tuple[float, float] | None,
+    dpi: int,
     weights: str | None,
     fast: bool,
     workers: int,
+    time_limit: float | None,
     **file: Any,
-) -> None:
-    """Draw the rows of FILE coloured by depth, and a halfspace that gives a query its depth.
+) -> Exit:
+    """Draw the rows of FILE coloured by depth, or their depth contours, or their bagplot.
 
-    Above two dimensions the picture is a projection that shows the boundary of the halfspace as a
-    line, and the query defaults to the deepest row.
+    Among the coloured rows, a query gets a halfspace that holds its count. Above two dimensions
+    that picture is a projection, and the query defaults to the deepest row.
 
     \b
-    Example:
+    Examples:
       exacthd plot stars.csv --point 4.4,5 --output stars.png
+      exacthd plot stars.csv --contours --output contours.pdf
+      exacthd plot iris.csv --columns 1,2 --by Species --bagplot --output bags.svg
     """
     source = Source(**file)
     check_single(points, rows, required=False)
-    kind = Path(output).suffix.lower().removeprefix(".")
-    if kind not in _KINDS:
+    options.check_levels(counts, depths)
+    kind = _kind(contours or bool(counts or depths), bagplot or factor != 3)
+    ending = Path(output).suffix.lower().removeprefix(".")
+    if ending not in _ENDINGS:
         raise click.UsageError("The name of --output must end in .png, .svg or .pdf.")
     check_output(output, source.file)
     plotting.require_matplotlib()
-    from matplotlib.figure import Figure  # without pyplot, no display is needed
+    import matplotlib
 
-    data = read_data(source, weights=weights, label=labels)
-    figure = Figure(layout="constrained")
-    ax = plotting.plot(
-        data.points,
-        single_query(points, rows, data),
-        ax=figure.subplots(),
-        labels=map(printable, data.texts(data.roles.labels[0])) if labels else None,
+    from exacthd.plotting.canvas import Canvas
+
+    canvas = Canvas(None, size, dpi, title, pyplot=False)
+    data = read_data(source, weights=weights, by=by, label=labels)
+    sample = _sample(data, source, points, rows, labelled=bool(labels))
+    request = Request(
+        kind=kind,
+        depths=depths or None,
+        counts=counts or None,
+        factor=factor,
         color=not no_color,
         exact=not fast,
-        weights=data.weights,
-        floats=source.floats,
+        time_limit=time_limit,
         workers=workers,
         progress=wants_progress(),
     )
-    names = [c.header or f"column {c.position}" for c in data.roles.coordinates]
-    plotting.name_axes(ax, list(map(printable, names)))
+    try:
+        figure: Any = plotting.draw(sample, request, canvas).figure
+    except TimeLimitExceeded:
+        note("Error: --time-limit was reached, so no picture was written.")
+        return Exit.TIME_LIMIT
     picture = io.BytesIO()
-    figure.savefig(picture, format=kind, dpi=150)
+    with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse the default, Type 3
+        figure.savefig(picture, format=ending, dpi=dpi)
     emit(picture.getvalue(), output)
+    return Exit.OK
+
+
+def _kind(contours: bool, bagplot: bool) -> Kind:
+    if contours and bagplot:
+        raise click.UsageError(
+            "Ask for contours (--contours, --count, --depth) or a bagplot (--bagplot, --factor)."
+        )
+    return "contours" if contours else "bagplot" if bagplot else "points"
+
+
+def _sample(
+    data: Dataset,
+    source: Source,
+    points: tuple[str, ...],
+    rows: tuple[range, ...],
+    *,
+    labelled: bool,
+) -> Sample:
+    sample = read_sample(
+        data.points,
+        single_query(points, rows, data),
+        by=data.groups and map(printable, data.groups),
+        labels=map(printable, data.texts(data.roles.labels[0])) if labelled else None,
+        weights=data.weights,
+        floats=source.floats,
+    )
+    return replace(
+        sample,
+        names=list(map(printable, coordinate_names(data))),
+        numbers=(data.rows + 1).tolist(),
+        query_row=row_indices(rows, data)[0] if rows else sample.query_row,
+    )

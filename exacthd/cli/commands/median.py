@@ -1,0 +1,55 @@
+"""`exacthd median`."""
+
+from typing import Any
+
+import click
+
+import exacthd
+from exacthd.cli import groups, options
+from exacthd.cli.console import Exit, check_output
+from exacthd.cli.inputs import Source, read_data
+from exacthd.cli.results import Results, computed_coordinates, depth_fields, group_field
+from exacthd.cli.writers import FORMATS, write
+
+
+@click.command(short_help="The Tukey median: the centre of the deepest points.")
+@options.by("One median for each group.")
+@options.report
+@options.data_file
+def median(
+    *,
+    by: str | None,
+    weights: str | None,
+    workers: int,
+    time_limit: float | None,
+    output: str | None,
+    form: str | None,
+    **file: Any,
+) -> Exit:
+    """Print the Tukey median of the rows of FILE, and its depth.
+
+    It is the centroid of the points of greatest depth, and seldom one of the rows. CSV and JSON
+    always have its coordinates as exact fractions too.
+
+    \b
+    Example:
+      exacthd median iris.csv --by Species
+    """
+    source = Source(**file)
+    form = options.chosen_format(form, output, *FORMATS)
+    check_output(output, source.file)
+    data = read_data(source, weights=weights, by=by)
+    clouds = groups.split(data)
+    outcome = groups.for_each(
+        clouds,
+        lambda _, X, **keywords: exacthd.median(X, **keywords),
+        time_limit=time_limit,
+        floats=source.floats,
+        workers=workers,
+    )
+    if found := outcome.answers:
+        counts = [centre.count for centre in found.values()]
+        fields = group_field(list(found)) | depth_fields(counts, [clouds[g].total for g in found])
+        points = computed_coordinates(data, [centre.point for centre in found.values()])
+        write(Results(fields, points), form, output)
+    return outcome.report_unfinished()

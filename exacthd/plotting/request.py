@@ -1,0 +1,85 @@
+"""Which picture is wanted, and how its numbers are to be computed."""
+
+import numbers
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+from itertools import islice
+from time import monotonic
+from typing import Any, Literal, TypeAlias, get_args
+
+Kind: TypeAlias = Literal["points", "contours", "bagplot"]
+
+MOST_LEVELS = 2000
+_MOST_COLUMNS = {"contours": 3, "bagplot": 2}
+_LEAST_SECONDS = 1e-9
+
+
+@dataclass(kw_only=True)
+class Request:
+    kind: Kind
+    depths: Any
+    counts: Any
+    factor: Any
+    color: bool
+    exact: bool
+    time_limit: float | None
+    workers: int | Executor
+    progress: bool
+    _start: float = field(default_factory=monotonic, init=False)
+
+    def __post_init__(self) -> None:
+        if self.kind not in get_args(Kind):
+            raise ValueError(f"kind must be 'points', 'contours' or 'bagplot', not {self.kind!r}")
+        self.depths = _levels(self.depths, "depths", _depth)
+        self.counts = _levels(self.counts, "counts", _count)
+        if self.depths and self.counts:
+            raise ValueError("give the contours' depths or their counts, not both")
+        if (self.depths or self.counts) and self.kind != "contours":
+            raise ValueError("depths and counts are the levels of kind='contours'; pass that too")
+        if self.factor != 3 and self.kind != "bagplot":
+            raise ValueError("factor sets the fence of kind='bagplot'; pass that too")
+        limit = self.time_limit
+        if limit is not None and not (isinstance(limit, numbers.Real) and limit > 0):
+            raise ValueError(f"time_limit must be a positive number of seconds, not {limit!r}")
+
+    def check_dimension(self, dimension: int) -> None:
+        if dimension > (most := _MOST_COLUMNS.get(self.kind, dimension)):
+            what = "contours" if self.kind == "contours" else "a bagplot"
+            raise ValueError(
+                f"{what} can be drawn for at most {most} columns, but there are {dimension}; "
+                "choose some of them"
+            )
+
+    def running(self) -> dict[str, Any]:
+        """The options for the next computation, with the time that is left."""
+        left = self.time_limit and max(self._start + self.time_limit - monotonic(), _LEAST_SECONDS)
+        return {"time_limit": left, "workers": self.workers, "progress": self.progress}
+
+
+def _levels(levels: Any, name: str, read: Callable[[Any], Any]) -> list[Any] | None:
+    """The distinct levels, ascending."""
+    if levels is None:
+        return None
+    several = isinstance(levels, Iterable) and not isinstance(levels, str)
+    listed = list(islice(levels, MOST_LEVELS + 1)) if several else [levels]
+    if not 1 <= len(listed) <= MOST_LEVELS:
+        raise ValueError(f"a picture takes from 1 to {MOST_LEVELS:,} {name}")
+    return sorted(set(map(read, listed)))
+
+
+def _count(count: Any) -> int:
+    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
+        raise ValueError(f"counts must be integers from 1 up, not {count!r}; shares go in depths")
+    return int(count)
+
+
+def _depth(depth: Any) -> Fraction:
+    """A float means the decimal that prints it, as for `region`."""
+    if isinstance(depth, bool) or not isinstance(depth, numbers.Real | Decimal):
+        raise TypeError(f"depths must be numbers, not {depth!r}")
+    if not 0 < float(depth) <= 1:
+        raise ValueError(f"depths must be above 0 and at most 1, not {depth}; rows go in counts")
+    return Fraction(str(depth))

@@ -1,0 +1,156 @@
+"""The data of a picture. No other module here knows how input is read."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from exacthd._api import Floats, NanPolicy
+from exacthd._input.containers import lay_out
+from exacthd._input.ratios import Array
+from exacthd._values import (
+    column_names,
+    exact_ratios,
+    fractions,
+    homogeneous,
+    nearest_doubles,
+    read_optional_query,
+)
+
+MOST_GROUPS = 12
+_LARGEST_DRAWN = 1e300
+
+
+class Group(NamedTuple):
+    """Some rows, and the arguments that hand just those to the library."""
+
+    name: str | None
+    indices: Array  # among the sample's rows
+    X: Any
+    reading: dict[str, Any]
+    total: int
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The rows that are not omitted. Arrays of points have one more row: the query, or 0."""
+
+    positions: Array
+    fractions: Callable[[], Array]
+    identities: list[Any]  # equal where the exact points are
+    weights: list[int]
+    numbers: list[int]  # what the user calls each row
+    names: list[str]
+    labels: list[str] | None
+    groups: list[Group]
+    z: Any
+    query_row: int | None  # a row that equals the query
+
+    @property
+    def dimension(self) -> int:
+        return len(self.names)
+
+    @property
+    def grouped(self) -> bool:
+        return self.groups[0].name is not None
+
+    def in_the_plane(self) -> Array:
+        """The positions. On a line, each group gets a strip of its own: y = 0, -1, and so on."""
+        if self.dimension > 1:
+            return self.positions
+        heights = np.zeros(len(self.positions))
+        for number, group in enumerate(self.groups):
+            heights[group.indices] = -number
+        return np.column_stack([self.positions, heights])
+
+
+def read_sample(
+    X: Any,
+    z: Any = None,
+    *,
+    by: Any = None,
+    labels: Any = None,
+    weights: Any = None,
+    floats: Floats = None,
+    nan_policy: NanPolicy = "raise",
+) -> Sample:
+    X = list(X) if isinstance(X, Iterator) else X
+    cloud = read_optional_query(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    size, rows, frequencies = cloud.data.shape[0], cloud.rows, cloud.weights.tolist()
+    members: dict[str | None, Any] = {None: np.arange(len(rows))}
+    if by is not None:
+        members = _members(_for_each_row(by, "by", size, rows), rows)
+    groups = []
+    for name, indices in members.items():
+        own = [frequencies[index] for index in indices]
+        if not any(own):
+            raise ValueError(f"the weights of group {name!r} are all 0; drop its rows")
+        reading = {"weights": None if weights is None else own, "floats": floats}
+        data = X if len(indices) == size else rows_as_given(X, rows[indices])
+        groups.append(Group(name, np.asarray(indices), data, reading, sum(own)))
+    ratios = exact_ratios(cloud)
+    try:
+        positions = nearest_doubles(ratios)
+    except OverflowError:
+        positions = np.array([math.inf])
+    check_drawable(positions)
+    identities = homogeneous(cloud)
+    equal = identities.index(identities[-1])
+    return Sample(
+        positions=positions,
+        fractions=lambda: fractions(ratios),
+        identities=identities,
+        weights=frequencies,
+        numbers=rows.tolist(),
+        names=list(column_names(cloud)),
+        labels=None if labels is None else _for_each_row(labels, "labels", size, rows),
+        groups=groups,
+        z=None if z is None else fractions(ratios.take(-1)).tolist(),
+        query_row=equal if z is not None and equal < len(rows) else None,
+    )
+
+
+def check_drawable(positions: Array) -> None:
+    if np.abs(positions).max() > _LARGEST_DRAWN:
+        raise ValueError(
+            f"numbers beyond {_LARGEST_DRAWN} cannot be drawn; rescale the columns, "
+            "which does not change the depth"
+        )
+
+
+def rows_as_given(X: Any, rows: Any) -> Any:
+    """Some rows with their entries' own types, so that `floats` reads them as it reads X."""
+    blocks = [np.asarray(block)[rows] for block in lay_out(X, "X").blocks]
+    if len({block.dtype for block in blocks}) == 1:
+        return np.hstack(blocks)
+    return list(zip(*(column for block in blocks for column in block.T), strict=True))
+
+
+def _for_each_row(values: Any, name: str, size: int, rows: Array) -> list[str]:
+    """The texts for the kept rows; "" where there is none."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be a sequence with one entry for each row of X")
+    listed = list(values)
+    if len(listed) != size:
+        raise ValueError(f"{name} has length {len(listed)} but X has {size} rows")
+    return ["" if _is_missing(listed[row]) else str(listed[row]) for row in rows]
+
+
+def _is_missing(value: Any) -> bool:
+    return value is None or (not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT"))
+
+
+def _members(names: list[str], rows: Array) -> dict[str | None, Any]:
+    members: dict[str | None, Any] = {}
+    for index, name in enumerate(names):
+        if not name:
+            raise ValueError(f"by has no group for row {rows[index]}; give it one, or drop the row")
+        members.setdefault(name, []).append(index)
+    if len(members) > MOST_GROUPS:
+        raise ValueError(
+            f"a picture can tell {MOST_GROUPS} groups apart, but there are {len(members)}; "
+            "draw a few at a time"
+        )
+    return members
