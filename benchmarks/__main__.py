@@ -6,7 +6,7 @@ import re
 import sys
 from pathlib import Path
 
-from benchmarks import grid
+from benchmarks import grid, plane
 from benchmarks.measure import isolated, scenario
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -23,6 +23,8 @@ SCENARIOS = [
 
 
 def run(section: str, seeds: int, write: bool) -> str:
+    if section == "plane":
+        return plane.report()
     if section != "grid":
         found = isolated(scenario, section, seeds)
         assert found is not None

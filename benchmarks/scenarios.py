@@ -52,24 +52,6 @@ def real_data(seeds: int) -> str:
     return table([*header, "Rows that differ"], rows)
 
 
-def plane(seeds: int) -> str:
-    rows = []
-    for kind in KINDS:
-        for name, n in {"one query": 10**6, "all rows": 2000}.items():
-            times = []
-            for seed in range(seeds):
-                X = cloud(kind, 2, n, seed)
-                queries = X if name == "all rows" else np.zeros((1, 2))
-                ours, counts = timed(exacthd.depth_count, queries, X, exact=False)
-                theirs, their_counts = _peer(queries, X)
-                times.append((ours, theirs, np.count_nonzero(counts != their_counts)))
-            ours, theirs, _ = np.median(times, axis=0)
-            differ = sum(found[2] for found in times)
-            rows.append([f"{name}, n = {n:,}", kind, *map(duration, (ours, theirs))])
-            rows[-1] += [ratio(theirs / ours), differ]
-    return table(["Task", "Data", "Fast", "Peer", "Peer / fast", "Counts that differ"], rows)
-
-
 def distortion(seeds: int) -> str:
     rows = []
     for kind in KINDS:

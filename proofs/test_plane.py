@@ -107,7 +107,7 @@ def test_high_words_past_the_margin_have_the_true_sign():
     ("name", "shrunken", "check"),
     [
         ("MARGIN", 1, check_high_words),
-        ("_doubt", lambda parity, partner: (parity & 1) * abs(partner) // 4 * 3, check_doubt),
+        ("_doubt", lambda *ends, doubt=signs._doubt: doubt(*ends) // 3 * 2, check_doubt),
     ],
 )
 def test_a_shrunken_bound_fails(monkeypatch, name, shrunken, check):
@@ -143,9 +143,11 @@ def test_ranges():
     assert greatest < 2 ** (s.DIGIT_BITS * s.PLACES)
     assert (2**s.MAX_BITS - 1 << 52).bit_length() <= greatest.bit_length()
     assert 2 * (2045 // s.DIGIT_BITS) + 4 < 2 * s.PLACES
-    assert 8 * s.PLACES * 4**s.DIGIT_BITS < 2**62
+    place, base = 8 * s.PLACES * 4**s.DIGIT_BITS, 2**s.DIGIT_BITS
+    assert place < signs._DECISIVE * (base - 1)
+    assert signs._DECISIVE * base + place < 2**63
     difference = 2 * (s.FAR - 1)
-    assert 8 * (difference + 1) <= signs.MARGIN * 2**64
+    assert 2 * 8 * signs._doubt(*[1 - s.FAR, s.FAR - 1] * 2) <= signs.MARGIN * 2**64
     assert 2 * 2 * (2 * s.FAR + difference) <= signs.MARGIN * 2**64
     key = 2 * difference * s.FAR // 2**64 + 1
     assert s.FAR <= sectors._FAR_KEY - key < sectors._FAR_KEY + key < 2**63

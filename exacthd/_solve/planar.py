@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from exacthd._compile import kernels
 from exacthd._input.floats import ordinals
+from exacthd._input.repeats import representatives
 from exacthd._run.pool import Assignment, Pool, Stopped
 from exacthd.plane import KERNEL, kernel
 from exacthd.plane.sites import make_sites
@@ -21,9 +22,10 @@ _Array: TypeAlias = NDArray[Any]
 _Narrow: TypeAlias = Callable[[Ints, Ints, Ints], None]
 
 # Only speed depends on these.
-_SHARED_FROM = 100  # points and queries, each; for fewer, sorting costs more than it saves
+_SHARED_FROM = 250  # points and queries, each; for fewer, sorting costs more than it saves
+_FEW_ROWS = 2000
 _QUERIES_PER_POINT = 8  # in one sort, where a query costs time even though it weighs nothing
-_SECTORS = 0.075  # times size**(2/3), this many balance the sorting with the searching
+_SECTORS = 0.08  # times size**(2/3), this many balance the sorting with the searching
 _SECTORS_PER_SURVEY = 4
 _SAMPLES_PER_SECTOR = 8
 _CROSSING_SECONDS = 3e-8
@@ -41,8 +43,9 @@ def run(points: _Array, queries: _Array, weights: Ints, pool: Pool, narrow: _Nar
         raise TypeError("points and queries must both be floats or both be integers")
     kernels.load(KERNEL)
     if min(len(points), len(queries)) < _SHARED_FROM:
+        points, weights = _without_repeats(points, weights)
         if sites := make_sites([points, queries], weights):
-            _drive(pool, _one_by_one(sites, len(points), pool, narrow))
+            _drive(pool, _one_by_one(sites, len(queries), pool, narrow))
         return
     batches = -(-len(queries) // (_QUERIES_PER_POINT * len(points)))
     for batch in np.array_split(np.arange(len(queries)), batches):
@@ -56,6 +59,16 @@ def run(points: _Array, queries: _Array, weights: Ints, pool: Pool, narrow: _Nar
 
 def _drive(pool: Pool, assignments: Iterator[Assignment]) -> None:
     pool.drive(lambda: next(assignments, None))
+
+
+def _without_repeats(points: _Array, weights: Ints) -> tuple[_Array, Ints]:
+    """Merge equal rows if there are many. Unlike `_distinct`, this does not sort."""
+    hashable = len(points) >= _FEW_ROWS and points.dtype != object
+    if not hashable or (chosen := representatives(points.view(np.uint64))) is None:
+        return points, weights
+    merged = np.zeros_like(weights)
+    np.add.at(merged, chosen, weights)
+    return points[merged > 0], merged[merged > 0]
 
 
 def _distinct(values: _Array) -> tuple[Ints, Ints]:
@@ -91,12 +104,12 @@ class _CountJob:
         return counts
 
 
-def _one_by_one(sites: Sites, points: int, pool: Pool, narrow: _Narrow) -> Iterator[Assignment]:
+def _one_by_one(sites: Sites, queries: int, pool: Pool, narrow: _Narrow) -> Iterator[Assignment]:
     def receive(start: int, counts: Ints) -> None:
         narrow(start + np.arange(len(counts)), counts, counts)
 
-    size = len(sites.weights)
-    for start, stop, brief in _shares(size - points, points * _CROSSING_SECONDS, sites, pool):
+    points = len(sites.weights)
+    for start, stop, brief in _shares(queries, points * _CROSSING_SECONDS, sites, pool):
         job = _CountJob(sites, range(points + start, points + stop), pool.stop)
         yield Assignment(job, partial(receive, start), brief)
 

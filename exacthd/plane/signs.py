@@ -12,6 +12,9 @@ from exacthd.plane.structures import COARSE_BITS, DIGIT_BITS, FAR, Ints, Sites
 # Past this, the high word of a coarse cross product, or a difference of two, has the true sign.
 MARGIN = 2
 
+# Lower places cannot change the sign of a sum whose leading places reach this.
+_DECISIVE = 2**36
+
 _DIGIT_MASK = (1 << DIGIT_BITS) - 1
 
 
@@ -54,20 +57,18 @@ def turn(sites: Sites, sums: Ints, a: int, b: int, c: int, d: int) -> int:
     ax, bx, cx, dx = coarse[a, 0], coarse[b, 0], coarse[c, 0], coarse[d, 0]
     ay, by, cy, dy = coarse[a, 1], coarse[b, 1], coarse[c, 1], coarse[d, 1]
     if max(ax, bx, cx, dx) < FAR:
-        ux, uy, vx, vy = bx - ax, by - ay, dx - cx, dy - cy
-        doubt = max(
-            _doubt(ax | bx, vy), _doubt(ay | by, vx), _doubt(cx | dx, uy), _doubt(cy | dy, ux)
-        )
-        sign = cross_sign(ux, uy, vx, vy, doubt)
+        doubt = _doubt(ax, bx, cy, dy) + _doubt(ay, by, cx, dx)
+        sign = cross_sign(bx - ax, by - ay, dx - cx, dy - cy, doubt)
         if sign or not doubt:
             return sign
     return _exact_turn(sites, sums, a, b, c, d)
 
 
 @inlined
-def _doubt(parity: int, partner: int) -> int:
-    """Bound half of what a factor, if it was rounded, does to its product with `partner`."""
-    return (parity & 1) * (abs(partner) + 1)
+def _doubt(a: int, b: int, c: int, d: int) -> int:
+    """Bound an eighth of the error in the coarse product (b - a) * (d - c)."""
+    first, second = (a & 1) + (b & 1), (c & 1) + (d & 1)
+    return first * ((abs(d - c) + second + 7) >> 3) + second * ((abs(b - a) + 7) >> 3)
 
 
 @helper
@@ -76,11 +77,13 @@ def _exact_turn(sites: Sites, sums: Ints, a: int, b: int, c: int, d: int) -> int
     words, low, high = sites.words, len(sums), 0
     for term in range(8):
         axis, from_a, from_c = term & 1, (term >> 1) & 1, term >> 2
-        sign = 1 - 2 * (axis ^ from_a ^ from_c)
+        p, q, sign = a if from_a else b, c if from_c else d, 1 - 2 * (axis ^ from_a ^ from_c)
+        if p == q:  # The two products of a site with itself cancel.
+            continue
         for i in range(words.shape[2]):
-            first, p0, p1, p2 = _digits(words[a if from_a else b, axis, i], sign)
+            first, p0, p1, p2 = _digits(words[p, axis, i], sign)
             for j in range(words.shape[2]):
-                second, q0, q1, q2 = _digits(words[c if from_c else d, 1 - axis, j], 1)
+                second, q0, q1, q2 = _digits(words[q, 1 - axis, j], 1)
                 if (p0 | p1 | p2) and (q0 | q1 | q2):
                     place = first + second
                     sums[place] += p0 * q0
@@ -89,13 +92,14 @@ def _exact_turn(sites: Sites, sums: Ints, a: int, b: int, c: int, d: int) -> int
                     sums[place + 3] += p1 * q2 + p2 * q1
                     sums[place + 4] += p2 * q2
                     low, high = min(low, place), max(high, place + 5)
-    carry = remainders = 0
-    for place in range(low, high):
-        carry += sums[place]
-        remainders |= carry & _DIGIT_MASK
-        carry >>= DIGIT_BITS
-        sums[place] = 0
-    return -1 if carry < 0 else min(carry | remainders, 1)
+    used, leading = sums[low:high], 0
+    for place in range(len(used) - 1, -1, -1):
+        if abs(leading) >= _DECISIVE:
+            break
+        leading = leading * (1 << DIGIT_BITS) + used[place]
+    for place in range(len(used)):
+        used[place] = 0
+    return min(max(leading, -1), 1)
 
 
 @inlined

@@ -21,16 +21,15 @@ _OUTLIER_BITS = 12  # how many of the coarse bits the bulk of a column gives up 
 def make_sites(parts: list[NDArray[Any]], weights: Ints) -> Sites | None:
     """Return the rows of `parts` as sites, or None if they are too wide or too many.
 
-    The parts are all float64 or all integers. Sites past the end of `weights` weigh nothing.
+    The parts are all float64 or all integers. Rows past the end of `weights` are only queries.
     """
     values = np.ascontiguousarray(np.concatenate([*parts, np.zeros((3, 2), parts[0].dtype)]))
     for axis in range(2):
         values[axis - 2, axis] = _usual_size(values[:-3, axis])
     if len(values) > MAX_SITES or (terms := _terms(values)) is None:
         return None
-    padded = np.zeros(len(values) - 3, np.int64)
-    padded[: len(weights)] = weights
-    sites = Sites(terms.view(np.int64), np.empty(values.shape, np.int64), padded)
+    weights = np.require(weights, np.int64, ["C_CONTIGUOUS", "ALIGNED", "WRITEABLE"])
+    sites = Sites(terms.view(np.int64), np.empty(values.shape, np.int64), weights)
     kernel.fill_coarse(sites, *(_unit(terms[:, axis], terms[axis - 2, axis]) for axis in range(2)))
     return sites
 

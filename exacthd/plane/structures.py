@@ -30,7 +30,7 @@ class Sites(NamedTuple):
 
     words: Ints  # [site, axis]: terms that add up to the coordinate, each in the bits of a float64
     coarse: Ints  # [site, axis]: the leading bits, odd if any were dropped; or FAR in axis 0
-    weights: Ints  # [site], without the landmarks
+    weights: Ints  # [site], for the first sites; the others are never counted
 
 
 class Room(NamedTuple):

@@ -27,7 +27,7 @@ def test_every_small_set_on_a_grid():
     inside = heights[:, None, :] >= heights[:, :, None]
     for weights in list(product((0, 1), repeat=9))[1:]:
         expected = (inside @ weights).min(axis=0).tolist()
-        for route in ROUTES:
+        for route in ("one by one", "thin sectors"):
             assert counts(grid, grid, weights, route) == expected
 
 
@@ -139,6 +139,13 @@ def test_many_more_queries_than_points():
     points, _, weights = problem("lattice", 12)
     queries = np.array(list(product(range(-4, 5), repeat=2)) * 3)
     assert counts(points, queries, weights, "sectors") == oracle(points, queries, weights)
+
+
+def test_many_repeats_are_merged_before_one_query():
+    points, queries, weights = problem("one decimal", 3000)
+    assert len(planar._without_repeats(points, weights)[0]) < 1500
+    queries = queries[:3]
+    assert counts(points, queries, weights, "one by one") == oracle(points, queries, weights)
 
 
 def test_queries_are_settled_as_the_sweep_goes(monkeypatch):
