@@ -3,6 +3,7 @@
 import doctest
 import re
 import shutil
+import sys
 from pathlib import Path
 from textwrap import dedent
 
@@ -32,6 +33,9 @@ def scratch_folder(tmp_path, monkeypatch):
         shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "Agg")
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 def run_session(text, namespace, name, line=0):
@@ -68,6 +72,15 @@ def test_page(page):
 def test_docstring(module, name):
     public = {key: getattr(module, key) for key in module.__all__}
     run_session(public[name].__doc__, {"exacthd": exacthd, **public}, name)
+
+
+def test_the_pictures_are_those_that_the_pages_show():
+    shown = {
+        page.parent / target
+        for page in PAGES
+        for target in re.findall(r"!\[.*\]\((.*pictures/.*)\)", page.read_text(encoding="utf-8"))
+    }
+    assert shown == set((ROOT / "docs" / "pictures").iterdir())
 
 
 @pytest.mark.parametrize("last", ["```pycon\n>>> x\n2\n```", "```python\nassert x == 2\n```"])

@@ -128,7 +128,7 @@ def _subject(sample: Sample, deepest: int | None) -> str:
     if row is None:
         return "The query (star)"
     label = f", {shortened(sample.labels[row])}" if sample.labels and sample.labels[row] else ""
-    return f"{'Row' if deepest is None else 'The deepest row,'} {sample.numbers[row]}{label} (star)"
+    return f"Row {sample.numbers[row]}{label} (star{'' if deepest is None else '; the deepest'})"
 
 
 def _draw_dots(canvas: Canvas, marks: Marks, points: Array, depths: Array | None) -> None:

@@ -63,7 +63,10 @@ def draw(canvas: Canvas, marks: Marks, bodies: list[Body]) -> None:
     if faces:
         width = float(np.clip(4 / len(faces) ** 0.5, 0.12, 0.6))
         paint = {"facecolors": np.vstack(colours), "edgecolors": edges, "linewidths": width}
-        ax.add_collection3d(Poly3DCollection(faces, zorder=2, **paint))
+        # Matplotlib would pad the shorter faces with arbitrary memory, and scale the view to it.
+        longest = max(map(len, faces))
+        padded = [np.pad(face, [(0, longest - len(face)), (0, 0)], "edge") for face in faces]
+        ax.add_collection3d(Poly3DCollection(np.array(padded), zorder=2, **paint))
 
     points = sample.positions[marks.first]
     ax.add_artist(_Dots(ax, marks, points, screens))

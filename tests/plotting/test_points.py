@@ -72,7 +72,7 @@ def test_a_projection_names_its_row_and_its_axes(ax):
     frame = pd.DataFrame([[np.nan] * 3, *SPACE], columns=[*"abc"])
     plot(frame, ax=ax, nan_policy="omit", labels=[f"r{i}" for i in range(12)])
     row = int(np.argmax([brute_count(x, SPACE) for x in SPACE]))
-    assert ax.get_title().startswith(f"The deepest row, {row + 1}, r{row + 1} (star)")
+    assert ax.get_title().startswith(f"Row {row + 1}, r{row + 1} (star; the deepest)")
     axes = np.array([loadings(label, "abc") for label in (ax.get_xlabel(), ax.get_ylabel())])
     # Two digits are written of each loading, and a coordinate differs from the row's by 18 at most.
     assert np.abs((np.array(SPACE) - SPACE[row]) @ axes.T - drawn(ax)[0]).max() < 3 * 18 * 0.005
