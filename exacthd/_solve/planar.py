@@ -23,14 +23,14 @@ _Narrow: TypeAlias = Callable[[Ints, Ints, Ints], None]
 
 # Only speed depends on these.
 _SHARED_FROM = 250  # points and queries, each; for fewer, sorting costs more than it saves
-_FEW_ROWS = 2000
+_FEW_ROWS = 2000  # are not searched for repeats
 _QUERIES_PER_POINT = 8  # in one sort, where a query costs time even though it weighs nothing
 _SECTORS = 0.08  # times size**(2/3), this many balance the sorting with the searching
-_SECTORS_PER_SURVEY = 4
+_SECTORS_PER_SURVEY = 4  # narrow sectors in a wide one
 _SAMPLES_PER_SECTOR = 8
 _CROSSING_SECONDS = 3e-8
 _SECTOR_SECONDS = 4e-7  # for each site
-_BRIEF_SECONDS = 0.05
+_BRIEF_SECONDS = 0.05  # a job this short may hold up Ctrl-C
 
 
 def run(points: _Array, queries: _Array, weights: Ints, pool: Pool, narrow: _Narrow) -> None:
@@ -81,7 +81,9 @@ def _distinct(values: _Array) -> tuple[Ints, Ints]:
     return rows, numbers
 
 
-def _shares(count: int, seconds_each: float, sites: Sites, pool: Pool) -> Iterator[Any]:
+def _shares(
+    count: int, seconds_each: float, sites: Sites, pool: Pool
+) -> Iterator[tuple[int, int, bool]]:
     """Cut range(count) into jobs. Yield the start and stop of each, and whether it is brief."""
     seconds_each *= sites.words.shape[2] ** 2
     size = min(int(pool.slice_seconds / seconds_each) + 1, -(-count // pool.size))

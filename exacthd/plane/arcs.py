@@ -61,7 +61,8 @@ def count_around(sites: Sites, room: Room, query: int) -> int:
 @helper
 def search(sites: Sites, room: Room, query: int, total: int, best: int) -> int:
     """Lower `best` to the lightest side in the first arc. It allows for both ends already."""
-    arcs, pending, dice = room.arcs, 1, 1
+    arcs, pending = room.arcs, 1
+    dice = 1  # 31 pseudo-random bits
     while pending:
         pending -= 1
         arc = arcs[pending]
