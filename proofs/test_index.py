@@ -10,6 +10,7 @@ PROOFS = Path(__file__).parent
 PAGES = sorted(PROOFS.glob("*.md"))
 INDEX = (PROOFS / "README.md").read_text(encoding="utf-8")
 CODE = re.compile(r"`((?:exacthd|proofs|tests)/[\w/]+\.py(?:::[\w.]+)?)`")
+THEOREM = re.compile(r"`(proofs/formal/[\w/]+\.v)::(\w+)`")
 LINK = re.compile(r"\]\(([\w./-]+\.md)(?:#([\w-]+))?\)")
 
 
@@ -37,6 +38,11 @@ def code_exists(reference):
     return True
 
 
+def theorem_exists(file, name):
+    path = PROOFS.parent / file
+    return path.is_file() and re.search(rf"^(Theorem|Lemma) {name}\b", path.read_text(), re.M)
+
+
 def link_exists(file, anchor):
     if not (PROOFS / file).is_file():
         return False
@@ -49,6 +55,7 @@ def link_exists(file, anchor):
 def test_references_exist(page):
     text = page.read_text(encoding="utf-8")
     assert [reference for reference in CODE.findall(text) if not code_exists(reference)] == []
+    assert [theorem for theorem in THEOREM.findall(text) if not theorem_exists(*theorem)] == []
     assert [link for link in LINK.findall(text) if not link_exists(*link)] == []
 
 
@@ -62,4 +69,5 @@ def test_index_names_every_page_and_test_file():
 def test_broken_references_are_seen():
     assert not code_exists("proofs/missing.py")
     assert not code_exists("proofs/rules.py::Region.missing")
+    assert not theorem_exists("proofs/formal/Statements.v", "Theorem_5")
     assert not link_exists("paper.md", "proposition-5")
