@@ -1,10 +1,10 @@
 """Check an exacthd certificate with nothing but Python's standard library.
 
-    python plain_checker.py CERTIFICATE DATA --query=1,2.5,-1/3 [--weights FILE] [--floats binary]
+    python plain_checker.py CERTIFICATE DATA --query=1,2.5,-1/3 [--columns a,b,c] ...
 
-DATA holds one point to a line, its numbers separated by commas or spaces, and may start with a
-line of names. This file is the executable specification of format version 1. It is written to be
-read, not to be fast.
+DATA is delimited text with one point to a line. The exit status is 0 if the count is proved, 1 if
+it is not, and 2 if a file cannot be read. The code down to `check` is the executable specification
+of format version 1, and the rest reads the files. It is written to be read, not to be fast.
 
 Upper bound: the closed halfspace of `direction` holds exactly `count`. Lower bound: tilting a
 direction until no point but the query is on its boundary never adds a point. The tree divides
@@ -12,6 +12,7 @@ these directions into regions, and shows that each region's halfspaces hold at l
 """
 
 import argparse
+import csv
 import json
 import math
 import re
@@ -23,7 +24,10 @@ from typing import Any
 
 DONE, ORTHANTS, BRANCH, PACK, SPLIT = range(5)
 KEYS = {"format", "version", "count", "total", "rows", "direction", "merges", "frame", "tree"}
+NUMBER = re.compile(r"[-+\u2212]?(\d+/\d+|(\d+(\.\d*)?|\.\d+)([eE][-+]?\d{1,6})?)", re.ASCII)
+NAME = re.compile(r"(?!(nan?|n/a|inf|infinity|null|none)$)[#_ ]*[^\W\d].*|#", re.IGNORECASE)
 
+Row = tuple[int, list[str]]  # a line's number, and its cells
 Vector = Sequence[Any]  # of integers and fractions
 Vectors = Sequence[Vector]
 Decided = dict[int, bool]  # for each ray that the path has decided: is it inside?
@@ -156,7 +160,9 @@ def check(certificate: Any, z: Vector, X: Vectors, weights: Sequence[int]) -> in
     require(certificate["format"] == "exacthd certificate", "file: another format")
     require(repr(certificate["version"]) == "1", "file: not version 1")
     require(isinstance(certificate["frame"], list), "file: the frame is not a list")
-    (count,), (total,), (rows,) = (integers(certificate[key]) for key in ("count", "total", "rows"))
+    sizes = [integers(certificate[key]) for key in ("count", "total", "rows")]
+    require(all(len(size) == 1 for size in sizes), "file: count, total or rows is not one integer")
+    (count,), (total,), (rows,) = sizes
     merges, tree = (integers(certificate[key], "[0-9]{1,10}") for key in ("merges", "tree"))
     direction = integers(certificate["direction"])
     frame = [integers(row) for row in certificate["frame"]]
@@ -183,36 +189,125 @@ def check(certificate: Any, z: Vector, X: Vectors, weights: Sequence[int]) -> in
     return count
 
 
-def numbers(line: str, floats: str = "decimal") -> list[Fraction]:
-    words = [word.strip('"') for word in re.split(r"\s*,\s*|\s+", line.strip())]
-    return [Fraction(float(word) if floats == "binary" else word) for word in words]
+def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    require(len(dict(pairs)) == len(pairs), "the certificate has a key twice")
+    return dict(pairs)
 
 
-def table(path: Path, floats: str = "decimal") -> list[list[Fraction]]:
-    lines = [line for line in path.read_text("utf-8-sig").splitlines() if line.strip()]
-    has_names = bool(lines) and not re.search(r'(^|[\s,])"?[-+]?\.?[0-9]', lines[0])
-    return [numbers(line, floats) for line in lines[has_names:]]
+def number(text: str, floats: str = "decimal") -> Fraction:
+    require(NUMBER.fullmatch(text), f"{text!a} is not a number")
+    text = text.replace("\N{MINUS SIGN}", "-")
+    return Fraction(float(text) if floats == "binary" else text)
 
 
-def main() -> None:
+def say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def table(path: Path, header: int | None, delimiter: str | None) -> tuple[list[str], list[Row]]:
+    """The names of the columns, and the rows of text below them."""
+    text = path.read_text("utf-8-sig", "replace")
+    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
+    require(lines and lines[-1][0] >= (header or 0), f"{path} has no rows")
+    mark = delimiter or next((mark for mark in ";,\t" if mark in lines[-1][1]), " ")
+    rows = []
+    for n, line in lines:
+        if n < (header or 0):
+            say(f"skipped: {path} line {n}, above the header: {line!a}")
+            continue
+        line = " ".join(line.split()) if mark == " " else line
+        cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True, strict=True))
+        rows.append((n, [cell.strip() for cell in cells]))
+    first, width = rows[0][1], len(rows[-1][1])
+    # Unasked, skip only a row of plain words: any other may be a point that was written badly.
+    if header or (header is None and any(first) and all(map(NAME.fullmatch, filter(None, first)))):
+        say(f"skipped: {path} line {rows.pop(0)[0]}, as names: {first!a}")
+        names = [""] * (len(first) == width - 1) + first  # R does not name its row names
+    else:
+        names = [str(j + 1) for j in range(width)]
+    require(rows, f"{path} has no rows")
+    for n, cells in rows:
+        require(len(cells) == len(names), f"line {n} has {len(cells)} cells, not {len(names)}")
+    return names, rows
+
+
+def columns(wanted: str, names: list[str]) -> list[int]:
+    """The indices of a list like age,3,5-7."""
+    found = []
+    for name in wanted.split(","):
+        span = re.fullmatch(r"([1-9][0-9]*)(?:-([0-9]+))?", name)
+        if names.count(name) == 1:
+            found.append(names.index(name))
+        elif span and int(span[1]) <= (last := int(span[2] or span[1])) <= len(names):
+            found += range(int(span[1]) - 1, last)
+        else:
+            raise ValueError(f"no single column {name!a} among {names!a}")
+    return found
+
+
+def read_problem(given: argparse.Namespace) -> tuple[Vector, Vectors, list[int]]:
+    """The query, the points and the weights. Says what it reads and what it skips."""
+    names, rows = table(given.data, given.header, given.delimiter)
+    counted = columns(given.weights_column, names) if given.weights_column else []
+    numeric = (j for j in range(len(names)) if any(NUMBER.fullmatch(r[j]) for _, r in rows))
+    used = [j for j in numeric if names[j] and j not in counted]
+    used = columns(given.columns, names) if given.columns else used
+    if unused := [names[j] for j in range(len(names)) if j not in used + counted]:
+        say(f"skipped: the columns {unused!a}")
+    points, listed = {}, []
+    for position, (n, cells) in enumerate(rows, 1):
+        if bad := [cells[j] for j in used + counted if not NUMBER.fullmatch(cells[j])]:
+            fault = f"line {n}: {bad[0]!a} is not a number"
+            require(given.omit_missing, f"{fault}; see --header, --columns and --omit-missing")
+            say(f"skipped: {fault}")
+        else:
+            points[position] = [number(cells[j], given.floats) for j in used]
+            listed.append([cells[j] for j in counted] or ["1"])
+    if given.weights:
+        listed = [cells for _, cells in table(given.weights, None, None)[1]]
+    require(all(len(w) == 1 == number(w[0]).denominator for w in listed), "weights: not integers")
+    if given.query is None:
+        require(given.row in points, f"there is no complete row {given.row}")
+        z = points[given.row]
+    else:
+        z = [number(word, given.floats) for word in re.split(r"\s*,\s*|\s+", given.query.strip())]
+    say(f"read: {len(points)} rows of the columns {[names[j] for j in used]!a}, as {given.floats}")
+    say(f"read: the query {', '.join(map(str, z))}")
+    require(used and len(z) == len(used), "the query and the rows differ in length; see --columns")
+    return z, list(points.values()), [int(number(w[0])) for w in listed]
+
+
+def main() -> int:
     parser = argparse.ArgumentParser(description="Check an exacthd certificate.")
     parser.add_argument("certificate", type=Path)
     parser.add_argument("data", type=Path, help="one point to a line")
-    parser.add_argument("--query", required=True, help="for example --query=-1,2.5,1/3")
-    parser.add_argument("--weights", type=Path, help="a file with one integer to a line")
+    query = parser.add_mutually_exclusive_group(required=True)
+    query.add_argument("--query", "--point", help="for example --query=-1,2.5,1/3")
+    query.add_argument("--row", type=int, help="the row, from 1, that is the query")
+    counts = parser.add_mutually_exclusive_group()
+    counts.add_argument("--weights", type=Path, help="a file with one integer to a line")
+    counts.add_argument("--weights-column", help="the column that holds the weights")
+    parser.add_argument("--columns", help="the coordinates, such as age,nodes or 1-3")
+    parser.add_argument("--header", type=int, help="the line with the names; 0 if there is none")
+    parser.add_argument("--delimiter", help="one character")
+    parser.add_argument("--omit-missing", action="store_true", help="skip incomplete rows")
     parser.add_argument("--floats", choices=["decimal", "binary"], default="decimal")
     given = parser.parse_args()
     sys.set_int_max_str_digits(0)
     try:
-        z, X = numbers(given.query, given.floats), table(given.data, given.floats)
-        listed = table(given.weights) if given.weights else [[Fraction(1)]] * len(X)
-        require(all(len(w) == 1 == w[0].denominator for w in listed), "weights: not integers")
-        weights = [int(w[0]) for w in listed]
-        count = check(json.loads(given.certificate.read_bytes()), z, X, weights)
-    except (ArithmeticError, OSError, RecursionError, ValueError) as error:
-        sys.exit(f"not proved: {error}")
-    print(f"proved: count {count} of {sum(weights)}")
+        certificate = json.loads(given.certificate.read_bytes(), object_pairs_hook=unique_keys)
+        z, X, weights = read_problem(given)
+    except (ArithmeticError, OSError, RecursionError, TypeError, ValueError, csv.Error) as error:
+        say(f"cannot read: {error}")
+        return 2
+    try:
+        print(f"proved: count {check(certificate, z, X, weights)} of {sum(weights)}")
+    except ValueError as error:
+        malformed = str(error).startswith("file:")
+        say(f"{'cannot read' if malformed else 'not proved'}: {error}")
+        return 2 if malformed else 1
+    return 0
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

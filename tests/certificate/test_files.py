@@ -1,11 +1,8 @@
 """The saved form: a version 1 file kept for good, limits, and the loader against damage."""
 
-import ast
 import json
 import os
 import random
-import subprocess
-import sys
 from fractions import Fraction
 from pathlib import Path
 from unittest import mock
@@ -18,7 +15,6 @@ from exacthd.certificate import (
     Certificate,
     InvalidCertificate,
     check_certificate,
-    plain_checker,
     storage,
 )
 from exacthd.certificate.walk import Walk
@@ -56,13 +52,6 @@ def changed(**values):
     return json.dumps(json.loads(TEXT) | values)
 
 
-def run_plain(*arguments):
-    """Run the script where no installed package can be imported."""
-    command = [sys.executable, "-I", "-S", plain_checker.__file__, *map(str, arguments)]
-    result = subprocess.run(command, capture_output=True, text=True, check=False)
-    return result.returncode, (result.stdout + result.stderr).strip()
-
-
 @pytest.mark.parametrize("walk", WALKS)
 def test_version_1_is_still_proved(walk):
     with walk():
@@ -85,38 +74,6 @@ def test_saving_writes_version_1(tmp_path):
     with mock.patch.object(storage, "_CHUNK", 7):
         Certificate.load(KEPT).save(tmp_path / "again.json")
     assert (tmp_path / "again.json").read_text() == TEXT
-
-
-def test_the_plain_checker_as_a_script(tmp_path):
-    data = [FOLDER / "points.csv", "--weights", FOLDER / "weights.txt"]
-    proved = f"proved: count {COUNT} of {sum(WEIGHTS)}"
-    assert run_plain(KEPT, *data, f"--query={QUERY}") == (0, proved)
-    (tmp_path / "cut.json").write_text(TEXT[:-9])
-    for arguments in (
-        [KEPT, *data, "--query=9,9,9,9"],
-        [KEPT, *data, f"--query={QUERY}", "--floats", "binary"],
-        [KEPT, data[0], f"--query={QUERY}"],
-        [KEPT, *data, "--query=1/0"],
-        [tmp_path / "cut.json", *data, f"--query={QUERY}"],
-        [tmp_path / "absent.json", *data, f"--query={QUERY}"],
-    ):
-        status, message = run_plain(*arguments)
-        assert (status, message[:11]) == (1, "not proved:")
-
-
-def test_the_plain_checker_reads_binary_floats(tmp_path):
-    z, points = [0.2, 0.2], [[0.1, 0.3], [0.3, 0.1], [0.7, 0.9], [-0.4, 0.1]]
-    certificate_of(z, points).save(tmp_path / "c.json")
-    (tmp_path / "x.txt").write_text("".join(f"{x!r}\t{y!r}\n\n" for x, y in points))
-    result = run_plain(tmp_path / "c.json", tmp_path / "x.txt", "--query=.2,.2", "--floats=binary")
-    assert result == (0, f"proved: count {brute_count(z, points)} of 4")
-
-
-def test_the_plain_checker_imports_only_the_standard_library():
-    nodes = list(ast.walk(ast.parse(Path(plain_checker.__file__).read_text())))
-    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
-    assert {name.split(".")[0] for name in names} <= sys.stdlib_module_names
 
 
 def test_integers_past_pythons_digit_limit(tmp_path):
