@@ -106,6 +106,8 @@ def test_calculated_formulas_may_give_zero_or_empty_text():
     assert read(zeros).points == rows("1 2 0; 3 4 0")
     empty = edited(zeros, ("><f>", ' t="str"><f>'), ("</f><v>0</v>", "</f><v></v>"))
     assert read(empty).points == rows("1 2; 3 4")
+    shown = NO_RESULT.replace("/>", "><text:p/></table:table-cell>")
+    assert read(ods(ods_row(1, 2, shown), ods_row(3, 4, shown))).points == rows("1 2; 3 4")
 
 
 def test_an_uncalculated_total_is_skipped_like_any_other():

@@ -145,7 +145,7 @@ def test_stata():
     [
         (parquet({"x": [1, 2]})[:-20], "not a readable Parquet"),
         (parquet({"x": pa.array([], pa.int8())}), "empty"),
-        (stata(SURVEY, version=118)[:900], "not a readable Stata"),
+        (stata(SURVEY, version=118)[:-30], "not a readable Stata"),
         (b"$FL2@(#) SPSS", "not a readable SPSS"),
         (from_r("ascii.rds")[:200], "not a readable R"),
         (from_r("function.rds"), "no data frame"),

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from exacthd._input.text import read_text
 from exacthd.cli.files.columns import decimal_marks, numbers, require_results
-from exacthd.cli.files.numbers import is_missing
+from exacthd.cli.files.numbers import accounted, is_missing
 from exacthd.cli.files.roles import Roles
 from exacthd.cli.files.table import Column, FileError, Table, excerpt
 
@@ -108,7 +108,9 @@ def _account_for_gaps(
         problem = "the value is missing"
     if marks.get(column) == "," and not is_missing(cell):
         problem += " with a decimal comma"
-    if len(rows) == table.size:
+    if inner := accounted(cell):
+        remedy = f"it may mean -{inner} or {inner}, so save such cells with a plain sign"
+    elif len(rows) == table.size:
         remedy = "no row is complete, so choose other --columns or set --decimal"
     elif len(rows) == 1:
         remedy = "correct it, drop the row with --omit-missing, or choose other --columns"

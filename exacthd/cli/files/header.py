@@ -3,8 +3,8 @@
 import re
 from itertools import pairwise
 
-from exacthd.cli.files.codes import counts_rows
 from exacthd.cli.files.numbers import is_missing, is_number
+from exacthd.cli.files.row_names import counts_rows
 from exacthd.cli.files.rows import SAMPLE_ROWS, cell_at, is_comment
 from exacthd.cli.files.table import FileError, Hints, Row, Sheet, excerpt
 
@@ -155,6 +155,7 @@ def _names_are_numbers(
         (even and stands_out and len(values) > 1)
         or (years and len(cells) > 1 and (len(values) > 1 or not is_number(cells[0])))
         or (corner and not cells[0] and not any(map(is_number, row_names)))
+        or (corner and cells[0] and len(cells) > 1)
     ):
         option = hints.header_option
         raise FileError(
@@ -179,9 +180,9 @@ def _after_units(head: list[Row], header: int, start: int, numeric: list[int]) -
 
 
 def _names(head: list[Row], header: int, start: int, width: int, sheet: Sheet) -> list[str]:
-    names = _uncommented(head[header][1], sheet)
+    names = _uncommented(head[header][1], sheet).copy()
     while len(names) > width and not names[-1]:
-        names = names[:-1]
+        names.pop()
     if sheet.delimiter != " ":
         # Merged cells leave a name in another row of a two-row header.
         for _, cells in head[max(0, header - 1) : start]:
@@ -220,10 +221,11 @@ def _lacks_row_names(
     indented = sheet.delimiter == " " and top[: len(first[0])].isspace()
     if indented and not (names[0].istitle() and " ".join(names[1:]).islower()):
         return True
-    if not all(map(str.isdecimal, first)) or len(names) == 1:
+    whole = all(map(str.isdecimal, first))
+    if len(names) == 1 or not (whole or sheet.delimiter not in (",", " ")):
         return False
-    ascending = first == sorted(first, key=lambda cell: (len(cell), cell))
-    if sheet.delimiter != "," and not title and (ascending or sheet.delimiter != " "):
+    ascending = whole and first == sorted(first, key=lambda cell: (len(cell), cell))
+    if sheet.delimiter != "," and not title and (ascending if sheet.delimiter == " " else whole):
         return True
     raise FileError(
         f"the header has {len(names)} cells and the rows have {width}, so column 1 may hold row "

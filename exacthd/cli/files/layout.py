@@ -8,10 +8,10 @@ from array import array
 from collections.abc import Iterable
 from itertools import chain, islice
 
-from exacthd.cli.files.codes import mark_row_names
 from exacthd.cli.files.header import find_header
 from exacthd.cli.files.limits import check_extent
 from exacthd.cli.files.numbers import is_missing, is_number
+from exacthd.cli.files.row_names import mark_row_names
 from exacthd.cli.files.rows import SAMPLE_ROWS, cell_at, filled, is_comment, tidy, usual_width
 from exacthd.cli.files.table import Column, FileError, Hints, Row, Sheet, Table, excerpt
 
@@ -43,7 +43,8 @@ def _shape(head: list[Row], sheet: Sheet) -> tuple[int, list[int]]:
         raise FileError(f"no rows of numbers found{remedy if len(head) > 1 else ''}")
     width = usual_width(body)
     numbers = [sum(is_number(cell_at(cells, j)) for cells in body) for j in range(width)]
-    return width, [j for j in range(width) if 2 * numbers[j] >= max(numbers)]
+    most = max(numbers)
+    return width, [j for j in range(width) if 2 * numbers[j] >= most]
 
 
 def _collect(rows: Iterable[Row], names: list[str], width: int, sheet: Sheet) -> Table:

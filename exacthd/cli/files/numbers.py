@@ -6,6 +6,7 @@ from collections.abc import Iterable
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
 PLAIN = re.compile(rf"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}")
 _RATIO = re.compile(r"([+-]?[0-9]+)/(0*[1-9][0-9]*)")
+_ONLY_POINT = re.compile(r"-?[0-9]+\.(?![0-9]{3}$)[0-9]+")
 _DIGIT = re.compile(r"\d")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥]$")
 _QUANTITY = re.compile(r'(?:[<>~]=? ?|="|\')-?[\d.,]+["\']?|-?\d[\d.,]* ?[^\d\s.,][^\d\s]{0,5}')
@@ -44,8 +45,8 @@ class Uncalculated(str):
 
 def respell(cell: str, mark: str) -> str | None:
     """The number in `cell` in plain spelling, with `mark` as its decimal mark; else None."""
-    if isinstance(cell, Stored):
-        return str(cell) if PLAIN.fullmatch(cell) else None
+    if (mark == "." or isinstance(cell, Stored)) and PLAIN.fullmatch(cell):
+        return str(cell)
     text = cell.translate(_ASCII)
     if "d" in cell.lower() and not re.search(r"\.[0-9]*[dD][+-]", cell):
         return None  # 1.5D+03 is Fortran's number, 1D3 is somebody's label
@@ -76,7 +77,13 @@ def ratio_parts(cell: str) -> tuple[str, str] | None:
 
 def is_quantity(cell: str) -> bool:
     """Whether `cell` is a number with something attached, like 5.1 cm or <0.5."""
-    return _QUANTITY.fullmatch(cell) is not None
+    return bool(_QUANTITY.fullmatch(cell) or accounted(cell))
+
+
+def accounted(cell: str) -> str | None:
+    """The number in (2.5) or 2.5-. Accountants mean its negative, and others an estimate."""
+    inner = cell[1:-1] if cell.startswith("(") and cell.endswith(")") else cell.removesuffix("-")
+    return inner if inner != cell and is_number(inner) else None
 
 
 def is_missing(cell: str) -> bool:
@@ -88,7 +95,10 @@ def shown_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark under which more of `cells` are numbers, if there is one."""
     lead = 0
     for cell in cells:
-        lead += bool(respell(cell, ".")) - bool(respell(cell, ","))
+        if _ONLY_POINT.fullmatch(cell):  # the usual cell, and ten times as quick
+            lead += 1
+        else:
+            lead += bool(respell(cell, ".")) - bool(respell(cell, ","))
         if abs(lead) > 100:
             break
     return None if lead == 0 else "." if lead > 0 else ","

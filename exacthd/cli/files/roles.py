@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from exacthd.cli.files.codes import counts_rows, other_reading
+from exacthd.cli.files.codes import other_reading
 from exacthd.cli.files.columns import Census, as_ranges, census, find, find_all, listed
 from exacthd.cli.files.numbers import is_quantity, ratio_parts
+from exacthd.cli.files.row_names import counts_rows
 from exacthd.cli.files.table import Column, FileError, Table, excerpt
 
 _MAX_DOUBTS = 10

@@ -6,7 +6,6 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
-from exacthd.cli.files.codes import mark_row_names
 from exacthd.cli.files.decoding import decode
 from exacthd.cli.files.formats.arff import is_arff, read_arff
 from exacthd.cli.files.formats.delimited import split_text
@@ -18,6 +17,7 @@ from exacthd.cli.files.formats.spss_stata import read_spss, read_stata
 from exacthd.cli.files.formats.xls import read_xls
 from exacthd.cli.files.formats.xlsx import read_xlsx
 from exacthd.cli.files.layout import find_table
+from exacthd.cli.files.row_names import mark_row_names
 from exacthd.cli.files.table import FileError, Hints, Sheet, Table
 from exacthd.cli.files.unpacking import unpack
 

@@ -3,21 +3,9 @@
 import io
 import zipfile
 
+from exacthd.cli.files import limits
 from exacthd.cli.files.formats.libraries import optional, parsing
-from exacthd.cli.files.formats.workbook import (
-    Grid,
-    cell_text,
-    choose_sheet,
-    local_names,
-    scan_xml,
-)
-from exacthd.cli.files.limits import (
-    MAX_CELL_LENGTH,
-    MAX_ODS_CELLS,
-    check_sheet_position,
-    check_unpacked,
-    long_cell,
-)
+from exacthd.cli.files.formats.workbook import Grid, cell_text, choose_sheet, local_names, scan_xml
 from exacthd.cli.files.numbers import Uncalculated
 from exacthd.cli.files.table import FileError, Hints, Sheet
 
@@ -27,7 +15,9 @@ _CELLS = ("table-cell", "covered-table-cell")
 def read_ods(archive: zipfile.ZipFile, hints: Hints) -> Sheet:
     calamine = optional("python_calamine", "ods")
     with parsing("ods workbook"):
-        check_unpacked(sum(m.file_size for m in archive.infolist() if m.filename.endswith(".xml")))
+        limits.check_unpacked(
+            sum(m.file_size for m in archive.infolist() if m.filename.endswith(".xml"))
+        )
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise FileError("a workbook with a password; save it without one")
         survey = _Survey()
@@ -65,6 +55,7 @@ class _Survey:
         self._rows = self._columns = range(1, 1)
         self._width = self._area = self._earlier_area = self._length = self._characters = 0
         self._in_cell = False
+        self._bare_formula: str | None = None
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         given = local_names(attributes)
@@ -80,11 +71,16 @@ class _Survey:
             self._in_cell, self._length = True, 0
             if given.keys() & {"value-type", "value", "string-value", "formula"}:
                 self._filled(given)
+        elif tag == "p":  # with which a formula shows its result, even an empty one
+            self._bare_formula = None
         elif tag == "s":  # a run of spaces
             self._count(int(given.get("c", 1)))
 
     def end(self, tag: str) -> None:
-        self._in_cell &= tag not in _CELLS
+        if tag in _CELLS:
+            if self._bare_formula is not None:
+                self._overlook(Uncalculated(f"={self._bare_formula}"))
+            self._in_cell, self._bare_formula = False, None
 
     def text(self, text: str) -> None:
         self._count(len(text))
@@ -92,25 +88,26 @@ class _Survey:
     def _count(self, characters: int) -> None:
         if self._in_cell:
             self._length += characters
-            if self._length > MAX_CELL_LENGTH:
-                raise long_cell(f"sheet row {self._rows[0]}, column {self._columns[0]}")
+            if self._length > limits.MAX_CELL_LENGTH:
+                raise limits.long_cell(f"sheet row {self._rows[0]}, column {self._columns[0]}")
             self._characters += characters * len(self._rows) * len(self._columns)
-            check_unpacked(self._characters)
+            limits.check_unpacked(self._characters)
 
     def _filled(self, cell: dict[str, str]) -> None:
         height, self._width = self._rows[-1], max(self._width, self._columns[-1])
-        check_sheet_position(height, self._width)
+        limits.check_sheet_position(height, self._width)
         self._area = height * self._width
-        if self._earlier_area + self._area > MAX_ODS_CELLS:
+        if self._earlier_area + self._area > limits.MAX_ODS_CELLS:
             raise FileError(
                 f"sheet {self._title!r} reaches row {height:,} and column {self._width:,}, past an "
-                f"ods file's limit of {MAX_ODS_CELLS:,} cells; delete stray values, or save as xlsx"
+                f"ods file's limit of {limits.MAX_ODS_CELLS:,} cells; delete stray values, "
+                "or save it as xlsx"
             )
         self._count(len(cell.get("string-value", "")))
         if cell.get("value-type") == "error":
             self._overlook("#VALUE!")
         elif "formula" in cell and not any(key.endswith(("value", "value-type")) for key in cell):
-            self._overlook(Uncalculated("=" + cell["formula"].partition("=")[2]))
+            self._bare_formula = cell["formula"].partition("=")[2]
 
     def _overlook(self, text: str) -> None:
         self.overlooked.setdefault(self._title, []).append((self._rows, self._columns, text))

@@ -9,7 +9,7 @@ import numpy as np
 from exacthd.cli.files.formats.libraries import optional, parsing
 from exacthd.cli.files.formats.typed import coded_column, label_column
 from exacthd.cli.files.limits import MAX_CELLS, check_extent, check_unpacked
-from exacthd.cli.files.table import Column, Hints, Table, number_text
+from exacthd.cli.files.table import Column, FileError, Hints, Table, number_text
 
 # The formats of times. pyreadstat converts some, and leaves months, quarters and weeks as counts.
 _TIME_FORMAT = re.compile(r"%-?[td]|[AEJS]?DATE|[DM]?TIME|YMDHMS|[QM]O?YR|WKYR|WKDAY|MONTH")
@@ -20,6 +20,9 @@ def read_spss(data: bytes, hints: Hints) -> Table:
 
 
 def read_stata(data: bytes, hints: Hints) -> Table:
+    # The value labels come last, and the library does not miss them.
+    if data.startswith(b"<stata_dta>") and b"</stata_dta>" not in data[-100:]:
+        raise FileError("not a readable Stata file (it is cut short); save or copy it again")
     return _read(optional("pyreadstat", "Stata").read_dta, data, hints, "Stata file")
 
 
