@@ -43,9 +43,9 @@ def draw_computed(bag: Bagplot, ax: Axes | None) -> Axes:
 
 
 def _draw(sample: Sample, bags: Sequence[Bagplot], outlying: Any, canvas: Canvas) -> None:
-    marks = Marks(sample, largest=15)
-    points, outlying = sample.in_the_plane()[marks.first], outlying[marks.first]
     canvas.open()
+    marks = Marks(sample, 15 * canvas.dot_scale)
+    points, outlying = sample.in_the_plane()[marks.first], outlying[marks.first]
     medians, fenced = [], False
     for number, bag in enumerate(bags):
         colour = COLOURS[number]

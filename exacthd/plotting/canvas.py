@@ -14,7 +14,8 @@ from matplotlib.font_manager import FontProperties
 # Users' text is never read as mathtext or TeX.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
-_LETTER_WIDTH = 0.56  # on average, in font sizes
+_USUAL_SQUARE_INCHES = 18
+_LETTER_WIDTH = 0.54  # on average, in font sizes
 _MOST_PIXELS = 200_000_000
 _LONGEST_NAME = 40
 
@@ -58,6 +59,12 @@ class Canvas:
         self.ax = figure.add_subplot(projection="3d" if solid else "rectilinear")
         return self.ax
 
+    @property
+    def dot_scale(self) -> float:
+        """A factor for the areas of dots, below 1 in axes smaller than the usual."""
+        box = self.ax.bbox.transformed(self.ax.figure.dpi_scale_trans.inverted())
+        return min(1.0, float(box.width * box.height / _USUAL_SQUARE_INCHES) ** 0.6)
+
     def name_axes(self, names: Sequence[str], size: str | None = None) -> None:
         box = self.ax.get_position()
         figure = self.ax.figure.bbox
@@ -74,7 +81,8 @@ class Canvas:
     def finish(self) -> Axes:
         title = self.explanation if self._title is None else str(self._title)
         if title:
-            width = self.ax.get_position().width * self.ax.figure.bbox.width
+            share = 0.85 if self.is_ours else self.ax.get_position().width
+            width = share * self.ax.figure.bbox.width
             self.ax.set_title(self._wrapped(title, width, "medium"), fontsize="medium", **LITERAL)
         if self._key:
             self._add_legend()
@@ -87,20 +95,18 @@ class Canvas:
 
     def _add_legend(self) -> None:
         """Below a figure of our own, in as many columns as fit; else where it hides the least."""
-        symbols, meanings = zip(*self._key, strict=True)
         style: dict[str, Any] = {"fontsize": "small", "handletextpad": 0.5, "handlelength": 1.5}
-        figure = self.ax.figure
+        figure, size = self.ax.figure, len(self._key)
         if not self.is_ours:
-            _write(self.ax.legend(symbols, meanings, loc="best", **style))
+            _legend(self.ax, self._key, loc="best", **style)
             return
         style |= {"loc": "outside lower center", "frameon": False, "columnspacing": 1.2}
-        for lines in range(1, len(symbols) + 1):
-            columns = math.ceil(len(symbols) / lines)
+        for lines in range(1, size + 1):
+            columns = math.ceil(size / lines)
             # Matplotlib fills the columns, but people read along the lines.
             entries = [entry for first in range(columns) for entry in self._key[first::columns]]
-            legend = figure.legend(*zip(*entries, strict=True), ncols=columns, **style)
-            _write(legend)
-            if lines == len(symbols) or legend.get_window_extent().width < 0.98 * figure.bbox.width:
+            legend = _legend(figure, entries, ncols=columns, **style)
+            if lines == size or legend.get_window_extent().width < 0.98 * figure.bbox.width:
                 return
             legend.remove()
 
@@ -109,9 +115,12 @@ def shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "\u2026"
 
 
-def _write(legend: Any) -> None:
-    for text in legend.get_texts():
-        text.set(**LITERAL)
+def _legend(owner: Any, entries: list[tuple[Any, str]], **style: Any) -> Any:
+    # The texts come second, since Matplotlib before 3.10 drops an entry that starts with "_".
+    legend = owner.legend([symbol for symbol, _ in entries], ["-"] * len(entries), **style)
+    for text, (_, meaning) in zip(legend.get_texts(), entries, strict=True):
+        text.set(text=meaning, **LITERAL)
+    return legend
 
 
 def _check_size(figsize: Any, dpi: Any) -> None:

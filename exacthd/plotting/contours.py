@@ -52,8 +52,8 @@ def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
         )
         for group in sample.groups
     ]
-    marks = Marks(sample, largest=13)
     canvas.open(solid=solid)
+    marks = Marks(sample, 13 * canvas.dot_scale)
     marks.explain_groups(canvas)
     unit = "count" if request.counts and sample.grouped else "depth"
     if solid:

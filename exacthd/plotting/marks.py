@@ -22,7 +22,7 @@ COLOURS = (
 )
 SYMBOLS = "o^sDvP<X>phd"
 
-_FEW_MARKS, _FEW_REPEATS = 50, 5
+_FEW_MARKS = 50
 _MOST_VECTOR_DOTS = 5000
 _LABELS_IN_A_TAG = 3
 
@@ -73,9 +73,9 @@ class Marks:
         avoid: Sequence[Array] = (),
         ringed: Array | None = None,
     ) -> None:
-        """Write labels, and say what the sizes mean: beside each dot if few differ, or in a key."""
-        repeated = sum(weight != 1 for weight in self.weights)
-        multiplicities &= len(self.rows) <= _FEW_MARKS or repeated <= _FEW_REPEATS
+        """Write labels, and the weights: beside the dots if those are few, else in a key."""
+        repeated = any(weight != 1 for weight in self.weights)
+        multiplicities &= len(self.rows) <= _FEW_MARKS
         if repeated and not multiplicities:
             self._explain_sizes(canvas)
         texts = {}

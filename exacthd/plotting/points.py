@@ -36,11 +36,11 @@ def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
         scene = _with_halfspace(sample, request, depths, int(depths.argmax()))
     else:
         scene = _without_halfspace(sample, request, depths)
-    marks = Marks(sample, largest=48)
+    ax = canvas.open()
+    marks = Marks(sample, 48 * canvas.dot_scale)
     points, query = scene.positions[marks.first], scene.positions[-1]
     ringed = np.isin(marks.first, scene.inside)
 
-    ax = canvas.open()
     _draw_dots(canvas, marks, points, None if depths is None else depths[marks.first])
     marks.explain_groups(canvas, coloured=depths is None)
     if scene.normal:

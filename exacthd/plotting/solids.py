@@ -40,7 +40,7 @@ def draw(canvas: Canvas, marks: Marks, bodies: list[Body]) -> None:
     sides = np.where(high > low, high - low, np.maximum(np.abs(low), 1))
     ax.computed_zorder = False
     ax.set_proj_type("ortho")
-    ax.set_box_aspect((1, 1, 0.9), zoom=0.93)
+    ax.set_box_aspect((1, 1, 0.9), zoom=0.9)
 
     if canvas.is_ours:
         ax.view_init(_ELEVATION, _broadside(sample.positions[:-1] / sides))

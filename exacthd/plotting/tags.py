@@ -20,6 +20,7 @@ _GAPS = np.array([1.5, 8, 15, 23])  # in points; all but the first get a leader 
 _DIRECTIONS = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (len(_GAPS), 1))
 _DISTANCES = np.repeat(_GAPS, len(_ANGLES))
 _BEADS = np.linspace(0.15, 1, 7)
+_AMBIGUOUS = 3.0
 _PADDING = np.array([2.5, 0.5])
 
 
@@ -119,7 +120,11 @@ class _Room:
         free &= ~(needs_leader & crossing.reshape(len(_BEADS), -1).any(axis=0))
         if not free.any():
             return None
-        best = int(free.argmax())
+        # Without a leader, a tag that is as near to another dot could be taken for that one's.
+        plain = free & (
+            needs_leader | ~_overlap(boxes, np.delete(self._dots, index, 0), _AMBIGUOUS)
+        )
+        best = int(plain.argmax() if plain.any() else free.argmax())
         self.written.append(boxes[best])
         if needs_leader[best]:
             self.leaders.append(np.array([rims[best], tips[best]]))

@@ -19,6 +19,7 @@ from exacthd.plotting.request import Kind, Request
 from exacthd.plotting.sample import Sample, read_sample
 
 _ENDINGS = ("png", "svg", "pdf")
+_NARROW_INCHES = 4.5  # as in one column of a journal
 _PER_INCH = {"in": 1, "cm": 2.54, "mm": 25.4}
 
 
@@ -113,14 +114,17 @@ def plot(
         workers=workers,
         progress=wants_progress(),
     )
+    style: Any = {"pdf.fonttype": 42}  # journals refuse the default, Type 3
+    if size and size[0] < _NARROW_INCHES:
+        style["font.size"] = 8
+    picture = io.BytesIO()
     try:
-        figure: Any = plotting.draw(sample, request, canvas).figure
+        with matplotlib.rc_context(style):
+            figure: Any = plotting.draw(sample, request, canvas).figure
+            figure.savefig(picture, format=ending, dpi=dpi)
     except TimeLimitExceeded:
         note("Error: --time-limit was reached, so no picture was written.")
         return Exit.TIME_LIMIT
-    picture = io.BytesIO()
-    with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse the default, Type 3
-        figure.savefig(picture, format=ending, dpi=dpi)
     emit(picture.getvalue(), output)
     return Exit.OK
 
