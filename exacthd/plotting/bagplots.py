@@ -46,7 +46,7 @@ def _draw(sample: Sample, bags: Sequence[Bagplot], outlying: Any, canvas: Canvas
     canvas.open()
     marks = Marks(sample, 15 * canvas.dot_scale)
     points, outlying = sample.in_the_plane()[marks.first], outlying[marks.first]
-    medians, fenced = [], False
+    medians, fence = [], None
     for number, bag in enumerate(bags):
         colour = COLOURS[number]
         for corners, alpha, width in ((bag.loop, _LOOP_ALPHA, 9), (bag.bag, _BAG_ALPHA, 18)):
@@ -55,8 +55,7 @@ def _draw(sample: Sample, bags: Sequence[Bagplot], outlying: Any, canvas: Canvas
                 page = shapes.on_page(corners, sample, number)
                 shapes.fill(canvas, page, flat=shapes.is_flat(corners), zorder=1 + alpha, **paint)
         if not sample.grouped and not shapes.is_flat(bag.fence):  # several would be a tangle
-            _draw_fence(canvas, shapes.on_page(bag.fence, sample, number))
-            fenced = True
+            fence = _draw_fence(canvas, shapes.on_page(bag.fence, sample, number))
         medians.append(shapes.on_page([bag.median.point], sample, number))
         shapes.draw_median(canvas, medians[-1], colour if sample.grouped else INK)
         own = marks.group == number
@@ -71,14 +70,15 @@ def _draw(sample: Sample, bags: Sequence[Bagplot], outlying: Any, canvas: Canvas
     shapes.explain_median(canvas)
     canvas.explain(Patch(facecolor=(tone, 0.5), edgecolor=tone, lw=0.7), "bag")
     canvas.explain(Patch(facecolor=(tone, _LOOP_ALPHA), edgecolor=tone, lw=0.7), "loop")
-    if fenced:
+    queries = shapes.finish_axes(canvas, sample)
+    if fence and not fence.get_path().contains_points(canvas.ax.viewLim.corners()).all():
         canvas.explain(Line2D([], [], color="0.45", lw=0.7, ls=_DASHES), "fence")
     if outlying.any():
         canvas.explain(symbol("o", alarm, 5, mfc="white", mew=1.1), "outlier")
-    avoid = [*medians, *shapes.finish_axes(canvas, sample)]
-    marks.annotate(canvas, points, labelled=outlying, avoid=avoid, ringed=outlying)
+    marks.annotate(canvas, points, labelled=outlying, avoid=[*medians, *queries], ringed=outlying)
 
 
-def _draw_fence(canvas: Canvas, corners: Any) -> None:
+def _draw_fence(canvas: Canvas, corners: Any) -> Polygon:
     fence = Polygon(corners, fill=False, edgecolor="0.45", lw=0.7, ls=_DASHES, in_layout=False)
     canvas.ax.add_artist(fence)  # unlike add_patch, this leaves the view to the data
+    return fence

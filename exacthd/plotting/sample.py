@@ -79,6 +79,7 @@ def read_sample(
     X = list(X) if isinstance(X, Iterator) else X
     cloud = read_optional_query(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
     size, rows, frequencies = cloud.data.shape[0], cloud.rows, cloud.weights.tolist()
+    _check_order(X, by=by, labels=labels)
     members: dict[str | None, Any] = {None: np.arange(len(rows))}
     if by is not None:
         members = _members(_for_each_row(by, "by", size, rows), rows)
@@ -131,11 +132,25 @@ def rows_as_given(X: Any, rows: Any) -> Any:
 def _for_each_row(values: Any, name: str, size: int, rows: Array) -> list[str]:
     """The texts for the kept rows; "" where there is none."""
     if isinstance(values, str) or not isinstance(values, Iterable):
-        raise TypeError(f"{name} must be a sequence with one entry for each row of X")
+        raise TypeError(
+            f"{name} must be a sequence with one entry for each row of X, such as a column"
+        )
     listed = list(values)
     if len(listed) != size:
         raise ValueError(f"{name} has length {len(listed)} but X has {size} rows")
     return ["" if _is_missing(listed[row]) else str(listed[row]) for row in rows]
+
+
+def _check_order(X: Any, **columns: Any) -> None:
+    """Entries are matched by position, which a user of pandas may not expect."""
+    for name, column in columns.items():
+        if not (hasattr(X, "iloc") and hasattr(column, "iloc")) or column.index.equals(X.index):
+            continue
+        if len(column) == len(X) and set(column.index) == set(X.index):
+            raise ValueError(
+                f"{name} has the index of X in another order; pass {name}.loc[X.index] to match by "
+                f"label, or {name}.to_numpy() to match by position"
+            )
 
 
 def _is_missing(value: Any) -> bool:

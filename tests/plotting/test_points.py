@@ -169,6 +169,7 @@ def test_without_axes_a_figure_is_made():
         (PLANE, {"by": ["a"]}, "by has length 1"),
         (PLANE, {"by": [*"aabbaab", np.nan]}, "no group for row 7"),
         (PLANE, {"by": [*"aaaaaaab"], "weights": [1] * 7 + [0]}, "group 'b' are all 0"),
+        (pd.Series([1, 2])[::-1], {"by": pd.Series([*"ab"])}, "in another order"),
         (range(13), {"by": range(13)}, "12 groups"),
         (PLANE, {"kind": "pie"}, "kind must be"),
         (PLANE, {"depths": [0.1]}, "kind='contours'"),
