@@ -20,7 +20,8 @@ from exacthd.cli.commands.regions import regions
 def exacthd() -> None:
     """Tukey's halfspace depth, computed exactly.
 
-    A FILE is CSV, TSV, a white-space table, xlsx or npy; - is standard input.
+    A FILE is a table as text, a workbook, or a file of NumPy, Parquet, R, SPSS or Stata, also
+    compressed; - is standard input.
 
     \b
     Example:
