@@ -8,16 +8,15 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from exacthd._input import Cloud, read_cloud
+from exacthd._input import read_one_query, read_problem
 from exacthd._results import DepthBounds, Halfspace
-from exacthd._run.answers import Answers
-from exacthd._run.call import answer, shaped, time_limit_error
-from exacthd._run.clock import Clock, OutOfTime
+from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Want, read_options
+from exacthd._solve.call import answer, shaped, time_limit_error
 from exacthd.certificate import Certificate, check_certificate
 
 Method: TypeAlias = Literal["auto", "recursive", "plane", "line"]
-Floats: TypeAlias = Literal["binary", "decimal"] | None
+FloatReading: TypeAlias = Literal["binary", "decimal"] | None
 NanPolicy: TypeAlias = Literal["raise", "omit"]
 
 
@@ -29,7 +28,7 @@ def depth(
     method: Method = "auto",
     k: int | None = None,
     weights: Any = None,
-    floats: Floats = None,
+    floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
     time_limit: float | None = None,
     workers: int | Executor = 1,
@@ -93,10 +92,11 @@ def depth(
         exact=exact, method=method, k=k, time_limit=time_limit, workers=workers, progress=progress
     )
     clock = Clock(options.time_limit)
-    cloud = read_cloud(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    counts, total = answer(cloud, options, clock).bounds()[0].tolist(), cloud.total
-    depths = [Fraction(count, total) if exact else count / total for count in counts]
-    return depths[0] if cloud.single else np.array(depths, object if exact else float)
+    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    counts, total = answer(call, options, clock).bounds()[0].tolist(), call.cloud.total
+    shares = {count: Fraction(count, total) if exact else count / total for count in set(counts)}
+    depths = [shares[count] for count in counts]
+    return depths[0] if call.single else np.fromiter(depths, object if exact else float)
 
 
 def depth_count(
@@ -107,7 +107,7 @@ def depth_count(
     method: Method = "auto",
     k: int | None = None,
     weights: Any = None,
-    floats: Floats = None,
+    floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
     time_limit: float | None = None,
     workers: int | Executor = 1,
@@ -131,8 +131,8 @@ def depth_count(
         exact=exact, method=method, k=k, time_limit=time_limit, workers=workers, progress=progress
     )
     clock = Clock(options.time_limit)
-    cloud = read_cloud(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    return shaped(cloud, answer(cloud, options, clock).bounds()[0])
+    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    return shaped(call, answer(call, options, clock).bounds()[0])
 
 
 def halfspace(
@@ -143,7 +143,7 @@ def halfspace(
     method: Method = "auto",
     k: int | None = None,
     weights: Any = None,
-    floats: Floats = None,
+    floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
     time_limit: float | None = None,
     workers: int | Executor = 1,
@@ -169,12 +169,12 @@ def halfspace(
         want=Want.DIRECTION,
     )
     clock = Clock(options.time_limit)
-    cloud = _one_query("halfspace", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    answers = answer(cloud, options, clock)
-    assert answers.direction is not None
-    count, normal = int(answers.lower[0]), cloud.centred_direction(answers.direction)
-    inside = cloud.rows[cloud.centred(0).astype(object) @ np.array(normal, object) >= 0]
-    return Halfspace(count, Fraction(count, cloud.total), answers.direction, tuple(inside.tolist()))
+    call = read_one_query("halfspace", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    answers = answer(call, options, clock)
+    cloud, count, direction = call.cloud, int(answers.bounds()[0][0]), answers.direction(0)
+    normal = np.array(cloud.scaled_direction(direction), object)
+    inside = cloud.rows[call.centred().astype(object) @ normal >= 0]
+    return Halfspace(count, Fraction(count, cloud.total), direction, tuple(inside.tolist()))
 
 
 def depth_bounds(
@@ -184,7 +184,7 @@ def depth_bounds(
     time_limit: float | None,
     exact: bool = True,
     weights: Any = None,
-    floats: Floats = None,
+    floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
     workers: int | Executor = 1,
     progress: bool = False,
@@ -202,9 +202,9 @@ def depth_bounds(
         exact=exact, time_limit=time_limit, workers=workers, progress=progress, best_effort=True
     )
     clock = Clock(options.time_limit)
-    cloud = read_cloud(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    lower, upper = answer(cloud, options, clock).bounds()
-    return DepthBounds(shaped(cloud, lower), shaped(cloud, upper))
+    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    lower, upper = answer(call, options, clock).bounds()
+    return DepthBounds(shaped(call, lower), shaped(call, upper))
 
 
 def certify(
@@ -212,7 +212,7 @@ def certify(
     X: Any,
     *,
     weights: Any = None,
-    floats: Floats = None,
+    floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
     time_limit: float | None = None,
     workers: int | Executor = 1,
@@ -231,15 +231,14 @@ def certify(
         time_limit=time_limit, workers=workers, progress=progress, want=Want.PROOF
     )
     clock = Clock(options.time_limit)
-    cloud = _one_query("certify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    answers = answer(cloud, options, clock)
-    assert answers.direction is not None
+    call = read_one_query("certify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    answers = answer(call, options, clock)
     assert answers.proof is not None
     return Certificate(
-        count=answers.lower[0],
-        total=cloud.total,
-        rows=cloud.size,
-        direction=answers.direction,
+        count=answers.bounds()[0][0],
+        total=call.cloud.total,
+        rows=call.cloud.size,
+        direction=answers.direction(0),
         **answers.proof._asdict(),
     )
 
@@ -250,7 +249,7 @@ def verify(
     X: Any,
     *,
     weights: Any = None,
-    floats: Floats = None,
+    floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
     time_limit: float | None = None,
 ) -> int:
@@ -275,15 +274,8 @@ def verify(
     """
     options = read_options(time_limit=time_limit, workers=1, progress=False)
     clock = Clock(options.time_limit)
-    cloud = _one_query("verify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    call = read_one_query("verify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
     try:
-        return check_certificate(certificate, cloud, watch=lambda _: clock.tick())
-    except OutOfTime:
-        raise time_limit_error(cloud, options, Answers(cloud)) from None
-
-
-def _one_query(function: str, z: Any, X: Any, **reading: Any) -> Cloud:
-    cloud = read_cloud(z, X, **reading)
-    if cloud.query_count != 1:
-        raise ValueError(f"z holds {cloud.query_count} points; call {function} once for each")
-    return cloud
+        return check_certificate(certificate, call, tick=clock.tick)
+    except Stopped:
+        raise time_limit_error(call, options, np.array([0]), np.array([call.cloud.total])) from None

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any, Literal
 
-from exacthd._input import read_cloud
+from exacthd._input import read_one_query
+from exacthd._run.options import check_k
 from exacthd.rational.terms import terms
 
 
@@ -35,17 +35,6 @@ class Term:
     @property
     def count(self) -> int:
         return self.complement_count + self.span_count
-
-
-def check_k(k: Any, dimension: int) -> int:
-    """Return k as an int, if Theorem 4 allows it in this dimension."""
-    if isinstance(k, bool) or not isinstance(k, Integral):
-        raise TypeError(f"k must be an integer with 1 <= k < d, not {k!r}")
-    if dimension == 1:
-        raise ValueError("k needs 1 <= k < d, so data of dimension 1 have no decomposition")
-    if not 1 <= int(k) < dimension:
-        raise ValueError(f"k must be from 1 to {dimension - 1} in dimension {dimension}, not {k}")
-    return int(k)
 
 
 def decompose(
@@ -89,15 +78,12 @@ def decompose(
     >>> [term.count for term in decompose([0, 0], X, 1)]
     [2, 2, 1, 1]
     """
-    cloud = read_cloud(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    if cloud.query_count != 1:
-        raise ValueError(f"z holds {cloud.query_count} points; call decompose once for each")
+    call = read_one_query("decompose", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    cloud = call.cloud
     k = check_k(k, cloud.dimension)
     used = cloud.weights > 0
     rows = cloud.rows[used].tolist()
     return (
         Term(tuple(rows[i] for i in subset), tuple(rows[i] for i in closure), complement, span)
-        for subset, closure, complement, span in terms(
-            cloud.centred(0)[used], cloud.weights[used], k
-        )
+        for subset, closure, complement, span in terms(call.centred()[used], cloud.weights[used], k)
     )

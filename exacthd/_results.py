@@ -11,6 +11,10 @@ class DecimalWarning(UserWarning):
     """The floats look like typed decimals, and reading them so gives another result."""
 
 
+class LongRunWarning(RuntimeWarning):
+    """At its present pace, the call will take more than ten minutes."""
+
+
 class TimeLimitExceeded(TimeoutError):
     """The time limit passed before the answer was complete.
 

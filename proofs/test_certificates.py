@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from exacthd._input import read_cloud
+from exacthd._input import read_problem
 from exacthd.certificate import Checker, InvalidCertificate, Ledger
 from proofs.constructions import rank
 from proofs.definition import count, dot, generic_directions, weight_inside
@@ -54,7 +54,7 @@ def check_rules(rng, region_type=Region):
 
 def checker_for(points, weights, merges, frame):
     rows = [[int(x) for x in point] for point in points]
-    cloud = read_cloud([0] * len(rows[0]), rows, weights=weights)
+    cloud = read_problem([0] * len(rows[0]), rows, weights=weights)
     return Checker(cloud, 0, np.array(merges, np.int64).reshape(-1, 2), frame)
 
 

@@ -8,16 +8,15 @@ import numpy as np
 import pytest
 from sympy import Matrix
 
-from exacthd.fast import MAX_RANK, balance, bounds, cones, directions, merge, simplex
+from exacthd._compile.arrays import as_integers
+from exacthd.certificate.rules import MAX_SPLITS
+from exacthd.fast import MAX_RANK, bounds, cones, directions, simplex
 from exacthd.fast import structures as s
-from exacthd.fast.view import shared_view
-from exacthd.testing._families import FAMILIES, make_problem
-from tests.kernels import prepared, value
+from proofs.searches import prepared
 
 U = Fraction(1, 2**53)
 RANKS = range(1, MAX_RANK + 1)
 SIZES = [0.0, 2.0**-52, 3e-13, 1e-7, 0.3, 1.0, 7.7, 1e9]
-exact = np.frompyfunc(Fraction, 1, 1)
 
 
 def gamma(rank):
@@ -29,11 +28,8 @@ def derived_product_error(rank, error):
 
 
 def check_unit_error():
-    for rank, amplification in product(RANKS, SIZES):
-        # The amplification is itself a rounded row sum times two rounded factors.
-        true = Fraction(amplification) * (1 + gamma(rank + 2))
-        derived = (gamma(rank) + Fraction(201, 100) * U) * true + U
-        assert bounds.unit_error(rank, amplification) >= derived
+    # Rounding down to 60 bits, then to a float, and then the product with the scale.
+    assert Fraction(1, 2**59) * (1 + U) ** 2 + (1 + U) ** 2 - 1 <= bounds.UNIT_ERROR
 
 
 def check_product_error():
@@ -42,16 +38,10 @@ def check_product_error():
         assert bounds.product_error(rank, error) >= derived
 
 
-def check_table_margin():
-    for error in SIZES:
-        derived = Fraction(error) * 2**30 + 1 + Fraction(s.MAX_SPLITS, 2) + 128
-        assert min(derived, 2**30) <= bounds.table_margin(error) <= 2**30 == bounds.TABLE_SCALE
-
-
 def check_row_error():
-    for rank, error, scale in product(RANKS, SIZES, [0.9, 1e5, 2.0**100]):
-        derived = derived_product_error(rank, error) * Fraction(scale) + U
-        assert bounds.row_error(rank, error, scale) >= derived
+    for rank, scale in product(RANKS, [0.9, 1e5, 2.0**100]):
+        derived = derived_product_error(rank, bounds.UNIT_ERROR) * Fraction(scale) + U
+        assert bounds.row_error(rank, scale) >= derived
 
 
 def check_coefficient_error():
@@ -71,7 +61,6 @@ def check_coefficient_error():
     [
         check_unit_error,
         check_product_error,
-        check_table_margin,
         check_row_error,
         check_coefficient_error,
     ],
@@ -83,9 +72,8 @@ def test_constant_covers_its_derivation(check):
 @pytest.mark.parametrize(
     ("name", "shrunken", "check"),
     [
-        ("ROUNDOFF", 0.99 * 2.0**-53, check_unit_error),
+        ("UNIT_ERROR", 2 * 2.0**-53, check_unit_error),
         ("SLACK", 1.0, check_product_error),
-        ("_CHECKER_ROOM", 126, check_table_margin),
         ("ROUNDOFF", 0.99 * 2.0**-53, check_row_error),
         ("ROUNDOFF", 0.99 * 2.0**-53, check_coefficient_error),
     ],
@@ -94,40 +82,6 @@ def test_a_shrunken_constant_fails_its_derivation(monkeypatch, name, shrunken, c
     monkeypatch.setattr(bounds, name, shrunken)
     with pytest.raises(AssertionError):
         check()
-
-
-def exact_rays(rays):
-    count = rays.facts[s.RAY_COUNT]
-    return np.array([[value(number) for number in ray] for ray in rays.exact[:count]], object)
-
-
-@pytest.mark.parametrize("family", FAMILIES)
-def test_rays_are_exact(family):
-    """Each ray is parallel to the view's frame times some x - z."""
-    problem = make_problem(family, 3, 12, seed=0)
-    rays, _, cloud = prepared(problem.z, problem.X)
-    frame = shared_view(cloud, lambda: None).frame
-    images = (exact(problem.X.astype(object)) - exact(problem.z.astype(object))) @ frame.T
-    lines = {tuple(image / max(image, key=abs)) for image in images if image.any()}
-    assert {tuple(exact(ray) / max(ray, key=abs)) for ray in exact_rays(rays)} <= lines
-
-
-def uncompiled(vectors, frame=None):
-    """Prepare integer vectors as they are. A given frame replaces the one that balancing picks."""
-    count, rank = len(vectors), len(vectors[0])
-    places = range(max(abs(x) for row in vectors for x in row).bit_length() // 30 + 1)
-    points = [
-        [[(abs(x) >> 30 * k) % 2**30 * np.sign(x) for k in places] for x in r] for r in vectors
-    ]
-    points, shape = np.array(points, np.int32), (count, rank, len(places))
-    rays, scratch = s.new_rays(*shape), s.new_scratch(*shape)
-    merge.gather_rays(points, np.ones(count, np.int64), 0 * points[0], rays, scratch)
-    with pytest.MonkeyPatch.context() as patch:
-        if frame is not None:
-            patch.setattr(balance, "_round_frame", lambda rays, _: np.copyto(rays.frame, frame))
-        balance.balance(rays, scratch)
-    workspace = s.new_workspace(*shape, count, np.zeros(1, np.int64))
-    return rays, exact_rays(rays) @ rays.frame.astype(object).T, workspace
 
 
 def cancelling(seed, bits):
@@ -156,10 +110,10 @@ def within(approximate, true, error):
 def check_unit_rays():
     for bits in (0, 10, 25, 40):
         vectors, frame = cancelling(bits, bits)
-        for rays, images, _ in (uncompiled(vectors, frame), uncompiled(vectors)):
+        for (rays, *_), images in (prepared(vectors, frame), prepared(vectors)):
             assert abs(rays.unit[:, : len(images)]).max() < 0.9991
             for unit, image in zip(rays.unit.T, images, strict=False):
-                assert within(unit, image, rays.error[0])
+                assert within(unit, image, bounds.UNIT_ERROR)
 
 
 def check_offers():
@@ -172,33 +126,33 @@ def check_offers():
         vectors = [
             [a * q - i % 2 * 2**110, b * r - a * p, -b * q] for i, (a, b) in enumerate(pairs)
         ]
-        rays, images, (search, _, _, numbers) = uncompiled(vectors, np.eye(3, dtype=int))
+        (rays, _, search, _, _, numbers), images = prepared(vectors, np.eye(3, dtype=int))
         search.heading[directions.CANDIDATE], search.tally[s.BEST] = (p, q, r), 99
         directions.offer(rays, search, numbers)
-        witness = np.array([value(number) for number in search.witness], object)
+        witness = np.array(as_integers(search.witness), object)
         assert 10 == np.count_nonzero(images @ witness >= 0) <= search.tally[s.BEST] < 99
 
 
 def check_cones():
     for seed, bits in enumerate((0, 15, 30)):
         rng = Random(seed)
-        rays, images, (search, cone, rows, _) = uncompiled(*cancelling(seed, bits))
-        search.tally[s.MARGIN] = 2**30  # Nothing is settled, so every ray goes all the way down.
-        cones.enter_orthant(rays, cone, search, seed + 3)
-        for depth in range(s.MAX_SPLITS):
+        (rays, _, search, cone, rows, _), images = prepared(*cancelling(seed, bits))
+        cones.enter_orthant(cone, len(images), seed + 3)
+        for depth in range(MAX_SPLITS):
             a, b = rng.sample(range(3), 2)
-            cones.split(rays, cone, search, depth, a, b)
-            cones.enter_half(rays, cone, depth, a)
-        generators = cone.vertex[cone.corner[s.MAX_SPLITS]].astype(object)
+            cones.split(cone, depth, a, b)
+            cones.enter_half(cone, depth, a)
+        generators = cone.vertex[cone.corner[MAX_SPLITS]].astype(object)
         assert (abs(generators).sum(axis=1) == 2**60).all()
-        simplex.load_rows(rays, cone, rows, search, s.MAX_SPLITS)
-        margin = bounds.table_margin(rays.error[0]) - 128
+        # Reopen every ray, so that each gets a row.
+        cone.undecided[cone.shape[MAX_SPLITS, cones.MASK]] = 2 ** len(images) - 1
+        simplex.load_rows(rays, cone, rows, search, MAX_SPLITS)
         for ray, image in enumerate(images):
-            table = cone.table[64 * cone.column[s.MAX_SPLITS] + ray].tolist()
-            # Adding the orthant's own entries pins down the ray's scale.
-            first = cone.table[64 * cone.column[0] + ray].tolist()
-            true = [*(generators @ image), *(cone.vertex[:3].astype(object) @ image)]
-            assert within(table + first, true, margin)
+            size = 2 ** max((x if x >= 0 else ~x).bit_length() for x in image)
+            true = generators @ image * Fraction(2**29, 2**60 * size)
+            entries = 64 * cone.column[MAX_SPLITS] + ray
+            for table, side in (cone.plus, 1), (cone.minus, -1):
+                assert all(0 <= error <= 31 for error in side * true - table[entries].tolist())
             row = rows.row_of[ray]
             assert within(rows.rows[row, :3], generators @ image, rows.error[row])
 
@@ -210,7 +164,9 @@ def check_circuits():
         basis = [[rng.getrandbits(60) - 2**59 for _ in range(rank)] for _ in range(rank)]
         coefficients = [side, *(rng.getrandbits(k) + 2**k for _ in range(rank - 1))]
         last = -np.array(coefficients, object) @ np.array(basis, object)
-        rays, _, (search, cone, rows, _) = uncompiled([*basis, list(last)], np.eye(rank, dtype=int))
+        (rays, _, search, cone, rows, _), _ = prepared(
+            [*basis, list(last)], np.eye(rank, dtype=int)
+        )
         if rays.facts[s.RAY_COUNT] != rank + 1:
             continue
         simplex.load_rows(rays, cone, rows, search, -1)
@@ -242,10 +198,9 @@ def test_accepted_circuits_are_circuits():
 @pytest.mark.parametrize(
     ("name", "shrunken", "check"),
     [
-        ("ROUNDOFF", 2.0**-60, check_unit_rays),
-        ("ROUNDOFF", 2.0**-60, check_offers),
-        ("MAX_SPLITS", -2, check_cones),
-        ("row_error", lambda rank, error, scale: 2.0**-60, check_cones),
+        ("UNIT_ERROR", 2.0**-60, check_unit_rays),
+        ("product_error", lambda rank, error: 2.0**-60, check_offers),
+        ("row_error", lambda rank, scale: 2.0**-60, check_cones),
         ("coefficient_error", lambda *sizes: 0.0, check_circuits),
     ],
 )

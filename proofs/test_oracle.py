@@ -5,10 +5,10 @@ from itertools import pairwise
 
 from hypothesis import given
 
-from exacthd._input import read_cloud
-from exacthd.certificate import Certificate, check_certificate
+from exacthd._input import read_problem
+from exacthd.certificate import Checker
+from exacthd.prover import prove
 from exacthd.rational import witness
-from exacthd.rational.circuits import prove
 from exacthd.rational.flats import flats
 from exacthd.rational.watch import Watch
 from proofs.constructions import closure, independent_subsets
@@ -40,8 +40,7 @@ def test_each_flat_is_visited_once(rng):
 def test_circuit_search_ends_with_a_proof_of_the_count(rng):
     dimension = rng.randint(1, 4)
     vectors = [tuple(map(int, x)) for x in random_cloud(rng, dimension, rng.randint(1, 10))]
-    size = len(vectors)
-    proof = prove(vectors, [1] * size)
-    certificate = Certificate(**proof._asdict(), total=size, rows=size)
-    proved = check_certificate(certificate, read_cloud([0] * dimension, vectors))
-    assert proved == count(vectors, dimension)
+    claimed, _, (merges, frame, tree) = prove(vectors, [1] * len(vectors))
+    checker = Checker(read_problem([0] * dimension, vectors), 0, merges, frame)
+    assert checker.check((), tree, claimed) is None
+    assert claimed == count(vectors, dimension)

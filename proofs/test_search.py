@@ -1,5 +1,7 @@
 """Checks for search.md."""
 
+from unittest import mock
+
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,48 +9,43 @@ from hypothesis.extra.numpy import arrays
 from sympy import Matrix
 
 import exacthd
-from exacthd.certificate import Checker
-from exacthd.fast import balance, structures
-from exacthd.fast.pieces import Piece
-from exacthd.fast.searcher import NO_DESCENTS, Descents, Order, merges
-from exacthd.fast.view import shared_view
+from exacthd._compile.arrays import as_integers
+from exacthd.certificate.tables import Sizes
+from exacthd.fast import balance, crowds, structures
+from exacthd.fast.walk import walk
 from exacthd.testing import problems
-from tests.kernels import prepared
+from proofs.searches import prepared
+from tests.kernels import oracle, searching
 
 
-@given(st.integers(1, 5).flatmap(lambda rank: arrays(np.float64, (rank, rank))))
-def test_the_frame_is_invertible_for_any_floats(lower):
-    rays = structures.new_rays(1, len(lower), 1)
+@given(st.integers(1, 5).flatmap(lambda rank: arrays(np.float64, (rank, rank))), st.randoms())
+def test_the_frame_is_invertible_for_any_floats(lower, rng):
+    rank = len(lower)
+    rays, scratch, *_ = structures.new_workspace(Sizes(1, rank, 3), 1)
+    scratch.matrices[0] = lower
+    scratch.survey[:, crowds.ORDER] = rng.sample(range(rank), rank)
+    scratch.survey[:, crowds.TYPICAL] = rng.choices(range(-12, 60), k=rank)
+    scratch.survey[:, crowds.LIGHTER_SIDE] = rng.choices([-(2**62), -1, 0, 2**62], k=rank)
     with np.errstate(all="ignore"):
-        balance._round_frame(rays, lower)
-    assert Matrix(rays.frame.tolist()).det() != 0
+        balance._write_frame(rays, scratch, 1024.0)
+    assert Matrix(as_integers(rays.frame)).det() != 0
 
 
-def proved_count(problem, *, cones, error=None):
-    """Run the search to its end, and return the count once the checker has accepted its tree."""
-    rays, searcher, cloud = prepared(problem.z, problem.X)
-    searcher._crossover = 0 if cones else 2**40
-    if error is not None:
-        rays.error[0] = error
-    descents = Descents() if error is None else NO_DESCENTS
-    run = searcher.run(rays, Order(Piece(), cloud.total + 1, 2**60, descents))
-    count = int(rays.facts[structures.BASE]) + run.best
-    frame = rays.frame.astype(object) @ shared_view(cloud, lambda: None).frame
-    assert run.rest is None
-    assert Checker(cloud, 0, merges(rays), frame.tolist()).check((), searcher.tape(), count) is None
-    return count
+@given(problems(), st.sampled_from(["cones", "circuits"]))
+def test_the_search_ends_with_a_proof_of_the_count(problem, root):
+    expected = oracle(problem.z, problem.X)
+    with searching(root):
+        certificate = exacthd.certify(problem.z, problem.X, floats="binary")
+    assert exacthd.verify(certificate, problem.z, problem.X, floats="binary") == expected
 
 
-def oracle(problem):
-    return exacthd.depth_count(problem.z, problem.X, method="recursive", floats="binary")
-
-
-@given(problems(), st.booleans())
-def test_the_search_ends_with_a_proof_of_the_count(problem, cones):
-    assert proved_count(problem, cones=cones) == oracle(problem)
-
-
-@given(problems())
-def test_the_exact_simplex_alone_proves_the_count(problem):
+@given(st.lists(st.tuples(*[st.integers(-3, 3)] * 3), min_size=1, max_size=8))
+def test_the_exact_simplex_alone_finds_the_count(vectors):
     """With an error bound of 4, floats can prove nothing."""
-    assert proved_count(problem, cones=False, error=4.0) == oracle(problem)
+    rays, _, search, cones, simplex, exact = prepared(vectors)[0]
+    search.tally[[structures.BUDGET, structures.CROSSOVER, structures.DESCENT_DUE]] = 2**60
+    search.tally[structures.BEST] = len(vectors) + 1
+    with mock.patch("exacthd.fast.bounds.UNIT_ERROR", 4.0):
+        assert walk(rays, cones, simplex, exact, search)
+    count = rays.facts[structures.BASE] + search.tally[structures.BEST]
+    assert count == oracle([0, 0, 0], vectors)

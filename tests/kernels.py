@@ -1,14 +1,15 @@
-"""Driving the compiled search directly, for tests that look inside it."""
+"""Loading the kernels, and forcing a route."""
+
+import contextlib
+from unittest import mock
 
 import numpy as np
 
 import exacthd
 from exacthd import fast, plane
 from exacthd._compile import kernels
-from exacthd._input import read_cloud
+from exacthd._solve import route
 from exacthd.certificate.checker import COMPILED
-from exacthd.fast.searcher import Preparer, Searcher
-from exacthd.fast.view import shared_view
 
 
 def load_all():
@@ -19,23 +20,30 @@ def load_all():
         kernels.load(name)
 
 
+def forced(*engines):
+    """Make every call take these engines, and no others."""
+    return mock.patch.object(route, "choose_route", return_value=list(map(route.Step, engines)))
+
+
+@contextlib.contextmanager
+def searching(root=None, budget=None):
+    """Force the search: from "cones" or "circuits", and in runs of about `budget` nanoseconds."""
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(forced(route.Engine.SEARCH))
+        patches = {}
+        if root:
+            patches["fast.searcher.crossover"] = lambda rank: 0 if root == "cones" else 2**40
+        if budget:
+            patches["_solve.scheduler._FIRST_BUDGET"] = budget
+            patches["_solve.scheduler._BUDGET_PER_ENTRY"] = 0
+            patches["_run.pool._LOCAL_SLICE_SECONDS"] = budget / 1e9
+        for name, replacement in patches.items():
+            stack.enter_context(mock.patch(f"exacthd.{name}", replacement))
+        yield
+
+
 def oracle(z, X, **options):
     return exacthd.depth_count(z, X, method="plane", floats="binary", **options)
-
-
-def prepared(z, X, weights=None):
-    """Return the rays of one query, a searcher that fits them, and the cloud."""
-    kernels.load(fast.SEARCH)
-    cloud = read_cloud(z, X, weights=weights, floats="binary")
-    view = shared_view(cloud, lambda: None)
-    shape = view.points.shape
-    searcher = Searcher(shape, cloud.total, np.zeros(1, np.int64), record=True)
-    return Preparer(shape, cloud.weights).rays(view, 0), searcher, cloud
-
-
-def value(number):
-    """Read an integer in the layout of fast/digits.py."""
-    return sum(int(digit) << (30 * place) for place, digit in enumerate(number[1 : 1 + number[0]]))
 
 
 def normal(d, n, seed=0):

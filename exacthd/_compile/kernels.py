@@ -36,6 +36,8 @@ _CHILD = (
 _loaded: set[str] = set()
 _loaders: dict[str, int] = {}
 _compiling: set[str] = set()
+_seconds_without = [0.0]
+_compiles_ended: list[float] = []
 _failures: list[BaseException] = []
 _unsafe_folders: list[cache.NotPrivate] = []
 # Held while Numba or LLVM is at work in this process, when a fork or an exit is unsafe.
@@ -78,6 +80,17 @@ def is_available() -> bool:
     available = not _failures
     _tell_user()
     return available
+
+
+def compiled_since(moment: float) -> bool:
+    """Tell whether a compile has been under way since this `time.monotonic`."""
+    return bool(_compiling) or any(end > moment for end in _compiles_ended)
+
+
+def done_without(seconds: float = 0.0) -> float:
+    """Add to the time that this process has worked for want of kernels, and return it all."""
+    _seconds_without[0] += seconds
+    return _seconds_without[0]
 
 
 def is_cached(name: str) -> bool:
@@ -126,6 +139,8 @@ def _load_once(name: str) -> None:
     except BaseException as error:  # Even SystemExit, or callers would wait for ever.
         _failures.append(error)
     finally:
+        if name in _compiling:
+            _compiles_ended.append(time.monotonic())
         _compiling.discard(name)
         del _loaders[name]
 

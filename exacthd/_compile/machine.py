@@ -197,9 +197,17 @@ def trailing_zeros(word: int) -> int:
     return (int(word) & -int(word)).bit_length() - 1 if word else WORD
 
 
-def _lower_average_word(
-    context: Any, builder: Any, table: Any, a: Any, b: Any, out: Any, margin: Any
-) -> Any:
+def _lower_bit_length(context: Any, builder: Any, word: Any) -> Any:
+    return builder.sub(_I64(WORD), builder.ctlz(word, cgutils.false_bit))
+
+
+@_native(_lower_bit_length, types.int64, types.int64)
+def bit_length(word: int) -> int:
+    """Return the number of binary digits of a word that is not negative."""
+    return int(word).bit_length()
+
+
+def _lower_average_word(context: Any, builder: Any, table: Any, a: Any, b: Any, out: Any) -> Any:
     vector = ir.VectorType(_I32, WORD)
     first, second, target = (
         _pointer(context, builder, types.int32[::1], table, builder.mul(word, _I64(WORD)), vector)
@@ -208,26 +216,21 @@ def _lower_average_word(
     total = builder.add(*(builder.load(word, align=4, typ=vector) for word in (first, second)))
     mean = builder.ashr(total, vector([1] * WORD))
     builder.store(mean, target, align=4)
-    limit = builder.trunc(margin, _I32)
-    above = builder.icmp_signed(">", mean, _broadcast(builder, limit, WORD))
-    below = builder.icmp_signed("<", mean, _broadcast(builder, builder.neg(limit), WORD))
-    masks = [builder.bitcast(above, _I64), builder.bitcast(below, _I64)]
+    signs = (builder.icmp_signed(relation, mean, vector(None)) for relation in (">=", ">"))
+    masks = [builder.bitcast(sign, _I64) for sign in signs]
     return context.make_tuple(builder, types.UniTuple(types.int64, 2), masks)
 
 
-@_native(_lower_average_word, types.UniTuple(types.int64, 2), types.int32[::1], *[types.int64] * 4)
-def average_word(
-    table: NDArray[np.int32], a: int, b: int, out: int, margin: int
-) -> tuple[int, int]:
+@_native(_lower_average_word, types.UniTuple(types.int64, 2), types.int32[::1], *[types.int64] * 3)
+def average_word(table: NDArray[np.int32], a: int, b: int, out: int) -> tuple[int, int]:
     """Set the 64 entries of word `out` to the floor of the mean of words `a` and `b`.
 
-    Return the bit masks of the results above `margin` and below `-margin`.
+    Return the bit masks of the results that are at least 0, and above 0.
     """
     words = table.reshape(-1, WORD)
     words[out] = (words[a] + words[b]) >> 1
-    signs = [words[out] > margin, words[out] < -margin]
-    above, below = np.packbits(signs, bitorder="little").view("<i8")
-    return int(above), int(below)
+    weak, strict = np.packbits([words[out] >= 0, words[out] > 0], bitorder="little").view("<i8")
+    return int(weak), int(strict)
 
 
 def _lower_compress_word(

@@ -6,11 +6,12 @@ import time
 from dataclasses import replace
 from typing import Any, Literal
 
-from exacthd._api import Floats, NanPolicy
+from exacthd._api import FloatReading, NanPolicy
 from exacthd._degeneracy.result import Degeneracy
 from exacthd._degeneracy.survey import Survey
-from exacthd._input import Cloud, read_cloud
-from exacthd._values import column_names, exact_ratios, nearest_doubles, read_optional_query
+from exacthd._input import Cloud, Points, read_cloud, read_one_query
+from exacthd._input.arguments import as_decimals
+from exacthd._input.typed import looks_typed
 
 __all__ = ["Degeneracy", "degeneracy"]
 
@@ -19,7 +20,7 @@ def degeneracy(
     X: Any,
     z: Any = None,
     *,
-    floats: Floats = None,
+    floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
     time_limit: float | None = 10.0,
 ) -> Degeneracy:
@@ -52,19 +53,18 @@ def degeneracy(
     """
     if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
         raise ValueError(f"time_limit must be a number of seconds or None, not {time_limit!r}")
-    cloud = read_optional_query(z, X, floats=floats, nan_policy=nan_policy)
-    binary = floats != "decimal" and bool(cloud.data.floats or cloud.query_table.floats)
+    cloud, points, decimals, binary = _read(z, X, floats=floats, nan_policy=nan_policy)
     too_large = False
     try:
-        twin = replace(cloud, floats=None).decimal_twin() if binary else _rounded(cloud)
+        twin = decimals if binary else _rounded(points)
     except OverflowError:
         twin, too_large = None, True
-    main = Survey(cloud, cloud.rows, z is not None)
-    other = Survey(twin, cloud.rows, z is not None) if twin else None
+    main = Survey(points, cloud.rows)
+    other = Survey(twin, cloud.rows) if twin else None
     _search(main, other, time.monotonic() + (math.inf if time_limit is None else time_limit))
 
     readings: list[Literal["decimal", "binary"]] = ["decimal", "binary"]
-    names = column_names(cloud)
+    names = cloud.names
     found = main.result(readings[binary], names)
     if other is None:
         return replace(found, floats_matter=None if too_large else False)
@@ -76,12 +76,28 @@ def degeneracy(
     )
 
 
-def _rounded(cloud: Cloud) -> Cloud | None:
+def _read(z: Any, X: Any, **reading: Any) -> tuple[Cloud, Points, Points | None, bool]:
+    """Return the cloud, its rows followed by the query, and those as decimals if they look typed.
+
+    The last item tells whether there are floats that were read as binary.
+    """
+    if z is None:
+        cloud = read_cloud(X, **reading)
+        tables, points = [cloud.table], cloud.points
+        decimals = as_decimals(cloud).points if looks_typed(cloud) else None
+    else:
+        call = read_one_query("degeneracy", z, X, **reading)
+        cloud, twin = call.cloud, replace(call, floats=None).decimal_twin()
+        tables, points = [cloud.table, call.query_table], cloud.points.followed_by(call.queries)
+        decimals = twin.cloud.points.followed_by(twin.queries) if twin else None
+    has_floats = any(table and table.floats for table in tables)
+    return cloud, points, decimals, has_floats and reading["floats"] != "decimal"
+
+
+def _rounded(points: Points) -> Points | None:
     """The numbers as a program that parses them to float64 has them, if that is another cloud."""
-    exact = exact_ratios(cloud)
-    doubles = nearest_doubles(exact)
-    twin = read_cloud(doubles[-1], doubles[:-1], floats="binary")
-    rounded = exact_ratios(twin)
+    twin = Points(points.nearest_doubles())
+    exact, rounded = points.ratios, twin.ratios
     left = exact.numerators.astype(object) * rounded.denominators
     return twin if (left != rounded.numerators.astype(object) * exact.denominators).any() else None
 

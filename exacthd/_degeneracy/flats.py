@@ -12,15 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from exacthd._run.clock import Stopped
+
 Array = NDArray[Any]
 Members = tuple[int, ...]
 
 # Below this bound a 2 x 2 determinant fits in an int64.
 _PRODUCT_SAFE = 2**31
-
-
-class OutOfTime(Exception):
-    """The deadline passed before the search ended."""
 
 
 def crowded_flats(points: Array, dimension: int, deadline: float) -> Iterator[Members]:
@@ -37,7 +35,7 @@ def _extend(
 ) -> Iterator[Members]:
     """Grow `flat`, whose first basis ends with the point `last`, by `steps` dimensions."""
     if time.monotonic() > deadline:
-        raise OutOfTime
+        raise Stopped
     order = _parallel_together(projected)
     outside, projected = outside[order], projected[order]
     changes = (projected[1:] != projected[:-1]).any(axis=1)

@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from exacthd._degeneracy.flats import Array, Members, OutOfTime, crowded_flats
+from exacthd._degeneracy.flats import Array, Members, crowded_flats
 from exacthd._degeneracy.result import Degeneracy, Flat, Relation
-from exacthd._input import Cloud
+from exacthd._input import Points
 from exacthd._input.ratios import narrowed
-from exacthd._values import homogeneous
+from exacthd._run.clock import Stopped
 from exacthd.rational.linalg import complement, dot, independent, pivot_columns, primitive
 
 # Lines and planes are always listed. Higher flats only serve to decide general position.
@@ -19,27 +19,29 @@ _ALWAYS_LISTED = 2
 class Survey:
     """Rank and duplicates at once; flats one dimension at a time, as `search` is called."""
 
-    def __init__(self, cloud: Cloud, rows: Array, has_query: bool) -> None:
-        vectors = homogeneous(cloud)
+    def __init__(self, given: Points, rows: Array) -> None:
+        """`given` holds the rows, and then the query if there is one."""
+        (exact, scales), dimension = given.on_own_scales(), given.shape[1]
+        vectors = [(weight, *place) for *place, weight in exact.integers.tolist()]
         groups: dict[tuple[int, ...], list[int]] = {}
-        for vector, row in zip(vectors[:-1], rows.tolist(), strict=True):
+        for vector, row in zip(vectors[: len(rows)], rows.tolist(), strict=True):
             groups.setdefault(vector, []).append(row)
-        self.size, self.dimension, self.distinct = len(rows), cloud.dimension, len(groups)
+        self.size, self.dimension, self.distinct = len(rows), dimension, len(groups)
         self.duplicates = sorted((g for g in groups.values() if len(g) > 1), key=len, reverse=True)
 
         points = list(groups)
         basis = [points[i] for i in independent(points)]
         self.rank = len(basis) - 1
-        normals = complement(basis, cloud.dimension + 1)
-        self.relations = tuple(_relation(normal, cloud.scales) for normal in normals)
+        normals = complement(basis, dimension + 1)
+        self.relations = tuple(_relation(normal, scales) for normal in normals)
         self.constant_columns = tuple(
             j
-            for j in range(cloud.dimension)
+            for j in range(dimension)
             if all(v[j + 1] * basis[0][0] == basis[0][j + 1] * v[0] for v in basis)
         )
 
         self.query_rows = self.query_in_span = self.query_point = None
-        if has_query:
+        if len(vectors) > len(rows):
             query = vectors[-1]
             self.query_rows = tuple(groups.setdefault(query, []))
             self.query_in_span = not any(dot(normal, query) for normal in normals)
@@ -71,7 +73,7 @@ class Survey:
         found = self.flats[dimension] = set()
         try:
             found.update(self._new_flats(dimension, deadline))
-        except OutOfTime:
+        except Stopped:
             return False
         self.searched = dimension
         return True

@@ -1,5 +1,6 @@
 """Check z, X and the weights against each other."""
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -7,42 +8,89 @@ import numpy as np
 from exacthd._input.cloud import Cloud
 from exacthd._input.containers import Labels, Layout, is_instance, lay_out
 from exacthd._input.entries import shown
+from exacthd._input.points import Points
+from exacthd._input.problem import Problem
 from exacthd._input.ratios import INT64_BOUND, Array
 from exacthd._input.table import Table
+from exacthd._input.typed import looks_typed
 
 _MISSING = "is missing (NaN, None or masked)"
 
 
+@dataclass(frozen=True, eq=False)
+class Call(Problem):
+    """A problem as the user posed it."""
+
+    query_table: Table
+    floats: str | None
+
+    @property
+    def single(self) -> bool:
+        """Whether z was one point, and not a table of them."""
+        return not self.query_table.has_rows
+
+    def decimal_twin(self) -> Problem | None:
+        """Return the decimal reading, if none was chosen and the floats look typed."""
+        if self.floats is not None or not looks_typed(self.cloud, self.query_table):
+            return None
+        twin = as_decimals(self.cloud)
+        return Problem(twin, _query_points(self.query_table, twin, decimal=True))
+
+
+def as_decimals(cloud: Cloud) -> Cloud:
+    """Read the floats of a cloud again, as the decimals that print them."""
+    assert cloud.table is not None
+    return replace(cloud, points=_kept_points(cloud.table, cloud.rows, decimal=True))
+
+
 def read_cloud(
-    z: Any, X: Any, *, weights: Any = None, floats: str | None = None, nan_policy: str = "raise"
+    X: Any, *, weights: Any = None, floats: str | None = None, nan_policy: str = "raise"
 ) -> Cloud:
     """Validate the data arguments of a public function. docs/input.md states the rules."""
     _check_choice("floats", floats, ("binary", "decimal", None))
     _check_choice("nan_policy", nan_policy, ("raise", "omit"))
-    layout = _lay_out_data(X)
-    data = Table(layout, "X")
+    data, decimal = Table(_lay_out_data(X), "X"), floats == "decimal"
     rows = _kept_rows(data, nan_policy)
-    queries = data if z is X else _read_queries(z, layout)
-    if place := queries.first_missing():
-        place = "z" + place.removeprefix(queries.name)
-        raise ValueError(
-            f"{place} {_MISSING}; a query must be complete whatever nan_policy is, so remove it"
-        )
     if weights is None:
         frequencies, total = np.ones(len(rows), np.int64), len(rows)
     else:
         _check_weight_index(weights, X)
-        frequencies, total = _read_weights(weights, data.shape[0], rows, floats == "decimal")
-    return Cloud(
-        data=data,
-        query_table=queries,
-        query_columns=_matching_columns(queries.labels, data.labels),
-        rows=rows,
-        weights=frequencies,
-        total=total,
-        single=not queries.has_rows,
-        floats=floats,
-    )
+        frequencies, total = _read_weights(weights, data.shape[0], rows, decimal)
+    return Cloud(_kept_points(data, rows, decimal=decimal), frequencies, total, rows, data)
+
+
+def read_problem(z: Any, X: Any, *, floats: str | None = None, **reading: Any) -> Call:
+    """Read the data as `read_cloud` does, and the queries against them."""
+    cloud = read_cloud(X, floats=floats, **reading)
+    assert cloud.table is not None
+    table = cloud.table if z is X else _read_queries(z, cloud.table)
+    if place := table.first_missing():
+        place = "z" + place.removeprefix(table.name)
+        raise ValueError(
+            f"{place} {_MISSING}; a query must be complete whatever nan_policy is, so remove it"
+        )
+    return Call(cloud, _query_points(table, cloud, decimal=floats == "decimal"), table, floats)
+
+
+def read_one_query(function: str, z: Any, X: Any, **reading: Any) -> Call:
+    """`read_problem` for a function that takes a single point."""
+    call = read_problem(z, X, **reading)
+    if len(call.queries) != 1:
+        raise ValueError(f"z holds {len(call.queries)} points; call {function} once for each")
+    return call
+
+
+def _kept_points(data: Table, rows: Array, *, decimal: bool) -> Points:
+    points = Points.read(data, decimal=decimal)
+    return points if len(rows) == len(points) else points.take(rows)
+
+
+def _query_points(table: Table, cloud: Cloud, *, decimal: bool) -> Points:
+    assert cloud.table is not None
+    if table is cloud.table:
+        return cloud.points
+    columns = matching_columns(table.labels, cloud.table.labels)
+    return Points.read(table, decimal=decimal).take(np.s_[:, columns])
 
 
 def _check_choice(name: str, value: Any, choices: tuple[str | None, ...]) -> None:
@@ -75,13 +123,13 @@ def _kept_rows(data: Table, nan_policy: str) -> Array:
     return rows
 
 
-def _read_queries(z: Any, data: Layout) -> Table:
+def _read_queries(z: Any, data: Table) -> Table:
     layout = lay_out(z, "z")
     dimension = data.shape[1]
     if is_instance(z, "sympy", "MatrixBase") and sorted(layout.shape) == [1, dimension]:
         layout = Layout([layout.blocks[0].reshape(-1, 1)], 1)  # SymPy has no flat vectors.
     # Beside a flat X, a flat z also lists points on the line.
-    one_point = layout.ndim < data.ndim
+    one_point = layout.ndim < 1 + data.has_columns
     width = layout.shape[0 if one_point else 1]
     if width != dimension:
         raise ValueError(
@@ -91,7 +139,7 @@ def _read_queries(z: Any, data: Layout) -> Table:
     return Table(layout, "z", as_one_row=one_point)
 
 
-def _matching_columns(query_labels: Labels, labels: Labels) -> Any:
+def matching_columns(query_labels: Labels, labels: Labels) -> Any:
     """The index that puts the queries' columns in the data's order."""
     if query_labels is None or labels is None or query_labels == labels:
         return slice(None)

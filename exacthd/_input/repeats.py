@@ -1,4 +1,4 @@
-"""Finding equal rows by their bits, in linear time."""
+"""Finding equal rows by their bits."""
 
 import math
 
@@ -19,12 +19,11 @@ def _hashes(bits: Array) -> Array:
     return hashes
 
 
-def representatives(doubles: Array) -> Array | None:
+def representatives(bits: Array) -> Array | None:
     """Give each row an equal row that is its own representative; None if few rows repeat.
 
     Equal rows may keep different representatives, which costs only time.
     """
-    bits = doubles.view(np.uint64)
     # Among 4 sqrt(n) rows, about 8 k repeat an earlier one if every row occurs k times.
     sample = _hashes(bits[:: math.isqrt(len(bits)) // 4 + 1])
     if len(sample) - len(np.unique(sample)) < _REPEATS_WORTH_MERGING:
@@ -38,3 +37,10 @@ def representatives(doubles: Array) -> Array | None:
     for column in bits.T:
         differs |= column[chosen] != column
     return np.where(differs, rows, chosen)
+
+
+def first_equal(bits: Array) -> Array:
+    """Give each row the index of the first row that equals it."""
+    as_bytes = bits.view(f"V{bits[0].nbytes}").ravel()
+    _, first, group = np.unique(as_bytes, return_index=True, return_inverse=True)
+    return np.asarray(first[group])

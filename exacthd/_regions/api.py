@@ -21,7 +21,7 @@ from exacthd._regions.reading import read_data
 from exacthd._regions.results import Median, Region
 from exacthd._regions.sample import Sample
 from exacthd._results import DecimalWarning, TimeLimitExceeded
-from exacthd._run.clock import Clock, OutOfTime
+from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import read_options
 
 FloatReading: TypeAlias = Literal["binary", "decimal"] | None
@@ -238,9 +238,9 @@ def _call(
         )
     levels = call.levels
     try:
-        with clock.showing(levels.status) if options.progress else contextlib.nullcontext():
+        with clock.watching(levels.status, bar=options.progress):
             yield call
-    except (OutOfTime, TimeLimitExceeded):
+    except Stopped:
         raise TimeLimitExceeded(
             f"time_limit={options.time_limit:g} s has passed; allow more time. The greatest count "
             f"of any point is from {shown(levels.lower)} to {shown(levels.upper)}",

@@ -7,12 +7,12 @@ from collections.abc import Callable
 import numpy as np
 
 from exacthd import rational
-from exacthd._input import read_cloud
+from exacthd._input import Cloud, Points
 from exacthd._regions.integers import Array, quotients
 from exacthd._regions.sample import Sample
-from exacthd._run.call import answer
 from exacthd._run.clock import Clock
-from exacthd._run.options import read_options
+from exacthd._run.pool import Pool
+from exacthd._solve.prepared import PreparedCloud
 from exacthd.rational.linalg import Vector
 
 
@@ -34,5 +34,5 @@ def counts(sample: Sample, queries: Array, clock: Clock) -> Array:
     """The count of each query."""
     points = sample.points.exact
     z, X = (quotients(rows[:, 1:], rows[:, :1]) for rows in (queries, points))
-    options = read_options(time_limit=1, workers=1, progress=False)
-    return answer(read_cloud(z, X, weights=sample.weights), options, clock).bounds()[0]
+    with Pool(1, clock) as pool:
+        return PreparedCloud(Cloud.of(X, sample.weights), pool).counts(Points.of(z))

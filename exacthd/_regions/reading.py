@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import gmpy2
 import numpy as np
 
-from exacthd._input import Cloud, read_cloud
-from exacthd._input.arguments import _matching_columns
+from exacthd._input import Homogeneous, read_cloud, read_problem
+from exacthd._input.arguments import matching_columns
+from exacthd._input.typed import looks_typed
 from exacthd._regions.chart import Chart
 from exacthd._regions.integers import Array, matrix
-from exacthd._values import column_names, homogeneous, read_optional_query
 
 
 class Columns(NamedTuple):
@@ -25,10 +25,11 @@ class Columns(NamedTuple):
     def read(self, points: Any) -> tuple[Array, bool]:
         """Rows in the user's coordinates, and whether one point was given."""
         width = len(self.names)
-        cloud = read_cloud(points, [0] if self.is_flat else [[0] * width], floats=self.floats)
-        rows = _scaling(cloud).lift_points(matrix(homogeneous(cloud)[1:], width + 1))
-        rows[:, 1:] = rows[:, 1:][:, _matching_columns(cloud.query_table.labels, self.labels)]
-        return rows, cloud.single
+        call = read_problem(points, [0] if self.is_flat else [[0] * width], floats=self.floats)
+        exact, scales = call.queries.on_own_scales()
+        rows = _scaling(scales).lift_points(_rows(exact))
+        rows[:, 1:] = rows[:, 1:][:, matching_columns(call.query_table.labels, self.labels)]
+        return rows, call.single
 
 
 class Data(NamedTuple):
@@ -42,20 +43,25 @@ class Data(NamedTuple):
 
 
 def read_data(X: Any, **options: Any) -> Data:
-    cloud = read_optional_query(None, X, **options)
-    table = cloud.data
+    cloud, floats = read_cloud(X, **options), options.get("floats")
+    assert cloud.table is not None
     return Data(
-        matrix(homogeneous(cloud)[:-1], cloud.dimension + 1),
+        _rows(cloud.exact),
         cloud.weights,
-        _scaling(cloud),
+        _scaling(cloud.scales),
         cloud.rows,
-        table.shape[0],
-        Columns(column_names(cloud), table.labels, not table.has_columns, cloud.floats),
-        cloud.decimal_twin() is not None,
+        cloud.table.shape[0],
+        Columns(cloud.names, cloud.table.labels, not cloud.table.has_columns, floats),
+        floats is None and looks_typed(cloud),
     )
 
 
-def _scaling(cloud: Cloud) -> Chart:
-    common = gmpy2.lcm(*cloud.scales)
-    diagonal = np.array([common, *(common // scale for scale in cloud.scales)], object)
+def _rows(exact: Homogeneous) -> Array:
+    """Put the denominator first."""
+    return matrix(np.roll(exact.integers, 1, axis=1), exact.integers.shape[1])
+
+
+def _scaling(scales: tuple[int, ...]) -> Chart:
+    common = gmpy2.lcm(*scales)
+    diagonal = np.array([common, *(common // scale for scale in scales)], object)
     return Chart(matrix(np.diag(diagonal), len(diagonal)))

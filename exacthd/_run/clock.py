@@ -1,34 +1,45 @@
-"""The time limit and the progress bar."""
+"""The time limit, the progress bar, and the notice of a long run."""
 
 from __future__ import annotations
 
 import math
+import sys
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 from time import monotonic
 
+from exacthd._compile import kernels
+from exacthd._results import LongRunWarning
+
+Status = Callable[[], tuple[float, str]]  # the share done, and a remark
+
 _SECONDS_BETWEEN_DRAWS = 0.1
+_SECONDS_BETWEEN_FORECASTS = 8.0
+_LONG_RUN_SECONDS = 600.0
 _BAR = "exacthd {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
 
 
-class OutOfTime(Exception):
-    """The caller's time limit has passed."""
+class Stopped(Exception):
+    """Ends work whose time is up, or whose result nobody waits for any more."""
 
 
 class Clock:
     """Engines call `tick` often, on the caller's thread."""
 
     def __init__(self, time_limit: float | None) -> None:
-        self._deadline = math.inf if time_limit is None else monotonic() + time_limit
+        self.has_deadline = time_limit is not None
+        self._end = self._deadline = math.inf if time_limit is None else monotonic() + time_limit
+        self._conditions: tuple[Callable[[], bool], ...] = ()
+        self._status: Status | None = None
         self._draw: Callable[[], None] | None = None
         self._next_draw = 0.0
-
-    @property
-    def has_deadline(self) -> bool:
-        return self._deadline < math.inf
+        self._last_forecast = math.inf, 0.0  # its time, and the share done then
 
     @property
     def needs_ticks(self) -> bool:
+        """Whether a tenth of a second without a tick would be noticed."""
         return self.has_deadline or self._draw is not None
 
     def remaining(self) -> float:
@@ -36,15 +47,42 @@ class Clock:
 
     def tick(self) -> None:
         now = monotonic()
-        if now >= self._deadline:
-            raise OutOfTime
+        if now >= self._deadline or any(condition() for condition in self._conditions):
+            raise Stopped
         if self._draw is not None and now >= self._next_draw:
             self._next_draw = now + _SECONDS_BETWEEN_DRAWS
             self._draw()
+        if now >= self._last_forecast[0] + _SECONDS_BETWEEN_FORECASTS:
+            self._forecast(now)
 
     @contextmanager
-    def showing(self, status: Callable[[], tuple[float, str]]) -> Iterator[None]:
-        """Keep a bar on stderr at the share done and the remark that `status` returns."""
+    def at_most(self, seconds: float, until: Callable[[], bool] | None = None) -> Iterator[None]:
+        """Leave the block quietly after `seconds`, or once `until` holds."""
+        outer = self._deadline, self._conditions
+        self._deadline = min(self._deadline, monotonic() + seconds)
+        self._conditions += (until,) if until else ()
+        try:
+            yield
+        except Stopped:
+            self._deadline, self._conditions = outer
+            self.tick()
+        finally:
+            self._deadline, self._conditions = outer
+
+    @contextmanager
+    def watching(self, status: Status, *, bar: bool, forecast: bool = True) -> Iterator[None]:
+        """Keep a bar on stderr, and warn if `status` forecasts a long run."""
+        self._status, self._last_forecast = status, (monotonic() if forecast else math.inf, 0.0)
+        with ExitStack() as stack:
+            if bar and sys.stderr is not None:
+                stack.enter_context(self._showing(status))
+            try:
+                yield
+            finally:
+                self._last_forecast = math.inf, 0.0
+
+    @contextmanager
+    def _showing(self, status: Status) -> Iterator[None]:
         from tqdm import tqdm
 
         with tqdm(total=1.0, bar_format=_BAR, smoothing=0) as bar:
@@ -60,3 +98,34 @@ class Clock:
                 draw()
             finally:
                 self._draw = None
+
+    def _forecast(self, now: float) -> None:
+        assert self._status is not None
+        (then, before), (share, remark) = self._last_forecast, self._status()
+        self._last_forecast = now, share
+        if kernels.compiled_since(then) or share < before:
+            return
+        left = (now - then) * (1 - share) / max(share - before, 1e-12)
+        if min(left, self._end - now) > _LONG_RUN_SECONDS:
+            self._last_forecast = math.inf, share
+            warnings.warn(
+                f"at its present pace this will take {_rough_duration(left)} ({remark}). "
+                "Pass workers=-1 to use every core and progress=True to follow it, or set a "
+                "time_limit: depth_bounds returns proved bounds in that time",
+                LongRunWarning,
+                stacklevel=_frames_in_package(),
+            )
+
+
+def _rough_duration(seconds: float) -> str:
+    if seconds < 2 * 3600:
+        return f"about {10 * round(seconds / 600)} minutes"
+    return f"about {round(seconds / 3600)} hours" if seconds < 48 * 3600 else "days or longer"
+
+
+def _frames_in_package() -> int:
+    """Return the `stacklevel` that names the user's line."""
+    package, frame, level = str(Path(__file__).parents[1]), sys._getframe(1), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    return level

@@ -24,14 +24,14 @@ class Want(IntEnum):
 
 @dataclass(frozen=True)
 class Options:
-    exact: bool
-    method: str
-    k: Any  # checked once the dimension is known
-    time_limit: float | None
-    workers: int | Executor
-    progress: bool
-    want: Want
-    best_effort: bool  # whether close bounds are worth time that the answer itself could use
+    exact: bool = True
+    method: str = "auto"
+    k: Any = None  # checked once the dimension is known
+    time_limit: float | None = None
+    workers: int | Executor = 1
+    progress: bool = False
+    want: Want = Want.COUNT
+    best_effort: bool = False  # whether close bounds are worth time that the answer could use
 
 
 def read_options(
@@ -95,3 +95,14 @@ def _workers(workers: Any) -> int | Executor:
     if workers < 1:
         raise ValueError(f"{expected}, not {workers}")
     return int(workers)
+
+
+def check_k(k: Any, dimension: int) -> int:
+    """Return k as an int, if Theorem 4 allows it in this dimension."""
+    if isinstance(k, bool) or not isinstance(k, Integral):
+        raise TypeError(f"k must be an integer with 1 <= k < d, not {k!r}")
+    if dimension == 1:
+        raise ValueError("k needs 1 <= k < d, so data of dimension 1 have no decomposition")
+    if not 1 <= int(k) < dimension:
+        raise ValueError(f"k must be from 1 to {dimension - 1} in dimension {dimension}, not {k}")
+    return int(k)

@@ -6,39 +6,46 @@ import warnings
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from queue import Empty, SimpleQueue
+from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from exacthd._run.clock import Clock
 from exacthd._run.options import available_cores
+from exacthd._run.remote import NotSent, Parcel, Shared, StopSignal
 
 _POLL_SECONDS = 0.02
 _LOCAL_SLICE_SECONDS = 0.025
 _REMOTE_SLICE_SECONDS = 0.2
-
-
-class Stopped(Exception):
-    """Ends a job whose result nobody waits for any more."""
+_SECONDS_BETWEEN_HEADCOUNTS = 0.5
 
 
 class Assignment(NamedTuple):
     job: Callable[[], Any]  # picklable, and harmless to run twice
     receive: Callable[[Any], None]  # gets the result, on the calling thread
     brief: bool = False  # sure to return soon, so that it may block Ctrl-C meanwhile
+    shared: Shared[Any] | None = None  # what the job gets, if that is large
 
 
 class Pool:
     """The workers of one call. No thread outlives it for long, so a later fork is safe."""
 
     def __init__(self, workers: int | Executor, clock: Clock) -> None:
-        self._clock = clock
+        self.clock = clock
         self._foreign = workers if isinstance(workers, Executor) else None
         self._threads: ThreadPoolExecutor | None = None
         self._running: dict[Future[Any], tuple[Assignment, bool]] = {}
         # Unlike futures.wait, this holds no lock that Ctrl-C could leave taken.
         self._done: SimpleQueue[Future[Any]] = SimpleQueue()
-        self.size = workers if isinstance(workers, int) else _capacity(workers)
+        self._client = getattr(workers, "_client", None)  # Dask's
+        if getattr(self._client, "status", None) in ("closing", "closed"):
+            raise ValueError("workers is the executor of a closed Dask client; open a new client")
+        self.size = workers if isinstance(workers, int) else 0
+        self._next_headcount = 0.0
+        self._count_workers()
+        self._delivered: set[str] = set()
+        self._signal: StopSignal | None = None
         self.stop = np.zeros(1, np.int64)  # jobs in this process watch it
 
     def __enter__(self) -> Pool:
@@ -46,6 +53,8 @@ class Pool:
 
     def __exit__(self, *_: object) -> None:
         self.stop[0] = 1
+        if self._signal is not None:
+            self._signal.send()
         for future in self._running:
             future.cancel()
         if self._threads is not None:
@@ -60,31 +69,56 @@ class Pool:
         """How long a job should run, given what it costs to hand one over."""
         return _REMOTE_SLICE_SECONDS if self.is_foreign else _LOCAL_SLICE_SECONDS
 
+    def stop_signal(self) -> StopSignal:
+        """Return what tells long jobs in other processes that this call has ended."""
+        self._signal = self._signal or StopSignal(self._client)
+        return self._signal
+
     def drive(self, next_assignment: Callable[[], Assignment | None]) -> None:
         """Keep the workers busy until none is working and there is nothing to assign."""
-        alone = self.size == 1 and not self.is_foreign and not self._clock.needs_ticks
+        alone = self.size == 1 and not self.is_foreign and not self.clock.needs_ticks
         while True:
             while len(self._running) < self.size and (assignment := next_assignment()):
                 if alone and assignment.brief:
                     assignment.receive(assignment.job())
+                    self.clock.tick()
                 else:
                     self._submit(assignment)
             if not self._running:
                 return
-            self._clock.tick()
-            timeout = min(_POLL_SECONDS, max(self._clock.remaining(), 0))
+            self.clock.tick()
+            self._count_workers()
+            timeout = min(_POLL_SECONDS, max(self.clock.remaining(), 0))
             try:
                 future = self._done.get(timeout=timeout)
             except Empty:
                 continue
             self._collect(future)
 
-    def _submit(self, assignment: Assignment) -> None:
-        future = None
+    def _count_workers(self) -> None:
+        """Guess how many jobs the executor runs at once; its interface has no way to ask."""
+        if self._foreign is None or monotonic() < self._next_headcount:
+            return
+        self._next_headcount = monotonic() + _SECONDS_BETWEEN_HEADCOUNTS
+        if self._client is None or not hasattr(self._client, "nthreads"):
+            self.size = int(getattr(self._foreign, "_max_workers", None) or available_cores())
+            return
+        try:  # Jobs beyond the threads are what makes an adaptive cluster grow.
+            self.size = sum(self._client.nthreads().values()) + 1
+        except Exception as error:  # A closed client fails in several ways.
+            self._abandon_executor(error)
+
+    def _submit(self, assignment: Assignment, *, deliver: bool = False) -> None:
+        future, parcel, shared = None, Parcel(assignment.job), assignment.shared
         if self._foreign is not None:
+            if shared is not None and (deliver or shared.token not in self._delivered):
+                self._delivered.add(shared.token)
+                parcel = Parcel(assignment.job, shared.token, shared.get())
             try:
-                future = self._foreign.submit(assignment.job)
-            except BrokenExecutor as error:
+                future = self._foreign.submit(parcel)
+            except Exception as error:
+                if not (isinstance(error, BrokenExecutor) or self._client is not None):
+                    raise
                 self._abandon_executor(error)
         if future is None:
             self._threads = self._threads or ThreadPoolExecutor(self.size, "exacthd")
@@ -100,18 +134,13 @@ class Pool:
                 "a job was cancelled" if future.cancelled() else future.exception()
             )
             self._submit(assignment)
+        elif isinstance(result := future.result(), NotSent):
+            self._submit(assignment, deliver=True)
         else:
-            assignment.receive(future.result())
+            assignment.receive(result)
 
     def _abandon_executor(self, cause: object) -> None:
         if self._foreign is not None:
-            self._foreign, self.size = None, min(self.size, available_cores())
+            self._foreign, self.size = None, min(self.size or 1, available_cores())
             message = f"the executor given as workers failed ({cause!r}); finishing in this process"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
-
-
-def _capacity(executor: Executor) -> int:
-    """Guess how many jobs an executor runs at once; its interface has no way to ask."""
-    if hasattr(client := getattr(executor, "_client", None), "nthreads"):  # Dask
-        return max(sum(client.nthreads().values()), 2)  # type: ignore[union-attr]
-    return int(getattr(executor, "_max_workers", None) or available_cores())

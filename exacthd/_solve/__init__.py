@@ -1,1 +1,1 @@
-"""From a cloud to its answers."""
+"""From a cloud and its queries to accepted counts. docs/search.md describes the routes."""

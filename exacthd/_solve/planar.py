@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 from exacthd._compile import kernels
 from exacthd._input.floats import ordinals
 from exacthd._input.repeats import representatives
-from exacthd._run.pool import Assignment, Pool, Stopped
+from exacthd._run.clock import Stopped
+from exacthd._run.pool import Assignment, Pool
+from exacthd._run.remote import Shared
 from exacthd.plane import KERNEL, kernel
 from exacthd.plane.sites import make_sites
 from exacthd.plane.structures import NORTH, ORIGIN, Ints, Sites, new_merges, new_room
@@ -93,14 +95,14 @@ def _shares(
 
 @dataclass(frozen=True)
 class _CountJob:
-    sites: Sites
+    sites: Shared[Sites]
     queries: range
     stop: Ints
 
     def __call__(self) -> Ints:
         kernels.load(KERNEL)
-        counts = np.empty(len(self.queries), np.int64)
-        kernel.count_each(self.sites, new_room(self.sites), self.queries[0], counts, self.stop)
+        sites, counts = self.sites.get(), np.empty(len(self.queries), np.int64)
+        kernel.count_each(sites, new_room(sites), self.queries[0], counts, self.stop)
         if self.stop[0]:
             raise Stopped
         return counts
@@ -110,15 +112,15 @@ def _one_by_one(sites: Sites, queries: int, pool: Pool, narrow: _Narrow) -> Iter
     def receive(start: int, counts: Ints) -> None:
         narrow(start + np.arange(len(counts)), counts, counts)
 
-    points = len(sites.weights)
+    points, shared = len(sites.weights), Shared(sites)
     for start, stop, brief in _shares(queries, points * _CROSSING_SECONDS, sites, pool):
-        job = _CountJob(sites, range(points + start, points + stop), pool.stop)
-        yield Assignment(job, partial(receive, start), brief)
+        job = _CountJob(shared, range(points + start, points + stop), pool.stop)
+        yield Assignment(job, partial(receive, start), brief, shared)
 
 
 @dataclass(frozen=True)
 class _SectorJob:
-    sites: Sites
+    sites: Shared[Sites]
     cuts: Ints  # the directions that bound some sectors in a row
     settle: bool
     upper: Ints
@@ -126,14 +128,13 @@ class _SectorJob:
 
     def __call__(self) -> tuple[Ints, Ints]:
         kernels.load(KERNEL)
-        room, merges = new_room(self.sites), new_merges(self.sites)
+        sites = self.sites.get()
+        room, merges = new_room(sites), new_merges(sites)
         lower, upper = self.upper.copy(), self.upper.copy()
         for first, last in zip(self.cuts, self.cuts[1:], strict=False):
             # Just past a slope, the sites on one line fall in number; past straight down they rise.
             ends = np.array([[*first, 1 if first[0] == NORTH else -1], [*last, 1]], np.int64)
-            kernel.sweep_sector(
-                self.sites, room, merges, ends, self.settle, lower, upper, self.stop
-            )
+            kernel.sweep_sector(sites, room, merges, ends, self.settle, lower, upper, self.stop)
             if self.stop[0]:
                 raise Stopped
         return lower, upper
@@ -144,7 +145,7 @@ class _Sweep:
 
     def __init__(self, sites: Sites, batch: Ints, asked: Ints, pool: Pool, narrow: _Narrow) -> None:
         self._sites, self._batch, self._asked = sites, batch, asked
-        self._pool, self._narrow = pool, narrow
+        self._pool, self._narrow, self._shared = pool, narrow, Shared(sites)
         self._upper = np.zeros(len(sites.weights), np.int64)  # 0 where there is nothing to find
         self._upper[asked] = sites.weights.sum()
         self._lower = self._upper.copy()
@@ -163,9 +164,9 @@ class _Sweep:
         each = len(sites.weights) * _SECTOR_SECONDS
         for start, stop, brief in _shares(len(marks) - 1, each, sites, self._pool):
             cuts = self._cuts[marks[start : stop + 1]]
-            job = _SectorJob(sites, cuts, settle, self._upper, self._pool.stop)
+            job = _SectorJob(self._shared, cuts, settle, self._upper, self._pool.stop)
             receive = self._settled if settle else self._surveyed
-            yield Assignment(job, partial(receive, marks[start], marks[stop]), brief)
+            yield Assignment(job, partial(receive, marks[start], marks[stop]), brief, self._shared)
 
     def _surveyed(self, start: int, stop: int, bounds: tuple[Ints, Ints]) -> None:
         self._lower = np.minimum(self._lower, bounds[0])

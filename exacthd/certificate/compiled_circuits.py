@@ -1,6 +1,6 @@
-"""Circuits in the compiled walk: the elimination of `integers.is_circuit`, done in int64.
+"""Circuits in the compiled checker: the elimination of `integers.is_circuit`.
 
-See proofs/checker.md, Circuits, for the error bound and for why nothing overflows.
+It runs on enclosures, and exactly if they leave a doubt. See proofs/checker.md, Circuits.
 """
 
 from __future__ import annotations
@@ -11,24 +11,25 @@ from llvmlite import ir
 from numba import int64
 from numba.extending import intrinsic
 
+from exacthd._compile import columns, digits
+from exacthd._compile.arrays import Codes, Digits, Ints
+from exacthd._compile.columns import FIXED_BITS, TABLE_SHIFT
 from exacthd._compile.jit import DISABLED, helper, inlined
-from exacthd.certificate.compiled_cones import bring_up_to_date
-from exacthd.certificate.rules import MAX_SPLITS, Indices
+from exacthd.certificate.compiled_rays import UNCONFIRMED, point_of
+from exacthd.certificate.rules import MAX_SPLITS
 from exacthd.certificate.tables import (
     CHILD,
-    DOUBTS_END,
+    CONE,
     EDGE,
     EFFORT,
-    FIXED_BITS,
+    EXACT_DIGITS,
     IN_CONE,
     ORTHANT,
-    SMALL_LIMIT,
+    RAYS,
     SPLITS,
     Circuits,
-    Cones,
     Path,
-    RayTables,
-    Words,
+    Rays,
 )
 
 _PRODUCT_ERROR = 1 + MAX_SPLITS // 2
@@ -54,7 +55,7 @@ _combine = _combine_in_python if DISABLED else intrinsic(_combine_in_128_bits)
 
 
 @inlined
-def _solve_for_largest(row: Words, errors: Words, index: int, last: int) -> tuple[int, int]:
+def _solve_for_largest(row: Ints, errors: Ints, index: int, last: int) -> tuple[int, int]:
     """Turn an equation into the form for its heaviest multiplier. Return its column and pivot.
 
     The column `last` takes the place of the one removed. The pivot is 0 if its sign is unsure.
@@ -78,7 +79,7 @@ def _solve_for_largest(row: Words, errors: Words, index: int, last: int) -> tupl
 
 
 @helper
-def _is_enclosed_circuit(matrix: Words, errors: Words, unknowns: int, facets: int) -> bool:
+def _is_enclosed_circuit(matrix: Ints, errors: Ints, unknowns: int, facets: int) -> bool:
     """Try to confirm a circuit of rank + 1 members from enclosures of its rays' products."""
     rank = len(errors)
     for j in range(rank):
@@ -114,102 +115,120 @@ def _is_enclosed_circuit(matrix: Words, errors: Words, unknowns: int, facets: in
 
 
 @helper
-def _is_small_circuit(matrix: Words, size: int) -> bool:
-    """Try to confirm a circuit exactly. Gives up before a product could overflow."""
-    rows = len(matrix)
-    previous = 1
+def _is_exact_circuit(matrix: Digits, size: int, numbers: Digits) -> bool:
+    """Decide by fraction-free elimination. Rows before `solved` have become forms."""
+    total, odd_part, twos, inverse = numbers[0], numbers[1], 0, 0
     for solved in range(size - 1):
-        last = size - 1 - solved
-        chosen = -1
-        for j in range(rows):
-            for i in range(last + 1):
-                if abs(matrix[j, i]) >= SMALL_LIMIT:
-                    return False
-            if j >= solved and matrix[j, last] != 0:
-                chosen = j
-        if chosen < 0:
+        last, chosen = size - 1 - solved, solved
+        while chosen < len(matrix) and matrix[chosen, last, 0] == 0:
+            chosen += 1
+        if chosen == len(matrix):
             return False
-        pivot = abs(matrix[chosen, last])
-        sign = -1 if matrix[chosen, last] > 0 else 1
+        form, sign = matrix[solved], -digits.sign(matrix[chosen, last])
         for i in range(last + 1):
-            entry = matrix[chosen, i]
-            matrix[chosen, i] = matrix[solved, i]
-            matrix[solved, i] = sign * entry
-        for j in range(rows):
-            if j != solved:
-                for i in range(last):
-                    entry = pivot * matrix[j, i] + matrix[j, last] * matrix[solved, i]
-                    matrix[j, i] = entry // previous if solved else entry
-        previous = pivot
+            digits.copy(total, matrix[chosen, i], sign if i < last else -sign)
+            if chosen != solved:
+                digits.copy(matrix[chosen, i], form[i], 1)
+            digits.copy(form[i], total, 1)
+        for j in range(len(matrix)):
+            for i in range(last if j != solved else 0):
+                total[0] = 0
+                digits.add_product(total, form[last], matrix[j, i], 1)
+                digits.add_product(total, matrix[j, last], form[i], 1)
+                if solved:
+                    digits.divide(matrix[j, i], total, odd_part, twos, inverse)
+                else:
+                    digits.copy(matrix[j, i], total, 1)
+        twos, inverse = digits.split_divisor(odd_part, form[last])
     holds = True
-    for j in range(rows):
-        holds &= matrix[j, 0] > 0 if j < size - 1 else matrix[j, 0] == 0
+    for j in range(len(matrix)):
+        holds &= digits.sign(matrix[j, 0]) == (1 if j < size - 1 else 0)
     return holds
 
 
-@helper
-def _leave_in_doubt(members: Indices, facets: int, rank: int, path: Path, doubts: Words) -> bool:
-    """Record a circuit for Python, if there is room.
+@inlined
+def _follow_splits(values: Ints, path: Path) -> None:
+    """Take a vector's products with the orthant's generators to the cone's, rounding down."""
+    for depth in range(path.state[SPLITS]):
+        split = path.splits[depth]
+        values[split[EDGE + split[CHILD]]] = (values[split[EDGE]] + values[split[EDGE + 1]]) >> 1
 
-    A record is: the number of members; the number of steps; each member, doubled, plus 1 if it is
-    negated; the steps. These are the orthant and each split's edge, and only come with facets.
-    """
-    state = path.state
-    steps = 1 + 2 * state[SPLITS] if facets else 0
-    position = state[DOUBTS_END]
-    if position + 2 + len(members) + steps > len(doubts):
-        return False
-    state[DOUBTS_END] += 2 + len(members) + steps
-    doubts[position], doubts[position + 1] = len(members), steps
-    position += 2
-    for member in members:
-        doubts[position] = 2 * member + (member >= rank and path.decided[member - rank] > 0)
-        position += 1
-    if facets:
-        doubts[position] = state[ORTHANT]
-        for depth in range(state[SPLITS]):
-            split = path.splits[depth]
-            doubts[position + 1 + 2 * depth] = split[EDGE + split[CHILD]]
-            doubts[position + 2 + 2 * depth] = split[EDGE + 1 - split[CHILD]]
+
+@helper
+def _write_exactly(members: Codes, facets: int, rays: Rays, path: Path, circuits: Circuits) -> bool:
+    """Fill `circuits.exact` with the members' vectors, unless their minors could be too long."""
+    rank, matrix, column = len(rays.images), circuits.exact, circuits.errors
+    source = rays.images if facets else rays.vectors  # The cone and the frame matter only then.
+    for axis in range(rank):
+        if len(members) * (source[axis, 0, 0] + 4) > EXACT_DIGITS:
+            return False
+        for i in range(len(members)):
+            digits.assign(matrix[axis, i], -1 if members[i] == axis else 0)
+    for axis in range(rank):
+        if facets:  # This coordinate of every generator, times 2**splits: no halving rounds.
+            for j in range(rank):
+                column[j] = int(j == axis) << path.state[SPLITS]
+            _follow_splits(column, path)
+        for i in range(len(members)):
+            ray = members[i] - rank
+            if ray < 0:
+                continue
+            point, sign = point_of(ray, rays)
+            if (path.decided[ray] > 0) != (facets != 0 and path.state[ORTHANT] >> axis & 1 != 0):
+                sign = -sign
+            columns.read(rays.numbers[0] if facets else matrix[axis, i], source[axis], point, sign)
+            for j in range(rank if facets else 0):
+                digits.assign(rays.numbers[1], column[j])
+                digits.add_product(matrix[j, i], rays.numbers[1], rays.numbers[0], 1)
     return True
 
 
 @helper
-def check_circuit(
-    nodes: Indices, start: int, rays: RayTables, path: Path, cones: Cones, circuits: Circuits
-) -> int:
-    """Return the number of free members of the circuit at `start`, or -1 if it is unconfirmed."""
-    rank, matrix = len(cones.slots), circuits.matrix
+def _bring_into_cone(ray: int, rays: Rays, path: Path, circuits: Circuits) -> None:
+    """Bound the ray's products with the generators, and tell whether the cone has counted it."""
+    point, sign = point_of(ray, rays)
+    products, coarse, signs = circuits.products[ray], circuits.errors, path.state[ORTHANT]
+    for j in range(len(products)):
+        products[j] = rays.floors[(signs & 1) ^ (sign < 0), j, point]
+        coarse[j], signs = products[j] >> TABLE_SHIFT, signs >> 1
+    _follow_splits(products, path)
+    _follow_splits(coarse, path)
+    counted = path.state[IN_CONE] != 0
+    for j in range(len(products)):
+        counted &= coarse[j] >= 0
+    circuits.counted[ray], circuits.valid_in[ray] = counted, path.state[CONE]
+
+
+@helper
+def check_circuit(nodes: Codes, start: int, rays: Rays, path: Path, circuits: Circuits) -> int:
+    """Return the number of free members of the circuit at `start`, or UNCONFIRMED."""
+    rank, matrix = len(rays.images), circuits.matrix
     if start >= len(nodes) or not 2 <= nodes[start] <= min(rank + 1, len(nodes) - start - 1):
-        return -1
+        return UNCONFIRMED
     members = nodes[start + 1 : start + 1 + nodes[start]]
     size = len(members)
     lowest = 0 if path.state[IN_CONE] else rank
     facets = unknowns = free = 0
-    for member in members:
-        if not lowest <= member < len(circuits.seen_at) or circuits.seen_at[member] == start:
-            return -1
+    for i in range(size):
+        member = digits.wide(members[i])
+        if not lowest <= member < rank + path.state[RAYS] or circuits.seen_at[member] == start:
+            return UNCONFIRMED
         circuits.seen_at[member] = start
         if member < rank:
             facets |= 1 << member
             continue
         ray = member - rank
-        bring_up_to_date(ray, path, cones)
+        if circuits.valid_in[ray] != path.state[CONE]:
+            _bring_into_cone(ray, rays, path, circuits)
         sign = -1 if path.decided[ray] > 0 else 1
         for j in range(rank):
-            matrix[j, unknowns] = sign * cones.products[cones.slots[j], ray]
+            matrix[j, unknowns] = sign * circuits.products[ray, j]
         unknowns += 1
         free += path.decided[ray] == 0
-    path.state[EFFORT] += len(matrix) * size * size + 100
-
+    path.state[EFFORT] += rank * size * size + 100
     if size == rank + 1 and _is_enclosed_circuit(matrix, circuits.errors, unknowns, facets):
         return free
-    if not facets:
-        for i in range(size):
-            ray = members[i] - rank
-            sign = -1 if path.decided[ray] > 0 else 1
-            for j in range(len(matrix)):
-                matrix[j, i] = sign * rays.small[ray, j]
-        if _is_small_circuit(matrix, size):
-            return free
-    return free if _leave_in_doubt(members, facets, rank, path, circuits.doubts) else -1
+    path.state[EFFORT] += 50 * rank * size * size * rays.images[0, 0, 0]
+    if not _write_exactly(members, facets, rays, path, circuits):
+        return UNCONFIRMED
+    return free if _is_exact_circuit(circuits.exact, size, rays.numbers) else UNCONFIRMED

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 Integers = NDArray[Any]
 Tick = Callable[[], None]
 
+_PRIME = 2**31 - 1
 _BLOCK_PRODUCTS = 2**17
-_bit_lengths = np.frompyfunc(int.bit_length, 1, 1)
 _to_mpz = np.frompyfunc(mpz, 1, 1)
 
 
@@ -45,14 +45,6 @@ def products(vectors: Integers, rows: Sequence[Sequence[int]], tick: Tick = idle
     return result
 
 
-def row_bits(values: Integers) -> Integers:
-    """Return the bit length of the largest magnitude in each row."""
-    tops = np.abs(values).max(axis=1, initial=0)
-    if values.dtype == object:
-        return np.asarray(_bit_lengths(tops))
-    return np.asarray(np.searchsorted(1 << np.arange(63, dtype=np.int64), tops, side="right"))
-
-
 def basis(vectors: Integers, tick: Tick = idle) -> list[int]:
     """Return the indices of a maximal independent set of rows, by fraction-free elimination."""
     chosen: list[int] = []
@@ -69,6 +61,18 @@ def basis(vectors: Integers, tick: Tick = idle) -> list[int]:
         previous = column[row]
         chosen.append(row)
     return chosen
+
+
+def rank_modulo_prime(vectors: Integers, tick: Tick = idle) -> int:
+    """Return a lower bound of the rank, quickly. It is nearly always the rank."""
+    rows, rank = (vectors % _PRIME).astype(np.int64), 0
+    for column in range(rows.shape[1]):
+        tick()
+        if len(nonzero := np.flatnonzero(rows[:, column])):
+            pivot = rows[nonzero[0], column:]
+            rows[:, column:] = (rows[:, column:] * pivot[0] - rows[:, [column]] * pivot) % _PRIME
+            rank += 1
+    return rank
 
 
 def is_circuit(vectors: Sequence[Sequence[int]], tick: Tick = idle) -> bool:

@@ -8,11 +8,20 @@ from typing import TYPE_CHECKING, NamedTuple, SupportsIndex
 import numpy as np
 from gmpy2 import gcd, lcm
 
-from exacthd.certificate.integers import Integers, Tick, basis, idle, largest, narrow, products
+from exacthd.certificate.integers import (
+    Integers,
+    Tick,
+    basis,
+    idle,
+    largest,
+    narrow,
+    products,
+    rank_modulo_prime,
+)
 from exacthd.certificate.rules import Indices, InvalidCertificate, Matrix, as_integers
 
 if TYPE_CHECKING:
-    from exacthd._input import Cloud
+    from exacthd._input import Problem
 
 
 class Rays(NamedTuple):
@@ -24,29 +33,30 @@ class Rays(NamedTuple):
 
 
 def halfspace_weight(
-    cloud: Cloud, query: int, direction: Iterable[SupportsIndex], tick: Tick = idle
+    problem: Problem, query: int, direction: Iterable[SupportsIndex], tick: Tick = idle
 ) -> int:
     """Return the weight in the closed halfspace with this inward normal (user's coordinates)."""
-    normal = as_integers(direction, "direction")
+    cloud, normal = problem.cloud, as_integers(direction, "direction")
     if len(normal) != cloud.dimension:
         raise InvalidCertificate(
             f"direction: it has {len(normal)} entries, but the data have {cloud.dimension} columns"
         )
     if not any(normal):
         raise InvalidCertificate("direction: it is zero")
-    heights = products(cloud.centred(query), _for_scaled_columns([normal], cloud.scales), tick)
+    heights = products(problem.centred(query), _for_scaled_columns([normal], cloud.scales), tick)
     return int(cloud.weights[heights[:, 0] >= 0].sum())
 
 
 def reduce_to_rays(
-    cloud: Cloud, query: int, merges: Indices, frame: Matrix, tick: Tick
+    problem: Problem, query: int, merges: Indices, frame: Matrix, tick: Tick
 ) -> tuple[int, Rays]:
     """Check the merges and the frame. Return the weight in every halfspace, and the rays."""
+    cloud = problem.cloud
     if len(frame) > cloud.dimension or any(len(row) != cloud.dimension for row in frame):
         raise InvalidCertificate(
             f"frame: it must have {cloud.dimension} columns, as the data do, and no more rows"
         )
-    vectors = cloud.centred(query)
+    vectors = problem.centred(query)
     zero = ~(vectors != 0).any(axis=1)
     along = np.where(zero, 0, cloud.weights)
     against = np.zeros_like(along)
@@ -105,8 +115,7 @@ def _refuse_first(faulty: Integers, rows: Indices, fault: str) -> None:
 
 
 def _is_injective(rays: Rays, tick: Tick) -> bool:
-    dimension = rays.vectors.shape[1]
-    if len(rays.frame) == dimension == len(basis(np.array(rays.frame, object), tick)):
+    if rank_modulo_prime(np.array(rays.frame, object), tick) == rays.vectors.shape[1]:
         return True
     spanning = rays.vectors[basis(rays.vectors, tick)]
     return len(basis(products(spanning, rays.frame, tick), tick)) == len(spanning)

@@ -26,6 +26,14 @@ class InvalidCertificate(ValueError):
     """
 
 
+class LowerProof(NamedTuple):
+    """The parts of a certificate that prove the lower bound."""
+
+    merges: Indices
+    frame: Matrix
+    tree: Indices
+
+
 class Fields(NamedTuple):
     """What a certificate holds."""
 

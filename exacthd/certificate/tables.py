@@ -1,110 +1,183 @@
-"""The arrays of the compiled walk. It allocates nothing, so Python makes them here."""
+"""The arrays of the compiled checker. proofs/checker.md shows that their sizes are enough."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from exacthd._compile.arrays import Codes, Columns, Digits, Ints, aligned, codes, ints, padded
 from exacthd.certificate.rules import MAX_SPLITS
 
-Words = NDArray[np.int64]
+EXACT_DIGITS = 256  # a circuit whose minors may be longer is left to gmpy2
 
-FIXED_BITS = 60  # an image is scaled so that its largest coordinate has this many bits
-SMALL_LIMIT = 2**31  # exact elimination in int64 needs magnitudes below this
-TALLY_BITS = 5  # a list entry is ray << TALLY_BITS | its number of negative products
-MAX_RAYS = 2 ** (32 - TALLY_BITS)
-DOUBTS_SIZE = 2**15
+# The columns of Proofs.spans: where each part of a proof starts in `codes`, and where it ends.
+MERGES, CURSOR, NODES, END = range(4)
+
+# The columns of a verdict.
+BASE = 0  # the weight in every halfspace, or -1 if the merges are not confirmed
+HELD = 1  # the weight in the witness's halfspace
+REACHED = 2  # the offset in `codes` up to which the nodes are confirmed
+WHOLE = 3  # 1 if they end the tree
 
 # The slots of Path.state.
-(
-    IN_CONE,
-    ORTHANT,
-    SPLITS,  # on the path
-    BRANCHES,  # on the path
-    FINISHED,
-    INSIDE,  # the weight known to be inside
-    LIST_START,
-    LIST_END,
-    CONE,  # a number that changes with the cone
-    STAMPED_CONE,  # the last cone whose list was entered in Cones.valid_in
-    DOUBTS_END,
-    EFFORT,
-) = range(12)
-
-# The columns of Path.splits. A pair holds one value for each child.
-CHILD, EDGE, SLOT, CHILD_START, CHILD_END, CHILD_INSIDE = 0, 1, 3, 5, 7, 9
-# The other columns of Path.branches.
+RAYS, IN_CONE, ORTHANT, SPLITS, BRANCHES, FINISHED, INSIDE, CONE, EFFORT = range(9)
+# The columns of Path.splits, where EDGE is a pair, and of Path.branches.
+CHILD, EDGE = 0, 1
 RECORD, MEMBER, PARENT_INSIDE = 1, 2, 3
 
 
-class RayTables(NamedTuple):
-    """What never changes."""
+class Proofs(NamedTuple):
+    """What a search claims for some queries. None of it is trusted."""
 
-    weights: Words
-    fixed: Words  # [coordinate, ray]: the image, scaled and rounded down
-    small: Words  # [ray, coordinate]: the ray before the frame, clipped at SMALL_LIMIT
+    claimed: Ints  # [proof]: the lower bound that the nodes are to prove
+    spans: Ints
+    codes: Codes
+    frame: Digits  # [proof, row, axis]
+    witness: Digits  # [proof, axis]: a direction, or 0
+
+
+class Rays(NamedTuple):
+    """One query's rays, as the checker derives them."""
+
+    vectors: Columns  # [axis]: the points less the query
+    images: Columns  # [row]: the frame times those
+    heights: Columns
+    sums: Ints
+    floors: Ints  # [side, row, point]: enclosures of the images
+    step: Ints
+    along: Ints  # [point]: the weight that points along it, its own and that merged into it
+    against: Ints
+    point: Ints  # [ray]: its point, complemented if the ray points against it
+    numbers: Digits
+
+
+class Cones(NamedTuple):
+    """The cones on the path, by depth. Rays sit in words of 64, one bit or entry each."""
+
+    root: Codes  # [side, axis, ray]: a lower bound of the coordinate, or of its negative
+    weights: Ints  # [ray]
+    column: Ints  # [depth, j]: the first word of the products with generator j
+    shape: Ints  # [depth]: see the positions in compiled_cones.py
+    table: Codes  # [word * 64 + bit]: a lower bound of a product, or a ray's name
+    weak: Ints  # [word]: the entries that are at least 0
+    strict: Ints  # [word]: the entries above 0
+    undecided: Ints  # [word]
 
 
 class Path(NamedTuple):
     """The ancestors of the node that is read next."""
 
-    state: Words
-    splits: Words
-    branches: Words
-    decided: Words  # for a ray: 0, or the level of the BRANCH that put it inside (+) or outside (-)
-
-
-class Cones(NamedTuple):
-    """Lower enclosures of the rays' products with each generator made along the path."""
-
-    products: Words  # [slot, ray]: the orthant's generators, then one slot for each split
-    slots: Words  # where each generator of the current cone is
-    lists: NDArray[np.uint32]  # a stack of the cones' undecided rays
-    valid_in: Words  # for a ray: a cone in which its products are known to be up to date
+    state: Ints
+    splits: Ints
+    branches: Ints
+    decided: Ints  # [ray]: 0, or the level of the BRANCH that put it inside (+) or outside (-)
 
 
 class Circuits(NamedTuple):
     """Room for checking circuits."""
 
-    matrix: Words
-    errors: Words
-    seen_at: Words  # for a member: the offset of the last circuit that listed it
-    residual: Words
-    doubts: Words  # circuits that Python must confirm
+    products: Ints  # [ray, j]: lower bounds of its products with the cone's generators
+    counted: Ints  # [ray]: 1 if the cone has counted it
+    valid_in: Ints  # [ray]: the cone for which those two hold
+    seen_at: Ints  # [member]: the offset of the last circuit that listed it
+    residual: Ints
+    matrix: Ints
+    errors: Ints
+    exact: Digits  # [equation, member]
 
 
-def ray_tables(rays: int, rank: int, dimension: int) -> RayTables:
-    """Return empty tables, of the types that the walk is compiled for."""
-    return RayTables(_blank(rays), _blank(rank, rays), _blank(rays, dimension))
+class Room(NamedTuple):
+    rays: Rays
+    cones: Cones
+    path: Path
+    circuits: Circuits
 
 
-def workspace(tables: RayTables) -> tuple[Path, Cones, Circuits]:
-    """Return fresh work arrays. proofs/checker.md shows that these sizes are enough."""
-    rank, rays = tables.fixed.shape
-    dimension = tables.small.shape[1]
-    path = Path(
-        state=np.zeros(EFFORT + 1, np.int64),
-        splits=_blank(MAX_SPLITS, CHILD_INSIDE + 2),
-        branches=_blank(rays + 1, PARENT_INSIDE + 1),
-        decided=np.zeros(rays, np.int64),
+class Sizes(NamedTuple):
+    """What the arrays for one cloud depend on. Lengths are in digits."""
+
+    points: int
+    rank: int
+    length: int  # of a point less a query
+
+    @classmethod
+    def of(cls, points: Columns, queries: Columns) -> Sizes:
+        *ours, our_denominator = points[:, 0, 0].tolist()
+        *theirs, their_denominator = queries[:, 0, 0].tolist()
+        longest = max(max(ours) + their_denominator, max(theirs) + our_denominator)
+        return cls(points.shape[2], len(ours), longest + 1)
+
+    @property
+    def frame_length(self) -> int:
+        return self.length + 4
+
+    @property
+    def witness_length(self) -> int:
+        return self.rank * (self.length + self.frame_length + 4)
+
+    def columns(self, count: int, factor_length: int) -> Columns:
+        """Return room for products of the vectors with numbers of this length."""
+        return codes(count, self.length + factor_length + 2, self.points)
+
+    def sums(self, factor_length: int) -> Ints:
+        return np.zeros((self.length + factor_length + 2, self.points), np.int64)
+
+
+def new_proofs(sizes: Sizes, proofs: int, integers: int) -> Proofs:
+    return Proofs(
+        claimed=ints(proofs),
+        spans=ints(proofs, END + 1),
+        codes=codes(integers),
+        frame=codes(proofs, sizes.rank, sizes.rank, sizes.frame_length + 1),
+        witness=codes(proofs, sizes.rank, sizes.witness_length + 1),
     )
-    cones = Cones(
-        products=_blank(rank + MAX_SPLITS, rays),
-        slots=np.arange(rank, dtype=np.int64),
-        lists=np.empty((MAX_SPLITS + 1) * rays, np.uint32),
-        valid_in=np.zeros(rays, np.int64),
+
+
+def new_cones(rays: int, rank: int) -> Cones:
+    # Each split adds a column; each squeeze adds rank + 1, at least halving their length.
+    words = (rays // 64 + 1) * (MAX_SPLITS + 2 * (rank + 3))
+    return Cones(
+        root=codes(2, rank, padded(rays, 64)),
+        weights=ints(rays),
+        column=ints(MAX_SPLITS + 1, rank),
+        shape=ints(MAX_SPLITS + 1, 8),
+        table=aligned(np.int32, words * 64),
+        weak=ints(words),
+        strict=ints(words),
+        undecided=ints(words),
+    )
+
+
+def new_room(sizes: Sizes) -> Room:
+    """Allocate for the worst case; pages that are never reached cost nothing."""
+    count, rank, length = sizes
+    rays = Rays(
+        vectors=sizes.columns(rank, 1),
+        images=sizes.columns(rank, sizes.frame_length),
+        heights=sizes.columns(1, sizes.witness_length),
+        sums=sizes.sums(sizes.witness_length),
+        floors=ints(2, rank, count),
+        step=ints(count),
+        along=ints(count),
+        against=ints(count),
+        point=ints(count),
+        numbers=codes(4, 2 * max(length + sizes.frame_length, EXACT_DIGITS) + 8),
+    )
+    path = Path(
+        state=ints(EFFORT + 1),
+        splits=ints(MAX_SPLITS, EDGE + 2),
+        branches=ints(count + 1, PARENT_INSIDE + 1),
+        decided=ints(count),
     )
     circuits = Circuits(
-        matrix=_blank(dimension, rank + 1),
-        errors=_blank(rank),
-        seen_at=np.zeros(rank + rays, np.int64),
-        residual=tables.weights.copy(),
-        doubts=_blank(DOUBTS_SIZE),
+        products=ints(count, rank),
+        counted=ints(count),
+        valid_in=ints(count),
+        seen_at=ints(rank + count),
+        residual=ints(count),
+        matrix=ints(rank, rank + 1),
+        errors=ints(rank),
+        exact=codes(rank, min(rank + 1, EXACT_DIGITS // 4), 2 * EXACT_DIGITS + 8),
     )
-    return path, cones, circuits
-
-
-def _blank(*shape: int) -> Words:
-    return np.empty(shape, np.int64)
+    return Room(rays, new_cones(count, rank), path, circuits)

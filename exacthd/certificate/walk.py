@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -93,19 +93,13 @@ class Walk:
         self._is_inside: dict[int, bool] = {}  # holds the rays that the path has decided
 
     def advance(
-        self,
-        cursor: Cursor,
-        nodes: Sequence[int],
-        start: int,
-        stop: int,
-        moved: Callable[[int], None],
+        self, cursor: Cursor, nodes: Sequence[int], start: int, stop: int
     ) -> tuple[Cursor | None, int]:
         """From `cursor`, read the nodes that begin in `nodes[start:stop]`. Say where they end."""
         self._replay(_Reader(cursor))
         reader = _Reader(nodes, start)
         while reader.position < stop:
             position = reader.position
-            moved(position)
             try:
                 node = self._read(reader)
             except InvalidCertificate as fault:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import click
 import numpy as np
 
-from exacthd._api import Floats
+from exacthd._api import FloatReading
 from exacthd._input.text import read_text
 from exacthd.cli.console import note
 from exacthd.cli.files.columns import census, find, listed, named
@@ -31,7 +31,7 @@ class Source:
     decimal: str | None
     encoding: str | None
     sheet: str | None
-    floats: Floats
+    floats: FloatReading
 
     @property
     def hints(self) -> Hints:

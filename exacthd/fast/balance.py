@@ -4,167 +4,154 @@ from __future__ import annotations
 
 import math
 
-from exacthd._compile.jit import helper
-from exacthd._compile.machine import (
-    LANES,
-    WORD,
-    lane_max,
-    lane_sum,
-    larger,
-    load,
-    magnitude,
-    splat,
-    square_root,
-    store,
-)
-from exacthd.fast import bounds
-from exacthd.fast.structures import DIGIT_BITS, RAY_COUNT, Floats, Rays, Scratch
+from exacthd._compile import columns, digits
+from exacthd._compile.arrays import DIGIT_BITS, Floats
+from exacthd._compile.jit import helper, inlined
+from exacthd._compile.machine import LANES, WORD, lane_sum, load, splat, square_root, store
+from exacthd.fast.crowds import LIGHTER_SIDE, ORDER, PINNED, TYPICAL, find_crowds
+from exacthd.fast.structures import RAY_COUNT, Cones, Rays, Scratch
 
 _MAX_ROUNDS = 8
 _ROUND_ENOUGH = 0.9
 # These two keep the stretch of a flat cloud within _LARGEST_ENTRY.
-_RIDGE = 2.0**-11
-_STRETCH_ENOUGH = 2.0**11
-_SMALLEST_SCALE = 256.0
-_LARGEST_ENTRY = 2.0**26
-_DIGIT_BASE = 2.0**DIGIT_BITS
+_RIDGE = 2.0**-30
+_STRETCH_ENOUGH = 2.0**24
+_SCALE = 2.0**10
+_LARGEST_ENTRY = 2.0**58
 _UNIT_LENGTH = 0.999
 
 
 @helper
-def _approximate(rays: Rays, rough: Floats) -> None:
-    """Read each ray's three leading digits: proofs/floats.md, "Unit rays"."""
-    exact, count = rays.exact, rays.facts[RAY_COUNT]
-    for ray in range(count):
-        top = 0
-        for axis in range(len(rough)):
-            top = max(top, exact[ray, axis, 0])
-        for axis in range(len(rough)):
-            value = 0.0
-            for place in range(top, top - 3, -1):
-                present = 1 <= place <= exact[ray, axis, 0]
-                value = value * _DIGIT_BASE + (float(exact[ray, axis, place]) if present else 0.0)
-            rough[axis, ray] = value
-        rays.mass[ray] = rays.weight[ray]
-    for ray in range(count, (count // WORD + 1) * WORD):
-        rays.mass[ray] = 0.0
-        for axis in range(len(rough)):
-            rough[axis, ray] = 0.0
-
-
-@helper
-def _apply(matrix: Floats, rough: Floats, rays: Rays) -> float:
-    """Set `unit` to the images of the rays, each scaled to a length just under 1.
-
-    Return the largest coordinate of a ray that is scaled like its image.
-    """
+def _apply(matrix: Floats, rough: Floats, rays: Rays) -> None:
+    """Set `unit` to a lower triangular matrix times `rough`, scaled to a length just under 1."""
     unit, rank = rays.unit, len(matrix)
-    largest = splat(0.0)
     for start in range(0, (rays.facts[RAY_COUNT] // WORD + 1) * WORD, LANES):
         squared = splat(1.0)
         for row in range(rank):
             image = splat(0.0)
-            for axis in range(rank):
+            for axis in range(row + 1):
                 image = image + splat(matrix[row, axis]) * load(rough[axis], start)
             store(unit[row], start, image)
             squared = squared + image * image
         scale = splat(_UNIT_LENGTH) / square_root(squared)
         for row in range(rank):
             store(unit[row], start, load(unit[row], start) * scale)
-            largest = larger(magnitude(load(rough[row], start)) * scale, largest)
-    return lane_max(largest)
 
 
-@helper
-def _cholesky_of_scatter(rays: Rays, factor: Floats) -> None:
-    unit, mass, rank = rays.unit, rays.mass, len(factor)
+@inlined
+def _scatter(rays: Rays, scatter: Floats) -> None:
+    """Fill the lower triangle, scaled to a mean variance of 1."""
+    unit, mass, rank = rays.unit, rays.mass, len(scatter)
     trace = 2.0**-100
     for row in range(rank):
         for axis in range(row + 1):
             total = splat(0.0)
             for start in range(0, rays.facts[RAY_COUNT], LANES):
                 total = total + load(mass, start) * load(unit[row], start) * load(unit[axis], start)
-            factor[row, axis] = lane_sum(total)
-        trace += factor[row, row]
+            scatter[row, axis] = lane_sum(total)
+        trace += scatter[row, row]
     for row in range(rank):
         for axis in range(row + 1):
-            value = factor[row, axis] * rank / trace
+            scatter[row, axis] *= rank / trace
+
+
+@inlined
+def _whitening_step(scratch: Scratch) -> bool:
+    """Divide the map by the scatter's Cholesky factor. Tell whether another step would help.
+
+    A pinned row keeps its direction and its length.
+    """
+    lower, factor, white = scratch.matrices[0], scratch.matrices[1], scratch.matrices[2]
+    survey, thinnest, stretch = scratch.survey, 1.0, 1.0
+    for row in range(len(lower)):
+        for axis in range(row + 1):
+            value = factor[row, axis]
             for earlier in range(axis):
                 value -= factor[row, earlier] * factor[axis, earlier]
-            if axis < row:
-                factor[row, axis] = value / factor[axis, axis]
-            else:
-                factor[row, row] = math.sqrt(abs(value) + _RIDGE)
-
-
-@helper
-def _whiten(rays: Rays, scratch: Scratch) -> None:
-    """Find a lower triangular map by a few steps of Tyler's iteration."""
-    lower, factor = scratch.matrices[0], scratch.matrices[1]
-    rank = len(lower)
-    for row in range(rank):
-        for axis in range(rank):
-            lower[row, axis] = 1.0 if row == axis else 0.0
-    for _ in range(_MAX_ROUNDS if rays.facts[RAY_COUNT] else 0):
-        _apply(lower, scratch.rough, rays)
-        _cholesky_of_scatter(rays, factor)
-        thinnest, stretch = 1.0, 1.0
-        for row in range(rank):
+            root = factor[axis, axis] if axis < row else math.sqrt(abs(value) + _RIDGE)
+            factor[row, axis] = value / root if axis < row else root
+        for axis in range(row + 1):
+            value = lower[row, axis]
+            for earlier in range(axis, row):
+                value -= factor[row, earlier] * white[earlier, axis]
+            white[row, axis] = value / factor[row, row]
+        if not survey[survey[row, ORDER], PINNED]:
             thinnest = min(thinnest, factor[row, row])
             for axis in range(row + 1):
-                value = lower[row, axis]
-                for earlier in range(row):
-                    value -= factor[row, earlier] * lower[earlier, axis]
-                lower[row, axis] = value / factor[row, row]
-                stretch = max(stretch, abs(lower[row, axis]))
-        if thinnest > _ROUND_ENOUGH or stretch > _STRETCH_ENOUGH:
-            break
+                lower[row, axis] = white[row, axis]
+                stretch = max(stretch, abs(white[row, axis]))
+    return thinnest < _ROUND_ENOUGH and stretch < _STRETCH_ENOUGH
 
 
 @helper
-def _round_frame(rays: Rays, lower: Floats) -> None:
-    """Round the map to integers and turn it, so that no generator lies on a tie of the data.
+def _set_identity(matrix: Floats) -> None:
+    for row in range(len(matrix)):
+        for axis in range(len(matrix)):
+            matrix[row, axis] = 1.0 if row == axis else 0.0
 
-    A triangular matrix with a positive diagonal, times a reflection, is invertible whatever the
-    floats were: proofs/search.md, "The frame".
+
+@helper
+def _write_frame(rays: Rays, scratch: Scratch, scale: float) -> None:
+    """Round the triangular map to integers, and put the order and scales of the axes before it.
+
+    The diagonal is made positive whatever the floats were: proofs/search.md, "The frame". The
+    first row comes last, so that the orthants on the lighter side of a crowd are searched first.
     """
-    frame, rank = rays.frame, len(lower)
-    least = math.inf
-    for row in range(rank):
-        least = min(least, lower[row, row])
-    for row in range(rank):
-        for axis in range(rank):
-            value = lower[row, axis] * _SMALLEST_SCALE / least
-            frame[row, axis] = int(value) if axis <= row and abs(value) < _LARGEST_ENTRY else 0
-        frame[row, row] = max(frame[row, row], 1)
+    lower, survey, rank = scratch.matrices[0], scratch.survey, len(rays.frame)
+    largest = 0
     for axis in range(rank):
-        squared, along = 0, 0
-        for row in range(rank):
-            squared += _mirror(row) ** 2
-            along += _mirror(row) * frame[row, axis]
-        for row in range(rank):
-            frame[row, axis] = squared * frame[row, axis] - 2 * along * _mirror(row)
-
-
-@helper
-def _mirror(axis: int) -> int:
-    """Return an arbitrary coordinate between 37 and 97."""
-    return 37 + (axis * axis * 29 + axis * 23) % 61
-
-
-@helper
-def balance(rays: Rays, scratch: Scratch) -> None:
-    """Fill `frame`, `unit`, `mass` and `error` of `rays`."""
-    _approximate(rays, scratch.rough)
-    _whiten(rays, scratch)
-    _round_frame(rays, scratch.matrices[0])
-    matrix = scratch.matrices[1]
-    rank = len(matrix)
-    norm = 0.0
+        largest = max(largest, survey[axis, TYPICAL])
     for row in range(rank):
-        row_sum = 0.0
-        for axis in range(rank):
-            matrix[row, axis] = rays.frame[row, axis]
-            row_sum += abs(matrix[row, axis])
-        norm = max(norm, row_sum)
-    rays.error[0] = bounds.unit_error(rank, norm * _apply(matrix, scratch.rough, rays))
+        for position in range(rank):
+            value, axis = lower[row, position] * scale, survey[position, ORDER]
+            entry = int(value) if position <= row and abs(value) < _LARGEST_ENTRY else 0
+            digits.assign(scratch.numbers[0], max(entry, 1) if position == row else entry)
+            places, bits = divmod(largest - survey[axis, TYPICAL], DIGIT_BITS)
+            target = rays.frame[rank - 1 - row, axis]
+            target[0] = 0
+            factor = (-1 if survey[axis, LIGHTER_SIDE] < 0 else 1) << bits
+            digits.add_multiple(target, scratch.numbers[0], factor, places)
+
+
+@helper
+def _map_rays(rays: Rays, scratch: Scratch, reverse: bool) -> None:
+    """Enclose the exact images, and copy them to `rough`: proofs/floats.md, "Unit rays"."""
+    rank, count = len(rays.frame), rays.facts[RAY_COUNT]
+    for row in range(rank):
+        columns.project(scratch.images[row], rays.vectors, rays.frame[row], scratch.sums)
+    columns.enclose(scratch.floors, scratch.images, scratch.words[0])
+    for row in range(rank):
+        floors, rough = scratch.floors[0, row], scratch.rough[rank - 1 - row if reverse else row]
+        for ray in range(count):
+            rough[ray] = floors[rays.point[ray]] * rays.sign[ray]
+        for ray in range(count, len(rough)):
+            rough[ray] = 0.0
+
+
+@helper
+def balance(rays: Rays, scratch: Scratch, cones: Cones) -> None:
+    """Fill `frame`, `unit` and `mass` of the rays, and `root` and `names` of the cones."""
+    rank, count, lower = len(rays.frame), rays.facts[RAY_COUNT], scratch.matrices[0]
+    find_crowds(rays, scratch, cones.names)
+    for ray in range(len(rays.mass)):
+        rays.mass[ray] = rays.weight[ray] if ray < count and cones.names[ray] >= 0 else 0.0
+    _set_identity(lower)
+    _write_frame(rays, scratch, 1.0)
+    _map_rays(rays, scratch, True)
+    for _ in range(_MAX_ROUNDS if count else 0):  # Tyler's iteration
+        _apply(lower, scratch.rough, rays)
+        _scatter(rays, scratch.matrices[1])
+        if not _whitening_step(scratch):
+            break
+    _write_frame(rays, scratch, _SCALE)
+    _map_rays(rays, scratch, False)
+    _set_identity(lower)
+    _apply(lower, scratch.rough, rays)
+    for side in range(2):
+        for row in range(rank):
+            floors, root = scratch.floors, cones.root[side, row]
+            for ray in range(count):
+                floor = floors[side ^ (rays.sign[ray] < 0), row, rays.point[ray]]
+                root[ray] = floor >> columns.TABLE_SHIFT
+    for ray in range(count):
+        rays.mass[ray] = rays.weight[ray]

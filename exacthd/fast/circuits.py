@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
+from exacthd._compile import digits
+from exacthd._compile.arrays import Codes, Ints
 from exacthd._compile.jit import helper, inlined
 from exacthd._compile.machine import LANES, is_raised, load, store
-from exacthd.fast import digits, exact_simplex
+from exacthd.certificate.rules import BRANCH, DONE, PACK
+from exacthd.fast import exact_simplex
 from exacthd.fast import simplex as lp
 from exacthd.fast.directions import CANDIDATE, offer
 from exacthd.fast.structures import (
     BEST,
-    BRANCH,
     BUDGET,
     CIRCUIT_SIZE,
-    DONE,
-    PACK,
-    PACK_ONLY,
     ROW_COUNT,
     SPENT,
     TAPE_END,
     WITNESSED,
-    Codes,
     Cones,
     Exact,
-    Ints,
     Rays,
     Search,
     Simplex,
@@ -113,11 +110,7 @@ def visit(
     depth: int,
     sure: int,
 ) -> int:
-    """Write the node's record on the tape, and return its kind.
-
-    Under PACK_ONLY the node is a PACK of as many circuits as can be found, and the best count
-    becomes what they prove.
-    """
+    """Write the node's record on the tape, and return its kind."""
     tape, start, rank = search.tape, search.tally[TAPE_END], len(simplex.basis)
     for row in range(0, search.tally[ROW_COUNT], LANES):
         store(simplex.urgency, row, load(simplex.standing, row))
@@ -145,8 +138,6 @@ def visit(
             break
         if not _another_circuit(rays, cones, simplex, exact, search, depth):
             break
-    if search.tally[PACK_ONLY]:
-        search.tally[BEST] = min(sure, search.tally[BEST])
     if sure >= search.tally[BEST]:
         tape[start], tape[start + 1], search.tally[TAPE_END] = PACK, packed, end
         return PACK

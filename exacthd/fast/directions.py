@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 
+from exacthd._compile import digits
+from exacthd._compile.arrays import Floats
 from exacthd._compile.jit import helper, inlined
 from exacthd._compile.machine import LANES, Lanes, exceeds, is_raised, lane_sum, load, splat, store
-from exacthd.fast import bounds, digits
+from exacthd.fast import bounds
 from exacthd.fast.structures import (
     BEST,
     BUDGET,
@@ -17,7 +19,6 @@ from exacthd.fast.structures import (
     SPENT,
     WITNESSED,
     Exact,
-    Floats,
     Rays,
     Search,
 )
@@ -51,7 +52,7 @@ def offer(rays: Rays, search: Search, exact: Exact) -> None:
         return
     for axis in range(rank):
         direction[axis] = int(direction[axis] * (_DIRECTION_SCALE / size))
-    doubt = bounds.product_error(rank, rays.error[0]) * _DIRECTION_SCALE
+    doubt = bounds.product_error(rank, bounds.UNIT_ERROR) * _DIRECTION_SCALE
     for start in range(0, count, LANES):
         store(search.pull, start, products(rays.unit, direction, start))
     held = 0
@@ -70,10 +71,9 @@ def offer(rays: Rays, search: Search, exact: Exact) -> None:
 
 
 @helper
-def add_small_product(total: digits.Number, a: int, b: int, exact: Exact) -> None:
+def add_small_product(total: digits.Number, a: int, b: digits.Number, exact: Exact) -> None:
     digits.assign(exact.spare[0], a)
-    digits.assign(exact.spare[1], b)
-    digits.add_product(total, exact.spare[0], exact.spare[1], 1)
+    digits.add_product(total, exact.spare[0], b, 1)
 
 
 @inlined

@@ -6,10 +6,11 @@ ends and needs no general position. See proofs/search.md, "The exact simplex".
 
 from __future__ import annotations
 
+from exacthd._compile import columns, digits
+from exacthd._compile.arrays import Digits
+from exacthd._compile.digits import Number, wide
 from exacthd._compile.jit import helper
 from exacthd._compile.machine import is_raised, trailing_zeros
-from exacthd.fast import digits
-from exacthd.fast.digits import Number, wide
 from exacthd.fast.directions import add_small_product
 from exacthd.fast.simplex import FOUND_CIRCUIT, FOUND_DIRECTION, GAVE_UP, NO_ROW, SPENT_ROW
 from exacthd.fast.structures import (
@@ -20,15 +21,14 @@ from exacthd.fast.structures import (
     ROW_COUNT,
     SPENT,
     Cones,
-    Digits,
     Exact,
     Rays,
     Search,
     Simplex,
 )
 
-# Rows of `Exact.spare`; the first two belong to `add_small_product` between pivots.
-_TOTAL, _ODD_PART, _DETERMINANT = range(3)
+# Rows of `Exact.spare`; the first belongs to `add_small_product` between pivots.
+_TOTAL, _ODD_PART, _DETERMINANT, _ENTRY = range(4)
 
 
 @helper
@@ -55,14 +55,18 @@ def _start(rays: Rays, cones: Cones, exact: Exact, depth: int) -> None:
 
 
 @helper
-def _add_row_product(total: Number, vector: Digits, row: int, rays: Rays, simplex: Simplex) -> None:
+def _add_row_product(
+    total: Number, vector: Digits, row: int, rays: Rays, simplex: Simplex, exact: Exact
+) -> None:
     rank = len(rays.frame)
     if row < rank:
         digits.add_multiple(total, vector[rank + row], -1, 0)
         return
+    ray, entry = simplex.ray[row], exact.spare[_ENTRY]
     for axis in range(rank):
-        entry = rays.exact[simplex.ray[row], axis]
-        digits.add_product(total, entry, vector[axis], int(simplex.side[row]))
+        if vector[axis, 0]:
+            columns.read(entry, rays.vectors[axis], rays.point[ray], rays.sign[ray])
+            digits.add_product(total, entry, vector[axis], int(simplex.side[row]))
 
 
 @helper
@@ -81,7 +85,7 @@ def _first_violation(rays: Rays, simplex: Simplex, exact: Exact, count: int, wid
             in_basis |= exact.basis[position] == index
         if not in_basis:
             digits.copy(total, exact.spare[_DETERMINANT], 1)
-            _add_row_product(total, exact.direction, exact.order[index], rays, simplex)
+            _add_row_product(total, exact.direction, exact.order[index], rays, simplex, exact)
             if digits.sign(total) > 0:
                 return index
     return NO_ROW
@@ -132,7 +136,7 @@ def _run(rays: Rays, simplex: Simplex, exact: Exact, search: Search, count: int,
             coefficient = exact.coefficient[position]
             coefficient[0] = 0
             _add_row_product(
-                coefficient, exact.dual[position], exact.order[entering], rays, simplex
+                coefficient, exact.dual[position], exact.order[entering], rays, simplex, exact
             )
         leaving = _leaving_position(exact)
         if leaving >= 0:

@@ -1,49 +1,48 @@
-"""Preparation, exactly: subtract the query, drop zeros, merge rays and cancel opposite ones."""
+"""Preparation, exactly: drop zeros, merge rays and cancel opposite ones."""
 
 from __future__ import annotations
 
+from exacthd._compile import columns, digits
+from exacthd._compile.arrays import DIGIT_BITS, Codes, Columns, Digits, Ints
+from exacthd._compile.digits import wide
 from exacthd._compile.jit import helper, inlined
-from exacthd.fast import digits
-from exacthd.fast.digits import wide
-from exacthd.fast.structures import (
-    BASE,
-    PLANE_COUNT,
-    RAY_COUNT,
-    RAY_WEIGHT,
-    Digits,
-    Ints,
-    Rays,
-    Scratch,
-)
+from exacthd.fast.structures import BASE, RAY_COUNT, RAY_WEIGHT, Rays, Scratch
+
+# Rows of `Scratch.words`. ALONG and AGAINST are the weight merged into a point, by orientation.
+_KEY, _DIVISOR, _PRODUCT, _ALONG, _AGAINST = range(5)
 
 _PRIME = 2**31 - 1
-_DIGIT_BASE = 2**30
 _ABSENT = -1
 _MAX_PROBES = 64
 
 
 @inlined
-def _subtract(difference: Digits, point: Digits, query: Digits) -> None:
-    carry = 0
-    length = point.shape[0]
-    for place in range(length):
-        value = wide(point[place]) - wide(query[place]) + carry
-        difference[place + 1], carry = digits.split_digit(value)
-    difference[length + 1] = carry
-    digits.trim(difference, length + 1)
+def _folded(value: int) -> int:
+    """Return a number below 2**33 in size with the same residue."""
+    return (value & _PRIME) + (value >> 31)
 
 
 @inlined
-def _fingerprint(vector: Digits) -> tuple[int, int]:
-    """Return two linear forms modulo a prime. Their ratio depends only on the vector's line."""
-    first, second = 0, 0
-    for axis in range(vector.shape[0]):
-        residue = 0
-        for place in range(vector[axis, 0], 0, -1):
-            residue = (residue * _DIGIT_BASE + wide(vector[axis, place])) % _PRIME
-        first = (first * 1_103_515_245 + residue) % _PRIME
-        second = (second * 742_938_285 + residue) % _PRIME
-    return first, second
+def _fingerprint(vectors: Columns, words: Ints) -> None:
+    """Take two linear forms modulo a prime, whose ratio depends only on the vector's line.
+
+    Also leave _ALONG at 0 for just the zero vectors.
+    """
+    first, second, present = words[_KEY], words[_DIVISOR], words[_ALONG]
+    for point in range(len(first)):
+        first[point] = second[point] = present[point] = 0
+    a = b = 1
+    for axis in range(len(vectors)):
+        a, b = a * 1_103_515_245 % _PRIME, b * 742_938_285 % _PRIME
+        for place in range(1, vectors[axis, 0, 0] + 1):
+            source = vectors[axis, place]
+            lift = 1 << (DIGIT_BITS * (place - 1) % 31)
+            times_a, times_b = a * lift % _PRIME, b * lift % _PRIME
+            for point in range(len(first)):
+                digit = wide(source[point])
+                first[point] = _folded(first[point] + digit * times_a)
+                second[point] = _folded(second[point] + digit * times_b)
+                present[point] |= digit
 
 
 @inlined
@@ -57,95 +56,77 @@ def _reciprocal(value: int) -> int:
     return result
 
 
-@helper
-def _centre(points: Digits, weights: Ints, query: Digits, rays: Rays, scratch: Scratch) -> None:
-    """Subtract the query and give each vector the key of its line, with one modular division."""
-    exact, key, divisor = rays.exact, scratch.key, scratch.divisor
-    product = 1
-    for point in range(len(points)):
-        length = 0
-        for axis in range(len(query)):
-            _subtract(exact[point, axis], points[point, axis], query[axis])
-            length += exact[point, axis, 0]
-        if length == 0:
-            rays.facts[BASE] += weights[point]
-        scratch.along[point] = weights[point] if length else 0
-        scratch.against[point] = 0
-        key[point], below = _fingerprint(exact[point])
-        divisor[point] = max(below, 1)
-        scratch.running_product[point] = product
-        product = product * divisor[point] % _PRIME
-    inverse = _reciprocal(product)
-    for point in range(len(points) - 1, -1, -1):
-        key[point] = key[point] * (inverse * scratch.running_product[point] % _PRIME) % _PRIME
-        inverse = inverse * divisor[point] % _PRIME
+@inlined
+def _divide_forms(words: Ints) -> None:
+    """Give each vector the key of its line, with one modular division for all."""
+    key, divisor, earlier, product = words[_KEY], words[_DIVISOR], words[_PRODUCT], 1
+    for point in range(len(key)):
+        divisor[point] = max(divisor[point] % _PRIME, 1)
+        earlier[point] = key[point] % _PRIME * product % _PRIME
+        product = _folded(_folded(product * divisor[point]))
+    inverse = _reciprocal(product % _PRIME)
+    for point in range(len(key) - 1, -1, -1):
+        key[point] = earlier[point] * inverse % _PRIME
+        inverse = _folded(_folded(inverse * divisor[point]))
 
 
 @helper
-def _orientation(a: Digits, b: Digits, minor: Digits) -> int:
+def _orientation(vectors: Columns, a: int, b: int, numbers: Digits) -> int:
     """Return 1 or -1 if the non-zero vector `b` is a positive or negative multiple of `a`, or 0."""
-    pivot = 0
-    while a[pivot, 0] == 0:
+    pivot, minor = 0, numbers[2]
+    while columns.sign_at(vectors[pivot], a) == 0:
         pivot += 1
-    for axis in range(len(a)):
-        if axis != pivot:
-            minor[0] = 0
-            digits.add_product(minor, a[pivot], b[axis], 1)
-            digits.add_product(minor, a[axis], b[pivot], -1)
-            if minor[0] != 0:
-                return 0
-    return digits.sign(a[pivot]) * digits.sign(b[pivot])
+    for axis in range(len(vectors)):
+        minor[0] = 0
+        for term in range(2 if axis != pivot else 0):
+            columns.read(numbers[0], vectors[pivot], b if term else a, 1)
+            columns.read(numbers[1], vectors[axis], a if term else b, 1)
+            digits.add_product(minor, numbers[0], numbers[1], 1 - 2 * term)
+        if minor[0] != 0:
+            return 0
+    return columns.sign_at(vectors[pivot], a) * columns.sign_at(vectors[pivot], b)
 
 
-@helper
-def _merge_parallel(rays: Rays, scratch: Scratch) -> None:
+@inlined
+def _merge_parallel(rays: Rays, scratch: Scratch, tape: Codes, end: int) -> int:
     """Keys only propose a merge. One that they miss costs time, and nothing else."""
-    slots, key = scratch.slots, scratch.key
+    slots, key, along = scratch.slots, scratch.words[_KEY], scratch.words[_ALONG]
     for slot in range(len(slots)):
         slots[slot] = _ABSENT
     for point in range(len(key)):
-        rays.leader[point] = _ABSENT
         slot = key[point] & (len(slots) - 1)
-        for _ in range(_MAX_PROBES):
-            if scratch.along[point] == 0:
-                break
+        for _ in range(_MAX_PROBES if along[point] else 0):
             leader = slots[slot]
             if leader == _ABSENT:
                 slots[slot] = point
                 break
             if key[leader] == key[point]:
-                side = _orientation(rays.exact[leader], rays.exact[point], scratch.number)
+                side = _orientation(rays.vectors, leader, point, scratch.numbers)
                 if side != 0:
-                    merged = scratch.along if side > 0 else scratch.against
-                    merged[leader] += scratch.along[point]
-                    scratch.along[point] = 0
-                    rays.leader[point] = leader
+                    scratch.words[_ALONG if side > 0 else _AGAINST, leader] += along[point]
+                    along[point], tape[end], tape[end + 1] = 0, point, leader
+                    end += 2
+                    break
             slot = (slot + 1) & (len(slots) - 1)
+    return end
 
 
 @helper
-def gather_rays(points: Digits, weights: Ints, query: Digits, rays: Rays, scratch: Scratch) -> None:
-    """Fill `facts`, `leader`, `exact` and `weight` of `rays`."""
-    rays.facts[BASE] = 0
-    _centre(points, weights, query, rays, scratch)
-    _merge_parallel(rays, scratch)
-    count, planes, total = 0, 1, 0
-    for point in range(len(points)):
-        along, against = scratch.along[point], scratch.against[point]
-        rays.facts[BASE] += min(along, against)
-        if along == against:
-            continue
-        for axis in range(len(query)):
-            source = rays.exact[point, axis]
-            if against > along:
-                digits.copy(scratch.number, source, -1)
-                source = scratch.number
-            for place in range(source[0] + 1):
-                rays.exact[count, axis, place] = source[place]
-        rays.weight[count] = abs(along - against)
-        while rays.weight[count] >> planes:
-            planes += 1
-        count, total = count + 1, total + rays.weight[count]
-    rays.facts[RAY_COUNT] = count
-    rays.facts[PLANE_COUNT] = planes
-    rays.facts[RAY_WEIGHT] = total
+def gather_rays(weights: Ints, rays: Rays, scratch: Scratch, tape: Codes, start: int) -> int:
+    """Turn `rays.vectors` into rays. Write the merges on the tape, and return where they end."""
+    along, against = scratch.words[_ALONG], scratch.words[_AGAINST]
+    _fingerprint(rays.vectors, scratch.words)
+    _divide_forms(scratch.words)
+    base = count = total = 0
+    for point in range(len(weights)):
+        along[point], against[point] = weights[point] if along[point] else 0, 0
+        base += weights[point] - along[point]
+    end = _merge_parallel(rays, scratch, tape, start)
+    for point in range(len(weights)):
+        surplus = along[point] - against[point]
+        rays.point[count], rays.sign[count] = point, 1 if surplus > 0 else -1
+        rays.weight[count] = abs(surplus)
+        base += min(along[point], against[point])
+        count, total = count + (surplus != 0), total + abs(surplus)
+    rays.facts[BASE], rays.facts[RAY_COUNT], rays.facts[RAY_WEIGHT] = base, count, total
+    return end

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exacthd.fast.structures import BRANCH, ORTHANTS
+from exacthd.certificate.rules import BRANCH, ORTHANTS
 
 
 class Piece(NamedTuple):

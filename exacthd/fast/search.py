@@ -1,273 +1,95 @@
-"""The depth-first search over cones and circuits, and the two functions that Python calls.
-
-The search stops when its budget is spent and leaves a cursor, the path to the first node not yet
-visited. Any workspace can replay that path and carry on. That one mechanism gives Ctrl-C, time
-limits, progress, parallel work and checking in bounded memory.
-"""
+"""The function that Python calls: prepare and search queries in turn, and write their proofs."""
 
 from __future__ import annotations
 
-import numpy as np
 from numba import typeof, types
 
+from exacthd._compile import columns
+from exacthd._compile.arrays import Columns, Digits, Ints
 from exacthd._compile.jit import entry, helper, inlined
-from exacthd._compile.machine import is_raised
 from exacthd._compile.reference import by_reference
-from exacthd.fast import bounds, circuits
-from exacthd.fast import cones as cone
-from exacthd.fast import simplex as lp
+from exacthd.certificate import tables
+from exacthd.certificate.tables import Proofs, Sizes
+from exacthd.fast import structures as s
 from exacthd.fast.balance import balance
-from exacthd.fast.digits import wide
-from exacthd.fast.directions import CANDIDATE, descend_while_due, offer
 from exacthd.fast.merge import gather_rays
-from exacthd.fast.structures import (
-    BEST,
-    BRANCH,
-    BUDGET,
-    CROSSOVER,
-    CURSOR_END,
-    DESCENT_DUE,
-    DONE,
-    FLOOR,
-    MARGIN,
-    MAX_SPLITS,
-    ORTHANTS,
-    PACK,
-    PACK_ONLY,
-    RAY_COUNT,
-    RAY_WEIGHT,
-    RECORDING,
-    SPENT,
-    SPLIT,
-    TAPE_END,
-    TAPE_LENGTH,
-    Cones,
-    Digits,
-    Exact,
-    Ints,
-    Rays,
-    Scratch,
-    Search,
-    Simplex,
-    new_rays,
-    new_scratch,
-    new_workspace,
-)
-
-# Positions in a row of `Search.path`.
-_RECORD = 0  # where the level's record starts in the cursor
-_CHILDREN = 1
-_SURE = 2  # the weight known to be inside at the level's node
-_DEPTH = 3  # the depth of the node's cone, or -1 if it has none
-
-# The gap is the weight still to be proved, in rays of average weight. Circuits take over from
-# cones when this many splits in a row have settled no ray, and sooner if the gap is small.
-_MAX_CONE_RANK = 12
-_CLOSE_GAP, _STALL_WHEN_CLOSE, _STALL = 2, 2, 8
+from exacthd.fast.structures import Cones, Exact, Rays, Scratch, Search, Simplex
+from exacthd.fast.walk import walk
 
 
 @helper
-def _decide(rays: Rays, simplex: Simplex, search: Search, level: int, child: int) -> int:
-    """Put a BRANCH's free members as its `child` has them, and return the weight put inside.
-
-    A child of -1 frees them again.
-    """
-    gained = 0
-    for index in range(search.path[level, _CHILDREN]):
-        row = search.choices[level, index]
-        simplex.standing[row] = lp.DECIDED_ROW if index <= child else lp.FREE_ROW
-        simplex.side[row] = -1.0 if index == child else 1.0
-        if index == child:
-            gained = rays.weight[simplex.ray[row]]
-    return gained
+def _copy_numbers(target: Digits, source: Digits) -> None:
+    for index in range(len(source)):
+        for place in range(source[index, 0] + 1):
+            target[index, place] = source[index, place]
 
 
 @inlined
-def _prefers_circuits(rays: Rays, cones: Cones, search: Search, level: int) -> bool:
-    """Choose how to branch. docs/benchmarks.md shows the crossovers; only speed rests on them."""
-    rank, count = len(rays.frame), rays.facts[RAY_COUNT]
-    gap = (
-        float(search.tally[BEST] - search.path[level, _SURE])
-        * count
-        / max(rays.facts[RAY_WEIGHT], 1)
-    )
-    if level == 0:
-        return not 2 <= rank <= _MAX_CONE_RANK or bool(gap <= search.tally[CROSSOVER])
-    shape = cones.shape[level - 1]
-    if level > MAX_SPLITS or shape[cone.OPEN] == 0:
-        return True
-    return bool(shape[cone.STALLED] >= (_STALL_WHEN_CLOSE if gap <= _CLOSE_GAP else _STALL))
-
-
-@inlined
-def _choose(
-    rays: Rays, cones: Cones, simplex: Simplex, exact: Exact, search: Search, level: int
-) -> int:
-    """Write the record of the node at `level` on the tape, and return its first code."""
-    here, tally = search.path[level], search.tally
-    above_circuits = here[_DEPTH] == level - 1
-    if here[_SURE] >= tally[BEST]:
-        code = DONE
-    elif not above_circuits or tally[PACK_ONLY] or _prefers_circuits(rays, cones, search, level):
-        if above_circuits:
-            lp.load_rows(rays, cones, simplex, search, here[_DEPTH])
-        return circuits.visit(rays, cones, simplex, exact, search, here[_DEPTH], here[_SURE])
-    elif level == 0:
-        code = ORTHANTS
-    else:
-        a, b = cone.longest_edge(cones, level - 1)
-        search.choices[level, 0], search.choices[level, 1] = a, b
-        code = SPLIT + a * len(rays.frame) + b
-    search.tape[tally[TAPE_END]] = code
-    tally[TAPE_END] += 1
-    return code
-
-
-@inlined
-def _visit(
-    rays: Rays, cones: Cones, simplex: Simplex, exact: Exact, search: Search, level: int
-) -> int:
-    """Visit a new node, unless it is time to pause. An inner node's record joins the cursor."""
+def _start(rays: Rays, search: Search, span: Ints) -> None:
+    """Copy the cursor behind the merges, and set the tally for a new query."""
     tally = search.tally
-    if tally[SPENT] >= tally[DESCENT_DUE] and tally[BEST] > 0:
-        descend_while_due(rays, search, exact)
-    start = tally[TAPE_END] = tally[TAPE_END] * tally[RECORDING]
-    if tally[SPENT] > tally[BUDGET] or start >= TAPE_LENGTH or is_raised(search.stop):
-        return circuits.UNVISITED
-    code = _choose(rays, cones, simplex, exact, search, level)
-    if code != DONE and code != PACK:
-        record, size = search.path[level, _RECORD], tally[TAPE_END] - start
-        for place in range(size):
-            search.cursor[record + place] = search.tape[start + place]
-        search.cursor[record + size] = 0
-    return code
+    for place in range(tally[s.CURSOR_END]):
+        search.tape[span[tables.CURSOR] + place] = search.cursor[place]
+    for position in range(s.BEST, s.TALLY_LENGTH):
+        tally[position] = 0
+    span[tables.NODES] = span[tables.CURSOR] + tally[s.CURSOR_END]
+    tally[s.TAPE_START] = tally[s.TAPE_END] = span[tables.NODES]
+    tally[s.BEST] = max(tally[s.GOAL] - rays.facts[s.BASE], 0)
+    for axis in range(len(search.witness)):
+        search.witness[axis, 0] = 0
 
 
-@inlined
-def _recall(rays: Rays, cones: Cones, simplex: Simplex, search: Search, level: int) -> int:
-    """Repeat what `_choose` did at a level of the starting cursor."""
-    here, rank = search.path[level], len(rays.frame)
-    code = wide(search.cursor[here[_RECORD]])
-    if code >= SPLIT:
-        search.choices[level, 0], search.choices[level, 1] = divmod(code - SPLIT, rank)
-    elif code == BRANCH and here[_DEPTH] == level - 1:
-        lp.load_rows(rays, cones, simplex, search, here[_DEPTH])
-    return code
+_SIZES = Sizes(2, 2, 2)
+_COLUMNS, _INTS = types.int32[:, :, ::1], types.int64[::1]
+_ARRAYS = map(typeof, (tables.new_proofs(_SIZES, 2, 2), *s.new_workspace(_SIZES, 2)))
 
 
-@inlined
-def _split(rays: Rays, cones: Cones, exact: Exact, search: Search, level: int) -> None:
-    a, b, rank = search.choices[level, 0], search.choices[level, 1], len(rays.frame)
-    if cone.split(rays, cones, search, level - 1, a, b) < search.tally[BEST]:
-        for axis in range(rank):
-            search.heading[CANDIDATE, axis] = cones.vertex[rank + level - 1, axis]
-        offer(rays, search, exact)
-
-
-@helper
-def _list_free_members(simplex: Simplex, search: Search, level: int) -> int:
-    rank, record, free = len(simplex.basis), search.path[level, _RECORD], 0
-    for place in range(record + 2, record + 2 + search.cursor[record + 1]):
-        ray = search.cursor[place] - rank
-        if ray >= 0 and simplex.standing[simplex.row_of[ray]] == lp.FREE_ROW:
-            search.choices[level, free] = simplex.row_of[ray]
-            free += 1
-    return free
-
-
-@inlined
-def _expand(
-    rays: Rays, cones: Cones, simplex: Simplex, exact: Exact, search: Search, level: int, code: int
+@entry(_COLUMNS, _INTS, _COLUMNS, _INTS, _INTS, *_ARRAYS)
+def explore(
+    points: Columns,
+    weights: Ints,
+    queries: Columns,
+    chosen: Ints,
+    held: Ints,
+    proofs: Proofs,
+    own_rays: Rays,
+    own_scratch: Scratch,
+    own_search: Search,
+    own_cones: Cones,
+    own_simplex: Simplex,
+    own_exact: Exact,
 ) -> int:
-    """Get ready for the children of the node at `level`, and return their number."""
-    record, size, children = search.path[level, _RECORD], 1, 0
-    if code >= SPLIT:
-        _split(rays, cones, exact, search, level)
-        children = 2
-    elif code == BRANCH:
-        size = 2 + wide(search.cursor[record + 1])
-        children = _list_free_members(simplex, search, level)
-    elif code == ORTHANTS:
-        children = 1 << len(rays.frame)
-    search.path[level, _CHILDREN], search.path[level + 1, _RECORD] = children, record + size + 1
-    return children
+    """Search the `chosen` queries until one pauses or the allowance is spent. Return how many.
 
+    `held` gets the weight that each witness holds, or -1. The tape must be `proofs.codes`.
+    """
+    rays, scratch = by_reference(own_rays), by_reference(own_scratch)
+    search, cones = by_reference(own_search), by_reference(own_cones)
+    simplex, exact = by_reference(own_simplex), by_reference(own_exact)
+    tally, end = search.tally, 0
+    random, descents, due = tally[s.RANDOM], tally[s.DESCENTS], tally[s.DESCENT_DUE]
+    for index in range(len(chosen)):
+        span = proofs.spans[index]
+        columns.centre(
+            rays.vectors, points, queries, chosen[index], scratch.sums, scratch.numbers[0]
+        )
+        span[tables.MERGES] = end
+        span[tables.CURSOR] = gather_rays(weights, rays, scratch, search.tape, end)
+        balance(rays, scratch, cones)
+        _start(rays, search, span)
+        tally[s.RANDOM], tally[s.DESCENTS], tally[s.DESCENT_DUE] = random, descents, due
+        tally[s.PAUSED] = not walk(rays, cones, simplex, exact, search)
 
-@inlined
-def _enter_child(rays: Rays, cones: Cones, simplex: Simplex, search: Search, level: int) -> None:
-    """Set up the child that the cursor names at `level`."""
-    here, below = search.path[level], search.path[level + 1]
-    code, child = wide(search.cursor[here[_RECORD]]), wide(search.cursor[below[_RECORD] - 1])
-    if code == BRANCH:
-        below[_DEPTH] = here[_DEPTH]
-        below[_SURE] = here[_SURE] + _decide(rays, simplex, search, level, child)
-        return
-    if code == ORTHANTS:
-        cone.enter_orthant(rays, cones, search, child)
-    else:
-        cone.enter_half(rays, cones, level - 1, search.choices[level, child])
-    below[_DEPTH], below[_SURE] = level, cones.shape[level, cone.SURE]
-
-
-@inlined
-def _advance(rays: Rays, simplex: Simplex, search: Search, level: int) -> int:
-    """Move on from the finished node at `level`. Return the level of its successor's parent."""
-    path, cursor = search.path, search.cursor
-    while level > 0:
-        level -= 1
-        child = path[level + 1, _RECORD] - 1
-        cursor[child] += 1
-        if cursor[child] < path[level, _CHILDREN]:
-            return level
-        if cursor[path[level, _RECORD]] == BRANCH:
-            _decide(rays, simplex, search, level, -1)
-    return -1
-
-
-@helper
-def _walk(rays: Rays, cones: Cones, simplex: Simplex, exact: Exact, search: Search) -> bool:
-    tally, path = search.tally, search.path
-    level, to_recall = 0, tally[CURSOR_END]
-    path[0, _RECORD], path[0, _SURE], path[0, _DEPTH] = 0, 0, -1
-    while True:
-        if path[level, _RECORD] < to_recall:
-            code = _recall(rays, cones, simplex, search, level)
-        else:
-            if to_recall:
-                tally[SPENT], to_recall = 0, 0
-            code = _visit(rays, cones, simplex, exact, search, level)
-        if code == circuits.UNVISITED:
-            tally[CURSOR_END] = path[level, _RECORD]
-            return False
-        if _expand(rays, cones, simplex, exact, search, level, code) == 0:
-            level = _advance(rays, simplex, search, level)
-            if level < tally[FLOOR]:
-                return True
-        _enter_child(rays, cones, simplex, search, level)
-        level += 1
-
-
-_RAYS = typeof(new_rays(1, 1, 1))
-_SCRATCH = typeof(new_scratch(1, 1, 1))
-_WORKSPACE = [typeof(part) for part in new_workspace(1, 1, 1, 1, np.zeros(1, np.int64))]
-
-
-@entry(types.int32[:, :, ::1], types.int64[::1], types.int32[:, ::1], _RAYS, _SCRATCH)
-def prepare(points: Digits, weights: Ints, query: Digits, rays: Rays, scratch: Scratch) -> None:
-    """Fill `rays` for one query."""
-    shared, room = by_reference(rays), by_reference(scratch)
-    gather_rays(points, weights, query, shared, room)
-    balance(shared, room)
-
-
-@entry(_RAYS, *_WORKSPACE)
-def explore(rays: Rays, search: Search, cones: Cones, simplex: Simplex, exact: Exact) -> bool:
-    """Search on from the cursor. Return True on leaving the levels from FLOOR down for good."""
-    search.tally[MARGIN] = bounds.table_margin(rays.error[0])
-    return _walk(
-        by_reference(rays),
-        by_reference(cones),
-        by_reference(simplex),
-        by_reference(exact),
-        by_reference(search),
-    )
+        end = span[tables.END] = tally[s.TAPE_END if tally[s.RECORDING] else s.TAPE_START]
+        proofs.claimed[index] = rays.facts[s.BASE] + tally[s.BEST]
+        held[index] = proofs.claimed[index] if tally[s.WITNESSED] else -1
+        if tally[s.WITNESSED] & tally[s.STOP_BELOW_GOAL]:
+            proofs.claimed[index], span[tables.END], tally[s.PAUSED] = 0, span[tables.NODES], 0
+        _copy_numbers(proofs.witness[index], search.witness)
+        for row in range(len(rays.frame)):
+            _copy_numbers(proofs.frame[index, row], rays.frame[row])
+        tally[s.ALLOWANCE] -= tally[s.SPENT] + 2000 + len(weights) * (20 + 4 * len(rays.frame) ** 2)
+        if tally[s.PAUSED] or tally[s.ALLOWANCE] < 0 or end >= s.TAPE_LENGTH:
+            return index + 1
+        tally[s.CURSOR_END] = 0
+    return len(chosen)

@@ -7,6 +7,7 @@ Only `is_proved` decides anything. The thresholds here merely steer.
 
 from __future__ import annotations
 
+from exacthd._compile.arrays import Floats
 from exacthd._compile.jit import helper, inlined
 from exacthd._compile.machine import (
     LANES,
@@ -22,19 +23,18 @@ from exacthd._compile.machine import (
     store,
     trailing_zeros,
 )
+from exacthd.certificate.rules import MAX_SPLITS
 from exacthd.fast import bounds
 from exacthd.fast import cones as cone
 from exacthd.fast.directions import products
 from exacthd.fast.structures import (
     CIRCUIT_SIZE,
     FACET_COUNT,
-    MAX_SPLITS,
     RAY_COUNT,
     ROW_COUNT,
     SPENT,
     STALE,
     Cones,
-    Floats,
     Rays,
     Search,
     Simplex,
@@ -79,7 +79,7 @@ def _list_rays(rays: Rays, cones: Cones, simplex: Simplex, depth: int) -> int:
     for word in range(shape[cone.WORDS]):
         mask = cones.undecided[shape[cone.MASK] + word]
         for _ in range(bit_count(mask)):
-            simplex.ray[row] = cones.table[(shape[cone.NAMES] + word) * WORD + trailing_zeros(mask)]
+            simplex.ray[row] = cone.ray_at(cones, depth, word * WORD + trailing_zeros(mask))
             mask &= ~(1 << trailing_zeros(mask))
             row += 1
     return row
@@ -130,7 +130,7 @@ def _load_ray(rays: Rays, simplex: Simplex, row: int) -> None:
     scale = 0.999 / lane_max(largest)
     for start in range(0, width, LANES):
         store(entries, start, load(entries, start) * splat(scale))
-    simplex.error[row] = bounds.row_error(rank, rays.error[0], scale)
+    simplex.error[row] = bounds.row_error(rank, scale)
     simplex.standing[row] = FREE_ROW
     simplex.row_of[ray] = row
 

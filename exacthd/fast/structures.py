@@ -1,81 +1,92 @@
-"""The named arrays that the kernels work on. Kernels never allocate, so Python does it here."""
+"""The named arrays that the search works on. Kernels never allocate, so Python does it here."""
 
 from __future__ import annotations
 
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Digits: TypeAlias = NDArray[np.int32]
-Codes: TypeAlias = NDArray[np.int32]
-Ints: TypeAlias = NDArray[np.int64]
-Floats: TypeAlias = NDArray[np.float64]
-
-DIGIT_BITS = 30
-MAX_SPLITS = 60
-TAPE_LENGTH = 1 << 19
-
-# The nodes of a search tree, as docs/certificates.md numbers them.
-DONE, ORTHANTS, BRANCH, PACK, SPLIT = range(5)
+from exacthd._compile.arrays import (
+    DIGIT_BITS,
+    Codes,
+    Columns,
+    Digits,
+    Floats,
+    Ints,
+    aligned,
+    codes,
+    ints,
+    padded,
+)
+from exacthd.certificate.rules import MAX_SPLITS
+from exacthd.certificate.tables import Sizes
 
 # Positions in `Rays.facts`.
-RAY_COUNT, BASE, PLANE_COUNT, RAY_WEIGHT = range(4)
+RAY_COUNT, BASE, RAY_WEIGHT = range(3)
 
 # Positions in `Search.tally` that the caller sets. Work is counted in rough nanoseconds.
-BEST = 0  # the least weight known; the search proves that no direction holds less
-BUDGET = 1  # the work after which the search pauses
-CURSOR_END = 2  # the length of the cursor, going in and coming out
-FLOOR = 3  # the search ends rather than move on at a level above this
-RECORDING = 4  # 1 to keep the tree on the tape
-PACK_ONLY = 5  # 1 to make the root a PACK, and lower BEST to what that proves
-CROSSOVER = 6  # the gap at the root up to which circuits are used instead of cones
-RANDOM = 7  # the state of the generator of starting directions
-DESCENTS = 8  # descents so far; each makes the next wait longer
-DESCENT_DUE = 9  # the work at which the next one starts
-# Positions that start at 0.
-SPENT, TAPE_END, WITNESSED, MARGIN, ROW_COUNT, FACET_COUNT, CIRCUIT_SIZE, STALE = range(10, 18)
-EXACT_SOLVES = 18
-TALLY_LENGTH = 19
+GOAL = 0  # a count that need not be exceeded; the search proves it, or finds the true one below
+STOP_BELOW_GOAL = 1  # 1 to give up a query at the first direction that holds less than GOAL
+BUDGET = 2  # the work after which one query pauses
+ALLOWANCE = 3  # the work after which no further query is begun
+CURSOR_END = 4  # the length of the cursor, going in and coming out
+FLOOR = 5  # the search ends rather than move on at a level above this
+RECORDING = 6  # 1 to keep the trees on the tape
+CROSSOVER = 7  # the gap at the root up to which circuits are used instead of cones
+RANDOM = 8  # the state of the generator of starting directions
+DESCENTS = 9  # descents so far; each makes the next wait longer
+DESCENT_DUE = 10  # the work at which the next one starts
+# Positions that the search sets.
+BEST = 11  # the least weight of rays known; the search proves that no direction holds less
+SPENT, TAPE_START, TAPE_END, WITNESSED, ROW_COUNT, FACET_COUNT, CIRCUIT_SIZE, STALE = range(12, 20)
+EXACT_SOLVES, PAUSED = 20, 21
+TALLY_LENGTH = 22
 
 
 class Rays(NamedTuple):
-    """One query's prepared problem. Fixed once made, so threads share it."""
+    """One query's prepared problem."""
 
     facts: Ints
-    leader: Ints  # [point]: the earlier point it was merged into, or -1
-    exact: Digits  # [ray, axis]: a number, see digits.py
+    vectors: Columns  # [axis]: the points less the query
+    point: Ints  # [ray]: its point
+    sign: Ints  # [ray]: -1 if it points against that point's vector, else 1
     weight: Ints  # [ray]
-    frame: Ints  # [axis, axis]: the balancing map
-    unit: Floats  # [axis, ray]: frame . exact, scaled to length just under 1; padded with 0
+    frame: Digits  # [row, axis]: the balancing map
+    unit: (
+        Floats  # [row, ray]: the frame times the ray, scaled to length just under 1; padded with 0
+    )
     mass: Floats  # [ray]: the weight as a float, for steering; padded with 0
-    error: Floats  # [0]: bounds the error in any entry of `unit`
 
 
 class Scratch(NamedTuple):
     """Room for preparing rays."""
 
-    key: Ints  # [point]: equal for parallel vectors
-    divisor: Ints
-    running_product: Ints
+    sums: Ints
+    images: Columns
+    floors: Ints  # [side, row, point]: enclosures of the images
+    words: Ints  # [use, point]: see the positions in merge.py
     slots: Ints  # a hash table of leaders
-    along: Ints  # [point]: the weight merged into it, by orientation
-    against: Ints
-    number: Digits
-    rough: Floats  # [axis, ray]: `exact` in floats
-    matrices: Floats  # two rank-by-rank matrices
+    numbers: Digits
+    sizes: Ints  # [axis, point]: the bits of a coordinate, complemented if it is negative
+    histogram: Ints  # [side, bits]
+    survey: Ints  # [axis]: see the positions in crowds.py
+    rough: Floats  # [row, ray]: `unit` before it is made round
+    matrices: Floats  # three rank-by-rank matrices
 
 
 class Cones(NamedTuple):
     """The cones on the current path, by depth. Rays sit in words of 64, one bit or entry each."""
 
+    root: Codes  # [side, axis, ray]: a lower bound of the coordinate, or of its negative
+    names: Codes  # [ray]: its number, complemented if it is not to steer the splits
+    weights: Ints  # [ray]
     vertex: Ints  # [vertex, axis]: a generator, times 2**MAX_SPLITS
     corner: Ints  # [depth, j]: the vertex that is generator j
     column: Ints  # [depth, j]: the first word of generator j's products
     shape: Ints  # [depth]: see the positions in cones.py
-    table: Codes  # [word * 64 + bit]: a product in fixed point, or a ray's number
-    above: Ints  # [word]: products that are surely positive
-    below: Ints  # [word]: products that are surely negative
+    plus: Codes  # [word * 64 + bit]: a lower bound of a product, or a ray's name
+    minus: Codes  # [word * 64 + bit]: a lower bound of the product's negative
+    signs: Ints  # [word * 4 + sign]: see the positions in cones.py
     undecided: Ints  # [word]: rays that the cone does not settle
     planes: Ints  # [word, bit of the weight]: the rays whose weight has that bit
 
@@ -116,118 +127,113 @@ class Search(NamedTuple):
 
     tally: Ints
     stop: Ints  # [0]: set by another thread to end the search early
-    path: Ints  # [level]: see the positions in search.py
+    path: Ints  # [level]: see the positions in walk.py
     choices: Ints  # [level, child]: the generator that a child replaces, or the row it puts inside
     cursor: Codes  # each ancestor's record and the index of the child taken
-    tape: Codes  # the tree so far
+    tape: Codes  # the merges, cursors and trees so far
     witness: Digits  # [axis]: a direction that holds BEST
     heading: Floats  # three vectors for candidate directions
     pull: Floats  # [ray]
 
 
-def _padded(count: int, multiple: int) -> int:
-    return (count // multiple + 1) * multiple
+class Workspace(NamedTuple):
+    rays: Rays
+    scratch: Scratch
+    search: Search
+    cones: Cones
+    simplex: Simplex
+    exact: Exact
 
 
-def _ints(*shape: int) -> Ints:
-    return np.empty(shape, np.int64)
+TAPE_LENGTH = 1 << 19
 
 
-def _codes(*shape: int) -> Codes:
-    return np.empty(shape, np.int32)
-
-
-def _aligned(dtype: type[np.generic], *shape: int) -> NDArray:  # type: ignore[type-arg]
-    """Start on a cache line: a vector load that straddles two takes twice as long."""
-    size = np.dtype(dtype).itemsize
-    for extent in shape:
-        size *= extent
-    block = np.empty(size + 64, np.uint8)
-    return np.ndarray(shape, dtype, block, -block.__array_interface__["data"][0] % 64)
-
-
-def new_rays(points: int, rank: int, digits: int) -> Rays:
-    room = _padded(points, 64)
-    return Rays(
-        facts=_ints(4),
-        leader=_ints(points),
-        exact=_codes(points, rank, digits + 3),
-        weight=_ints(points),
-        frame=_ints(rank, rank),
-        unit=_aligned(np.float64, rank, room),
-        mass=np.empty(room),
-        error=np.empty(1),
-    )
-
-
-def new_scratch(points: int, rank: int, digits: int) -> Scratch:
-    return Scratch(
-        key=_ints(points),
-        divisor=_ints(points),
-        running_product=_ints(points),
-        slots=_ints(2 << points.bit_length()),
-        along=_ints(points),
-        against=_ints(points),
-        number=_codes(2 * digits + 8),
-        rough=np.empty((rank, _padded(points, 64))),
-        matrices=np.empty((2, rank, rank)),
-    )
-
-
-def new_workspace(
-    rays: int, rank: int, digits: int, total_weight: int, stop: Ints
-) -> tuple[Search, Cones, Simplex, Exact]:
-    """Allocate for the worst case; pages that the search never reaches cost nothing."""
-    rows, width, depths = _padded(rays + rank, 8), _padded(rank - 1, 8), MAX_SPLITS + 2
-    # Each depth adds a column; each repacking adds rank + 1, at least halving their length.
+def new_cones(rays: int, rank: int, total_weight: int) -> Cones:
+    depths = MAX_SPLITS + 2
+    # Each depth adds a column; each squeeze adds rank + 1, at least halving their length.
     words = (rays // 64 + 1) * (depths + 2 * (rank + 2))
-    # Twice the digits of a minor of products with generators: proofs/floats.md, "Integer ranges".
-    number = 2 * rank * (digits + 6) + 4
-    search = Search(
-        tally=np.zeros(TALLY_LENGTH, np.int64),
-        stop=stop,
-        path=_ints(rays + depths + 1, 4),
-        choices=_ints(rays + depths, rank + 1),
-        cursor=_codes(2 * depths + (rays + 1) * (rank + 4)),
-        tape=_codes(TAPE_LENGTH + (rays + 2) * (rank + 3)),
-        witness=_codes(rank, number),
-        heading=np.empty((3, rank)),
-        pull=np.empty(_padded(rays, 64)),
+    return Cones(
+        root=codes(2, rank, padded(rays, 64)),
+        names=codes(rays),
+        weights=ints(rays),
+        vertex=ints(rank + depths, rank),
+        corner=ints(depths, rank),
+        column=ints(depths, rank),
+        shape=ints(depths, 8),
+        plus=aligned(np.int32, words * 64),
+        minus=aligned(np.int32, words * 64),
+        signs=ints(words * 4),
+        undecided=ints(words),
+        planes=ints(words, max(total_weight.bit_length(), 1)),
     )
-    cones = Cones(
-        vertex=_ints(rank + depths, rank),
-        corner=_ints(depths, rank),
-        column=_ints(depths, rank),
-        shape=_ints(depths, 8),
-        table=_aligned(np.int32, words * 64),
-        above=_ints(words),
-        below=_ints(words),
-        undecided=_ints(words),
-        planes=_ints(words, max(total_weight.bit_length(), 1)),
+
+
+def new_workspace(sizes: Sizes, total_weight: int) -> Workspace:
+    """Allocate for the worst case; pages that the search never reaches cost nothing."""
+    count, rank, length = sizes
+    room, rows, width = padded(count, 64), padded(count + rank, 8), padded(rank - 1, 8)
+    levels, cones = count + MAX_SPLITS + 2, new_cones(count, rank, total_weight)
+    # Twice the digits of a minor of products with generators: proofs/integers.md.
+    number = 2 * sizes.witness_length + 4
+    rays = Rays(
+        facts=ints(3),
+        vectors=sizes.columns(rank, 1),
+        point=ints(count),
+        sign=ints(count),
+        weight=cones.weights,
+        frame=codes(rank, rank, sizes.frame_length + 1),
+        unit=aligned(np.float64, rank, room),
+        mass=np.empty(room),
+    )
+    scratch = Scratch(
+        sums=sizes.sums(sizes.frame_length),
+        images=sizes.columns(rank, sizes.frame_length),
+        floors=ints(2, rank, count),
+        words=ints(5, count),
+        slots=ints(2 << count.bit_length()),
+        numbers=codes(4, 2 * length + 8),
+        sizes=ints(rank, count),
+        histogram=ints(2, DIGIT_BITS * length + 1),
+        survey=ints(rank, 8),
+        rough=aligned(np.float64, rank, room),
+        matrices=np.empty((3, rank, rank)),
+    )
+    cursor = 2 * MAX_SPLITS + 4 + (count + 1) * (rank + 4)
+    search = Search(
+        tally=ints(TALLY_LENGTH),
+        stop=ints(1),
+        path=ints(levels + 1, 4),
+        choices=ints(levels, rank + 1),
+        cursor=codes(cursor),
+        # Past TAPE_LENGTH there is room for the merges, the cursor and one PACK.
+        tape=codes(2 * TAPE_LENGTH + 2 * count + cursor + (count + 2) * (rank + 3)),
+        witness=codes(rank, number),
+        heading=np.empty((3, rank)),
+        pull=np.empty(room),
     )
     simplex = Simplex(
-        ray=_ints(rows),
-        row_of=_ints(rays),
+        ray=ints(rows),
+        row_of=ints(count),
         rows=np.empty((rows, width)),
-        columns=_aligned(np.float64, rank, rows),
+        columns=aligned(np.float64, rank, rows),
         error=np.empty(rows),
         side=np.empty(rows),
         standing=np.empty(rows),
         urgency=np.empty(rows),
-        residual=_ints(rows),
-        basis=_ints(rank),
+        residual=ints(rows),
+        basis=ints(rank),
         basis_side=np.empty(rank),
-        inverse=_aligned(np.float64, rank, width),
-        vectors=_aligned(np.float64, 6, width),
-        circuit=_ints(rank + 1),
-        shortest=_ints(rank + 1),
+        inverse=aligned(np.float64, rank, width),
+        vectors=aligned(np.float64, 6, width),
+        circuit=ints(rank + 1),
+        shortest=ints(rank + 1),
     )
     exact = Exact(
-        dual=_codes(rank, 2 * rank, number),
-        coefficient=_codes(rank, number),
-        direction=_codes(2 * rank, number),
-        spare=_codes(4, number),
-        basis=_ints(rank),
-        order=_ints(rows + 2 * rank + 1),
+        dual=codes(rank, 2 * rank, number),
+        coefficient=codes(rank, number),
+        direction=codes(2 * rank, number),
+        spare=codes(4, number),
+        basis=ints(rank),
+        order=ints(rows + 2 * rank + 1),
     )
-    return search, cones, simplex, exact
+    return Workspace(rays, scratch, search, cones, simplex, exact)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
-from exacthd._api import Floats, NanPolicy
+from exacthd._api import FloatReading, NanPolicy
 from exacthd.plotting.request import Kind, Request
 from exacthd.plotting.sample import Sample, read_sample
 
@@ -35,7 +35,7 @@ def plot(
     title: str | None = None,
     exact: bool = True,
     weights: Any = None,
-    floats: Floats = None,
+    floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
     time_limit: float | None = None,
     workers: int | Executor = 1,

@@ -7,17 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exacthd._api import Floats, NanPolicy
+from exacthd._api import FloatReading, NanPolicy
+from exacthd._input import Points, read_cloud, read_one_query
 from exacthd._input.containers import lay_out
 from exacthd._input.ratios import Array
-from exacthd._values import (
-    column_names,
-    exact_ratios,
-    fractions,
-    homogeneous,
-    nearest_doubles,
-    read_optional_query,
-)
 
 MOST_GROUPS = 12
 _LARGEST_DRAWN = 1e300
@@ -73,12 +66,19 @@ def read_sample(
     by: Any = None,
     labels: Any = None,
     weights: Any = None,
-    floats: Floats = None,
+    floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
 ) -> Sample:
     X = list(X) if isinstance(X, Iterator) else X
-    cloud = read_optional_query(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    size, rows, frequencies = cloud.data.shape[0], cloud.rows, cloud.weights.tolist()
+    options: Any = {"weights": weights, "floats": floats, "nan_policy": nan_policy}
+    if z is None:
+        cloud = read_cloud(X, **options)
+        query = Points(np.zeros((1, cloud.dimension)))
+    else:
+        call = read_one_query("plot", z, X, **options)
+        cloud, query = call.cloud, call.queries
+    assert cloud.table is not None
+    size, rows, frequencies = cloud.table.shape[0], cloud.rows, cloud.weights.tolist()
     _check_order(X, by=by, labels=labels)
     members: dict[str | None, Any] = {None: np.arange(len(rows))}
     if by is not None:
@@ -91,24 +91,24 @@ def read_sample(
         reading = {"weights": None if weights is None else own, "floats": floats}
         data = X if len(indices) == size else rows_as_given(X, rows[indices])
         groups.append(Group(name, np.asarray(indices), data, reading, sum(own)))
-    ratios = exact_ratios(cloud)
+    points = cloud.points.followed_by(query)
     try:
-        positions = nearest_doubles(ratios)
+        positions = points.nearest_doubles()
     except OverflowError:
         positions = np.array([math.inf])
     check_drawable(positions)
-    identities = homogeneous(cloud)
+    identities = list(map(tuple, points.on_own_scales()[0].integers.tolist()))
     equal = identities.index(identities[-1])
     return Sample(
         positions=positions,
-        fractions=lambda: fractions(ratios),
+        fractions=points.fractions,
         identities=identities,
         weights=frequencies,
         numbers=rows.tolist(),
-        names=list(column_names(cloud)),
+        names=list(cloud.names),
         labels=None if labels is None else _for_each_row(labels, "labels", size, rows),
         groups=groups,
-        z=None if z is None else fractions(ratios.take(-1)).tolist(),
+        z=None if z is None else query.fractions()[0].tolist(),
         query_row=equal if z is not None and equal < len(rows) else None,
     )
 

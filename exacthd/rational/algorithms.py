@@ -12,7 +12,7 @@ from exacthd.rational.directions import Optimum, clear_boundary, tilt
 from exacthd.rational.flats import Flat, flats
 from exacthd.rational.linalg import Vector
 from exacthd.rational.preparation import Prepared, prepare
-from exacthd.rational.watch import Report, Watch
+from exacthd.rational.watch import OnProgress, Watch
 
 # From the number of rays and their rank to k. Below 1 means a base case.
 Rule = Callable[[int, int], int]
@@ -115,7 +115,7 @@ def count(
     *,
     method: str = "auto",
     k: int | None = None,
-    watch: Report | None = None,
+    watch: OnProgress | None = None,
     part: tuple[int, int] = (0, 1),
 ) -> int:
     """The least weight of a closed halfspace with the origin on its boundary.
@@ -134,7 +134,7 @@ def witness(
     *,
     method: str = "auto",
     k: int | None = None,
-    watch: Report | None = None,
+    watch: OnProgress | None = None,
     part: tuple[int, int] = (0, 1),
 ) -> tuple[int, Vector]:
     """count(), and a direction in Python ints whose closed halfspace holds exactly that weight."""

@@ -21,27 +21,35 @@ class Prepared(NamedTuple):
         return tuple(entries.get(column, 0) for column in range(dimension))
 
 
-def prepare(vectors: Sequence[Vector], weights: Sequence[int], watch: Watch) -> Prepared:
+def merge_lines(
+    vectors: Sequence[Vector], weights: Sequence[int], watch: Watch
+) -> tuple[int, list[tuple[int, int]], list[Vector], list[int]]:
+    """Return the forced weight, the merges, and the rays with their weights, in leaders' order."""
     base = 0
-    merged: dict[Vector, int] = {}
-    for vector, weight in zip(watch.pace(vectors), weights, strict=True):
-        if any(vector):
-            ray = primitive(vector)
-            merged[ray] = merged.get(ray, 0) + weight
-        else:
+    merges = []
+    leaders: dict[Vector, int] = {}
+    sides: dict[Vector, list[int]] = {}
+    for row, (vector, weight) in enumerate(zip(watch.pace(vectors), weights, strict=True)):
+        if not any(vector):
             base += weight
-
+            continue
+        ray = primitive(vector)
+        line = line_through(ray)
+        if leaders.setdefault(line, row) != row:
+            merges.append((row, leaders[line]))
+        sides.setdefault(line, [0, 0])[ray != line] += weight
     # By Proposition 1, an optimal halfspace holds exactly one of two opposite points.
     rays, surpluses = [], []
-    for ray, weight in watch.pace(list(merged.items())):
-        opposite = merged.get(tuple([-entry for entry in ray]), 0)
-        if weight > opposite:
-            base += opposite
-            rays.append(ray)
-            surpluses.append(weight - opposite)
-        elif weight == opposite and ray == line_through(ray):
-            base += weight
+    for line, (along, against) in watch.pace(list(sides.items())):
+        base += min(along, against)
+        if along != against:
+            rays.append(line if along > against else tuple([-entry for entry in line]))
+            surpluses.append(abs(along - against))
+    return base, merges, rays, surpluses
 
+
+def prepare(vectors: Sequence[Vector], weights: Sequence[int], watch: Watch) -> Prepared:
+    base, _, rays, surpluses = merge_lines(vectors, weights, watch)
     # Elimination stops at full rank, so it is quicker along the longer side.
     if rays and len(rays) < len(rays[0]):
         columns = independent(watch.pace(list(zip(*rays, strict=True))))

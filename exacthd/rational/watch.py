@@ -1,4 +1,4 @@
-"""Report bounds to a caller's function, which may raise to stop the search."""
+"""OnProgress bounds to a caller's function, which may raise to stop the search."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from exacthd.rational.linalg import Vector
 
-Report = Callable[[int, int, float], object]
+OnProgress = Callable[[int, int, float], object]
 T = TypeVar("T")
 
 _SECONDS_BETWEEN_REPORTS = 0.02
@@ -18,7 +18,7 @@ _WORDS_BETWEEN_TICKS = 20_000  # a few milliseconds of arithmetic
 class Watch:
     """The proved bounds of the outermost problem, and the clock for reporting them."""
 
-    def __init__(self, report: Report | None, vectors: Sequence[Vector] = (), total: int = 0):
+    def __init__(self, report: OnProgress | None, vectors: Sequence[Vector] = (), total: int = 0):
         self.report = report
         self.lower = 0
         self.upper = total

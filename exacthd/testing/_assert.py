@@ -6,8 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 import exacthd
-from exacthd._input import Cloud, read_cloud
-from exacthd._values import exact_ratios, fractions
+from exacthd._input import Problem, read_problem
 from exacthd.testing._problem import as_floats
 from exacthd.testing._verdict import Rule, Truth, read_answers, solve
 
@@ -53,16 +52,17 @@ def assert_depth(
     >>> assert_depth([2, 1], [2, 3], [1, 2, 3], counts=True)
     """
     __tracebackhide__ = True
-    cloud = read_cloud(z, X, weights=weights, floats=floats)
-    answers = require_answers(got, cloud.query_count)
+    call = read_problem(z, X, weights=weights, floats=floats)
+    total = call.cloud.total
+    answers = require_answers(got, len(call.queries))
     found = exacthd.depth_count(z, X, weights=weights, floats=floats)
-    expected = [int(found)] if cloud.single else np.asarray(found).tolist()
+    expected = [int(found)] if call.single else np.asarray(found).tolist()
     rule = Rule(counts, upper_bound)
-    wrong = [q for q, count in enumerate(expected) if rule.fault(answers[q], count, cloud.total)]
+    wrong = [q for q, count in enumerate(expected) if rule.fault(answers[q], count, total)]
     if not wrong:
         return
-    message = _truth(cloud, wrong[0], weighted=weights is not None).explain(answers[wrong[0]], rule)
-    if not cloud.single:
+    message = _truth(call, wrong[0], weighted=weights is not None).explain(answers[wrong[0]], rule)
+    if not call.single:
         listed = ", ".join(map(str, wrong[:_MOST_QUERIES_LISTED]))
         listed += ", ..." if len(wrong) > _MOST_QUERIES_LISTED else ""
         summary = f"wrong for {len(wrong)} of {len(answers)} queries (index {listed})"
@@ -81,14 +81,11 @@ def require_answers(got: Any, size: int) -> list[Any]:
     return answers
 
 
-def _truth(cloud: Cloud, query: int, *, weighted: bool) -> Truth:
+def _truth(problem: Problem, query: int, *, weighted: bool) -> Truth:
     """Solve one query in the numbers that were read, whatever container they came in."""
-    doubles = cloud.doubles
-    if doubles and set(doubles.scales) == {1}:
-        z, X = doubles.queries[query], doubles.points
-    else:
-        exact = fractions(exact_ratios(cloud))[[cloud.size + query, *range(cloud.size)]]
-        points = as_floats(exact, "float64")
-        points = exact if points is None else points
-        z, X = points[0], points[1:]
+    cloud = problem.cloud
+    both = problem.queries.take([query]).followed_by(cloud.points)
+    points = as_floats(both.fractions(), "float64") if both.doubles is None else both.doubles
+    points = both.fractions() if points is None else points
+    z, X = points[0], points[1:]
     return solve(z, X, cloud.weights if weighted else None)

@@ -11,7 +11,7 @@ import numpy as np
 
 import exacthd
 from exacthd import rational
-from exacthd._input import read_cloud
+from exacthd._input import read_problem
 from exacthd.rational.directions import shorten
 from exacthd.rational.watch import Watch
 from exacthd.testing._diagnosis import diagnose
@@ -174,10 +174,10 @@ class Truth:
 
     def _decimal_reading(self, answer: Any, rule: Rule) -> list[str]:
         """Point out an answer that is right for the decimals that the floats were typed as."""
-        twin = read_cloud(self.z, self.X, weights=self.weights).decimal_twin()
+        twin = read_problem(self.z, self.X, weights=self.weights).decimal_twin()
         if twin is None or oracle_seconds(*self.X.shape) > 1:
             return []
-        count = rational.count(twin.centred(0).tolist(), twin.weights.tolist())
+        count = rational.count(twin.centred().tolist(), twin.cloud.weights.tolist())
         if count == self.count or Rule(rule.counts).fault(answer, count, self.total):
             return []
         return [DECIMAL_HINT]
@@ -206,6 +206,6 @@ def solve(z: Array, X: Array, weights: Array | None = None) -> Truth:
     if oracle_seconds(*X.shape) > _LONGEST_ORACLE:
         best = exacthd.halfspace(z, X, weights=weights, floats="binary")
         return Truth(z, X, weights, best.count, tuple(best.direction))
-    cloud = read_cloud(z, X, weights=weights, floats="binary")
-    count, direction = rational.witness(cloud.centred(0).tolist(), cloud.weights.tolist())
-    return Truth(z, X, weights, count, cloud.user_direction(direction))
+    problem = read_problem(z, X, weights=weights, floats="binary")
+    count, direction = rational.witness(problem.centred(), problem.cloud.weights)
+    return Truth(z, X, weights, count, problem.cloud.user_direction(direction))

@@ -10,15 +10,14 @@ from exacthd.certificate import (
     InvalidCertificate,
     check_certificate,
     plain_checker,
-    quick_walk,
 )
 from exacthd.certificate.checker import COMPILED
-from tests.certificate.provers import cloud_of
+from tests.certificate.provers import problem_of
 from tests.definition import exact
 
 
 def python_walk():
-    return mock.patch.object(quick_walk, "fits", return_value=False)
+    return mock.patch("exacthd.certificate.checker.fits", return_value=False)
 
 
 def compiled_walk():
@@ -58,7 +57,7 @@ def plain_check(parsed, z, X, weights=None):
 
 def verdict(fields, z, X, weights=None):
     """The count that all three checkers prove, or the refusal, on which they must also agree."""
-    cloud = cloud_of(z, X, weights)
+    cloud = problem_of(z, X, weights)
     verdicts = []
     for walk in WALKS:
         try:

@@ -3,30 +3,33 @@
 import random
 from fractions import Fraction
 
-from exacthd._input import read_cloud
+from exacthd._input import read_problem
 from exacthd.certificate import Certificate
-from exacthd.rational.circuits import _Simplex, prove
+from exacthd.prover import prove
+from exacthd.prover.simplex import Simplex
+from exacthd.rational.directions import clear_boundary
 from exacthd.rational.watch import Watch
 from tests.definition import centred, rank
 
 DONE, ORTHANTS, BRANCH, PACK, SPLIT = range(5)
 
 
-def cloud_of(z, X, weights=None):
-    return read_cloud(z, X, weights=weights, floats="binary")
+def problem_of(z, X, weights=None):
+    return read_problem(z, X, weights=weights, floats="binary")
 
 
 def by_circuits(z, X, weights=None):
     """The constructor's keywords for a certificate from the package's small prover."""
-    cloud = cloud_of(z, X, weights)
-    proof = prove(cloud.centred(0).tolist(), cloud.weights.tolist())
+    problem = problem_of(z, X, weights)
+    cloud, vectors = problem.cloud, problem.centred().tolist()
+    count, direction, proof = prove(vectors, cloud.weights.tolist())
     return {
-        "count": proof.count,
+        "count": count,
         "total": cloud.total,
         "rows": cloud.size,
-        "direction": list(cloud.user_direction(proof.direction)),
+        "direction": list(cloud.user_direction(clear_boundary(direction, vectors, Watch(None)))),
         "merges": proof.merges.tolist(),
-        "frame": [[x * s for x, s in zip(row, cloud.scales, strict=True)] for row in proof.frame],
+        "frame": list(map(list, cloud.user_frame(proof.frame))),
         "tree": proof.tree.tolist(),
     }
 
@@ -108,7 +111,7 @@ class ConeProver:
         if sum(self.weights[i] for i in inside) >= self.target:
             return [[DONE]]
         signed = [[-x for x in v] if decided.get(j - r) else v for j, v in enumerate(vectors)]
-        simplex = _Simplex(signed, r, Watch(None))
+        simplex = Simplex(signed, r, Watch(None))
         fixed = [*range(r), *(r + i for i in decided)]
         residual, credit, records = list(self.weights), 0, []
         while credit + sum(residual[i] for i in inside) < self.target:

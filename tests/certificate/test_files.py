@@ -19,7 +19,7 @@ from exacthd.certificate import (
 )
 from exacthd.certificate.walk import Walk
 from tests.certificate.checkers import WALKS, plain_check, python_walk
-from tests.certificate.provers import by_circuits, certificate_of, cloud_of
+from tests.certificate.provers import by_circuits, certificate_of, problem_of
 from tests.certificate.strategies import seeds
 from tests.definition import brute_count
 
@@ -55,7 +55,7 @@ def changed(**values):
 @pytest.mark.parametrize("walk", WALKS)
 def test_version_1_is_still_proved(walk):
     with walk():
-        assert check_certificate(Certificate.load(KEPT), cloud_of(Z, X, WEIGHTS)) == COUNT
+        assert check_certificate(Certificate.load(KEPT), problem_of(Z, X, WEIGHTS)) == COUNT
 
 
 def test_version_1_has_every_kind_of_node():
@@ -66,7 +66,7 @@ def test_version_1_has_every_kind_of_node():
         return read(walk, reader)
 
     with python_walk(), mock.patch.object(Walk, "_read", spy):
-        check_certificate(Certificate.load(KEPT), cloud_of(Z, X, WEIGHTS))
+        check_certificate(Certificate.load(KEPT), problem_of(Z, X, WEIGHTS))
     assert kinds == {0, 1, 2, 3, 4}
 
 
@@ -84,7 +84,7 @@ def test_integers_past_pythons_digit_limit(tmp_path):
     certificate.save(tmp_path / "wide.json")
     assert Certificate.load(tmp_path / "wide.json") == certificate
     count = brute_count([0, 0], points, [wide] * 4)
-    assert check_certificate(certificate, cloud_of([0, 0], points, [wide] * 4)) == count
+    assert check_certificate(certificate, problem_of([0, 0], points, [wide] * 4)) == count
     assert "-bit integer" in repr(certificate)
 
 
@@ -164,7 +164,7 @@ def test_saving_and_loading_have_the_same_limits(tmp_path, monkeypatch, limit, n
 def assert_harmless(load, content):
     """Damage is refused or changes nothing that matters, and the plain checker agrees."""
     try:
-        count = check_certificate(load(content), cloud_of(Z, X, WEIGHTS))
+        count = check_certificate(load(content), problem_of(Z, X, WEIGHTS))
     except InvalidCertificate:
         count = None
     try:

@@ -9,9 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from exacthd._compile import kernels
 from exacthd.certificate import Certificate, Checker, InvalidCertificate, check_certificate
+from exacthd.certificate.checker import COMPILED
 from tests.certificate.checkers import WALKS, compiled_walk_alone, verdict
-from tests.certificate.provers import cloud_of, halves, whole
+from tests.certificate.provers import halves, problem_of, whole
 from tests.certificate.strategies import seeds
 from tests.definition import reduced, surrounds_origin
 
@@ -110,7 +112,7 @@ def test_refusals_name_the_step(change, refusal):
 @pytest.mark.parametrize("node", [[2, 3, 0, 1, 2, 0], [3, 1, 3, 0, 1, 2]])
 @pytest.mark.parametrize("walk", WALKS)
 def test_a_ray_that_the_cone_counts_is_not_counted_again(walk, node):
-    checker = Checker(cloud_of(Z, X), 0, TRUE["merges"], TRUE["frame"])
+    checker = Checker(problem_of(Z, X), 0, TRUE["merges"], TRUE["frame"])
     with walk():
         assert checker.check((1, 0), node, 3) == (1, 1)
         with pytest.raises(InvalidCertificate, match="shows a weight of 1, but 2"):
@@ -119,7 +121,7 @@ def test_a_ray_that_the_cone_counts_is_not_counted_again(walk, node):
 
 @pytest.mark.parametrize("walk", WALKS)
 def test_a_circuit_with_a_facet_holds_only_in_its_own_cone(walk):
-    checker = Checker(cloud_of(Z, [[1, 0]]), 0, [], TRUE["frame"])
+    checker = Checker(problem_of(Z, [[1, 0]]), 0, [], TRUE["frame"])
     with walk():
         assert accepts(checker, (1, 0), [3, 1, 2, 0, 2], 1)
         assert not accepts(checker, (1, 1), [3, 1, 2, 0, 2], 1)
@@ -134,7 +136,7 @@ def test_a_product_far_below_the_enclosures_still_has_its_sign(walk, height):
         ([2**200, -height], (1, 2)),
         ([2**200 + height, -(2**200)], (1, 0, 5, 1)),
     ):
-        checker = Checker(cloud_of(Z, [x]), 0, [], TRUE["frame"])
+        checker = Checker(problem_of(Z, [x]), 0, [], TRUE["frame"])
         with walk():
             assert accepts(checker, start, [0], 1) == (height >= 0)
 
@@ -145,7 +147,7 @@ def test_a_product_far_below_the_enclosures_still_has_its_sign(walk, height):
 )
 @pytest.mark.parametrize("walk", WALKS)
 def test_false_cursors(walk, start):
-    checker = Checker(cloud_of(Z, X), 0, TRUE["merges"], TRUE["frame"])
+    checker = Checker(problem_of(Z, X), 0, TRUE["merges"], TRUE["frame"])
     with walk():
         assert not accepts(checker, start, [0], 0)
         assert not accepts(checker, start, [], 0)
@@ -155,7 +157,7 @@ def test_false_cursors(walk, start):
 
 def accepts(checker, start, fragment, count):
     try:
-        checker.check(start, fragment, count)
+        checker.check(start, fragment, count, compiled=kernels.is_loaded(COMPILED))
     except InvalidCertificate:
         return False
     return True
@@ -187,7 +189,7 @@ def planted_circuit(rng, r, splits, bits, last_multiplier):
 
 def checker_for(points):
     r = len(points[0])
-    return Checker(cloud_of([0] * r, points), 0, [], np.eye(r, dtype=int))
+    return Checker(problem_of([0] * r, points), 0, [], np.eye(r, dtype=int))
 
 
 @given(seeds, st.integers(2, 8), st.sampled_from([None, 0, 7, 30, 60]))
@@ -206,11 +208,11 @@ def test_circuits_on_the_verge_of_failing(seed, r, splits):
 
 
 @pytest.mark.parametrize("r", [2, 5, 10, 14])
-def test_well_separated_circuits_are_confirmed_in_fixed_point(r, monkeypatch):
-    monkeypatch.delattr("exacthd.certificate.quick_walk.is_circuit")
+def test_well_separated_circuits_are_confirmed_in_fixed_point(r):
     rng = random.Random(r)
     for splits in (None, 0, 2 * r):
-        start, members, _, points = planted_circuit(rng, r, splits, 80, 1)
+        # Numbers this wide are past the exact elimination of the kernel.
+        start, members, _, points = planted_circuit(rng, r, splits, 3000, 1)
         with compiled_walk_alone():
             assert accepts(checker_for(points), start, [2, r + 1, *members], 0)
 
@@ -252,14 +254,14 @@ def test_an_altered_object_is_refused(change):
     certificate = Certificate(**TRUE)
     certificate._fields = certificate._fields._replace(**change)
     with pytest.raises(InvalidCertificate):
-        check_certificate(certificate, cloud_of(Z, X))
+        check_certificate(certificate, problem_of(Z, X))
 
 
 def test_the_object():
     tree = np.array(PACKED, np.int32)
     certificate = Certificate(**TRUE | {"tree": tree})
     tree[:] = 0
-    assert check_certificate(certificate, cloud_of(Z, X)) == 3
+    assert check_certificate(certificate, problem_of(Z, X)) == 3
     assert certificate == Certificate(**TRUE) != Certificate(**TRUE | {"tree": tree})
     assert len({certificate, Certificate(**TRUE)}) == 1
     assert repr(certificate) == "<Certificate: count 3 of 6>"
@@ -270,6 +272,6 @@ def test_the_object():
     with pytest.raises(AttributeError):
         certificate.count = 4
     with pytest.raises(TypeError, match=r"Certificate\.load"):
-        check_certificate("proof.json", cloud_of(Z, X))
+        check_certificate("proof.json", problem_of(Z, X))
     with pytest.raises(InvalidCertificate):
-        check_certificate(Certificate.__new__(Certificate), cloud_of(Z, X))
+        check_certificate(Certificate.__new__(Certificate), problem_of(Z, X))

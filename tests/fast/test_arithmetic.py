@@ -5,9 +5,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exacthd._compile import machine
-from exacthd.fast import digits
-from tests.kernels import value
+from exacthd._compile import columns, digits, machine
+from exacthd._compile.arrays import as_columns
+from exacthd._compile.arrays import as_integers as value
 
 # Sums of a few powers of two make long carries and runs of zero digits.
 integers = st.integers(-(2**200), 2**200) | st.lists(
@@ -51,10 +51,52 @@ def test_exact_division(expected, divisor):
     assert (value(quotient), quotient[0]) == (expected, number(expected)[0])
 
 
-def word_operations(table, margin, mask):
-    above, below = machine.average_word(table, 0, 1, 2, margin)
+def entries(column):
+    result = np.empty(column.shape[0] + 1, np.int32)
+    for point in range(column.shape[1]):
+        columns.read(result, column, point, 1)
+        yield value(result)
+
+
+def table_of(rows):
+    return st.lists(st.lists(integers, min_size=3, max_size=3), min_size=rows, max_size=9)
+
+
+@given(st.lists(st.tuples(st.integers(-(2**53), 2**53), st.integers(0, 200)), min_size=1))
+def test_shifted_mantissas_become_columns(pairs):
+    mantissas, shifts = np.array(pairs).T[:, :, None]
+    assert list(entries(as_columns(mantissas, shifts)[0])) == [m << s for m, s in pairs]
+
+
+@given(table_of(2), st.tuples(integers, integers))
+def test_centring_and_projecting(rows, direction):
+    points, (a, b, w) = as_columns(np.array(rows, object)), rows[0]
+    room = np.empty((3, 40, len(rows)), np.int32)
+    sums = np.zeros((40, len(rows)), np.int64)
+    columns.centre(room[:2], points, points, 0, sums, number(0))
+    vectors = [(x * w - a * v, y * w - b * v) for x, y, v in rows]
+    assert list(zip(entries(room[0]), entries(room[1]), strict=True)) == vectors
+    columns.project(room[2], room[:2], np.array([number(p) for p in direction]), sums)
+    heights = [x * direction[0] + y * direction[1] for x, y in vectors]
+    assert list(entries(room[2])) == heights
+    assert [columns.sign_at(room[2], i) for i in range(len(rows))] == list(map(np.sign, heights))
+    assert not sums.any()
+
+
+@given(table_of(1))
+def test_enclosures_are_floors_at_full_precision(rows):
+    floors = np.empty((2, 3, len(rows)), np.int64)
+    columns.enclose(floors, as_columns(np.array(rows, object)), np.empty(len(rows), np.int64))
+    for row, found in zip(rows, floors.transpose(2, 0, 1).tolist(), strict=True):
+        bits = max((x if x >= 0 else ~x).bit_length() for x in row)
+        assert found == [[side * x << 60 >> bits for x in row] for side in (1, -1)]
+
+
+def word_operations(table, mask):
+    above, below = machine.average_word(table, 0, 1, 2)
     copied = machine.compress_word(table, 0, 192, mask)
-    return above, below, copied, machine.bit_count(mask), machine.trailing_zeros(mask)
+    counts = machine.bit_count(mask), machine.trailing_zeros(mask), machine.bit_length(mask & 1023)
+    return above, below, copied, counts
 
 
 def lane_operations(values):
@@ -71,7 +113,7 @@ def test_native_operations_equal_their_python_twins():
         table = (rng.integers(-8, 8, 256) << rng.integers(27)).astype(np.int32)
         values = rng.standard_normal(16)
         twin_table, twin_values = table.copy(), values.copy()
-        assert words(table, 2, mask) == word_operations(twin_table, 2, mask)
+        assert words(table, mask) == word_operations(twin_table, mask)
         assert lanes(values) == lane_operations(twin_values)
         assert (table == twin_table).all()
         assert (values == twin_values).all()

@@ -1,24 +1,26 @@
-"""The kernels under other settings of the compiler and the processor."""
+"""The search and the compiled checker under other settings of the compiler and the processor."""
 
 import platform
 import sys
+from pathlib import Path
 
 import pytest
 
 from tests.fresh import run_python
 
+ROOT = Path(__file__).parents[2]
 COMPARE = """
 import exacthd, numpy as np
-from exacthd.fast import searcher
 from exacthd.testing._families import FAMILIES, make_problem
+from tests.kernels import searching
 
 problems = [make_problem(family, d, n, 0) for family in FAMILIES for d, n in {sizes}]
 counts = [exacthd.depth_count(p.z, p.X, method="plane", floats="binary") for p in problems]
 {prologue}
-for crossover in (0, 2**40):
-    searcher.crossover = lambda rank: crossover
-    for p, count in zip(problems, counts):
-        assert exacthd.depth_count(p.z, p.X, exact=False, floats="binary") == count, p
+for root in ("cones", "circuits"):
+    with searching(root, budget=200_000):
+        for p, count in zip(problems, counts):
+            assert exacthd.depth_count(p.z, p.X, floats="binary") == count, p
 print(len(problems))
 """
 
@@ -33,7 +35,9 @@ assert np.array([1]).view(float)[0] * 2.0 == 0
 
 
 def compare(sizes, prologue="", **environment):
-    assert int(run_python(COMPARE.format(sizes=sizes, prologue=prologue), **environment)) > 0
+    assert (
+        int(run_python(COMPARE.format(sizes=sizes, prologue=prologue), cwd=ROOT, **environment)) > 0
+    )
 
 
 def test_with_the_jit_off():

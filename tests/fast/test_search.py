@@ -1,5 +1,6 @@
 """The compiled search against the oracle, planted answers and both checkers."""
 
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
@@ -8,14 +9,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthd
-from exacthd.fast import searcher as searcher_module
+from exacthd import rational
+from exacthd._input import read_cloud, read_problem
+from exacthd.certificate import quick_walk, rules
+from exacthd.certificate.tables import CURSOR, END, NODES
 from exacthd.fast import structures
 from exacthd.fast.pieces import Piece
-from exacthd.fast.searcher import Order
+from exacthd.fast.searcher import Searcher
 from exacthd.testing import cases, problems
 from exacthd.testing._families import FAMILIES, make_problem
 from tests.definition import brute_count
-from tests.kernels import normal, oracle, prepared
+from tests.kernels import normal, oracle, searching
 
 
 def fast(z, X, **options):
@@ -23,9 +27,63 @@ def fast(z, X, **options):
 
 
 @pytest.fixture(params=["cones", "circuits"])
-def root(request, monkeypatch):
-    crossover = 0 if request.param == "cones" else 2**40
-    monkeypatch.setattr(searcher_module, "crossover", lambda rank: crossover)
+def root(request):
+    with searching(request.param):
+        yield
+
+
+def kinds_of_nodes(nodes):
+    position = 0
+    while position < len(nodes):
+        code, position = min(nodes[position], rules.SPLIT), position + 1
+        yield code
+        circuits = code == rules.BRANCH
+        if code == rules.PACK:
+            circuits, position = nodes[position], position + 1
+        for _ in range(circuits):
+            position += 1 + nodes[position]
+
+
+def test_the_search_against_the_oracle_in_all_its_parts(monkeypatch):
+    reached, run, confirm = Counter(), Searcher.run, quick_walk.confirm
+
+    def watched_run(self, points, weights, queries, task, stop, record):
+        done = run(self, points, weights, queries, task, stop, record)
+        span = done.proofs.spans[0]
+        reached.update(set(kinds_of_nodes(done.proofs.codes[span[NODES] : span[END]].tolist())))
+        reached["resumed"] += span[CURSOR] < span[NODES]
+        reached["weights"] += weights.max() > 1
+        reached["exact simplex"] += self.workspace.search.tally[structures.EXACT_SOLVES] > 0
+        return done
+
+    def watched_confirm(*arguments):
+        reached["checker"] += 1
+        return confirm(*arguments)
+
+    monkeypatch.setattr(Searcher, "run", watched_run)
+    monkeypatch.setattr(quick_walk, "confirm", watched_confirm)
+
+    @given(
+        st.sampled_from(sorted(FAMILIES)),
+        st.sampled_from([(2, 70), (3, 12), (3, 40), (4, 22), (5, 14)]),
+        st.integers(0, 2**32),
+        st.sampled_from([[1], [0, 1, 1, 2, 5], [1, 2**40]]),
+        st.sampled_from(["cones", "circuits"]),
+        st.sampled_from([None, 5_000]),
+    )
+    def check(family, size, seed, choices, root, budget):
+        problem = make_problem(family, *size, seed=seed)
+        z, X = problem.z, problem.X
+        weights = [1, *np.random.default_rng(seed).choice(choices, len(X) - 1).tolist()]
+        expected = oracle(z, X, weights=weights)
+        with searching(root, budget):
+            assert fast(z, X, weights=weights) == expected
+            assert exacthd.depth_count(z, X, weights=weights, floats="binary") == expected
+
+    check()
+    kinds = rules.ORTHANTS, rules.SPLIT, rules.BRANCH, rules.PACK
+    for part in (*kinds, "resumed", "weights", "exact simplex", "checker"):
+        assert reached[part] >= 5, part
 
 
 @pytest.mark.usefixtures("root")
@@ -34,7 +92,7 @@ def root(request, monkeypatch):
 def test_every_family_from_either_root(family, d, n):
     problem = make_problem(family, d, n, seed=d)
     z, X = problem.z, problem.X
-    expected = oracle(z, X)
+    expected = rational.count(read_problem(z, X).centred(), [1] * len(X))
     assert fast(z, X) == expected
     certificate = exacthd.certify(z, X, floats="binary")
     assert exacthd.verify(certificate, z, X, floats="binary") == expected
@@ -75,38 +133,23 @@ def test_rational_affine_maps_and_permutations_keep_the_count(seed):
     assert fast(moved[0], rng.permutation(moved[1:])) == fast(points[0], points[1:]) > 30
 
 
-def test_cones_split_circuits_branch_and_the_fallback_runs():
-    problem = make_problem("one_ulp", 3, 200, seed=0)
-    rays, searcher, cloud = prepared(problem.z, problem.X)
-    run, cursors, exact_solves = None, [], 0
-    order = Order(Piece(), cloud.total + 1, budget=20_000)
-    while order.piece is not None:
-        run = searcher.run(rays, order)
-        exact_solves += searcher._search.tally[structures.EXACT_SOLVES]
-        budget = 4 * order.budget if run.rest == order.piece else 20_000
-        order = Order(run.rest, run.best, budget, run.descents)
-        cursors.append(run.rest)
-    assert rays.facts[structures.BASE] + run.best == oracle(problem.z, problem.X)
-    assert exact_solves > 0
-    assert any(piece.cursor[2] >= structures.SPLIT for piece in cursors[:-1] if piece.cursor[2:])
-    assert any(structures.BRANCH in piece.cursor[2::2] for piece in cursors[:-1])
+@pytest.mark.parametrize("root", ["cones", "circuits"])
+def test_pieces_cover_the_tree_once(root, monkeypatch):
+    """The ledger refuses fragments that overlap or leave a gap."""
+    halves, cuts = Piece.halves, []
 
+    def watched(piece, rank):
+        if both := halves(piece, rank):
+            assert sum(half.share(rank) for half in both) == pytest.approx(piece.share(rank))
+            cuts.append(both)
+        return both
 
-@pytest.mark.usefixtures("root")
-def test_pieces_cover_the_tree_once():
+    monkeypatch.setattr(Piece, "halves", watched)
     z, X = normal(4, 50)
-    rays, searcher, cloud = prepared(z, X)
-    best, waiting, cuts = cloud.total + 1, [Piece()], 0
-    while waiting:
-        run = searcher.run(rays, Order(waiting.pop(), best, 30_000, searcher_module.NO_DESCENTS))
-        best = run.best
-        if run.rest is not None:
-            halves = run.rest.halves(4) or [run.rest]
-            assert sum(half.share(4) for half in halves) == pytest.approx(run.rest.share(4))
-            waiting += halves
-            cuts += len(halves) - 1
-    assert cuts > 5
-    assert best == oracle(z, X)
+    with searching(root, 30_000):
+        certificate = exacthd.certify(z, X, workers=3)
+    assert len(cuts) > 5
+    assert exacthd.verify(certificate, z, X) == oracle(z, X)
 
 
 @pytest.mark.parametrize("d", [9, 17, 40])
@@ -143,7 +186,7 @@ def test_unrelated_denominators():
     rng = np.random.default_rng(0)
     pairs = rng.integers(-(10**9), 10**9, (150, 3, 2)).tolist()
     X = [[Fraction(a, abs(b) + 10**9) for a, b in row] for row in pairs]
-    assert exacthd._input.read_cloud(X, X).grid is None
+    assert read_cloud(X).exact.integers[:, -1].min() > 1
     expected = oracle(X[:6], X).tolist()
     assert fast(X[:6], X).tolist() == exacthd.depth_count(X[:6], X).tolist() == expected
 

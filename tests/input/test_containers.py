@@ -12,7 +12,7 @@ import pyarrow as pa
 import pytest
 import sympy
 
-from exacthd._input import read_cloud
+from exacthd._input import read_problem
 from tests.input.reading import contents, numbers_of, points_of
 
 ROWS = [[1, 2], [3, 5], [8, 13]]
@@ -67,17 +67,16 @@ CONTAINERS = {
 @pytest.mark.parametrize("name", CONTAINERS)
 def test_every_container_holds_the_same_points(name, floats):
     make = CONTAINERS[name]
-    cloud = read_cloud(make(), make(), floats=floats)
+    cloud = read_problem(make(), make(), floats=floats)
     assert contents(cloud) == (ROWS, ROWS)
     assert not cloud.single
-    for table in cloud.doubles[:2]:
-        assert (type(table), table.dtype) == (np.ndarray, np.float64)
-        assert table.flags.carray
+    for points in cloud.cloud.points, cloud.queries:
+        assert points.doubles is None or type(points.doubles) is np.ndarray
 
 
 def test_one_generator_can_be_both_arguments():
     rows = iter(ROWS)
-    assert contents(read_cloud(rows, rows)) == (ROWS, ROWS)
+    assert contents(read_problem(rows, rows)) == (ROWS, ROWS)
 
 
 @pytest.mark.parametrize(
@@ -134,7 +133,7 @@ def test_a_gap_does_not_round_the_rest_of_its_column(column, value):
     for X in forms:
         assert numbers_of(X, nan_policy="omit", floats="decimal") == [value]
         with pytest.raises(ValueError, match=r"X row 0.* is missing"):
-            read_cloud(0, X)
+            read_problem(0, X)
 
 
 LISTS = {
@@ -154,7 +153,7 @@ LISTS = {
 def test_a_column_of_lists_keeps_the_type_of_its_entries(name, kind, entry, value):
     X = LISTS[name]([None, [entry, 2], [None, 3], [4, entry]], kind)
     assert points_of(X, floats="decimal", nan_policy="omit") == [[value, 2], [4, value]]
-    assert read_cloud([0, 0], X, nan_policy="omit").rows.tolist() == [1, 3]
+    assert read_problem([0, 0], X, nan_policy="omit").cloud.rows.tolist() == [1, 3]
 
 
 @pytest.mark.parametrize(
@@ -188,13 +187,13 @@ LABELLED = {"a": [1, 2, 3], "kind": [None, "oak", "elm"]}
 )
 def test_a_text_column_is_to_be_dropped(X):
     with pytest.raises(ValueError, match=r"X column 1 .*text such as 'oak'.*drop that column"):
-        read_cloud([0, 0], X)
+        read_problem([0, 0], X)
 
 
 @pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame, pa.table])
 def test_a_column_of_dates_is_to_be_dropped(frame):
     with pytest.raises(TypeError, match=r"column 1 'day'.*drop that column"):
-        read_cloud([0, 0], frame({"a": [1], "day": np.array(["2020-01-01"], "M8[ms]")}))
+        read_problem([0, 0], frame({"a": [1], "day": np.array(["2020-01-01"], "M8[ms]")}))
 
 
 def test_inputs_are_not_changed():
@@ -203,9 +202,9 @@ def test_inputs_are_not_changed():
     weights = np.array([1, 2, 3])
     before = data.tobytes(), masked.mask.tobytes(), weights.tobytes()
     for X in (data, masked, data[1:]):
-        cloud = read_cloud(data[2], X, weights=weights[: len(X)], nan_policy="omit")
+        cloud = read_problem(data[2], X, weights=weights[: len(X)], nan_policy="omit")
         assert contents(cloud)[0] == [[4, 5]]
-        cloud.centred(0)[:] = cloud.weights[:] = 9
+        cloud.centred()[:] = cloud.cloud.weights[:] = 9
     assert (data.tobytes(), masked.mask.tobytes(), weights.tobytes()) == before
 
 
@@ -230,8 +229,8 @@ def test_inputs_are_not_changed():
     ],
 )
 def test_one_query_or_many(z, X, queries, single):
-    cloud = read_cloud(z, X)
-    assert (contents(cloud)[0], cloud.single, cloud.query_count) == (queries, single, len(queries))
+    cloud = read_problem(z, X)
+    assert (contents(cloud)[0], cloud.single, len(cloud.queries)) == (queries, single, len(queries))
 
 
 @pytest.mark.parametrize("floats", ["binary", "decimal"])
@@ -250,12 +249,12 @@ def test_one_query_or_many(z, X, queries, single):
     ],
 )
 def test_columns_are_matched_by_name_unless_names_are_made_up(z, X, floats):
-    assert contents(read_cloud(z, X, floats=floats)) == ([[4, 7.5]], ROWS)
+    assert contents(read_problem(z, X, floats=floats)) == ([[4, 7.5]], ROWS)
 
 
 def test_numbered_columns_are_matched_too():
     X = pd.DataFrame(np.zeros((1, 3)))
-    assert contents(read_cloud(pd.Series({1: 11, 2: 12, 0: 10}), X))[0] == [[10, 11, 12]]
+    assert contents(read_problem(pd.Series({1: 11, 2: 12, 0: 10}), X))[0] == [[10, 11, 12]]
 
 
 @pytest.mark.parametrize(
@@ -297,4 +296,4 @@ def test_numbered_columns_are_matched_too():
 )
 def test_bad_containers_are_refused(z, X, error, message):
     with pytest.raises(error, match=message):
-        read_cloud(z, X, nan_policy="omit")
+        read_problem(z, X, nan_policy="omit")

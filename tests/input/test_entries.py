@@ -12,7 +12,7 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exacthd._input import read_cloud
+from exacthd._input import read_problem
 from tests.input.reading import numbers_of, points_of
 
 TENTH = Fraction(1, 10)
@@ -73,7 +73,7 @@ def test_each_float_type_is_read_in_its_own_precision(name):
     unit = 2 ** (bits + 3)  # 1/10 lies between 2**-4 and 2**-3
     assert numbers_of([entry, 1.0]) == [Fraction(round(TENTH * unit), unit), 1]
     assert numbers_of([entry, 0.3], floats="decimal") == [TENTH, 3 * TENTH]
-    assert read_cloud(0, [entry, 1]).decimal_twin() is not None
+    assert read_problem(0, [entry, 1]).decimal_twin() is not None
 
 
 def test_all_kinds_mix_in_one_list():
@@ -135,9 +135,9 @@ PAST_THE_LIMIT = ["1e999999999", "1e-100001", "1e" + "9" * 5000, Decimal("1e9999
 )
 def test_a_bad_entry_is_refused_by_place(entry, error, reason):
     with pytest.raises(error, match=f"(?s)X row 2, column 1 .*{reason}"):
-        read_cloud([0, 0], [[1, "2"], [0.5, None], ["1e1", entry]], nan_policy="omit")
+        read_problem([0, 0], [[1, "2"], [0.5, None], ["1e1", entry]], nan_policy="omit")
     with pytest.raises(error, match=f"(?s)z row 0, column 1 .*{reason}"):
-        read_cloud([[0, entry]], [[1, 2]])
+        read_problem([[0, entry]], [[1, 2]])
 
 
 @pytest.mark.parametrize(
@@ -151,11 +151,12 @@ def test_a_bad_entry_is_refused_by_place(entry, error, reason):
 def test_missing_entries(gap):
     X = [[1, 2], [gap, "1/3"], [5, 6]]
     with pytest.raises(ValueError, match=r"X row 1, column 0 is missing.*nan_policy='omit'"):
-        read_cloud([0, 0], X)
-    cloud = read_cloud([0, 0], X, nan_policy="omit")
+        read_problem([0, 0], X)
+    problem = read_problem([0, 0], X, nan_policy="omit")
+    cloud = problem.cloud
     assert (cloud.rows.tolist(), cloud.total, cloud.scales) == ([0, 2], 2, (1, 1))
-    assert cloud.centred(0).tolist() == [[1, 2], [5, 6]]
+    assert problem.centred().tolist() == [[1, 2], [5, 6]]
     assert numbers_of([1, gap, 3], nan_policy="omit") == [1, 3]
     for z, data in [([0, gap], X), (X, X), (gap, [1, 2])]:
         with pytest.raises(ValueError, match=r"^z .*is missing"):
-            read_cloud(z, data, nan_policy="omit")
+            read_problem(z, data, nan_policy="omit")

@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exacthd._input import read_cloud
+from exacthd._input import read_problem
 from tests.definition import exact
 from tests.input.reading import contents, numbers_of
 
@@ -28,11 +28,11 @@ def check_both_readings(values):
 def test_every_float16():
     values = np.arange(2**16, dtype=np.uint16).view(np.float16)
     values = values[np.isfinite(values)]
-    grid = read_cloud(0, values).grid
-    assert (grid.points[:, 0] / grid.scales[0] == values).all()
-    grid = read_cloud(0, values, floats="decimal").grid
-    expected = [Decimal(str(value)) * grid.scales[0] for value in values]
-    assert grid.points[:, 0].tolist() == expected
+    cloud = read_problem(0, values).cloud
+    assert (cloud.exact.integers[:, 0] / cloud.scales[0] == values).all()
+    cloud = read_problem(0, values, floats="decimal").cloud
+    expected = [Decimal(str(value)) * cloud.scales[0] for value in values]
+    assert cloud.exact.integers[:, 0].tolist() == expected
 
 
 @pytest.mark.parametrize("dtype", DTYPES)
@@ -103,7 +103,7 @@ def test_no_reading_depends_on_the_direction_of_rounding(dtype, rounding):
     with control_bits(ROUNDINGS[rounding]):
         changed = one + tiny != one - tiny
         readings = numbers_of(values, floats="decimal"), numbers_of(values)
-        twin = read_cloud(0, typed).decimal_twin()
+        twin = read_problem(0, typed).decimal_twin()
     assert changed
     assert readings == (decimals, binaries)
     assert twin is not None
@@ -120,11 +120,12 @@ def test_subnormals_survive_a_processor_that_ignores_them(dtype, container, floa
     probe = np.finfo(float).smallest_subnormal
     with control_bits(SUBNORMALS_OFF):
         ignored = probe * 2 == 0
-        cloud = read_cloud(0, container(values), floats=floats)
-        assert cloud.grid
-        assert cloud.doubles or floats == "decimal"
+        problem = read_problem(0, container(values), floats=floats)
+        cloud = problem.cloud
+        assert len(cloud.exact) == len(values)
+        assert cloud.points.doubles is not None or floats == "decimal"
     assert ignored
-    assert contents(cloud)[1] == expected
+    assert contents(problem)[1] == expected
 
 
 RANDOM = np.random.default_rng(1).normal(size=(500, 2))
@@ -145,11 +146,11 @@ TYPED = RANDOM.round(2)
     ],
 )
 def test_typed_decimals_have_a_twin(z, X):
-    twin = read_cloud(z, X).decimal_twin()
-    assert contents(twin) == contents(read_cloud(z, X, floats="decimal"))
-    assert contents(twin) != contents(read_cloud(z, X))
-    assert twin.decimal_twin() is None
-    assert read_cloud(z, X, floats="binary").decimal_twin() is None
+    twin = read_problem(z, X).decimal_twin()
+    assert contents(twin) == contents(read_problem(z, X, floats="decimal"))
+    assert contents(twin) != contents(read_problem(z, X))
+    assert read_problem(z, X, floats="decimal").decimal_twin() is None
+    assert read_problem(z, X, floats="binary").decimal_twin() is None
 
 
 @pytest.mark.parametrize(
@@ -168,4 +169,4 @@ def test_typed_decimals_have_a_twin(z, X):
     ],
 )
 def test_computed_floats_and_exact_decimals_have_no_twin(z, X):
-    assert read_cloud(z, X, nan_policy="omit").decimal_twin() is None
+    assert read_problem(z, X, nan_policy="omit").decimal_twin() is None

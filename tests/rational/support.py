@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from exacthd._input import read_cloud
+from exacthd._input import read_problem
 from exacthd.testing import problems
 
 
@@ -22,4 +22,4 @@ def weights_for(X, most=3):
 
 
 def vectors_of(problem):
-    return read_cloud(problem.z, problem.X).centred(0).tolist()
+    return read_problem(problem.z, problem.X).centred().tolist()

@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 import exacthd
-from exacthd._input import read_cloud
-from exacthd._run import rough
-from exacthd._run.answers import Answers
+from exacthd._results import LongRunWarning
+from exacthd._solve.route import Engine
 from tests.fresh import run_python
-from tests.kernels import normal
+from tests.kernels import forced, normal
 from tests.run.test_workers import planted
 
 
@@ -42,7 +41,7 @@ def test_bounds_hold_whenever_they_are_cut_off(limit, exact):
 
 
 def test_both_bounds_are_useful_on_a_hopeless_size():
-    """About n / (d + 1) circuits are disjoint, and a random halfspace holds about n / 2."""
+    """Parts of 3 d rows have counts of 2 or more, and a random halfspace holds about n / 2."""
     for limit in (1, 4, 16):  # However slow the machine is, one of these is enough.
         bounds = exacthd.depth_bounds(*normal(20, 1000), time_limit=limit)
         if 40 <= bounds.lower < bounds.upper <= 410:
@@ -50,11 +49,43 @@ def test_both_bounds_are_useful_on_a_hopeless_size():
     pytest.fail(f"{bounds} is too wide")
 
 
-def test_bounds_without_the_compiler():
-    cloud = read_cloud(np.zeros(6), planted(6, 12))
-    answers = Answers(cloud)
-    rough.narrow(cloud, answers, lambda: None)
-    assert 6 <= answers.lower[0] <= 12 <= answers.upper[0] <= 24
+def test_descent_bounds_from_above():
+    with forced(Engine.DESCENT):
+        assert 12 <= exacthd.depth_bounds(np.zeros(6), planted(6, 12), time_limit=None).upper <= 24
+
+
+def test_a_hard_query_does_not_starve_the_easy_ones():
+    z, X = normal(12, 600)
+    for limit in (1, 4, 16):  # However slow the machine is, one of these is enough.
+        with pytest.raises(exacthd.TimeLimitExceeded) as caught:
+            exacthd.depth([z, *X[np.argsort(-(X**2).sum(axis=1))[:30]]], X, time_limit=limit)
+        if (caught.value.lower[1:] == caught.value.upper[1:]).all():
+            return
+    pytest.fail("the outermost rows were left open")
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "plane"}])
+def test_a_hopeless_call_says_so_once(monkeypatch, options):
+    monkeypatch.setattr("exacthd._run.clock._SECONDS_BETWEEN_FORECASTS", 0.05)
+    monkeypatch.setattr("exacthd._run.clock._LONG_RUN_SECONDS", 0.1)
+    with (
+        pytest.warns(LongRunWarning, match="will take.*time_limit") as caught,
+        pytest.raises(exacthd.TimeLimitExceeded),
+    ):
+        exacthd.depth(*normal(20, 200), time_limit=1.5, **options)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_near_time_limit_needs_no_warning(monkeypatch):
+    monkeypatch.setattr("exacthd._run.clock._SECONDS_BETWEEN_FORECASTS", 0.01)
+    bounds = exacthd.depth_bounds(*normal(20, 200), time_limit=0.2)
+    assert bounds.lower < bounds.upper
+
+
+def test_progress_without_a_stderr(monkeypatch):
+    monkeypatch.setattr("sys.stderr", None)
+    assert exacthd.depth_count([0, 0], [[1, 1], [-1, -1]], progress=True) == 1
 
 
 @pytest.mark.parametrize("options", ["", "exact=False", "workers=2", "method='plane'"])

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -9,6 +10,8 @@ import numpy as np
 import pytest
 
 import exacthd
+from exacthd._run.clock import Clock
+from exacthd._run.pool import Assignment, Pool
 from tests.fresh import run_python
 from tests.kernels import normal
 
@@ -80,15 +83,62 @@ def test_one_hard_query_is_shared_out(monkeypatch):
 
     class Watching(ThreadPoolExecutor):
         def submit(self, job):
-            if hasattr(job, "order"):
-                floors.add(job.order.piece.floor)
+            floors.add(job.job.task.piece.floor)
             return super().submit(job)
 
-    z, X = normal(5, 100)
+    z, X = normal(5, 140)
     with Watching(4) as executor:
         certificate = exacthd.certify(z, X, workers=executor)
     assert exacthd.verify(certificate, z, X) == exacthd.depth_count(z, X, exact=False)
     assert len(floors) > 1
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_a_cloud_travels_once_to_each_worker(d, monkeypatch):
+    monkeypatch.setattr("exacthd._run.pool._REMOTE_SLICE_SECONDS", 0.001)
+    _, X = normal(d, 40_000 // d**2)
+    sizes = []
+
+    class Weighing(ProcessPoolExecutor):
+        def submit(self, job):
+            sizes.append(len(pickle.dumps(job)))
+            return super().submit(job)
+
+    with Weighing(2, SPAWN) as executor:
+        counts = exacthd.depth_count(X[:30], X, workers=executor)
+    assert counts.tolist() == exacthd.depth_count(X[:30], X).tolist()
+    # A job that finds its worker empty-handed is sent again, perhaps to the other worker.
+    heavy = [size for size in sizes if size > X.nbytes // 100]
+    assert 1 <= len(heavy) < len(sizes) // 2
+
+
+def test_a_growing_dask_cluster_is_used(dask_client, monkeypatch):
+    monkeypatch.setattr("exacthd._run.pool._SECONDS_BETWEEN_HEADCOUNTS", 0)
+    with Pool(dask_client.get_executor(), Clock(None)) as pool:
+        before = pool.size
+        monkeypatch.setattr(dask_client, "nthreads", lambda: {"one": 4, "two": 4})
+        jobs = iter([Assignment(int, lambda _: None)])
+        pool.drive(lambda: next(jobs, None))
+        assert (before, pool.size) == (3, 9)
+
+
+def test_a_closed_dask_client_is_named(dask_client):
+    with type(dask_client)(dask_client.cluster, set_as_default=False) as other:
+        executor = other.get_executor()
+    with pytest.raises(ValueError, match="closed Dask client"):
+        exacthd.depth(*normal(3, 20), workers=executor)
+
+
+@pytest.mark.parametrize("kind", ["processes", "dask"])
+def test_a_named_method_stops_in_its_workers(kind, request):
+    """The jobs would take years, so a worker is only ever free again if they stop."""
+    with ProcessPoolExecutor(2, SPAWN) as executor:
+        if kind == "dask":
+            executor = request.getfixturevalue("dask_client").get_executor()
+        assert executor.submit(int).result() == 0
+        with pytest.raises(exacthd.TimeLimitExceeded):
+            exacthd.depth(*normal(9, 200), method="recursive", workers=executor, time_limit=2)
+        assert executor.submit(abs, -1).result(timeout=60) == 1
 
 
 class DiesOnce:
@@ -145,6 +195,7 @@ def test_calls_from_several_threads():
 def test_calls_after_a_fork(before):
     code = f"""
 import os, exacthd
+exacthd._compile.kernels.done_without(1000)
 X = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, -1, -1]] * 5
 count = lambda: exacthd.depth_count([0, 0, 0], X, exact=False, workers=2)
 {before}

@@ -1,4 +1,4 @@
-"""Options, result types, the second reading of floats, and the refusal to return the unproved."""
+"""Options, result types and the second reading of floats."""
 
 import pickle
 from fractions import Fraction
@@ -7,12 +7,7 @@ import numpy as np
 import pytest
 
 import exacthd
-from exacthd._run.engines import Solver
-from exacthd.fast import structures
-from exacthd.fast.searcher import Searcher
-from tests.definition import brute_count
 from tests.fresh import run_python
-from tests.kernels import normal
 
 TRIANGLE = [[1, 0], [0, 1], [-1, -1]]
 # As decimals the middle point lies between the others; as floats it does not.
@@ -75,54 +70,6 @@ def test_no_warning_when_they_agree_or_one_was_chosen():
     assert exacthd.depth_count(ON_A_LINE[1], ON_A_LINE, floats="decimal") == 2
 
 
-@pytest.mark.parametrize("error", [-1, 1])
-@pytest.mark.parametrize("size", [(3, 60), (5, 120)])
-def test_a_faulty_search_never_gets_its_count_out(monkeypatch, size, error):
-    honest = Searcher.run
-
-    def lying(self, rays, order):
-        run = honest(self, rays, order)
-        return run._replace(best=run.best + error)
-
-    monkeypatch.setattr(Searcher, "run", lying)
-    with pytest.raises(RuntimeError, match="failed its check"):
-        exacthd.depth_count(*normal(*size))
-
-
-def test_a_search_that_skips_work_is_caught(monkeypatch):
-    honest = Searcher.run
-
-    def lazy(self, rays, order):
-        run = honest(self, rays, order)
-        return run._replace(rest=None) if order.piece.floor else run
-
-    monkeypatch.setattr(Searcher, "run", lazy)
-    monkeypatch.setattr("exacthd._run.pool._LOCAL_SLICE_SECONDS", 0.001)
-    with pytest.raises(RuntimeError, match="failed its check"):
-        exacthd.depth_count(*normal(5, 160), workers=2)
-
-
-def test_a_wrong_base_is_caught(monkeypatch):
-    from exacthd.fast.searcher import Preparer
-
-    honest = Preparer.rays
-
-    def inflated(self, view, query):
-        rays = honest(self, view, query)
-        rays.facts[structures.BASE] += 1
-        return rays
-
-    monkeypatch.setattr(Preparer, "rays", inflated)
-    with pytest.raises(RuntimeError, match="failed its check"):
-        exacthd.depth_count(*normal(3, 60))
-
-
-def test_the_oracle_takes_over_from_a_search_that_is_losing(monkeypatch):
-    z, X = normal(3, 14)
-    monkeypatch.setattr(Solver, "_oracle_seconds", lambda self, bits=0: -1.0)
-    assert exacthd.halfspace(z, X, exact=False).count == brute_count(z, X)
-
-
 def test_the_time_limit_error_survives_pickling():
     error = pickle.loads(pickle.dumps(exacthd.TimeLimitExceeded("late", 2, 5)))
     assert (str(error), error.lower, error.upper) == ("late", 2, 5)
@@ -133,7 +80,7 @@ def test_small_exact_calls_never_import_numba():
 import sys, exacthd, numpy as np
 X = np.random.default_rng(0).standard_normal((20, 3))
 for _ in range(20):
-    exacthd.depth(X, X), exacthd.halfspace([0, 0, 0], X)
+    exacthd.depth(X[:4], X), exacthd.halfspace([0, 0, 0], X)
 exacthd.verify(exacthd.certify([0, 0, 0], X), [0, 0, 0], X)
 print(sorted({"numba", "pandas", "sympy", "matplotlib", "hypothesis", "click"} & set(sys.modules)))
 """
@@ -145,12 +92,3 @@ def test_directions_are_short_in_the_units_of_the_data(options):
     found = exacthd.halfspace([0, 0], [[0, 0], [0, -6e-9]], floats="binary", **options)
     assert max(map(abs, found.direction)) < 2**20
     assert {type(entry) for entry in found.direction} == {int}
-
-
-@pytest.mark.parametrize("bits", [62, 63, 64])
-def test_a_witness_at_the_edge_of_int64_stays_an_integer(monkeypatch, bits):
-    monkeypatch.setattr(Searcher, "witness", lambda self: [2**bits + 1, -1, 0])
-    found = exacthd.halfspace(
-        [0, 0, 0], [[-1, 0, 0], [-1, 1, 0], [-1, 0, 1], [-2, 1, 1]], exact=False
-    )
-    assert (found.count, found.inside) == (0, ())

@@ -2,7 +2,7 @@
 
 A number is an int32 array: its length, then that many digits in base 2**30, least first. Digits
 lie in [-2**29, 2**29) and the last is not 0, so the sign of a number is that of its last digit.
-Every intermediate stays below 2**61. See proofs/floats.md, "Integer ranges".
+Every intermediate stays below 2**61. See proofs/integers.md.
 """
 
 from __future__ import annotations
@@ -12,9 +12,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from exacthd._compile.arrays import DIGIT_BITS
 from exacthd._compile.jit import helper, inlined
 from exacthd._compile.machine import trailing_zeros
-from exacthd.fast.structures import DIGIT_BITS
 
 Number: TypeAlias = NDArray[np.int32]
 

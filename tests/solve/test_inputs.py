@@ -5,9 +5,8 @@ import pytest
 
 import exacthd
 from exacthd._input import read_cloud
-from exacthd.fast import structures
 from tests.fresh import run_python
-from tests.kernels import normal, oracle, prepared
+from tests.kernels import normal, oracle
 
 
 @pytest.mark.parametrize("exact", [True, False])
@@ -19,15 +18,15 @@ def test_repeated_rows_become_weights(d, floats, exact):
     queries = X[:5] + 0.0
     X[7] = np.nan
     reading = {"weights": weights, "floats": floats, "nan_policy": "omit"}
-    assert read_cloud(queries, X, **reading).without_repeats().size < 200
+    assert read_cloud(X, **reading).without_repeats().size < 200
     expected = exacthd.depth_count(queries, X, method="plane", **reading).tolist()
     assert exacthd.depth_count(queries, X, exact=exact, **reading).tolist() == expected
 
 
 def test_rows_that_share_a_slot_are_not_merged(monkeypatch):
     monkeypatch.setattr("exacthd._input.repeats._MIXER", np.uint64(0))
-    z, X = normal(2, 600)
-    assert read_cloud(z, X).without_repeats().size == 600
+    _, X = normal(2, 600)
+    assert read_cloud(X).without_repeats().size == 600
 
 
 def test_a_line_orders_floats_by_their_bits():
@@ -51,9 +50,10 @@ def test_a_low_rank_in_many_columns(columns, weight):
 def test_colliding_fingerprints_leave_rays_unmerged():
     X = np.random.default_rng(0).integers(-999, 999, (100, 3))
     X = np.concatenate([X, -2 * X[:90]]) * (2**31 - 1)
-    assert 10 < prepared([0, 0, 0], X)[0].facts[structures.RAY_COUNT] < 190
     assert exacthd.depth_count([0, 0, 0], X, exact=False) == oracle([0, 0, 0], X)
-    assert exacthd.certify([0, 0, 0], X).count == oracle([0, 0, 0], X)
+    certificate = exacthd.certify([0, 0, 0], X)
+    assert certificate.count == oracle([0, 0, 0], X)
+    assert 0 < len(certificate._fields.merges) < 90
 
 
 def test_weights_too_long_to_print():

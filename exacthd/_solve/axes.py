@@ -7,10 +7,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from exacthd._input.floats import ordinals
+from exacthd._solve.accept import Answers
+from exacthd.certificate.integers import Tick
+
 _QUERIES_WORTH_A_SORT = 16
 
 
-def counts_on_a_line(
+def narrow(answers: Answers, tick: Tick) -> None:
+    cloud, queries = answers.problem.cloud, answers.problem.queries
+    both = cloud.beside(queries) or (cloud.points.fractions(), queries.fractions())
+    if both[0].dtype == np.float64:  # By their bits, since subnormals may compare as 0.
+        both = ordinals(both[0]), ordinals(both[1])
+    for points, places in zip(both[0].T, both[1].T, strict=True):
+        counts = _counts_on_a_line(points, cloud.weights, places)
+        answers.from_engine(slice(None), counts if cloud.dimension == 1 else 0, counts)
+        tick()
+
+
+def _counts_on_a_line(
     points: NDArray[Any], weights: NDArray[Any], queries: NDArray[Any]
 ) -> NDArray[Any]:
     """Return the lesser of the weights at or below, and at or above, each query."""

@@ -1,0 +1,140 @@
+"""Rows of exact numbers, as the user means them and as the engines take them."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from exacthd._input.floats import binary_parts, read_binary
+from exacthd._input.ratios import INT64_BOUND, Array, Ratios, narrowed, on_grid, within
+from exacthd._input.table import Table
+
+
+class Points:
+    """Points (n, d). `doubles` is set if float64 holds them exactly; it may be the user's array."""
+
+    def __init__(self, values: Array | Ratios) -> None:
+        self.doubles: Array | None = None
+        if isinstance(values, Ratios):
+            self.ratios = values
+        else:
+            self.doubles = values
+        self.shape = (values.numerators if isinstance(values, Ratios) else values).shape
+
+    @classmethod
+    def read(cls, table: Table, *, decimal: bool) -> Points:
+        doubles = None if decimal and table.floats else table.doubles()
+        return cls(table.ratios(decimal=decimal) if doubles is None else doubles)
+
+    @classmethod
+    def of(cls, rows: Any) -> Points:
+        """Take rows of Python integers or rationals."""
+        entries = np.array(rows, object, ndmin=2)
+        split = np.frompyfunc(lambda x: (int(x.numerator), int(x.denominator)), 1, 2)
+        return cls(Ratios(*map(narrowed, split(entries))))
+
+    def __len__(self) -> int:
+        return int(self.shape[0])
+
+    @cached_property
+    def ratios(self) -> Ratios:
+        assert self.doubles is not None
+        return read_binary(self.doubles)
+
+    def take(self, index: Any) -> Points:
+        return Points(self.ratios.take(index) if self.doubles is None else self.doubles[index])
+
+    def followed_by(self, others: Points) -> Points:
+        if self.doubles is not None and others.doubles is not None:
+            return Points(np.concatenate([self.doubles, others.doubles]))
+        return Points(Ratios(*map(np.concatenate, zip(self.ratios, others.ratios, strict=True))))
+
+    def fractions(self) -> Array:
+        return np.asarray(np.frompyfunc(Fraction, 2, 1)(*self.ratios))
+
+    def nearest_doubles(self) -> Array:
+        """Round each number correctly. Raise OverflowError if one is too large."""
+        if self.doubles is not None:
+            return self.doubles
+        numerators, denominators = (part.astype(object) for part in self.ratios)
+        return np.asarray(numerators / denominators, np.float64)
+
+    def words(self) -> Array | None:
+        """Return rows of 64-bit words that are equal only for equal points, if there are such."""
+        rows = np.concatenate(self.ratios, axis=1) if self.doubles is None else self.doubles
+        return None if rows.dtype == object else np.ascontiguousarray(rows).view(np.uint64)
+
+    def on_own_scales(self) -> tuple[Homogeneous, tuple[int, ...]]:
+        """Scale each column by the least factor that makes it whole, if that is affordable."""
+        if self.doubles is not None:
+            mantissas, exponents = binary_parts(self.doubles)
+            lifts = -exponents.min(axis=0, initial=0)
+            rows = Homogeneous(_beside(mantissas, 1), _beside(exponents + lifts, 0))
+            return rows, tuple(1 << lift for lift in lifts.tolist())
+        if grid := on_grid(self.ratios):
+            return Homogeneous(_beside(grid[0], 1)), grid[1]
+        ones = (1,) * self.shape[1]
+        return self.on_scales(ones), ones
+
+    def on_scales(self, scales: tuple[int, ...]) -> Homogeneous:
+        """Scale the columns by these factors, and give each row its least common denominator."""
+        if self.doubles is not None and all(scale.bit_count() == 1 for scale in scales):
+            mantissas, exponents = binary_parts(self.doubles)
+            exponents += [scale.bit_length() - 1 for scale in scales]
+            lifts = -exponents.min(axis=1, keepdims=True, initial=0)
+            return Homogeneous(_beside(mantissas, 1), _beside(exponents, 0) + lifts)
+        numerators, denominators = (part.astype(object) for part in self.ratios)
+        numerators = numerators * np.array(scales, object)
+        common = np.lcm.reduce(denominators // np.gcd(numerators, denominators), 1, keepdims=True)
+        return Homogeneous(narrowed(_beside(numerators * common // denominators, common)))
+
+
+class Homogeneous:
+    """Rows of integers (w x, w) with w > 0, for points x, held as `mantissas * 2**shifts`.
+
+    The shifts are not negative. They let floats reach the kernels without Python integers.
+    """
+
+    def __init__(self, mantissas: Array, shifts: Array | None = None) -> None:
+        self.mantissas, self.shifts = mantissas, shifts
+
+    def __len__(self) -> int:
+        return len(self.mantissas)
+
+    def take(self, index: Any) -> Homogeneous:
+        shifts = None if self.shifts is None else self.shifts[index]
+        return Homogeneous(self.mantissas[index], shifts)
+
+    @cached_property
+    def integers(self) -> Array:
+        """The rows, in int64 if all entries are below INT64_BOUND and else in Python integers."""
+        if self.shifts is None:
+            return self.mantissas
+        fits = (np.abs(self.mantissas) <= (INT64_BOUND - 1) >> np.minimum(self.shifts, 63)).all()
+        return np.asarray(
+            (self.mantissas if fits else self.mantissas.astype(object)) << self.shifts
+        )
+
+    def less(self, origin: Homogeneous) -> Array:
+        """Return integers whose row i is a positive multiple of point i less the one `origin`."""
+        rows, [(*place, denominator)] = self.integers, origin.integers.tolist()
+        numerators, denominators = rows[:, :-1], rows[:, -1:]
+        if (largest := int(denominators.max())) == 1:
+            denominators = denominators[:1]
+        widest = largest * max(*map(abs, place), 1)
+        if rows.dtype != object and (
+            widest >= INT64_BOUND or not within(rows, INT64_BOUND // denominator)
+        ):
+            numerators, denominators = numerators.astype(object), denominators.astype(object)
+        if denominator > 1:
+            numerators = numerators * denominator
+        return np.asarray(numerators - denominators * np.array(place, numerators.dtype))
+
+
+def _beside(columns: Array, last: Any) -> Array:
+    rows = np.empty((len(columns), columns.shape[1] + 1), columns.dtype)
+    rows[:, :-1], rows[:, -1:] = columns, last
+    return rows

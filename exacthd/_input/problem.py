@@ -1,0 +1,24 @@
+"""A cloud with the points whose counts are wanted."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from exacthd._input.cloud import Cloud
+from exacthd._input.points import Homogeneous, Points
+from exacthd._input.ratios import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    cloud: Cloud
+    queries: Points
+
+    @cached_property
+    def placed(self) -> Homogeneous:
+        return self.cloud.place(self.queries)
+
+    def centred(self, query: int = 0) -> Array:
+        """Return integers (n, d) whose row i is a positive multiple of scales * (x_i - z)."""
+        return self.cloud.exact.less(self.placed.take([query]))

@@ -1,0 +1,38 @@
+"""Telling whether floats look like typed decimals, so that their reading may matter."""
+
+import numpy as np
+
+from exacthd._input.cloud import Cloud
+from exacthd._input.floats import LONG, ROUNDED, appearance
+from exacthd._input.table import Table
+
+# Data look typed if they hold this many rounded short decimals for each long one.
+_TYPED_PER_LONG = 9
+_SAMPLE_ROWS = 32
+
+
+def looks_typed(cloud: Cloud, queries: Table | None = None) -> bool:
+    """Tell whether the floats are mostly short decimals, some of which were rounded."""
+    data = cloud.table
+    assert data is not None
+    queries = queries or data
+    if not (data.floats or queries.floats) or _sample_looks_computed(data):
+        return False
+    kinds = queries.appearance()
+    points = kinds if data is queries else data.appearance()
+    if cloud.size < len(points):
+        points = points[cloud.rows]
+    typed_queries = kinds[(kinds != LONG).all(axis=1)]
+    rounded = np.count_nonzero(points == ROUNDED)
+    if not len(typed_queries) or rounded < _TYPED_PER_LONG * np.count_nonzero(points == LONG):
+        return False
+    return bool(rounded or (typed_queries == ROUNDED).any())
+
+
+def _sample_looks_computed(data: Table) -> bool:
+    rounded = long = 0
+    for _, values in data.floats:
+        kinds = appearance(values[:: max(1, len(values) // _SAMPLE_ROWS)])
+        rounded += int(np.count_nonzero(kinds == ROUNDED))
+        long += int(np.count_nonzero(kinds == LONG))
+    return long > max(rounded, _SAMPLE_ROWS // 2)

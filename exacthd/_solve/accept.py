@@ -1,0 +1,223 @@
+"""The one place where a claim becomes an answer. docs/trust.md lists what that rests on.
+
+Engines that decide in integers are believed. Under exact=True, what a search, a view, a prover or
+a guess says moves a bound only after the certificate checker has confirmed it.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exacthd._compile.arrays import Columns, Ints, as_integers
+from exacthd._input import Problem
+from exacthd._input.repeats import first_equal
+from exacthd._run.options import Want
+from exacthd.certificate import Checker, InvalidCertificate, Ledger, halfspace_weight, quick_walk
+from exacthd.certificate.chart import Chart
+from exacthd.certificate.integers import Tick
+from exacthd.certificate.rules import DONE, Cursor, Indices, LowerProof, Matrix
+from exacthd.certificate.tables import BASE, CURSOR, END, HELD, NODES, REACHED, WHOLE, Proofs, Room
+from exacthd.rational.directions import clear_boundary
+from exacthd.rational.watch import Watch
+
+_NO_MERGES, _NO_TREE = np.empty((0, 2), np.int32), np.array([DONE], np.int32)
+
+
+class Fragment(NamedTuple):
+    """Confirmed nodes from `start` up to `end`, which prove `count` there."""
+
+    query: int
+    start: Cursor
+    end: Cursor | None
+    count: int  # type: ignore[assignment]
+    merges: bytes
+    frame: Matrix
+    nodes: Indices | None  # kept only for a certificate
+
+
+class Verdict(NamedTuple):
+    """What the checker makes of one run of the search."""
+
+    queries: Ints
+    lower: Ints
+    upper: Ints
+    fragments: list[Fragment]
+
+
+def judge(
+    problem: Problem,
+    chart: Chart,
+    placed: Columns,
+    queries: Ints,
+    proofs: Proofs,
+    room: Room,
+    want: Want,
+    tick: Tick,
+) -> Verdict:
+    """Check the search's proofs. Python walks only the trees that the kernel cannot confirm."""
+    found = quick_walk.confirm(chart.points, chart.weights, placed, queries, proofs, room)
+    spans, claimed = proofs.spans[: len(queries)], proofs.claimed[: len(queries)]
+    if (found[:, BASE] < 0).any():
+        raise InvalidCertificate("merges: they are not confirmed")
+    confirmed = found[:, REACHED] == spans[:, END]
+    whole = confirmed & (found[:, WHOLE] == 1) & (spans[:, CURSOR] == spans[:, NODES])
+    pieces = (want == Want.PROOF) | (~whole & (spans[:, NODES] < spans[:, END]))
+    fragments = []
+    for index in np.flatnonzero(pieces).tolist():
+        query, count = int(queries[index]), int(claimed[index])
+        merges, cursor, nodes = np.split(proofs.codes, spans[index])[1:-1]
+        rows = chart.on_scaled_columns(as_integers(proofs.frame[index]))
+        frame, start = problem.cloud.user_frame(rows), tuple(cursor.tolist())
+        if confirmed[index] and index == len(queries) - 1:
+            end = quick_walk.cursor_reached(room, proofs.codes[spans[index, CURSOR] :])
+        else:
+            checker = Checker(problem, query, merges.reshape(-1, 2), frame, tick=tick)
+            end = checker.check(start, nodes, count)
+        kept = nodes.copy() if want == Want.PROOF else None
+        fragments.append(Fragment(query, start, end, count, merges.tobytes(), frame, kept))
+    lower = np.where(whole, np.maximum(claimed, found[:, BASE]), found[:, BASE])
+    return Verdict(queries, lower, found[:, HELD], fragments)
+
+
+class Answers:
+    """Proved bounds on the counts, which are narrowed until they meet or pass the goal."""
+
+    def __init__(self, problem: Problem, exact: bool, want: Want, goal: int | None = None) -> None:
+        self.problem, self.exact, self.want, self.goal = problem, exact, want, goal
+        cloud, count = problem.cloud, len(problem.queries)
+        self._lower = np.zeros(count, cloud.weights.dtype)
+        self._upper = np.full(count, cloud.total, cloud.weights.dtype)
+        words = problem.queries.words() if count > 1 and cloud.dimension > 2 else None
+        self._first = np.arange(count) if words is None else first_equal(words)
+        self._distinct = self._first == np.arange(count)
+        self.distinct_count = int(self._distinct.sum())
+        self._witnessed = np.full(count, cloud.total + 1, cloud.weights.dtype)
+        self._directions: dict[int, tuple[int, ...]] = {}
+        self._ledgers: dict[Any, Ledger] = defaultdict(Ledger)
+        self._fragments: dict[Any, dict[Cursor | None, Fragment]] = defaultdict(dict)
+        self.proof: LowerProof | None = None  # of the count of a single query
+
+    def bounds(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        return self._lower[self._first], self._upper[self._first]
+
+    def direction(self, query: int) -> tuple[int, ...]:
+        """Return the direction of the lightest halfspace that has been recounted."""
+        return self._directions[self._first[query]]
+
+    def is_open(self, queries: Any = slice(None)) -> Any:
+        """Tell which queries still lack something that was asked for."""
+        lower = self._lower[queries]
+        upper = self._upper[queries] if self.want == Want.COUNT else self._witnessed[queries]
+        lacking = (lower < upper) | (self.want == Want.PROOF and self.proof is None)
+        if self.goal is not None:
+            lacking = (lower < self.goal) & (upper >= self.goal)
+        return lacking & self._distinct[queries]
+
+    def open(self) -> Ints:
+        """Return the open queries, one of each group of equal ones."""
+        return np.flatnonzero(self.is_open())
+
+    def require_closed(self, queries: Any) -> None:
+        """Hold an engine to its word that it has finished."""
+        if np.any(self.is_open(queries)):
+            raise InvalidCertificate("claim: the engine has finished, but its bounds do not meet")
+
+    def from_engine(self, queries: Any, lower: Any, upper: Any) -> None:
+        """Take bounds from the oracle, a sort along an axis, or the planar kernel."""
+        self._lower[queries] = np.maximum(self._lower[queries], self._bound(lower))
+        self._upper[queries] = np.minimum(self._upper[queries], self._bound(upper))
+        if np.any(self._lower[queries] > self._upper[queries]):
+            raise InvalidCertificate("claim: two bounds contradict each other")
+
+    def unchecked(self, queries: Any, lower: Any, upper: Any) -> None:
+        """Take the search's word, which only exact=False may do."""
+        if self.exact:
+            raise InvalidCertificate("claim: it comes without a proof")
+        self.from_engine(queries, lower, upper)
+
+    def from_verdict(self, verdict: Verdict) -> None:
+        self.from_engine(verdict.queries, verdict.lower, verdict.upper)
+        for fragment in verdict.fragments:
+            tree = fragment.query, fragment.merges, fragment.frame
+            self._ledgers[tree].add(fragment.start, fragment.end, fragment.count)
+            if fragment.nodes is not None and len(fragment.nodes):
+                self._fragments[tree][fragment.start] = fragment
+            if (count := self._ledgers[tree].proved) is not None:
+                self.from_engine(fragment.query, count, self.problem.cloud.total)
+                if self.want == Want.PROOF:
+                    self.proof = _joined(self._fragments.pop(tree))
+                del self._ledgers[tree]
+
+    def from_direction(self, query: int, direction: Sequence[int], tick: Tick) -> None:
+        """Recount a direction for the scaled columns, and the weight at the query itself."""
+        problem, cloud = self.problem, self.problem.cloud
+        vectors = problem.centred(query)
+        at_query = int(cloud.weights[~vectors.any(axis=1)].sum())
+        # A search never sees pairs that cancel, and on the boundary both of a pair would count.
+        if not any(direction) or self.recount(query, direction, tick) > at_query:
+            rows = vectors.tolist()
+            tilted = clear_boundary(tuple(direction), rows, Watch(lambda *_: tick(), rows))
+            if tilted != tuple(direction):
+                self.recount(query, tilted, tick)
+        self.from_engine(query, at_query, cloud.total)
+        if self.want == Want.PROOF and self._upper[query] == at_query:
+            self.proof = LowerProof(_NO_MERGES, (), _NO_TREE)
+
+    def from_proof(self, query: int, count: int, proof: LowerProof, tick: Tick) -> None:
+        """Check a whole proof of a lower bound, in the user's coordinates."""
+        checker = Checker(self.problem, query, proof.merges, proof.frame, tick=tick)
+        if checker.check((), proof.tree, count) is not None:
+            raise InvalidCertificate("tree: it stops before all directions are covered")
+        self.from_engine(query, count, self.problem.cloud.total)
+        self.proof = proof
+
+    def from_chart(self, chart: Chart, tick: Tick) -> None:
+        """Begin anew on a chart, and settle the queries that lie off the hull of a flat cloud."""
+        self._ledgers.clear()
+        self._fragments.clear()
+        queries = self.open()
+        residuals = chart.residuals(self.problem.placed.take(queries))
+        outside = residuals.any(axis=1).astype(bool)
+        self.from_engine(queries[outside], 0, 0)
+        if self.want != Want.COUNT:
+            for query, missed in zip(queries[outside], residuals[outside], strict=True):
+                self.from_direction(query, chart.separating_direction(missed), tick)
+
+    def for_part(self, query: int, rows: Ints) -> Answers:
+        """Return blank answers for one query in some rows of the cloud."""
+        problem = Problem(self.problem.cloud.take(rows), self.problem.queries.take([query]))
+        return Answers(problem, self.exact, Want.COUNT)
+
+    def from_parts(self, query: int, parts: Sequence[Answers]) -> None:
+        """Add up what `for_part` gave: a halfspace holds at least each part's count of it."""
+        rows = np.concatenate([part.problem.cloud.rows for part in parts])
+        if len(np.unique(rows)) < len(rows):
+            raise InvalidCertificate("claim: two parts share a row")
+        lower = sum(int(part.bounds()[0][0]) for part in parts)
+        self.from_engine(query, lower, self.problem.cloud.total)
+
+    def _bound(self, value: Any) -> NDArray[Any]:
+        return np.asarray(value, self._lower.dtype)
+
+    def recount(self, query: int, direction: Sequence[int], tick: Tick) -> int:
+        """Take the weight in a direction's halfspace as an upper bound, and return it."""
+        normal = self.problem.cloud.user_direction(direction)
+        held = halfspace_weight(self.problem, query, normal, tick)
+        self.from_engine(query, 0, held)
+        if held <= self._witnessed[query]:
+            self._witnessed[query], self._directions[query] = held, normal
+        return held
+
+
+def _joined(fragments: dict[Cursor | None, Fragment]) -> LowerProof:
+    chain = [fragments[()]]
+    while chain[-1].end is not None:
+        chain.append(fragments[chain[-1].end])
+    merges = np.frombuffer(chain[0].merges, np.int32).reshape(-1, 2)
+    nodes = [fragment.nodes for fragment in chain if fragment.nodes is not None]
+    return LowerProof(merges, chain[0].frame, np.concatenate(nodes))

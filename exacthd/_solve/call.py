@@ -1,0 +1,98 @@
+"""One call from start to end: its clock, its workers, and the second reading of its floats."""
+
+from __future__ import annotations
+
+import contextlib
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exacthd._input import Call
+from exacthd._input.entries import shown
+from exacthd._results import DecimalWarning, TimeLimitExceeded
+from exacthd._run.clock import Clock, Stopped
+from exacthd._run.options import Options, Want, check_k
+from exacthd._run.pool import Pool
+from exacthd._solve.accept import Answers
+from exacthd._solve.prepared import PreparedCloud
+from exacthd.rational.directions import shorten
+from exacthd.rational.watch import Watch
+
+_FIRST_BATCH = 16
+
+
+def answer(call: Call, options: Options, clock: Clock) -> Answers:
+    """Return complete answers; at the time limit, raise or (for `best_effort`) return bounds."""
+    if options.k is not None:
+        options = replace(options, k=check_k(options.k, call.cloud.dimension))
+    with Pool(options.workers, clock) as pool:
+        inquiry = PreparedCloud(call.cloud, pool, options).ask(call.queries)
+        answers = inquiry.answers
+
+        def status() -> tuple[float, str]:
+            return inquiry.share_done(), _remark(*answers.bounds())
+
+        with clock.watching(status, bar=options.progress), contextlib.suppress(Stopped):
+            inquiry.follow_route()
+            if options.want != Want.COUNT:
+                _shorten_direction(answers, clock)
+            _compare_readings(call, options, answers.bounds()[0], pool)
+    if not options.best_effort and answers.is_open().any():
+        raise time_limit_error(call, options, *answers.bounds())
+    return answers
+
+
+def shaped(call: Call, counts: NDArray[Any]) -> Any:
+    """Return an int for one query, and the array for many."""
+    return int(counts[0]) if call.single else counts
+
+
+def time_limit_error(call: Call, options: Options, lower: Any, upper: Any) -> TimeLimitExceeded:
+    message = (
+        f"time_limit={options.time_limit:g} s has passed ({_remark(lower, upper)}); "
+        "allow more time, or use the bounds in this error's .lower and .upper"
+    )
+    return TimeLimitExceeded(message, shaped(call, lower), shaped(call, upper))
+
+
+def _remark(lower: Any, upper: Any) -> str:
+    if len(lower) == 1:
+        return "count " + " to ".join(map(shown, sorted({lower[0], upper[0]})))
+    return f"{np.count_nonzero(lower == upper)} of {len(lower)} queries done"
+
+
+def _shorten_direction(answers: Answers, clock: Clock) -> None:
+    """Trade a direction of a hundred digits for a readable one that holds the same weight."""
+    problem, cloud = answers.problem, answers.problem.cloud
+    unscale = np.array(cloud.scaled_direction([1] * cloud.dimension), object)
+    vectors, count = (problem.centred() * unscale).tolist(), int(answers.bounds()[0][0])
+    watch = Watch(lambda *_: clock.tick(), vectors)
+    short = shorten(answers.direction(0), count, vectors, cloud.weights.tolist(), watch)
+    answers.recount(0, cloud.scaled_direction(map(int, short)), clock.tick)
+
+
+def _compare_readings(call: Call, options: Options, binary: NDArray[Any], pool: Pool) -> None:
+    """Warn if the decimal reading gives another count, stopping at the first batch that does."""
+    if (twin := call.decimal_twin()) is None:
+        return
+    prepared = PreparedCloud(twin.cloud, pool, replace(options, want=Want.COUNT, time_limit=None))
+    start, size = 0, _FIRST_BATCH
+    while start < len(binary):
+        batch = np.s_[start : start + size]
+        decimal = prepared.counts(twin.queries.take(batch))
+        for offset in np.flatnonzero(decimal != binary[batch])[:1]:
+            subject = "the count" if call.single else f"the count of query {start + offset}"
+            warnings.warn(
+                f"these floats look like typed decimals, and {subject} is "
+                f"{shown(binary[start + offset])} for their exact binary values, which were used, "
+                f"but {shown(decimal[offset])} for the decimals. Pass floats='decimal' if 0.1 "
+                "means 1/10, or floats='binary' to keep this result without the warning",
+                DecimalWarning,
+                stacklevel=4,
+            )
+            return
+        # In the plane, all the queries together cost little more than a few hundred.
+        start, size = start + size, 4 * size if twin.cloud.dimension > 2 else len(binary)

@@ -1,0 +1,91 @@
+"""Directions that floats propose without a compiler. Each is recounted before it counts."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exacthd._compile.arrays import Floats
+from exacthd._input import Points, Problem
+from exacthd._solve.accept import Answers
+from exacthd.certificate.integers import Tick
+
+_STARTS = 32
+_STEPS = 100
+_MAX_ENTRIES = 200_000  # beyond this, one recount in Python would overrun a short time limit
+_RIDGE = 2.0**-40
+_TINY = 2.0**-500
+
+
+def try_least_squares(answers: Answers, tick: Tick) -> None:
+    """In wide data most rows are corners of the hull, and a regression on each one shows it."""
+    problem = answers.problem
+    if (found := _standardised(problem)) is None:
+        return
+    points, queries, sizes = found
+    points = points[problem.cloud.weights > 0]
+    _, singular, axes = np.linalg.svd(points, full_matrices=False)
+    ridge = _RIDGE * singular[0] ** 2 + _TINY
+    for query in answers.open().tolist():
+        tick()
+        place = queries[query]
+        along = axes @ place
+        direction = (along / (singular**2 + ridge)) @ axes + (place - along @ axes) / ridge
+        level, others = direction @ place, points[(points != place).any(axis=1)]
+        if (others @ direction < level * (1 - 2.0**-20)).all():
+            answers.from_direction(query, _whole(problem, direction, sizes), tick)
+
+
+def try_descent(answers: Answers, tick: Tick) -> None:
+    """Descend a smoothed count from several starts at once."""
+    problem, cloud = answers.problem, answers.problem.cloud
+    if cloud.size * cloud.dimension > _MAX_ENTRIES:
+        return
+    mass, count, rank = (cloud.weights / cloud.total).astype(float), cloud.size, cloud.dimension
+    for query in answers.open().tolist():
+        rays, sizes = rounded_rays(problem, query)
+        directions = np.random.default_rng(0).standard_normal((rank, _STARTS))
+        best, least = directions[:, 0], np.inf
+        for width in np.geomspace(1, min(2 * rank / count, 0.2), _STEPS) / np.sqrt(rank):
+            tick()
+            directions = directions / np.linalg.norm(directions, axis=0)
+            heights = rays @ directions
+            held = mass @ (heights > 0)
+            if held.min() < least:
+                best, least = directions[:, held.argmin()], held.min()
+            slope = rays.T @ (mass[:, None] / (1 + (heights / width) ** 2) ** 2)
+            slope -= directions * (slope * directions).sum(axis=0)
+            directions = directions - width * slope / (np.linalg.norm(slope, axis=0) + _TINY)
+        answers.from_direction(query, _whole(problem, best, sizes), tick)
+
+
+def rounded_rays(problem: Problem, query: int) -> tuple[Floats, Floats]:
+    """Return about the directions from the query to the points, and the columns' units."""
+    if (found := _standardised(problem)) is None:
+        return np.zeros(problem.cloud.points.shape), np.ones(problem.cloud.dimension)
+    points, queries, sizes = found
+    rays = points - queries[query]
+    return rays / (np.linalg.norm(rays, axis=1, keepdims=True) + _TINY), sizes
+
+
+def _standardised(problem: Problem) -> tuple[Floats, Floats, Floats] | None:
+    """Return the points and the queries about the mean, within [-2, 2], and the columns' units."""
+    try:
+        both = problem.cloud.points.nearest_doubles(), problem.queries.nearest_doubles()
+    except OverflowError:
+        return None
+    with np.errstate(all="ignore"):
+        mean = (both[0] / len(both[0])).sum(axis=0)
+        points, queries = (part - mean for part in both)
+        sizes = np.maximum(np.abs(points).max(axis=0), _TINY)
+        points, queries = points / sizes, np.clip(queries / sizes, -1 / _RIDGE, 1 / _RIDGE)
+    return (points, queries, sizes) if np.isfinite(points).all() else None
+
+
+def _whole(problem: Problem, direction: NDArray[Any], sizes: Floats) -> tuple[int, ...]:
+    """Turn a direction for the standardised columns into integers for the scaled ones."""
+    rounded = np.rint(direction / (np.abs(direction).max() + _TINY) * 2.0**40) / sizes
+    normal = Points(rounded[None]).on_scales((1,) * len(sizes)).integers[0, :-1]
+    return problem.cloud.scaled_direction(normal.tolist())

@@ -1,0 +1,165 @@
+"""Spreading the compiled search over the workers: across queries, and within hard ones.
+
+Every query gets one short run before any gets a second. Those that need more then take turns, each
+turn four times as long as the one before, so that no hard query starves the others.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from functools import partial
+from time import monotonic
+
+import numpy as np
+
+from exacthd._run.pool import Assignment, Pool
+from exacthd._run.remote import Shared
+from exacthd._solve.accept import Answers
+from exacthd._solve.jobs import Job, Outcome, Site
+from exacthd.certificate.chart import Chart
+from exacthd.certificate.integers import idle
+from exacthd.certificate.quick_walk import MAX_POINTS
+from exacthd.certificate.tables import Sizes
+from exacthd.fast import MAX_RANK
+from exacthd.fast.pieces import Piece
+from exacthd.fast.searcher import Descents, Task, batch_limit
+
+_WORK_PER_SECOND = 10**9
+_FIRST_BUDGET = 10**7
+# Preparing a query again and replaying its cursor must stay a small part of a run.
+_BUDGET_PER_ENTRY = 400
+_MAX_BUDGET = 2**60
+_MAX_MINOR_DIGITS = 4000  # past this, gmpy2's multiplication is far faster than the kernels'
+_BRIEF_WORK = 10**8
+_BRIEF_DIGITS = 10**6
+
+
+class _HardQuery:
+    """The pieces of one query's tree that are still to be searched."""
+
+    def __init__(self, query: int, goal: int, rest: Piece, descents: Descents) -> None:
+        self.query, self.goal, self.descents = query, goal, descents
+        self.waiting, self.running = [rest], set[Piece]()
+        self.least_budget = 0
+        self.turn = self.left_of_turn = 4 * _FIRST_BUDGET
+
+    def share_done(self, rank: int) -> float:
+        return 1 - sum(piece.share(rank) for piece in (*self.waiting, *self.running))
+
+    def take_piece(self, rank: int, spare: int) -> Piece:
+        """Leave `spare` more for other workers, if the tree can be cut."""
+        piece = self.waiting.pop()
+        while len(self.waiting) < spare and (halves := piece.halves(rank)):
+            piece, rest = halves
+            self.waiting.append(rest)
+        self.running.add(piece)
+        return piece
+
+
+class Scheduler:
+    """Searches the open queries on one chart. After a stop, `run` carries on where it was."""
+
+    def __init__(self, chart: Chart, answers: Answers, pool: Pool) -> None:
+        problem, self._answers, self._pool = answers.problem, answers, pool
+        answers.from_chart(chart, pool.clock.tick)
+        placed = chart.place(problem.placed)
+        self.sizes = sizes = Sizes.of(chart.points, placed)
+        self._site = Shared(Site(problem, chart, placed, sizes, answers.exact, answers.want))
+        points, rank, length = sizes
+        fits = points < MAX_POINTS and rank <= MAX_RANK and rank * length <= _MAX_MINOR_DIGITS
+        self._fresh = deque([answers.open()] if fits else [])
+        self.chart, self.seconds = chart, 0.0
+        self._hard: deque[_HardQuery] = deque()
+        self._least_budget = _BUDGET_PER_ENTRY * points * rank
+        self._small = points * rank * length <= _BRIEF_DIGITS
+        self._goal = problem.cloud.total + 1 if answers.goal is None else answers.goal
+
+    def run(self) -> None:
+        started = monotonic()
+        try:
+            self._pool.drive(self._next_assignment)
+        finally:
+            self.seconds += monotonic() - started
+
+    def run_briefly(self) -> None:
+        """Do one short run, on this thread."""
+        if assignment := self._first_runs(_FIRST_BUDGET // 2, 1):
+            assignment.receive(assignment.job())
+
+    def shares_done(self) -> float:
+        """Return how many queries' worth of work is done on those that are not finished."""
+        return sum(hard.share_done(self.sizes.rank) for hard in self._hard)
+
+    def _next_assignment(self) -> Assignment | None:
+        # Runs shorten near a deadline, because one that is cut off is lost.
+        seconds = min(self._pool.slice_seconds, max(self._pool.clock.remaining() / 4, 0))
+        work = int(seconds * _WORK_PER_SECOND)
+        return self._first_runs(work, self._pool.size) or self._next_turn(work)
+
+    def _first_runs(self, work: int, workers: int) -> Assignment | None:
+        while self._fresh and not len(self._fresh[0]):
+            self._fresh.popleft()
+        if not self._fresh:
+            return None
+        size = min(-(-sum(map(len, self._fresh)) // workers), batch_limit(self.sizes.rank))
+        queries, self._fresh[0] = self._fresh[0][:size], self._fresh[0][size:]
+        task = Task(queries, self._goal, max(min(work, _FIRST_BUDGET), self._least_budget), work)
+        return self._assignment(task, None)
+
+    def _next_turn(self, work: int) -> Assignment | None:
+        hard = next((hard for hard in self._hard if hard.waiting), None)
+        if hard is None:
+            return None
+        spare = 2 * (self._pool.size - 1) if len(self._hard) < 2 * self._pool.size else 0
+        piece = hard.take_piece(self.sizes.rank, spare)
+        budget = max(work, self._least_budget, hard.least_budget)
+        hard.left_of_turn -= budget
+        if hard.left_of_turn <= 0:
+            hard.turn = hard.left_of_turn = 4 * hard.turn
+            self._hard.remove(hard)
+            self._hard.append(hard)
+        task = Task(np.array([hard.query]), hard.goal, budget, 0, piece, hard.descents)
+        return self._assignment(task, hard)
+
+    def _assignment(self, task: Task, hard: _HardQuery | None) -> Assignment:
+        task = task._replace(stop_below_goal=self._answers.goal is not None)
+        job, brief = Job(self._site, task, self._pool.stop), task.budget <= _BRIEF_WORK
+        return Assignment(
+            job, partial(self._receive, task, hard), brief and self._small, self._site
+        )
+
+    def _receive(self, task: Task, hard: _HardQuery | None, outcome: Outcome) -> None:
+        answers, count = self._answers, len(outcome.held)
+        queries, paused, goal = task.queries[:count], outcome.rest, int(outcome.claimed[-1])
+        finished = queries[: 0 if hard else count - (paused is not None)]
+        self._fresh.appendleft(task.queries[count:])
+        if outcome.verdict is not None:
+            answers.from_verdict(outcome.verdict)
+        else:
+            upper = np.where(outcome.held < 0, answers.problem.cloud.total, outcome.held)
+            lower = outcome.claimed * (np.arange(count) < len(finished))
+            answers.unchecked(queries, lower, upper)
+        for query, direction in outcome.directions.items():
+            answers.from_direction(query, direction, idle)
+        if hard is None and paused is not None:
+            self._hard.append(_HardQuery(int(queries[-1]), goal, paused, outcome.descents))
+        elif hard is not None and self._carry_on(hard, task, outcome):
+            finished = queries
+        answers.require_closed(finished)
+
+    def _carry_on(self, hard: _HardQuery, task: Task, outcome: Outcome) -> bool:
+        """Note what is left of a hard query. Tell whether its search has ended."""
+        hard.running.remove(task.piece)
+        hard.goal, hard.descents = min(hard.goal, int(outcome.claimed[0])), outcome.descents
+        if outcome.rest == task.piece:  # A single node needs more than the budget.
+            hard.least_budget = min(4 * task.budget, _MAX_BUDGET)
+        if outcome.rest is not None:
+            hard.waiting.append(outcome.rest)
+        if not self._answers.is_open(hard.query):
+            hard.waiting.clear()
+        if hard.waiting or hard.running:
+            return False
+        self._hard.remove(hard)
+        if not self._answers.exact:
+            self._answers.unchecked(hard.query, hard.goal, self._answers.problem.cloud.total)
+        return True

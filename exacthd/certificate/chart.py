@@ -1,0 +1,86 @@
+"""A cloud in the coordinates of a proposed view, once that is shown to keep every count."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from exacthd._compile.arrays import Columns, as_columns
+from exacthd.certificate.integers import Integers, Tick, basis, idle, rank_modulo_prime
+from exacthd.certificate.rules import InvalidCertificate
+
+if TYPE_CHECKING:
+    from exacthd._input import Cloud, Homogeneous
+
+
+class View(NamedTuple):
+    """Some columns of the scaled cloud, times a square matrix. Entries are Python integers."""
+
+    columns: list[int]
+    matrix: Integers
+    # For every difference v of two points, `divisor * v == v[columns] @ relations`.
+    relations: Integers
+    divisor: int
+
+
+class Chart:
+    """The points and weights that the search and the compiled checker both work on.
+
+    See proofs/checker.md, "The chart". Without a view, the scaled columns are used as they are.
+    """
+
+    def __init__(self, cloud: Cloud, view: View | None = None, tick: Tick = idle) -> None:
+        self._view, self._exact, self.weights = view, cloud.exact, cloud.weights
+        if view is not None:
+            present = np.flatnonzero(cloud.weights)
+            self._anchor = cloud.exact.take(present[:1])
+            size = len(view.columns)
+            if (
+                view.matrix.shape != (size, size)
+                or not view.divisor
+                or (rank_modulo_prime(view.matrix, tick) < size > len(basis(view.matrix, tick)))
+            ):
+                raise InvalidCertificate("frame: the view is not invertible")
+            if self.residuals(cloud.exact.take(present)).any():
+                raise InvalidCertificate("frame: the view loses a dimension that the points span")
+        self.points = self._mapped(cloud.exact)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_exact": None}
+
+    def place(self, queries: Homogeneous) -> Columns:
+        """Map queries. The result means nothing for those with a residual."""
+        return self.points if queries is self._exact else self._mapped(queries)
+
+    def residuals(self, points: Homogeneous) -> Integers:
+        """Return how far each point misses each relation. Unless all are 0, its count is 0."""
+        view = self._view
+        if view is None or len(set(view.columns)) == view.relations.shape[1]:
+            return np.zeros((len(points), 0), object)
+        offsets = points.less(self._anchor).astype(object)
+        return np.asarray(view.divisor * offsets - offsets[:, view.columns] @ view.relations)
+
+    def separating_direction(self, residuals: Integers) -> list[int]:
+        """Return a direction that leaves all points behind a query with these residuals."""
+        assert self._view is not None
+        axis = int(np.flatnonzero(residuals)[0])
+        normal = np.zeros(len(residuals), object)
+        normal[self._view.columns] = -self._view.relations[:, axis]
+        normal[axis] += self._view.divisor
+        return [int(entry) for entry in (normal if residuals[axis] > 0 else -normal)]
+
+    def on_scaled_columns(self, directions: list[list[int]]) -> list[list[int]]:
+        """Rewrite directions, or the rows of a frame, for the columns of the cloud."""
+        if self._view is None:
+            return directions
+        rows = np.zeros((len(directions), self._view.relations.shape[1]), object)
+        rows[:, self._view.columns] = np.array(directions, object) @ self._view.matrix
+        return [list(map(int, row)) for row in rows]
+
+    def _mapped(self, points: Homogeneous) -> Columns:
+        if self._view is None:
+            return as_columns(points.mantissas, points.shifts)
+        rows = points.integers
+        images = rows[:, self._view.columns].astype(object) @ self._view.matrix.T
+        return as_columns(np.column_stack([images, rows[:, -1].astype(object)]))

@@ -1,0 +1,1 @@
+from tests.fast.conftest import _kernels_loaded  # noqa: F401

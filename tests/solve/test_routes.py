@@ -1,0 +1,113 @@
+"""Choosing a route, every engine by itself, and the questions that a prepared cloud answers."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import exacthd
+from exacthd._input import Cloud, Points, read_problem
+from exacthd._run.clock import Clock
+from exacthd._run.options import Options, Want
+from exacthd._run.pool import Pool
+from exacthd._solve import route
+from exacthd._solve.prepared import PreparedCloud
+from exacthd._solve.route import Engine, Kernels, Step, choose_route
+from tests.definition import brute_count, weight_inside
+from tests.kernels import forced, normal, oracle
+
+
+def engines(d, n, kernels, done_without=0.0, **options):
+    steps = choose_route(read_problem(*normal(d, n)), Options(**options), kernels, done_without)
+    return " ".join(step.engine.name.lower() + "?" * step.until_loaded for step in steps)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "expected"),
+    [
+        ((3, 10, Kernels.LOADED), {}, "search oracle"),
+        ((3, 10, Kernels.CACHED), {}, "oracle search oracle"),
+        ((3, 10, Kernels.CACHED, 10.0), {}, "search oracle"),
+        ((3, 900, Kernels.CACHED), {}, "search oracle"),
+        ((3, 900, Kernels.NOT_COMPILED), {}, "oracle? search oracle"),
+        ((3, 900, Kernels.UNAVAILABLE), {}, "oracle"),
+        ((9, 40, Kernels.UNAVAILABLE), {}, "prover"),
+        ((2, 900, Kernels.LOADED), {}, "plane search oracle"),
+        ((2, 900, Kernels.LOADED), {"want": Want.PROOF}, "search prover"),
+        ((1, 900, Kernels.LOADED), {}, "axes search oracle"),
+        ((40, 20, Kernels.LOADED), {}, "hull search oracle"),
+        ((3, 10, Kernels.LOADED), {"method": "line"}, "oracle"),
+        ((3, 10, Kernels.LOADED), {"time_limit": 9}, "axes search parts search oracle"),
+    ],
+)
+def test_the_route_depends_on_its_arguments_alone(arguments, options, expected):
+    assert engines(*arguments, **options) == expected
+
+
+@pytest.mark.parametrize("exact", [True, False])
+@pytest.mark.parametrize(
+    ("engine", "d"),
+    [
+        (Engine.AXES, 1),
+        (Engine.PLANE, 2),
+        *((engine, d) for engine in (Engine.SEARCH, Engine.ORACLE, Engine.PROVER) for d in (1, 3)),
+    ],
+)
+def test_each_engine_alone(engine, d, exact):
+    rng = np.random.default_rng(d)
+    X, weights = rng.integers(-2, 3, (11, d)), rng.integers(0, 4, 11)
+    queries = np.concatenate([X[:4], X[:3] / 2])
+    with forced(engine):
+        found = exacthd.depth_count(queries, X, weights=weights, exact=exact)
+    assert found.tolist() == [brute_count(z, X, weights) for z in queries]
+
+
+def test_least_squares_alone_settles_wide_data():
+    _, X = normal(50, 30)
+    X = np.concatenate([X, X[:2]])
+    with forced(Engine.HULL):
+        assert exacthd.depth_count(X, X).tolist() == [2, 2, *[1] * 28, 2, 2]
+        assert exacthd.depth_count(X[0] + X[1] - X[2] + 0.5, X) == 0
+        assert exacthd.verify(exacthd.certify(X[0], X), X[0], X) == 2
+
+
+def test_the_oracle_takes_over_from_a_search_that_is_out_of_patience(monkeypatch):
+    steps = [Step(Engine.SEARCH, seconds=0.0), Step(Engine.ORACLE)]
+    monkeypatch.setattr(route, "choose_route", lambda *_: steps)
+    z, X = normal(3, 14)
+    assert exacthd.halfspace(z, X, exact=False).count == brute_count(z, X)
+
+
+@pytest.mark.parametrize("exact", [True, False])
+def test_parts_bound_the_count_from_below(monkeypatch, exact):
+    honest, (z, X) = route.choose_route, normal(3, 120)
+
+    def only_parts(problem, *others):
+        return [Step(Engine.PARTS)] if problem.cloud.size == 120 else honest(problem, *others)
+
+    count = oracle(z, X)
+    monkeypatch.setattr(route, "choose_route", only_parts)
+    assert 0.8 * count <= exacthd.depth_bounds(z, X, time_limit=None, exact=exact).lower <= count
+
+
+coordinates = st.integers(-3, 3) | st.integers(-(2**70), 2**70)
+
+
+@given(
+    st.lists(st.tuples(coordinates, coordinates, coordinates), min_size=1, max_size=9),
+    st.lists(st.tuples(*[st.fractions(-2, 2, max_denominator=10**12)] * 3), min_size=1, max_size=3),
+    st.integers(0, 4),
+    st.sampled_from([Engine.SEARCH, Engine.ORACLE, Engine.PROVER]),
+)
+def test_one_prepared_cloud_answers_both_questions(vectors, queries, goal, engine):
+    queries = [*queries, (0, 0, 0), tuple(Fraction(x, 2) for x in vectors[0])]
+    counts = [brute_count(z, vectors) for z in queries]
+    with forced(engine), Pool(1, Clock(None)) as pool:
+        prepared = PreparedCloud(Cloud.of(vectors), pool)
+        assert prepared.counts(Points.of(queries)).tolist() == counts
+        directions = prepared.directions_below(Points.of(queries), goal)
+    for z, count, direction in zip(queries, counts, directions, strict=True):
+        assert (direction is None) == (count >= goal)
+        assert direction is None or weight_inside(direction, z, vectors) < goal
