@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 
@@ -49,18 +50,23 @@ def _draw(sample: Sample, bags: Sequence[Bagplot], outlying: Any, canvas: Canvas
     medians, fence = [], None
     for number, bag in enumerate(bags):
         colour = COLOURS[number]
-        for corners, alpha, width in ((bag.loop, _LOOP_ALPHA, 9), (bag.bag, _BAG_ALPHA, 18)):
+        # A crowd of rows would show through the bag and blacken it.
+        opaque = marks.crowded and not sample.grouped
+        inner = tuple((1 + np.array(to_rgb(colour))) / 2) if opaque else (colour, _BAG_ALPHA)
+        layers = [(bag.loop, (colour, _LOOP_ALPHA), 9, 1), (bag.bag, inner, 18, 2)]
+        for corners, face, width, zorder in layers:
             if corners:
-                paint: dict[str, Any] = {"face": (colour, alpha), "edge": colour, "width": width}
-                page = shapes.on_page(corners, sample, number)
-                shapes.fill(canvas, page, flat=shapes.is_flat(corners), zorder=1 + alpha, **paint)
+                page, flat = shapes.on_page(corners, sample, number), shapes.is_flat(corners)
+                shapes.fill(
+                    canvas, page, flat=flat, face=face, edge=colour, width=width, zorder=zorder
+                )
         if not sample.grouped and not shapes.is_flat(bag.fence):  # several would be a tangle
             fence = _draw_fence(canvas, shapes.on_page(bag.fence, sample, number))
         medians.append(shapes.on_page([bag.median.point], sample, number))
         shapes.draw_median(canvas, medians[-1], colour if sample.grouped else INK)
         own = marks.group == number
         ink, alarm = (colour, colour) if sample.grouped else (INK, ACCENT)
-        marks.scatter(canvas, points, own & ~outlying, number, color=ink, lw=0)
+        marks.scatter(canvas, points, own & ~outlying, number, **marks.over_regions(ink))
         areas = np.maximum(marks.areas[own & outlying], 5) * 1.8
         style = {"s": areas, "facecolors": "white", "edgecolors": alarm, "lw": 1.1}
         marks.scatter(canvas, points, own & outlying, number, label="_outliers", **style)

@@ -113,9 +113,9 @@ def _draw_in_the_plane(
                 face=(colour, alpha) if sample.grouped else shades[rank],
                 edge=colour if sample.grouped else ("#0b3c6f", min(0.7, 12 / drawn)),
                 width=24 if sample.dimension == 1 else 9 if own[0].dimension < 2 else 3,
-                zorder=1 + rank / drawn,
+                zorder=1 if region.count == 1 else 2 + rank / drawn,
             )
-        marks.scatter(canvas, points, marks.group == number, number, color=colour, lw=0)
+        marks.scatter(canvas, points, marks.group == number, number, **marks.over_regions(colour))
         centres.append(shapes.on_page([centre.point], sample, number))
         shapes.draw_median(canvas, centres[-1], colour)
     if sample.grouped:

@@ -21,9 +21,10 @@ COLOURS = (
     *("#000000", "#7b3294", "#8c510a", "#808000", "#777777", "#01665e"),
 )
 SYMBOLS = "o^sDvP<X>phd"
+ABOVE_THE_HULL = 1.1  # the z-order between the outermost region and the others
 
 _FEW_MARKS = 50
-_MOST_VECTOR_DOTS = 5000
+_CROWD = 2000
 _LABELS_IN_A_TAG = 3
 
 
@@ -39,6 +40,7 @@ class Marks:
         self.first = np.array([rows[0] for rows in self.rows])
         self.group = np.array([number for number, _ in found])
         self.weights = [sum(sample.weights[row] for row in rows) for rows in self.rows]
+        self.crowded = len(self.rows) > _CROWD
         self._unit = min(largest, max(1.5, 25 * largest / len(self.rows) ** 0.75))
         # Area follows multiplicity up to 4 times, and is compressed if any goes beyond.
         self._power = math.log(4) / math.log(max(4, *self.weights))
@@ -53,9 +55,13 @@ class Marks:
     ) -> PathCollection:
         """Draw the `chosen` marks with their group's symbol. `points` has a row for each mark."""
         x, y = points[chosen].T
-        many = len(self.rows) > _MOST_VECTOR_DOTS
-        style.setdefault("s", self.areas[chosen])
-        return canvas.ax.scatter(x, y, marker=SYMBOLS[group], zorder=3, rasterized=many, **style)
+        usual: dict[str, Any] = {"s": self.areas[chosen], "zorder": 3, "rasterized": self.crowded}
+        return canvas.ax.scatter(x, y, marker=SYMBOLS[group], **usual | style)
+
+    def over_regions(self, colour: Any) -> dict[str, Any]:
+        """The style of dots among regions. A crowd would hide those, so it is pale and lies low."""
+        crowd = {"zorder": ABOVE_THE_HULL, "alpha": 0.3} if self.crowded else {}
+        return {"color": colour, "lw": 0, **crowd}
 
     def explain_groups(self, canvas: Canvas, *, coloured: bool = True) -> None:
         for number, group in enumerate(self.sample.groups):

@@ -43,7 +43,8 @@ def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
 
     _draw_dots(canvas, marks, points, None if depths is None else depths[marks.first])
     marks.explain_groups(canvas, coloured=depths is None)
-    if scene.normal:
+    with_rings = bool(scene.normal) and not marks.crowded
+    if with_rings:
         x, y = points[ringed].T
         areas = (np.sqrt(marks.areas[ringed]) + 3.5) ** 2
         width = min(1.1, 0.16 * marks.areas.min() ** 0.5 + 0.2)
@@ -58,7 +59,7 @@ def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
     canvas.name_axes(scene.axis_names, "small" if sample.dimension > 2 else None)
     if len(scene.axis_names) == 1:
         ax.set_yticks([])
-    canvas.explanation = scene.explanation
+    canvas.explanation = scene.explanation + " (ringed)" * with_rings
 
 
 def _row_depths(sample: Sample, request: Request) -> Array:
@@ -92,7 +93,7 @@ def _with_halfspace(
     shape = {1: "half-line", 2: "halfplane"}.get(sample.dimension, "halfspace")
     explanation = (
         f"{_subject(sample, deepest)} has depth {witness.depth}:\n"
-        f"the shaded {shape} holds {witness.count} of {group.total} points (ringed)"
+        f"the shaded {shape} holds {witness.count} of {group.total} points"
     )
     return _Scene(positions, names, explanation, normal, witness.inside)
 
@@ -132,7 +133,7 @@ def _subject(sample: Sample, deepest: int | None) -> str:
 
 
 def _draw_dots(canvas: Canvas, marks: Marks, points: Array, depths: Array | None) -> None:
-    style = {"edgecolors": "0.25", "linewidths": 0.4 * (len(points) < 2000)}
+    style = {"edgecolors": "0.25", "linewidths": 0 if marks.crowded else 0.4}
     scale = None if depths is None else Normalize(0, depths.max())
     for number, group in enumerate(marks.sample.groups):
         own = marks.group == number

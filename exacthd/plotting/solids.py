@@ -143,8 +143,10 @@ class _Dots(Artist):
             own = np.flatnonzero((marks.group == group) & (sizes == size))
             colour = COLOURS[group] if marks.sample.grouped else INK
             style = {"ls": "", "marker": SYMBOLS[group], "ms": size, "color": colour, "mew": 0}
-            (clear,) = ax.plot(*points[own].T, zorder=3, **style)
-            (faint,) = ax.plot(*points[own].T, zorder=3, alpha=0.16, **style)
+            style |= {"zorder": 3, "rasterized": marks.crowded}
+            ink = 0.15 if marks.crowded else 1.0
+            (clear,) = ax.plot(*points[own].T, alpha=ink, **style)
+            (faint,) = ax.plot(*points[own].T, alpha=0.16 * ink, **style)
             self._layers.append((own, clear, faint))
 
     def draw(self, renderer: Any) -> None:

@@ -150,6 +150,13 @@ def test_many_repeats_get_a_key_instead_of_texts(ax):
     assert legend(ax) == ["\u00d72", "\u00d79"]
 
 
+def test_a_crowd_gets_no_rings(ax):
+    plot(range(2001), 10, ax=ax, color=False)
+    dots, _star = ax.collections
+    assert dots.get_rasterized()
+    assert ax.get_title().endswith("holds 11 of 2001 points")
+
+
 def test_without_axes_a_figure_is_made():
     matplotlib.use("agg")
     import matplotlib.pyplot as plt

@@ -112,7 +112,7 @@ def test_a_solid_has_its_faces_and_hides_what_is_behind_it(space):
     for azimuth, hidden in [(0, [-9, 1, 1]), (180, [9, 1, 1])]:
         space.view_init(0, azimuth)
         render(space)
-        faint = next(line for line in space.lines if line.get_alpha())
+        faint = next(line for line in space.lines if line.get_alpha() < 1)
         assert np.transpose(faint.get_data_3d())[faint.get_markevery()].tolist() == [hidden]
     assert len(space.collections[0].get_paths()) == 4
 
