@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import click
 
-from exacthd import DecimalWarning
+from exacthd._results import DecimalWarning, LongRunWarning
 from exacthd.cli.console import note
 
 _PYTHON_ADVICE = re.compile(r"\b(time_limit|workers|progress|exact|method)=|\bdepth_bounds\b")
@@ -34,6 +34,7 @@ def shown_as_notes() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", DecimalWarning)
+            warnings.simplefilter("default", LongRunWarning)
             warnings.showwarning = show
             yield
     finally:
@@ -52,7 +53,7 @@ def _worded(message: str, category: type[Warning]) -> tuple[str, str]:
             "these floats look like typed decimals, which can have other depths; "
             "choose with --floats decimal or --floats binary."
         )
-    if category.__name__ == "LongRunWarning":
+    if issubclass(category, LongRunWarning):
         return "long run", f"{_finding(message)}. {_remedies()}".strip()
     if re.match(r"Glyph \d+ .* missing from", message):
         return "font", "the font lacks some letters of the text, which are drawn as boxes."

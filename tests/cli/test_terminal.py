@@ -4,6 +4,7 @@ import contextlib
 import json
 import logging
 import os
+import re
 import subprocess
 import sys
 import warnings
@@ -12,6 +13,8 @@ import numpy as np
 import pytest
 
 import exacthd
+from exacthd._results import LongRunWarning
+from exacthd._run import clock
 from tests.cli.test_process import posix
 
 STEERING = "\x1b]0;x\x07\x9b2J\u202e\x7f"
@@ -80,12 +83,13 @@ def test_other_libraries_messages_are_made_harmless(run, file, monkeypatch):
 
 
 def test_a_long_run_is_announced_at_once_and_once_with_flags(run, file, monkeypatch, capsys):
-    category = type("LongRunWarning", (RuntimeWarning,), {})
     printed = []
 
     def depth_count(z, *_, **__):
         advice = "Pass workers=-1 or time_limit=, or call depth_bounds"
-        warnings.warn(f"this will take about {len(z)}.5 hours. {advice}", category, stacklevel=1)
+        warnings.warn(
+            f"this will take about {len(z)}.5 hours. {advice}", LongRunWarning, stacklevel=1
+        )
         printed.append(capsys.readouterr().err)
         return [1] * len(z)
 
@@ -96,6 +100,15 @@ def test_a_long_run_is_announced_at_once_and_once_with_flags(run, file, monkeypa
         "--time-limit SECONDS prints proved bounds after that time."
     )
     assert printed[1] == ""
+
+
+def test_the_librarys_own_forecast_is_reworded(run, monkeypatch):
+    monkeypatch.setattr(clock, "_SECONDS_BETWEEN_FORECASTS", 0.0)
+    monkeypatch.setattr(clock, "_LONG_RUN_SECONDS", -1.0)
+    np.savetxt("x.txt", np.random.default_rng(0).integers(-99, 99, (12, 3)), "%d")
+    (warning,) = run("depth", "x.txt", "--method", "line").err.splitlines()[1:]
+    assert re.fullmatch(r"Warning: .* will take .*\. Fewer --columns .*--workers -1[^=_]*", warning)
+    assert "=" not in warning
 
 
 INTERRUPTED = """
