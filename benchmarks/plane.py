@@ -41,8 +41,9 @@ def _task(queries: str, kind: str, n: int) -> tuple[NDArray[np.float64], NDArray
 def _ours(task: tuple[str, str, int]) -> Iterator[Any]:
     """Yield the time and counts on one thread, then the time on two if there is work to share."""
     kernels.load(plane.KERNEL)
-    yield "warm"
     queries, X = _task(*task)
+    exacthd.depth(queries[:1], X)  # The first touch of new memory can cost more than the call.
+    yield "warm"
     seconds, depths = timed(exacthd.depth, queries, X)
     yield seconds, np.array([int(depth * len(X)) for depth in depths])
     yield timed(exacthd.depth, queries, X, workers=2)[0] if len(queries) > 1 else None
@@ -55,6 +56,7 @@ def _against_the_peer(task: tuple[str, str, int]) -> list[object]:
     queries, X = _task(*task)
     sample = queries[: _PEER_PAIRS // len(X)]
     # The peer's third method, "line", is quadratic for each query.
+    peer.depths(sample[:1], X)
     runs = [timed(peer.depths, sample, X, method) for method in ("recursive", "plane")]
     seconds, depths = min(runs, key=lambda run: run[0])
     theirs = seconds * len(queries) / len(sample)
