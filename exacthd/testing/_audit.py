@@ -24,7 +24,7 @@ _ANY_SIZE = (1, 10**9)
 _DEFAULT_TIME_LIMIT = 30.0
 _FRESH_D, _FRESH_N = 5, 16  # Fresh problems stay this small if the caller's ranges allow.
 
-# A fatal outcome costs a new process or a whole time limit, so a few end the audit early.
+# A fatal reply costs a new process or a whole time limit, so a few end the audit early.
 _MOST_FATAL = 3
 
 # Shrinking one failure has a budget in estimated seconds, so its result does not depend on load.
@@ -209,12 +209,12 @@ class _Auditor:
 
     def _try(self, points: Array, count: int | None, time_limit: float) -> _Finding | None:
         z, X = points[0], points[1:]
-        outcome = self.runner.call(z, X, time_limit)
+        reply = self.runner.call(z, X, time_limit)
         count = solve(z, X).count if count is None else count
-        kind: str | None = outcome.kind
+        kind: str | None = reply.kind
         if kind == "answer":
-            kind = self.rule.fault(outcome.got, count, len(X))
-        return _Finding(points, count, kind, outcome.got, outcome.fatal) if kind else None
+            kind = self.rule.fault(reply.got, count, len(X))
+        return _Finding(points, count, kind, reply.got, reply.fatal) if kind else None
 
     def _shrunk(self, finding: _Finding, well_scaled: bool) -> _Finding:
         best, budget = finding, _SHRINK_BUDGET

@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import IO, TypeAlias
 
 from exacthd.testing._problem import Array, as_line
-from exacthd.testing._runner import LONGEST_EXIT, Outcome, describe_exit, kill_group
+from exacthd.testing._runner import LONGEST_EXIT, Reply, describe_exit, kill_group
 
 Command: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
@@ -36,7 +36,7 @@ class Program:
         self._running: _Running | None = None
         self._start_seconds: float | None = None
 
-    def call(self, z: Array, X: Array, time_limit: float) -> Outcome:
+    def call(self, z: Array, X: Array, time_limit: float) -> Reply:
         began, wait = time.monotonic(), time_limit
         if self._running is None:
             self._running = _Running(self._arguments)
@@ -47,17 +47,17 @@ class Program:
             self._start_seconds = 0.0 if line is None else 2 * (time.monotonic() - began)
         if line is None and running.is_alive():
             advice = "" if running.has_answered else "; does it flush its output after each line?"
-            outcome = Outcome("hang", f"no answer within {time_limit:g} s{advice}", fatal=True)
+            reply = Reply("hang", f"no answer within {time_limit:g} s{advice}", fatal=True)
         elif not line:
             code = running.end(patience=LONGEST_EXIT)
             advice = "; it must answer every line until its input ends" if code == 0 else ""
-            outcome = Outcome("crash", describe_exit(code) + advice, fatal=True)
+            reply = Reply("crash", describe_exit(code) + advice, fatal=True)
         else:
-            outcome = _read_answer(line, running.unasked_line())
-        if outcome.fatal:
+            reply = _read_answer(line, running.unasked_line())
+        if reply.fatal:
             self._running = None
             running.end(patience=0)
-        return outcome
+        return reply
 
     def stop(self) -> None:
         if self._running is not None:
@@ -82,17 +82,17 @@ def _arguments(command: Command) -> str | list[str]:
     return arguments
 
 
-def _read_answer(line: str, unasked: str | None) -> Outcome:
+def _read_answer(line: str, unasked: str | None) -> Reply:
     """After stray output, which line answers which problem is unknown, so that is fatal."""
     number = _read_number(line)
     if number is None and not (_REFUSAL.match(line) and unasked is None):
-        return Outcome("exception", f"not a number: {_quoted(line)}", fatal=True)
+        return Reply("exception", f"not a number: {_quoted(line)}", fatal=True)
     if unasked is not None:
         lines = f"{_quoted(line)}, then {_quoted(unasked)}"
-        return Outcome("exception", f"more lines than problems: {lines}", fatal=True)
+        return Reply("exception", f"more lines than problems: {lines}", fatal=True)
     if number is None:
-        return Outcome("exception", f"no answer: {_quoted(line)}")
-    return Outcome("answer", number)
+        return Reply("exception", f"no answer: {_quoted(line)}")
+    return Reply("answer", number)
 
 
 def _read_number(text: str) -> int | Fraction | float | None:

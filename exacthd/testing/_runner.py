@@ -22,7 +22,7 @@ _LONGEST_IMPORT = 300.0
 LONGEST_EXIT = 1.0
 
 
-class Outcome(NamedTuple):
+class Reply(NamedTuple):
     """A number with kind "answer", or a description with "exception", "crash" or "hang"."""
 
     kind: str
@@ -33,7 +33,7 @@ class Outcome(NamedTuple):
 class Runner(Protocol):
     """Whatever is audited."""
 
-    def call(self, z: Array, X: Array, time_limit: float) -> Outcome: ...
+    def call(self, z: Array, X: Array, time_limit: float) -> Reply: ...
 
     def stop(self) -> object: ...
 
@@ -43,14 +43,14 @@ class Direct(NamedTuple):
 
     function: DepthFunction
 
-    def call(self, z: Array, X: Array, time_limit: float) -> Outcome:
+    def call(self, z: Array, X: Array, time_limit: float) -> Reply:
         return call(self.function, z, X)
 
     def stop(self) -> None:
         pass
 
 
-def call(function: DepthFunction, z: Array, X: Array) -> Outcome:
+def call(function: DepthFunction, z: Array, X: Array) -> Reply:
     """Call the function on copies, since it may write to its arguments."""
     try:
         # Hard data make float code warn; the caller's filters must not change the findings.
@@ -58,10 +58,10 @@ def call(function: DepthFunction, z: Array, X: Array) -> Outcome:
             got = function(z.copy(), X.copy())
         answers = read_answers(got, 1)
     except (Exception, SystemExit) as error:
-        return Outcome("exception", f"{type(error).__name__}: {error}")
+        return Reply("exception", f"{type(error).__name__}: {error}")
     if answers is None:
-        return Outcome("exception", f"not a number: {reprlib.repr(got)}")
-    return Outcome("answer", answers[0])
+        return Reply("exception", f"not a number: {reprlib.repr(got)}")
+    return Reply("answer", answers[0])
 
 
 class Worker:
@@ -79,18 +79,18 @@ class Worker:
         except Exception:
             self._pickled = None
 
-    def call(self, z: Array, X: Array, time_limit: float) -> Outcome:
+    def call(self, z: Array, X: Array, time_limit: float) -> Reply:
         if self._process is None:
             self._start()
         try:
             self._connection.send((z, X))
             if self._connection.poll(time_limit):
-                return Outcome(*self._connection.recv())
+                return Reply(*self._connection.recv())
         except (EOFError, OSError):
             self._process.join(LONGEST_EXIT)
-            return Outcome("crash", describe_exit(self.stop()), fatal=True)
+            return Reply("crash", describe_exit(self.stop()), fatal=True)
         self.stop()
-        return Outcome("hang", f"no answer within {time_limit:g} s", fatal=True)
+        return Reply("hang", f"no answer within {time_limit:g} s", fatal=True)
 
     def stop(self) -> int:
         """End the child and whatever it started, and return its exit code."""
@@ -165,9 +165,9 @@ def _serve(source: DepthFunction | bytes, connection: Any, inherited: Any) -> No
     with contextlib.suppress(EOFError, OSError):
         connection.send(True)
         while True:
-            outcome = call(function, *connection.recv())
+            reply = call(function, *connection.recv())
             sys.stderr.flush()
-            connection.send(outcome)
+            connection.send(reply)
 
 
 def kill_group(leader: int) -> None:
