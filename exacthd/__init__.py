@@ -9,6 +9,7 @@ import typing as _typing
 from exacthd._api import certify, depth, depth_bounds, depth_count, halfspace, verify
 from exacthd._decompose import Term, decompose
 from exacthd._degeneracy import Degeneracy, degeneracy
+from exacthd._further import angular_depth, regression_depth
 from exacthd._regions import Bagplot, Median, Region, bagplot, median, region, regions
 from exacthd._results import DecimalWarning, DepthBounds, Halfspace, TimeLimitExceeded
 from exacthd.certificate import Certificate, InvalidCertificate
@@ -28,6 +29,7 @@ __all__ = [
     "Region",
     "Term",
     "TimeLimitExceeded",
+    "angular_depth",
     "bagplot",
     "certify",
     "decompose",
@@ -40,6 +42,7 @@ __all__ = [
     "plot",
     "region",
     "regions",
+    "regression_depth",
     "verify",
 ]
 
