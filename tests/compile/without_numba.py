@@ -1,0 +1,139 @@
+"""Every public function on planted answers. test_without_numba.py runs this with a broken Numba."""
+
+import contextlib
+import io
+import json
+import sys
+import tempfile
+import traceback
+from fractions import Fraction
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+import exacthd
+from exacthd import testing
+from exacthd.cli import main
+
+GRID = list(product(range(5), repeat=2))
+CUBE = list(product((0, 2), repeat=3))
+
+
+def pairs(d, count):
+    """Opposite pairs: every halfspace through the origin holds one of each, and most no more."""
+    half = np.random.default_rng(d).standard_normal((count, d))
+    return np.zeros(d), np.vstack([half, -half]), count
+
+
+# The larger ones are worth the compiler, so they ask for it.
+PLANTED = [pairs(1, 5), pairs(2, 3), pairs(2, 3000), pairs(3, 4), pairs(3, 60), pairs(6, 7)]
+
+
+def depth():
+    for z, X, _ in PLANTED:
+        assert exacthd.depth(z, X) == Fraction(1, 2)
+        assert exacthd.depth(z, X, exact=False) == 0.5
+
+
+def depth_count():
+    for options in ({}, {"exact": False}, {"workers": 2}, {"time_limit": 600}, {"method": "line"}):
+        assert exacthd.depth_count(GRID, GRID, **options)[[0, 1, 12]].tolist() == [1, 2, 13]
+        assert exacthd.depth_count(CUBE, CUBE, **options).tolist() == [1] * 8
+
+
+def depth_bounds():
+    for z, X, count in PLANTED:
+        assert exacthd.depth_bounds(z, X, time_limit=600) == exacthd.DepthBounds(count, count)
+    z, X, count = pairs(12, 100)
+    bounds = exacthd.depth_bounds(z, X, time_limit=0.3)
+    assert bounds.lower <= count <= bounds.upper
+
+
+def halfspace():
+    for (z, X, count), exact in product(PLANTED, (True, False)):
+        assert len(exacthd.halfspace(z, X, exact=exact).inside) == count
+
+
+def certify():
+    for z, X, count in PLANTED:
+        assert exacthd.certify(z, X).count == count
+
+
+def verify():
+    assert exacthd.verify(exacthd.certify([2, 2], GRID), [2, 2], GRID) == 13
+
+
+def decompose():
+    assert min(term.count for term in exacthd.decompose([1, 1, 1], CUBE, k=1)) == 4
+
+
+def degeneracy():
+    assert "Not in general position" in str(exacthd.degeneracy(GRID, [2, 2]))
+
+
+def region():
+    assert exacthd.region(CUBE, count=2).volume == Fraction(4, 3)
+    assert exacthd.region(CUBE, count=2).contains([1, 1, 0])
+    assert exacthd.region(pairs(3, 20)[1], count=20).vertices == ((0, 0, 0),)
+
+
+def regions():
+    assert len(exacthd.regions(GRID)) == 13
+
+
+def median():
+    for d, count in ((2, 400), (3, 12)):
+        assert exacthd.median(pairs(d, count)[1]).point == (0,) * d
+
+
+def bagplot():
+    assert exacthd.bagplot([*GRID, (40, 40)]).outliers == (25,)
+
+
+def regression_depth():
+    for exact in (True, False):
+        assert exacthd.regression_depth([0, 1, 1], GRID, list(map(sum, GRID)), exact=exact) == 1
+
+
+def angular_depth():
+    for _, X, _ in PLANTED:
+        assert exacthd.angular_depth(X[:3], X, exact=False).tolist() == [0.5] * 3
+
+
+def plot():
+    assert exacthd.plot(GRID, [2, 2]).figure is not None
+
+
+def assert_depth():
+    testing.assert_depth(0.5, [1, 1, 1], CUBE)
+
+
+def assert_region():
+    testing.assert_region(CUBE, CUBE, count=1, within=0)
+
+
+def assert_median():
+    testing.assert_median([2, 2], GRID, within=0)
+
+
+def audit():
+    report = testing.audit(lambda z, X: 0.0, d=2, family="lattice", fresh=1)
+    assert "expected count 1 of 1" in str(report)
+
+
+def command():
+    with tempfile.TemporaryDirectory() as folder:
+        data, result = Path(folder, "grid.csv"), Path(folder, "depths.json")
+        data.write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in GRID))
+        with contextlib.suppress(SystemExit), contextlib.redirect_stderr(io.StringIO()):
+            main(["depth", str(data), "--output", str(result)])
+        assert json.loads(result.read_text())[12]["count"] == 13
+
+
+if __name__ == "__main__":
+    for name in [*sys.argv[1:], "command"]:
+        try:
+            globals()[name]()
+        except Exception:
+            print(f"{name}: {traceback.format_exc()}")
