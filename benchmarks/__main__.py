@@ -6,13 +6,14 @@ import re
 import sys
 from pathlib import Path
 
-from benchmarks import grid, plane
+from benchmarks import grid, plane, regions
 from benchmarks.measure import isolated, scenario
 
 DOCS = Path(__file__).parent.parent / "docs"
 SCENARIOS = [
     "real_data",
     "plane",
+    "regions",
     "distortion",
     "workers",
     "long_runs",
@@ -25,6 +26,8 @@ SCENARIOS = [
 def run(section: str, seeds: int, write: bool) -> str:
     if section == "plane":
         return plane.report()
+    if section == "regions":
+        return regions.report()
     if section != "grid":
         found = isolated(scenario, section, seeds)
         assert found is not None

@@ -32,7 +32,8 @@ def by_reference(structure: _Structure) -> _Structure:
 class _Reference(types.Type):  # type: ignore[misc]
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"exacthd.Reference({target.instance_class.__name__})")
+        kind = target.instance_class  # Numba tells types apart by name alone.
+        super().__init__(f"exacthd.Reference({kind.__module__}.{kind.__name__})")
 
 
 class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]

@@ -9,13 +9,15 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 from numbers import Integral, Rational, Real
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from exacthd._input.entries import shown
-from exacthd._regions.bag import Bagplot, bag_level
+from exacthd._regions.bag import Bagplot
+from exacthd._regions.halving import bag_level
 from exacthd._regions.levels import Levels
 from exacthd._regions.reading import read_data
 from exacthd._regions.results import Median, Region
@@ -23,11 +25,13 @@ from exacthd._regions.sample import Sample
 from exacthd._results import DecimalWarning, TimeLimitExceeded
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import read_options
+from exacthd._run.pool import Pool
 
 FloatReading: TypeAlias = Literal["binary", "decimal"] | None
 NanPolicy: TypeAlias = Literal["raise", "omit"]
 
 MAX_LEVELS = 1_000_000
+_MOST_PLACES = 10_000
 
 
 def region(
@@ -85,6 +89,7 @@ def region(
         raise TypeError("region needs either count or depth, and not both")
     wanted = _read_depth(depth) if count is None else _read_count("count", count)
     with _call(X, weights, floats, nan_policy, time_limit, workers, progress) as call:
+        call.levels.planned = 1
         return call.region(math.ceil(wanted * call.total if count is None else wanted))
 
 
@@ -121,6 +126,7 @@ def regions(
     wanted = None if counts is None else _read_counts(counts)
     with _call(X, weights, floats, nan_policy, time_limit, workers, progress) as call:
         if wanted is None:
+            call.levels.planned = min(call.total // 3, MAX_LEVELS)
             greatest = call.levels.greatest_count()
             if greatest > MAX_LEVELS:
                 raise ValueError(
@@ -128,7 +134,7 @@ def regions(
                     "listed; pass the counts that you want"
                 )
             wanted = list(range(1, greatest + 1))
-        call.levels.planned += len(set(wanted))
+        call.levels.planned = len(set(wanted))
         found = {count: call.region(count) for count in sorted(set(wanted))}
         return [found[count] for count in wanted]
 
@@ -198,18 +204,18 @@ def bagplot(
     if enlargement < 1:
         raise ValueError(f"factor must be at least 1, not {shown(factor)}; the usual one is 3")
     with _call(X, weights, floats, nan_policy, time_limit, workers, progress) as call:
-        call.levels.planned += 2
-        level, share = bag_level(call.levels.row_counts(), call.levels.sample.weights)
+        call.levels.planned = 2
         centre = call.median()
+        level, share = bag_level(call.levels)
         blend = [(share, call.region(level - 1)), (1 - share, call.region(level))]
         return Bagplot(call.data, centre, blend, enlargement, call.clock.tick)
 
 
 class _Call:
-    def __init__(self, X: Any, clock: Clock, **reading: Any) -> None:
+    def __init__(self, X: Any, clock: Clock, pool: Pool, **reading: Any) -> None:
         self.clock, self.data = clock, read_data(X, **reading)
         sample = Sample(self.data.rows, self.data.weights, self.data.chart)
-        self.levels, self.total = Levels(sample, clock), sample.total
+        self.levels, self.total = Levels(sample, pool), sample.total
 
     def region(self, count: int) -> Region:
         skeleton = self.levels.region(count)
@@ -227,7 +233,8 @@ def _call(
 ) -> Iterator[_Call]:
     options = read_options(time_limit=time_limit, workers=workers, progress=progress)
     clock = Clock(options.time_limit)
-    call = _Call(X, clock, weights=weights, floats=floats, nan_policy=nan_policy)
+    pool = Pool(options.workers, clock)
+    call = _Call(X, clock, pool, weights=weights, floats=floats, nan_policy=nan_policy)
     if call.data.looks_typed:
         warnings.warn(
             "these floats look like typed decimals, but their exact binary values are used, which "
@@ -238,7 +245,8 @@ def _call(
         )
     levels = call.levels
     try:
-        with clock.watching(levels.status, bar=options.progress):
+        # The share done grows too unevenly for a forecast.
+        with pool, clock.watching(levels.status, bar=options.progress, forecast=False):
             yield call
     except Stopped:
         raise TimeLimitExceeded(
@@ -263,12 +271,10 @@ def _read_counts(counts: Any) -> list[int]:
         raise TypeError(
             f"counts must be a sequence of integers, not {shown(counts)}; for one, call region"
         )
-    wanted = []
-    for place, count in enumerate(counts):
-        if place == MAX_LEVELS:
-            raise ValueError(f"counts holds more than {MAX_LEVELS:,} levels; ask for fewer")
-        wanted.append(_read_count(f"counts[{place}]", count))
-    return wanted
+    given = list(islice(counts, MAX_LEVELS + 1))
+    if len(given) > MAX_LEVELS:
+        raise ValueError(f"counts holds more than {MAX_LEVELS:,} levels; ask for fewer")
+    return [_read_count(f"counts[{place}]", count) for place, count in enumerate(given)]
 
 
 def _read_depth(depth: Any) -> Fraction:
@@ -287,6 +293,8 @@ def _read_number(name: str, value: Any) -> Fraction:
         raise TypeError(f"{name} must be a number, not {shown(value)}")
     if isinstance(value, Rational):
         return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, Decimal) and abs(value.adjusted()) > _MOST_PLACES:
+        raise ValueError(f"{name} must be between 1e-{_MOST_PLACES} and 1e{_MOST_PLACES}")
     try:
         return Fraction(str(value))
     except ValueError:

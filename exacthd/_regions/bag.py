@@ -19,14 +19,13 @@ from exacthd._regions.integers import (
     bit_lengths,
     chunks,
     fraction,
-    leading_bits,
     leading_part,
     matrix,
-    product_error,
     quotients,
     row_products,
     signs_of,
 )
+from exacthd._regions.leading import leading_bits, product_error
 from exacthd._regions.reading import Data
 from exacthd._regions.results import Median, Point, Region, nearest_float
 
@@ -53,7 +52,7 @@ class _Reach:
         No point may be the centre.
         """
         numerators, denominators = np.zeros(len(points), object), np.ones(len(points), object)
-        free = (Vectors(points).signs(self._touching) <= 0).all(axis=1)
+        free = Vectors(points).satisfy(self._touching)
         if free.any() and not self._is_empty:
             points = points[free]
             exits = self._exits(points)
@@ -233,14 +232,6 @@ class Bagplot:
                 f"{name} needs data with two columns, not {len(self._names)}; "
                 "distances, in_bag and outliers exist in any dimension"
             )
-
-
-def bag_level(counts: Array, weights: Array) -> tuple[int, Fraction]:
-    """The k with #D_k <= n // 2 < #D_(k-1), and the share that D_(k-1) has in the bag."""
-    half, order = int(weights.sum()) // 2, np.argsort(-counts)
-    outer = counts[order[np.searchsorted(np.cumsum(weights[order]), half, side="right")]]
-    inside, between = int(weights[counts > outer].sum()), int(weights[counts == outer].sum())
-    return int(outer) + 1, Fraction(half - inside, between)
 
 
 def _homogeneous(points: list[Point], dimension: int) -> Array:

@@ -1,81 +1,101 @@
-"""Cutting an outer polytope down to a depth region. This is where a region is accepted."""
+"""Cutting an outer polytope down to a depth region. This is where a region is accepted.
+
+A polytope is returned only when each of its cuts has been recounted, and each of its vertices is
+proved deep in its own normal cone.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from exacthd._regions import counting
+from exacthd._regions.adoption import adopt
 from exacthd._regions.cuts import cut_off
-from exacthd._regions.integers import Array, Vectors, matrix, signs_of
+from exacthd._regions.integers import Array, matrix, signs_of
 from exacthd._regions.polytope import Polytope, Skeleton
+from exacthd._regions.prover import Prover
+from exacthd._regions.recount import Recount
 from exacthd._regions.sample import Sample
+from exacthd._run.clock import Clock
 from exacthd.rational.linalg import Vector
-
-_CENTRE_BITS = 40
-_CENTRE_VERTICES = 64
 
 
 class Carving:
-    """A polytope that holds the region of `level`, and the vertices not yet proved to be in it."""
+    """The region of one level."""
 
     def __init__(
-        self, sample: Sample, level: int, polytope: Polytope, tick: Callable[[], None]
+        self,
+        sample: Sample,
+        level: int,
+        limit: int,
+        prover: Prover | None,
+        clock: Clock,
     ) -> None:
-        self._sample, self._level, self._polytope, self._tick = sample, level, polytope, tick
-        self._sides: dict[int, Array] = {}
-        self.unproved = list(polytope.vertices)
+        self._sample, self._level, self._limit = sample, level, limit
+        self._prover, self._clock, self._tick = prover, clock, clock.tick
+        self._recount = Recount(sample, clock.tick)
 
-    def finish(self) -> Skeleton:
-        polytope = self._polytope
-        while self.unproved:
+    def carve(self, cuts: Array, bases: Array | None) -> Skeleton:
+        """Start from proposed cuts, and perhaps the vertices they are said to make."""
+        valid = self._recount.add(cuts) < self._level
+        if bases is not None and valid.all() and (skeleton := adopt(cuts, bases, self._tick)):
+            doubtful = np.flatnonzero(~self._proved(skeleton.bases)).tolist()
+            shallow = [v for v in doubtful if self._shallow_cut(cuts, tuple(skeleton.bases[v]))]
+            if not shallow:
+                return skeleton
+            return self._finish(Polytope.adopted(skeleton, self._limit), shallow)
+        self._recount = Recount(self._sample, self._tick)
+        polytope = Polytope.of_simplex(self._sample.simplex, self._limit)
+        for cut in cuts[valid].tolist():
             self._tick()
-            name = self.unproved.pop()
-            if name in polytope.vertices and (shallow := self._shallow_halfspace(name)):
-                point = polytope.vertices[name].point
-                cut = cut_off(self._sample, self._level, point, shallow, self._centre(), self._tick)
-                self._cut(cut, name)
+            polytope.cut(tuple(cut))
+        return self._finish(polytope, self._unproved(polytope, list(polytope.vertices)))
+
+    def _finish(self, polytope: Polytope, unproved: list[int]) -> Skeleton:
+        while unproved:
+            created = []
+            for name in unproved:
+                vertex = polytope.vertices.get(name)
+                if vertex and (shallow := self._shallow_cut(polytope.cuts, vertex.basis)):
+                    cut = cut_off(self._sample, self._level, vertex.point, shallow, self._tick)
+                    created += polytope.cut(cut, name)
+                    if name in polytope.vertices:
+                        raise RuntimeError("exacthd failed to cut off a vertex; please report it")
+            unproved = self._unproved(polytope, created)
         return polytope.skeleton()
 
-    def _cut(self, cut: Vector, name: int) -> None:
-        self._sides[len(self._polytope.cuts)] = sides = self._sides_of(cut)
-        self.unproved += self._polytope.cut(cut, name)
-        if self._sample.weights[sides > 0].sum() >= self._level or name in self._polytope.vertices:
+    def _unproved(self, polytope: Polytope, names: list[int]) -> list[int]:
+        """Recount the new cuts, and return the vertices that need the slower, complete test."""
+        cuts = matrix(polytope.cuts[len(self._recount) :], self._sample.rank + 1)
+        if (self._recount.add(cuts) >= self._level).any():
             raise RuntimeError("exacthd found a cut that fails its recount; please report it")
+        names = [name for name in names if name in polytope.vertices]
+        proved = self._proved(np.array([polytope.vertices[name].basis for name in names]))
+        return [name for name, is_proved in zip(names, proved, strict=True) if not is_proved]
 
-    def _sides_of(self, cut: Vector) -> Array:
-        sides: Array = Vectors(matrix([cut], len(cut))).signs(self._sample.points)[0]
-        return sides
+    def _proved(self, bases: Array) -> Array:
+        if self._prover is None:
+            return np.zeros(len(bases), bool)
+        return self._prover.proved(self._recount.sides, bases, self._level)
 
-    def _shallow_halfspace(self, name: int) -> Vector | None:
-        """A positive combination of the vertex's cuts that is negative on too much weight."""
-        sample, polytope = self._sample, self._polytope
-        basis = polytope.vertices[name].basis
-        for number in basis:
-            if number not in self._sides:
-                self._sides[number] = self._sides_of(polytope.cuts[number])
-        sides = np.array([self._sides[number] for number in basis]).reshape(len(basis), len(sample))
-        held = (sides >= 0).all(axis=0)
+    def _shallow_cut(self, all_cuts: Any, basis: tuple[int, ...]) -> Vector | None:
+        """A positive combination of the basis's cuts that too little weight reaches, if any."""
+        self._tick()
+        sample = self._sample
+        held, undecided = self._recount.split(basis)
         needed = self._level - int(sample.weights[held].sum())
         if needed <= 0:
             return None
-        undecided = ~held & (sides > 0).any(axis=0)
-        cuts = matrix([polytope.cuts[number] for number in basis], sample.rank + 1)
+        cuts = matrix([all_cuts[number] for number in basis], sample.rank + 1)
         heights, weights = sample.points.exact[undecided] @ cuts.T, sample.weights[undecided]
         # Most vertices that fail do so in the middle of their cone.
         lengths = [max(map(abs, cut[1:])).bit_length() for cut in cuts]
         factors = np.array([1 << (max(lengths) - length) for length in lengths], object)
         if weights[signs_of(heights @ factors) >= 0].sum() >= needed:
-            found = counting.lighter_combination(heights, weights, needed, self._tick)
+            found = counting.lighter_combination(heights, weights, needed, self._clock)
             if found is None:
                 return None
             factors = np.array(found, object)
         return tuple(factors @ cuts)
-
-    def _centre(self) -> Vector:
-        """Roughly the mean of some vertices."""
-        vertices = list(self._polytope.vertices.values())
-        points = [vertex.point for vertex in vertices[:: -(-len(vertices) // _CENTRE_VERTICES)]]
-        rounded = [[(entry << _CENTRE_BITS) // point[0] for entry in point] for point in points]
-        return tuple(map(sum, zip(*rounded, strict=True)))

@@ -14,6 +14,7 @@ from exacthd._regions.integers import (
     matrix,
     primitive_rows,
     scaled_inverse,
+    with_common_weight,
 )
 from exacthd.rational.linalg import complement, independent, pivot_columns
 
@@ -28,6 +29,12 @@ class Chart:
     def spanning(cls, points: Array) -> tuple[Chart, Array]:
         """A chart on the span of the points, and the points in it."""
         basis = points[independent(points)]
+        if len(basis) == len(points):  # A simplex is its own best chart.
+            corners, size = with_common_weight(points), len(points)
+            corners[1:] -= corners[0]
+            standard = np.eye(size, dtype=int)
+            standard[:, 0] = 1
+            return cls(corners), matrix(standard, size)
         columns = pivot_columns(basis)
         return cls(scaled_inverse(basis[:, columns]) @ basis), points[:, columns]
 

@@ -11,32 +11,20 @@ from exacthd._regions.integers import Array, quotients, signs_of
 from exacthd._regions.sample import Sample
 from exacthd.rational.linalg import Vector, complement, dot, primitive
 
-_ROUNDS = 3
 _PIVOTS_PER_AXIS = 4
 
 
 def cut_off(
-    sample: Sample,
-    level: int,
-    vertex: Vector,
-    shallow: Vector,
-    centre: Vector,
-    tick: Callable[[], None],
+    sample: Sample, level: int, vertex: Vector, shallow: Vector, tick: Callable[[], None]
 ) -> Vector:
     """A cut through d independent points that removes `vertex` and less than `level` of weight.
 
     `shallow` is 0 at the vertex, and the points where it is not negative weigh less than `level`.
-    `centre` only steers: cuts that cross the way from there to the vertex early are preferred.
     """
-    cut = shallow
-    for _ in range(_ROUNDS):
-        hull = _Hull(sample, level, cut, tick)
-        hull.tilt_onto_points(vertex)
-        hull.wrap_towards(vertex, centre)
-        if cut == hull.cut:
-            break
-        cut = hull.cut
-    return cut
+    hull = _Hull(sample, level, shallow, tick)
+    hull.tilt_onto_points(vertex)
+    hull.wrap_towards(vertex)
+    return hull.cut
 
 
 class _Hull:
@@ -65,8 +53,9 @@ class _Hull:
             self._turn(turn, stop)
             self._touched.append(stop)
 
-    def wrap_towards(self, vertex: Vector, centre: Vector) -> None:
-        """Take simplex steps that raise the vertex above the plane, for a fixed centre."""
+    def wrap_towards(self, vertex: Vector) -> None:
+        """Take simplex steps to the facet that the way from the centre to the vertex leaves by."""
+        centre = tuple(self._kept.sum(axis=0))
         width, place, idle = len(vertex), 0, 0
         for _ in range(_PIVOTS_PER_AXIS * width * width):
             if idle == width - 1 or dot(self.cut, centre) >= 0:

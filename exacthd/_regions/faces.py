@@ -8,7 +8,7 @@ import numpy as np
 
 from exacthd._regions.chart import Chart
 from exacthd._regions.integers import Array
-from exacthd._regions.polytope import Polytope, Skeleton, most_vertices
+from exacthd._regions.polytope import Polytope, Skeleton, most_vertices, simplex_around
 from exacthd.rational.linalg import independent, primitive
 
 
@@ -16,8 +16,8 @@ def in_own_span(skeleton: Skeleton, chart: Chart) -> tuple[Skeleton, Chart]:
     """The same set, which is not empty, in coordinates where it has full dimension."""
     if len(independent(skeleton.points)) == chart.dimension + 1:
         return skeleton, chart
-    span, points = Chart.spanning(skeleton.points)
-    polytope = Polytope.around(points, max(most_vertices(points), len(points)))
+    span, points = Chart.spanning(distinct_points(skeleton.points)[0])
+    polytope = Polytope.of_simplex(simplex_around(points), most_vertices(points))
     for cut in skeleton.cuts @ span.lift.T:
         polytope.cut(primitive(cut))
     return polytope.skeleton(), span.inside(chart)
@@ -30,7 +30,7 @@ def distinct_points(points: Array) -> tuple[Array, Array]:
     return points[np.unique(place_of, return_index=True)[1]], place_of
 
 
-def facets(bases: Array, vertex_of: Array) -> dict[int, tuple[int, ...]]:
+def facets(bases: Array, vertex_of: Array) -> dict[int, set[int]]:
     """The cuts that are facets, each with its vertices, for a polytope of full dimension.
 
     Every cut touches the polytope in a face, and the facets are the faces that no other holds.
@@ -42,7 +42,7 @@ def facets(bases: Array, vertex_of: Array) -> dict[int, tuple[int, ...]]:
         for cut in basis:
             faces.setdefault(cut, set()).add(vertex)
     return {
-        cut: tuple(sorted(face))
+        cut: face
         for cut, face in faces.items()
         if not any(face < faces[other] for other in cuts_at[min(face)])
     }

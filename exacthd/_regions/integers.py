@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any, TypeAlias
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
+
+from exacthd._regions.leading import leading_bits, product_error
 
 Array: TypeAlias = NDArray[Any]
 
@@ -26,10 +28,11 @@ _gcds = np.frompyfunc(gmpy2.gcd, 2, 1)
 quotients = np.frompyfunc(mpq, 2, 1)
 
 
-def matrix(rows: Iterable[Sequence[Any]] | Array, width: int) -> Array:
+def matrix(rows: Collection[Iterable[Any]] | Array, width: int) -> Array:
     """An array of gmpy2 integers, which may have no rows."""
-    entries = rows if isinstance(rows, np.ndarray) else np.array(list(rows), object)
-    return np.asarray(_as_mpz(entries.astype(object, copy=False))).reshape(len(entries), width)
+    if not isinstance(rows, np.ndarray):  # np.array would be a hundred times slower.
+        rows = np.fromiter(chain.from_iterable(rows), object).reshape(len(rows), width)
+    return np.asarray(_as_mpz(rows.astype(object, copy=False)))
 
 
 def signs_of(integers: Array) -> Array:
@@ -61,17 +64,20 @@ def chunks(count: int, width: int) -> Iterator[slice]:
 def cofactors(stack: Array) -> Array:
     """For each r by r + 1 matrix M, the vector c with c . x = det [x; M] for all x."""
     count, rows, columns = stack.shape
+    minors = _minors(stack) if rows <= _MOST_EXPANDED_ROWS else {}
     result = np.empty((count, columns), object)
-    if rows > _MOST_EXPANDED_ROWS:
-        for column in range(columns):
-            minors = [determinant(m) for m in np.delete(stack, column, axis=2).tolist()]
-            result[:, column] = [(-1) ** column * minor for minor in minors]
-        return result
-    found: dict[Any, Array] = {(): np.full(count, mpz(1), object)} if not rows else _minors(stack)
     for column in range(columns):
-        minor = found[tuple(j for j in range(columns) if j != column)]
+        others = tuple(j for j in range(columns) if j != column)
+        minor = minors[others] if minors else determinants(stack[:, :, others])
         result[:, column] = -minor if column % 2 else minor
     return result
+
+
+def determinants(stack: Array) -> Array:
+    if stack.shape[1] > _MOST_EXPANDED_ROWS:
+        return np.array([determinant(square) for square in stack.tolist()], object)
+    (found,) = _minors(stack).values()
+    return found
 
 
 def _minors(stack: Array) -> dict[Any, Array]:
@@ -107,28 +113,23 @@ def determinant(square: Sequence[Sequence[Any]]) -> Any:
 
 
 def scaled_inverse(square: Array) -> Array:
-    """A positive integer multiple of the inverse."""
-    size = len(square)
-    work = quotients(np.concatenate([square, matrix(np.eye(size, dtype=int), size)], axis=1), 1)
+    """The least positive multiple of the inverse that is whole, by fraction-free elimination."""
+    size, previous = len(square), mpz(1)
+    work = np.concatenate([square, matrix(np.eye(size, dtype=int), size)], axis=1)
     for j in range(size):
-        place = next(i for i in range(j, size) if work[i, j])
+        place = next(i for i in range(j, size) if work[i, 0])
         work[[j, place]] = work[[place, j]]
-        work[j] = work[j] / work[j, j]
-        for i in np.flatnonzero(work[:, j].astype(bool)):
-            if i != j:
-                work[i] = work[i] - work[j] * work[i, j]
-    inverse = work[:, size:]
-    return matrix(inverse * gmpy2.lcm(*(entry.denominator for entry in inverse.flat)), size)
+        pivot, row = work[j, 0], work[j, 1:]
+        work = (work[:, 1:] * pivot - work[:, :1] * row) // previous
+        work[j], previous = row, pivot
+    inverse = primitive_rows(work.reshape(1, -1)).reshape(size, size)
+    return inverse if previous > 0 else -inverse
 
 
-def leading_bits(width: int) -> int:
-    """How many bits two vectors of this width may keep, for a product of at most 2**62."""
-    return (62 - (width - 1).bit_length()) // 2
-
-
-def product_error(width: int) -> int:
-    """A strict bound on what keeping only the leading bits does to a product."""
-    return width * ((2 << leading_bits(width)) + 1)
+def with_common_weight(points: Array) -> Array:
+    """The same points, scaled so that their first entries are equal."""
+    scaled: Array = points * (gmpy2.lcm(*points[:, 0]) // points[:, :1])
+    return scaled
 
 
 def leading_part(rows: Array, bits: int) -> Array:
@@ -136,6 +137,11 @@ def leading_part(rows: Array, bits: int) -> Array:
     lengths = bit_lengths(rows).max(axis=1, keepdims=True, initial=0)
     shifted: Array = rows >> np.maximum(lengths - bits, 0).astype(object)
     return np.asarray(shifted.astype(np.int64) << np.maximum(bits - lengths, 0))
+
+
+def in_floats(rows: Array) -> Array:
+    """Each row scaled to a largest entry near 1, and rounded."""
+    return leading_part(rows, 62) / 2.0**62
 
 
 class Vectors:
@@ -150,6 +156,18 @@ class Vectors:
     @cached_property
     def leading(self) -> Array:
         return leading_part(self.exact, leading_bits(self.exact.shape[1]))
+
+    def take(self, index: Any) -> Vectors:
+        taken = Vectors(self.exact[index])
+        taken.leading = self.leading[index]
+        return taken
+
+    def satisfy(self, cuts: Vectors) -> Array:
+        """For each row, whether none of its products with `cuts` is positive."""
+        inside = np.empty(len(self), bool)
+        for part in chunks(len(self), len(cuts)):
+            inside[part] = (self.take(part).signs(cuts) <= 0).all(axis=1)
+        return inside
 
     def signs(self, others: Vectors) -> Array:
         """The sign of each row's product with each of `others`."""
@@ -169,8 +187,8 @@ class _LowestTerms:
 
     __slots__ = ("denominator", "numerator")
 
-    def __init__(self, value: Any) -> None:
-        self.numerator, self.denominator = int(value.numerator), int(value.denominator)
+    def __init__(self, numerator: Any, denominator: Any) -> None:
+        self.numerator, self.denominator = int(numerator), int(denominator)
 
 
 numbers.Rational.register(_LowestTerms)
@@ -178,4 +196,20 @@ numbers.Rational.register(_LowestTerms)
 
 def fraction(value: Any) -> Fraction:
     """An mpq as a Fraction of plain integers."""
-    return Fraction(_LowestTerms(value))  # type: ignore[call-overload, no-any-return]
+    return _coprime_fraction(value.numerator, value.denominator)
+
+
+def _coprime_fraction(numerator: Any, denominator: Any) -> Fraction:
+    return Fraction(_LowestTerms(numerator, denominator))  # type: ignore[call-overload, no-any-return]
+
+
+def fraction_rows(points: Array) -> list[tuple[Fraction, ...]]:
+    """The coordinates of homogeneous points."""
+    weights, entries = points[:, :1], points[:, 1:]
+    # One long gcd finds all that the weight shares with any entry, and that is usually short.
+    product = entries[:, :1]
+    for column in range(1, entries.shape[1]):
+        product = product * entries[:, column : column + 1] % weights
+    divisors = _gcds(entries, _gcds(product, weights))
+    values = map(_coprime_fraction, (entries // divisors).flat, (weights // divisors).flat)
+    return list(zip(*[values] * entries.shape[1], strict=True))

@@ -2,68 +2,130 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
+import time
+
 import numpy as np
 
+from exacthd._compile import kernels
 from exacthd._regions import counting
 from exacthd._regions.carving import Carving
-from exacthd._regions.integers import Array, matrix
-from exacthd._regions.polytope import Polytope, Skeleton, most_vertices
-from exacthd._regions.sample import Sample
-from exacthd._run.clock import Clock
+from exacthd._regions.compiled import ENTRIES
+from exacthd._regions.integers import Array, in_floats, matrix
+from exacthd._regions.polytope import MAX_BYTES, Skeleton, most_vertices, vertex_bytes
+from exacthd._regions.prover import Prover
+from exacthd._regions.sample import Sample, rough_coordinates
+from exacthd._regions.scout import Scout
+from exacthd._run.pool import Pool
 
-_CENTRE_BITS = 40
+_MOST_COMPILED_RANK = 16
+_REGIONS_FOR_MEDIAN = 4
+
+
+def can_compile(sample: Sample) -> bool:
+    return 2 <= sample.rank <= _MOST_COMPILED_RANK and sample.weights.dtype != object
+
+
+def should_compile(sample: Sample, regions: int) -> bool:
+    """Tell whether Python alone would take longer than getting the kernels ready."""
+    if not can_compile(sample):
+        return False
+    n, d = len(sample), sample.rank
+    # Fitted to normal data. Only speed rests on it.
+    vertices = min((4 * n ** (1 / 3)) ** (d - 1), math.comb(n, d))
+    seconds = regions * vertices * d * (3e-4 + 1e-5 * n)
+    return bool(seconds + kernels.done_without() > kernels.startup_seconds(ENTRIES))
 
 
 class Levels:
     """Computes regions, and keeps proved bounds on the greatest count of any point."""
 
-    def __init__(self, sample: Sample, clock: Clock) -> None:
-        self.sample, self._clock = sample, clock
-        self.lower, self.upper = int(sample.weights.max()), sample.total
-        self.planned = 1  # how many regions the call expects to compute
+    def __init__(self, sample: Sample, pool: Pool) -> None:
+        self.sample, self._pool = sample, pool
+        self._is_simplex = len(sample) == sample.rank + 1
+        self.lower = int(sample.weights.max())
+        self.upper = self.lower if self._is_simplex else sample.total
+        self.planned = 0  # how many regions the call expects to compute
         self._limit = most_vertices(sample.points.exact)
+        self._kept_limit = self._room = MAX_BYTES // vertex_bytes(sample.points.exact)
         self._found: dict[int, Skeleton] = {}
         self._level = 0
+        self._compiled: tuple[Scout, Prover] | None = None
 
     def status(self) -> tuple[float, str]:
-        return len(self._found) / max(self.planned, 1), f"count {self._level}"
+        """The share done, and a remark."""
+        if self._level in self._found or self._compiled is None:
+            return len(self._found) / max(self.planned, 1), f"count {self._level}"
+        checked, vertices = self._compiled[0].status()
+        done = len(self._found) + checked / max(vertices, 1) / 2
+        remark = f"count {self._level}, {vertices:,} vertices"
+        return done / max(self.planned, len(self._found) + 1), remark
 
     def region(self, level: int) -> Skeleton:
         if level > self.upper:
-            return Polytope([(0,) * (self.sample.rank + 1)], {}, 0).skeleton()
+            nothing = matrix([], self.sample.rank + 1)
+            return Skeleton(nothing, np.empty((0, self.sample.rank), np.int64), nothing)
         if level not in self._found:
             self._level = level
-            self._found[level] = skeleton = self._carve(level)
+            self._found[level] = skeleton = self._compute(level)
             if len(skeleton.points):
                 self.lower = max(self.lower, level)
             else:
                 self.upper = level - 1
+            self._room -= len(skeleton.points)
+            if self._room < 0:
+                raise ValueError(
+                    f"together the regions have over {self._kept_limit:,} vertices, the most that "
+                    f"fit in {MAX_BYTES >> 20:,} MB for these data; ask for fewer counts"
+                )
         return self._found[level]
 
     def greatest_count(self) -> int:
-        """Bisect. The middle of each region found is usually much deeper than its level."""
-        self._try(matrix([[1] + [0] * self.sample.rank], self.sample.rank + 1))
-        step = 1
+        """Close in from below: the middle of a region is usually much deeper than its level."""
+        if self.lower == self.upper:
+            return self.lower
+        self.planned += _REGIONS_FOR_MEDIAN
+        middle, step = np.zeros((1, self.sample.rank)), 1
+        hoped = int(self.likely_counts(middle)[0])
         while self.lower < self.upper:
-            skeleton = self.region(min(self.lower + step, (self.lower + self.upper + 1) // 2))
-            self._try(skeleton.points)
-            step *= 2
+            hoped = max(hoped, self.lower)
+            level = min(hoped + step, (hoped + self.upper + 1) // 2, self.upper)
+            if len(points := self.region(level).points):
+                middle = rough_coordinates(in_floats(points)).mean(axis=0, keepdims=True)
+                hoped, step = int(self.likely_counts(middle)[0]), 2 * step
+            elif level <= hoped:  # Rounding misled the guess.
+                hoped = (self.lower + self.upper) // 2
         return self.lower
 
-    def _try(self, points: Array) -> None:
-        """Raise the lower bound to the count of a point near the mean of these."""
-        if len(points) and self.lower < self.upper:
-            mean = ((points << _CENTRE_BITS) // points[:, :1]).sum(axis=0, keepdims=True)
-            self.lower = max(self.lower, int(counting.counts(self.sample, mean, self._clock)[0]))
+    def likely_counts(self, queries: Array) -> Array:
+        return counting.likely_counts(self.sample, queries, self._pool)
 
-    def _carve(self, level: int) -> Skeleton:
-        polytope = Polytope.around(self.sample.points.exact, self._limit)
-        if lower := [other for other in self._found if other < level]:
-            for cut in self._found[max(lower)].cuts:
-                polytope.cut(tuple(cut))
-        return Carving(self.sample, level, polytope, self._clock.tick).finish()
+    def _compute(self, level: int) -> Skeleton:
+        sample, clock = self.sample, self._pool.clock
+        if self._is_simplex:
+            return _heavy_face(sample, level)
+        if self._compiled is None and should_compile(sample, self.planned):
+            with contextlib.suppress(kernels.Unavailable):
+                kernels.load(ENTRIES, clock.tick)
+                self._compiled = Scout(sample, self._limit, clock.tick), Prover(sample, self._pool)
+        if self._compiled is not None:
+            scout, prover = self._compiled
+            return Carving(sample, level, self._limit, prover, clock).carve(*scout.propose(level))
+        lower = max((other for other in self._found if other < level), default=None)
+        cuts = matrix([], sample.rank + 1) if lower is None else self._found[lower].cuts
+        started = time.monotonic()
+        skeleton = Carving(sample, level, self._limit, None, clock).carve(cuts, None)
+        kernels.done_without(time.monotonic() - started)
+        return skeleton
 
-    def row_counts(self) -> Array:
-        if not self.sample.rank:
-            return np.array([self.sample.total], self.sample.weights.dtype)
-        return counting.counts(self.sample, self.sample.points.exact, self._clock)
+
+def _heavy_face(sample: Sample, level: int) -> Skeleton:
+    """The region of independent points is the hull of those that weigh `level` or more.
+
+    Cutting would reach it through exponentially many copies of each vertex. Only a region of full
+    dimension needs its bases.
+    """
+    cuts, bases, points = sample.simplex
+    heavy = sample.weights >= level
+    return Skeleton(np.concatenate([cuts, -cuts[~heavy]]), bases[heavy], points[heavy])

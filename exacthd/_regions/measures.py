@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from exacthd._regions.integers import Array, chunks, cofactors, quotients, row_products
+from exacthd._regions.integers import Array, chunks, determinants, quotients
 from exacthd._regions.polytope import MAX_BYTES, Skeleton
 
 _BYTES_PER_PAIR = 64
@@ -85,8 +85,7 @@ def _sizes(skeleton: Skeleton) -> Iterator[tuple[Array, Array]]:
     simplices = triangulation(skeleton.bases)
     for part in chunks(len(simplices), 64 * simplices.shape[1] ** 2):
         corners = skeleton.points[simplices[part]]
-        determinants = row_products(corners[:, 0], cofactors(corners[:, 1:]))
-        yield simplices[part], quotients(abs(determinants), corners[:, :, 0].prod(axis=1))
+        yield simplices[part], quotients(abs(determinants(corners)), corners[:, :, 0].prod(axis=1))
 
 
 def _balanced_sum(terms: Iterable[Any]) -> Any:

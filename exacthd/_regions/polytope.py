@@ -10,10 +10,18 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from gmpy2 import mpq, mpz
+from gmpy2 import lcm, mpq
 
-from exacthd._regions.integers import Array, bit_lengths, matrix
-from exacthd.rational.linalg import Vector, dot, primitive
+from exacthd._regions.integers import (
+    Array,
+    bit_lengths,
+    matrix,
+    primitive_rows,
+    quotients,
+    scaled_inverse,
+    with_common_weight,
+)
+from exacthd.rational.linalg import Vector, dot, independent, primitive
 
 MAX_BYTES = 2**30
 
@@ -32,12 +40,52 @@ class Vertex(NamedTuple):
     neighbours: list[int]  # the one at place j lies on all of the basis but its cut j
 
 
-def most_vertices(points: Array) -> int:
-    """How many vertices fit in MAX_BYTES, if each cut passes through some of these points."""
+def simplex_around(points: Array) -> Skeleton:
+    """The simplex of the first independent points, with its facets moved out to hold them all.
+
+    Cut j is opposite vertex j.
+    """
+    corners = with_common_weight(points[independent(points)])
+    size, coordinates = len(corners), scaled_inverse(corners)
+    # Up to one positive factor, `coordinates` gives barycentric ones, which add up to `whole`.
+    whole = coordinates[0].sum()
+    least = quotients(points @ coordinates, points[:, :1]).min(axis=0)
+    scale = lcm(*(bound.denominator for bound in least))
+    bounds = matrix([least * scale], size)[0]
+    cuts = -coordinates.T * scale
+    cuts[:, 0] += bounds
+    moved = corners * (whole * scale - bounds.sum()) + bounds @ corners
+    bases = np.array([[j for j in range(size) if j != i] for i in range(size)], np.int64)
+    return Skeleton(primitive_rows(cuts), bases, primitive_rows(moved))
+
+
+def edge_ends(bases: Array) -> tuple[Array, Array] | None:
+    """Pair the places `vertex * d + place` whose sorted bases agree once that place is left out.
+
+    None unless every place has exactly one partner.
+    """
+    d = bases.shape[1]
+    others = np.array([[j for j in range(d) if j != place] for place in range(d)])
+    walls = bases[:, others].reshape(-1, d - 1)
+    order = np.lexsort(walls.T)
+    same = (walls[order[1:]] == walls[order[:-1]]).all(axis=1)
+    if len(order) % 2 or not same[::2].all() or same[1::2].any():
+        return None
+    return order[::2], order[1::2]
+
+
+def vertex_bytes(points: Array) -> int:
+    """What a vertex costs to keep, if each cut passes through some of these points."""
     width: int = points.shape[1]
     entry_bits = (width - 1) ** 2 * int(bit_lengths(points[:64]).max(initial=0))
     # Each coordinate is held about three times: as it is, lifted, and as a fraction.
-    return MAX_BYTES // (400 + 3 * width * (64 + entry_bits // 8))
+    return 400 + 3 * width * (64 + entry_bits // 8)
+
+
+def most_vertices(points: Array) -> int:
+    """How many fit in MAX_BYTES, beside two bits for each point and cut."""
+    count, width = points.shape
+    return int(MAX_BYTES // (vertex_bytes(points) + count // max(4 * (width - 2), 1)))
 
 
 def too_large(limit: int) -> ValueError:
@@ -56,19 +104,23 @@ class Polytope:
         self._next_name = len(vertices)
 
     @classmethod
-    def around(cls, points: Array, limit: int) -> Polytope:
-        """A simplex with all the points in its interior."""
-        d = points.shape[1] - 1
-        lengths = bit_lengths(points)
-        reach = mpz(2) << int((lengths - lengths[:, :1]).max())
-        axes = np.eye(d, dtype=int).tolist()
-        cuts = [(-reach, *(-e for e in axis)) for axis in axes] + [(-d * reach, *[1] * d)]
-        corners = [[(2 * d * e - 1) * reach for e in axis] for axis in axes] + [[-reach] * d]
-        vertices = {}
-        for name, corner in enumerate(corners):
-            others = [other for other in range(d + 1) if other != name]
-            vertices[name] = Vertex((mpz(1), *corner), tuple(others), others)
-        return cls([tuple(map(mpz, cut)) for cut in cuts], vertices, limit)
+    def of_simplex(cls, simplex: Skeleton, limit: int) -> Polytope:
+        """From what `simplex_around` returned."""
+        return cls._linked(simplex, simplex.bases, limit)
+
+    @classmethod
+    def adopted(cls, skeleton: Skeleton, limit: int) -> Polytope:
+        """From what `adopt` returned. Vertices are named by their positions."""
+        ends, neighbours = edge_ends(skeleton.bases), np.empty_like(skeleton.bases)
+        assert ends is not None
+        vertices = np.array(ends) // neighbours.shape[1]
+        neighbours.flat[ends[0]], neighbours.flat[ends[1]] = vertices[::-1]
+        return cls._linked(skeleton, neighbours, limit)
+
+    @classmethod
+    def _linked(cls, skeleton: Skeleton, neighbours: Array, limit: int) -> Polytope:
+        cuts, bases, points = (list(map(tuple, part.tolist())) for part in skeleton)
+        return cls(cuts, dict(enumerate(map(Vertex, points, bases, neighbours.tolist()))), limit)
 
     def cut(self, cut: Vector, near: int | None = None) -> list[int]:
         """Intersect with a halfspace, looking first at the vertex `near`. Return new vertices."""

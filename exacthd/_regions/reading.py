@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple
 
 import gmpy2
@@ -25,7 +26,11 @@ class Columns(NamedTuple):
     def read(self, points: Any) -> tuple[Array, bool]:
         """Rows in the user's coordinates, and whether one point was given."""
         width = len(self.names)
-        call = read_problem(points, [0] if self.is_flat else [[0] * width], floats=self.floats)
+        try:
+            call = read_problem(points, [0] if self.is_flat else [[0] * width], floats=self.floats)
+        except (TypeError, ValueError) as error:
+            error.args = (re.sub(r"^z\b", "points", str(error)),)
+            raise
         exact, scales = call.queries.on_own_scales()
         rows = _scaling(scales).lift_points(_rows(exact))
         rows[:, 1:] = rows[:, 1:][:, matching_columns(call.query_table.labels, self.labels)]

@@ -12,7 +12,7 @@ import numpy as np
 
 from exacthd._regions import faces, measures
 from exacthd._regions.chart import Chart
-from exacthd._regions.integers import Array, Vectors, chunks, fraction, matrix, quotients
+from exacthd._regions.integers import Array, Vectors, fraction, fraction_rows, matrix
 from exacthd._regions.polytope import Skeleton
 from exacthd._regions.reading import Columns
 
@@ -51,7 +51,8 @@ class Region:
 
     def __repr__(self) -> str:
         corners = 0 if self._is_empty else len(self._distinct[0])
-        return f"<Region of count {self.count}: dimension {self.dimension}, {corners} vertices>"
+        noun = "vertex" if corners == 1 else "vertices"
+        return f"<Region of count {self.count}: dimension {self.dimension}, {corners} {noun}>"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Region):
@@ -73,7 +74,7 @@ class Region:
     def vertices(self) -> tuple[Point, ...]:
         if self._is_empty:
             return ()
-        return tuple(tuple(map(fraction, corner)) for corner in self._corners[0])
+        return self._corners[0]
 
     @cached_property
     def inequalities(self) -> IntegerRows:
@@ -114,15 +115,16 @@ class Region:
         bool or numpy.ndarray of bool
         """
         rows, single = self._columns.read(points)
-        inside, cuts = np.empty(len(rows), bool), Vectors(self._halfspaces)
-        for part in chunks(len(rows), len(cuts) // 16):
-            inside[part] = (Vectors(rows[part]).signs(cuts) <= 0).all(axis=1)
+        inside = Vectors(rows).satisfy(Vectors(self._halfspaces))
         return bool(inside[0]) if single else inside
 
     @property
     def _facet_vertices(self) -> IntegerRows:
         """For each inequality, the positions in `vertices` of those on its boundary."""
-        return ((),) if self._is_empty else tuple(corners for _, corners in self._facets)
+        if self._is_empty:
+            return ((),)
+        position = self._corners[1].tolist()
+        return tuple(tuple(sorted(position[i] for i in face)) for _, face in self._facets)
 
     @cached_property
     def _halfspaces(self) -> Array:
@@ -136,21 +138,20 @@ class Region:
         return faces.distinct_points(self._skeleton.points)
 
     @cached_property
-    def _corners(self) -> tuple[list[list[Any]], Array]:
-        """The vertices in order, and the position there of each vertex of the skeleton."""
-        points, place_of = self._distinct
-        lifted = self._chart.lift_points(points)
-        corners = quotients(lifted[:, 1:], lifted[:, :1]).tolist()
+    def _corners(self) -> tuple[tuple[Point, ...], Array]:
+        """The vertices in order, and the position there of each distinct point."""
+        lifted = self._chart.lift_points(self._distinct[0])
+        corners = fraction_rows(lifted)
         # Comparing long rationals is slow, and the first coordinate's leading bits mostly decide.
         leading = ((lifted[:, 1] << 64) // lifted[:, 0]).tolist()
         order = [i for *_, i in sorted(zip(leading, corners, range(len(corners)), strict=True))]
         if self.dimension == self._chart.ambient_dimension == 2:
             order = _counter_clockwise(order, lifted)
-        return [corners[i] for i in order], np.argsort(order)[place_of]
+        return tuple(corners[i] for i in order), np.argsort(order)
 
     @cached_property
-    def _facets(self) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
-        found = faces.facets(self._skeleton.bases, self._corners[1])
+    def _facets(self) -> list[tuple[tuple[int, ...], set[int]]]:
+        found = faces.facets(self._skeleton.bases, self._distinct[1])
         rows = _with_bounds_last(self._chart.lift_cuts(self._skeleton.cuts[list(found)]))
         return sorted(zip(rows, found.values(), strict=True))
 

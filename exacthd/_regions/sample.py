@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import gmpy2
@@ -12,11 +13,12 @@ from exacthd._regions.integers import (
     Array,
     Vectors,
     bit_lengths,
-    leading_part,
+    in_floats,
     matrix,
     quotients,
     scaled_inverse,
 )
+from exacthd._regions.polytope import Skeleton, simplex_around
 from exacthd.rational.linalg import independent
 
 _PROBED_ROWS = 128
@@ -49,6 +51,25 @@ class Sample:
     @property
     def rank(self) -> int:
         return self.chart.dimension
+
+    @cached_property
+    def rough(self) -> Array:
+        """The homogeneous points in floats, for steering."""
+        return in_floats(self.points.exact)
+
+    @cached_property
+    def coordinates(self) -> Array:
+        return rough_coordinates(self.rough)
+
+    @cached_property
+    def simplex(self) -> Skeleton:
+        """One that holds all the points."""
+        return simplex_around(self.points.exact)
+
+
+def rough_coordinates(points: Array) -> Array:
+    """From homogeneous floats. Points beyond 2**62 come closer."""
+    return np.asarray(points[:, 1:] / np.maximum(points[:, :1], 2.0**-62))
 
 
 def _rounding_map(points: Array) -> Array:
@@ -86,7 +107,7 @@ def _stretching_map(points: Array) -> Array | None:
     moved = points[bit_lengths(points[:, 1:]).any(axis=1), 1:]
     if width < 3 or len(moved) < width - 1:
         return None
-    directions = leading_part(moved, 60) / 2.0**60
+    directions = in_floats(moved)
     _, sizes, axes = np.linalg.svd(directions, full_matrices=False)
     if sizes[-1] > _ROUND_ENOUGH * sizes[0]:
         return None

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations, product
 
 from hypothesis import strategies as st
@@ -36,8 +37,14 @@ def planes(X):
 
 def halfspaces(X, count, weights):
     """Those of `planes` that leave out less than `count`. X has full rank."""
+    found = _planes_with_weight_beyond(tuple(map(tuple, X)), tuple(weights))
+    return [plane for plane, beyond in found if beyond < count]
+
+
+@lru_cache(maxsize=4)
+def _planes_with_weight_beyond(X, weights):
     rows = list(zip(X, weights, strict=True))
-    return [(a, b) for a, b in planes(X) if sum(w for x, w in rows if dot(a, x) > b) < count]
+    return [((a, b), sum(w for x, w in rows if dot(a, x) > b)) for a, b in planes(X)]
 
 
 def region_vertices(X, count, weights):

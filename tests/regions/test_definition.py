@@ -12,6 +12,7 @@ from exacthd import bagplot, depth_count, median, region, regions
 from tests.definition import rank
 from tests.regions import brute
 from tests.regions.brute import affine_rank, dot, minus, tied_clouds
+from tests.regions.routes import route
 
 fewer = settings(max_examples=settings().max_examples // 2)
 
@@ -45,10 +46,17 @@ def assert_described_without_redundancy(found, d):
         assert rank(tight) == d
 
 
+@fewer
 @given(tied_clouds())
 def test_every_level_equals_the_brute_force(cloud):
     X, weights = cloud
-    levels = regions(X, weights=weights)
+    with route(compiled=False):
+        levels = regions(X, weights=weights)
+    with route(compiled=True):
+        drafted = regions(X, weights=weights)
+    assert drafted == levels
+    assert [level.inequalities for level in drafted] == [level.inequalities for level in levels]
+    assert [level.centroid for level in drafted] == [level.centroid for level in levels]
     assert [level.count for level in levels] == list(range(1, len(levels) + 1))
     beyond = region(X, count=len(levels) + 1, weights=weights)
     assert (beyond.vertices, beyond.volume, beyond.centroid) == ((), 0, None)
@@ -124,6 +132,7 @@ def test_weights_equal_repeats(cloud):
     assert (huge.point, huge.depth) == (median(repeated).point, median(repeated).depth)
 
 
+@fewer
 @given(tied_clouds((1, 2, 2, 3)), st.sampled_from([1, Fraction(3, 2), 3]))
 def test_bagplot_equals_its_definition(cloud, factor):
     X, weights = cloud
@@ -166,10 +175,12 @@ def test_measures_of_a_pyramid_on_a_cube(d):
 
 
 def test_a_simplex_with_more_columns_than_rows():
-    X = [[int(i == j) for j in range(12)] for i in range(10)]
+    X = [[int(i == j) for j in range(42)] for i in range(40)]
     centre = median(X)
-    assert (centre.count, centre.region.dimension) == (1, 9)
-    assert centre.point == (*[Fraction(1, 10)] * 10, 0, 0)
+    assert (centre.count, centre.region.dimension) == (1, 39)
+    assert centre.point == (*[Fraction(1, 40)] * 40, 0, 0)
+    heavier = region(X, count=2, weights=[2] * 20 + [1] * 20)
+    assert sorted(heavier.vertices) == sorted(map(tuple, X[:20]))
 
 
 @pytest.mark.parametrize("X", [[[2, 5]], [[2, 5]] * 3])

@@ -1,0 +1,116 @@
+"""Regions, medians and a large bagplot, against the stated times of TukeyRegion 0.1.6.3.
+
+That R package is not needed to run this: its times are constants here. They were
+taken beside a yardstick, which every run times again in order to scale them.
+"""
+
+import math
+import random
+import statistics
+from collections.abc import Iterator
+from time import process_time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import exacthd
+from benchmarks import peer
+from benchmarks.measure import duration, isolated, load_kernels, ratio, table
+from exacthd._compile import kernels
+from exacthd._regions.compiled import ENTRIES
+
+_YARDSTICK_SECONDS = 2.36
+
+
+class Case(NamedTuple):
+    d: int
+    n: int
+    task: int | str  # a count, "median" or "all levels"
+    peer_seconds: float
+    # What TukeyRegion found, where that is known.
+    count: int | None = None
+    facets: int | None = None
+    vertices: int | None = None
+    volume: float | None = None
+
+
+CASES = [
+    Case(2, 10000, 3000, 8.9, 3000, 78, 78, 0.8442217),
+    Case(3, 1000, 100, 10.2, 100, 1034, 2059, 7.846762),
+    Case(3, 1000, 300, 42.8, 300, 538, 1071, 0.4942645),
+    Case(4, 150, 15, 8.2, 15, 2133, 12058, 7.00412),
+    Case(4, 150, 45, 15.4, 45, 691, 3888, 0.1129787),
+    Case(2, 1000, "median", 3.9, 488),
+    Case(4, 60, "median", 4.8, 22),
+    Case(2, 1000, "all levels", 32.9, 488, vertices=18681),
+    Case(3, 300, "median", 60),  # where it was stopped
+]
+
+
+def _warm() -> None:
+    load_kernels()
+    kernels.load(ENTRIES)
+    exacthd.bagplot(np.random.default_rng(1).standard_normal((100, 2)))
+
+
+def _yardstick() -> float:
+    X, start = np.random.default_rng(0).standard_normal((5120, 3)), process_time()
+    peer.depth(np.zeros(3), X, "recursive")
+    return process_time() - start
+
+
+def _run_case(case: Case) -> Iterator[Any]:
+    _warm()
+    yield "warm"
+    generator = random.Random(1000003 * case.d + case.n)
+    X = np.array([[generator.gauss(0, 1) for _ in range(case.d)] for _ in range(case.n)])
+    start = process_time()
+    if case.task == "median":
+        found = [exacthd.median(X).region]
+    else:
+        found = exacthd.regions(X, None if case.task == "all levels" else [int(case.task)])
+    facets = sum(len(level.inequalities) for level in found)
+    vertices = sum(len(level.vertices) for level in found)
+    volumes = [level.float_volume for level in found]
+    yield process_time() - start, (found[-1].count, facets, vertices, volumes[-1])
+
+
+def _run_bagplot() -> Iterator[Any]:
+    _warm()
+    yield "warm"
+    X, start = np.random.default_rng(0).standard_normal((100_000, 2)), process_time()
+    found = exacthd.bagplot(X)
+    sizes = len(found.outliers), len(found.bag), len(found.fence), len(found.loop)
+    yield process_time() - start, sizes[0]
+
+
+def _beside(ours: float, theirs: float | None) -> str:
+    text = f"{ours:,.7g}"
+    same = theirs is None or math.isclose(ours, theirs, rel_tol=2e-7)
+    return text if same else f"{text} (TukeyRegion: {theirs:,.7g})"
+
+
+def report() -> str:
+    yardstick, rows, ratios = _yardstick(), [], []
+    for case in CASES:
+        result = isolated(_run_case, case)
+        assert result is not None
+        [(seconds, found)], megabytes = result
+        scaled = case.peer_seconds * yardstick / _YARDSTICK_SECONDS
+        ratios.append(scaled / seconds)
+        task = "region" if isinstance(case.task, int) else case.task
+        shape = map(_beside, found, case[4:])
+        costs = duration(seconds), duration(scaled), ratio(ratios[-1]), f"{megabytes:.0f}"
+        rows.append([f"{case.d}, {case.n:,}", task, *shape, *costs])
+    header = ["d, n", "task", "count", "facets", "vertices", "volume"]
+    result = isolated(_run_bagplot)
+    assert result is not None
+    [(seconds, outliers)], megabytes = result
+    return (
+        table([*header, "exacthd", "TukeyRegion", "ratio", "MB"], rows)
+        + f"\n\nThe geometric mean of the ratios is {ratio(statistics.geometric_mean(ratios))}. "
+        f"The yardstick took {duration(yardstick)}.\n"
+        f"The bagplot of 100,000 normal points in the plane, with its polygons and {outliers} "
+        f"outliers, takes {duration(seconds)}\n({seconds / yardstick:.1f} yardsticks) and "
+        f"{megabytes:.0f} MB."
+    )
