@@ -14,15 +14,9 @@ def farther_than(limit: mpq, points: Array, corners: Array) -> Iterator[tuple[in
 
     Both arrays hold rows of `mpq`.
     """
-    rough_corners, enough = _rough(corners), limit**2
-    for index, (point, rough) in enumerate(zip(points, _rough(points), strict=True)):
-        with np.errstate(all="ignore"):  # Floats only choose where to start.
-            start = int(np.abs(rough_corners - rough).sum(axis=1).argmin())
-        gap = corners[start] - point
-        if (
-            gap @ gap > enough
-            and (square := _least_square(corners - point, start, enough)) > enough
-        ):
+    rough, enough = _rough(corners), limit**2
+    for index, point in enumerate(points):
+        if (square := _least_square(point, corners, rough, enough)) > enough:
             yield index, square
 
 
@@ -32,14 +26,21 @@ def _rough(rows: Array) -> Array:
     return np.zeros(rows.shape)
 
 
-def _least_square(vectors: Array, start: int, enough: mpq) -> mpq:
-    """Return the least squared length in the vectors' hull, or any that is at most `enough`."""
-    chosen, shares, nearest = vectors[[start]], np.array([mpq(1)]), vectors[start]
+@np.errstate(all="ignore")
+def _least_square(point: Array, corners: Array, rough: Array, enough: mpq) -> mpq:
+    """Return the squared distance to the hull, or any upper bound on it that is at most `enough`.
+
+    The floats in `rough` only suggest which corner to try.
+    """
+    nearest = corners[np.abs(rough - _rough(point)).sum(axis=1).argmin()] - point
+    chosen, shares = nearest[None], np.array([mpq(1)])
     while (square := nearest @ nearest) > enough:
-        heights = vectors @ nearest
-        if heights[lowest := heights.argmin()] >= square:
-            break
-        chosen, shares = np.vstack([chosen, vectors[lowest]]), np.append(shares, mpq(0))
+        vector = corners[(rough @ _rough(nearest)).argmin()] - point
+        if vector @ nearest >= square:
+            vector = corners[(corners @ nearest).argmin()] - point
+            if vector @ nearest >= square:
+                break
+        chosen, shares = np.vstack([chosen, vector]), np.append(shares, mpq(0))
         # Move towards the nearest point of their flat, dropping each vector whose share runs out.
         while ((goal := _nearest_in_flat(chosen)) < 0).any():
             step = min(shares[goal < 0] / (shares - goal)[goal < 0])
