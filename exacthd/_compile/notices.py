@@ -26,7 +26,8 @@ def announce_compile() -> None:
 def warn_once(topic: str, message: str) -> None:
     if _is_first(topic):
         with _bars_lifted():
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            # No line of the caller's is to blame, nor any of ours.
+            warnings.warn_explicit(message, RuntimeWarning, "exacthd", 0)
 
 
 def _is_first(topic: str) -> bool:
