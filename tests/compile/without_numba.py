@@ -14,6 +14,7 @@ import numpy as np
 
 import exacthd
 from exacthd import testing
+from exacthd._compile import kernels
 from exacthd.cli import main
 
 GRID = list(product(range(5), repeat=2))
@@ -26,7 +27,6 @@ def pairs(d, count):
     return np.zeros(d), np.vstack([half, -half]), count
 
 
-# The larger ones are worth the compiler, so they ask for it.
 PLANTED = [pairs(1, 5), pairs(2, 3), pairs(2, 3000), pairs(3, 4), pairs(3, 60), pairs(6, 7)]
 
 
@@ -132,7 +132,9 @@ def command():
 
 
 if __name__ == "__main__":
+    kernels.done_without(1e6)  # So that even small calls ask for the kernels.
     for name in [*sys.argv[1:], "command"]:
+        kernels._failures.clear()  # Each function must survive being the first to find out.
         try:
             globals()[name]()
         except Exception:
