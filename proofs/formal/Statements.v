@@ -46,8 +46,13 @@ Theorem The_Corollary (R : realFieldType) (T : finType) (d k : nat)
   star X x I = I /\ nHD w (star X x I) (fun i => x i *m P_ x I) = 0%nat.
 Proof. exact: corollary. Qed.
 
-(** If the checker accepts, the claimed count is the count. *)
+(** If the checker accepts, the data are well formed, the claimed total is their weight and is
+    positive, the claimed count is the count, and the certificate's direction attains it. *)
 Theorem Checker_soundness (R : realFieldType) (D : data) (C : certificate) :
   check D C = Ok tt ->
-  exists2 c : nat, claimed_count C = Z.of_nat c & @has_count R D c.
+  [/\ well_formed D,
+      claimed_total C = total_weight D,
+      Z.lt 0 (claimed_total C) &
+      exists2 c : nat, claimed_count C = Z.of_nat c &
+        @has_count R D c /\ @halfspace_holds R D (direction C) c].
 Proof. exact: check_sound. Qed.

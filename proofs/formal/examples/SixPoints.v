@@ -29,6 +29,12 @@ Proof. by vm_compute. Qed.
 (** In every ordered field the count is 3, and nothing else. *)
 Example six_points_count (R : realFieldType) c : @has_count R six_points c <-> c = 3%nat.
 Proof.
-have [? /(Nat2Z.inj 3)<- counted] := Checker_soundness R _ _ by_cones.
+have [_ _ _ [? /(Nat2Z.inj 3)<- [counted _]]] := Checker_soundness R _ _ by_cones.
 by split=> [/count_unique/(_ counted)|->].
 Qed.
+
+(** "3 of 6", and a halfspace that holds those 3. *)
+Example six_points_halfspace (R : realFieldType) :
+  [/\ well_formed six_points, total_weight six_points = 6 &
+      @halfspace_holds R six_points [:: 1; 0] 3].
+Proof. by have [? <- _ [? /(Nat2Z.inj 3)<- [_ ?]]] := Checker_soundness R _ _ by_cones. Qed.

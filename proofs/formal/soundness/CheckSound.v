@@ -1,4 +1,4 @@
-(** If the checker accepts, the claimed count is the count. *)
+(** If the checker accepts, the claimed count, total and direction are right. *)
 From Coq Require Import ZArith.
 From mathcomp Require Import all_ssreflect ssralg ssrnum zmodp matrix zify ssrZ.
 From ExactHD Require Import Depth Dot Nudge Input Result Vectors Centring Rays Frame Tree Check.
@@ -8,6 +8,18 @@ Set Implicit Arguments.
 Unset Strict Implicit.
 Import Order.Theory GRing.Theory Num.Theory.
 Local Open Scope Z_scope.
+
+Lemma proper_fractions_sound v : proper_fractions v -> positive_denominators v.
+Proof. by move=> /allP proper f /proper/Z.ltb_lt. Qed.
+
+Lemma valid_data_sound D : valid_data D -> (0 < size (query D))%nat -> well_formed D.
+Proof.
+case/andP=> /proper_fractions_sound query_ok /allP rows_ok d_gt0; split=> // x w.
+by case/rows_ok/and3P=> /eqnP length /proper_fractions_sound x_ok /Z.leb_le w_ge0.
+Qed.
+
+Lemma total_centred D : total (unzip2 (centred_rows D)) = total_weight D.
+Proof. by rewrite /total foldrE !big_map. Qed.
 
 Section Soundness.
 Context {R : realFieldType}.
@@ -73,13 +85,18 @@ Qed.
 
 End Data.
 
-Theorem check_sound D C :
-  check D C = Ok tt -> exists2 c, claimed_count C = Z.of_nat c & @has_count R D c.
+Theorem check_sound D C : check D C = Ok tt ->
+  [/\ well_formed D, claimed_total C = total_weight D, 0 < claimed_total C &
+      exists2 c, claimed_count C = Z.of_nat c &
+        @has_count R D c /\ @halfspace_holds R D (direction C) c].
 Proof.
-rewrite /check; case: ifP => // valid; do 2 case: ifP => // _.
+rewrite /check total_centred; case: ifP => // valid; case: ifP => // _.
+case: ifP => // /andP[/Z.eqb_eq summed /Z.ltb_lt positive].
 case: ifP => // /andP[/eqnP length nonzero]; case: ifP => // /Z.eqb_eq upper /lower_bound lower.
+split=> //; first by apply: valid_data_sound; rewrite // -length; case: (direction C) nonzero.
 rewrite -upper_bound -(entries_as_row length) -(weight_rows valid) in upper.
 eexists; first exact: esym upper.
+split; last by split; [| apply: as_row_neq0 | rewrite weight_centred].
 split=> [|p _]; first by exists (as_row (direction C)); rewrite ?as_row_neq0 ?weight_centred.
 rewrite weight_centred; set w := fun _ => Z.to_nat _; set x := fun _ => (_ - _)%R.
 have [q /(generic_rows valid)/lower + less] := generic_directions_suffice w setT x p.
