@@ -22,12 +22,12 @@ from exacthd._regions.polytope import Skeleton, edge_ends
 
 def adopt(cuts: Array, bases: Array, tick: Callable[[], None]) -> Skeleton | None:
     """The polytope, if the cuts `bases[v]` meet in its vertices and in nothing else."""
-    bases, d = np.sort(bases, axis=1), bases.shape[1]
+    given, bases, d = bases, np.sort(bases, axis=1), bases.shape[1]
     if (ends := edge_ends(bases)) is None:
         return None
     (first, first_place), (second, second_place) = (np.divmod(end, d) for end in ends)
     points, orientation = np.empty((len(bases), d + 1), object), np.empty(len(bases), np.int8)
-    for part in chunks(len(bases), 32 << d):
+    for part in chunks(len(bases), 128 << d):
         tick()
         points[part] = primitive_rows(cofactors(cuts[bases[part]]))
         orientation[part] = signs_of(points[part, 0])
@@ -53,4 +53,4 @@ def adopt(cuts: Array, bases: Array, tick: Callable[[], None]) -> Skeleton | Non
     rivals = signs_of(points @ cuts[bases[chosen]].sum(axis=0)) >= 0
     if rivals.sum() != 1 or (signs_of(cuts @ points[chosen]) > 0).any():
         return None
-    return Skeleton(cuts, bases, points)
+    return Skeleton(cuts, given, points)

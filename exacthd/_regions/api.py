@@ -223,8 +223,8 @@ class _Call:
 
     def median(self) -> Median:
         deepest = self.region(self.levels.greatest_count())
-        assert deepest.centroid is not None
-        return Median(deepest.centroid, deepest.count, Fraction(deepest.count, self.total), deepest)
+        point = deepest._find_centroid(self.clock.tick)
+        return Median(point, deepest.count, Fraction(deepest.count, self.total), deepest)
 
 
 @contextlib.contextmanager

@@ -32,8 +32,6 @@ from exacthd._regions.results import Median, Point, Region, nearest_float
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_ROW_COST = 256  # a row's long products take about the memory of this many table entries
-
 
 class _Reach:
     """How far a region extends from a point in it, towards each of many others."""
@@ -191,7 +189,7 @@ class Bagplot:
         """Numerators and denominators, a batch at a time. A denominator of 0 is infinity."""
         centre = self._centre
         cut_count = max(len(region._halfspaces) for _, region in self._blend)
-        for part in chunks(len(points), max(cut_count, _ROW_COST)):
+        for part in chunks(len(points), cut_count + centre[0].bit_length() // 16):
             batch = points[part]
             away = (batch[:, 1:] * centre[0] != batch[:, :1] * centre[1:]).any(axis=1)
             reach, scale = np.zeros(away.sum(), object), np.ones(away.sum(), object)

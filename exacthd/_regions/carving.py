@@ -6,6 +6,7 @@ proved deep in its own normal cone.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -37,12 +38,14 @@ class Carving:
         self._prover, self._clock, self._tick = prover, clock, clock.tick
         self._recount = Recount(sample, clock.tick)
 
-    def carve(self, cuts: Array, bases: Array | None) -> Skeleton:
-        """Start from proposed cuts, and perhaps the vertices they are said to make."""
+    def carve(
+        self, cuts: Array, bases: Array | None = None, trees: Sequence[Array] = ()
+    ) -> Skeleton:
+        """Start from proposed cuts, and perhaps their vertices and the proofs for those."""
         valid = self._recount.add(cuts) < self._level
         if bases is not None and valid.all() and (skeleton := adopt(cuts, bases, self._tick)):
-            doubtful = np.flatnonzero(~self._proved(skeleton.bases)).tolist()
-            shallow = [v for v in doubtful if self._shallow_cut(cuts, tuple(skeleton.bases[v]))]
+            doubtful = np.flatnonzero(~self._proved(bases, trees)).tolist()
+            shallow = [v for v in doubtful if self._shallow_cut(cuts, tuple(bases[v]))]
             if not shallow:
                 return skeleton
             return self._finish(Polytope.adopted(skeleton, self._limit), shallow)
@@ -75,10 +78,10 @@ class Carving:
         proved = self._proved(np.array([polytope.vertices[name].basis for name in names]))
         return [name for name, is_proved in zip(names, proved, strict=True) if not is_proved]
 
-    def _proved(self, bases: Array) -> Array:
+    def _proved(self, bases: Array, trees: Sequence[Array] = ()) -> Array:
         if self._prover is None:
             return np.zeros(len(bases), bool)
-        return self._prover.proved(self._recount.sides, bases, self._level)
+        return self._prover.proved(self._recount.sides, bases, self._level, trees)
 
     def _shallow_cut(self, all_cuts: Any, basis: tuple[int, ...]) -> Vector | None:
         """A positive combination of the basis's cuts that too little weight reaches, if any."""

@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from exacthd._input import Cloud, Points
-from exacthd._regions.integers import Array
-from exacthd._regions.sample import Sample
+from exacthd._regions.integers import Array, in_floats, quotients
+from exacthd._regions.sample import Sample, rough_coordinates
 from exacthd._run.clock import Clock
-from exacthd._run.options import Options
 from exacthd._run.pool import Pool
 from exacthd._solve.prepared import PreparedCloud
 from exacthd.rational.linalg import Vector
@@ -24,8 +23,19 @@ def lighter_combination(vectors: Array, weights: Array, needed: int, clock: Cloc
         return PreparedCloud(cloud, pool).directions_below(Points(np.zeros((1, d))), needed)[0]
 
 
-def likely_counts(sample: Sample, queries: Array, pool: Pool) -> Array:
-    """The counts of float queries among the rounded points. They serve only as guesses."""
-    rows = np.arange(len(sample))
-    cloud = Cloud(Points(sample.coordinates), sample.weights, sample.total, rows)
-    return PreparedCloud(cloud, pool, Options(exact=False)).counts(Points(queries))
+class Guesser:
+    """Counts that only steer. In the plane the points are rounded, which is far quicker."""
+
+    def __init__(self, sample: Sample, pool: Pool) -> None:
+        points = Points(sample.coordinates) if sample.rank == 2 else _exact(sample.points.exact)
+        cloud = Cloud(points, sample.weights, sample.total, np.arange(len(sample)))
+        self._prepared, self._is_planar = PreparedCloud(cloud, pool), sample.rank == 2
+
+    def counts(self, queries: Array) -> Array:
+        if self._is_planar:
+            return self._prepared.counts(Points(rough_coordinates(in_floats(queries))))
+        return self._prepared.counts(_exact(queries))
+
+
+def _exact(points: Array) -> Points:
+    return Points.of(quotients(points[:, 1:], points[:, :1]))

@@ -52,7 +52,7 @@ def _guess(levels: Levels, rows: Array, lacking: int) -> int:
     size = max(_ROWS_COUNTED, _PAIRS_COUNTED // len(weights))
     start = max(0, min(middle - size // 2, len(rows) - size))
     window = rows[start : start + size]
-    counts = levels.likely_counts(levels.sample.coordinates[window])
+    counts = levels.guesser.counts(levels.sample.points.exact[window])
     order = np.argsort(-counts)
     lacking -= int(weights[rows[:start]].sum())
     return int(counts[order[_passing(weights[window[order]], lacking)]])

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -133,15 +132,16 @@ def with_common_weight(points: Array) -> Array:
 
 
 def leading_part(rows: Array, bits: int) -> Array:
-    """Each row times a power of two, rounded down to int64 entries of at most 2**bits."""
-    lengths = bit_lengths(rows).max(axis=1, keepdims=True, initial=0)
-    shifted: Array = rows >> np.maximum(lengths - bits, 0).astype(object)
-    return np.asarray(shifted.astype(np.int64) << np.maximum(bits - lengths, 0))
+    """Each row scaled so that its largest entry has size 2**bits, and rounded down."""
+    sizes = abs(rows).max(axis=1, keepdims=True, initial=1)
+    return np.asarray((rows << bits) // sizes, np.int64)
 
 
 def in_floats(rows: Array) -> Array:
-    """Each row scaled to a largest entry near 1, and rounded."""
-    return leading_part(rows, 62) / 2.0**62
+    """Each row times a power of two that brings its largest entry near 1, and rounded."""
+    lengths = bit_lengths(rows).max(axis=1, keepdims=True, initial=0)
+    shifted: Array = rows >> np.maximum(lengths - 62, 0).astype(object)
+    return np.asarray(shifted.astype(np.int64) / 2.0 ** np.minimum(lengths, 62))
 
 
 class Vectors:
@@ -182,25 +182,16 @@ class Vectors:
         return signs
 
 
-class _LowestTerms:
-    """Fraction copies the parts of a Rational as they are, without its own slow gcd."""
-
-    __slots__ = ("denominator", "numerator")
-
-    def __init__(self, numerator: Any, denominator: Any) -> None:
-        self.numerator, self.denominator = int(numerator), int(denominator)
-
-
-numbers.Rational.register(_LowestTerms)
-
-
 def fraction(value: Any) -> Fraction:
     """An mpq as a Fraction of plain integers."""
     return _coprime_fraction(value.numerator, value.denominator)
 
 
 def _coprime_fraction(numerator: Any, denominator: Any) -> Fraction:
-    return Fraction(_LowestTerms(numerator, denominator))  # type: ignore[call-overload, no-any-return]
+    """Fill the slots directly: the constructor would run its own slow gcd again."""
+    value: Any = object.__new__(Fraction)
+    value._numerator, value._denominator = int(numerator), int(denominator)
+    return value  # type: ignore[no-any-return]
 
 
 def fraction_rows(points: Array) -> list[tuple[Fraction, ...]]:

@@ -5,22 +5,29 @@ from __future__ import annotations
 import contextlib
 import math
 import time
-
-import numpy as np
+from functools import cached_property
 
 from exacthd._compile import kernels
-from exacthd._regions import counting
 from exacthd._regions.carving import Carving
+from exacthd._regions.closed_forms import closed_form
 from exacthd._regions.compiled import ENTRIES
-from exacthd._regions.integers import Array, in_floats, matrix
-from exacthd._regions.polytope import MAX_BYTES, Skeleton, most_vertices, vertex_bytes
+from exacthd._regions.counting import Guesser
+from exacthd._regions.integers import Array, matrix
+from exacthd._regions.polytope import (
+    MAX_BYTES,
+    Skeleton,
+    empty_skeleton,
+    most_vertices,
+    vertex_bytes,
+)
 from exacthd._regions.prover import Prover
-from exacthd._regions.sample import Sample, rough_coordinates
+from exacthd._regions.sample import Sample
 from exacthd._regions.scout import Scout
 from exacthd._run.pool import Pool
 
 _MOST_COMPILED_RANK = 16
 _REGIONS_FOR_MEDIAN = 4
+_MEAN_BITS = 40
 
 
 def can_compile(sample: Sample) -> bool:
@@ -43,9 +50,9 @@ class Levels:
 
     def __init__(self, sample: Sample, pool: Pool) -> None:
         self.sample, self._pool = sample, pool
-        self._is_simplex = len(sample) == sample.rank + 1
+        self._closed_form = closed_form(sample)
         self.lower = int(sample.weights.max())
-        self.upper = self.lower if self._is_simplex else sample.total
+        self.upper = self.lower if len(sample) == sample.rank + 1 else sample.total
         self.planned = 0  # how many regions the call expects to compute
         self._limit = most_vertices(sample.points.exact)
         self._kept_limit = self._room = MAX_BYTES // vertex_bytes(sample.points.exact)
@@ -64,8 +71,7 @@ class Levels:
 
     def region(self, level: int) -> Skeleton:
         if level > self.upper:
-            nothing = matrix([], self.sample.rank + 1)
-            return Skeleton(nothing, np.empty((0, self.sample.rank), np.int64), nothing)
+            return empty_skeleton(self.sample.rank)
         if level not in self._found:
             self._level = level
             self._found[level] = skeleton = self._compute(level)
@@ -86,25 +92,29 @@ class Levels:
         if self.lower == self.upper:
             return self.lower
         self.planned += _REGIONS_FOR_MEDIAN
-        middle, step = np.zeros((1, self.sample.rank)), 1
-        hoped = int(self.likely_counts(middle)[0])
+        origin = matrix([[1] + [0] * self.sample.rank], self.sample.rank + 1)
+        hoped, step = self._likely_count_of_mean(origin), 1
         while self.lower < self.upper:
             hoped = max(hoped, self.lower)
             level = min(hoped + step, (hoped + self.upper + 1) // 2, self.upper)
             if len(points := self.region(level).points):
-                middle = rough_coordinates(in_floats(points)).mean(axis=0, keepdims=True)
-                hoped, step = int(self.likely_counts(middle)[0]), 2 * step
+                hoped, step = self._likely_count_of_mean(points), 2 * step
             elif level <= hoped:  # Rounding misled the guess.
                 hoped = (self.lower + self.upper) // 2
         return self.lower
 
-    def likely_counts(self, queries: Array) -> Array:
-        return counting.likely_counts(self.sample, queries, self._pool)
+    @cached_property
+    def guesser(self) -> Guesser:
+        return Guesser(self.sample, self._pool)
+
+    def _likely_count_of_mean(self, points: Array) -> int:
+        mean = ((points << _MEAN_BITS) // points[:, :1]).sum(axis=0, keepdims=True)
+        return int(self.guesser.counts(mean)[0])
 
     def _compute(self, level: int) -> Skeleton:
         sample, clock = self.sample, self._pool.clock
-        if self._is_simplex:
-            return _heavy_face(sample, level)
+        if self._closed_form:
+            return self._closed_form(level)
         if self._compiled is None and should_compile(sample, self.planned):
             with contextlib.suppress(kernels.Unavailable):
                 kernels.load(ENTRIES, clock.tick)
@@ -115,17 +125,6 @@ class Levels:
         lower = max((other for other in self._found if other < level), default=None)
         cuts = matrix([], sample.rank + 1) if lower is None else self._found[lower].cuts
         started = time.monotonic()
-        skeleton = Carving(sample, level, self._limit, None, clock).carve(cuts, None)
+        skeleton = Carving(sample, level, self._limit, None, clock).carve(cuts)
         kernels.done_without(time.monotonic() - started)
         return skeleton
-
-
-def _heavy_face(sample: Sample, level: int) -> Skeleton:
-    """The region of independent points is the hull of those that weigh `level` or more.
-
-    Cutting would reach it through exponentially many copies of each vertex. Only a region of full
-    dimension needs its bases.
-    """
-    cuts, bases, points = sample.simplex
-    heavy = sample.weights >= level
-    return Skeleton(np.concatenate([cuts, -cuts[~heavy]]), bases[heavy], points[heavy])

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 
-from exacthd._regions.integers import Array, chunks, determinants, quotients
+from exacthd._regions.integers import Array, chunks, determinants
 from exacthd._regions.polytope import MAX_BYTES, Skeleton
 
 _BYTES_PER_PAIR = 64
@@ -23,7 +24,7 @@ def triangulation(bases: Array) -> Array:
     cut_count = int(bases.max(initial=0)) + 1
     # Each row of `simplices` has reached a face, and `vertex` lists the vertices of each `face`.
     simplices, face, vertex = np.zeros((1, 1), np.int64), np.zeros(count, int), np.arange(count)
-    for _ in range(d):
+    for _ in range(d - 1):
         if len(vertex) * d * _BYTES_PER_PAIR > MAX_BYTES:
             raise ValueError(
                 f"measuring this region needs more than {MAX_BYTES >> 20:,} MB of simplices; "
@@ -38,22 +39,35 @@ def triangulation(bases: Array) -> Array:
         # The vertices stay in ascending order, so a face's first entry is its first vertex.
         keys, first, face = np.unique(keys, return_index=True, return_inverse=True)
         simplices = np.column_stack([simplices[keys // cut_count], vertex[first]])
-    return simplices
+    other_end = vertex != simplices[face, -1]  # The faces are now edges.
+    return np.column_stack([simplices[face[other_end]], vertex[other_end]]) if d else simplices
 
 
 def volume(skeleton: Skeleton) -> Any:
-    sizes = (size for _, batch in _sizes(skeleton) for size in batch)
-    return _balanced_sum(sizes) / math.factorial(skeleton.bases.shape[1])
-
-
-def centroid(skeleton: Skeleton) -> Array:
-    """Homogeneous rational coordinates."""
-    corners = quotients(skeleton.points, skeleton.points[:, :1])
-    moments: Array = _balanced_sum(
-        moment
+    weights = skeleton.points[:, 0].tolist()
+    terms = (
+        _Term(frozenset(corners), size)
         for simplices, sizes in _sizes(skeleton)
-        for moment in corners[simplices].sum(axis=1) * sizes[:, None]
+        for corners, size in zip(simplices.tolist(), sizes, strict=True)
     )
+    total = _balanced_sum(terms, weights)
+    scale = math.factorial(skeleton.bases.shape[1])
+    return mpq(total.numerator, _product([weights[v] for v in total.vertices]) * scale)
+
+
+def centroid(skeleton: Skeleton, tick: Callable[[], None]) -> Array:
+    """In homogeneous integers."""
+
+    def terms() -> Iterator[_Term]:
+        for simplices, sizes in _sizes(skeleton):
+            corners = skeleton.points[simplices]
+            others = corners[:, :, :1].prod(axis=1, keepdims=True) // corners[:, :, :1]
+            moments = (corners * others).sum(axis=1) * sizes[:, None]
+            for vertices, moment in zip(simplices.tolist(), moments, strict=True):
+                tick()
+                yield _Term(frozenset(vertices), moment)
+
+    moments: Array = _balanced_sum(terms(), (skeleton.points[:, 0] ** 2).tolist()).numerator
     return moments
 
 
@@ -67,7 +81,9 @@ def rough_volume(skeleton: Skeleton) -> Any:
     reach = max(np.abs(corners).max(), 2.0**-20)
     corners = (corners - corners.mean(axis=0)) / reach
     if np.linalg.svd(corners, compute_uv=False)[-1] < _THINNEST_FOR_FLOATS * len(points) ** 0.5:
-        total = sum(_rounded(size) for _, batch in _sizes(skeleton) for size in batch)
+        total = mpq(0)
+        for simplices, sizes in _sizes(skeleton):
+            total += sum(map(_rounded_ratio, sizes, points[simplices, 0].prod(axis=1)))
         return total / math.factorial(d)
     simplices, total = triangulation(skeleton.bases), 0.0
     for part in chunks(len(simplices), d * d):
@@ -75,24 +91,43 @@ def rough_volume(skeleton: Skeleton) -> Any:
     return mpq(float(total)) * mpq(float(reach)) ** d / math.factorial(d)
 
 
-def _rounded(size: Any) -> Any:
-    scale = mpq(2) ** (_FLOAT_BITS + size.denominator.bit_length() - size.numerator.bit_length())
-    return math.floor(size * scale) / scale
+def _rounded_ratio(numerator: Any, denominator: Any) -> Any:
+    shift = max(0, _FLOAT_BITS + denominator.bit_length() - numerator.bit_length())
+    return mpq((numerator << shift) // denominator, 1 << shift)
 
 
 def _sizes(skeleton: Skeleton) -> Iterator[tuple[Array, Array]]:
-    """Batches of simplices, with d! times the volume of each."""
+    """Batches of simplices, with the volume of each times d! and its corners' first entries."""
     simplices = triangulation(skeleton.bases)
     for part in chunks(len(simplices), 64 * simplices.shape[1] ** 2):
-        corners = skeleton.points[simplices[part]]
-        yield simplices[part], quotients(abs(determinants(corners)), corners[:, :, 0].prod(axis=1))
+        yield simplices[part], abs(determinants(skeleton.points[simplices[part]]))
 
 
-def _balanced_sum(terms: Iterable[Any]) -> Any:
-    """Add like with like: the denominators are unrelated, so a running sum would be quadratic."""
-    partial: list[Any] = []
+class _Term(NamedTuple):
+    """A fraction whose denominator has one known factor for each of some vertices."""
+
+    vertices: frozenset[int]
+    numerator: Any
+
+
+def _balanced_sum(terms: Iterable[_Term], factors: list[Any]) -> _Term:
+    """Add like with like, since a running sum would be quadratic, and without any gcd."""
+
+    def add(a: _Term, b: _Term) -> _Term:
+        only_a = _product([factors[v] for v in a.vertices - b.vertices])
+        only_b = _product([factors[v] for v in b.vertices - a.vertices])
+        return _Term(a.vertices | b.vertices, a.numerator * only_b + b.numerator * only_a)
+
+    partial: list[_Term] = []
     for count, term in enumerate(terms, 1):
         partial.append(term)
         for _ in range((count & -count).bit_length() - 1):
-            partial.append(partial.pop() + partial.pop())
-    return sum(reversed(partial))
+            partial.append(add(partial.pop(), partial.pop()))
+    total: _Term = reduce(add, reversed(partial))
+    return total
+
+
+def _product(factors: list[Any]) -> Any:
+    if len(factors) < 8:
+        return math.prod(factors)
+    return _product(factors[::2]) * _product(factors[1::2])

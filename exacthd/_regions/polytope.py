@@ -40,6 +40,11 @@ class Vertex(NamedTuple):
     neighbours: list[int]  # the one at place j lies on all of the basis but its cut j
 
 
+def empty_skeleton(dimension: int) -> Skeleton:
+    nothing = matrix([], dimension + 1)
+    return Skeleton(nothing, np.empty((0, dimension), np.int64), nothing)
+
+
 def simplex_around(points: Array) -> Skeleton:
     """The simplex of the first independent points, with its facets moved out to hold them all.
 
@@ -60,13 +65,13 @@ def simplex_around(points: Array) -> Skeleton:
 
 
 def edge_ends(bases: Array) -> tuple[Array, Array] | None:
-    """Pair the places `vertex * d + place` whose sorted bases agree once that place is left out.
+    """Pair the places `vertex * d + place` whose bases agree once that place is left out.
 
     None unless every place has exactly one partner.
     """
     d = bases.shape[1]
     others = np.array([[j for j in range(d) if j != place] for place in range(d)])
-    walls = bases[:, others].reshape(-1, d - 1)
+    walls = np.sort(bases[:, others].reshape(-1, d - 1), axis=1)
     order = np.lexsort(walls.T)
     same = (walls[order[1:]] == walls[order[:-1]]).all(axis=1)
     if len(order) % 2 or not same[::2].all() or same[1::2].any():

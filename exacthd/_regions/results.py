@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
+from gmpy2 import mpq
 
 from exacthd._regions import faces, measures
 from exacthd._regions.chart import Chart
@@ -100,10 +102,7 @@ class Region:
 
     @cached_property
     def centroid(self) -> Point | None:
-        if self._is_empty:
-            return None
-        weight, *moments = measures.centroid(self._skeleton) @ self._chart.lift
-        return tuple(fraction(moment / weight) for moment in moments)
+        return None if self._is_empty else self._find_centroid(lambda: None)
 
     def contains(self, points: Any) -> Any:
         """Tell exactly whether one point, or each of many, lies in the region.
@@ -117,6 +116,11 @@ class Region:
         rows, single = self._columns.read(points)
         inside = Vectors(rows).satisfy(Vectors(self._halfspaces))
         return bool(inside[0]) if single else inside
+
+    def _find_centroid(self, tick: Callable[[], None]) -> Point:
+        weight, *moments = measures.centroid(self._skeleton, tick) @ self._chart.lift
+        self.centroid = tuple(fraction(mpq(moment, weight)) for moment in moments)
+        return self.centroid
 
     @property
     def _facet_vertices(self) -> IntegerRows:

@@ -12,7 +12,6 @@ from exacthd._regions.chart import Chart
 from exacthd._regions.integers import (
     Array,
     Vectors,
-    bit_lengths,
     in_floats,
     matrix,
     quotients,
@@ -22,9 +21,7 @@ from exacthd._regions.polytope import Skeleton, simplex_around
 from exacthd.rational.linalg import independent
 
 _PROBED_ROWS = 128
-_ROUND_ENOUGH = 2.0**-7  # least singular value over greatest
-_STRETCH_BITS = 24
-_MOST_STRETCHES = 100
+_THIN = 128  # a cloud is sheared if it is this many times longer than it is thick
 
 
 class Sample:
@@ -77,10 +74,8 @@ def _rounding_map(points: Array) -> Array:
     chosen = {*range(0, len(points), -(-len(points) // _PROBED_ROWS)), *independent(points)}
     probed = points[sorted(chosen)]
     rounding = _centring_map(probed)
-    for _ in range(_MOST_STRETCHES):
-        if (stretch := _stretching_map(probed @ rounding)) is None:
-            break
-        rounding = rounding @ stretch
+    if (shear := _shearing_map(probed @ rounding)) is not None:
+        rounding = rounding @ shear
         rounding = rounding @ _centring_map(probed @ rounding)
     return rounding
 
@@ -101,21 +96,29 @@ def _centring_map(points: Array) -> Array:
     return matrix(centring * [1 << (max(exponents) - e) for e in exponents], width)
 
 
-def _stretching_map(points: Array) -> Array | None:
-    """A linear map that widens the thin directions of centred points; None if none is thin."""
+def _shearing_map(points: Array) -> Array | None:
+    """A linear map that turns a thin cloud's thin directions into axes; None if it is not thin.
+
+    This is elimination on the steps between points. Each pivot is a step of middling size, so a
+    few points far from the others do not hide that the rest are nearly flat.
+    """
     width = points.shape[1]
-    moved = points[bit_lengths(points[:, 1:]).any(axis=1), 1:]
-    if width < 3 or len(moved) < width - 1:
+    steps = np.diff(quotients(points, points[:, :1]), axis=0)
+    shear, free, thickness = (
+        quotients(matrix(np.eye(width, dtype=int), width), 1),
+        list(range(1, width)),
+        [],
+    )
+    while free:
+        sizes = abs(steps[:, free]).max(axis=1)
+        moving = np.flatnonzero(sizes.astype(bool))
+        pivot = steps[moving[np.argsort(sizes[moving])[len(moving) // 2]]]
+        column = free.pop(int(np.argmax(abs(pivot[free]))))
+        thickness.append(abs(pivot[column]))
+        factors = pivot[free] / pivot[column]
+        for table in (steps, shear):
+            table[:, free] -= table[:, [column]] * factors
+    if not thickness or max(thickness) < _THIN * min(thickness):
         return None
-    directions = in_floats(moved)
-    _, sizes, axes = np.linalg.svd(directions, full_matrices=False)
-    if sizes[-1] > _ROUND_ENOUGH * sizes[0]:
-        return None
-    # Triangular with no 0 on its diagonal, so invertible whatever the floats were.
-    factor = np.linalg.qr(np.maximum(sizes / sizes[0], 2.0**-_STRETCH_BITS)[:, None] * axes, "r")
-    inverse = np.triu(np.linalg.inv(factor))
-    inverse = np.rint(inverse / np.abs(inverse).max(axis=0) * 2.0 ** (_STRETCH_BITS + 8))
-    np.fill_diagonal(inverse, np.where(inverse.diagonal(), inverse.diagonal(), 1))
-    stretch = np.eye(width, dtype=np.int64)
-    stretch[1:, 1:] = inverse
-    return matrix(stretch, width)
+    denominators = [gmpy2.lcm(*(entry.denominator for entry in column)) for column in shear.T]
+    return matrix(shear * np.array(denominators, object), width)

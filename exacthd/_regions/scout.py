@@ -1,13 +1,14 @@
 """A quick draft of a region in floats, which saves the exact engine its wrong turns.
 
 The scout runs the same algorithm with tolerances. It reports only which points each cut passes
-through and which cuts meet, and all of that is checked, so a mistake here costs time alone.
+through, which cuts meet, and how it split their cones. All of that is checked, so a mistake here
+costs time alone.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from exacthd._regions.compiled.arrays import Draft
 from exacthd._regions.integers import (
     Array,
     cofactors,
-    leading_part,
+    in_floats,
     primitive_rows,
 )
 from exacthd._regions.polytope import too_large
@@ -26,11 +27,13 @@ from exacthd._regions.sample import Sample
 _SLICE_WORK = 20_000_000
 _CACHE_BYTES = 1 << 26
 _MOST_CACHED = 1 << 14
+_TREE_NODES = 1 << 25
 
 
 class Proposal(NamedTuple):
     cuts: Array
-    bases: Array | None  # None if the draft came out empty, or went wrong
+    bases: Array | None = None  # None if the draft came out empty, or went wrong
+    trees: Sequence[Array] = ()  # for each basis, the splits that showed its vertex to be deep
 
 
 class Scout:
@@ -43,6 +46,7 @@ class Scout:
         self._cached = min(_MOST_CACHED, 4 * _CACHE_BYTES // len(sample)) + 2 * sample.rank
         sides, hull = arrays.new_sides(self._cached, rows), arrays.new_hull(rows)
         self._work = rows, sides, *arrays.new_search(rows), self._rough, hull
+        self._trees = np.empty(_TREE_NODES, np.int16)  # Pages that stay unused cost nothing.
         self._draft: Draft | None = None
 
     def status(self) -> tuple[int, int]:
@@ -61,25 +65,27 @@ class Scout:
             draft = self._simplex(level)
         live = draft.state != arrays.FREE
         draft.state[live] = arrays.UNCHECKED
-        draft.tally[[arrays.LEVEL, arrays.UNCHECKED_COUNT]] = level, live.sum()
+        draft.tally[[arrays.LEVEL, arrays.UNCHECKED_COUNT, arrays.TREES_END]] = level, live.sum(), 0
         status = arrays.PAUSED
         while status in (arrays.PAUSED, arrays.NEEDS_ROOM):
             self._draft = draft
             self._tick()
             if status == arrays.NEEDS_ROOM:
                 draft = self._enlarged(draft)
-            status = scout(*self._work, draft, _SLICE_WORK)
+            status = scout(*self._work, draft, self._trees, _SLICE_WORK)
         self._draft = draft if status == arrays.FINISHED else None
-        bases = draft.basis[draft.state != arrays.FREE]
+        live = draft.state != arrays.FREE
+        bases = draft.basis[live]
         used, renumbered = np.unique(bases, return_inverse=True)
         if status == arrays.FINISHED and draft.through[used].min() >= 0:
-            return Proposal(self._exact_cuts(draft, used), renumbered.reshape(bases.shape))
+            trees = [self._trees[start:end] for start, end in draft.tree[live].tolist()]
+            return Proposal(self._exact_cuts(draft, used), renumbered.reshape(bases.shape), trees)
         used = np.append(draft.tally[arrays.CUT_COUNT] - 1, used)
-        return Proposal(self._exact_cuts(draft, used[draft.through[used, 0] >= 0]), None)
+        return Proposal(self._exact_cuts(draft, used[draft.through[used, 0] >= 0]))
 
     def _exact_cuts(self, draft: Draft, used: Array) -> Array:
         cuts = primitive_rows(cofactors(self._sample.points.exact[draft.through[used]]))
-        reversed_ = (leading_part(cuts, 30) * draft.cuts[used]).sum(axis=1) < 0
+        reversed_ = (in_floats(cuts) * draft.cuts[used]).sum(axis=1) < 0
         cuts[reversed_] = -cuts[reversed_]
         return cuts
 

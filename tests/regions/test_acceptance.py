@@ -13,6 +13,7 @@ from exacthd import bagplot, depth_count, region
 from exacthd._regions import carving, halving
 from exacthd._regions.adoption import adopt
 from exacthd._regions.compiled import arrays
+from exacthd._regions.counting import Guesser
 from exacthd._regions.integers import Vectors, matrix
 from exacthd._regions.leading import leading_bits, product_error
 from exacthd._regions.levels import Levels
@@ -63,12 +64,17 @@ def test_a_false_draft_is_not(cuts, bases):
     assert adopted(cuts, bases) is None
 
 
+LEAF = np.array([arrays.LEAF], np.int16)
 LIES = {
     "too shallow": lambda propose, level: propose(level - 1),
     "too deep": lambda propose, level: propose(level + 1),
     "empty": lambda propose, level: propose(level + 8),
     "reversed": lambda propose, level: Proposal(-propose(level).cuts, propose(level).bases),
     "shuffled": lambda propose, level: Proposal(propose(level).cuts[::-1], propose(level).bases),
+    "other trees": lambda propose, level: (p := propose(level))._replace(trees=p.trees[::-1]),
+    "leaves": lambda propose, level: (p := propose(level - 1))._replace(
+        trees=[LEAF] * len(p.bases)
+    ),
     "zeros": lambda propose, level: Proposal(0 * propose(level).cuts, propose(level).bases),
 }
 
@@ -137,6 +143,24 @@ def test_the_kernels_do_nearly_all_the_work_on_ordinary_data():
     assert (found.contains(X) == (depth_count(X, X) >= 40)).all()
 
 
+@pytest.mark.parametrize("guess", [0, 7, 10**6])
+def test_wrong_guesses_of_counts_change_nothing(monkeypatch, guess):
+    X, weights = awkward("normal", 2, 30), np.arange(30) % 4 * 1000
+    with route(True):
+        expected = bagplot(X, weights=weights)
+        monkeypatch.setattr(Guesser, "counts", lambda _, queries: np.full(len(queries), guess))
+        found = bagplot(X, weights=weights)
+    assert (found.median, found.bag) == (expected.median, expected.bag)
+
+
+def test_a_thin_cloud_with_exceptions_is_made_round():
+    X = awkward("nearly flat", 3, 100)
+    X[:2, 2] += 1
+    data = read_data(X)
+    spreads = np.linalg.svd(Sample(data.rows, data.weights, data.chart).coordinates[2:])[1]
+    assert spreads[0] < 30 * spreads[-1]
+
+
 def test_the_bag_is_found_from_a_few_counts(monkeypatch):
     X, weights = awkward("normal", 2, 300), np.arange(300) % 4
     with route(True):
@@ -169,7 +193,7 @@ def test_leading_bits_stay_within_their_bound_and_give_true_signs(width, bits, r
     rows += [[b, -a + random.randint(-1, 1), *[0] * len(rest)] for a, b, *rest in rows]
     vectors = Vectors(matrix(rows, width))
     signs, rough = vectors.signs(vectors), vectors.leading @ vectors.leading.T
-    scales = [Fraction(2) ** (leading_bits(width) - max(map(int.bit_length, r))) for r in rows]
+    scales = [Fraction(2 ** leading_bits(width), largest(row)) for row in rows]
     for i, j in [*combinations(range(8), 2), (0, 0)]:
         product = sum(a * b for a, b in zip(rows[i], rows[j], strict=True))
         assert signs[i, j] == (product > 0) - (product < 0)
@@ -183,7 +207,7 @@ def replayed(tree, heights, needed):
     count = len(heights)
     root, _ = arrays.new_search(arrays.new_rows(np.ones((count, 3), int), np.ones(count, int)))
     root.bounds[0, :, :count], root.weight[:] = np.transpose(heights), 1
-    return confirms(np.array(tree, int), arrays.new_checker(root), root.owed, count, needed)
+    return confirms(np.array(tree, np.int16), arrays.new_checker(root), root.owed, count, needed)
 
 
 def test_the_replay_confirms_only_a_whole_tree_that_holds_the_weight():
@@ -229,7 +253,7 @@ def test_the_table_of_a_cone_holds_lower_bounds_and_exact_zeros(kind):
     for basis in bases[:25]:
         count, held = load_root(rows, recount.sides, basis, root)
         enclose_heights(rows, recount.sides, basis, root, count)
-        scaled = [[Fraction(int(e), 2 ** bits(cut)) for e in cut] for cut in cuts[basis]]
+        scaled = [[Fraction(int(e), largest(cut)) for e in cut] for cut in cuts[basis]]
         heights = np.array(
             [[int(e) for e in p] for p in sample.points.exact], object
         ) @ np.transpose(scaled)
@@ -245,5 +269,5 @@ def test_the_table_of_a_cone_holds_lower_bounds_and_exact_zeros(kind):
             assert max(start for start, _ in ranges) <= min(end for _, end in ranges) > 0
 
 
-def bits(vector):
-    return max(int(entry).bit_length() for entry in vector)
+def largest(vector):
+    return max(1, *(abs(int(entry)) for entry in vector))

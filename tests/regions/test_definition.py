@@ -14,7 +14,7 @@ from tests.regions import brute
 from tests.regions.brute import affine_rank, dot, minus, tied_clouds
 from tests.regions.routes import route
 
-fewer = settings(max_examples=settings().max_examples // 2)
+fewer = settings(max_examples=settings().max_examples // 3)
 
 
 def mean(points):

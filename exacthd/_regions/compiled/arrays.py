@@ -15,6 +15,7 @@ from exacthd.fast import structures
 
 Ints: TypeAlias = NDArray[np.int64]
 Doubles: TypeAlias = NDArray[np.float64]
+Trees: TypeAlias = NDArray[np.int16]
 
 TAPE_LENGTH = 1 << 14  # the most nodes spent on one vertex
 LEAF = -1
@@ -26,7 +27,8 @@ PAUSED, FINISHED, EMPTY, NEEDS_ROOM, LOST = range(5)
 # The states of a vertex's slot in a draft.
 FREE, UNCHECKED, CHECKED = range(3)
 # Positions in `Draft.tally`. Work is counted in rough nanoseconds.
-LEVEL, BAND, CUT_COUNT, FREE_COUNT, SLOTS_USED, UNCHECKED_COUNT, SWEEP, STAMP, WORK = range(9)
+LEVEL, BAND, CUT_COUNT, FREE_COUNT, SLOTS_USED, UNCHECKED_COUNT, SWEEP, STAMP = range(8)
+TREES_END, WORK = 8, 9
 
 
 class Rows(NamedTuple):
@@ -55,7 +57,7 @@ class Root(NamedTuple):
     bounds: NDArray[np.int32]  # [side, place, ray]: at most the height, or at most its negative
     heights: Ints  # [side, place]: the same for one ray, before it is scaled
     factors: Doubles  # [place]: the combination of cuts that shows a vertex to be shallow
-    tape: Ints  # the tree, depth first: LEAF, or a * rank + b for a split between a and b
+    tape: Trees  # the tree, depth first: LEAF, or a * rank + b for a split between a and b
     owed: Ints  # [depth]: the generator that the second half replaces; LEAF once that is entered
 
 
@@ -95,6 +97,7 @@ class Draft(NamedTuple):
     basis: Ints  # [vertex, place]
     neighbour: Ints  # [vertex, place]
     state: Ints  # [vertex]
+    tree: Ints  # [vertex, end]: where its tree is kept, if there was room
     height: Doubles  # [vertex]: over the last cut that looked at it
     seen_by: Ints  # [vertex]: the STAMP of that look
     free: Ints  # a stack of unused slots
@@ -134,7 +137,7 @@ def new_search(rows: Rows) -> tuple[Root, structures.Cones]:
         bounds=cones.root,
         heights=_ints(2, rank),
         factors=np.empty(rank),
-        tape=_ints(TAPE_LENGTH),
+        tape=np.empty(TAPE_LENGTH, np.int16),
         owed=_ints(MAX_SPLITS),
     )
     return root, cones
@@ -181,6 +184,7 @@ def new_draft(rank: int, cuts: int, vertices: int, cached_cuts: int) -> Draft:
         basis=_ints(vertices, rank),
         neighbour=_ints(vertices, rank),
         state=np.full(vertices, FREE),
+        tree=_ints(vertices, 2),
         height=np.empty(vertices),
         seen_by=np.full(vertices, -1),
         free=_ints(vertices),

@@ -10,11 +10,13 @@ from exacthd._regions.compiled.arrays import (
     BAND,
     CHECKED,
     CUT_COUNT,
+    DEEP,
     LEVEL,
     PAUSED,
     SHALLOW,
     SLOTS_USED,
     SWEEP,
+    TREES_END,
     UNCHECKED,
     UNCHECKED_COUNT,
     WORK,
@@ -24,6 +26,7 @@ from exacthd._regions.compiled.arrays import (
     Rough,
     Rows,
     Sides,
+    Trees,
 )
 from exacthd._regions.compiled.draft_cuts import TIE, find_cut, project
 from exacthd._regions.compiled.draft_polytope import apply_cut
@@ -99,6 +102,7 @@ def draft_step(
     rough: Rough,
     hull: Hull,
     draft: Draft,
+    trees: Trees,
 ) -> int:
     tally = draft.tally
     while draft.state[tally[SWEEP]] != UNCHECKED:
@@ -107,12 +111,18 @@ def draft_step(
     _cache_sides(rows, sides, rough, draft, vertex)
     count, held = load_root(rows, sides, draft.cached, root)
     tally[WORK] += 200 + len(rows.weight) // 8 + 20 * count
+    draft.tree[vertex, 0] = tally[TREES_END]
     if held < level:
         enclose_heights(rows, sides, draft.cached, root, count)
         verdict, nodes = search_root(root, cones, count, level - held)
         tally[WORK] += 100 * nodes
         if verdict == SHALLOW and _propose_cut(rows, sides, root, rough, hull, draft, vertex):
             return apply_cut(draft, vertex)
+        if verdict == DEEP and tally[TREES_END] + nodes <= len(trees):
+            for node in range(nodes):
+                trees[tally[TREES_END] + node] = root.tape[node]
+            tally[TREES_END] += nodes
+    draft.tree[vertex, 1] = tally[TREES_END]
     draft.state[vertex] = CHECKED
     tally[UNCHECKED_COUNT] -= 1
     return PAUSED

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import int64, typeof
+from numba import int16, int64, typeof
 
 from exacthd._compile.jit import entry
 from exacthd._compile.reference import by_reference
@@ -23,6 +23,7 @@ from exacthd._regions.compiled.arrays import (
     Rough,
     Rows,
     Sides,
+    Trees,
 )
 from exacthd._regions.compiled.drafting import draft_step
 from exacthd._regions.compiled.replay import confirms
@@ -37,7 +38,7 @@ _SEARCH = [*map(typeof, (_ROWS, arrays.new_sides(2, _ROWS), _ROOT, _CONES))]
 _DRAFT = arrays.new_rough(np.ones((2, 3))), arrays.new_hull(_ROWS), arrays.new_draft(2, 2, 2, 2)
 
 
-@entry(*_SEARCH, *map(typeof, _DRAFT), int64)
+@entry(*_SEARCH, *map(typeof, _DRAFT), int16[::1], int64)
 def scout(
     rows: Rows,
     sides: Sides,
@@ -46,6 +47,7 @@ def scout(
     rough: Rough,
     hull: Hull,
     draft: Draft,
+    trees: Trees,
     budget: int,
 ) -> int:
     """Carry the draft on for about `budget` of work, and say why it stops."""
@@ -58,11 +60,19 @@ def scout(
             return FINISHED
         if tally[CUT_COUNT] == len(draft.cuts):
             return NEEDS_ROOM
-        status = draft_step(*search, *own)
+        status = draft_step(*search, *own, trees)
     return status
 
 
-@entry(*_SEARCH, typeof(arrays.new_checker(_ROOT)), int64[:, ::1], int64, int64[::1])
+@entry(
+    *_SEARCH,
+    typeof(arrays.new_checker(_ROOT)),
+    int64[:, ::1],
+    int16[::1],
+    int64[::1],
+    int64,
+    int64[::1],
+)
 def prove(
     rows: Rows,
     sides: Sides,
@@ -70,17 +80,25 @@ def prove(
     cones: Cones,
     checker: CheckerCones,
     bases: Ints,
+    trees: Trees,
+    starts: Ints,
     level: int,
     proved: Ints,
 ) -> None:
-    """Mark the bases whose cones are proved to hold `level` in every direction."""
-    table, search = (by_reference(rows), by_reference(sides)), by_reference(cones)
-    here, replay = by_reference(root), by_reference(checker)
+    """Mark the bases whose cones are proved to hold `level` in every direction.
+
+    The given tree of each is tried first, and then one from a new search.
+    """
+    points, cuts, here = by_reference(rows), by_reference(sides), by_reference(root)
+    search, replay = by_reference(cones), by_reference(checker)
     for vertex in range(len(bases)):
-        count, held = load_root(table[0], table[1], bases[vertex], here)
-        proved[vertex] = held >= level
-        if held < level:
-            enclose_heights(table[0], table[1], bases[vertex], here, count)
-            verdict, nodes = search_root(here, search, count, level - held)
-            if verdict == DEEP:
-                proved[vertex] = confirms(root.tape[:nodes], replay, root.owed, count, level - held)
+        count, held = load_root(points, cuts, bases[vertex], here)
+        needed, tree = level - held, trees[starts[vertex] : starts[vertex + 1]]
+        if needed > 0:
+            enclose_heights(points, cuts, bases[vertex], here, count)
+        if needed <= 0 or confirms(tree, replay, root.owed, count, needed):
+            proved[vertex] = 1
+            continue
+        verdict, nodes = search_root(here, search, count, needed)
+        if verdict == DEEP and confirms(root.tape[:nodes], replay, root.owed, count, needed):
+            proved[vertex] = 1
