@@ -14,16 +14,31 @@ from llvmlite import binding
 from numba import types
 from numba.core import serialize
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import CompileResult, Flags, compile_extra
+from numba.core.compiler import (
+    CompilerBase,
+    CompileResult,
+    DefaultPassBuilder,
+    Flags,
+    compile_extra,
+)
 from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
+from exacthd._compile import hints
+from exacthd._compile.reference import Reference
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Reference counts cost more than a search node, so kernels run without them and never allocate.
 _OPTIONS = {"fastmath": False, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+# Helpers in these packages never index with a negative variable, which saves a test each time.
+_NO_NEGATIVE_INDICES = ("exacthd._compile.", "exacthd.certificate.", "exacthd.fast.")
+
+# The last of these releases variables, which does nothing without reference counts.
+_IDLE_PASSES = {"InlineClosureLikes", "InlineOverloads", "NopythonRewrites", "IRLegalization"}
 
 _entries: defaultdict[str, list[tuple[Any, tuple[Any, ...]]]] = defaultdict(list)
 
@@ -31,17 +46,39 @@ DISABLED = bool(numba.config.DISABLE_JIT)
 
 
 class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """Holds a helper's IR for its callers, without optimising it or making machine code.
+    """Holds a helper's IR for its callers, without linking it or making machine code.
 
-    With `numba.njit`, each level of the call tree does both again for everything below it, which
-    triples the compile time. This way the entry does it once for all.
+    With `numba.njit`, each level of the call tree links, optimises and generates code again for
+    everything below it, which triples the compile time. This way the entry does it once for all.
     """
 
-    def _optimize_final_module(self) -> None:
-        pass
+    references: set[str]  # the arguments that are structures passed by address
+    may_wrap: bool
 
-    def _finalize_final_module(self) -> None:
+    def add_ir_module(self, module: Any) -> None:
+        hints.mark_unaliased(module, self.references)
+        if not self.may_wrap:
+            hints.drop_wraparound(module)
+        super().add_ir_module(module)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        passes, builder = self._codegen._function_pass_manager()
+        for function in module.functions:
+            if not function.is_declaration:
+                passes.run(function, builder)
+
+    def finalize(self) -> None:
         self._finalized = True
+
+
+class _LeanCompiler(CompilerBase):  # type: ignore[misc]
+    """Numba's usual passes, less those for features that helpers do not use."""
+
+    def define_pipelines(self) -> list[Any]:
+        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [step for step in pipeline.passes if step[0].__name__ not in _IDLE_PASSES]
+        return [pipeline]
 
 
 def _declare_helper(function: _Function, *, inline: bool) -> _Function:
@@ -52,7 +89,12 @@ def _declare_helper(function: _Function, *, inline: bool) -> _Function:
         flags.no_compile = flags.no_cpython_wrapper = True
         typing, target = cpu_target.typing_context, cpu_target.target_context
         library = _LinkOnlyLibrary(target.codegen(), function.__qualname__)
-        return compile_extra(typing, target, function, argument_types, None, flags, {}, library)
+        named = zip(function.__code__.co_varnames, argument_types, strict=False)
+        library.references = {name for name, kind in named if isinstance(kind, Reference)}
+        library.may_wrap = not function.__module__.startswith(_NO_NEGATIVE_INDICES)
+        return compile_extra(
+            typing, target, function, argument_types, None, flags, {}, library, _LeanCompiler
+        )
 
     class Template(AbstractTemplate):  # type: ignore[misc]
         key = staticmethod(function)
@@ -62,7 +104,9 @@ def _declare_helper(function: _Function, *, inline: bool) -> _Function:
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         result = compiled(signature.args)
-        context.add_linking_libs([result.library])
+        context.add_linking_libs(
+            [result.library, *dict.fromkeys(result.library._linking_libraries)]
+        )
         return context.call_internal(builder, result.fndesc, signature, values)
 
     infer_global(function, types.Function(Template))

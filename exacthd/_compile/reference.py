@@ -29,7 +29,7 @@ def by_reference(structure: _Structure) -> _Structure:
     return structure
 
 
-class _Reference(types.Type):  # type: ignore[misc]
+class Reference(types.Type):  # type: ignore[misc]
     def __init__(self, target: Any) -> None:
         self.target = target
         kind = target.instance_class  # Numba tells types apart by name alone.
@@ -37,14 +37,14 @@ class _Reference(types.Type):  # type: ignore[misc]
 
 
 class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, reference: _Reference) -> None:
+    def __init__(self, manager: Any, reference: Reference) -> None:
         super().__init__(manager, reference, cgutils.voidptr_t)
 
 
 class _Fields(AttributeTemplate):  # type: ignore[misc]
-    key = _Reference
+    key = Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: Reference, name: str) -> Any:
         return reference.target[reference.target.fields.index(name)]
 
 
@@ -52,15 +52,15 @@ def _lower_by_reference(context: Any, builder: Any, signature: Any, values: Any)
     return builder.bitcast(cgutils.alloca_once_value(builder, values[0]), cgutils.voidptr_t)
 
 
-def _lower_field(context: Any, builder: Any, reference: _Reference, address: Any, name: str) -> Any:
+def _lower_field(context: Any, builder: Any, reference: Reference, address: Any, name: str) -> Any:
     index = reference.target.fields.index(name)
     layout, position = context.get_value_type(reference.target), ir.IntType(32)
     field = builder.gep(address, [position(0), position(index)], inbounds=True, source_etype=layout)
     return builder.load(field, typ=context.get_value_type(reference.target[index]))
 
 
-register_model(_Reference)(_ReferenceModel)
+register_model(Reference)(_ReferenceModel)
 infer_getattr(_Fields)
-type_callable(by_reference)(lambda context: lambda structure: _Reference(structure))
+type_callable(by_reference)(lambda context: lambda structure: Reference(structure))
 lower_builtin(by_reference, types.BaseNamedTuple)(_lower_by_reference)
-lower_getattr_generic(_Reference)(_lower_field)
+lower_getattr_generic(Reference)(_lower_field)
