@@ -146,6 +146,7 @@ def check_cones():
         assert (abs(generators).sum(axis=1) == 2**60).all()
         # Reopen every ray, so that each gets a row.
         cone.undecided[cone.shape[MAX_SPLITS, cones.MASK]] = 2 ** len(images) - 1
+        cone.shape[MAX_SPLITS, cones.OPEN] = len(images)
         simplex.load_rows(rays, cone, rows, search, MAX_SPLITS)
         for ray, image in enumerate(images):
             size = 2 ** max((x if x >= 0 else ~x).bit_length() for x in image)

@@ -26,10 +26,16 @@ def forced(*engines):
 
 
 @contextlib.contextmanager
-def searching(root=None, budget=None):
-    """Force the search: from "cones" or "circuits", and in runs of about `budget` nanoseconds."""
+def searching(root=None, budget=None, patience=None):
+    """Force the search: from "cones" or "circuits", and in runs of about `budget` nanoseconds.
+
+    After `patience` seconds the oracle takes over, as it does on the usual route.
+    """
     with contextlib.ExitStack() as stack:
-        stack.enter_context(forced(route.Engine.SEARCH))
+        choose = stack.enter_context(forced(route.Engine.SEARCH))
+        if patience:
+            steps = route.Step(route.Engine.SEARCH, patience), route.Step(route.Engine.ORACLE)
+            choose.return_value = steps
         patches = {}
         if root:
             patches["fast.searcher.crossover"] = lambda rank: 0 if root == "cones" else 2**40

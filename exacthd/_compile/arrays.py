@@ -17,6 +17,7 @@ Floats: TypeAlias = NDArray[np.float64]
 DIGIT_BITS = 30
 DIGIT_MASK = (1 << DIGIT_BITS) - 1
 
+_BLOCK_DIGITS = 2**16
 _bit_lengths: Any = np.frompyfunc(int.bit_length, 1, 1)
 
 
@@ -41,23 +42,24 @@ def padded(count: int, multiple: int) -> int:
 
 def as_columns(mantissas: NDArray[Any], shifts: NDArray[Any] | None = None) -> Columns:
     """Write each column of `mantissas * 2**shifts` in the layout of columns.py."""
-    values = mantissas.T
-    if values.dtype == object:
-        values, shifts = values << (0 if shifts is None else shifts.T.astype(object)), None
-        bits = _bit_lengths(np.abs(values).max(axis=1)).astype(np.int64)
+    if mantissas.dtype == object:
+        mantissas, shifts = mantissas << (0 if shifts is None else shifts.astype(object)), None
+        bits = _bit_lengths(np.abs(mantissas).max(axis=0)).astype(np.int64)
     else:
-        sizes = np.frexp(values)[1]  # Rounding to a float can only add a bit.
-        bits = (sizes if shifts is None else (sizes + shifts.T) * (sizes > 0)).max(axis=1)
+        sizes = np.frexp(mantissas)[1]  # Rounding to a float can only add a bit.
+        bits = (sizes if shifts is None else (sizes + shifts) * (sizes > 0)).max(axis=0)
     tops = bits // DIGIT_BITS
-    columns = np.empty((len(values), int(tops.max()) + 2, len(mantissas)), np.int32)
+    places = np.arange(tops.max() + 1)[:, None]
+    masks = np.where(tops[:, None, None] > places, DIGIT_MASK, -1)
+    columns = np.empty((len(tops), len(places) + 1, len(mantissas)), np.int32)
     columns[:, 0, 0] = tops + 1
-    for place in range(columns.shape[1] - 1):
-        if shifts is None:
-            moved = values >> DIGIT_BITS * place
-        else:  # NumPy defines shifts of any length, and bits that leave at the top are not needed.
-            down = DIGIT_BITS * place - shifts.T
-            moved = values >> np.maximum(down, 0) << np.maximum(-down, 0)
-        columns[:, place + 1] = moved & np.where(tops > place, DIGIT_MASK, -1)[:, None]
+    step = _BLOCK_DIGITS // masks.size + 1
+    for start in range(0, len(mantissas), step):
+        values, down = mantissas[start : start + step].T[:, None], DIGIT_BITS * places
+        if shifts is not None:  # NumPy defines any shift, and bits lost at the top are not needed.
+            down = down - shifts[start : start + step].T[:, None]
+            values, down = values << np.maximum(-down, 0), np.maximum(down, 0)
+        columns[:, 1:, start : start + step] = values >> down & masks
     return columns
 
 

@@ -233,30 +233,6 @@ def average_word(table: NDArray[np.int32], a: int, b: int, out: int) -> tuple[in
     return int(weak), int(strict)
 
 
-def _lower_compress_word(
-    context: Any, builder: Any, table: Any, source: Any, target: Any, mask: Any
-) -> Any:
-    vector, bits = ir.VectorType(_I32, WORD), ir.VectorType(ir.IntType(1), WORD)
-    kind, count = types.int32[::1], builder.ctpop(mask)
-    origin, address = (
-        _pointer(context, builder, kind, table, start, vector) for start in (source, target)
-    )
-    entries = builder.load(origin, align=4, typ=vector)
-    signature = ir.FunctionType(ir.VoidType(), [vector, _ADDRESS, bits])
-    name = f"llvm.masked.compressstore.v{WORD}i32"
-    compress = cgutils.get_or_insert_function(builder.module, signature, name)
-    builder.call(compress, [entries, address, builder.bitcast(mask, bits)])
-    return count
-
-
-@_native(_lower_compress_word, types.int64, types.int32[::1], *[types.int64] * 3)
-def compress_word(table: NDArray[np.int32], source: int, target: int, mask: int) -> int:
-    """Of the 64 entries from `source` on, copy those in `mask` to `target`. Return how many."""
-    chosen = [table[source + bit] for bit in range(WORD) if int(mask) >> bit & 1]
-    table[target : target + len(chosen)] = chosen
-    return len(chosen)
-
-
 def _lower_is_raised(context: Any, builder: Any, flag: Any) -> Any:
     address = context.make_array(types.int64[::1])(context, builder, flag).data
     return builder.icmp_signed(

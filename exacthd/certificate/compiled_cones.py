@@ -6,7 +6,8 @@ The cone at depth 0 is an orthant of `Cones.root`, and each split makes the next
 from __future__ import annotations
 
 from exacthd._compile.jit import helper, inlined
-from exacthd._compile.machine import WORD, average_word, bit_count, compress_word, trailing_zeros
+from exacthd._compile.machine import WORD, average_word, bit_count, trailing_zeros
+from exacthd._compile.masks import gather, list_bits
 from exacthd.certificate.tables import Cones
 
 # Positions in a row of `Cones.shape`.
@@ -76,12 +77,11 @@ def enter_orthant(cones: Cones, count: int, signs: int) -> None:
 def _squeeze(cones: Cones, depth: int) -> None:
     """Copy the undecided rays into shorter columns."""
     shape, column = cones.shape[depth], cones.column[depth]
-    words = (shape[OPEN] + WORD - 1) // WORD
+    words, table = (shape[OPEN] + WORD - 1) // WORD, cones.table
+    list_bits(cones.undecided[shape[_MASK] : shape[_MASK] + shape[_WORDS]], cones.positions)
     for j in range(len(column) + 1):
-        first, end = column[j - 1] if j else shape[_NAMES], (shape[_FREE] + j * words) * WORD
-        for word in range(shape[_WORDS]):
-            kept = cones.undecided[shape[_MASK] + word]
-            end += compress_word(cones.table, (first + word) * WORD, end, kept)
+        source, target = column[j - 1] if j else shape[_NAMES], shape[_FREE] + j * words
+        gather(table[target * WORD :], table[source * WORD :], cones.positions[: shape[OPEN]])
     _adopt_block(cones, depth, shape[OPEN])
 
 

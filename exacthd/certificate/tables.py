@@ -63,6 +63,7 @@ class Cones(NamedTuple):
     weak: Ints  # [word]: the entries that are at least 0
     strict: Ints  # [word]: the entries above 0
     undecided: Ints  # [word]
+    positions: Codes
 
 
 class Path(NamedTuple):
@@ -146,6 +147,7 @@ def new_cones(rays: int, rank: int) -> Cones:
         weak=ints(words),
         strict=ints(words),
         undecided=ints(words),
+        positions=codes(rays),
     )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from exacthd._compile import columns, digits
-from exacthd._compile.arrays import DIGIT_BITS, Floats
+from exacthd._compile.arrays import DIGIT_BITS, Floats, Ints
 from exacthd._compile.jit import helper, inlined
 from exacthd._compile.machine import LANES, WORD, lane_sum, load, splat, square_root, store
 from exacthd.fast.crowds import LIGHTER_SIDE, ORDER, PINNED, TYPICAL, find_crowds
@@ -18,6 +18,8 @@ _RIDGE = 2.0**-30
 _STRETCH_ENOUGH = 2.0**24
 _SCALE = 2.0**10
 _LARGEST_ENTRY = 2.0**58
+_FLOAT_LIFT_BITS = 16  # up to this, scaling the floats loses nothing that matters for steering
+_HEAVIEST_MASS = 4
 _UNIT_LENGTH = 0.999
 
 
@@ -114,18 +116,46 @@ def _write_frame(rays: Rays, scratch: Scratch, scale: float) -> None:
 
 
 @helper
-def _map_rays(rays: Rays, scratch: Scratch, reverse: bool) -> None:
-    """Enclose the exact images, and copy them to `rough`: proofs/floats.md, "Unit rays"."""
-    rank, count = len(rays.frame), rays.facts[RAY_COUNT]
-    for row in range(rank):
+def _map_rays(rays: Rays, scratch: Scratch) -> None:
+    """Enclose the exact images under the frame."""
+    for row in range(len(rays.frame)):
         columns.project(scratch.images[row], rays.vectors, rays.frame[row], scratch.sums)
     columns.enclose(scratch.floors, scratch.images, scratch.words[0])
-    for row in range(rank):
-        floors, rough = scratch.floors[0, row], scratch.rough[rank - 1 - row if reverse else row]
-        for ray in range(count):
-            rough[ray] = floors[rays.point[ray]] * rays.sign[ray]
-        for ray in range(count, len(rough)):
-            rough[ray] = 0.0
+
+
+@helper
+def _to_floats(rough: Floats, floors: Ints, scale: float, rays: Rays) -> None:
+    """Take one coordinate of the enclosures: proofs/floats.md, "Unit rays"."""
+    point, sign, count = rays.point, rays.sign, rays.facts[RAY_COUNT]
+    for ray in range(count):
+        rough[ray] = floors[point[ray]] * sign[ray] * scale
+    for ray in range(count, len(rough)):
+        rough[ray] = 0.0
+
+
+@inlined
+def _read_on_even_axes(rays: Rays, scratch: Scratch) -> None:
+    """Fill `rough` with the rays on the ordered and scaled axes, before any whitening."""
+    survey, rank = scratch.survey, len(rays.frame)
+    largest = smallest = survey[0, TYPICAL]
+    for axis in range(rank):
+        largest, smallest = (
+            max(largest, survey[axis, TYPICAL]),
+            min(smallest, survey[axis, TYPICAL]),
+        )
+    is_wide = largest - smallest > _FLOAT_LIFT_BITS
+    if is_wide:
+        _write_frame(rays, scratch, 1.0)
+        _map_rays(rays, scratch)
+    else:
+        columns.enclose(scratch.floors, rays.vectors, scratch.words[0])
+    for position in range(rank):
+        axis = survey[position, ORDER]
+        row, scale = rank - 1 - position, 1
+        if not is_wide:
+            row, scale = axis, 1 << (largest - survey[axis, TYPICAL])
+            scale = -scale if survey[axis, LIGHTER_SIDE] < 0 else scale
+        _to_floats(scratch.rough[position], scratch.floors[0, row], float(scale), rays)
 
 
 @helper
@@ -133,18 +163,21 @@ def balance(rays: Rays, scratch: Scratch, cones: Cones) -> None:
     """Fill `frame`, `unit` and `mass` of the rays, and `root` and `names` of the cones."""
     rank, count, lower = len(rays.frame), rays.facts[RAY_COUNT], scratch.matrices[0]
     find_crowds(rays, scratch, cones.names)
+    # One heavy ray is still one hyperplane to cross, and must not squash the frame.
     for ray in range(len(rays.mass)):
-        rays.mass[ray] = rays.weight[ray] if ray < count and cones.names[ray] >= 0 else 0.0
+        in_focus = ray < count and cones.names[ray] >= 0
+        rays.mass[ray] = min(rays.weight[ray], _HEAVIEST_MASS) if in_focus else 0.0
     _set_identity(lower)
-    _write_frame(rays, scratch, 1.0)
-    _map_rays(rays, scratch, True)
+    _read_on_even_axes(rays, scratch)
     for _ in range(_MAX_ROUNDS if count else 0):  # Tyler's iteration
         _apply(lower, scratch.rough, rays)
         _scatter(rays, scratch.matrices[1])
         if not _whitening_step(scratch):
             break
     _write_frame(rays, scratch, _SCALE)
-    _map_rays(rays, scratch, False)
+    _map_rays(rays, scratch)
+    for row in range(rank):
+        _to_floats(scratch.rough[row], scratch.floors[0, row], 1.0, rays)
     _set_identity(lower)
     _apply(lower, scratch.rough, rays)
     for side in range(2):

@@ -9,7 +9,8 @@ when that halves the columns. Nothing here needs more than `Cones.root`, `names`
 from __future__ import annotations
 
 from exacthd._compile.jit import helper, inlined
-from exacthd._compile.machine import WORD, average_word, bit_count, compress_word
+from exacthd._compile.machine import WORD, average_word, bit_count
+from exacthd._compile.masks import gather, list_bits
 from exacthd.certificate.rules import MAX_SPLITS
 from exacthd.fast.structures import Cones
 
@@ -117,40 +118,57 @@ def enter_orthant(cones: Cones, count: int, signs: int) -> None:
     _settle(cones, 0, shape[MASK])
 
 
+@inlined
+def list_undecided(cones: Cones, depth: int) -> None:
+    """Fill `Cones.positions` with the places of the undecided rays in the columns."""
+    first = cones.shape[depth, MASK]
+    list_bits(cones.undecided[first : first + cones.shape[depth, WORDS]], cones.positions)
+
+
 @helper
 def _squeeze(cones: Cones, depth: int) -> None:
     """Copy the undecided rays into shorter columns."""
     shape, column = cones.shape[depth], cones.column[depth]
-    stride = (shape[OPEN] + WORD - 1) // WORD * WORD
+    stride, kept = (shape[OPEN] + WORD - 1) // WORD * WORD, cones.positions[: shape[OPEN]]
+    list_undecided(cones, depth)
     for j in range(-1, len(column)):
         source = (column[j] if j >= 0 else shape[NAMES]) * WORD
         target = shape[FREE] * WORD + (j + 1) * stride
-        for word in range(shape[WORDS]):
-            mask = cones.undecided[shape[MASK] + word]
-            compress_word(cones.minus, source + word * WORD, target, mask)
-            target += compress_word(cones.plus, source + word * WORD, target, mask)
+        gather(cones.plus[target:], cones.plus[source:], kept)
+        if j >= 0:
+            gather(cones.minus[target:], cones.minus[source:], kept)
     _index_block(cones, depth, shape[OPEN])
 
 
 @inlined
 def most_crossed_edge(cones: Cones, depth: int) -> tuple[int, int]:
-    """Return the generators between which most steering rays strictly change sign, or 0 and 0."""
+    """Return the generators between which most steering rays strictly change sign, or 0 and 0.
+
+    Rays that only one generator keeps from being inside count threefold. An old edge gets a
+    bonus: without it, one ray could be sliced along for ever.
+    """
     shape, column, corner = cones.shape[depth], cones.column[depth], cones.corner[depth]
     signs, undecided = cones.signs, cones.undecided
-    mask, names, words = shape[MASK], shape[NAMES], shape[WORDS]
-    best = first = second = 0
+    mask, names, spare = shape[MASK], shape[NAMES], shape[FREE]
+    for word in range(shape[WORDS]):
+        once = twice = 0
+        for j in range(len(column)):
+            minus = signs[4 * (column[j] + word) + _MINUS]
+            once, twice = once | minus, twice | once & minus
+        undecided[spare + word] = ~twice
+    best, first, second = -(2**62), 0, 0
     for a in range(1, len(column)):
         for b in range(a):
             crossing = 0
-            for word in range(words):
+            for word in range(shape[WORDS]):
                 at_a, at_b = 4 * (column[a] + word), 4 * (column[b] + word)
                 falls = signs[at_a + _PLUS] & signs[at_b + _MINUS]
                 rises = signs[at_a + _MINUS] & signs[at_b + _PLUS]
                 steering = undecided[mask + word] & signs[4 * (names + word) + _WEAK_PLUS]
-                crossing += bit_count((falls | rises) & steering)
-            # Among equals take the oldest edge, or one ray would be sliced along for ever.
-            score = crossing * 256 - corner[a] - corner[b]
-            if score > best:
+                rays = (falls | rises) & steering
+                crossing += bit_count(rays) + 2 * bit_count(rays & undecided[spare + word])
+            score = crossing - corner[a] - corner[b]
+            if crossing and score > best:
                 best, first, second = score, a, b
     return first, second
 

@@ -28,7 +28,7 @@ CANDIDATE, _CURRENT, _GRADIENT = range(3)
 
 _DIRECTION_SCALE = 2.0**50
 _DESCENT_STEPS = 40
-_FIRST_DESCENTS = 2
+_JITTER = 2.0**-4
 
 
 @inlined
@@ -121,13 +121,18 @@ def _smoothed_gradient(rays: Rays, search: Search, width: float) -> float:
 
 @helper
 def _descend(rays: Rays, search: Search, exact: Exact) -> None:
-    """Walk downhill from a random direction while the smoothing narrows, and offer the best."""
+    """Walk downhill while the smoothing narrows, and offer the best."""
     direction, count = search.heading[_CURRENT], rays.facts[RAY_COUNT]
     rank = len(direction)
+    width, steps = 1.0 / math.sqrt(rank), _DESCENT_STEPS + 4 * rank
     for axis in range(rank):
         direction[axis] = _random_coordinate(search)
-    width = 1.0 / math.sqrt(rank)
-    steps = _DESCENT_STEPS + 4 * rank
+    if search.tally[DESCENTS] == 0:  # Away from the mean ray is nearly right for an outer query.
+        steps //= 2
+        for axis in range(rank):
+            direction[axis] *= _JITTER
+            for start in range(0, count, LANES):
+                direction[axis] -= lane_sum(load(rays.mass, start) * load(rays.unit[axis], start))
     narrowing = min(2.0 * rank / (count + 1), 0.2) ** (1.0 / steps)
     least = math.inf
     for _ in range(steps):
@@ -147,11 +152,11 @@ def _descend(rays: Rays, search: Search, exact: Exact) -> None:
 
 @helper
 def descend_while_due(rays: Rays, search: Search, exact: Exact) -> None:
-    """Give descents a share of the work that starts at all of it and keeps shrinking."""
+    """Give descents a share of the work that starts at half and keeps shrinking."""
     tally = search.tally
     while tally[DESCENT_DUE] <= tally[SPENT] <= tally[BUDGET] and not is_raised(search.stop):
         before = tally[SPENT]
         _descend(rays, search, exact)
         tally[DESCENTS] += 1
-        wait = max(tally[DESCENTS] + 1 - _FIRST_DESCENTS, 0)
+        wait = 2 * tally[DESCENTS] - 1
         tally[DESCENT_DUE] = tally[SPENT] + wait * (tally[SPENT] - before)

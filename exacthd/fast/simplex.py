@@ -11,8 +11,6 @@ from exacthd._compile.arrays import Floats
 from exacthd._compile.jit import helper, inlined
 from exacthd._compile.machine import (
     LANES,
-    WORD,
-    bit_count,
     exceeds,
     lane_max,
     lane_sum,
@@ -21,7 +19,6 @@ from exacthd._compile.machine import (
     magnitude,
     splat,
     store,
-    trailing_zeros,
 )
 from exacthd.certificate.rules import MAX_SPLITS
 from exacthd.fast import bounds
@@ -75,14 +72,11 @@ def _list_rays(rays: Rays, cones: Cones, simplex: Simplex, depth: int) -> int:
         for ray in range(rays.facts[RAY_COUNT]):
             simplex.ray[row + ray] = ray
         return int(row + rays.facts[RAY_COUNT])
-    shape = cones.shape[depth]
-    for word in range(shape[cone.WORDS]):
-        mask = cones.undecided[shape[cone.MASK] + word]
-        for _ in range(bit_count(mask)):
-            simplex.ray[row] = cone.ray_at(cones, depth, word * WORD + trailing_zeros(mask))
-            mask &= ~(1 << trailing_zeros(mask))
-            row += 1
-    return row
+    cone.list_undecided(cones, depth)
+    positions = cones.positions[: cones.shape[depth, cone.OPEN]]
+    for index in range(len(positions)):
+        simplex.ray[row + index] = cone.ray_at(cones, depth, positions[index])
+    return row + len(positions)
 
 
 @helper

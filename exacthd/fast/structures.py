@@ -88,6 +88,7 @@ class Cones(NamedTuple):
     minus: Codes  # [word * 64 + bit]: a lower bound of the product's negative
     signs: Ints  # [word * 4 + sign]: see the positions in cones.py
     undecided: Ints  # [word]: rays that the cone does not settle
+    positions: Codes
     planes: Ints  # [word, bit of the weight]: the rays whose weight has that bit
 
 
@@ -164,6 +165,7 @@ def new_cones(rays: int, rank: int, total_weight: int) -> Cones:
         minus=aligned(np.int32, words * 64),
         signs=ints(words * 4),
         undecided=ints(words),
+        positions=codes(rays),
         planes=ints(words, max(total_weight.bit_length(), 1)),
     )
 

@@ -94,9 +94,8 @@ def test_enclosures_are_floors_at_full_precision(rows):
 
 def word_operations(table, mask):
     above, below = machine.average_word(table, 0, 1, 2)
-    copied = machine.compress_word(table, 0, 192, mask)
     counts = machine.bit_count(mask), machine.trailing_zeros(mask), machine.bit_length(mask & 1023)
-    return above, below, copied, counts
+    return above, below, counts
 
 
 def lane_operations(values):

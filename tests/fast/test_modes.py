@@ -11,14 +11,19 @@ from tests.fresh import run_python
 ROOT = Path(__file__).parents[2]
 COMPARE = """
 import exacthd, numpy as np
+from exacthd._compile import kernels
 from exacthd.testing._families import FAMILIES, make_problem
 from tests.kernels import searching
 
 problems = [make_problem(family, d, n, 0) for family in FAMILIES for d, n in {sizes}]
 counts = [exacthd.depth_count(p.z, p.X, method="plane", floats="binary") for p in problems]
+for name in (names := ("exacthd.fast.search", "exacthd.certificate.compiled")):
+    kernels.start(name)
+for name in names:
+    kernels.load(name)
 {prologue}
 for root in ("cones", "circuits"):
-    with searching(root, budget=200_000):
+    with searching(root, budget=200_000, patience=1):
         for p, count in zip(problems, counts):
             assert exacthd.depth_count(p.z, p.X, floats="binary") == count, p
 print(len(problems))
