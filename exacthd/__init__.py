@@ -1,5 +1,8 @@
 """Tukey's halfspace depth, computed exactly.
 
+It builds on Dyckerhoff and Mozharovskyi (2016), "Exact computation of the halfspace depth",
+Computational Statistics and Data Analysis 98, 19-30.
+
 The names in `__all__` and in `exacthd.testing.__all__` are the public API. All else is private.
 """
 

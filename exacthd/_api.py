@@ -46,8 +46,8 @@ def depth(
         The data: lists, arrays or data frames of integers, floats, fractions, decimals, or text
         such as "0.1" and "2/7". No entry is rounded.
     exact : bool, default True
-        True rests every step on integer arithmetic. False lets floats decide a sign where a proved
-        error bound allows; the count is the same, and the result is a float.
+        True rests every step on integer arithmetic. False is not approximate: floats decide a
+        sign only where a proved error bound allows, so the count is the same. It returns floats.
     method : {"auto", "recursive", "plane", "line"}, default "auto"
         A name runs that algorithm of Dyckerhoff and Mozharovskyi (2016), in rationals.
     k : int, optional
@@ -69,7 +69,8 @@ def depth(
     Returns
     -------
     fractions.Fraction, float or numpy.ndarray
-        A Fraction, or a float if `exact` is False; for many queries, an array of those.
+        A Fraction, or a float if `exact` is False; for many queries, an array of those. For
+        statistics and plots, turn an array of Fractions into floats with ``.astype(float)``.
 
     Raises
     ------
@@ -83,10 +84,18 @@ def depth(
     DecimalWarning
         See `floats`.
 
+    References
+    ----------
+    R. Dyckerhoff and P. Mozharovskyi (2016). Exact computation of the halfspace depth.
+    Computational Statistics and Data Analysis 98, 19-30. arXiv:1411.6927.
+
     Examples
     --------
-    >>> depth([0, 0], [[1, 0], [0, 1], [-1, -1], [0, 0]])
+    >>> X = [[1, 0], [0, 1], [-1, -1], [0, 0]]
+    >>> depth([0, 0], X)
     Fraction(1, 2)
+    >>> depth(X, X).astype(float)
+    array([0.25, 0.25, 0.25, 0.5 ])
     """
     options = read_options(
         exact=exact, method=method, k=k, time_limit=time_limit, workers=workers, progress=progress

@@ -9,6 +9,7 @@ from exacthd._input.table import Table
 # Data look typed if they hold this many rounded short decimals for each long one.
 _TYPED_PER_LONG = 9
 _SAMPLE_ROWS = 32
+_GLANCE = 16  # entries; enough to see that most are long, at a fifth of the cost
 
 
 def looks_typed(cloud: Cloud, queries: Table | None = None) -> bool:
@@ -32,7 +33,12 @@ def looks_typed(cloud: Cloud, queries: Table | None = None) -> bool:
 def _sample_looks_computed(data: Table) -> bool:
     rounded = long = 0
     for _, values in data.floats:
-        kinds = appearance(values[:: max(1, len(values) // _SAMPLE_ROWS)])
+        sample = values[:: max(1, len(values) // _SAMPLE_ROWS)]
+        if sample.dtype == np.float64 and sample.size > _GLANCE:
+            glance = sample.flat[:: sample.size // _GLANCE].tolist()
+            if sum(float(f"{x:.15g}") != x for x in glance) > len(glance) // 2:
+                return True
+        kinds = appearance(sample)
         rounded += int(np.count_nonzero(kinds == ROUNDED))
         long += int(np.count_nonzero(kinds == LONG))
     return long > max(rounded, _SAMPLE_ROWS // 2)

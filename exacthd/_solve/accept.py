@@ -62,13 +62,13 @@ def judge(
     """Check the search's proofs. Python walks only the trees that the kernel cannot confirm."""
     found = quick_walk.confirm(chart.points, chart.weights, placed, queries, proofs, room)
     spans, claimed = proofs.spans[: len(queries)], proofs.claimed[: len(queries)]
-    if (found[:, BASE] < 0).any():
+    if found[:, BASE].min() < 0:
         raise InvalidCertificate("merges: they are not confirmed")
     confirmed = found[:, REACHED] == spans[:, END]
     whole = confirmed & (found[:, WHOLE] == 1) & (spans[:, CURSOR] == spans[:, NODES])
     pieces = (want == Want.PROOF) | (~whole & (spans[:, NODES] < spans[:, END]))
     fragments = []
-    for index in np.flatnonzero(pieces).tolist():
+    for index in pieces.nonzero()[0].tolist():
         query, count = int(queries[index]), int(claimed[index])
         merges, cursor, nodes = np.split(proofs.codes, spans[index])[1:-1]
         rows = chart.on_scaled_columns(as_integers(proofs.frame[index]))
@@ -95,12 +95,14 @@ class Answers:
         words = problem.queries.words() if count > 1 and cloud.dimension > 2 else None
         self._first = np.arange(count) if words is None else first_equal(words)
         self._distinct = self._first == np.arange(count)
-        self.distinct_count = int(self._distinct.sum())
+        self.distinct_count = int(np.count_nonzero(self._distinct))
         self._witnessed = np.full(count, cloud.total + 1, cloud.weights.dtype)
         self._directions: dict[int, tuple[int, ...]] = {}
         self._ledgers: dict[Any, Ledger] = defaultdict(Ledger)
         self._fragments: dict[Any, dict[Cursor | None, Fragment]] = defaultdict(dict)
-        self.proof: LowerProof | None = None  # of the count of a single query
+        # For a single query: the best proof so far, and the lower bound that it proves.
+        self.proof: LowerProof | None = None
+        self._proved = -1
 
     def bounds(self) -> tuple[NDArray[Any], NDArray[Any]]:
         return self._lower[self._first], self._upper[self._first]
@@ -113,26 +115,28 @@ class Answers:
         """Tell which queries still lack something that was asked for."""
         lower = self._lower[queries]
         upper = self._upper[queries] if self.want == Want.COUNT else self._witnessed[queries]
-        lacking = (lower < upper) | (self.want == Want.PROOF and self.proof is None)
         if self.goal is not None:
-            lacking = (lower < self.goal) & (upper >= self.goal)
-        return lacking & self._distinct[queries]
+            return (lower < self.goal) & (upper >= self.goal) & self._distinct[queries]
+        if self.want == Want.PROOF:
+            lower = self._proved
+        return (lower < upper) & self._distinct[queries]
 
     def open(self) -> Ints:
         """Return the open queries, one of each group of equal ones."""
-        return np.flatnonzero(self.is_open())
+        return np.asarray(self.is_open().nonzero()[0])
 
     def require_closed(self, queries: Any) -> None:
         """Hold an engine to its word that it has finished."""
-        if np.any(self.is_open(queries)):
+        if np.count_nonzero(self.is_open(queries)):
             raise InvalidCertificate("claim: the engine has finished, but its bounds do not meet")
 
     def from_engine(self, queries: Any, lower: Any, upper: Any) -> None:
         """Take bounds from the oracle, a sort along an axis, or the planar kernel."""
-        self._lower[queries] = np.maximum(self._lower[queries], self._bound(lower))
-        self._upper[queries] = np.minimum(self._upper[queries], self._bound(upper))
-        if np.any(self._lower[queries] > self._upper[queries]):
+        lower = np.maximum(self._lower[queries], np.asarray(lower, self._lower.dtype))
+        upper = np.minimum(self._upper[queries], np.asarray(upper, self._upper.dtype))
+        if np.count_nonzero(lower > upper):
             raise InvalidCertificate("claim: two bounds contradict each other")
+        self._lower[queries], self._upper[queries] = lower, upper
 
     def unchecked(self, queries: Any, lower: Any, upper: Any) -> None:
         """Take the search's word, which only exact=False may do."""
@@ -150,7 +154,7 @@ class Answers:
             if (count := self._ledgers[tree].proved) is not None:
                 self.from_engine(fragment.query, count, self.problem.cloud.total)
                 if self.want == Want.PROOF:
-                    self.proof = _joined(self._fragments.pop(tree))
+                    self._keep(_joined(self._fragments.pop(tree)), count)
                 del self._ledgers[tree]
 
     def from_direction(self, query: int, direction: Sequence[int], tick: Tick) -> None:
@@ -165,8 +169,7 @@ class Answers:
             if tilted != tuple(direction):
                 self.recount(query, tilted, tick)
         self.from_engine(query, at_query, cloud.total)
-        if self.want == Want.PROOF and self._upper[query] == at_query:
-            self.proof = LowerProof(_NO_MERGES, (), _NO_TREE)
+        self._keep(LowerProof(_NO_MERGES, (), _NO_TREE), at_query)
 
     def from_proof(self, query: int, count: int, proof: LowerProof, tick: Tick) -> None:
         """Check a whole proof of a lower bound, in the user's coordinates."""
@@ -174,12 +177,14 @@ class Answers:
         if checker.check((), proof.tree, count) is not None:
             raise InvalidCertificate("tree: it stops before all directions are covered")
         self.from_engine(query, count, self.problem.cloud.total)
-        self.proof = proof
+        self._keep(proof, count)
 
     def from_chart(self, chart: Chart, tick: Tick) -> None:
         """Begin anew on a chart, and settle the queries that lie off the hull of a flat cloud."""
         self._ledgers.clear()
         self._fragments.clear()
+        if chart.holds(self.problem.placed):
+            return
         queries = self.open()
         residuals = chart.residuals(self.problem.placed.take(queries))
         outside = residuals.any(axis=1).astype(bool)
@@ -188,10 +193,10 @@ class Answers:
             for query, missed in zip(queries[outside], residuals[outside], strict=True):
                 self.from_direction(query, chart.separating_direction(missed), tick)
 
-    def for_part(self, query: int, rows: Ints) -> Answers:
+    def for_part(self, query: int, rows: Ints, goal: int | None = None) -> Answers:
         """Return blank answers for one query in some rows of the cloud."""
         problem = Problem(self.problem.cloud.take(rows), self.problem.queries.take([query]))
-        return Answers(problem, self.exact, Want.COUNT)
+        return Answers(problem, self.exact, Want.COUNT, goal)
 
     def from_parts(self, query: int, parts: Sequence[Answers]) -> None:
         """Add up what `for_part` gave: a halfspace holds at least each part's count of it."""
@@ -201,9 +206,6 @@ class Answers:
         lower = sum(int(part.bounds()[0][0]) for part in parts)
         self.from_engine(query, lower, self.problem.cloud.total)
 
-    def _bound(self, value: Any) -> NDArray[Any]:
-        return np.asarray(value, self._lower.dtype)
-
     def recount(self, query: int, direction: Sequence[int], tick: Tick) -> int:
         """Take the weight in a direction's halfspace as an upper bound, and return it."""
         normal = self.problem.cloud.user_direction(direction)
@@ -212,6 +214,10 @@ class Answers:
         if held <= self._witnessed[query]:
             self._witnessed[query], self._directions[query] = held, normal
         return held
+
+    def _keep(self, proof: LowerProof, count: int) -> None:
+        if self.want == Want.PROOF and count > self._proved:
+            self.proof, self._proved = proof, count
 
 
 def _joined(fragments: dict[Cursor | None, Fragment]) -> LowerProof:

@@ -40,7 +40,7 @@ def answer(call: Call, options: Options, clock: Clock) -> Answers:
             if options.want != Want.COUNT:
                 _shorten_direction(answers, clock)
             _compare_readings(call, options, answers.bounds()[0], pool)
-    if not options.best_effort and answers.is_open().any():
+    if not options.best_effort and len(answers.open()):
         raise time_limit_error(call, options, *answers.bounds())
     return answers
 
@@ -78,7 +78,9 @@ def _compare_readings(call: Call, options: Options, binary: NDArray[Any], pool: 
     """Warn if the decimal reading gives another count, stopping at the first batch that does."""
     if (twin := call.decimal_twin()) is None:
         return
-    prepared = PreparedCloud(twin.cloud, pool, replace(options, want=Want.COUNT, time_limit=None))
+    prepared = PreparedCloud(
+        twin.cloud, pool, replace(options, exact=False, want=Want.COUNT, time_limit=None)
+    )
     start, size = 0, _FIRST_BATCH
     while start < len(binary):
         batch = np.s_[start : start + size]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,22 +11,37 @@ from numpy.typing import NDArray
 from exacthd._compile.arrays import Floats
 from exacthd._input import Points, Problem
 from exacthd._solve.accept import Answers
-from exacthd.certificate.integers import Tick
+from exacthd.certificate.integers import Tick, rank_modulo_prime
+from exacthd.fast.view import thickening
 
 _STARTS = 32
 _STEPS = 100
 _MAX_ENTRIES = 200_000  # beyond this, one recount in Python would overrun a short time limit
+_LOW_RANK = 12
 _RIDGE = 2.0**-40
 _TINY = 2.0**-500
 
 
 def try_least_squares(answers: Answers, tick: Tick) -> None:
     """In wide data most rows are corners of the hull, and a regression on each one shows it."""
-    problem = answers.problem
+    problem, cloud = answers.problem, answers.problem.cloud
     if (found := _standardised(problem)) is None:
         return
-    points, queries, sizes = found
-    points = points[problem.cloud.weights > 0]
+    present, thickened = np.flatnonzero(cloud.weights), None
+    rank = np.linalg.matrix_rank(found[0][present], rtol=_RIDGE**0.5)
+    if rank < min(len(present) - 1, cloud.dimension):
+        anchor = cloud.exact.take(present[:1])
+        offsets = cloud.exact.less(anchor).astype(object)
+        if (true_rank := rank_modulo_prime(offsets[present], tick)) <= _LOW_RANK:
+            return  # Few rows are corners, and the search is quick.
+        if true_rank == cloud.dimension:  # Flat but for rounding, which the floats cannot see.
+            thickened = thickening(offsets[present], tick)
+            mapped = Points.of(offsets @ thickened.T)
+            places = mapped
+            if problem.queries is not cloud.points:
+                places = Points.of(problem.placed.less(anchor).astype(object) @ thickened.T)
+            found = _standardised(Problem(replace(cloud, points=mapped), places)) or found
+    points, queries, sizes = found[0][present], found[1], found[2]
     _, singular, axes = np.linalg.svd(points, full_matrices=False)
     ridge = _RIDGE * singular[0] ** 2 + _TINY
     for query in answers.open().tolist():
@@ -35,7 +51,9 @@ def try_least_squares(answers: Answers, tick: Tick) -> None:
         direction = (along / (singular**2 + ridge)) @ axes + (place - along @ axes) / ridge
         level, others = direction @ place, points[(points != place).any(axis=1)]
         if (others @ direction < level * (1 - 2.0**-20)).all():
-            answers.from_direction(query, _whole(problem, direction, sizes), tick)
+            whole = _whole(direction, sizes)
+            normal = cloud.scaled_direction(whole) if thickened is None else whole @ thickened
+            answers.from_direction(query, tuple(normal), tick)
 
 
 def try_descent(answers: Answers, tick: Tick) -> None:
@@ -58,7 +76,7 @@ def try_descent(answers: Answers, tick: Tick) -> None:
             slope = rays.T @ (mass[:, None] / (1 + (heights / width) ** 2) ** 2)
             slope -= directions * (slope * directions).sum(axis=0)
             directions = directions - width * slope / (np.linalg.norm(slope, axis=0) + _TINY)
-        answers.from_direction(query, _whole(problem, best, sizes), tick)
+        answers.from_direction(query, cloud.scaled_direction(_whole(best, sizes)), tick)
 
 
 def rounded_rays(problem: Problem, query: int) -> tuple[Floats, Floats]:
@@ -84,8 +102,7 @@ def _standardised(problem: Problem) -> tuple[Floats, Floats, Floats] | None:
     return (points, queries, sizes) if np.isfinite(points).all() else None
 
 
-def _whole(problem: Problem, direction: NDArray[Any], sizes: Floats) -> tuple[int, ...]:
-    """Turn a direction for the standardised columns into integers for the scaled ones."""
+def _whole(direction: Floats, sizes: Floats) -> NDArray[Any]:
+    """Turn a direction for the standardised columns into integers for the columns themselves."""
     rounded = np.rint(direction / (np.abs(direction).max() + _TINY) * 2.0**40) / sizes
-    normal = Points(rounded[None]).on_scales((1,) * len(sizes)).integers[0, :-1]
-    return problem.cloud.scaled_direction(normal.tolist())
+    return Points(rounded[None]).on_scales((1,) * len(sizes)).integers[0, :-1].astype(object)

@@ -53,6 +53,7 @@ class Outcome(NamedTuple):
     held: Ints
     rest: Piece | None
     descents: Descents
+    frame: Any  # of the last query, if its search goes on
     directions: dict[int, list[int]]  # new witnesses by query, if directions are wanted
     verdict: Verdict | None
 
@@ -90,7 +91,9 @@ class Job:
                 site.problem, chart, site.placed, queries, proofs, room, site.want, self._tick
             )
         claimed = proofs.claimed[: len(queries)].copy()
-        return Outcome(claimed, run.held, run.rest, run.descents, directions, verdict)
+        in_pieces = run.rest is not None or self.task.piece.cursor
+        frame = as_integers(proofs.frame[len(queries) - 1]) if in_pieces else None
+        return Outcome(claimed, run.held, run.rest, run.descents, frame, directions, verdict)
 
     def _tick(self) -> None:
         if self.stop[0]:

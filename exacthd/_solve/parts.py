@@ -1,11 +1,14 @@
-"""Lower bounds from parts: a count is at least the sum of the counts in any partition of the rows.
+"""Lower bounds for a query that will not finish in time.
 
-Small parts are quick and large ones lose less, so the parts grow for as long as there is time.
+A count is at least the sum of the counts in any partition of the rows. Small parts are quick and
+large ones lose less, so the parts grow for as long as there is time.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
+from math import ceil
 from time import monotonic
 
 import numpy as np
@@ -16,39 +19,71 @@ from exacthd._solve.accept import Answers
 from exacthd._solve.guesses import rounded_rays
 from exacthd.certificate.integers import Tick
 
+_Solve = Callable[[Answers], None]
+
+_GOAL_RANK = 5  # up to this rank, goals prove more than parts in the same time
+_EFFORT_GROWTH = 3.0
 _BLOCK_ROWS = 1024
-_FIRST_PARTS = 64  # more would spend the time on overhead
 _LEAST_SECONDS = 0.05
-_GROWTH = 1.25
+_GROWTH = 1.2
+_SPARING = 0.7
 
 
-def raise_lower_bounds(answers: Answers, solve: Callable[[Answers], None], clock: Clock) -> None:
-    """Share the clock's time among the open queries."""
+def raise_lower_bounds(answers: Answers, rank: int | None, solve: _Solve, clock: Clock) -> None:
+    """Share the clock's time among the open queries. `rank` is the search's, if there is one."""
+    method = _by_goals if rank is not None and rank <= _GOAL_RANK else _by_parts
     queries = answers.open().tolist()
     for turn, query in enumerate(queries):
         with clock.at_most(max(clock.remaining() / (len(queries) - turn), _LEAST_SECONDS)):
-            _climb(answers, query, solve, clock)
+            method(answers, query, solve, clock)
 
 
-def _climb(answers: Answers, query: int, solve: Callable[[Answers], None], clock: Clock) -> None:
+def _by_goals(answers: Answers, query: int, solve: _Solve, clock: Clock) -> None:
+    """Prove ever higher goals for the whole cloud: a low one prunes far more than the count."""
+    cloud, effort = answers.problem.cloud, _EFFORT_GROWTH**2
+    lower, upper = (int(bound[query]) for bound in answers.bounds())
+    while lower < upper:
+        # The work grows like (upper - goal) to the power 1 - rank.
+        step = 1 - Fraction(effort ** (-1 / (_GOAL_RANK - 1)))
+        whole = answers.for_part(query, np.arange(cloud.size), lower + ceil(step * (upper - lower)))
+        started = monotonic()
+        solve(whole)
+        answers.from_parts(query, [whole])
+        [proved], [held] = whole.bounds()
+        lower, upper = max(lower, int(proved)), min(upper, int(held))
+        room = _SPARING * clock.remaining() / max(monotonic() - started, 1e-6)
+        effort = max(room, _GROWTH) if room < _EFFORT_GROWTH**2 else _EFFORT_GROWTH
+
+
+def _by_parts(answers: Answers, query: int, solve: _Solve, clock: Clock) -> None:
     cloud = answers.problem.cloud
     present = np.flatnonzero(cloud.weights)
     pairs = present[_opposite_pairs(rounded_rays(answers.problem, query)[0][present], clock.tick)]
-    rank = min(cloud.dimension, len(present))
-    count = max(len(present) // (2 * rank + 4), 1)
-    count = min(count, max(_FIRST_PARTS, count // 2 ** max(8 - rank, 0)))
-    seconds = 0.0
-    while count > 1 and seconds < clock.remaining():
-        started = monotonic()
-        parts = []
+
+    def solved(first: int, count: int, parts: list[Answers]) -> None:
+        parts.append(answers.for_part(query, np.unique(pairs[first::count])))
+        solve(parts[-1])
+
+    def is_affordable(count: int) -> bool:
+        """Try two of `count` parts, at the pace that would leave some time to spare."""
+        with clock.at_most(2 * _SPARING * clock.remaining() / count):
+            solved(0, count, [])
+            solved(1, count, [])
+            return True
+        return False
+
+    count = len(pairs) // (min(cloud.dimension, len(pairs)) + 2)
+    while count > 1:
+        while (fewer := min(int(count / _GROWTH), count - 1)) > 1 and is_affordable(fewer):
+            count = fewer
+        parts: list[Answers] = []
         try:
             for first in range(count):
-                parts.append(answers.for_part(query, np.unique(pairs[first::count])))
-                solve(parts[-1])
+                solved(first, count, parts)
         finally:
             if parts:
                 answers.from_parts(query, parts)
-        seconds, count = monotonic() - started, min(int(count / _GROWTH), count - 1)
+        count = fewer
 
 
 def _opposite_pairs(rays: Floats, tick: Tick) -> Ints:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import NDArray
@@ -89,21 +88,20 @@ class Inquiry:
         problem, options = self.answers.problem, self._options
         names = route.kernels_needed(problem, options)
         steps = route.choose_route(problem, options, _readiness(names), kernels.done_without())
-        engines: dict[Engine, Callable[[], None]] = {
-            Engine.AXES: partial(axes.narrow, self.answers, self._clock.tick),
-            Engine.HULL: partial(guesses.try_least_squares, self.answers, self._clock.tick),
-            Engine.DESCENT: partial(guesses.try_descent, self.answers, self._clock.tick),
-            Engine.PARTS: self._add_up_parts,
-            Engine.PLANE: self._count_in_the_plane,
-            Engine.SEARCH: self._search,
-        }
         for step in steps if len(self.answers.open()) else ():
             until = _start_loading(names) if step.until_loaded else None
             seconds = min(step.seconds, step.share * self._clock.remaining())
-            with self._clock.at_most(seconds, until), _failed_checks_reported():
-                self._clock.tick()
-                engines.get(step.engine, partial(self._run_uncompiled, step))()
-            if not self.answers.is_open().any():
+            try:
+                with self._clock.at_most(seconds, until):
+                    self._clock.tick()
+                    self._run(step)
+            except InvalidCertificate as error:
+                raise RuntimeError(
+                    f"a step of the computation failed its check ({error}), so no count is "
+                    "returned. Please report this input; method='plane' answers it by the paper's "
+                    "algorithm alone"
+                ) from error
+            if not len(self.answers.open()):
                 return
 
     def share_done(self) -> float:
@@ -114,6 +112,23 @@ class Inquiry:
         if self._scheduler is not None:
             begun = max(begun, self._scheduler.shares_done())
         return 1 - (len(open_queries) - begun) / max(self.answers.distinct_count, 1)
+
+    def _run(self, step: Step) -> None:
+        match step.engine:
+            case Engine.SEARCH:
+                self._search()
+            case Engine.PLANE:
+                self._count_in_the_plane()
+            case Engine.AXES:
+                axes.narrow(self.answers, self._clock.tick)
+            case Engine.HULL:
+                guesses.try_least_squares(self.answers, self._clock.tick)
+            case Engine.DESCENT:
+                guesses.try_descent(self.answers, self._clock.tick)
+            case Engine.PARTS:
+                self._add_up_parts()
+            case Engine.ORACLE | Engine.PROVER:
+                self._run_uncompiled(step)
 
     def _run_uncompiled(self, step: Step) -> None:
         started = time.monotonic()
@@ -141,7 +156,7 @@ class Inquiry:
         if self._scheduler is None and prepared.viewed is None and is_small:
             self._scheduler = Scheduler(prepared.plain, self.answers, self._pool)
             self._scheduler.run_briefly()
-            if not self.answers.is_open().any():
+            if not len(self.answers.open()):
                 return
         chart = prepared.best_chart()
         if self._scheduler is None or self._scheduler.chart is not chart:
@@ -149,8 +164,10 @@ class Inquiry:
         self._scheduler.run()
 
     def _add_up_parts(self) -> None:
+        rank = None
         if self._scheduler is not None:
             share, seconds = self.share_done(), self._scheduler.seconds
+            rank = self._scheduler.sizes.rank
             if seconds * (1 - share) < share * self._clock.remaining():
                 return  # The search is on course to finish.
         options = Options(exact=self._options.exact)
@@ -159,7 +176,7 @@ class Inquiry:
             prepared = PreparedCloud(part.problem.cloud, self._pool, options, keep_rows=True)
             Inquiry(prepared, part, options).follow_route()
 
-        parts.raise_lower_bounds(self.answers, solve, self._clock)
+        parts.raise_lower_bounds(self.answers, rank, solve, self._clock)
 
     def _load(self, names: Iterable[str]) -> bool:
         for name in names:
@@ -190,14 +207,3 @@ def _start_loading(names: tuple[str, ...]) -> Callable[[], bool]:
         return all(map(kernels.is_loaded, names))
 
     return is_loaded
-
-
-@contextlib.contextmanager
-def _failed_checks_reported() -> Iterator[None]:
-    try:
-        yield
-    except InvalidCertificate as error:
-        raise RuntimeError(
-            f"a step of the computation failed its check ({error}), so no count is returned. "
-            "Please report this input; method='plane' answers it by the paper's algorithm alone"
-        ) from error

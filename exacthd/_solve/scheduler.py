@@ -16,13 +16,14 @@ from exacthd._run.pool import Assignment, Pool
 from exacthd._run.remote import Shared
 from exacthd._solve.accept import Answers
 from exacthd._solve.jobs import Job, Outcome, Site
+from exacthd.certificate import InvalidCertificate
 from exacthd.certificate.chart import Chart
 from exacthd.certificate.integers import idle
 from exacthd.certificate.quick_walk import MAX_POINTS
 from exacthd.certificate.tables import Sizes
 from exacthd.fast import MAX_RANK
 from exacthd.fast.pieces import Piece
-from exacthd.fast.searcher import Descents, Task, batch_limit
+from exacthd.fast.searcher import Task, batch_limit
 
 _WORK_PER_SECOND = 10**9
 _FIRST_BUDGET = 10**7
@@ -37,8 +38,9 @@ _BRIEF_DIGITS = 10**6
 class _HardQuery:
     """The pieces of one query's tree that are still to be searched."""
 
-    def __init__(self, query: int, goal: int, rest: Piece, descents: Descents) -> None:
-        self.query, self.goal, self.descents = query, goal, descents
+    def __init__(self, query: int, rest: Piece, first: Outcome) -> None:
+        self.query, self.goal = query, int(first.claimed[-1])
+        self.frame, self.descents = first.frame, first.descents
         self.waiting, self.running = [rest], set[Piece]()
         self.least_budget = 0
         self.turn = self.left_of_turn = 4 * _FIRST_BUDGET
@@ -130,7 +132,7 @@ class Scheduler:
 
     def _receive(self, task: Task, hard: _HardQuery | None, outcome: Outcome) -> None:
         answers, count = self._answers, len(outcome.held)
-        queries, paused, goal = task.queries[:count], outcome.rest, int(outcome.claimed[-1])
+        queries, paused = task.queries[:count], outcome.rest
         finished = queries[: 0 if hard else count - (paused is not None)]
         self._fresh.appendleft(task.queries[count:])
         if outcome.verdict is not None:
@@ -142,13 +144,15 @@ class Scheduler:
         for query, direction in outcome.directions.items():
             answers.from_direction(query, direction, idle)
         if hard is None and paused is not None:
-            self._hard.append(_HardQuery(int(queries[-1]), goal, paused, outcome.descents))
+            self._hard.append(_HardQuery(int(queries[-1]), paused, outcome))
         elif hard is not None and self._carry_on(hard, task, outcome):
             finished = queries
         answers.require_closed(finished)
 
     def _carry_on(self, hard: _HardQuery, task: Task, outcome: Outcome) -> bool:
         """Note what is left of a hard query. Tell whether its search has ended."""
+        if task.piece.cursor and outcome.frame != hard.frame:  # Each worker derives it anew.
+            raise InvalidCertificate("frame: two workers do not agree on it")
         hard.running.remove(task.piece)
         hard.goal, hard.descents = min(hard.goal, int(outcome.claimed[0])), outcome.descents
         if outcome.rest == task.piece:  # A single node needs more than the budget.
@@ -160,6 +164,6 @@ class Scheduler:
         if hard.waiting or hard.running:
             return False
         self._hard.remove(hard)
-        if not self._answers.exact:
+        if not self._answers.exact and self._answers.is_open(hard.query):
             self._answers.unchecked(hard.query, hard.goal, self._answers.problem.cloud.total)
         return True

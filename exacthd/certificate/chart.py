@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -31,18 +32,15 @@ class Chart:
     """
 
     def __init__(self, cloud: Cloud, view: View | None = None, tick: Tick = idle) -> None:
-        self._view, self._exact, self.weights = view, cloud.exact, cloud.weights
+        self._view = view = view and _well_formed(view, cloud.dimension)
+        self._exact, self.weights = cloud.exact, cloud.weights
+        self.is_flat = view is not None and len(view.columns) < cloud.dimension
         if view is not None:
-            present = np.flatnonzero(cloud.weights)
+            present, size = np.flatnonzero(cloud.weights), len(view.columns)
             self._anchor = cloud.exact.take(present[:1])
-            size = len(view.columns)
-            if (
-                view.matrix.shape != (size, size)
-                or not view.divisor
-                or (rank_modulo_prime(view.matrix, tick) < size > len(basis(view.matrix, tick)))
-            ):
+            if rank_modulo_prime(view.matrix, tick) < size > len(basis(view.matrix, tick)):
                 raise InvalidCertificate("frame: the view is not invertible")
-            if self.residuals(cloud.exact.take(present)).any():
+            if self.is_flat and self.residuals(cloud.exact.take(present)).any():
                 raise InvalidCertificate("frame: the view loses a dimension that the points span")
         self.points = self._mapped(cloud.exact)
 
@@ -53,11 +51,14 @@ class Chart:
         """Map queries. The result means nothing for those with a residual."""
         return self.points if queries is self._exact else self._mapped(queries)
 
+    def holds(self, queries: Homogeneous) -> bool:
+        """Tell whether the queries are known to have no residuals."""
+        return not self.is_flat or (queries is self._exact and bool(self.weights.all()))
+
     def residuals(self, points: Homogeneous) -> Integers:
         """Return how far each point misses each relation. Unless all are 0, its count is 0."""
         view = self._view
-        if view is None or len(set(view.columns)) == view.relations.shape[1]:
-            return np.zeros((len(points), 0), object)
+        assert view is not None
         offsets = points.less(self._anchor).astype(object)
         return np.asarray(view.divisor * offsets - offsets[:, view.columns] @ view.relations)
 
@@ -84,3 +85,17 @@ class Chart:
         rows = points.integers
         images = rows[:, self._view.columns].astype(object) @ self._view.matrix.T
         return as_columns(np.column_stack([images, rows[:, -1].astype(object)]))
+
+
+def _well_formed(view: View, dimension: int) -> View:
+    """Return a private copy in Python integers, if the parts of the view fit together."""
+    whole: Any = np.frompyfunc(lambda entry: int(operator.index(entry)), 1, 1)
+    try:
+        columns, matrix, relations, divisor = map(whole, view)
+    except TypeError:
+        raise InvalidCertificate("frame: the view must be in integers") from None
+    size = len(columns)
+    fits = matrix.shape == (size, size) and relations.shape == (size, dimension)
+    if not (fits and divisor and 0 < size == len(set(columns) & set(range(dimension)))):
+        raise InvalidCertificate("frame: the parts of the view do not fit the data")
+    return View(columns.tolist(), matrix, relations, divisor)

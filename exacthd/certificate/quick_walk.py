@@ -7,7 +7,7 @@ import numpy as np
 from exacthd._compile.arrays import Columns, Ints, as_columns, ints
 from exacthd.certificate import tables
 from exacthd.certificate.integers import Integers
-from exacthd.certificate.rules import BRANCH, ORTHANTS, SPLIT, Cursor, Indices
+from exacthd.certificate.rules import BRANCH, ORTHANTS, SPLIT, Cursor, Indices, InvalidCertificate
 from exacthd.certificate.tables import Proofs, Room, Sizes
 
 MAX_POINTS = 2**30
@@ -38,6 +38,15 @@ def confirm(
     """Return a verdict on the proof for each chosen query: see the columns in tables.py."""
     from exacthd.certificate.compiled import check
 
+    count, rank, sizes = len(chosen), len(points) - 1, Sizes.of(points, queries)
+    shapes = [part.shape[1:] for part in proofs]
+    numbers = (rank, rank, sizes.frame_length + 1), (rank, sizes.witness_length + 1)
+    per_proof: tuple[Integers, ...] = proofs.claimed, proofs.spans, proofs.frame, proofs.witness
+    if (
+        shapes != [(), (tables.END + 1,), (), *numbers]
+        or min(len(part) for part in per_proof) < count
+    ):
+        raise InvalidCertificate("claim: the proofs do not have the shape of the data")
     verdicts = ints(len(chosen), tables.WHOLE + 1)
     check(points, weights, queries, chosen, effort, verdicts, proofs, *room)
     return verdicts

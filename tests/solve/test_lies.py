@@ -72,7 +72,12 @@ def point_outside_the_tape(run):
     run.proofs.spans[0, END] = 2**40
 
 
+def give_no_frame(run):
+    return run._replace(proofs=run.proofs._replace(frame=run.proofs.frame[:, :0, :0].copy()))
+
+
 LIES = [
+    give_no_frame,
     claim_more,
     claim_less,
     turn_the_witness,
@@ -100,7 +105,8 @@ def test_a_search_that_skips_work(monkeypatch, workers):
         exacthd.depth_count(*normal(4, 60), workers=workers)
 
 
-def test_a_search_that_changes_its_frame_midway(monkeypatch):
+@pytest.mark.parametrize("exact", [True, False])
+def test_a_search_that_changes_its_frame_midway(monkeypatch, exact):
     """Each fragment is right by itself, but they are not parts of one tree."""
     runs = []
 
@@ -113,7 +119,7 @@ def test_a_search_that_changes_its_frame_midway(monkeypatch):
 
     tampering(monkeypatch, Searcher, "run", double_every_other_frame)
     with searching(budget=50_000), caught():
-        exacthd.depth_count(*normal(4, 60))
+        exacthd.depth_count(*normal(4, 60), exact=exact)
 
 
 def flat_cloud():
@@ -124,6 +130,9 @@ VIEWS = {
     "loses a column": lambda view: view._replace(
         columns=view.columns[1:], matrix=view.matrix[1:, 1:], relations=view.relations[1:]
     ),
+    "hides the other columns": lambda view: view._replace(relations=view.relations[:, :3]),
+    "takes the denominator": lambda view: view._replace(columns=[0, 1, -1]),
+    "is in floats": lambda view: view._replace(relations=view.relations.astype(float)),
     "is singular": lambda view: view._replace(matrix=view.matrix[[0, 0, 1]]),
     "has a false relation": lambda view: view._replace(relations=view.relations + 1),
     "has no relation": lambda view: view._replace(relations=0 * view.relations, divisor=0),
@@ -153,10 +162,19 @@ def test_a_prover(monkeypatch, lie):
 
 
 def test_a_bad_guess_only_costs_time(monkeypatch):
-    tampering(monkeypatch, guesses, "_whole", lambda direction: tuple(-p for p in direction))
+    tampering(monkeypatch, guesses, "_whole", lambda direction: (*-direction,))
     _, X = normal(20, 10)
     with forced(Engine.HULL, Engine.DESCENT, Engine.ORACLE):
         assert exacthd.depth_count(X, X).tolist() == oracle(X, X).tolist() == [1] * 10
+
+
+def test_a_proof_of_too_little_does_not_make_a_certificate():
+    z, X = [0, 0], [[1, 0], [0, 1], [-1, -1]]
+    answers = Answers(read_problem(z, X), True, Want.PROOF)
+    answers.from_engine(0, 1, 1)
+    answers.from_direction(0, (-1, -1), lambda: None)
+    with pytest.raises(InvalidCertificate, match="do not meet"):
+        answers.require_closed(0)
 
 
 def test_parts_that_overlap():

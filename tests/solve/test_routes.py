@@ -12,11 +12,14 @@ from exacthd._input import Cloud, Points, read_problem
 from exacthd._run.clock import Clock
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool
-from exacthd._solve import route
+from exacthd._solve import parts, route
+from exacthd._solve.accept import Answers
 from exacthd._solve.prepared import PreparedCloud
 from exacthd._solve.route import Engine, Kernels, Step, choose_route
+from exacthd._solve.scheduler import Scheduler
+from exacthd.certificate.chart import Chart
 from tests.definition import brute_count, weight_inside
-from tests.kernels import forced, normal, oracle
+from tests.kernels import forced, normal, oracle, searching
 
 
 def engines(d, n, kernels, done_without=0.0, **options):
@@ -81,14 +84,16 @@ def test_the_oracle_takes_over_from_a_search_that_is_out_of_patience(monkeypatch
 
 
 @pytest.mark.parametrize("exact", [True, False])
-def test_parts_bound_the_count_from_below(monkeypatch, exact):
+@pytest.mark.parametrize("method", [parts._by_goals, parts._by_parts])
+def test_parts_bound_the_count_from_below(monkeypatch, exact, method):
     honest, (z, X) = route.choose_route, normal(3, 120)
 
     def only_parts(problem, *others):
-        return [Step(Engine.PARTS)] if problem.cloud.size == 120 else honest(problem, *others)
+        return [Step(Engine.PARTS)] if problem.cloud.table else honest(problem, *others)
 
     count = oracle(z, X)
     monkeypatch.setattr(route, "choose_route", only_parts)
+    monkeypatch.setattr(parts, "_by_parts", method)
     assert 0.8 * count <= exacthd.depth_bounds(z, X, time_limit=None, exact=exact).lower <= count
 
 
@@ -111,3 +116,24 @@ def test_one_prepared_cloud_answers_both_questions(vectors, queries, goal, engin
     for z, count, direction in zip(queries, counts, directions, strict=True):
         assert (direction is None) == (count >= goal)
         assert direction is None or weight_inside(direction, z, vectors) < goal
+
+
+def test_a_paused_query_that_another_engine_settles():
+    z, X = normal(5, 90)
+    count = exacthd.depth_count(z, X)
+    problem = read_problem(z, X)
+    answers = Answers(problem, False, Want.COUNT)
+    with searching(budget=1000), Pool(1, Clock(None)) as pool:
+        scheduler = Scheduler(Chart(problem.cloud), answers, pool)
+        scheduler.run_briefly()
+        answers.from_engine(0, count, count)
+        scheduler.run()
+    assert answers.bounds() == (count, count)
+
+
+def test_least_squares_sees_through_rounding_noise():
+    """Of rank 3 but for rounding. Of 22 rows in 20 dimensions, none is in the hull of the rest."""
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((22, 3)) @ rng.standard_normal((3, 20))
+    with forced(Engine.HULL):
+        assert exacthd.depth_count(X, X).tolist() == [1] * 22
