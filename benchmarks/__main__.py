@@ -11,7 +11,8 @@ from benchmarks.measure import isolated, scenario
 
 DOCS = Path(__file__).parent.parent / "docs"
 SCENARIOS = [
-    "real_data",
+    "against_the_peer",
+    "kinds_of_data",
     "plane",
     "regions",
     "distortion",

@@ -13,6 +13,7 @@ from benchmarks.measure import KINDS, cloud, duration, isolated, load_kernels, r
 PEER_LIMIT = 60.0
 RATIONAL_LIMIT = 1.0
 _OUR_LIMIT = 600.0
+_ONE_SEED_SECONDS = 1.0  # the peer's time hardly depends on the cloud
 _LOST_BY = 1.25
 
 _LARGEST_N = {3: 81920, 4: 2560, 5: 320, 6: 160, 7: 80, 8: 80, 9: 40, 10: 40}
@@ -74,7 +75,9 @@ def _steps(engine: str, kind: str, d: int, n: int, seeds: int) -> Iterator[objec
         load_kernels()
     yield count(cloud(kind, 3, 40, 0))
     for seed in range(seeds):
-        yield timed(count, cloud(kind, d, n, seed))
+        yield (timing := timed(count, cloud(kind, d, n, seed)))
+        if engine.startswith("peer ") and timing[0] > _ONE_SEED_SECONDS:
+            return
 
 
 def _time(engine: str, kind: str, d: int, n: int, seeds: int, limit: float) -> Timing | None:
@@ -122,10 +125,14 @@ def measure(seeds: int) -> Iterator[Cell]:
                 n, rational_methods = 2 * n, list(rational)
 
 
+def _peer_differs(cell: Cell) -> bool:
+    return bool(cell.peer and cell.peer.counts != cell.exact.counts[: len(cell.peer.counts)])
+
+
 def row(cell: Cell) -> list[object]:
     if cell.peer:
         theirs = f"{duration(cell.peer.seconds)} {cell.peer_method}"
-        theirs += " (wrong)" * (cell.peer.counts != cell.exact.counts)
+        theirs += " (wrong)" * _peer_differs(cell)
         gains = [ratio(cell.peer.seconds / ours.seconds) for ours in (cell.fast, cell.exact)]
     else:
         paper = _PAPER[cell.kind].get((cell.d, cell.n))
@@ -157,7 +164,7 @@ def report(cells: list[Cell]) -> str:
         [name, len(gains), ratio(min(gains)), ratio(statistics.geometric_mean(gains))]
         for name, gains in groups.items()
     ]
-    wrong = sum(cell.peer.counts != cell.exact.counts for cell in cells if cell.peer)
+    wrong = sum(map(_peer_differs, cells))
     parts = [
         table(["Times faster than the peer", "Cells", "Least", "Geometric mean"], summary),
         f"The slowest cell takes {duration(max(cell.fast.seconds for cell in cells))} on the fast "

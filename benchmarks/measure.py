@@ -78,12 +78,12 @@ def _send_all(sender: Connection, steps: Callable[..., Iterator[Any]], arguments
 
 
 def scenario(name: str, seeds: int) -> Iterator[str]:
-    """Run a function of scenarios.py, which imports Numba and so stays out of the parent."""
-    from benchmarks import scenarios
+    """Run a function of usual.py or scenarios.py, once the kernels are loaded."""
+    from benchmarks import scenarios, usual
 
     load_kernels()
     yield "warm"
-    yield getattr(scenarios, name)(seeds)
+    yield getattr(usual if hasattr(usual, name) else scenarios, name)(seeds)
 
 
 def duration(seconds: float) -> str:

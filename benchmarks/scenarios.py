@@ -15,41 +15,12 @@ from unittest import mock
 import numpy as np
 
 import exacthd
-from benchmarks import peer
 from benchmarks.measure import KINDS, cloud, duration, ratio, table, timed
 from exacthd.fast import searcher
 
 
 def _fast(z: Any, X: Any, **options: Any) -> Any:
     return exacthd.depth_count(z, X, **{"exact": False, "floats": "binary", **options})
-
-
-def _peer(queries: Any, X: Any) -> tuple[float, Any]:
-    """Return the time and counts of the peer's best method, as judged on a few queries."""
-    methods = list(peer.METHODS)[: 2 if len(X) > 400 else 3]  # "line" is quadratic even in 2-D
-    best = min(methods, key=lambda method: timed(peer.depths, queries[:3], X, method)[0])
-    seconds, depths = timed(peer.depths, queries, X, best)
-    return seconds, np.rint(depths * len(X))
-
-
-def real_data(seeds: int) -> str:
-    from sklearn import datasets
-
-    iris, wine = datasets.load_iris().data, datasets.load_wine().data
-    rows = []
-    for name, X in {"iris": iris, "wine, first 3 columns": wine[:, :3], "wine": wine}.items():
-        theirs = _peer(X, X) if X.shape[1] <= 4 else None
-        for floats in ("decimal", "binary"):
-            fast, counts = timed(_fast, X, X, floats=floats)
-            exact, checked = timed(_fast, X, X, floats=floats, exact=True)
-            assert (counts == checked).all()
-            row = [f"{name}, {len(X)} by {X.shape[1]}", floats, duration(fast), duration(exact)]
-            if theirs:
-                gains = [ratio(theirs[0] / ours) for ours in (fast, exact)]
-                row += [duration(theirs[0]), *gains, np.count_nonzero(theirs[1] != counts)]
-            rows.append(row + [""] * (8 - len(row)))
-    header = ["All rows of", "`floats`", "Fast", "Exact", "Peer", "Peer / fast", "Peer / exact"]
-    return table([*header, "Rows that differ"], rows)
 
 
 def distortion(seeds: int) -> str:
@@ -73,24 +44,9 @@ def distortion(seeds: int) -> str:
     return table(header, rows)
 
 
-def workers(seeds: int) -> str:
-    X = cloud("normal", 4, 500, 0)
-    tasks = {
-        "all rows, d = 4, n = 500": (X, X),
-        "one query, d = 5, n = 640": (np.zeros(5), cloud("normal", 5, 640, 0)),
-        "one query, d = 6, n = 160": (np.zeros(6), cloud("normal", 6, 160, 0)),
-    }
-    rows = []
-    for name, task in tasks.items():
-        times = [[timed(_fast, *task, workers=w)[0] for w in (1, 2)] for _ in range(seeds)]
-        one, two = np.median(times, axis=0)
-        rows.append([name, duration(one), duration(two), ratio(one / two)])
-    return table(["Task", "One worker", "Two", "Gain"], rows)
-
-
 def crossovers(seeds: int) -> str:
     rows = []
-    for d, sizes in {3: (16, 32), 4: (28, 56), 5: (60, 120), 6: (120, 240)}.items():
+    for d, sizes in {3: (16, 32), 4: (28, 56), 5: (60, 120), 6: (120,)}.items():
         for n in sizes:
             clouds, times = [cloud("normal", d, n, seed) for seed in range(seeds)], []
             for forced in (0, 2**40):
@@ -119,7 +75,7 @@ def certificates(seeds: int) -> str:
 
 def long_runs(seeds: int) -> str:
     rows = []
-    for d, n, limit in [(20, 1000, 1), (20, 1000, 5), (7, 1000, 5), (5, 20000, 5)]:
+    for d, n, limit in [(20, 1000, 5), (7, 1000, 5), (5, 20000, 5)]:
         z, X = np.zeros(d), cloud("normal", d, n, 0)
         seconds, bounds = timed(exacthd.depth_bounds, z, X, time_limit=limit)
         delays = [_interrupt_delay(z, X, o) for o in ({}, {"exact": False}, {"method": "plane"})]
@@ -149,7 +105,7 @@ def start_up(seeds: int) -> str:
 
     rows = [["Python start and `import exacthd`", process("import exacthd")]]
     for name, call in {
-        "fast answer": "exacthd.depth(X[0, :3], X[:, :3], exact=False)",
+        "fast answer": "exacthd.depth(np.zeros(5), X, exact=False)",
         "checked answer": "exacthd.depth(np.zeros(5), X)",
     }.items():
         with tempfile.TemporaryDirectory() as folder:
@@ -158,7 +114,7 @@ def start_up(seeds: int) -> str:
         rows.append(["The same, from the cache", statistics.median(warm)])
     code = setup + (
         "import timeit; call = lambda: exacthd.depth([0, 0, 0], X[:20, :3]); "
-        "print(np.median(timeit.repeat(call, number=1, repeat=500)))"
+        "print(np.median(timeit.repeat(call, number=1, repeat=200)))"
     )
     small = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
     rows.append(["A whole oracle call, n = 20, d = 3", float(small.stdout)])

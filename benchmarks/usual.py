@@ -1,0 +1,91 @@
+"""The call that people make, `depth(X, X)` with the defaults, on data as they have them."""
+
+import statistics
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import exacthd
+from benchmarks import peer
+from benchmarks.measure import cloud, duration, ratio, table, timed
+from benchmarks.tables import TABLES
+
+_PEER_QUERIES = 25  # of a slow task; its time hardly depends on the query
+_ROWS = 400
+
+
+def _depth(z: Any, X: Any, **options: Any) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", exacthd.DecimalWarning)
+        return exacthd.depth(z, X, **options)
+
+
+def _in_turn(calls: list[Callable[[], Any]], rounds: int) -> list[float]:
+    """Time the calls in turn, so that a change in the machine's speed touches them alike."""
+    times = [[timed(call)[0] for call in calls] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def against_the_peer(seeds: int) -> str:
+    from sklearn import datasets
+
+    iris, wine = datasets.load_iris().data, datasets.load_wine().data[:, :3].copy()
+    small = cloud("normal", 3, 100, 0)
+    tasks = [
+        ("one query, normal", np.zeros((1, 3)), small),
+        *(
+            ("all rows, normal", X, X)
+            for X in (small, *(cloud("normal", d, 500, 0) for d in (3, 4)))
+        ),
+        ("all rows of iris", iris, iris),
+        ("all rows of wine, three columns", wine, wine),
+    ]
+    rows = []
+    for name, z, X in tasks:
+        step = 1 if len(X) <= 100 else len(z) // (_PEER_QUERIES if X.size < 2000 else 1)
+        sample, methods = z[::step], list(peer.METHODS)[: 2 if len(X) > 400 else 3]
+        best = min(methods, key=lambda method: timed(peer.depths, sample[:1], X, method)[0])
+        calls = [partial(peer.depths, sample, X, best), partial(exacthd.depth, z, X)]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", exacthd.DecimalWarning)
+            theirs, exact, fast = _in_turn([*calls, partial(calls[1], exact=False)], seeds)
+        theirs *= len(z) / len(sample)
+        counts = exacthd.depth_count(sample, X, floats="binary" if "normal" in name else "decimal")
+        differ = np.count_nonzero(np.rint(calls[0]() * len(X)) != counts)
+        times = [duration(seconds) for seconds in (theirs, exact, fast)]
+        gains = [ratio(theirs / exact), ratio(exact / fast)]
+        rows.append([name, f"{X.shape[1]}, {len(X)}", *times, *gains, differ])
+    header = ["Task", "d, n", "Peer", "Exact", "Fast", "Peer / exact", "Exact / fast"]
+    return table([*header, "Counts that differ"], rows)
+
+
+def kinds_of_data(seeds: int) -> str:
+    rows = []
+    for name, make in TABLES.items():
+        measured = []
+        for seed in range(seeds):
+            X, plain = (m(np.random.default_rng(seed), _ROWS) for m in (make, TABLES["normal"]))
+            deepest = X[exacthd.depth_count(X, X, floats="binary", exact=False).argmax()]
+            usual, seconds = _in_turn([partial(_depth, Y, Y) for Y in (plain, X)], 1)
+            proof, _ = timed(exacthd.certify, deepest, X, floats="binary")
+            measured.append((seconds, seconds / usual, proof))
+        seconds, factor, proof = np.median(measured, axis=0)
+        rows.append([name, duration(seconds), ratio(factor), duration(proof)])
+    return table(["Data", "All rows", "Times normal data", "`certify`, deepest row"], rows)
+
+
+def workers(seeds: int) -> str:
+    tasks = {
+        "all rows, d = 3, n = 500": (cloud("normal", 3, 500, 0),) * 2,
+        "all rows, d = 4, n = 500": (cloud("normal", 4, 500, 0),) * 2,
+        "one query, d = 5, n = 640": (np.zeros(5), cloud("normal", 5, 640, 0)),
+        "one query, d = 6, n = 160": (np.zeros(6), cloud("normal", 6, 160, 0)),
+    }
+    rows = []
+    for name, task in tasks.items():
+        one, two = _in_turn([partial(_depth, *task, workers=count) for count in (1, 2)], seeds)
+        rows.append([name, duration(one), duration(two), ratio(one / two)])
+    return table(["Task", "One worker", "Two", "Gain"], rows)
