@@ -13,7 +13,7 @@ from benchmarks import peer
 from benchmarks.measure import cloud, duration, ratio, table, timed
 from benchmarks.tables import TABLES
 
-_PEER_QUERIES = 25  # of a slow task; its time hardly depends on the query
+_PEER_QUERIES = 15  # of a slow task; its time hardly depends on the query
 _ROWS = 400
 
 
@@ -35,24 +35,23 @@ def against_the_peer(seeds: int) -> str:
     iris, wine = datasets.load_iris().data, datasets.load_wine().data[:, :3].copy()
     small = cloud("normal", 3, 100, 0)
     tasks = [
-        ("one query, normal", np.zeros((1, 3)), small),
-        *(
-            ("all rows, normal", X, X)
-            for X in (small, *(cloud("normal", d, 500, 0) for d in (3, 4)))
-        ),
+        ("one query, normal", np.zeros(3), small),
+        *(("all rows, normal", X, X) for X in (small, cloud("normal", 3, 500, 0))),
         ("all rows of iris", iris, iris),
         ("all rows of wine, three columns", wine, wine),
     ]
     rows = []
     for name, z, X in tasks:
-        step = 1 if len(X) <= 100 else len(z) // (_PEER_QUERIES if X.size < 2000 else 1)
-        sample, methods = z[::step], list(peer.METHODS)[: 2 if len(X) > 400 else 3]
+        queries = np.atleast_2d(z)
+        step = 1 if len(X) <= 100 else len(queries) // _PEER_QUERIES
+        sample, methods = queries[::step], list(peer.METHODS)[: 2 if len(X) > 400 else 3]
+        rounds = seeds if len(X) > 100 else 5 * seeds
         best = min(methods, key=lambda method: timed(peer.depths, sample[:1], X, method)[0])
         calls = [partial(peer.depths, sample, X, best), partial(exacthd.depth, z, X)]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", exacthd.DecimalWarning)
-            theirs, exact, fast = _in_turn([*calls, partial(calls[1], exact=False)], seeds)
-        theirs *= len(z) / len(sample)
+            theirs, exact, fast = _in_turn([*calls, partial(calls[1], exact=False)], rounds)
+        theirs *= len(queries) / len(sample)
         counts = exacthd.depth_count(sample, X, floats="binary" if "normal" in name else "decimal")
         differ = np.count_nonzero(np.rint(calls[0]() * len(X)) != counts)
         times = [duration(seconds) for seconds in (theirs, exact, fast)]

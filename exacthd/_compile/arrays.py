@@ -42,6 +42,10 @@ def padded(count: int, multiple: int) -> int:
 
 def as_columns(mantissas: NDArray[Any], shifts: NDArray[Any] | None = None) -> Columns:
     """Write each column of `mantissas * 2**shifts` in the layout of columns.py."""
+    if len(mantissas) == 1 and shifts is None:  # NumPy would take five times as long.
+        row = mantissas[0].tolist()
+        room = max(map(abs, row)).bit_length() // DIGIT_BITS + 1
+        return np.array([_as_column(entry, room) for entry in row], np.int32)[..., None].copy()
     if mantissas.dtype == object:
         mantissas, shifts = mantissas << (0 if shifts is None else shifts.astype(object)), None
         bits = _bit_lengths(np.abs(mantissas).max(axis=0)).astype(np.int64)
@@ -61,6 +65,12 @@ def as_columns(mantissas: NDArray[Any], shifts: NDArray[Any] | None = None) -> C
             values, down = values << np.maximum(-down, 0), np.maximum(down, 0)
         columns[:, 1:, start : start + step] = values >> down & masks
     return columns
+
+
+def _as_column(entry: int, room: int) -> list[int]:
+    top = abs(entry).bit_length() // DIGIT_BITS
+    digits = [entry >> DIGIT_BITS * place & DIGIT_MASK for place in range(top)]
+    return [top + 1, *digits, entry >> DIGIT_BITS * top, *[0] * (room - top - 1)]
 
 
 def as_integers(numbers: Digits) -> Any:

@@ -48,6 +48,13 @@ def binary_parts(values: Array) -> tuple[Array, Array]:
     return np.where(bits < 0, -mantissas, mantissas), np.where(mantissas, exponents, 0)
 
 
+def double_ratio(bits: int) -> tuple[int, int]:
+    """Return the float64 with these bits as a numerator over a power of two."""
+    biased, fraction = bits >> 52 & 0x7FF, bits & (2**52 - 1)
+    mantissa, exponent = fraction + (2**52 if biased else 0), max(biased, 1) - 1075
+    return (-mantissa if bits < 0 else mantissa) << max(exponent, 0), 1 << max(-exponent, 0)
+
+
 def ordinals(doubles: Array) -> Array:
     """Return integers that compare as the floats do."""
     bits = _bits(doubles)
@@ -76,13 +83,6 @@ def as_doubles(values: Array) -> Array | None:
     with np.errstate(all="ignore"):
         doubles = values.astype(np.float64)
     return doubles if (doubles == values).all() else None
-
-
-def binary_grid(doubles: Array) -> tuple[Array, tuple[int, ...]]:
-    """Scale each column by the least power of two that makes it whole: (integers, factors)."""
-    mantissas, exponents = binary_parts(doubles)
-    shifts = -exponents.min(axis=0, initial=0)
-    return _shifted(mantissas, exponents + shifts), tuple(1 << shift for shift in shifts.tolist())
 
 
 def read_binary(values: Array) -> Ratios:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from exacthd._input.floats import binary_parts, read_binary
+from exacthd._input.floats import binary_parts, double_ratio, read_binary
 from exacthd._input.ratios import INT64_BOUND, Array, Ratios, narrowed, on_grid, within
 from exacthd._input.table import Table
 
@@ -81,6 +82,11 @@ class Points:
 
     def on_scales(self, scales: tuple[int, ...]) -> Homogeneous:
         """Scale the columns by these factors, and give each row its least common denominator."""
+        if self.doubles is not None and len(self) == 1:  # NumPy would take five times as long.
+            pairs = map(double_ratio, self.doubles.view(np.int64)[0].tolist())
+            scaled = [(p * scale, q) for (p, q), scale in zip(pairs, scales, strict=True)]
+            least = max(q // math.gcd(p, q) for p, q in scaled)
+            return Homogeneous(np.array([[*(p * least // q for p, q in scaled), least]], object))
         if self.doubles is not None and all(scale.bit_count() == 1 for scale in scales):
             mantissas, exponents = binary_parts(self.doubles)
             exponents += [scale.bit_length() - 1 for scale in scales]
@@ -110,7 +116,7 @@ class Homogeneous:
 
     @cached_property
     def integers(self) -> Array:
-        """The rows, in int64 if all entries are below INT64_BOUND and else in Python integers."""
+        """The rows, in Python integers or else in int64 with all entries below INT64_BOUND."""
         if self.shifts is None:
             return self.mantissas
         fits = (np.abs(self.mantissas) <= (INT64_BOUND - 1) >> np.minimum(self.shifts, 63)).all()

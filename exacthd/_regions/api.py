@@ -11,10 +11,11 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 from numbers import Integral, Rational, Real
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 
+from exacthd._api import FloatReading, NanPolicy
 from exacthd._input.entries import shown
 from exacthd._regions.bag import Bagplot
 from exacthd._regions.halving import bag_level
@@ -26,9 +27,6 @@ from exacthd._results import DecimalWarning, TimeLimitExceeded
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import read_options
 from exacthd._run.pool import Pool
-
-FloatReading: TypeAlias = Literal["binary", "decimal"] | None
-NanPolicy: TypeAlias = Literal["raise", "omit"]
 
 MAX_LEVELS = 1_000_000
 _MOST_PLACES = 10_000

@@ -6,7 +6,7 @@ import math
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from time import monotonic
 
@@ -73,9 +73,7 @@ class Clock:
     def watching(self, status: Status, *, bar: bool, forecast: bool = True) -> Iterator[None]:
         """Keep a bar on stderr, and warn if `status` forecasts a long run."""
         self._status, self._last_forecast = status, (monotonic() if forecast else math.inf, 0.0)
-        with ExitStack() as stack:
-            if bar and sys.stderr is not None:
-                stack.enter_context(self._showing(status))
+        with self._showing(status) if bar and sys.stderr is not None else nullcontext():
             try:
                 yield
             finally:

@@ -103,6 +103,7 @@ class Answers:
         # For a single query: the best proof so far, and the lower bound that it proves.
         self.proof: LowerProof | None = None
         self._proved = -1
+        self._open: Ints | None = None  # kept until a bound, a direction or the proof changes
 
     def bounds(self) -> tuple[NDArray[Any], NDArray[Any]]:
         return self._lower[self._first], self._upper[self._first]
@@ -123,7 +124,9 @@ class Answers:
 
     def open(self) -> Ints:
         """Return the open queries, one of each group of equal ones."""
-        return np.asarray(self.is_open().nonzero()[0])
+        if self._open is None:
+            self._open = np.asarray(self.is_open().nonzero()[0])
+        return self._open
 
     def require_closed(self, queries: Any) -> None:
         """Hold an engine to its word that it has finished."""
@@ -136,7 +139,7 @@ class Answers:
         upper = np.minimum(self._upper[queries], np.asarray(upper, self._upper.dtype))
         if np.count_nonzero(lower > upper):
             raise InvalidCertificate("claim: two bounds contradict each other")
-        self._lower[queries], self._upper[queries] = lower, upper
+        self._lower[queries], self._upper[queries], self._open = lower, upper, None
 
     def unchecked(self, queries: Any, lower: Any, upper: Any) -> None:
         """Take the search's word, which only exact=False may do."""
@@ -210,14 +213,14 @@ class Answers:
         """Take the weight in a direction's halfspace as an upper bound, and return it."""
         normal = self.problem.cloud.user_direction(direction)
         held = halfspace_weight(self.problem, query, normal, tick)
-        self.from_engine(query, 0, held)
         if held <= self._witnessed[query]:
             self._witnessed[query], self._directions[query] = held, normal
+        self.from_engine(query, 0, held)
         return held
 
     def _keep(self, proof: LowerProof, count: int) -> None:
         if self.want == Want.PROOF and count > self._proved:
-            self.proof, self._proved = proof, count
+            self.proof, self._proved, self._open = proof, count, None
 
 
 def _joined(fragments: dict[Cursor | None, Fragment]) -> LowerProof:

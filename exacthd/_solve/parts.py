@@ -26,7 +26,8 @@ _EFFORT_GROWTH = 3.0
 _BLOCK_ROWS = 1024
 _LEAST_SECONDS = 0.05
 _GROWTH = 1.2
-_SPARING = 0.7
+# The shares of the time left that a plan may use. Goals are the more predictable.
+_SPARING, _GOAL_SPARING = 0.7, 0.9
 
 
 def raise_lower_bounds(answers: Answers, rank: int | None, solve: _Solve, clock: Clock) -> None:
@@ -51,7 +52,7 @@ def _by_goals(answers: Answers, query: int, solve: _Solve, clock: Clock) -> None
         answers.from_parts(query, [whole])
         [proved], [held] = whole.bounds()
         lower, upper = max(lower, int(proved)), min(upper, int(held))
-        room = _SPARING * clock.remaining() / max(monotonic() - started, 1e-6)
+        room = _GOAL_SPARING * clock.remaining() / max(monotonic() - started, 1e-6)
         effort = max(room, _GROWTH) if room < _EFFORT_GROWTH**2 else _EFFORT_GROWTH
 
 

@@ -93,7 +93,7 @@ def choose_route(
         if plane.KERNEL in kernels_needed(problem, options):
             yield Step(Engine.PLANE)
         if bounding:
-            yield Step(Engine.SEARCH, share=0.06 if options.best_effort else 0.3)
+            yield Step(Engine.SEARCH, share=0.04 if options.best_effort else 0.3)
             yield bounding[-1]
         # Where floats settle almost nothing, the search can lose to the oracle.
         yield Step(Engine.SEARCH, math.inf if options.want == Want.PROOF else 1 + 2 * expected)
@@ -101,7 +101,7 @@ def choose_route(
 
 
 def _bounding(options: Options) -> list[Step]:
-    share = 0.95 if options.best_effort else 0.1
+    share = 0.98 if options.best_effort else 0.1
     return [Step(Engine.DESCENT, share=share / 3), Step(Engine.PARTS, share=share)]
 
 

@@ -31,7 +31,7 @@ _FIRST_BUDGET = 10**7
 _BUDGET_PER_ENTRY = 400
 _MAX_BUDGET = 2**60
 _MAX_MINOR_DIGITS = 4000  # past this, gmpy2's multiplication is far faster than the kernels'
-_BRIEF_WORK = 10**8
+_BRIEF_WORK = 3 * 10**7
 _BRIEF_DIGITS = 10**6
 
 

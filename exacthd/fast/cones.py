@@ -28,6 +28,8 @@ PLANES = 7  # the bits of the largest weight
 # that is only rounding noise is in neither strict one. For names, WEAK_PLUS marks those that steer.
 _WEAK_PLUS, _WEAK_MINUS, _PLUS, _MINUS = range(4)
 
+_SAMPLED_WORDS = 16  # enough to choose an edge by
+
 
 @inlined
 def ray_at(cones: Cones, depth: int, position: int) -> int:
@@ -142,7 +144,18 @@ def _squeeze(cones: Cones, depth: int) -> None:
 
 @inlined
 def most_crossed_edge(cones: Cones, depth: int) -> tuple[int, int]:
-    """Return the generators between which most steering rays strictly change sign, or 0 and 0.
+    """Return the generators between which most steering rays strictly change sign, or 0 and 0."""
+    stride = cones.shape[depth, WORDS] // _SAMPLED_WORDS + 1
+    while True:
+        score, a, b = _best_edge(cones, depth, stride)
+        if stride == 1 or score > _SAMPLED_WORDS:
+            return a, b
+        stride = 1
+
+
+@inlined
+def _best_edge(cones: Cones, depth: int, stride: int) -> tuple[int, int, int]:
+    """Score the edges on every `stride`-th word, and return the best.
 
     Rays that only one generator keeps from being inside count threefold. An old edge gets a
     bonus: without it, one ray could be sliced along for ever.
@@ -150,27 +163,29 @@ def most_crossed_edge(cones: Cones, depth: int) -> tuple[int, int]:
     shape, column, corner = cones.shape[depth], cones.column[depth], cones.corner[depth]
     signs, undecided = cones.signs, cones.undecided
     mask, names, spare = shape[MASK], shape[NAMES], shape[FREE]
-    for word in range(shape[WORDS]):
+    word = 0
+    while word < shape[WORDS]:
         once = twice = 0
         for j in range(len(column)):
             minus = signs[4 * (column[j] + word) + _MINUS]
             once, twice = once | minus, twice | once & minus
-        undecided[spare + word] = ~twice
+        undecided[spare + word], word = ~twice, word + stride
     best, first, second = -(2**62), 0, 0
     for a in range(1, len(column)):
         for b in range(a):
-            crossing = 0
-            for word in range(shape[WORDS]):
+            crossing = word = 0
+            while word < shape[WORDS]:
                 at_a, at_b = 4 * (column[a] + word), 4 * (column[b] + word)
                 falls = signs[at_a + _PLUS] & signs[at_b + _MINUS]
                 rises = signs[at_a + _MINUS] & signs[at_b + _PLUS]
                 steering = undecided[mask + word] & signs[4 * (names + word) + _WEAK_PLUS]
                 rays = (falls | rises) & steering
                 crossing += bit_count(rays) + 2 * bit_count(rays & undecided[spare + word])
+                word += stride
             score = crossing - corner[a] - corner[b]
             if crossing and score > best:
                 best, first, second = score, a, b
-    return first, second
+    return best, first, second
 
 
 @helper

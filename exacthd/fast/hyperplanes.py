@@ -5,6 +5,7 @@ The search handles a crowd well only on a coordinate hyperplane: docs/search.md,
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ Array = NDArray[Any]
 _MAX_RANK = 12
 _TRIALS = 512
 _NEAR = 2.0**-18  # of a column's range
+_BELOW_NOISE = 64
 _LEAST_SHARE = 1 / 6
 _ADVANTAGE = 1.25  # that a crowd needs over the one on the axis that it replaces
 
@@ -32,11 +34,17 @@ def align_crowds(sample: Array) -> Array:
             break
         spanning, members, column = found
         normal = [int(x) for x in complement(points[spanning[1:]] - points[spanning[0]], rank)[0]]
-        if not normal[column]:
-            break
         row = np.array(normal, object)
-        points[:, column], matrix[column] = points @ row, row @ matrix
-        if len(set(points[members, column])) > 1:  # Look again, at the scale of the noise.
+        # If the crowd is flat only up to noise, digits far below the noise just cost time.
+        heights = points[members] @ row
+        noise, reach = max(heights) - min(heights), sum(np.ptp(points[members], axis=0))
+        row >>= max((noise // (_BELOW_NOISE * reach)).bit_length() - 1, 0)
+        if not row[column]:
+            break
+        matrix[column] = row @ matrix
+        divisor = math.gcd(*matrix[column])
+        points[:, column], matrix[column] = points @ row // divisor, matrix[column] // divisor
+        if noise:  # Look again, at its scale.
             focus = members
     return matrix
 

@@ -43,6 +43,7 @@ def propose_view(cloud: Cloud, tick: Tick) -> View | None:
     sample = sample[:, columns]
     matrix = thickening(sample - np.roll(sample, 1, axis=0), tick)
     matrix = align_crowds(sample @ matrix.T) @ matrix
+    matrix //= np.gcd.reduce(matrix, axis=1, keepdims=True)
     if len(columns) == dimension and np.count_nonzero(matrix) == dimension:
         return None
     return View(columns, matrix, relations, divisor)

@@ -1,5 +1,6 @@
 """What the algorithms cost, for choosing between them and between engines."""
 
+from functools import lru_cache
 from math import comb, inf
 
 # Seconds for one vector in a pass of each kind, on small numbers. docs/algorithms.md says how
@@ -28,6 +29,7 @@ def cheapest_k(rays: int, rank: int) -> int:
     return min((rank - 2, rank - 1), key=lambda k: _seconds(rays, rank, k))
 
 
+@lru_cache
 def estimated_seconds(rays: int, dimension: int, bits: int) -> float:
     """The time of method="auto" on vectors in general position with entries of this many bits.
 

@@ -116,3 +116,8 @@ def test_native_operations_equal_their_python_twins():
         assert lanes(values) == lane_operations(twin_values)
         assert (table == twin_table).all()
         assert (values == twin_values).all()
+
+
+@given(st.lists(integers, min_size=1, max_size=4))
+def test_a_single_row_becomes_columns(row):
+    assert [next(entries(column)) for column in as_columns(np.array([row], object))] == row
