@@ -78,7 +78,7 @@ class Pool:
         """Keep the workers busy until none is working and there is nothing to assign."""
         alone = self.size == 1 and not self.is_foreign and not self.clock.needs_ticks
         while True:
-            while len(self._running) < self.size and (assignment := next_assignment()):
+            while len(self._running) < self._capacity() and (assignment := next_assignment()):
                 if alone and assignment.brief:
                     assignment.receive(assignment.job())
                     self.clock.tick()
@@ -94,6 +94,10 @@ class Pool:
             except Empty:
                 continue
             self._collect(future)
+
+    def _capacity(self) -> int:
+        """Our threads each get a job in hand, so that none waits for the caller to wake."""
+        return self.size if self.is_foreign or self.size == 1 else 2 * self.size
 
     def _count_workers(self) -> None:
         """Guess how many jobs the executor runs at once; its interface has no way to ask."""
