@@ -77,6 +77,20 @@ def shares(rng: np.random.Generator, n: int) -> Table:
     return rng.dirichlet([2, 3, 1, 2], n)
 
 
+def percentages(rng: np.random.Generator, n: int) -> Table:
+    return (100 * shares(rng, n)).round(1)
+
+
+def rounded_with_total(rng: np.random.Generator, n: int) -> Table:
+    parts = rng.gamma(6, 3, (n, 3))
+    return np.column_stack([parts, parts.sum(axis=1)]).round(1)
+
+
+def many_exceptions(rng: np.random.Generator, n: int) -> Table:
+    parts, odd = rng.standard_normal((n, 3)), rng.random(n) < 0.2
+    return np.column_stack([parts, parts.sum(axis=1) + odd * rng.standard_normal(n)])
+
+
 def wide(rng: np.random.Generator, n: int) -> Table:
     return rng.standard_normal((60, 100))
 
@@ -103,4 +117,11 @@ TABLES: dict[str, Maker] = {
     "shares that sum to 1": shares,
     "60 rows of 100 columns": wide,
     "rank 4 in 300 columns": many_columns,
+}
+
+# Their counts depend on the rounding noise too. They have no certificate of a practical size.
+TWO_SCALES: dict[str, Maker] = {
+    "percentages, each rounded": percentages,
+    "parts and their total, each rounded": rounded_with_total,
+    "a total with 20% exceptions": many_exceptions,
 }

@@ -11,7 +11,7 @@ import numpy as np
 import exacthd
 from benchmarks import peer
 from benchmarks.measure import cloud, duration, ratio, table, timed
-from benchmarks.tables import TABLES
+from benchmarks.tables import TABLES, TWO_SCALES
 
 _PEER_QUERIES = 15  # of a slow task; its time hardly depends on the query
 _ROWS = 400
@@ -63,16 +63,16 @@ def against_the_peer(seeds: int) -> str:
 
 def kinds_of_data(seeds: int) -> str:
     rows = []
-    for name, make in TABLES.items():
+    for name, make in (TABLES | TWO_SCALES).items():
         measured = []
         for seed in range(seeds):
             X, plain = (m(np.random.default_rng(seed), _ROWS) for m in (make, TABLES["normal"]))
             deepest = X[exacthd.depth_count(X, X, floats="binary", exact=False).argmax()]
             usual, seconds = _in_turn([partial(_depth, Y, Y) for Y in (plain, X)], 1)
-            proof, _ = timed(exacthd.certify, deepest, X, floats="binary")
+            proof = timed(exacthd.certify, deepest, X, floats="binary")[0] if name in TABLES else 0
             measured.append((seconds, seconds / usual, proof))
         seconds, factor, proof = np.median(measured, axis=0)
-        rows.append([name, duration(seconds), ratio(factor), duration(proof)])
+        rows.append([name, duration(seconds), ratio(factor), duration(proof) if proof else ""])
     return table(["Data", "All rows", "Times normal data", "`certify`, deepest row"], rows)
 
 

@@ -109,7 +109,8 @@ class Clock:
             warnings.warn(
                 f"at its present pace this will take {_rough_duration(left)} ({remark}). "
                 "Pass workers=-1 to use every core and progress=True to follow it, or set a "
-                "time_limit: depth_bounds returns proved bounds in that time",
+                "time_limit: depth_bounds returns proved bounds in that time. On rounded "
+                "measurements, floats='decimal' can be far quicker than the binary reading",
                 LongRunWarning,
                 stacklevel=_frames_in_package(),
             )

@@ -104,6 +104,7 @@ class Answers:
         self.proof: LowerProof | None = None
         self._proved = -1
         self._open: Ints | None = None  # kept until a bound, a direction or the proof changes
+        self.enough = self._witnessed.copy()  # for each query, a lower bound that ends the work
 
     def bounds(self) -> tuple[NDArray[Any], NDArray[Any]]:
         return self._lower[self._first], self._upper[self._first]
@@ -112,15 +113,21 @@ class Answers:
         """Return the direction of the lightest halfspace that has been recounted."""
         return self._directions[self._first[query]]
 
+    def attained(self) -> NDArray[Any]:
+        """Return the upper bounds for which there is a direction, if one is wanted."""
+        return self._upper if self.want == Want.COUNT else self._witnessed
+
     def is_open(self, queries: Any = slice(None)) -> Any:
         """Tell which queries still lack something that was asked for."""
-        lower = self._lower[queries]
-        upper = self._upper[queries] if self.want == Want.COUNT else self._witnessed[queries]
+        lower, upper = self._lower[queries], self.attained()[queries]
         if self.goal is not None:
             return (lower < self.goal) & (upper >= self.goal) & self._distinct[queries]
         if self.want == Want.PROOF:
             lower = self._proved
-        return (lower < upper) & self._distinct[queries]
+        return (lower < upper) & (lower < self.enough[queries]) & self._distinct[queries]
+
+    def settle_for(self, enough: Ints) -> None:
+        self.enough, self._open = enough, None
 
     def open(self) -> Ints:
         """Return the open queries, one of each group of equal ones."""

@@ -15,9 +15,10 @@ from exacthd._input import Problem
 from exacthd._run.clock import Stopped
 from exacthd._run.options import Want
 from exacthd._run.remote import Shared
-from exacthd._solve.accept import Verdict, judge
+from exacthd._solve.accept import Answers, Verdict, judge
 from exacthd.certificate.chart import Chart
 from exacthd.certificate.checker import COMPILED
+from exacthd.certificate.integers import Tick
 from exacthd.certificate.tables import Room, Sizes, new_room
 from exacthd.fast.pieces import Piece
 from exacthd.fast.searcher import Descents, Searcher, Task
@@ -40,6 +41,13 @@ class Site:
     exact: bool
     want: Want
     workspaces: _Workspaces = field(default_factory=deque)
+
+    @classmethod
+    def of(cls, chart: Chart, answers: Answers, tick: Tick) -> Site:
+        answers.from_chart(chart, tick)
+        placed = chart.place(answers.problem.placed)
+        sizes = Sizes.of(chart.points, placed)
+        return cls(answers.problem, chart, placed, sizes, answers.exact, answers.want)
 
     def __reduce__(self) -> tuple[Any, ...]:
         problem = Problem(self.problem.cloud, self.problem.queries.take(slice(None)))

@@ -18,6 +18,7 @@ from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool
 from exacthd._solve import axes, guesses, parts, route, uncompiled
 from exacthd._solve.accept import Answers
+from exacthd._solve.conewise import Conewise, noisy_axis
 from exacthd._solve.route import Engine, Kernels, Step
 from exacthd._solve.scheduler import Scheduler
 from exacthd.certificate import InvalidCertificate
@@ -73,6 +74,10 @@ class PreparedCloud:
             self.viewed = Chart(self.cloud, view, self.pool.clock.tick) if view else self.plain
         return self.viewed
 
+    @cached_property
+    def noisy_axis(self) -> int | None:
+        return noisy_axis(self.cloud, self.best_chart())
+
 
 class Inquiry:
     """Some queries on their way through a route."""
@@ -81,6 +86,8 @@ class Inquiry:
         self._prepared, self.answers, self._options = prepared, answers, options
         self._pool, self._clock = prepared.pool, prepared.pool.clock
         self._scheduler: Scheduler | None = None
+        self._conewise: Conewise | None = None
+        self._seconds_searched = 0.0
         self._underway: dict[int, float] = {}  # the share done by uncompiled engines
 
     def follow_route(self) -> None:
@@ -110,7 +117,7 @@ class Inquiry:
             self._underway.get(query, 0.0) for query in self._underway.keys() & open_queries
         )
         if self._scheduler is not None:
-            begun = max(begun, self._scheduler.shares_done())
+            begun = max(begun, (self._conewise or self._scheduler).shares_done())
         return 1 - (len(open_queries) - begun) / max(self.answers.distinct_count, 1)
 
     def _run(self, step: Step) -> None:
@@ -159,15 +166,22 @@ class Inquiry:
             if not len(self.answers.open()):
                 return
         chart = prepared.best_chart()
-        if self._scheduler is None or self._scheduler.chart is not chart:
+        if self._scheduler is None or self._scheduler.site.chart is not chart:
             self._scheduler = Scheduler(chart, self.answers, self._pool)
-        self._scheduler.run()
+        started = time.monotonic()
+        try:
+            axis = None if self.answers.want == Want.PROOF else prepared.noisy_axis
+            if self._conewise is None and axis is not None:
+                self._conewise = Conewise(self._scheduler, self.answers, self._pool, axis)
+            (self._conewise or self._scheduler).run()
+        finally:
+            self._seconds_searched += time.monotonic() - started
 
     def _add_up_parts(self) -> None:
         rank = None
         if self._scheduler is not None:
-            share, seconds = self.share_done(), self._scheduler.seconds
-            rank = self._scheduler.sizes.rank
+            share, seconds = self.share_done(), self._seconds_searched
+            rank = self._scheduler.rank
             if seconds * (1 - share) < share * self._clock.remaining():
                 return  # The search is on course to finish.
         options = Options(exact=self._options.exact)

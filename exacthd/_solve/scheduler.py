@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from collections import deque
 from functools import partial
-from time import monotonic
 
 import numpy as np
 
+from exacthd._compile.arrays import Ints
 from exacthd._run.pool import Assignment, Pool
 from exacthd._run.remote import Shared
 from exacthd._solve.accept import Answers
@@ -20,7 +20,6 @@ from exacthd.certificate import InvalidCertificate
 from exacthd.certificate.chart import Chart
 from exacthd.certificate.integers import idle
 from exacthd.certificate.quick_walk import MAX_POINTS
-from exacthd.certificate.tables import Sizes
 from exacthd.fast import MAX_RANK
 from exacthd.fast.pieces import Piece
 from exacthd.fast.searcher import Task, batch_limit
@@ -59,75 +58,92 @@ class _HardQuery:
 
 
 class Scheduler:
-    """Searches the open queries on one chart. After a stop, `run` carries on where it was."""
+    """Searches the open queries on one chart. After a stop, it carries on where it was."""
 
-    def __init__(self, chart: Chart, answers: Answers, pool: Pool) -> None:
-        problem, self._answers, self._pool = answers.problem, answers, pool
-        answers.from_chart(chart, pool.clock.tick)
-        placed = chart.place(problem.placed)
-        self.sizes = sizes = Sizes.of(chart.points, placed)
-        self._site = Shared(Site(problem, chart, placed, sizes, answers.exact, answers.want))
-        points, rank, length = sizes
+    def __init__(self, chart: Chart, answers: Answers, pool: Pool, fences: int = 0) -> None:
+        self._answers, self._pool, self._fences = answers, pool, fences
+        self.site = Site.of(chart, answers, pool.clock.tick)
+        self._shared, (points, rank, length) = Shared(self.site), self.site.sizes
+        self.rank = rank
         fits = points < MAX_POINTS and rank <= MAX_RANK and rank * length <= _MAX_MINOR_DIGITS
         self._fresh = deque([answers.open()] if fits else [])
-        self.chart, self.seconds = chart, 0.0
+        self._glanced: list[Ints] = []
         self._hard: deque[_HardQuery] = deque()
         self._least_budget = _BUDGET_PER_ENTRY * points * rank
         self._small = points * rank * length <= _BRIEF_DIGITS
-        self._goal = problem.cloud.total + 1 if answers.goal is None else answers.goal
+        self._goal = answers.problem.cloud.total + 1 if answers.goal is None else answers.goal
 
     def run(self) -> None:
-        started = monotonic()
-        try:
-            self._pool.drive(self._next_assignment)
-        finally:
-            self.seconds += monotonic() - started
+        self._pool.drive(lambda: self.first_run() or self.next_turn())
 
     def run_briefly(self) -> None:
         """Do one short run, on this thread."""
-        if assignment := self._first_runs(_FIRST_BUDGET // 2, 1):
+        if assignment := self._batch(_FIRST_BUDGET // 2, 1):
             assignment.receive(assignment.job())
+
+    def glance(self) -> Ints:
+        """Look at each query just long enough for an upper bound. Return those still open."""
+        self._pool.drive(lambda: self._batch(self._work(), self._pool.size, glance=True))
+        seen = np.concatenate([*self._glanced, np.array([hard.query for hard in self._hard], int)])
+        return np.intersect1d(seen, self._answers.open())
+
+    def leave(self, queries: Ints) -> None:
+        """After a glance, go on without these queries."""
+        self._fresh.extend(np.setdiff1d(batch, queries) for batch in self._glanced)
+        self._hard = deque(hard for hard in self._hard if hard.query not in queries)
 
     def shares_done(self) -> float:
         """Return how many queries' worth of work is done on those that are not finished."""
-        return sum(hard.share_done(self.sizes.rank) for hard in self._hard)
+        return sum(hard.share_done(self.rank) for hard in self._hard)
 
-    def _next_assignment(self) -> Assignment | None:
-        # Runs shorten near a deadline, because one that is cut off is lost.
+    def first_run(self) -> Assignment | None:
+        return self._batch(self._work(), self._pool.size)
+
+    def next_turn(self) -> Assignment | None:
+        while hard := next((hard for hard in self._hard if hard.waiting), None):
+            if self._answers.is_open(hard.query):
+                return self._turn(hard)
+            hard.waiting.clear()
+            if not hard.running:
+                self._hard.remove(hard)
+        return None
+
+    def _work(self) -> int:
+        """Runs shorten near a deadline, because one that is cut off is lost."""
         seconds = min(self._pool.slice_seconds, max(self._pool.clock.remaining() / 4, 0))
-        work = int(seconds * _WORK_PER_SECOND)
-        return self._first_runs(work, self._pool.size) or self._next_turn(work)
+        return int(seconds * _WORK_PER_SECOND)
 
-    def _first_runs(self, work: int, workers: int) -> Assignment | None:
+    def _batch(self, work: int, workers: int, *, glance: bool = False) -> Assignment | None:
         while self._fresh and not len(self._fresh[0]):
             self._fresh.popleft()
         if not self._fresh:
             return None
-        size = min(-(-sum(map(len, self._fresh)) // workers), batch_limit(self.sizes.rank))
+        size = min(-(-sum(map(len, self._fresh)) // workers), batch_limit(self.rank))
         queries, self._fresh[0] = self._fresh[0][:size], self._fresh[0][size:]
-        task = Task(queries, self._goal, max(min(work, _FIRST_BUDGET), self._least_budget), work)
+        budget = max(0 if glance else min(work, _FIRST_BUDGET), self._least_budget)
+        task = Task(queries, self._goals(queries, self._goal), budget, work, glance=glance)
         return self._assignment(task, None)
 
-    def _next_turn(self, work: int) -> Assignment | None:
-        hard = next((hard for hard in self._hard if hard.waiting), None)
-        if hard is None:
-            return None
+    def _turn(self, hard: _HardQuery) -> Assignment:
         spare = 2 * (self._pool.size - 1) if len(self._hard) < 2 * self._pool.size else 0
-        piece = hard.take_piece(self.sizes.rank, spare)
-        budget = max(work, self._least_budget, hard.least_budget)
+        piece, query = hard.take_piece(self.rank, spare), np.array([hard.query])
+        budget = max(self._work(), self._least_budget, hard.least_budget)
         hard.left_of_turn -= budget
         if hard.left_of_turn <= 0:
             hard.turn = hard.left_of_turn = 4 * hard.turn
             self._hard.remove(hard)
             self._hard.append(hard)
-        task = Task(np.array([hard.query]), hard.goal, budget, 0, piece, hard.descents)
+        task = Task(query, self._goals(query, hard.goal), budget, 0, piece, hard.descents)
         return self._assignment(task, hard)
 
+    def _goals(self, queries: Ints, goal: int) -> Ints:
+        return np.minimum(self._answers.enough[queries], goal)
+
     def _assignment(self, task: Task, hard: _HardQuery | None) -> Assignment:
-        task = task._replace(stop_below_goal=self._answers.goal is not None)
-        job, brief = Job(self._site, task, self._pool.stop), task.budget <= _BRIEF_WORK
+        task = task._replace(stop_below_goal=self._answers.goal is not None, fences=self._fences)
+        job, brief = Job(self._shared, task, self._pool.stop), task.budget <= _BRIEF_WORK
         return Assignment(
-            job, partial(self._receive, task, hard), brief and self._small, self._site
+            job, partial(self._receive, task, hard), brief and self._small, self._shared
         )
 
     def _receive(self, task: Task, hard: _HardQuery | None, outcome: Outcome) -> None:
@@ -147,7 +163,10 @@ class Scheduler:
             self._hard.append(_HardQuery(int(queries[-1]), paused, outcome))
         elif hard is not None and self._carry_on(hard, task, outcome):
             finished = queries
-        answers.require_closed(finished)
+        if task.glance:
+            self._glanced.append(queries)
+        else:
+            answers.require_closed(finished)
 
     def _carry_on(self, hard: _HardQuery, task: Task, outcome: Outcome) -> bool:
         """Note what is left of a hard query. Tell whether its search has ended."""

@@ -79,12 +79,17 @@ class Chart:
         rows[:, self._view.columns] = np.array(directions, object) @ self._view.matrix
         return [list(map(int, row)) for row in rows]
 
+    def images(self, points: Homogeneous) -> Integers:
+        """Return the mapped points as homogeneous rows of Python integers."""
+        rows = points.integers.astype(object)
+        if self._view is None:
+            return rows
+        return np.column_stack([rows[:, self._view.columns] @ self._view.matrix.T, rows[:, -1]])
+
     def _mapped(self, points: Homogeneous) -> Columns:
         if self._view is None:
             return as_columns(points.mantissas, points.shifts)
-        rows = points.integers
-        images = rows[:, self._view.columns].astype(object) @ self._view.matrix.T
-        return as_columns(np.column_stack([images, rows[:, -1].astype(object)]))
+        return as_columns(self.images(points))
 
 
 def _well_formed(view: View, dimension: int) -> View:

@@ -9,9 +9,10 @@ from exacthd._compile.arrays import DIGIT_BITS, Floats, Ints
 from exacthd._compile.jit import helper, inlined
 from exacthd._compile.machine import LANES, WORD, lane_sum, load, splat, square_root, store
 from exacthd.fast.crowds import LIGHTER_SIDE, ORDER, PINNED, TYPICAL, find_crowds
-from exacthd.fast.structures import RAY_COUNT, Cones, Rays, Scratch
+from exacthd.fast.structures import FENCES, RAY_COUNT, Cones, Rays, Scratch
 
 _MAX_ROUNDS = 8
+_FENCED_ROUNDS = 2  # more would stretch a crowd that the fences have made harmless
 _ROUND_ENOUGH = 0.9
 # These two keep the stretch of a flat cloud within _LARGEST_ENTRY.
 _RIDGE = 2.0**-30
@@ -169,7 +170,8 @@ def balance(rays: Rays, scratch: Scratch, cones: Cones) -> None:
         rays.mass[ray] = min(rays.weight[ray], _HEAVIEST_MASS) if in_focus else 0.0
     _set_identity(lower)
     _read_on_even_axes(rays, scratch)
-    for _ in range(_MAX_ROUNDS if count else 0):  # Tyler's iteration
+    rounds = _FENCED_ROUNDS if rays.facts[FENCES] else _MAX_ROUNDS
+    for _ in range(rounds if count else 0):  # Tyler's iteration
         _apply(lower, scratch.rough, rays)
         _scatter(rays, scratch.matrices[1])
         if not _whitening_step(scratch):

@@ -9,7 +9,7 @@ from exacthd._compile.arrays import DIGIT_BITS, DIGIT_MASK, Codes, Ints
 from exacthd._compile.digits import wide
 from exacthd._compile.jit import helper, inlined
 from exacthd._compile.machine import bit_length
-from exacthd.fast.structures import RAY_COUNT, RAY_WEIGHT, Rays, Scratch
+from exacthd.fast.structures import FENCES, RAY_COUNT, RAY_WEIGHT, Rays, Scratch
 
 # Positions in a row of `Scratch.survey`. The crowd is the rays on, or very near, the hyperplane.
 TYPICAL = 0  # the bits of a typical coordinate
@@ -48,9 +48,10 @@ def _survey(axis: int, rays: Rays, scratch: Scratch, names: Codes) -> None:
     bins = DIGIT_BITS * wide(rays.vectors[axis, 0, 0]) + 1
     for bits in range(bins):
         histogram[0, bits] = histogram[1, bits] = 0
-    total = below = 0
+    total, below, first_fence = 0, 0, len(sizes) - rays.facts[FENCES]
     for ray in range(rays.facts[RAY_COUNT]):
-        size, weight = sizes[rays.point[ray]], rays.weight[ray] if names[ray] >= 0 else 0
+        point = rays.point[ray]
+        size, weight = sizes[point], rays.weight[ray] * ((names[ray] >= 0) & (point < first_fence))
         negative = int((size * rays.sign[ray]) < 0)
         histogram[negative, abs(size)] += weight
         total, below = total + weight, below + weight * negative

@@ -6,7 +6,7 @@ from exacthd._compile import columns, digits
 from exacthd._compile.arrays import DIGIT_BITS, Codes, Columns, Digits, Ints
 from exacthd._compile.digits import wide
 from exacthd._compile.jit import helper, inlined
-from exacthd.fast.structures import BASE, RAY_COUNT, RAY_WEIGHT, Rays, Scratch
+from exacthd.fast.structures import BASE, FENCES, RAY_COUNT, RAY_WEIGHT, Rays, Scratch
 
 # Rows of `Scratch.words`. ALONG and AGAINST are the weight merged into a point, by orientation.
 _KEY, _DIVISOR, _PRODUCT, _ALONG, _AGAINST = range(5)
@@ -127,6 +127,7 @@ def gather_rays(weights: Ints, rays: Rays, scratch: Scratch, tape: Codes, start:
         rays.point[count], rays.sign[count] = point, 1 if surplus > 0 else -1
         rays.weight[count] = abs(surplus)
         base += min(along[point], against[point])
-        count, total = count + (surplus != 0), total + abs(surplus)
+        count += surplus != 0
+        total += abs(surplus) if point < len(weights) - rays.facts[FENCES] else 0
     rays.facts[BASE], rays.facts[RAY_COUNT], rays.facts[RAY_WEIGHT] = base, count, total
     return end

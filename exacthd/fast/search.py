@@ -25,7 +25,7 @@ def _copy_numbers(target: Digits, source: Digits) -> None:
 
 
 @inlined
-def _start(rays: Rays, search: Search, span: Ints) -> None:
+def _start(rays: Rays, search: Search, span: Ints, goal: int) -> None:
     """Copy the cursor behind the merges, and set the tally for a new query."""
     tally = search.tally
     for place in range(tally[s.CURSOR_END]):
@@ -34,7 +34,7 @@ def _start(rays: Rays, search: Search, span: Ints) -> None:
         tally[position] = 0
     span[tables.NODES] = span[tables.CURSOR] + tally[s.CURSOR_END]
     tally[s.TAPE_START] = tally[s.TAPE_END] = span[tables.NODES]
-    tally[s.BEST] = max(tally[s.GOAL] - rays.facts[s.BASE], 0)
+    tally[s.BEST] = max(goal - rays.facts[s.BASE], 0)
     for axis in range(len(search.witness)):
         search.witness[axis, 0] = 0
 
@@ -61,7 +61,8 @@ def explore(
 ) -> int:
     """Search the `chosen` queries until one pauses or the allowance is spent. Return how many.
 
-    `held` gets the weight that each witness holds, or -1. The tape must be `proofs.codes`.
+    `held` brings each query's goal, which the search proves unless it finds the count below. It
+    gets the weight that each witness holds, or -1. The tape must be `proofs.codes`.
     """
     rays, scratch = by_reference(own_rays), by_reference(own_scratch)
     search, cones = by_reference(own_search), by_reference(own_cones)
@@ -76,14 +77,14 @@ def explore(
         span[tables.MERGES] = end
         span[tables.CURSOR] = gather_rays(weights, rays, scratch, search.tape, end)
         balance(rays, scratch, cones)
-        _start(rays, search, span)
+        _start(rays, search, span, held[index])
         tally[s.RANDOM], tally[s.DESCENTS], tally[s.DESCENT_DUE] = random, descents, due
         tally[s.PAUSED] = not walk(rays, cones, simplex, exact, search)
 
         end = span[tables.END] = tally[s.TAPE_END if tally[s.RECORDING] else s.TAPE_START]
         proofs.claimed[index] = rays.facts[s.BASE] + tally[s.BEST]
         held[index] = proofs.claimed[index] if tally[s.WITNESSED] else -1
-        if tally[s.WITNESSED] & tally[s.STOP_BELOW_GOAL]:
+        if (tally[s.WITNESSED] * s.BELOW_GOAL + tally[s.PAUSED] * s.AT_PAUSE) & tally[s.GIVE_UP]:
             proofs.claimed[index], span[tables.END], tally[s.PAUSED] = 0, span[tables.NODES], 0
         _copy_numbers(proofs.witness[index], search.witness)
         for row in range(len(rays.frame)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthd._compile.arrays import Columns, Ints, ints
+from exacthd._compile.arrays import Columns, Ints
 from exacthd.certificate.tables import Proofs, Sizes, new_proofs
 from exacthd.fast import structures as s
 from exacthd.fast.pieces import Piece
@@ -34,12 +34,14 @@ class Task(NamedTuple):
     """What one run is to do. Work is counted in rough nanoseconds."""
 
     queries: Ints
-    goal: int  # a count that need not be exceeded
+    goals: Ints  # counts that need not be exceeded
     budget: int  # the work after which a query pauses, and the run ends
     allowance: int = 0  # the work after which no further query is begun
     piece: Piece = Piece()  # where to search; only for a single query
     descents: Descents = Descents()
     stop_below_goal: bool = False
+    glance: bool = False  # whether a query that would pause is left with only its witness
+    fences: int = 0
 
 
 class Run(NamedTuple):
@@ -65,9 +67,11 @@ class Searcher:
         from exacthd.fast.search import explore
 
         rays, scratch, search, cones, simplex, exact = self.workspace
-        (cursor, floor), tally, held = task.piece, search.tally, ints(len(task.queries))
+        (cursor, floor), tally, held = task.piece, search.tally, task.goals.copy()
+        rays.facts[s.FENCES] = task.fences
         tally[: s.BEST] = (
-            *(task.goal, task.stop_below_goal, task.budget, task.allowance, len(cursor), floor),
+            task.stop_below_goal * s.BELOW_GOAL + task.glance * s.AT_PAUSE,
+            *(task.budget, task.allowance, len(cursor), floor),
             *(record, crossover(len(rays.frame)), *task.descents),
         )
         if cursor:

@@ -22,25 +22,28 @@ from exacthd.certificate.rules import MAX_SPLITS
 from exacthd.certificate.tables import Sizes
 
 # Positions in `Rays.facts`.
-RAY_COUNT, BASE, RAY_WEIGHT = range(3)
+RAY_COUNT, BASE = 0, 1
+FENCES = 2  # set by the caller: so many of the last points only bound the directions
+RAY_WEIGHT = 3  # without the fences
 
 # Positions in `Search.tally` that the caller sets. Work is counted in rough nanoseconds.
-GOAL = 0  # a count that need not be exceeded; the search proves it, or finds the true one below
-STOP_BELOW_GOAL = 1  # 1 to give up a query at the first direction that holds less than GOAL
-BUDGET = 2  # the work after which one query pauses
-ALLOWANCE = 3  # the work after which no further query is begun
-CURSOR_END = 4  # the length of the cursor, going in and coming out
-FLOOR = 5  # the search ends rather than move on at a level above this
-RECORDING = 6  # 1 to keep the trees on the tape
-CROSSOVER = 7  # the gap at the root up to which circuits are used instead of cones
-RANDOM = 8  # the state of the generator of starting directions
-DESCENTS = 9  # descents so far; each makes the next wait longer
-DESCENT_DUE = 10  # the work at which the next one starts
+GIVE_UP = 0  # when to leave a query with only its witness: a sum of the two flags below
+BUDGET = 1  # the work after which one query pauses
+ALLOWANCE = 2  # the work after which no further query is begun
+CURSOR_END = 3  # the length of the cursor, going in and coming out
+FLOOR = 4  # the search ends rather than move on at a level above this
+RECORDING = 5  # 1 to keep the trees on the tape
+CROSSOVER = 6  # the gap at the root up to which circuits are used instead of cones
+RANDOM = 7  # the state of the generator of starting directions
+DESCENTS = 8  # descents so far; each makes the next wait longer
+DESCENT_DUE = 9  # the work at which the next one starts
 # Positions that the search sets.
-BEST = 11  # the least weight of rays known; the search proves that no direction holds less
-SPENT, TAPE_START, TAPE_END, WITNESSED, ROW_COUNT, FACET_COUNT, CIRCUIT_SIZE, STALE = range(12, 20)
-EXACT_SOLVES, PAUSED = 20, 21
-TALLY_LENGTH = 22
+BEST = 10  # the least weight of rays known; the search proves that no direction holds less
+SPENT, TAPE_START, TAPE_END, WITNESSED, ROW_COUNT, FACET_COUNT, CIRCUIT_SIZE, STALE = range(11, 19)
+EXACT_SOLVES, PAUSED = 19, 20
+TALLY_LENGTH = 21
+
+BELOW_GOAL, AT_PAUSE = 1, 2
 
 
 class Rays(NamedTuple):
@@ -178,7 +181,7 @@ def new_workspace(sizes: Sizes, total_weight: int) -> Workspace:
     # Twice the digits of a minor of products with generators: proofs/integers.md.
     number = 2 * sizes.witness_length + 4
     rays = Rays(
-        facts=ints(3),
+        facts=ints(4),
         vectors=sizes.columns(rank, 1),
         point=ints(count),
         sign=ints(count),

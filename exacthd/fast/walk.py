@@ -16,17 +16,18 @@ from exacthd.fast import cones as cone
 from exacthd.fast import simplex as lp
 from exacthd.fast.directions import CANDIDATE, descend_while_due, offer
 from exacthd.fast.structures import (
+    BELOW_GOAL,
     BEST,
     BUDGET,
     CROSSOVER,
     CURSOR_END,
     DESCENT_DUE,
     FLOOR,
+    GIVE_UP,
     RAY_COUNT,
     RAY_WEIGHT,
     RECORDING,
     SPENT,
-    STOP_BELOW_GOAL,
     TAPE_END,
     TAPE_LENGTH,
     TAPE_START,
@@ -122,7 +123,7 @@ def _visit(
     start = tally[TAPE_END] = tally[TAPE_END if tally[RECORDING] else TAPE_START]
     if tally[SPENT] > tally[BUDGET] or start - tally[TAPE_START] >= TAPE_LENGTH:
         return circuits.UNVISITED
-    if tally[WITNESSED] & tally[STOP_BELOW_GOAL] or is_raised(search.stop):
+    if (tally[WITNESSED] * BELOW_GOAL) & tally[GIVE_UP] or is_raised(search.stop):
         return circuits.UNVISITED
     code = _choose(rays, cones, simplex, exact, search, level)
     if code != DONE and code != PACK:
