@@ -43,6 +43,12 @@ def timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[fl
     return statistics.median(times), result
 
 
+def in_turn(calls: list[Callable[[], Any]], rounds: int) -> list[float]:
+    """Time the calls in turn, so that a change in the machine's speed touches them alike."""
+    times = [[timed(call)[0] for call in calls] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
 def isolated(
     steps: Callable[..., Iterator[Any]], *arguments: Any, limit: float | None = None
 ) -> tuple[list[Any], float] | None:

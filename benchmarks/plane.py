@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,12 @@ from numpy.typing import NDArray
 
 import exacthd
 from benchmarks import peer
-from benchmarks.measure import cloud, duration, isolated, ratio, table, timed
+from benchmarks.measure import cloud, duration, in_turn, isolated, ratio, table, timed
 from exacthd import plane
 from exacthd._compile import kernels
 
 _PEER_PAIRS = 4_000_000  # of queries and points; past this, the peer is timed on a sample
+_ROUNDS = 5
 _AWKWARD_ROWS = {"all rows": 5000, "one query": 200_000}
 
 # Each is made from standard normal columns x and y, and a uniform one u.
@@ -39,34 +41,31 @@ def _task(queries: str, kind: str, n: int) -> tuple[NDArray[np.float64], NDArray
 
 
 def _ours(task: tuple[str, str, int]) -> Iterator[Any]:
-    """Yield the time and counts on one thread, then the time on two if there is work to share."""
+    """Yield the counts, then the times on one thread and, if there is work to share, on two."""
     kernels.load(plane.KERNEL)
     queries, X = _task(*task)
-    exacthd.depth(queries[:1], X)  # The first touch of new memory can cost more than the call.
     yield "warm"
-    seconds, depths = timed(exacthd.depth, queries, X)
-    yield seconds, np.array([int(depth * len(X)) for depth in depths])
-    yield timed(exacthd.depth, queries, X, workers=2)[0] if len(queries) > 1 else None
+    yield np.array([int(depth * len(X)) for depth in exacthd.depth(queries, X)])
+    calls = [partial(exacthd.depth, queries, X, workers=count) for count in (1, 2)[: len(queries)]]
+    yield in_turn(calls, _ROUNDS)
 
 
 def _against_the_peer(task: tuple[str, str, int]) -> list[object]:
     found = isolated(_ours, task)
     assert found is not None
-    ((one, counts), two), megabytes = found
+    (counts, (one, *two)), megabytes = found
     queries, X = _task(*task)
     sample = queries[: _PEER_PAIRS // len(X)]
     # The peer's third method, "line", is quadratic for each query.
-    peer.depths(sample[:1], X)
-    runs = [timed(peer.depths, sample, X, method) for method in ("recursive", "plane")]
-    seconds, depths = min(runs, key=lambda run: run[0])
-    theirs = seconds * len(queries) / len(sample)
+    calls = [partial(peer.depths, sample, X, method) for method in ("recursive", "plane")]
+    depths, theirs = calls[0](), min(in_turn(calls, _ROUNDS)) * len(queries) / len(sample)
     return [
         f"{task[0]}, n = {len(X):,}",
         task[1],
         duration(one),
         duration(theirs) + " (sampled)" * (len(sample) < len(queries)),
         ratio(theirs / one),
-        ratio(one / two) if two else "",
+        ratio(one / two[0]) if two else "",
         f"{megabytes:.0f}",
         np.count_nonzero(np.rint(depths * len(X)) != counts[: len(sample)]),
     ]

@@ -1,8 +1,6 @@
 """The call that people make, `depth(X, X)` with the defaults, on data as they have them."""
 
-import statistics
 import warnings
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,7 +8,7 @@ import numpy as np
 
 import exacthd
 from benchmarks import peer
-from benchmarks.measure import cloud, duration, ratio, table, timed
+from benchmarks.measure import cloud, duration, in_turn, ratio, table, timed
 from benchmarks.tables import TABLES, TWO_SCALES
 
 _PEER_QUERIES = 15  # of a slow task; its time hardly depends on the query
@@ -21,12 +19,6 @@ def _depth(z: Any, X: Any, **options: Any) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", exacthd.DecimalWarning)
         return exacthd.depth(z, X, **options)
-
-
-def _in_turn(calls: list[Callable[[], Any]], rounds: int) -> list[float]:
-    """Time the calls in turn, so that a change in the machine's speed touches them alike."""
-    times = [[timed(call)[0] for call in calls] for _ in range(rounds)]
-    return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
 def against_the_peer(seeds: int) -> str:
@@ -50,7 +42,7 @@ def against_the_peer(seeds: int) -> str:
         calls = [partial(peer.depths, sample, X, best), partial(exacthd.depth, z, X)]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", exacthd.DecimalWarning)
-            theirs, exact, fast = _in_turn([*calls, partial(calls[1], exact=False)], rounds)
+            theirs, exact, fast = in_turn([*calls, partial(calls[1], exact=False)], rounds)
         theirs *= len(queries) / len(sample)
         counts = exacthd.depth_count(sample, X, floats="binary" if "normal" in name else "decimal")
         differ = np.count_nonzero(np.rint(calls[0]() * len(X)) != counts)
@@ -68,7 +60,7 @@ def kinds_of_data(seeds: int) -> str:
         for seed in range(seeds):
             X, plain = (m(np.random.default_rng(seed), _ROWS) for m in (make, TABLES["normal"]))
             deepest = X[exacthd.depth_count(X, X, floats="binary", exact=False).argmax()]
-            usual, seconds = _in_turn([partial(_depth, Y, Y) for Y in (plain, X)], 1)
+            usual, seconds = in_turn([partial(_depth, Y, Y) for Y in (plain, X)], 1)
             proof = timed(exacthd.certify, deepest, X, floats="binary")[0] if name in TABLES else 0
             measured.append((seconds, seconds / usual, proof))
         seconds, factor, proof = np.median(measured, axis=0)
@@ -85,6 +77,8 @@ def workers(seeds: int) -> str:
     }
     rows = []
     for name, task in tasks.items():
-        one, two = _in_turn([partial(_depth, *task, workers=count) for count in (1, 2)], seeds)
+        one, two = in_turn(
+            [partial(_depth, *task, workers=count) for count in (1, 2)], 2 * seeds + 1
+        )
         rows.append([name, duration(one), duration(two), ratio(one / two)])
     return table(["Task", "One worker", "Two", "Gain"], rows)

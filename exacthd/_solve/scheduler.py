@@ -78,7 +78,7 @@ class Scheduler:
 
     def run_briefly(self) -> None:
         """Do one short run, on this thread."""
-        if assignment := self._batch(_FIRST_BUDGET // 2, 1):
+        if assignment := self._batch(_FIRST_BUDGET, 1):
             assignment.receive(assignment.job())
 
     def glance(self) -> Ints:
