@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
+
+_SHOWN_BITS = 200
 
 
 class DecimalWarning(UserWarning):
@@ -54,6 +57,9 @@ class Halfspace:
     direction: tuple[int, ...]
     inside: tuple[int, ...]
 
+    def __repr__(self) -> str:
+        return repr_of_fields(self)
+
 
 @dataclass(frozen=True)
 class DepthBounds:
@@ -67,3 +73,19 @@ class DepthBounds:
 
     lower: Any
     upper: Any
+
+
+def repr_of_fields(result: Any) -> str:
+    """Return a dataclass's usual repr, but with very long numbers rounded: Python refuses them."""
+    shown = (f"{field.name}={_shown(getattr(result, field.name))}" for field in fields(result))
+    return f"{type(result).__name__}({', '.join(shown)})"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_shown, value))}{',' * (len(value) == 1)})"
+    if isinstance(value, int | Fraction):
+        parts = value.numerator, value.denominator
+        if max(part.bit_length() for part in parts) > _SHOWN_BITS:
+            return f"<about {Context(prec=9).divide(*map(Decimal, parts)):g}>"
+    return repr(value)

@@ -17,6 +17,7 @@ from exacthd._regions.chart import Chart
 from exacthd._regions.integers import Array, Vectors, fraction, fraction_rows, matrix
 from exacthd._regions.polytope import Skeleton
 from exacthd._regions.reading import Columns
+from exacthd._results import repr_of_fields
 
 Point: TypeAlias = tuple[Fraction, ...]
 IntegerRows: TypeAlias = tuple[tuple[int, ...], ...]
@@ -179,6 +180,9 @@ class Median:
     count: int
     depth: Fraction
     region: Region
+
+    def __repr__(self) -> str:
+        return repr_of_fields(self)
 
 
 def nearest_float(value: Any) -> float:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import count as counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ from exacthd.rational.directions import clear_boundary
 from exacthd.rational.watch import Watch
 
 _NO_MERGES, _NO_TREE = np.empty((0, 2), np.int32), np.array([DONE], np.int32)
+_tokens = counter()
 
 
 class Fragment(NamedTuple):
@@ -47,6 +49,7 @@ class Verdict(NamedTuple):
     lower: Ints
     upper: Ints
     fragments: list[Fragment]
+    token: int = -1  # of the answers that it is for
 
 
 def judge(
@@ -89,7 +92,7 @@ class Answers:
 
     def __init__(self, problem: Problem, exact: bool, want: Want, goal: int | None = None) -> None:
         self.problem, self.exact, self.want, self.goal = problem, exact, want, goal
-        cloud, count = problem.cloud, len(problem.queries)
+        cloud, count, self.token = problem.cloud, len(problem.queries), next(_tokens)
         self._lower = np.zeros(count, cloud.weights.dtype)
         self._upper = np.full(count, cloud.total, cloud.weights.dtype)
         words = problem.queries.words() if count > 1 and cloud.dimension > 2 else None
@@ -155,6 +158,8 @@ class Answers:
         self.from_engine(queries, lower, upper)
 
     def from_verdict(self, verdict: Verdict) -> None:
+        if verdict.token != self.token:
+            raise InvalidCertificate("claim: it is about another problem")
         self.from_engine(verdict.queries, verdict.lower, verdict.upper)
         for fragment in verdict.fragments:
             tree = fragment.query, fragment.merges, fragment.frame
@@ -191,6 +196,8 @@ class Answers:
 
     def from_chart(self, chart: Chart, tick: Tick) -> None:
         """Begin anew on a chart, and settle the queries that lie off the hull of a flat cloud."""
+        if not chart.is_of(self.problem.cloud):
+            raise InvalidCertificate("frame: the chart is of another cloud")
         self._ledgers.clear()
         self._fragments.clear()
         if chart.holds(self.problem.placed):

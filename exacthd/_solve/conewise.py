@@ -68,7 +68,8 @@ class Conewise:
         return whole.shares_done() + done / (whole.rank + 2)
 
     def _next_assignment(self) -> Assignment | None:
-        assignment = next(filter(None, map(Scheduler.first_run, self._schedulers)), None)
+        first_runs = (scheduler.first_run() for scheduler in self._schedulers)
+        assignment = next(filter(None, first_runs), None)
         for _ in self._schedulers:
             if assignment is None:
                 self._turns.rotate()

@@ -40,6 +40,7 @@ class Site:
     sizes: Sizes
     exact: bool
     want: Want
+    token: int
     workspaces: _Workspaces = field(default_factory=deque)
 
     @classmethod
@@ -47,11 +48,14 @@ class Site:
         answers.from_chart(chart, tick)
         placed = chart.place(answers.problem.placed)
         sizes = Sizes.of(chart.points, placed)
-        return cls(answers.problem, chart, placed, sizes, answers.exact, answers.want)
+        return cls(
+            answers.problem, chart, placed, sizes, answers.exact, answers.want, answers.token
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         problem = Problem(self.problem.cloud, self.problem.queries.take(slice(None)))
-        return Site, (problem, self.chart, self.placed, self.sizes, self.exact, self.want)
+        others = self.chart, self.placed, self.sizes, self.exact, self.want, self.token
+        return Site, (problem, *others)
 
 
 class Outcome(NamedTuple):
@@ -97,7 +101,7 @@ class Job:
         if site.exact:
             verdict = judge(
                 site.problem, chart, site.placed, queries, proofs, room, site.want, self._tick
-            )
+            )._replace(token=site.token)
         claimed = proofs.claimed[: len(queries)].copy()
         in_pieces = run.rest is not None or self.task.piece.cursor
         frame = as_integers(proofs.frame[len(queries) - 1]) if in_pieces else None

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -84,12 +85,11 @@ class Scheduler:
     def glance(self) -> Ints:
         """Look at each query just long enough for an upper bound. Return those still open."""
         self._pool.drive(lambda: self._batch(self._work(), self._pool.size, glance=True))
-        seen = np.concatenate([*self._glanced, np.array([hard.query for hard in self._hard], int)])
-        return np.intersect1d(seen, self._answers.open())
+        return self._open_among([*self._glanced, [hard.query for hard in self._hard]])
 
     def leave(self, queries: Ints) -> None:
         """After a glance, go on without these queries."""
-        self._fresh.extend(np.setdiff1d(batch, queries) for batch in self._glanced)
+        self._fresh.append(np.setdiff1d(self._open_among(self._glanced), queries))
         self._hard = deque(hard for hard in self._hard if hard.query not in queries)
 
     def shares_done(self) -> float:
@@ -107,6 +107,10 @@ class Scheduler:
             if not hard.running:
                 self._hard.remove(hard)
         return None
+
+    def _open_among(self, batches: list[Any]) -> Ints:
+        queries = self._answers.open()
+        return queries[np.isin(queries, np.concatenate([[], *batches]))]
 
     def _work(self) -> int:
         """Runs shorten near a deadline, because one that is cut off is lost."""

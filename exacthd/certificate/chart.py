@@ -47,6 +47,9 @@ class Chart:
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_exact": None}
 
+    def is_of(self, cloud: Cloud) -> bool:
+        return self._exact is cloud.exact and self.weights is cloud.weights
+
     def place(self, queries: Homogeneous) -> Columns:
         """Map queries. The result means nothing for those with a residual."""
         return self.points if queries is self._exact else self._mapped(queries)

@@ -135,6 +135,27 @@ def test_a_cap_whose_parts_do_not_fit(lie):
         exacthd.depth_count(*normal(3, 20))
 
 
+@pytest.mark.parametrize("part", ["chart", "verdicts"])
+def test_cones_that_are_mixed_up(part):
+    wedges = []
+
+    def with_the_first_wedges(chart, answers, pool, fences):
+        own = Scheduler(chart, answers, pool, fences)
+        if fences == 2:
+            wedges.append(own)
+            if part == "chart":
+                return Scheduler(wedges[0].site.chart, answers, pool, fences)
+            own._shared = wedges[0]._shared
+        return own
+
+    with (
+        covering(),
+        mock.patch.object(conewise, "Scheduler", with_the_first_wedges),
+        pytest.raises(RuntimeError, match=r"failed its check.*another"),
+    ):
+        exacthd.depth_count(*normal(3, 40))
+
+
 def test_rounded_percentages_equal_the_oracles():
     X = (100 * np.random.default_rng(0).dirichlet([4, 4, 4], 150)).round(1)
     queries = X[np.argsort(np.abs(X - 33).sum(axis=1))[:40]]
