@@ -47,6 +47,11 @@ def one_hot(rng: np.random.Generator, n: int) -> Table:
     return np.column_stack([np.eye(3)[rng.integers(0, 3, n)], rng.standard_normal((n, 2))])
 
 
+def components_of_one_hot(rng: np.random.Generator, n: int) -> Table:
+    centred = (codes := one_hot(rng, n)) - codes.mean(axis=0)
+    return centred @ np.linalg.svd(centred, full_matrices=False)[2][:4].T
+
+
 def _with_total(rng: np.random.Generator, parts: Table) -> Table:
     total, odd = parts.sum(axis=1), rng.choice(len(parts), len(parts) // 100, replace=False)
     total[odd] += rng.choice([-1, 1], len(odd)) * rng.integers(1, 4, len(odd)) * parts.std()
@@ -109,6 +114,7 @@ TABLES: dict[str, Maker] = {
     "Poisson counts": poisson,
     "Likert scales": likert,
     "one-hot codes": one_hot,
+    "their principal components": components_of_one_hot,
     "a total with 1% exceptions, floats": total_of_floats,
     "the same, integers": total_of_integers,
     "the same, two decimals": total_of_decimals,

@@ -43,12 +43,15 @@ def noisy_axis(sample: Array) -> int | None:
 
 
 def propose_cap(points: Array, queries: Array, *, axis: int) -> Cap | None:
-    """Return None if no query lies in a crowd that leaves out more than a few points."""
+    """Return None if no query lies in a crowd that has other points on both sides."""
     grid, count = _on_a_grid(np.concatenate([points, queries])), len(points)
     levels = _levels(grid[:, axis], max(grid[:count, axis]) - min(grid[:count, axis]))
     sizes, asked = np.bincount(levels[:count], minlength=levels.max() + 1), levels[count:]
     least = max(2 * grid.shape[1], count // _MAX_CROWDS)
-    crowded = [level for level in np.unique(asked) if least < sizes[level] < count - 2 * _STRAYS]
+    lighter = np.minimum(sizes.cumsum(), sizes[::-1].cumsum()[::-1]) - sizes
+    # A frame that is fitted to the crowd serves on a face of the hull, and among a few strays.
+    has_two_scales = (least < sizes) & (sizes < count - 2 * _STRAYS) & (lighter > 0)
+    crowded = [level for level in np.unique(asked) if has_two_scales[level]]
     if not crowded:
         return None
     crowded.sort(key=lambda level: -sizes[level])

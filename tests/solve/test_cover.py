@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthd
-from benchmarks.tables import TWO_SCALES
+from benchmarks.tables import TABLES, TWO_SCALES
 from exacthd._input import read_problem
 from exacthd._run.clock import Clock
 from exacthd._run.pool import Pool
@@ -185,6 +185,14 @@ def test_two_scales_need_few_runs_of_the_search(name, monkeypatch):
         # Negating a column and reordering keep every count, but change the view and the cap.
         mirrored = X[::-1, ::-1] * [1, -1, 1, 1]
         assert (exacthd.depth_count(mirrored, mirrored, floats="binary")[::-1] == counts).all()
+
+
+@pytest.mark.parametrize("name", ["the same under a float map", "their principal components"])
+def test_a_noisy_face_of_the_hull_gets_no_cover(name):
+    """One frame serves there, and the cones of a cover would stall on a second noisy face."""
+    X = TABLES[name](np.random.default_rng(0), 400)
+    with Pool(1, Clock(None)) as pool:
+        assert prepared.PreparedCloud(read_problem(X, X).cloud, pool).noisy_axis is None
 
 
 @pytest.mark.parametrize("limit", [0.05, 0.3])
