@@ -96,8 +96,8 @@ def _narrow_focus(rays: Rays, scratch: Scratch, names: Codes) -> bool:
             for ray in range(rays.facts[RAY_COUNT]):
                 if abs(scratch.sizes[axis, rays.point[ray]]) > reach:
                     names[ray] = ~ray
+            survey[axis, PINNED] = 1
             if not reach:
-                survey[axis, PINNED] = 1
                 survey[axis, TYPICAL] -= _FACE_STRETCH_BITS
             return True
     return False
