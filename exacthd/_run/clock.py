@@ -76,8 +76,8 @@ class Clock:
         with self._showing(status) if bar and sys.stderr is not None else nullcontext():
             try:
                 yield
-            finally:
-                self._last_forecast = math.inf, 0.0
+            finally:  # `status` refers back to this clock, which would keep the cloud alive.
+                self._status, self._last_forecast = None, (math.inf, 0.0)
 
     @contextmanager
     def _showing(self, status: Status) -> Iterator[None]:

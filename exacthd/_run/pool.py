@@ -55,8 +55,8 @@ class Pool:
         self.stop[0] = 1
         if self._signal is not None:
             self._signal.send()
-        for future in self._running:
-            future.cancel()
+        while self._running:  # Their receivers refer back to this pool.
+            self._running.popitem()[0].cancel()
         if self._threads is not None:
             self._threads.shutdown(wait=False, cancel_futures=True)
 
