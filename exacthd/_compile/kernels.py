@@ -215,7 +215,7 @@ def _compile_in_child(name: str, path: Path) -> None:
 def _compile_to_file(name: str, destination: str) -> None:
     """Run in the child process."""
     os.umask(0o077)
-    gc.set_threshold(100_000)  # The compiler makes millions of objects, and frees few.
+    gc.disable()  # The compiler makes millions of objects, and frees few.
     path = Path(destination)
     with cache.locked(path):
         importlib.import_module(name)

@@ -18,6 +18,8 @@ from exacthd.certificate.integers import rank_modulo_prime
 _WIDE_COLUMNS = 16
 _PROVER_RANK = 6  # from here on, the prover beats enumeration
 _SHORT_LIMIT_SECONDS = 2.0  # loading may take most of such a time limit
+_HOPELESS_SECONDS = 60.0  # uncompiled work that cannot end before the first compile does
+_TRIAL_SECONDS = 1.0
 
 
 class Engine(Enum):
@@ -89,7 +91,9 @@ def choose_route(
         short = limit is not None and limit < _SHORT_LIMIT_SECONDS
         if kernels == Kernels.NOT_COMPILED or (kernels == Kernels.CACHED and short):
             meanwhile = _without_compiler(problem, options, expected, bounding)
-            yield from (step._replace(until_loaded=True) for step in meanwhile)
+            # Hopeless work would only take a core from the compilers. Ties may make it quick.
+            seconds = _TRIAL_SECONDS if limit is None and expected > _HOPELESS_SECONDS else math.inf
+            yield from (step._replace(seconds=seconds, until_loaded=True) for step in meanwhile)
         if plane.KERNEL in kernels_needed(problem, options):
             yield Step(Engine.PLANE)
         if bounding:

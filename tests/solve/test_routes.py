@@ -49,6 +49,16 @@ def test_the_route_depends_on_its_arguments_alone(arguments, options, expected):
     assert engines(*arguments, **options) == expected
 
 
+@pytest.mark.parametrize(
+    ("size", "limit", "gives_up"),
+    [((5, 160), None, True), ((5, 160), 9, False), ((3, 900), None, False)],
+)
+def test_hopeless_work_leaves_the_cores_to_the_compilers(size, limit, gives_up):
+    problem, options = read_problem(*normal(*size)), Options(time_limit=limit)
+    meanwhile = [s for s in choose_route(problem, options, Kernels.NOT_COMPILED) if s.until_loaded]
+    assert {step.seconds < float("inf") for step in meanwhile} == {gives_up}
+
+
 @pytest.mark.parametrize("exact", [True, False])
 @pytest.mark.parametrize(
     ("engine", "d"),
