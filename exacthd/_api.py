@@ -12,7 +12,7 @@ from exacthd._input import read_one_query, read_problem
 from exacthd._results import DepthBounds, Halfspace
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Want, read_options
-from exacthd._solve.call import answer, shaped, time_limit_error
+from exacthd._solve.call import answer, as_depths, shaped, time_limit_error
 from exacthd.certificate import Certificate, check_certificate
 
 Method: TypeAlias = Literal["auto", "recursive", "plane", "line"]
@@ -102,10 +102,8 @@ def depth(
     )
     clock = Clock(options.time_limit)
     call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    counts, total = answer(call, options, clock).bounds()[0].tolist(), call.cloud.total
-    shares = {count: Fraction(count, total) if exact else count / total for count in set(counts)}
-    depths = [shares[count] for count in counts]
-    return depths[0] if call.single else np.fromiter(depths, object if exact else float)
+    counts = answer(call, options, clock).bounds()[0]
+    return as_depths(counts, call.cloud.total, exact=options.exact, single=call.single)
 
 
 def depth_count(

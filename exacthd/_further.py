@@ -22,12 +22,12 @@ from gmpy2 import mpq
 
 from exacthd._api import FloatReading, NanPolicy, depth_count, halfspace
 from exacthd._input import Cloud, Points, Problem, read_problem
-from exacthd._input.entries import shown
 from exacthd._input.fits import Fits, read_fits
 from exacthd._input.ratios import Array, integer_array, narrowed
-from exacthd._results import DecimalWarning, TimeLimitExceeded
+from exacthd._results import TimeLimitExceeded
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Options, read_options
+from exacthd._solve.call import as_depths, decimal_warning
 
 _BATCH = 256  # queries between two looks at the progress bar
 
@@ -156,7 +156,7 @@ class _Counts:
             weights=weights,
             floats="binary",
             exact=self.options.exact,
-            time_limit=max(self.clock.remaining(), 1e-9) if self.clock.has_deadline else None,
+            time_limit=self.clock.limit_left(),
             workers=self.options.workers,
             progress=self.options.progress and len(self.lower) == 1,
         )
@@ -188,23 +188,15 @@ def _depths(
             "time, or use the bounds on the count in this error's .lower and .upper",
             *(int(bound[0]) if call.single else bound for bound in (found.lower, found.upper)),
         )
-    total, exact = call.cloud.total, options.exact
-    depths = [Fraction(k, total) if exact else k / total for k in found.lower.tolist()]
-    return depths[0] if call.single else np.array(depths, object if exact else float)
+    return as_depths(found.lower, call.cloud.total, exact=options.exact, single=call.single)
 
 
 def _compare_readings(binary: _Counts, decimal: _Counts) -> None:
     finished = (binary.lower == binary.upper) & (decimal.lower == decimal.upper)
     for query in np.flatnonzero(finished & (binary.lower != decimal.lower))[:1]:
         subject = "the count" if len(finished) == 1 else f"the count at index {query}"
-        warnings.warn(
-            f"these floats look like typed decimals, and {subject} is {shown(binary.lower[query])} "
-            f"for their exact binary values, which were used, but {shown(decimal.lower[query])} "
-            "for the decimals. Pass floats='decimal' if 0.1 means 1/10, or floats='binary' to "
-            "keep this result without the warning",
-            DecimalWarning,
-            stacklevel=4,
-        )
+        warning = decimal_warning(subject, binary.lower[query], decimal.lower[query])
+        warnings.warn(warning, stacklevel=4)
 
 
 def _count_fits(fits: Fits, counts: _Counts) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from exacthd._input.points import Homogeneous, Points
 from exacthd._input.ratios import INT64_BOUND, Array, on_grid
-from exacthd._input.repeats import representatives
+from exacthd._input.repeats import merged_weights
 from exacthd._input.table import Table
 
 _FEW_ROWS = 500
@@ -103,9 +103,7 @@ class Cloud:
         """Return a cloud with the same counts, in which repeated rows have become weights."""
         if self.size < _FEW_ROWS or (words := self.points.words()) is None:
             return self
-        if (chosen := representatives(words)) is None:
+        if (weights := merged_weights(words, self.weights)) is None:
             return self
-        weights = np.zeros_like(self.weights)
-        np.add.at(weights, chosen, self.weights)
         kept = np.flatnonzero(weights)
         return self.take(kept, weights[kept])

@@ -73,6 +73,16 @@ def lay_out(value: Any, name: str) -> Layout:
     return _from_sequence(list(value), name)
 
 
+def refuse_reordered(name: str, column: Any, X: Any) -> None:
+    """Rows are matched by position, which a user of pandas may not expect."""
+    ours, theirs = column.index, X.index
+    if len(column) == len(X) and not ours.equals(theirs) and set(ours) == set(theirs):
+        raise ValueError(
+            f"{name} has the index of X in another order; pass {name}.loc[X.index] to match by "
+            f"label, or {name}.to_numpy() to match by position"
+        )
+
+
 def _speaks_arrow(kind: type) -> bool:
     return hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._input.arguments import read_cloud
+from exacthd._input.arguments import as_decimals, read_cloud
 from exacthd._input.cloud import Cloud
-from exacthd._input.containers import is_instance, lay_out
+from exacthd._input.containers import is_instance, lay_out, refuse_reordered
 from exacthd._input.points import Points
 from exacthd._input.problem import Problem
 from exacthd._input.ratios import Array, Ratios
@@ -54,7 +54,7 @@ class Fits(Problem):
         clouds = self.cloud, self.response
         if self.floats is not None or not any(looks_typed(c, self.coefficients) for c in clouds):
             return None
-        cloud, response = map(_as_decimals, clouds)
+        cloud, response = map(as_decimals, clouds)
         queries = _ordered(self.coefficients, cloud, self.intercept, decimal=True)
         return replace(self, cloud=cloud, queries=queries, response=response, floats="decimal")
 
@@ -69,7 +69,8 @@ def read_fits(
         )
     intercept, decimal = bool(intercept), floats == "decimal"
     cloud = read_cloud(X, weights=weights, floats=floats, nan_policy=nan_policy)
-    _check_index(y, X)
+    if _is_pandas(X) and _is_pandas(y):
+        refuse_reordered("y", y, X)
     response = _read_response(y, cloud, nan_policy)
     if response.missing is not None:
         complete = np.flatnonzero(~response.missing[cloud.rows, 0])
@@ -83,21 +84,8 @@ def read_fits(
     return Fits(cloud, queries, responses, table, intercept, floats)
 
 
-def _check_index(y: Any, X: Any) -> None:
-    indexed = all(
-        is_instance(part, "pandas", "DataFrame") or is_instance(part, "pandas", "Series")
-        for part in (X, y)
-    )
-    if (
-        indexed
-        and len(y) == len(X)
-        and not y.index.equals(X.index)
-        and set(y.index) == set(X.index)
-    ):
-        raise ValueError(
-            "y has the index of X in another order; pass y.loc[X.index] to match by label, or "
-            "y.to_numpy() to match by position"
-        )
+def _is_pandas(value: Any) -> bool:
+    return is_instance(value, "pandas", "DataFrame") or is_instance(value, "pandas", "Series")
 
 
 def _read_response(y: Any, cloud: Cloud, nan_policy: str) -> Table:
@@ -135,8 +123,3 @@ def _ordered(coefficients: Table, cloud: Cloud, intercept: bool, *, decimal: boo
         slopes = [labels.index(name) for name in names]
     order = slopes + sorted(set(range(coefficients.shape[1])) - set(slopes))
     return Points.read(coefficients, decimal=decimal).take(np.s_[:, order])
-
-
-def _as_decimals(cloud: Cloud) -> Cloud:
-    assert cloud.table is not None
-    return replace(cloud, points=Points.read(cloud.table, decimal=True).take(cloud.rows))

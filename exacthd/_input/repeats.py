@@ -19,7 +19,16 @@ def _hashes(bits: Array) -> Array:
     return hashes
 
 
-def representatives(bits: Array) -> Array | None:
+def merged_weights(bits: Array, weights: Array) -> Array | None:
+    """Move the weights of equal rows to their representatives; None if few rows repeat."""
+    if (chosen := _representatives(bits)) is None:
+        return None
+    merged = np.zeros_like(weights)
+    np.add.at(merged, chosen, weights)
+    return merged
+
+
+def _representatives(bits: Array) -> Array | None:
     """Give each row an equal row that is its own representative; None if few rows repeat.
 
     Equal rows may keep different representatives, which costs only time.

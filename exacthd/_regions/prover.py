@@ -33,7 +33,7 @@ class Prover:
             job = partial(_prove, self._rows, needed, renumbered, trees[part], level)
             return Assignment(job, partial(proved.__setitem__, part), brief=True)
 
-        self._pool.drive(partial(next, map(assignment, range(0, len(bases), _BATCH)), None))
+        self._pool.run_all(map(assignment, range(0, len(bases), _BATCH)))
         return proved
 
 

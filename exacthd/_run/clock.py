@@ -18,6 +18,7 @@ Status = Callable[[], tuple[float, str]]  # the share done, and a remark
 _SECONDS_BETWEEN_DRAWS = 0.1
 _SECONDS_BETWEEN_FORECASTS = 8.0
 _LONG_RUN_SECONDS = 600.0
+_LEAST_SECONDS = 1e-9
 _BAR = "exacthd {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
 
 
@@ -44,6 +45,10 @@ class Clock:
 
     def remaining(self) -> float:
         return self._deadline - monotonic()
+
+    def limit_left(self) -> float | None:
+        """Return the `time_limit` for a call within this one. It must be above 0."""
+        return max(self.remaining(), _LEAST_SECONDS) if self.has_deadline else None
 
     def tick(self) -> None:
         now = monotonic()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from queue import Empty, SimpleQueue
 from time import monotonic
@@ -94,6 +94,9 @@ class Pool:
             except Empty:
                 continue
             self._collect(future)
+
+    def run_all(self, assignments: Iterator[Assignment]) -> None:
+        self.drive(lambda: next(assignments, None))
 
     def _capacity(self) -> int:
         """Our threads each get a job in hand, so that none waits for the caller to wake."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import warnings
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -50,6 +51,23 @@ def shaped(call: Call, counts: NDArray[Any]) -> Any:
     return int(counts[0]) if call.single else counts
 
 
+def as_depths(counts: NDArray[Any], total: int, *, exact: bool, single: bool) -> Any:
+    """Return Fractions, or else floats: one for a single query, and an array for many."""
+    listed = counts.tolist()
+    shares = {count: Fraction(count, total) if exact else count / total for count in set(listed)}
+    depths = [shares[count] for count in listed]
+    return depths[0] if single else np.fromiter(depths, object if exact else float)
+
+
+def decimal_warning(subject: str, binary: int, decimal: int) -> DecimalWarning:
+    return DecimalWarning(
+        f"these floats look like typed decimals, and {subject} is {shown(binary)} for their exact "
+        f"binary values, which were used, but {shown(decimal)} for the decimals. Pass "
+        "floats='decimal' if 0.1 means 1/10, or floats='binary' to keep this result without the "
+        "warning"
+    )
+
+
 def time_limit_error(call: Call, options: Options, lower: Any, upper: Any) -> TimeLimitExceeded:
     message = (
         f"time_limit={options.time_limit:g} s has passed ({_remark(lower, upper)}); "
@@ -87,14 +105,8 @@ def _compare_readings(call: Call, options: Options, binary: NDArray[Any], pool: 
         decimal = prepared.counts(twin.queries.take(batch))
         for offset in np.flatnonzero(decimal != binary[batch])[:1]:
             subject = "the count" if call.single else f"the count of query {start + offset}"
-            warnings.warn(
-                f"these floats look like typed decimals, and {subject} is "
-                f"{shown(binary[start + offset])} for their exact binary values, which were used, "
-                f"but {shown(decimal[offset])} for the decimals. Pass floats='decimal' if 0.1 "
-                "means 1/10, or floats='binary' to keep this result without the warning",
-                DecimalWarning,
-                stacklevel=4,
-            )
+            warning = decimal_warning(subject, binary[start + offset], decimal[offset])
+            warnings.warn(warning, stacklevel=4)
             return
         # In the plane, all the queries together cost little more than a few hundred.
         start, size = start + size, 4 * size if twin.cloud.dimension > 2 else len(binary)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from exacthd._compile import kernels
 from exacthd._input.floats import ordinals
-from exacthd._input.repeats import representatives
+from exacthd._input.repeats import merged_weights
 from exacthd._run.clock import Stopped
 from exacthd._run.pool import Assignment, Pool
 from exacthd._run.remote import Shared
@@ -47,7 +47,7 @@ def run(points: _Array, queries: _Array, weights: Ints, pool: Pool, narrow: _Nar
     if min(len(points), len(queries)) < _SHARED_FROM:
         points, weights = _without_repeats(points, weights)
         if sites := make_sites([points, queries], weights):
-            _drive(pool, _one_by_one(sites, len(queries), pool, narrow))
+            pool.run_all(_one_by_one(sites, len(queries), pool, narrow))
         return
     batches = -(-len(queries) // (_QUERIES_PER_POINT * len(points)))
     for batch in np.array_split(np.arange(len(queries)), batches):
@@ -59,17 +59,11 @@ def run(points: _Array, queries: _Array, weights: Ints, pool: Pool, narrow: _Nar
             _Sweep(sites, batch, site_of[-len(batch) :], pool, narrow).run()
 
 
-def _drive(pool: Pool, assignments: Iterator[Assignment]) -> None:
-    pool.drive(lambda: next(assignments, None))
-
-
 def _without_repeats(points: _Array, weights: Ints) -> tuple[_Array, Ints]:
     """Merge equal rows if there are many. Unlike `_distinct`, this does not sort."""
     hashable = len(points) >= _FEW_ROWS and points.dtype != object
-    if not hashable or (chosen := representatives(points.view(np.uint64))) is None:
+    if not hashable or (merged := merged_weights(points.view(np.uint64), weights)) is None:
         return points, weights
-    merged = np.zeros_like(weights)
-    np.add.at(merged, chosen, weights)
     return points[merged > 0], merged[merged > 0]
 
 
@@ -154,9 +148,9 @@ class _Sweep:
         self._swept = np.zeros(len(self._cuts), bool)
 
     def run(self) -> None:
-        _drive(self._pool, self._assignments(_SECTORS_PER_SURVEY, settle=False))
+        self._pool.run_all(self._assignments(_SECTORS_PER_SURVEY, settle=False))
         self._narrow(self._batch, self._lower[self._asked], self._upper[self._asked])
-        _drive(self._pool, self._assignments(1, settle=True))
+        self._pool.run_all(self._assignments(1, settle=True))
 
     def _assignments(self, stride: int, *, settle: bool) -> Iterator[Assignment]:
         sites, last = self._sites, len(self._cuts) - 1

@@ -144,7 +144,7 @@ class Inquiry:
         else:
             is_last = step == Step(Engine.ORACLE)
             uncompiled.run_oracle(self.answers, self._options, self._pool, self._underway, is_last)
-        if step.seconds < math.inf:  # It ran because the call was small.
+        if step.seconds < math.inf:  # It ran only to do without the kernels.
             kernels.done_without(time.monotonic() - started)
 
     def _count_in_the_plane(self) -> None:

@@ -53,8 +53,7 @@ def run_oracle(
         answers.require_closed(query)
 
     if pool.is_foreign and may_send:
-        assignments = _assignments(oracle, answers.open().tolist(), pool, underway, accept)
-        pool.drive(lambda: next(assignments, None))
+        pool.run_all(_assignments(oracle, answers.open().tolist(), pool, underway, accept))
         return
     for query in answers.open().tolist():
 

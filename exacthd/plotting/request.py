@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
-from time import monotonic
 from typing import Any, Literal, TypeAlias, get_args
+
+from exacthd._run.clock import Clock
 
 Kind: TypeAlias = Literal["points", "contours", "bagplot"]
 
 MOST_LEVELS = 2000
 _MOST_COLUMNS = {"contours": 3, "bagplot": 2}
-_LEAST_SECONDS = 1e-9
 
 
 @dataclass(kw_only=True)
@@ -28,7 +28,7 @@ class Request:
     time_limit: float | None
     workers: int | Executor
     progress: bool
-    _start: float = field(default_factory=monotonic, init=False)
+    _clock: Clock = field(init=False)
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):
@@ -44,6 +44,7 @@ class Request:
         limit = self.time_limit
         if limit is not None and not (isinstance(limit, numbers.Real) and limit > 0):
             raise ValueError(f"time_limit must be a positive number of seconds, not {limit!r}")
+        self._clock = Clock(limit)
 
     def check_dimension(self, dimension: int) -> None:
         if dimension > (most := _MOST_COLUMNS.get(self.kind, dimension)):
@@ -55,7 +56,7 @@ class Request:
 
     def running(self) -> dict[str, Any]:
         """The options for the next computation, with the time that is left."""
-        left = self.time_limit and max(self._start + self.time_limit - monotonic(), _LEAST_SECONDS)
+        left = self._clock.limit_left()
         return {"time_limit": left, "workers": self.workers, "progress": self.progress}
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._input import Points, read_cloud, read_one_query
-from exacthd._input.containers import lay_out
+from exacthd._input.containers import lay_out, refuse_reordered
 from exacthd._input.ratios import Array
 
 MOST_GROUPS = 12
@@ -79,7 +79,9 @@ def read_sample(
         cloud, query = call.cloud, call.queries
     assert cloud.table is not None
     size, rows, frequencies = cloud.table.shape[0], cloud.rows, cloud.weights.tolist()
-    _check_order(X, by=by, labels=labels)
+    for argument, column in {"by": by, "labels": labels}.items():
+        if hasattr(X, "iloc") and hasattr(column, "iloc"):
+            refuse_reordered(argument, column, X)
     members: dict[str | None, Any] = {None: np.arange(len(rows))}
     if by is not None:
         members = _members(_for_each_row(by, "by", size, rows), rows)
@@ -139,18 +141,6 @@ def _for_each_row(values: Any, name: str, size: int, rows: Array) -> list[str]:
     if len(listed) != size:
         raise ValueError(f"{name} has length {len(listed)} but X has {size} rows")
     return ["" if _is_missing(listed[row]) else str(listed[row]) for row in rows]
-
-
-def _check_order(X: Any, **columns: Any) -> None:
-    """Entries are matched by position, which a user of pandas may not expect."""
-    for name, column in columns.items():
-        if not (hasattr(X, "iloc") and hasattr(column, "iloc")) or column.index.equals(X.index):
-            continue
-        if len(column) == len(X) and set(column.index) == set(X.index):
-            raise ValueError(
-                f"{name} has the index of X in another order; pass {name}.loc[X.index] to match by "
-                f"label, or {name}.to_numpy() to match by position"
-            )
 
 
 def _is_missing(value: Any) -> bool:

@@ -1,12 +1,8 @@
 """The search and the compiled checker under other settings of the compiler and the processor."""
 
-import platform
-import sys
 from pathlib import Path
 
-import pytest
-
-from tests.fresh import run_python
+from tests.fresh import FLUSH_SUBNORMALS, can_flush_subnormals, run_python
 
 ROOT = Path(__file__).parents[2]
 COMPARE = """
@@ -29,15 +25,6 @@ for root in ("cones", "circuits"):
 print(len(problems))
 """
 
-FLUSH_SUBNORMALS = """
-import ctypes
-libm, environment = ctypes.CDLL("libm.so.6"), (ctypes.c_uint32 * 8)()
-libm.fegetenv(environment)
-environment[7] |= 0x8040
-libm.fesetenv(environment)
-assert np.array([1]).view(float)[0] * 2.0 == 0
-"""
-
 
 def compare(sizes, prologue="", **environment):
     assert (
@@ -53,9 +40,6 @@ def test_with_every_index_checked():
     compare([(1, 5), (2, 200), (3, 64), (4, 25), (9, 12)], NUMBA_BOUNDSCHECK="1")
 
 
-@pytest.mark.skipif(
-    (sys.platform, platform.machine(), platform.libc_ver()[0]) != ("linux", "x86_64", "glibc"),
-    reason="sets a flag in glibc's x86-64 float environment",
-)
+@can_flush_subnormals
 def test_with_subnormals_flushed_to_zero():
     compare([(2, 40), (3, 25)], FLUSH_SUBNORMALS)

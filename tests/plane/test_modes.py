@@ -1,11 +1,6 @@
 """The planar kernel under other settings of the compiler and the processor."""
 
-import platform
-import sys
-
-import pytest
-
-from tests.fresh import run_python
+from tests.fresh import FLUSH_SUBNORMALS, can_flush_subnormals, run_python
 
 COMPARE = """
 import numpy as np
@@ -18,15 +13,6 @@ for case, right in zip(problems, expected):
     for route in ROUTES:
         assert counts(*case, route) == right, (case, route)
 print(len(problems))
-"""
-
-FLUSH_SUBNORMALS = """
-import ctypes
-libm, environment = ctypes.CDLL("libm.so.6"), (ctypes.c_uint32 * 8)()
-libm.fegetenv(environment)
-environment[7] |= 0x8040
-libm.fesetenv(environment)
-assert np.array([1]).view(float)[0] * 2.0 == 0
 """
 
 
@@ -43,9 +29,6 @@ def test_with_every_index_checked():
     compare([1, 2, 16, 70], NUMBA_BOUNDSCHECK="1")
 
 
-@pytest.mark.skipif(
-    (sys.platform, platform.machine(), platform.libc_ver()[0]) != ("linux", "x86_64", "glibc"),
-    reason="sets a flag in glibc's x86-64 float environment",
-)
+@can_flush_subnormals
 def test_with_subnormals_flushed_to_zero():
     compare([40], FLUSH_SUBNORMALS)

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from exacthd._compile.arrays import ints
 from exacthd._regions.leading import leading_bits, product_error
 from exacthd.certificate import tables
 from exacthd.certificate.rules import MAX_SPLITS
@@ -124,7 +125,7 @@ def new_rows(leading: Ints, weight: Ints) -> Rows:
 
 def new_sides(cuts: int, rows: Rows) -> Sides:
     masks = np.empty((2, cuts, rows.planes.shape[1]), np.int64)
-    return Sides(_ints(cuts, rows.leading.shape[1]), masks[0], masks[1])
+    return Sides(ints(cuts, rows.leading.shape[1]), masks[0], masks[1])
 
 
 def new_search(rows: Rows) -> tuple[Root, structures.Cones]:
@@ -132,13 +133,13 @@ def new_search(rows: Rows) -> tuple[Root, structures.Cones]:
     cones = structures.new_cones(count, rank, int(rows.weight.max()))
     cones.names[:] = np.arange(count)
     root = Root(
-        point=_ints(count),
+        point=ints(count),
         weight=cones.weights,
         bounds=cones.root,
-        heights=_ints(2, rank),
+        heights=ints(2, rank),
         factors=np.empty(rank),
         tape=np.empty(TAPE_LENGTH, np.int16),
-        owed=_ints(MAX_SPLITS),
+        owed=ints(MAX_SPLITS),
     )
     return root, cones
 
@@ -154,21 +155,21 @@ def new_rough(points: Doubles) -> Rough:
         nearness=1 / np.maximum(points[:, 0], 2.0**-500),
         height=np.empty(len(points)),
         layer=np.empty(len(points), np.int32),
-        layer_weight=_ints(8 * math.isqrt(len(points))),
+        layer_weight=ints(8 * math.isqrt(len(points))),
     )
 
 
 def new_hull(rows: Rows) -> Hull:
     count, width = rows.leading.shape
     return Hull(
-        member=_ints(count),
+        member=ints(count),
         points=np.empty((width, count)),
-        weight=_ints(count),
+        weight=ints(count),
         height=np.empty(count),
         speed=np.empty(count),
-        order=_ints(count),
+        order=ints(count),
         turns=np.empty((width + 1, width)),
-        touched=_ints(width - 1),
+        touched=ints(width - 1),
     )
 
 
@@ -176,23 +177,19 @@ def new_draft(rank: int, cuts: int, vertices: int, cached_cuts: int) -> Draft:
     return Draft(
         tally=np.zeros(WORK + 1, np.int64),
         cuts=np.empty((cuts, rank + 1)),
-        through=_ints(cuts, rank),
+        through=ints(cuts, rank),
         key=np.random.default_rng(0).integers(1 << 56, size=cuts),
         holder=np.full(cached_cuts, -1),
-        cached=_ints(rank),
+        cached=ints(rank),
         corner=np.empty((vertices, rank + 1)),
-        basis=_ints(vertices, rank),
-        neighbour=_ints(vertices, rank),
+        basis=ints(vertices, rank),
+        neighbour=ints(vertices, rank),
         state=np.full(vertices, FREE),
-        tree=_ints(vertices, 2),
+        tree=ints(vertices, 2),
         height=np.empty(vertices),
         seen_by=np.full(vertices, -1),
-        free=_ints(vertices),
-        removed=_ints(vertices),
-        created=_ints(vertices),
-        edges=_ints(4 * rank * vertices, 2),
+        free=ints(vertices),
+        removed=ints(vertices),
+        created=ints(vertices),
+        edges=ints(4 * rank * vertices, 2),
     )
-
-
-def _ints(*shape: int) -> Ints:
-    return np.empty(shape, np.int64)
