@@ -27,10 +27,10 @@ OFFICE = "urn:oasis:names:tc:opendocument:xmlns"
 
 READ = """
 import sys, time
-from exacthd.cli.files.dataset import extract
-from exacthd.cli.files.roles import assign_roles
-from exacthd.cli.files.source import read_table
-from exacthd.cli.files.table import FileError, Hints
+from exacthd._files.dataset import extract
+from exacthd._files.roles import assign_roles
+from exacthd._files.source import read_table
+from exacthd._files.table import FileError, Hints
 
 start = time.process_time()
 try:

@@ -13,10 +13,10 @@ from exacthd._api import certify, depth, depth_bounds, depth_count, halfspace, v
 from exacthd._decompose import Term, decompose
 from exacthd._degeneracy import Degeneracy, degeneracy
 from exacthd._further import angular_depth, regression_depth
+from exacthd._plotting import plot
 from exacthd._regions import Bagplot, Median, Region, bagplot, median, region, regions
 from exacthd._results import DecimalWarning, DepthBounds, Halfspace, TimeLimitExceeded
 from exacthd.certificate import Certificate, InvalidCertificate
-from exacthd.plotting import plot
 
 __version__ = "0.1.0"
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from exacthd._engines.paper.terms import terms
 from exacthd._input import read_one_query
 from exacthd._run.options import check_k
-from exacthd.rational.terms import terms
 
 
 @dataclass(frozen=True)

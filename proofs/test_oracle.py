@@ -5,12 +5,12 @@ from itertools import pairwise
 
 from hypothesis import given
 
+from exacthd._engines.paper import witness
+from exacthd._engines.paper.flats import flats
+from exacthd._engines.paper.watch import Watch
+from exacthd._engines.prover import prove
 from exacthd._input import read_problem
 from exacthd.certificate import Checker
-from exacthd.prover import prove
-from exacthd.rational import witness
-from exacthd.rational.flats import flats
-from exacthd.rational.watch import Watch
 from proofs.constructions import closure, independent_subsets
 from proofs.definition import count, negated, weight_inside
 from proofs.samples import generators, random_cloud, spanning_cloud

@@ -7,10 +7,10 @@ import numpy as np
 
 from exacthd._degeneracy.flats import Array, Members, crowded_flats
 from exacthd._degeneracy.result import Degeneracy, Flat, Relation
+from exacthd._engines.paper.linalg import complement, dot, independent, pivot_columns, primitive
 from exacthd._input import Points
 from exacthd._input.ratios import narrowed
 from exacthd._run.clock import Stopped
-from exacthd.rational.linalg import complement, dot, independent, pivot_columns, primitive
 
 # Lines and planes are always listed. Higher flats only serve to decide general position.
 _ALWAYS_LISTED = 2

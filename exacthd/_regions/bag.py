@@ -164,7 +164,7 @@ class Bagplot:
 
         It needs Matplotlib and two columns. `exacthd.plot` adds labels, groups and a title.
         """
-        from exacthd.plotting import plot_bagplot
+        from exacthd._plotting import plot_bagplot
 
         if len(self._names) != 2:
             raise ValueError(f"a bagplot is drawn for two columns, not {len(self._names)}")

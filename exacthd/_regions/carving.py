@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from exacthd._engines.paper.linalg import Vector
 from exacthd._regions import counting
 from exacthd._regions.adoption import adopt
 from exacthd._regions.cuts import cut_off
@@ -20,7 +21,6 @@ from exacthd._regions.prover import Prover
 from exacthd._regions.recount import Recount
 from exacthd._regions.sample import Sample
 from exacthd._run.clock import Clock
-from exacthd.rational.linalg import Vector
 
 
 class Carving:

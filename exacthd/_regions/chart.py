@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
+from exacthd._engines.paper.linalg import complement, independent, pivot_columns
 from exacthd._regions.integers import (
     Array,
     determinant,
@@ -16,7 +17,6 @@ from exacthd._regions.integers import (
     scaled_inverse,
     with_common_weight,
 )
-from exacthd.rational.linalg import complement, independent, pivot_columns
 
 
 class Chart:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from exacthd._engines.paper.linalg import Vector
 from exacthd._input import Cloud, Points
 from exacthd._regions.integers import Array, in_floats, quotients
 from exacthd._regions.sample import Sample, rough_coordinates
 from exacthd._run.clock import Clock
 from exacthd._run.pool import Pool
 from exacthd._solve.prepared import PreparedCloud
-from exacthd.rational.linalg import Vector
 
 
 def lighter_combination(vectors: Array, weights: Array, needed: int, clock: Clock) -> Vector | None:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from exacthd._engines.paper.linalg import independent, primitive
 from exacthd._regions.chart import Chart
 from exacthd._regions.integers import Array
 from exacthd._regions.polytope import Polytope, Skeleton, most_vertices, simplex_around
-from exacthd.rational.linalg import independent, primitive
 
 
 def in_own_span(skeleton: Skeleton, chart: Chart) -> tuple[Skeleton, Chart]:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import lcm, mpq
 
+from exacthd._engines.paper.linalg import Vector, dot, independent, primitive
 from exacthd._regions.integers import (
     Array,
     bit_lengths,
@@ -21,7 +22,6 @@ from exacthd._regions.integers import (
     scaled_inverse,
     with_common_weight,
 )
-from exacthd.rational.linalg import Vector, dot, independent, primitive
 
 MAX_BYTES = 2**30
 

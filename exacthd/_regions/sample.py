@@ -8,6 +8,7 @@ from typing import Any
 import gmpy2
 import numpy as np
 
+from exacthd._engines.paper.linalg import independent
 from exacthd._regions.chart import Chart
 from exacthd._regions.integers import (
     Array,
@@ -18,7 +19,6 @@ from exacthd._regions.integers import (
     scaled_inverse,
 )
 from exacthd._regions.polytope import Skeleton, simplex_around
-from exacthd.rational.linalg import independent
 
 _PROBED_ROWS = 128
 _THIN = 128  # a cloud is sheared if it is this many times longer than it is thick

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from exacthd.rational import METHODS
+from exacthd._engines.paper import METHODS
 
 
 class Want(IntEnum):

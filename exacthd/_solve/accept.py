@@ -15,6 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exacthd._compile.arrays import Columns, Ints, as_integers
+from exacthd._engines.paper.directions import clear_boundary
+from exacthd._engines.paper.watch import Watch
 from exacthd._input import Problem
 from exacthd._input.repeats import first_equal
 from exacthd._run.options import Want
@@ -23,8 +25,6 @@ from exacthd.certificate.chart import Chart
 from exacthd.certificate.integers import Tick
 from exacthd.certificate.rules import DONE, Cursor, Indices, LowerProof, Matrix
 from exacthd.certificate.tables import BASE, CURSOR, END, HELD, NODES, REACHED, WHOLE, Proofs, Room
-from exacthd.rational.directions import clear_boundary
-from exacthd.rational.watch import Watch
 
 _NO_MERGES, _NO_TREE = np.empty((0, 2), np.int32), np.array([DONE], np.int32)
 _tokens = counter()

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from exacthd._engines.paper.directions import shorten
+from exacthd._engines.paper.watch import Watch
 from exacthd._input import Call
 from exacthd._input.entries import shown
 from exacthd._results import DecimalWarning, TimeLimitExceeded
@@ -19,8 +21,6 @@ from exacthd._run.options import Options, Want, check_k
 from exacthd._run.pool import Pool
 from exacthd._solve.accept import Answers
 from exacthd._solve.prepared import PreparedCloud
-from exacthd.rational.directions import shorten
-from exacthd.rational.watch import Watch
 
 _FIRST_BATCH = 16
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthd import fast, plane, rational
+from exacthd import fast, plane
+from exacthd._engines import paper
 from exacthd._input import Problem
 from exacthd._run.options import Options, Want
 from exacthd.certificate.checker import COMPILED
@@ -80,7 +81,7 @@ def choose_route(
         yield Step(Engine.AXES)
     if dimension > _WIDE_COLUMNS and size <= 2 * dimension:
         yield Step(Engine.HULL)
-    expected = len(problem.queries) * rational.estimated_seconds(size, dimension, 53)
+    expected = len(problem.queries) * paper.estimated_seconds(size, dimension, 53)
     bounding = [] if limit is None else _bounding(options)
 
     if kernels != Kernels.UNAVAILABLE and cloud.weights.dtype == np.int64:
@@ -127,5 +128,5 @@ def _uncompiled(problem: Problem, options: Options) -> Engine:
         return Engine.ORACLE
     sample = problem.cloud.exact.take(np.s_[:: size // (4 * dimension) + 1])
     rank = rank_modulo_prime(sample.less(problem.placed.take([0])))
-    many_subsets = size > rank + 1 and rational.estimated_seconds(size, rank, 53) > 1
+    many_subsets = size > rank + 1 and paper.estimated_seconds(size, rank, 53) > 1
     return Engine.PROVER if rank >= _PROVER_RANK and many_subsets else Engine.ORACLE

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from exacthd import rational
 from exacthd._compile.arrays import Ints
+from exacthd._engines import paper
+from exacthd._engines.paper.watch import OnProgress
+from exacthd._engines.prover import prove
 from exacthd._input import Problem
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Assignment, Pool
 from exacthd._run.remote import Shared, StopSignal
 from exacthd._solve.accept import Answers
-from exacthd.prover import prove
-from exacthd.rational.watch import OnProgress
 
 _CALL_SECONDS = 0.0001
 
@@ -78,8 +78,8 @@ class _Oracle:
         arguments = self.problem.centred(query), self.problem.cloud.weights
         options: Any = {"method": self.method, "k": self.k, "watch": watch, "part": part}
         if self.with_direction:
-            return rational.witness(*arguments, **options)
-        return rational.count(*arguments, **options), None
+            return paper.witness(*arguments, **options)
+        return paper.count(*arguments, **options), None
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ def _assignments(
     accept: Callable[[int, int, tuple[int, ...] | None], None],
 ) -> Iterator[Assignment]:
     cloud, shared, parts = oracle.problem.cloud, Shared(oracle), -(-pool.size // len(queries))
-    each = rational.estimated_seconds(cloud.size, cloud.dimension, 53) + _CALL_SECONDS
+    each = paper.estimated_seconds(cloud.size, cloud.dimension, 53) + _CALL_SECONDS
     size = max(min(int(pool.slice_seconds / each), len(queries) // pool.size), 1)
     waiting = ((query, (part, parts)) for query in queries for part in range(parts))
     found: dict[int, list[_Optimum]] = {query: [] for query in queries}

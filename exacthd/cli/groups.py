@@ -6,9 +6,9 @@ from time import monotonic
 from typing import Any, Generic, TypeVar
 
 from exacthd import TimeLimitExceeded
+from exacthd._files.dataset import Dataset
+from exacthd._files.table import excerpt
 from exacthd.cli.console import Exit, note, wants_progress
-from exacthd.cli.files.dataset import Dataset
-from exacthd.cli.files.table import excerpt
 
 Answer = TypeVar("Answer")
 Name = str | None  # None is the whole file, without --by

@@ -9,14 +9,14 @@ import click
 import numpy as np
 
 from exacthd._api import FloatReading
+from exacthd._files.columns import census, find, listed, named
+from exacthd._files.dataset import Array, Dataset, extract
+from exacthd._files.numbers import respell
+from exacthd._files.roles import assign_roles, is_coordinate
+from exacthd._files.source import read_table
+from exacthd._files.table import Column, FileError, Hints, Table, excerpt
 from exacthd._input.text import read_text
 from exacthd.cli.console import note
-from exacthd.cli.files.columns import census, find, listed, named
-from exacthd.cli.files.dataset import Array, Dataset, extract
-from exacthd.cli.files.numbers import respell
-from exacthd.cli.files.roles import assign_roles, is_coordinate
-from exacthd.cli.files.source import read_table
-from exacthd.cli.files.table import Column, FileError, Hints, Table, excerpt
 
 
 @dataclass(frozen=True)

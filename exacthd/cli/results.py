@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from exacthd._files.dataset import Dataset
+from exacthd._files.table import Column
 from exacthd._regions.results import nearest_float
-from exacthd.cli.files.dataset import Dataset
-from exacthd.cli.files.table import Column
 
 # The user's names need not differ from each other.
 Block = list[tuple[str, list[Any]]]

@@ -9,8 +9,8 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
+from exacthd._files.numbers import PLAIN
 from exacthd.cli.console import UNPRINTABLE, emit, printable
-from exacthd.cli.files.numbers import PLAIN
 from exacthd.cli.results import Block, Results
 
 FORMATS = ("table", "csv", "json")

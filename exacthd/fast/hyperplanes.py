@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd.rational.linalg import complement
+from exacthd._engines.paper.linalg import complement
 
 Array = NDArray[Any]
 

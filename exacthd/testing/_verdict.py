@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 import exacthd
-from exacthd import rational
+from exacthd._engines import paper
+from exacthd._engines.paper.directions import shorten
+from exacthd._engines.paper.watch import Watch
 from exacthd._input import read_problem
-from exacthd.rational.directions import shorten
-from exacthd.rational.watch import Watch
 from exacthd.testing._diagnosis import diagnose
 from exacthd.testing._problem import Array, as_code, as_exact, literal
 
@@ -177,7 +177,7 @@ class Truth:
         twin = read_problem(self.z, self.X, weights=self.weights).decimal_twin()
         if twin is None or oracle_seconds(*self.X.shape) > 1:
             return []
-        count = rational.count(twin.centred().tolist(), twin.cloud.weights.tolist())
+        count = paper.count(twin.centred().tolist(), twin.cloud.weights.tolist())
         if count == self.count or Rule(rule.counts).fault(answer, count, self.total):
             return []
         return [DECIMAL_HINT]
@@ -198,7 +198,7 @@ def as_block(z: Array | None, X: Array, weights: Array | None) -> str:
 
 def oracle_seconds(n: int, d: int) -> float:
     """Estimate the rational oracle's time on n points of doubles in d dimensions."""
-    return rational.estimated_seconds(n, d, 53)
+    return paper.estimated_seconds(n, d, 53)
 
 
 def solve(z: Array, X: Array, weights: Array | None = None) -> Truth:
@@ -207,5 +207,5 @@ def solve(z: Array, X: Array, weights: Array | None = None) -> Truth:
         best = exacthd.halfspace(z, X, weights=weights, floats="binary")
         return Truth(z, X, weights, best.count, tuple(best.direction))
     problem = read_problem(z, X, weights=weights, floats="binary")
-    count, direction = rational.witness(problem.centred(), problem.cloud.weights)
+    count, direction = paper.witness(problem.centred(), problem.cloud.weights)
     return Truth(z, X, weights, count, problem.cloud.user_direction(direction))

@@ -3,12 +3,12 @@
 import random
 from fractions import Fraction
 
+from exacthd._engines.paper.directions import clear_boundary
+from exacthd._engines.paper.watch import Watch
+from exacthd._engines.prover import prove
+from exacthd._engines.prover.simplex import Simplex
 from exacthd._input import read_problem
 from exacthd.certificate import Certificate
-from exacthd.prover import prove
-from exacthd.prover.simplex import Simplex
-from exacthd.rational.directions import clear_boundary
-from exacthd.rational.watch import Watch
 from tests.definition import centred, rank
 
 DONE, ORTHANTS, BRANCH, PACK, SPLIT = range(5)

@@ -6,9 +6,9 @@ from unittest import mock
 import pytest
 from hypothesis import given
 
-from exacthd import rational
+from exacthd._engines import paper
+from exacthd._engines.prover import prove
 from exacthd.certificate import Certificate, check_certificate
-from exacthd.prover import prove
 from tests.certificate.provers import by_circuits, problem_of
 from tests.certificate.strategies import cases
 from tests.definition import brute_count
@@ -17,7 +17,7 @@ from tests.definition import brute_count
 @given(cases())
 def test_the_watcher_sees_a_share(case):
     problem, shares = problem_of(*case), []
-    with mock.patch("exacthd.rational.watch._SECONDS_BETWEEN_REPORTS", 0):
+    with mock.patch("exacthd._engines.paper.watch._SECONDS_BETWEEN_REPORTS", 0):
         count, *_ = prove(problem.centred().tolist(), problem.cloud.weights, shares.append)
     assert count == brute_count(*case)
     assert 0 <= min(shares) <= max(shares) <= 1
@@ -28,4 +28,4 @@ def test_larger_problems_against_enumeration(d, n, reach):
     rng = random.Random(d)
     X = [[rng.randint(-reach, reach) for _ in range(d)] for _ in range(n)]
     certificate = Certificate(**by_circuits([0] * d, X))
-    assert check_certificate(certificate, problem_of([0] * d, X)) == rational.count(X, [1] * n)
+    assert check_certificate(certificate, problem_of([0] * d, X)) == paper.count(X, [1] * n)

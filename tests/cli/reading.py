@@ -5,10 +5,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from exacthd.cli.files.dataset import extract
-from exacthd.cli.files.roles import assign_roles
-from exacthd.cli.files.source import read_table
-from exacthd.cli.files.table import Hints
+from exacthd._files.dataset import extract
+from exacthd._files.roles import assign_roles
+from exacthd._files.source import read_table
+from exacthd._files.table import Hints
 from tests.definition import exact
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xlwt
 
-from exacthd.cli.files.table import FileError
+from exacthd._files.table import FileError
 from tests.cli.reading import read, rows
 from tests.cli.saving import by_xlsxwriter, edited, ods, ods_row, saved, workbook
 

@@ -4,7 +4,7 @@ from dataclasses import fields
 
 import pytest
 
-from exacthd.cli.files.table import FileError
+from exacthd._files.table import FileError
 from exacthd.cli.inputs import Source, read_data, read_queries
 
 TEXT = "x,plot,y,n\n1,7,2,1\n3,NA,4,2\n,7,6,3\n7,,8,4\n9,7,0,5\n"

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import exacthd
+from exacthd._files.dataset import Dataset
 from exacthd.cli import groups
-from exacthd.cli.files.dataset import Dataset
 from tests.definition import brute_count
 
 X = np.random.default_rng(5).integers(-3, 4, (23, 2)).tolist()

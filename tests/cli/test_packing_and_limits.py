@@ -8,8 +8,8 @@ import tarfile
 import numpy as np
 import pytest
 
-from exacthd.cli.files import limits
-from exacthd.cli.files.table import FileError
+from exacthd._files import limits
+from exacthd._files.table import FileError
 from tests.cli.reading import read, rows
 from tests.cli.saving import by_xlsxwriter, edited, ods, ods_row, saved, zipped
 from tests.cli.test_typed_files import from_r, parquet

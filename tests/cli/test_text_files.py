@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exacthd.cli.files.table import FileError
+from exacthd._files.table import FileError
 from tests.cli.reading import read, rows
 
 PLANTED = rows("1.5 20; 2.25 -3; 7 0.1")

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 import pyreadstat
 import pytest
 
-from exacthd.cli.files.table import FileError
+from exacthd._files.table import FileError
 from tests.cli.reading import read, rows
 from tests.cli.saving import saved
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthd
-from exacthd import rational
+from exacthd._engines import paper
 from exacthd._input import read_cloud, read_problem
 from exacthd.certificate import quick_walk, rules
 from exacthd.certificate.tables import CURSOR, END, NODES
@@ -92,7 +92,7 @@ def test_the_search_against_the_oracle_in_all_its_parts(monkeypatch):
 def test_every_family_from_either_root(family, d, n):
     problem = make_problem(family, d, n, seed=d)
     z, X = problem.z, problem.X
-    expected = rational.count(read_problem(z, X).centred(), [1] * len(X))
+    expected = paper.count(read_problem(z, X).centred(), [1] * len(X))
     assert fast(z, X) == expected
     certificate = exacthd.certify(z, X, floats="binary")
     assert exacthd.verify(certificate, z, X, floats="binary") == expected

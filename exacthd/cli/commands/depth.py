@@ -6,11 +6,11 @@ import click
 
 import exacthd
 from exacthd._api import Method
+from exacthd._files.dataset import Array, Dataset
+from exacthd._files.table import excerpt
 from exacthd.cli import groups, options
 from exacthd.cli.against import judge
 from exacthd.cli.console import Exit, check_output, note
-from exacthd.cli.files.dataset import Array, Dataset
-from exacthd.cli.files.table import excerpt
 from exacthd.cli.inputs import Source, parse_points, read_data, read_queries, row_indices
 from exacthd.cli.results import (
     Results,

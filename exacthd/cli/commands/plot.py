@@ -9,14 +9,14 @@ from typing import Any
 
 import click
 
-from exacthd import TimeLimitExceeded, plotting
+from exacthd import TimeLimitExceeded, _plotting
+from exacthd._files.dataset import Dataset
+from exacthd._plotting.request import Kind, Request
+from exacthd._plotting.sample import Sample, read_sample
 from exacthd.cli import options
 from exacthd.cli.console import Exit, check_output, emit, note, printable, wants_progress
-from exacthd.cli.files.dataset import Dataset
 from exacthd.cli.inputs import Source, check_single, read_data, row_indices, single_query
 from exacthd.cli.results import coordinate_names
-from exacthd.plotting.request import Kind, Request
-from exacthd.plotting.sample import Sample, read_sample
 
 _ENDINGS = ("png", "svg", "pdf")
 _NARROW_INCHES = 4.5  # as in one column of a journal
@@ -95,10 +95,10 @@ def plot(
     if ending not in _ENDINGS:
         raise click.UsageError("The name of --output must end in .png, .svg or .pdf.")
     check_output(output, source.file)
-    plotting.require_matplotlib()
+    _plotting.require_matplotlib()
     import matplotlib
 
-    from exacthd.plotting.canvas import Canvas
+    from exacthd._plotting.canvas import Canvas
 
     canvas = Canvas(None, size, dpi, title, pyplot=False)
     data = read_data(source, weights=weights, by=by, label=labels)
@@ -120,7 +120,7 @@ def plot(
     picture = io.BytesIO()
     try:
         with matplotlib.rc_context(style):
-            figure: Any = plotting.draw(sample, request, canvas).figure
+            figure: Any = _plotting.draw(sample, request, canvas).figure
             figure.savefig(picture, format=ending, dpi=dpi)
     except TimeLimitExceeded:
         note("Error: --time-limit was reached, so no picture was written.")

@@ -7,9 +7,9 @@ from typing import Any
 import click
 
 import exacthd
+from exacthd._files.dataset import Dataset
 from exacthd.cli import groups, options
 from exacthd.cli.console import Exit, check_output, note
-from exacthd.cli.files.dataset import Dataset
 from exacthd.cli.inputs import Source, read_data
 from exacthd.cli.results import (
     Results,

@@ -1,0 +1,52 @@
+"""Build the direction that attains a count (Propositions 1 and 3)."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from exacthd._engines.paper.linalg import Vector, dot, leading_column, primitive
+from exacthd._engines.paper.watch import Watch
+
+
+class Optimum(NamedTuple):
+    """A count, and how to build a direction whose closed halfspace holds exactly that weight.
+
+    Only the winning term's direction is ever built.
+    """
+
+    weight: int
+    direction: Callable[[], Vector]
+
+
+def tilt(p: Vector, q: Vector, vectors: Sequence[Vector], watch: Watch) -> Vector:
+    """Proposition 3's p + λq, scaled to integers: q decides only the vectors on p's boundary."""
+    heights = ((dot(p, x), dot(q, x)) for x in watch.pace(vectors))
+    inverse = 1 + max((abs(by_q) // abs(by_p) for by_p, by_q in heights if by_p), default=0)
+    return primitive([inverse * a + b for a, b in zip(p, q, strict=True)])
+
+
+def clear_boundary(p: Vector, vectors: Sequence[Vector], watch: Watch) -> Vector:
+    """Proposition 1: tilt p until only zero vectors are on its boundary.
+
+    A vector from the boundary ends up inside if its first non-zero entry is positive.
+    """
+    boundary = [x for x in watch.pace(vectors) if any(x) and not dot(p, x)]
+    while boundary:
+        column = min(map(leading_column, boundary))
+        p = tilt(p, tuple(int(j == column) for j in range(len(p))), vectors, watch)
+        boundary = [x for x in boundary if not x[column]]
+    return p if any(p) else (1, *p[1:])
+
+
+def shorten(
+    p: Vector, count: int, vectors: Sequence[Vector], weights: Sequence[int], watch: Watch
+) -> Vector:
+    """Round p to few digits, if a recount shows that its halfspace holds the same weight."""
+    largest = max(map(abs, p))
+    size = 1
+    while size < largest:
+        rounded = primitive([(2 * size * entry + largest) // (2 * largest) for entry in p])
+        pairs = zip(watch.pace(vectors), weights, strict=True)
+        if sum(weight for x, weight in pairs if dot(rounded, x) >= 0) == count:
+            return rounded
+        size = max(size + 1, size * size // 2)
+    return p

@@ -1,0 +1,145 @@
+"""A table to points, weights and labels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exacthd._files.columns import decimal_marks, numbers, require_results
+from exacthd._files.numbers import accounted, is_missing
+from exacthd._files.roles import Roles
+from exacthd._files.table import Column, FileError, Table, excerpt
+from exacthd._input.text import read_text
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The kept rows of a table. `points` holds plain text, or the numbers of a binary file."""
+
+    points: Array
+    rows: Array  # the index of each kept row among the table's data rows
+    weights: list[int] | None
+    against: list[str] | None  # plain text; "" where the cell is no number
+    roles: Roles
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.roles.coordinates]
+
+    @property
+    def total(self) -> int:
+        return len(self.rows) if self.weights is None else sum(self.weights)
+
+    def texts(self, column: Column) -> list[str]:
+        return list(map(str, column.texts(self.rows.tolist())))
+
+    @property
+    def groups(self) -> list[str] | None:
+        """The group of each kept row, as the file spells it."""
+        return None if self.roles.groups is None else self.texts(self.roles.groups)
+
+    def take(self, indices: Sequence[int]) -> "Dataset":
+        """Some of the kept rows. They keep their numbers, weights and labels."""
+        chosen = list(indices)
+        return replace(
+            self,
+            points=self.points[chosen],
+            rows=self.rows[chosen],
+            weights=self.weights and [self.weights[index] for index in chosen],
+            against=self.against and [self.against[index] for index in chosen],
+        )
+
+    def group_indices(self) -> dict[str, list[int]]:
+        """Where each group is among the kept rows, in the order of first appearance."""
+        indices: dict[str, list[int]] = {}
+        for index, group in enumerate(self.groups or ()):
+            indices.setdefault(group, []).append(index)
+        return indices
+
+
+def extract(table: Table, roles: Roles, *, decimal: str | None, omit_missing: bool) -> Dataset:
+    required = [*roles.coordinates, *filter(None, [roles.weights])]
+    every = list(dict.fromkeys([*required, *filter(None, [roles.against])]))
+    for column in filter(None, [*every, roles.groups]):
+        require_results(table, column)
+    marks = decimal_marks(table, every, decimal)
+    read = {column: numbers(table, column, marks[column]) for column in every}
+    gaps = np.column_stack([read[column][1] for column in required])
+    if roles.groups:
+        required.append(roles.groups)
+        # Only an empty cell is a gap here: "NA" may stand for North America.
+        gaps = np.column_stack([gaps, [not label for label in roles.groups.texts()]])
+    rows = np.flatnonzero(~gaps.any(axis=1))
+    if len(rows) < table.size:
+        _account_for_gaps(table, required, gaps, marks, omit_missing and len(rows) > 0)
+    values = {column: read[column][0][rows] for column in every}
+    weights = against = None
+    if roles.weights:
+        weights = _weights(table, roles.weights, values[roles.weights], rows)
+    if roles.against:
+        absent = read[roles.against][1][rows]
+        against = [
+            "" if gap else str(v) for v, gap in zip(values[roles.against], absent, strict=True)
+        ]
+    points = _side_by_side([values[column] for column in roles.coordinates])
+    return Dataset(points, rows, weights, against, roles)
+
+
+def _account_for_gaps(
+    table: Table, columns: list[Column], gaps: Array, marks: dict[Column, str], omit: bool
+) -> None:
+    rows = np.flatnonzero(gaps.any(axis=1))
+    if omit:
+        shown = ", ".join(map(str, rows[:10] + 1)) + (", ..." if len(rows) > 10 else "")
+        table.notes.append(
+            f"Omitted {len(rows)} of {table.size} rows for a missing or bad number "
+            f"(row{'s' * (len(rows) > 1)} {shown})."
+        )
+        return
+    index = int(rows[0])
+    column = columns[int(gaps[index].argmax())]
+    cell = column.texts([index])[0]
+    problem = f"{excerpt(cell)} is not a number" if cell else "the cell is empty"
+    if not cell and not isinstance(column.cells, list):
+        problem = "the value is missing"
+    if marks.get(column) == "," and not is_missing(cell):
+        problem += " with a decimal comma"
+    if inner := accounted(cell):
+        remedy = f"it may mean -{inner} or {inner}, so save such cells with a plain sign"
+    elif len(rows) == table.size:
+        remedy = "no row is complete, so choose other --columns or set --decimal"
+    elif len(rows) == 1:
+        remedy = "correct it, drop the row with --omit-missing, or choose other --columns"
+    else:
+        remedy = f"drop the {len(rows)} such rows with --omit-missing, or choose other --columns"
+    if index == 0 and table.lines and not table.has_header and cell and not is_missing(cell):
+        remedy += f" (if this row holds the names: --header {table.lines[0]})"
+    raise FileError(f"{table.place(index, column)}: {problem}; {remedy}")
+
+
+def _weights(table: Table, column: Column, values: Array, rows: Array) -> list[int]:
+    weights = []
+    for index, value in zip(rows.tolist(), values.tolist(), strict=True):
+        ratio = read_text(value) if isinstance(value, str) else value.as_integer_ratio()
+        assert ratio is not None
+        weight, remainder = divmod(ratio[0], ratio[1])
+        if remainder or weight < 0:
+            raise FileError(
+                f"{table.place(index, column)}: {excerpt(str(value))} is not a non-negative "
+                "integer; weights are frequencies, so scale fractional ones to whole numbers"
+            )
+        weights.append(weight)
+    if not any(weights):
+        raise FileError(f"the weights in column {column.name} are all 0")
+    return weights
+
+
+def _side_by_side(columns: list[Array]) -> Array:
+    if len({column.dtype for column in columns}) > 1:
+        # A common numeric dtype would round; NumPy scalars keep each column's precision.
+        columns = [np.fromiter(column, object) for column in columns]
+    return np.column_stack(columns)

@@ -1,0 +1,212 @@
+"""Text to rows of cells: find the delimiter, then split."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate, islice
+
+from exacthd._files.limits import MAX_CELL_LENGTH, MAX_COLUMNS, check_extent, long_cell
+from exacthd._files.numbers import is_number
+from exacthd._files.rows import SAMPLE_ROWS, is_comment, tidy, usual_width
+from exacthd._files.table import FileError, Hints, Row, Sheet
+
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_ONE_COLUMN = "\t"  # any delimiter that the file lacks
+_DELIMITERS = "\t;|,"
+_FILLED_LINE = re.compile(r"^[^\S\n]*+\S.*", re.MULTILINE)
+_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_AT_LEAST = 20
+_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)')
+
+
+def split_text(text: str, hints: Hints) -> Sheet:
+    """`text` ends its lines with a bare line feed."""
+    delimiter = hints.delimiter
+    if declared := _DECLARED.match(text):
+        # The emptied line stays, so that line numbers are the file's.
+        delimiter, text = delimiter or declared[1], text[declared.end() :]
+    line_count = check_lines(text, delimiter)
+    top_lines = dict(islice(_filled_lines(text), SAMPLE_ROWS))
+    head = "\n".join(_sample(list(top_lines.values())))
+    delimiter = delimiter or _detect(head, hints.decimal)
+    rows = _rows(text, delimiter)
+    if delimiter == " " and (trial := _try(head, " ")):
+        rows = _spaced_rows(text, trial.width)
+    return Sheet(rows, delimiter, line_count, top_lines)
+
+
+def check_lines(text: str, delimiter: str | None) -> int:
+    """Count the lines, and refuse those that are past a limit before any is split."""
+    count = text.count("\n") + (not text.endswith("\n"))
+    check_extent(count, 1)
+    marks = delimiter if delimiter not in (None, " ") else _DELIMITERS + " "
+    assert marks
+    end = 0
+    # Only a line that crosses one of these points can be long enough.
+    for point in range(MAX_CELL_LENGTH, len(text), MAX_CELL_LENGTH):
+        if point <= end:
+            continue
+        start, end = text.rfind("\n", 0, point) + 1, text.find("\n", point) % (len(text) + 1)
+        found = {mark: text.count(mark, start, end) for mark in marks}
+        if end - start > (MAX_CELL_LENGTH + 3) * (sum(found.values()) + 1):
+            raise long_cell(f"line {text.count(chr(10), 0, start) + 1}")
+        if found.pop(" ", 0) >= MAX_COLUMNS:
+            words = islice(re.compile(r"\S+").finditer(text, start, end), MAX_COLUMNS + 1)
+            found[" "] = sum(1 for _ in words) - 1
+        check_extent(1, max(found.values(), default=0) + 1)
+    return count
+
+
+def _filled_lines(text: str) -> Iterator[tuple[int, str]]:
+    number, position = 1, 0
+    for line in _FILLED_LINE.finditer(text):
+        number += text.count("\n", position, line.start())
+        position = line.start()
+        yield number, line[0]
+
+
+def _sample(lines: list[str]) -> list[str]:
+    """Fewer lines if they are very wide, since each delimiter is tried on all."""
+    sizes = accumulate(map(len, lines))
+    return lines[: max(_SAMPLE_AT_LEAST, sum(size <= _SAMPLE_CHARACTERS for size in sizes))]
+
+
+def _lines(text: str, start: int = 0) -> Iterator[str]:
+    """The lines with their ends. A StringIO of the whole text would take four bytes a character."""
+    size = 256
+    while start < len(text):
+        end = text.find("\n", start + size) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
+        start, size = end, min(2 * size, 2**20)
+
+
+def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
+    if delimiter == " ":
+        yield from _spaced_rows(text)
+        return
+    if '" ' in text:
+        # The csv module allows padding before a quoted cell, but not after it.
+        mark = re.escape(delimiter)
+        padded = rf'((?:^|(?<={mark})) *"(?:[^"\n]|"")*") +(?={mark}|$)'
+        text = re.sub(padded, r"\1", text, flags=re.MULTILINE)
+    first, position = 1, 0
+    while True:
+        # A lenient reader would let a quote that is never closed swallow the rows after it.
+        reader = csv.reader(
+            _lines(text, position), delimiter=delimiter, skipinitialspace=True, strict=True
+        )
+        number = first
+        try:
+            for cells in reader:
+                yield number, cells
+                number = first + reader.line_num
+            return
+        except csv.Error as error:
+            problem = str(error)
+        rest = _lines(text, position)
+        position += sum(map(len, islice(rest, number - first)))
+        line = next(rest)
+        if strict and not (line.lstrip().startswith('"') and len(line) < MAX_CELL_LENGTH):
+            raise _quoting_error(number, problem)
+        # A quotation in a title or a note. Its quotes stay, so it cannot pass for a number.
+        yield number, line.rstrip("\n").split(delimiter)
+        first, position = number + 1, position + len(line)
+
+
+def _quoting_error(number: int, problem: str) -> FileError:
+    if "field limit" in problem:
+        return long_cell(f"line {number}", "shorten it, or close its quote")
+    return FileError(
+        f'line {number}: a quoted cell does not end properly ({problem}); write " in it as ""'
+    )
+
+
+def _spaced_rows(text: str, width: int | None = None) -> Iterator[Row]:
+    for number, line in enumerate(_lines(text), 1):
+        cells = [a or b for a, b in _WORD.findall(line)] if '"' in line else line.split()
+        if len(line) > MAX_CELL_LENGTH and max(map(len, cells), default=0) > MAX_CELL_LENGTH:
+            raise long_cell(f"line {number}")
+        if width and len(cells) > width:
+            # In an aligned table, single spaces may be inside names and labels.
+            aligned = re.split(r"\s{2,}|\t", line.strip())
+            if len(aligned) > 1 and len(aligned) in (width - 1, width):
+                cells = aligned
+        yield number, cells
+
+
+@dataclass
+class _Trial:
+    """How the top of the file looks under one delimiter."""
+
+    delimiter: str
+    rows: list[list[str]]
+    width: int
+    start: int  # the first row of that width with a number
+
+    @property
+    def ragged(self) -> bool:
+        return any(len(cells) != self.width for cells in self.rows[self.start :])
+
+    @property
+    def header_fits(self) -> bool:
+        names = self.rows[self.start - 1] if self.start else []
+        return len(names) == self.width and not any(name.count('"') % 2 for name in names)
+
+    def words(self, start: int = 0) -> list[str]:
+        return [cell for cells in self.rows[start:] for cell in cells if not is_number(cell)]
+
+
+def _try(head: str, delimiter: str) -> _Trial | None:
+    try:
+        rows = [[tidy(cell) for cell in cells] for _, cells in _rows(head, delimiter, strict=False)]
+    except FileError:
+        return None
+    rows = [cells for cells in rows if any(cells) and not is_comment(cells)]
+    numeric = [cells for cells in rows if any(map(is_number, cells))]
+    if not numeric:
+        return None
+    width = usual_width(numeric)
+    first = next(cells for cells in numeric if len(cells) == width)
+    return _Trial(delimiter, rows, width, rows.index(first))
+
+
+def _detect(head: str, decimal: str | None) -> str:
+    """The delimiter that leaves the least text outside numbers."""
+    trials = [_try(head, delimiter) for delimiter in _DELIMITERS if delimiter in head]
+    splits = [trial for trial in trials if trial and trial.width > 1]
+    spaces = _try(head, " ")
+    if not splits:
+        return " " if spaces and spaces.width > 1 else _ONE_COLUMN
+    best = min(splits, key=lambda trial: (sum(map(len, trial.words())), trial.ragged))
+    if not spaces or not _spaces_fit_too(spaces, best, head):
+        return best.delimiter
+    if best.delimiter != ",":
+        # Columns lined up with a varying number of tabs, or with tabs and spaces.
+        lined_up = not spaces.ragged and (best.ragged or not spaces.words(spaces.start))
+        return " " if lined_up else best.delimiter
+    # Every comma may be a decimal comma.
+    if decimal == ".":
+        return ","
+    if spaces.width > 1:
+        return " "
+    if decimal == ",":
+        return _ONE_COLUMN
+    if best.ragged or spaces.start > 0:
+        raise FileError(
+            "a line like 1,5 is either two numbers or one with a decimal comma; "
+            "say which with --delimiter , or --decimal ,"
+        )
+    return ","
+
+
+def _spaces_fit_too(spaces: _Trial, best: _Trial, head: str) -> bool:
+    """Spaces also occur inside labels, so they are the delimiter only with nothing against it."""
+    if spaces.rows[spaces.start :] == best.rows[best.start :]:
+        return False
+    named = best.header_fits and best.start <= spaces.start
+    if named and not (best.ragged and spaces.header_fits and spaces.width > 1):
+        return False
+    data = spaces.words(best.start - len(best.rows))
+    return not any(best.delimiter in word and f'"{word}"' not in head for word in set(data))

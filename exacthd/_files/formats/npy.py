@@ -1,0 +1,35 @@
+"""NumPy's npy."""
+
+import io
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exacthd._files.formats.typed import texts
+from exacthd._files.limits import check_extent
+from exacthd._files.table import Column, FileError, Hints, Table
+
+
+def read_npy(data: bytes, _hints: Hints) -> Table:
+    try:
+        array = np.load(io.BytesIO(data), allow_pickle=False)
+    except Exception as error:  # a damaged header raises whatever Python's parser raises
+        raise FileError(f"not a readable npy file of numbers ({error})") from None
+    names = array.dtype.names
+    if array.size == 0 or array.ndim not in ((1,) if names else (1, 2)):
+        raise FileError(f"the array has shape {array.shape}; it needs one row for each point")
+    check_extent(len(array), len(names) if names else array.size // len(array))
+    if names:
+        return Table([_column(j, name, array[name]) for j, name in enumerate(names, 1)])
+    columns = array.reshape(len(array), -1).T
+    return Table([_column(j, "", values) for j, values in enumerate(columns, 1)])
+
+
+def _column(position: int, name: str, values: NDArray[Any]) -> Column:
+    if values.ndim > 1 or values.dtype.kind in "cV":
+        raise FileError(f"the array holds {values.dtype} entries; it needs single real numbers")
+    if values.dtype.kind not in "biuf":
+        return Column(position, name, texts(values, name or str(position)))
+    native = np.int8 if values.dtype.kind == "b" else values.dtype.newbyteorder("=")
+    return Column(position, name, values.astype(native, copy=False))

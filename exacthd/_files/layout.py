@@ -1,0 +1,128 @@
+"""Rows to a table: tell the title, the header, the data and the footer apart.
+
+Whatever is left out is named in a note, except blank rows and comments above the data.
+"""
+
+import re
+from array import array
+from collections.abc import Iterable
+from itertools import chain, islice
+
+from exacthd._files.header import find_header
+from exacthd._files.limits import check_extent
+from exacthd._files.numbers import is_missing, is_number
+from exacthd._files.row_names import mark_row_names
+from exacthd._files.rows import SAMPLE_ROWS, cell_at, filled, is_comment, tidy, usual_width
+from exacthd._files.table import Column, FileError, Hints, Row, Sheet, Table, excerpt
+
+_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median):?", re.IGNORECASE)
+
+
+def find_table(sheet: Sheet, hints: Hints) -> Table:
+    rows = filled(sheet.rows)
+    head = [(line, [tidy(cell) for cell in cells]) for line, cells in islice(rows, SAMPLE_ROWS)]
+    if not head:
+        raise FileError("the file is empty")
+    width, numeric = _shape(head, sheet)
+    header, start, names = find_header(head, width, numeric, sheet, hints)
+    skipped = [row for i, row in enumerate(head[:start]) if i != header]
+    table = _collect(chain(head[start:], rows), names, max(width, len(names)), sheet)
+    skipped += _drop_footer(table, numeric)
+    if not table.size:
+        raise FileError("no rows of data below the header")
+    _note_skipped(table, skipped)
+    mark_row_names(table, unnamed_first=True)
+    return table
+
+
+def _shape(head: list[Row], sheet: Sheet) -> tuple[int, list[int]]:
+    """How many cells a data row has, and which of them are usually numbers."""
+    body = [cells for _, cells in head if not is_comment(cells) and any(map(is_number, cells))]
+    if not body:
+        remedy = "; if its cells are not told apart, set --delimiter" if sheet.delimiter else ""
+        raise FileError(f"no rows of numbers found{remedy if len(head) > 1 else ''}")
+    width = usual_width(body)
+    numbers = [sum(is_number(cell_at(cells, j)) for cells in body) for j in range(width)]
+    most = max(numbers)
+    return width, [j for j in range(width) if 2 * numbers[j] >= most]
+
+
+def _collect(rows: Iterable[Row], names: list[str], width: int, sheet: Sheet) -> Table:
+    check_extent(sheet.line_count, width)
+    flat: list[str] = []
+    lines = array("q")
+    comments = 0
+    misfits: list[Row] = []
+    for line, cells in rows:
+        if cells[0].startswith(("#", "```")) and is_comment(cells):
+            comments += 1
+            continue
+        if len(cells) != width:
+            # Between spaces, nothing shows which cell a short row lacks.
+            if sheet.delimiter == " " or any(map(tidy, cells[width:])):
+                misfits.append((line, cells))
+                continue
+            cells = (cells + [""] * width)[:width]
+        flat += cells
+        lines.append(line)
+    for line, cells in misfits:
+        if not lines or line <= lines[-1] + 1 or is_number(cells[0]):
+            raise FileError(
+                f"line {line} has {len(cells)} cells where the other rows have {width}; "
+                "quote a cell that holds the delimiter, write NA for a missing one, "
+                "or set --delimiter"
+            )
+    columns = [
+        Column(position, cell_at(names, j), list(map(tidy, flat[j::width])))
+        for j, position in enumerate(sheet.positions or range(1, width + 1))
+    ]
+    table = Table(columns, lines, sheet.line_word, sheet.delimiter, list(sheet.notes))
+    if comments:
+        table.notes.append(f"Skipped {comments} comment line{'s' * (comments > 1)} in the data.")
+    _note_skipped(table, misfits)
+    return table
+
+
+def _drop_footer(table: Table, numeric: list[int]) -> list[Row]:
+    """Remove notes set off by a blank row, and last rows labelled as totals."""
+    assert table.lines is not None
+    lines = table.lines
+
+    def row(index: int) -> list[str]:
+        return [str(column.cells[index]) for column in table.columns]
+
+    def is_note(index: int) -> bool:
+        cells = [cell for cell in row(index) if cell]
+        return len(cells) == 1 and not is_number(cells[0]) and not is_missing(cells[0])
+
+    def is_summary(index: int) -> bool:
+        return any(
+            _SUMMARY.fullmatch(cell) and list(column.cells).count(cell) == 1
+            for column, cell in zip(table.columns[: numeric[0] + 1], row(index), strict=False)
+        )
+
+    end = table.size
+    for index in reversed(range(1, table.size)):
+        if not is_note(index):
+            break
+        if lines[index] > lines[index - 1] + 1:
+            end = index
+    while end > 2 and is_summary(end - 1):
+        end -= 1
+    footer = [(lines[index], row(index)) for index in range(end, table.size)]
+    if footer:
+        table.lines = lines[:end]
+        for column in table.columns:
+            column.cells = column.cells[:end]
+    return footer
+
+
+def _note_skipped(table: Table, rows: list[Row]) -> None:
+    rows = [row for row in rows if not is_comment(row[1]) or any(map(is_number, row[1][1:]))]
+    shown = [
+        f"{table.line_word} {line} ({excerpt(' '.join(filter(None, cells)))})"
+        for line, cells in rows[:3]
+    ]
+    if shown:
+        more = f" and {len(rows) - 3} more" if len(rows) > 3 else ""
+        table.notes.append(f"Skipped as not data: {', '.join(shown)}{more}.")

@@ -1,0 +1,159 @@
+"""The rows coloured by depth, and a halfspace that gives a query its depth."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.colors import Normalize
+from matplotlib.patches import Polygon
+
+from exacthd._api import depth_count, halfspace
+from exacthd._input.ratios import Array
+from exacthd._plotting import projection
+from exacthd._plotting.canvas import Canvas, shortened
+from exacthd._plotting.marks import ACCENT, COLOURS, Marks, draw_query
+from exacthd._plotting.request import Request
+from exacthd._plotting.sample import Sample
+
+
+class _Scene(NamedTuple):
+    """A position for each row and then the query, and what the title says."""
+
+    positions: Array
+    axis_names: list[str]
+    explanation: str = ""
+    normal: projection.Direction = ()
+    inside: tuple[int, ...] = ()
+
+
+def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
+    canvas.check(solid=False)
+    depths = _row_depths(sample, request) if request.color else None
+    deepest = sample.z is None and sample.dimension > 2 and not sample.grouped
+    if sample.z is not None and not sample.grouped:
+        scene = _with_halfspace(sample, request, depths, None)
+    elif deepest and depths is not None:
+        scene = _with_halfspace(sample, request, depths, int(depths.argmax()))
+    else:
+        scene = _without_halfspace(sample, request, depths)
+    ax = canvas.open()
+    marks = Marks(sample, 48 * canvas.dot_scale)
+    points, query = scene.positions[marks.first], scene.positions[-1]
+    ringed = np.isin(marks.first, scene.inside)
+
+    _draw_dots(canvas, marks, points, None if depths is None else depths[marks.first])
+    marks.explain_groups(canvas, coloured=depths is None)
+    with_rings = bool(scene.normal) and not marks.crowded
+    if with_rings:
+        x, y = points[ringed].T
+        areas = (np.sqrt(marks.areas[ringed]) + 3.5) ** 2
+        width = min(1.1, 0.16 * marks.areas.min() ** 0.5 + 0.2)
+        ax.scatter(x, y, s=areas, facecolors="none", edgecolors=ACCENT, lw=width, zorder=4)
+    if scene.explanation:
+        draw_query(canvas, query)
+    ax.margins(0.08)
+    if scene.normal:
+        _shade(canvas, query, scene.normal)
+    avoid = [query] if scene.explanation else []
+    marks.annotate(canvas, points, multiplicities=True, avoid=avoid, ringed=ringed)
+    canvas.name_axes(scene.axis_names, "small" if sample.dimension > 2 else None)
+    if len(scene.axis_names) == 1:
+        ax.set_yticks([])
+    canvas.explanation = scene.explanation + " (ringed)" * with_rings
+
+
+def _row_depths(sample: Sample, request: Request) -> Array:
+    depths = np.empty(len(sample.weights))
+    for group in sample.groups:
+        options = group.reading | request.running()
+        counts = depth_count(group.X, group.X, exact=request.exact, **options)
+        depths[group.indices] = [int(count) / group.total for count in counts]
+    return depths
+
+
+def _with_halfspace(
+    sample: Sample, request: Request, depths: Array | None, deepest: int | None
+) -> _Scene:
+    (group,) = sample.groups
+    exact = sample.fractions()
+    if deepest is not None:
+        exact[-1] = exact[deepest]
+    options = group.reading | request.running()
+    witness = halfspace([exact[-1].tolist()], group.X, exact=request.exact, **options)
+    normal: projection.Direction = witness.direction
+    if sample.dimension > 2:
+        positions, names = projection.along_normal(exact - exact[-1], normal, sample.names)
+        normal = (1, 0)
+    elif sample.dimension == 2:
+        positions, names = sample.positions, sample.names
+        normal = projection.clearest(exact - exact[-1], positions, normal)
+    else:
+        positions, names = _on_a_line(sample, depths, float(witness.depth))
+        normal = (*normal, 0)
+    shape = {1: "half-line", 2: "halfplane"}.get(sample.dimension, "halfspace")
+    explanation = (
+        f"{_subject(sample, deepest)} has depth {witness.depth}:\n"
+        f"the shaded {shape} holds {witness.count} of {group.total} points"
+    )
+    return _Scene(positions, names, explanation, normal, witness.inside)
+
+
+def _without_halfspace(sample: Sample, request: Request, depths: Array | None) -> _Scene:
+    """Among groups a query has a halfspace in each, so only its depths are given."""
+    explanation = ""
+    if sample.z is not None:
+        found = []
+        for group in sample.groups:
+            options = group.reading | request.running()
+            count = depth_count([sample.z], group.X, exact=request.exact, **options)
+            found.append(
+                f"{Fraction(int(count[0]), group.total)}\u00a0in\u00a0{shortened(group.name or '')}"
+            )
+        explanation = f"{_subject(sample, None)} has depth {', '.join(found)}"
+    if sample.dimension > 2:
+        return _Scene(*projection.widest_plane(sample.positions, sample.names), explanation)
+    if sample.dimension == 2:
+        return _Scene(sample.positions, sample.names, explanation)
+    return _Scene(*_on_a_line(sample, depths, 0.0), explanation)
+
+
+def _on_a_line(sample: Sample, depths: Array | None, query_depth: float) -> tuple[Array, list[str]]:
+    if depths is not None:
+        heights = np.append(depths, query_depth)
+        return np.column_stack([sample.positions, heights]), [*sample.names, "depth"]
+    return sample.in_the_plane(), sample.names
+
+
+def _subject(sample: Sample, deepest: int | None) -> str:
+    row = sample.query_row if deepest is None else deepest
+    if row is None:
+        return "The query (star)"
+    label = f", {shortened(sample.labels[row])}" if sample.labels and sample.labels[row] else ""
+    return f"Row {sample.numbers[row]}{label} (star{'' if deepest is None else '; the deepest'})"
+
+
+def _draw_dots(canvas: Canvas, marks: Marks, points: Array, depths: Array | None) -> None:
+    style = {"edgecolors": "0.25", "linewidths": 0 if marks.crowded else 0.4}
+    scale = None if depths is None else Normalize(0, depths.max())
+    for number, group in enumerate(marks.sample.groups):
+        own = marks.group == number
+        if depths is None:
+            colour = "0.6" if group.name is None else COLOURS[number]
+            marks.scatter(canvas, points, own, number, color=colour, **style)
+        else:
+            dots = marks.scatter(canvas, points, own, number, c=depths[own], norm=scale, **style)
+    if depths is not None and marks.sample.dimension > 1:  # on a line, the height says it
+        meaning = "depth within the group" if marks.sample.grouped else "depth"
+        canvas.ax.figure.colorbar(dots, ax=canvas.ax, label=meaning, aspect=30, pad=0.03)
+
+
+def _shade(canvas: Canvas, query: Array, normal: projection.Direction) -> None:
+    # Work in units of the view, where a square of side 20 covers it whatever the columns' units.
+    view = np.abs(np.ptp([canvas.ax.get_xlim(), canvas.ax.get_ylim()], axis=1))
+    scaled = [entry * Fraction(side) for entry, side in zip(normal, view.tolist(), strict=True)]
+    inward = np.array([float(entry / max(map(abs, scaled))) for entry in scaled])
+    edge = np.array([-inward[1], inward[0]])
+    corners = 10 * np.array([edge, -edge, inward - edge, inward + edge])
+    shade = Polygon(query + corners * view, facecolor=(ACCENT, 0.11), edgecolor=ACCENT, zorder=1)
+    shade.set_in_layout(False)
+    canvas.ax.add_artist(shade)  # unlike add_patch, this leaves the view as it is

@@ -1,5 +1,0 @@
-"""A small prover that needs no compiler. Nothing that it says is used unchecked."""
-
-from exacthd.prover.branching import prove
-
-__all__ = ["prove"]

@@ -1,9 +1,0 @@
-"""The oracle: the algorithms of Dyckerhoff and Mozharovskyi (2016), in integers.
-
-The query is the origin throughout. docs/algorithms.md maps the paper's steps to these modules.
-"""
-
-from exacthd.rational.algorithms import METHODS, count, witness
-from exacthd.rational.cost import estimated_seconds
-
-__all__ = ["METHODS", "count", "estimated_seconds", "witness"]
