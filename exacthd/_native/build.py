@@ -1,0 +1,191 @@
+"""Compiles the C++ in `src/` into one shared library for each variant of the processor.
+
+The build hook calls this at install, and the loader calls it in a source checkout. It imports
+only the standard library. Products are named by a hash of what they were made from, so a stale
+one is never found, and they appear by renaming, so processes may build side by side.
+"""
+
+import hashlib
+import importlib.util
+import os
+import re
+import shlex
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+SOURCES = Path(__file__).parent / "src"
+PROBE = "processor"
+"""A tiny library beside the variants, which tells how many of them the processor runs."""
+
+_AVX2 = ("-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mlzcnt", "-mpopcnt")
+VARIANTS = {
+    "baseline": (),
+    "avx2": _AVX2,
+    "avx512": (*_AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"),
+}
+
+# A fused multiply-add would change the error bounds in proofs/.
+_FLAGS = ("-std=c++20", "-O2", "-fvisibility=hidden", "-fvisibility-inlines-hidden")
+_EXACT_FLOATS = ("-fno-fast-math", "-ffp-contract=off")
+_INCLUDE = re.compile(rb'^#include "(.+)"', re.MULTILINE)
+_TRIAL = """
+#include <algorithm>
+#include <bit>
+#include <span>
+#include <vector>
+typedef int Lanes __attribute__((vector_size(16)));
+int trial(std::vector<__int128> v, Lanes a) {
+    std::ranges::sort(std::span(v));
+    return std::popcount(v.size()) + (a < 0 ? a : -a)[0];
+}
+"""
+
+
+class BuildError(Exception):
+    """There is no compiler, or it failed."""
+
+
+@dataclass(frozen=True)
+class Compiler:
+    """A command that compiles and links C++, and the platform that its products run on."""
+
+    command: tuple[str, ...]
+    platform: str = sysconfig.get_platform()
+
+    @property
+    def variants(self) -> list[str]:
+        return list(VARIANTS) if re.search("x86_64|amd64", self.platform) else ["baseline"]
+
+    def run(self, *arguments: str | Path) -> None:
+        command = [*self.command, *_own_flags(), *_EXACT_FLOATS, *map(str, arguments)]
+        try:
+            done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        except OSError as error:
+            raise BuildError(f"{command[0]} does not run: {error}") from None
+        if done.returncode:
+            raise BuildError(f"{shlex.join(command)} failed:\n{done.stderr[:4000]}")
+
+    def compile(self, source: Path, flags: Sequence[str], product: Path) -> None:
+        relocatable = () if self.platform.startswith("win") else ("-fPIC",)
+        self.run(
+            *_FLAGS, *relocatable, *flags, "-Wno-psabi", "-I", SOURCES, "-c", source, "-o", product
+        )
+
+    def link(self, objects: Iterable[Path], product: Path) -> None:
+        # Each variant must call its own copy of an inline function, never another variant's.
+        own = ("-Wl,-Bsymbolic",) if "linux" in self.platform else ()
+        self.run("-shared", *own, *objects, "-o", product)
+
+    def works(self) -> bool:
+        with tempfile.TemporaryDirectory() as folder:
+            source, made = Path(folder, "trial.cpp"), Path(folder, "trial.o")
+            source.write_text(_TRIAL)
+            try:
+                self.compile(source, (), made)
+                self.link([made], Path(folder, "trial" + suffix(self.platform)))
+            except BuildError:
+                return False
+        return True
+
+
+def suffix(platform: str = sys.platform) -> str:
+    return ".dll" if platform.startswith("win") else ".so"
+
+
+def zig(*target: str) -> tuple[str, ...]:
+    """The clang in PyPI's ziglang. Unless told otherwise, it would build for this processor."""
+    return (sys.executable, "-m", "ziglang", "c++", "-mcpu=baseline", "-g0", *target)
+
+
+def find_compiler() -> Compiler | None:
+    """The first compiler that builds a trial library: $CXX, the usual names, then ziglang."""
+    commands = [tuple(shlex.split(os.environ.get("CXX", ""))), ("c++",), ("g++",), ("clang++",)]
+    for command in commands:
+        if command and Compiler(command).works():
+            return Compiler(command)
+    return Compiler(zig()) if importlib.util.find_spec("ziglang") else None
+
+
+def product(name: str, folder: Path) -> Path:
+    """Where `build` puts the library of that name, given the sources as they are now."""
+    settings = (os.environ.get("CXX"), sysconfig.get_platform(), name)
+    files = [*_units(name), *sorted(SOURCES.rglob("*.hpp"))]
+    return folder / f"{name}-{_digest(files, settings)}{suffix()}"
+
+
+def build(names: Sequence[str], folder: Path, compiler: Compiler) -> dict[str, Path]:
+    """Build the named libraries in `folder`, reusing the objects that are there."""
+    folder.mkdir(parents=True, exist_ok=True)
+    products = {name: product(name, folder) for name in names}
+    with tempfile.TemporaryDirectory(dir=folder) as scratch, ThreadPoolExecutor(_cores()) as pool:
+
+        def make_object(source: Path, flags: Sequence[str]) -> Path:
+            key = _digest(sorted(_with_headers(source, set())), (compiler, flags))
+            made = folder / f"{source.stem}-{key}.o"
+            if not made.exists():
+                compiler.compile(source, flags, Path(scratch, made.name))
+                os.replace(Path(scratch, made.name), made)
+            return made
+
+        objects = {
+            name: [pool.submit(make_object, unit, VARIANTS.get(name, ())) for unit in _units(name)]
+            for name in names
+        }
+        try:
+            for name, library in products.items():
+                compiler.link([job.result() for job in objects[name]], Path(scratch, library.name))
+                os.replace(Path(scratch, library.name), library)
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return products
+
+
+def up_to_date(name: str, folder: Path) -> Path:
+    """The library of that name, built first if a source has changed."""
+    library = product(name, folder)
+    if library.exists():
+        return library
+    compiler = find_compiler()
+    if compiler is None:
+        raise BuildError("no C++20 compiler was found")
+    return build([name], folder, compiler)[name]
+
+
+def _units(name: str) -> list[Path]:
+    probe = SOURCES / f"{PROBE}.cpp"
+    return [probe] if name == PROBE else sorted(SOURCES.rglob("*.cpp"))
+
+
+def _with_headers(source: Path, found: set[Path]) -> set[Path]:
+    found.add(source)
+    for name in _INCLUDE.findall(source.read_bytes()):
+        header = SOURCES / name.decode()
+        if not header.exists():
+            raise BuildError(f"{source} includes {header}, which does not exist")
+        if header not in found:
+            _with_headers(header, found)
+    return found
+
+
+def _own_flags() -> list[str]:
+    """Further flags, such as the sanitizers'. CXXFLAGS is not read: it may hold -ffast-math."""
+    return shlex.split(os.environ.get("EXACTHD_CXXFLAGS", ""))
+
+
+def _digest(files: Iterable[Path], settings: object) -> str:
+    digest = hashlib.sha256(repr((settings, _own_flags())).encode())
+    for path in (Path(__file__), *files):
+        digest.update(path.name.encode() + hashlib.sha256(path.read_bytes()).digest())
+    return digest.hexdigest()[:16]
+
+
+def _cores() -> int:
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

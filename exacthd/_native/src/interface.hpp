@@ -1,0 +1,30 @@
+// What every function that Python calls has in common. See exacthd/_native/__init__.py.
+#pragma once
+
+#include <cstdint>
+#include <new>
+
+#ifdef _WIN32
+#define EXACTHD_EXPORT extern "C" __declspec(dllexport)
+#else
+#define EXACTHD_EXPORT extern "C" __attribute__((visibility("default")))
+#endif
+
+namespace exacthd {
+
+// An exported function returns an int64, and a negative one is a failure.
+inline constexpr std::int64_t out_of_memory = -1;
+inline constexpr std::int64_t internal_error = -2;
+
+// Runs the body of an exported function, since no exception may cross the C interface.
+template <class Body> std::int64_t guarded(Body&& body) noexcept {
+    try {
+        return static_cast<std::int64_t>(body());
+    } catch (const std::bad_alloc&) {
+        return out_of_memory;
+    } catch (...) {
+        return internal_error;
+    }
+}
+
+} // namespace exacthd

@@ -1,0 +1,1 @@
+"""The build hook, which compiles the native library into the wheel."""

@@ -1,0 +1,20 @@
+"""Choosing the variant of the native library within a test."""
+
+from contextlib import contextmanager
+from functools import cache
+from unittest import mock
+
+import pytest
+
+from exacthd._native import loader
+
+_load = cache(loader.load)
+
+every_variant = pytest.mark.parametrize("variant", loader.usable_variants())
+
+
+@contextmanager
+def using(variant):
+    """Run on "baseline", "avx2" or "avx512", or without the library ("off"), in this process."""
+    with mock.patch.multiple(loader, _chosen=True, _library=_load(variant)):
+        yield
