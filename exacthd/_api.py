@@ -53,7 +53,8 @@ def depth(
     k : int, optional
         Run their decomposition over subsets of this size, 1 <= k < d, instead of a named method.
     weights : array-like of shape (n,), optional
-        Non-negative integer frequencies: the same as repeating rows.
+        Frequencies, the same as repeating rows, or probabilities: only their proportions matter.
+        Functions that return a count need whole numbers.
     floats : {"binary", "decimal"}, optional
         Whether the float 0.1 means its exact binary value or 1/10. Left out, it means the binary
         value, with a warning if the data look typed and the choice changes a result.
@@ -101,7 +102,7 @@ def depth(
         exact=exact, method=method, k=k, time_limit=time_limit, workers=workers, progress=progress
     )
     clock = Clock(options.time_limit)
-    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
     counts = answer(call, options, clock).bounds()[0]
     return as_depths(counts, call.cloud.total, exact=options.exact, single=call.single)
 

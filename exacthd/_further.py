@@ -122,7 +122,7 @@ def angular_depth(
     """
     options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
     clock = Clock(options.time_limit)
-    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
     _refuse_zero("X", call.cloud.points, call.cloud.rows)
     _refuse_zero("z", call.queries, None if call.single else np.arange(len(call.queries)))
     return _depths(_count_directions, call, options, clock)

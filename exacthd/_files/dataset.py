@@ -11,7 +11,11 @@ from exacthd._files.columns import decimal_marks, numbers, require_results
 from exacthd._files.numbers import accounted, is_missing
 from exacthd._files.roles import Roles
 from exacthd._files.table import Column, FileError, Table, excerpt
-from exacthd._input.text import read_text
+from exacthd._input.containers import lay_out
+from exacthd._input.entries import shown
+from exacthd._input.ratios import Ratios
+from exacthd._input.table import Table as Entries
+from exacthd._input.weights import as_frequencies, fractional_rows, scaling_advice
 
 Array = NDArray[Any]
 
@@ -61,7 +65,16 @@ class Dataset:
         return indices
 
 
-def extract(table: Table, roles: Roles, *, decimal: str | None, omit_missing: bool) -> Dataset:
+def extract(
+    table: Table,
+    roles: Roles,
+    *,
+    decimal: str | None,
+    omit_missing: bool,
+    floats: str | None = None,
+    shares: bool = False,
+) -> Dataset:
+    """With `shares`, the result is no count, so the weights may be fractional."""
     required = [*roles.coordinates, *filter(None, [roles.weights])]
     every = list(dict.fromkeys([*required, *filter(None, [roles.against])]))
     for column in filter(None, [*every, roles.groups]):
@@ -79,7 +92,14 @@ def extract(table: Table, roles: Roles, *, decimal: str | None, omit_missing: bo
     values = {column: read[column][0][rows] for column in every}
     weights = against = None
     if roles.weights:
-        weights = _weights(table, roles.weights, values[roles.weights], rows)
+        weights = _weights(
+            table,
+            roles.weights,
+            values[roles.weights],
+            rows,
+            decimal=floats == "decimal",
+            shares=shares,
+        )
     if roles.against:
         absent = read[roles.against][1][rows]
         against = [
@@ -94,10 +114,10 @@ def _account_for_gaps(
 ) -> None:
     rows = np.flatnonzero(gaps.any(axis=1))
     if omit:
-        shown = ", ".join(map(str, rows[:10] + 1)) + (", ..." if len(rows) > 10 else "")
+        first = ", ".join(map(str, rows[:10] + 1)) + (", ..." if len(rows) > 10 else "")
         table.notes.append(
             f"Omitted {len(rows)} of {table.size} rows for a missing or bad number "
-            f"(row{'s' * (len(rows) > 1)} {shown})."
+            f"(row{'s' * (len(rows) > 1)} {first})."
         )
         return
     index = int(rows[0])
@@ -121,21 +141,34 @@ def _account_for_gaps(
     raise FileError(f"{table.place(index, column)}: {problem}; {remedy}")
 
 
-def _weights(table: Table, column: Column, values: Array, rows: Array) -> list[int]:
-    weights = []
-    for index, value in zip(rows.tolist(), values.tolist(), strict=True):
-        ratio = read_text(value) if isinstance(value, str) else value.as_integer_ratio()
-        assert ratio is not None
-        weight, remainder = divmod(ratio[0], ratio[1])
-        if remainder or weight < 0:
-            raise FileError(
-                f"{table.place(index, column)}: {excerpt(str(value))} is not a non-negative "
-                "integer; weights are frequencies, so scale fractional ones to whole numbers"
-            )
-        weights.append(weight)
-    if not any(weights):
+def _weights(
+    table: Table, column: Column, values: Array, rows: Array, *, decimal: bool, shares: bool
+) -> list[int]:
+    def place(index: int) -> str:
+        return f"{table.place(rows[index], column)}: {excerpt(str(values[index]))}"
+
+    def ratios(*, decimal: bool) -> Ratios:
+        return Entries(lay_out(values, ""), "").ratios(decimal=decimal).take(np.s_[:, 0])
+
+    given = ratios(decimal=decimal)
+    if len(negative := np.flatnonzero(given.numerators < 0)):
+        raise FileError(f"{place(negative[0])} is a negative weight; use 0 to leave a row out")
+    if not given.numerators.any():
         raise FileError(f"the weights in column {column.name} are all 0")
-    return weights
+    fractional = fractional_rows(given)
+    if len(fractional) and not shares:
+        raise FileError(
+            f"{place(fractional[0])} is not a non-negative integer, which a count needs; "
+            f"{scaling_advice(ratios(decimal=True))}, or ask for a share, as depth, median and "
+            "regions --depth do"
+        )
+    weights = as_frequencies(given)
+    if len(fractional):
+        table.notes.append(
+            "The weights are not whole, so counts and totals are in units of "
+            f"{shown(weights.unit)}. Depths do not depend on the unit."
+        )
+    return list(weights.frequencies.tolist())
 
 
 def _side_by_side(columns: list[Array]) -> Array:

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from exacthd._input.cloud import Cloud
-from exacthd._input.containers import Labels, Layout, is_instance, lay_out
-from exacthd._input.entries import shown
+from exacthd._input.containers import Labels, Layout, is_instance, is_pandas, lay_out
+from exacthd._input.entries import MISSING, shown
 from exacthd._input.points import Points
 from exacthd._input.problem import Problem
-from exacthd._input.ratios import INT64_BOUND, Array
+from exacthd._input.ratios import Array
 from exacthd._input.table import Table
 from exacthd._input.typed import looks_typed
-
-_MISSING = "is missing (NaN, None or masked)"
+from exacthd._input.weights import read_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,32 +42,18 @@ def as_decimals(cloud: Cloud) -> Cloud:
     return replace(cloud, points=_kept_points(cloud.table, cloud.rows, decimal=True))
 
 
-def read_cloud(
-    X: Any, *, weights: Any = None, floats: str | None = None, nan_policy: str = "raise"
-) -> Cloud:
+def read_cloud(X: Any, **reading: Any) -> Cloud:
     """Validate the data arguments of a public function. docs/input.md states the rules."""
-    _check_choice("floats", floats, ("binary", "decimal", None))
-    _check_choice("nan_policy", nan_policy, ("raise", "omit"))
-    data, decimal = Table(_lay_out_data(X), "X"), floats == "decimal"
-    rows = _kept_rows(data, nan_policy)
-    if weights is None:
-        frequencies, total = np.ones(len(rows), np.int64), len(rows)
-    else:
-        _check_weight_index(weights, X)
-        frequencies, total = _read_weights(weights, data.shape[0], rows, decimal)
-    return Cloud(_kept_points(data, rows, decimal=decimal), frequencies, total, rows, data)
+    return _cloud(Table(_lay_out_data(X), "X"), X, **reading)
 
 
 def read_problem(z: Any, X: Any, *, floats: str | None = None, **reading: Any) -> Call:
     """Read the data as `read_cloud` does, and the queries against them."""
-    cloud = read_cloud(X, floats=floats, **reading)
-    assert cloud.table is not None
-    table = cloud.table if z is X else _read_queries(z, cloud.table)
-    if place := table.first_missing():
-        place = "z" + place.removeprefix(table.name)
-        raise ValueError(
-            f"{place} {_MISSING}; a query must be complete whatever nan_policy is, so remove it"
-        )
+    data = Table(_lay_out_data(X), "X")
+    table = data if z is X else _read_queries(z, data)
+    if table.missing is not None:
+        raise _incomplete_query(table, data, z)
+    cloud = _cloud(data, X, floats=floats, **reading)
     return Call(cloud, _query_points(table, cloud, decimal=floats == "decimal"), table, floats)
 
 
@@ -78,6 +63,47 @@ def read_one_query(function: str, z: Any, X: Any, **reading: Any) -> Call:
     if len(call.queries) != 1:
         raise ValueError(f"z holds {len(call.queries)} points; call {function} once for each")
     return call
+
+
+def _cloud(
+    data: Table,
+    X: Any,
+    *,
+    weights: Any = None,
+    floats: str | None = None,
+    nan_policy: str = "raise",
+    shares: bool = False,
+) -> Cloud:
+    """`shares` says that the result is a share and no count, so the weights may be fractional."""
+    _check_choice("floats", floats, ("binary", "decimal", None))
+    _check_choice("nan_policy", nan_policy, ("raise", "omit"))
+    rows, decimal = _kept_rows(data, nan_policy), floats == "decimal"
+    if weights is None:
+        frequencies, total = np.ones(len(rows), np.int64), len(rows)
+    else:
+        read = read_weights(weights, X, data.shape[0], rows, decimal=decimal, shares=shares)
+        frequencies, total, data.weight_unit, data.weights_look_typed = read
+    return Cloud(_kept_points(data, rows, decimal=decimal), frequencies, total, rows, data)
+
+
+def _incomplete_query(queries: Table, data: Table, z: Any) -> ValueError:
+    """Raised before any gap in X, whose remedy would not be enough."""
+    if not queries.has_rows:
+        remedy = "give it a number"
+    elif queries is data:
+        remedy = "drop such rows from X and any weights first"
+    else:
+        remedy = "drop such rows from z first"
+    name = queries.name
+    if queries.has_rows and is_pandas(z):
+        remedy += f", with {name} = {name}.dropna()"
+    elif queries.has_rows and type(z) is np.ndarray and z.dtype.kind == "f":
+        remedy += f", with {name} = {name}[~np.isnan({name}){'.any(axis=1)' * (z.ndim - 1)}]"
+    if queries is not data and data.missing is not None:
+        remedy += ". X has missing values too, which nan_policy='omit' leaves out"
+    place = "z" + str(queries.first_missing()).removeprefix(name)
+    also = ", and z is X" * (queries is data)
+    return ValueError(f"{place} {MISSING}{also}; a query must be complete, so {remedy}")
 
 
 def _kept_points(data: Table, rows: Array, *, decimal: bool) -> Points:
@@ -115,7 +141,7 @@ def _kept_rows(data: Table, nan_policy: str) -> Array:
         return np.arange(data.shape[0])
     if nan_policy == "raise":
         raise ValueError(
-            f"{data.first_missing()} {_MISSING}; pass nan_policy='omit' to leave such rows out"
+            f"{data.first_missing()} {MISSING}; pass nan_policy='omit' to leave such rows out"
         )
     rows = np.flatnonzero(~data.missing.any(axis=1))
     if not len(rows):
@@ -160,39 +186,3 @@ def _are_default(labels: tuple[Any, ...]) -> bool:
         all(str(label) == f"{prefix}{position}" for position, label in enumerate(labels))
         for prefix in ("", "column_", "f")
     )
-
-
-def _check_weight_index(weights: Any, X: Any) -> None:
-    indexed = is_instance(X, "pandas", "DataFrame") or is_instance(X, "pandas", "Series")
-    if not (indexed and is_instance(weights, "pandas", "Series")) or len(weights) != len(X):
-        return
-    if not weights.index.equals(X.index) and set(weights.index) == set(X.index):
-        raise ValueError(
-            "weights has the index of X in another order; pass weights.loc[X.index] to match by "
-            "label, or weights.to_numpy() to match by position"
-        )
-
-
-def _read_weights(weights: Any, size: int, rows: Array, decimal: bool) -> tuple[Array, int]:
-    layout = lay_out(weights, "weights")
-    if layout.ndim != 1:
-        raise ValueError("weights must be a flat sequence, with one integer for each row of X")
-    if layout.shape[0] != size:
-        raise ValueError(
-            f"weights has length {layout.shape[0]} but X has {size} rows; give one for each row"
-        )
-    table = Table(layout, "weights")
-    if table.missing is not None and (gaps := table.missing[rows, 0]).any():
-        raise ValueError(f"weights row {rows[gaps][0]} {_MISSING}; use 0 to leave a row out")
-    numerators, denominators = table.ratios(decimal=decimal).take(np.s_[:, 0])
-    bad = np.flatnonzero((numerators < 0) | (numerators % denominators != 0))
-    if len(bad):
-        raise ValueError(
-            f"weights row {bad[0]} ({shown(layout.blocks[0][bad[0], 0])}) is not a non-negative "
-            "integer; weights are frequencies, so scale fractional ones to whole numbers"
-        )
-    frequencies = (numerators // denominators)[rows]
-    total = sum(frequencies.tolist())
-    if not total:
-        raise ValueError("weights are all 0 on the rows in use; at least one must be positive")
-    return frequencies.astype(np.int64 if total < INT64_BOUND else object), total

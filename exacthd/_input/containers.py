@@ -73,6 +73,10 @@ def lay_out(value: Any, name: str) -> Layout:
     return _from_sequence(list(value), name)
 
 
+def is_pandas(value: Any) -> bool:
+    return is_instance(value, "pandas", "DataFrame") or is_instance(value, "pandas", "Series")
+
+
 def refuse_reordered(name: str, column: Any, X: Any) -> None:
     """Rows are matched by position, which a user of pandas may not expect."""
     ours, theirs = column.index, X.index

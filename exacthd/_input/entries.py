@@ -16,6 +16,7 @@ from exacthd._input.text import INFINITE, MAX_EXPONENT, TOO_LARGE, looks_numeric
 
 _MAX_BINARY_EXPONENT = int(MAX_EXPONENT * math.log2(10))
 
+MISSING = "is missing (NaN, None or masked)"
 COMPLEX = "is complex; pass real numbers, such as its real and imaginary parts in two columns"
 
 

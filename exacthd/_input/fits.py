@@ -68,7 +68,7 @@ def read_fits(
             "the coefficients"
         )
     intercept, decimal = bool(intercept), floats == "decimal"
-    cloud = read_cloud(X, weights=weights, floats=floats, nan_policy=nan_policy)
+    cloud = read_cloud(X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
     if _is_pandas(X) and _is_pandas(y):
         refuse_reordered("y", y, X)
     response = _read_response(y, cloud, nan_policy)

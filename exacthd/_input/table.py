@@ -1,6 +1,7 @@
 """One argument as a table of checked numbers."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,10 @@ class Table:
     A piece is (where, values), with `table[where] = values`. Floats stay floats, so that they can
     be given either reading.
     """
+
+    # Of X alone: what became of its weights. See weights.Weights.
+    weight_unit = Fraction(1)
+    weights_look_typed = False
 
     def __init__(self, layout: Layout, name: str, *, as_one_row: bool = False) -> None:
         blocks = [layout.blocks[0].T] if as_one_row else layout.blocks

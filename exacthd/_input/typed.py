@@ -16,6 +16,8 @@ def looks_typed(cloud: Cloud, queries: Table | None = None) -> bool:
     """Tell whether the floats are mostly short decimals, some of which were rounded."""
     data = cloud.table
     assert data is not None
+    if data.weights_look_typed and queries is None:
+        return True  # A depth moves only by their rounding error, but a region can jump.
     queries = queries or data
     if not (data.floats or queries.floats) or _sample_looks_computed(data):
         return False

@@ -86,7 +86,9 @@ def region(
     if (count is None) == (depth is None):
         raise TypeError("region needs either count or depth, and not both")
     wanted = _read_depth(depth) if count is None else _read_count("count", count)
-    with _call(X, weights, floats, nan_policy, time_limit, workers, progress) as call:
+    with _call(
+        X, weights, floats, nan_policy, time_limit, workers, progress, shares=not count
+    ) as call:
         call.levels.planned = 1
         return call.region(math.ceil(wanted * call.total if count is None else wanted))
 
@@ -162,7 +164,7 @@ def median(
     >>> centre.point, centre.count
     ((Fraction(3, 5), Fraction(12, 5)), 2)
     """
-    with _call(X, weights, floats, nan_policy, time_limit, workers, progress) as call:
+    with _call(X, weights, floats, nan_policy, time_limit, workers, progress, shares=True) as call:
         return call.median()
 
 
@@ -201,7 +203,7 @@ def bagplot(
     enlargement = _read_number("factor", factor)
     if enlargement < 1:
         raise ValueError(f"factor must be at least 1, not {shown(factor)}; the usual one is 3")
-    with _call(X, weights, floats, nan_policy, time_limit, workers, progress) as call:
+    with _call(X, weights, floats, nan_policy, time_limit, workers, progress, shares=True) as call:
         call.levels.planned = 2
         centre = call.median()
         level, share = bag_level(call.levels)
@@ -227,12 +229,22 @@ class _Call:
 
 @contextlib.contextmanager
 def _call(
-    X: Any, weights: Any, floats: Any, nan_policy: Any, time_limit: Any, workers: Any, progress: Any
+    X: Any,
+    weights: Any,
+    floats: Any,
+    nan_policy: Any,
+    time_limit: Any,
+    workers: Any,
+    progress: Any,
+    *,
+    shares: bool = False,
 ) -> Iterator[_Call]:
     options = read_options(time_limit=time_limit, workers=workers, progress=progress)
     clock = Clock(options.time_limit)
     pool = Pool(options.workers, clock)
-    call = _Call(X, clock, pool, weights=weights, floats=floats, nan_policy=nan_policy)
+    call = _Call(
+        X, clock, pool, weights=weights, floats=floats, nan_policy=nan_policy, shares=shares
+    )
     if call.data.looks_typed:
         warnings.warn(
             "these floats look like typed decimals, but their exact binary values are used, which "

@@ -59,8 +59,12 @@ def read_data(
     by: str | None = None,
     unused: str | None = None,
     label: str | None = None,
+    shares: bool = False,
 ) -> Dataset:
-    """Read FILE. A column named `unused`, if there is one, is not taken for a coordinate."""
+    """Read FILE. A column named `unused`, if there is one, is not taken for a coordinate.
+
+    With `shares`, the command's result is a share and no count, so the weights may be fractional.
+    """
     with _reading(source.file, source.hints) as table:
         if source.floats and all(isinstance(column.cells, list) for column in table.columns):
             table.notes.append("--floats has no effect: this file is read exactly as written.")
@@ -73,11 +77,19 @@ def read_data(
             label=find(table, label, "--labels") if label else None,
             unused=named(table, unused or ""),
         )
-        if not source.floats and any(map(_has_fractional_floats, roles.coordinates)):
+        numeric = filter(None, [*roles.coordinates, roles.weights])
+        if not source.floats and any(map(_has_fractional_floats, numeric)):
             table.notes.append(
                 "Floats are read at their binary values; for typed decimals, add --floats decimal."
             )
-        return extract(table, roles, decimal=source.decimal, omit_missing=source.omit_missing)
+        return extract(
+            table,
+            roles,
+            decimal=source.decimal,
+            omit_missing=source.omit_missing,
+            floats=source.floats,
+            shares=shares,
+        )
 
 
 def _has_fractional_floats(column: Column) -> bool:

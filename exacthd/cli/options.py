@@ -207,7 +207,7 @@ def chosen_format(form: str | None, path: str | None, *choices: str) -> str:
 
 
 weights = click.option(
-    "--weights", metavar="COLUMN", help="A column of frequencies: how often each row counts."
+    "--weights", metavar="COLUMN", help="A column of frequencies or probabilities."
 )
 coordinates = click.option("--coordinates", is_flag=True, help="Print each row's coordinates too.")
 factor = click.option(

@@ -82,7 +82,7 @@ def test_weights_are_frequencies_and_no_coordinate(run, write):
     result = run("depth", write(with_column("n", weights)), "--weights", "n", *JSON)
     assert result.counts == [brute_count(x, X, weights) for x in X]
     assert result.records[0]["total"] == sum(weights)
-    file = write(with_column("n", [1, 1, "0.5", 1, 1, 1]))
+    file = write(with_column("n", [1, 1, "-2", 1, 1, 1]))
     assert "row 3 (line 4), column n" in run("depth", file, "--weights", "n").error
 
 
@@ -211,3 +211,24 @@ def test_an_input_is_never_overwritten(run, write, folder, output):
 )
 def test_mistakes_get_one_line(run, write, arguments, message):
     assert message in run("depth", write(TEXT), *arguments).error
+
+
+def test_probabilities_serve_for_shares_and_not_for_counts(run, write):
+    times = [3, 0, 2, 1, 3, 1]
+    file = write(with_column("p", [t / 10 for t in times]))
+    result = run("depth", file, "--weights", "p", *JSON)
+    assert [record["depth"] for record in result.records] == [
+        brute_count(x, X, times) / 10 for x in X
+    ]
+    assert "in units of 1/10" in result.err
+    whole = write(with_column("p", times), "whole.csv")
+    for command in ["median"], ["outliers"], ["regions", "--depth", "0.2"]:
+        assert (
+            run(*command, file, "--weights", "p").out
+            == run(*command, whole, "--weights", "p").out
+            != ""
+        )
+    for command in ["regions"], ["regions", "--count", 1], ["certify", "--row", 1, "-o", "c.json"]:
+        error = run(*command, file, "--weights", "p").error
+        assert "row 1 (line 2), column p" in error
+        assert "multiply the weights by 10" in error

@@ -105,7 +105,7 @@ def test_an_omitted_row_takes_its_weight_along(unused):
         ({"weights": [1, 2]}, "weights has length 2 but X has 3 rows"),
         ({"weights": 2}, "weights must be a flat sequence"),
         ({"weights": [[1, 2, 3]]}, "weights must be a flat sequence"),
-        ({"weights": [1, -1, 1]}, r"weights row 1 \(-1\) is not a non-negative integer"),
+        ({"weights": [1, -1, 1]}, r"weights row 1 \(-1\) is negative"),
         ({"weights": [1, 1, 0.5]}, r"weights row 2 \(0.5\) is not a non-negative integer"),
         ({"weights": [1, np.nan, 1], "nan_policy": "omit"}, "weights row 1 is missing"),
         ({"weights": [1, np.inf, 1]}, "weights row 1 is infinite"),

@@ -104,12 +104,12 @@ def depth(
     check_output(output, source.file, queries)
 
     if queries:
-        data = read_data(source, weights=weights, by=by, unused=against)
+        data = read_data(source, weights=weights, by=by, unused=against, shares=True)
         asked = read_queries(
             queries, source, data, header=queries_header, sheet=queries_sheet, against=against
         )
     else:
-        data = read_data(source, weights=weights, by=by, against=against)
+        data = read_data(source, weights=weights, by=by, against=against, shares=True)
         asked = data.take(row_indices(rows, data)) if rows else data
     clouds = groups.split(data)
     if points:

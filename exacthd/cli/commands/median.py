@@ -38,7 +38,7 @@ def median(
     source = Source(**file)
     form = options.chosen_format(form, output, *FORMATS)
     check_output(output, source.file)
-    data = read_data(source, weights=weights, by=by)
+    data = read_data(source, weights=weights, by=by, shares=True)
     clouds = groups.split(data)
     outcome = groups.for_each(
         clouds,

@@ -53,7 +53,7 @@ def outliers(
     source = Source(**file)
     form = options.chosen_format(form, output, *FORMATS)
     check_output(output, source.file)
-    data = read_data(source, weights=weights, by=by)
+    data = read_data(source, weights=weights, by=by, shares=True)
     outcome = groups.for_each(
         groups.split(data),
         lambda _, X, **keywords: exacthd.bagplot(X, **keywords),

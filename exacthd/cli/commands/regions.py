@@ -61,7 +61,7 @@ def regions(
     if by_vertex and exact_volume:
         raise click.UsageError("--vertices lists no volumes; --format json has both.")
     check_output(output, source.file)
-    data = read_data(source, weights=weights, by=by)
+    data = read_data(source, weights=weights, by=by, shares=bool(depths))
     clouds = groups.split(data)
 
     def compute(name: groups.Name, X: Any, **keywords: Any) -> list[exacthd.Region]:

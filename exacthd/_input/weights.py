@@ -1,0 +1,103 @@
+"""Weights as whole numbers. A share depends only on their proportions, so fractions are scaled."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import gmpy2
+import numpy as np
+
+from exacthd._input.containers import is_pandas, lay_out, refuse_reordered
+from exacthd._input.entries import MISSING, shown
+from exacthd._input.floats import LONG
+from exacthd._input.ratios import INT64_BOUND, Array, Ratios
+from exacthd._input.table import Table
+
+_MOST_BITS = 2**31  # of all the scaled weights together
+_LARGEST_ADVISED_FACTOR = 10**9
+
+
+class Weights(NamedTuple):
+    frequencies: Array  # int64 if the total is below INT64_BOUND
+    total: int
+    unit: Fraction  # the given weight that a frequency of 1 stands for
+    look_typed: bool = False  # short floats, which are in other proportions as decimals
+
+
+def read_weights(
+    weights: Any, X: Any, size: int, rows: Array, *, decimal: bool, shares: bool
+) -> Weights:
+    """The weights of the kept `rows`. Only with `shares` may they be fractional."""
+    if is_pandas(X) and is_pandas(weights):
+        refuse_reordered("weights", weights, X)
+    layout = lay_out(weights, "weights")
+    if layout.ndim != 1:
+        raise ValueError("weights must be a flat sequence, with one number for each row of X")
+    if layout.shape[0] != size:
+        raise ValueError(
+            f"weights has length {layout.shape[0]} but X has {size} rows; give one for each row"
+        )
+
+    def place(row: int) -> str:
+        return f"weights row {row} ({shown(layout.blocks[0][row, 0])})"
+
+    table = Table(layout, "weights")
+    if table.missing is not None and (gaps := table.missing[rows, 0]).any():
+        raise ValueError(f"weights row {rows[gaps][0]} {MISSING}; use 0 to leave a row out")
+    given = table.ratios(decimal=decimal).take(np.s_[:, 0])
+    if len(negative := np.flatnonzero(given.numerators < 0)):
+        raise ValueError(f"{place(negative[0])} is negative; use 0 to leave a row out")
+    given = given.take(rows)
+    if not given.numerators.any():
+        raise ValueError("weights are all 0 on the rows in use; at least one must be positive")
+    fractional = fractional_rows(given)
+    if len(fractional) and not shares:
+        remedy = scaling_advice(table.ratios(decimal=True).take(np.s_[rows, 0]))
+        raise ValueError(
+            f"{place(rows[fractional[0]])} is not a non-negative integer, which a count needs; "
+            f"{remedy}, or ask for a share, as depth, median and region(depth=...) do"
+        )
+    found = as_frequencies(given)
+    if len(fractional) and table.floats and not decimal and LONG not in table.appearance()[rows]:
+        typed = as_frequencies(table.ratios(decimal=True).take(np.s_[rows, 0]))
+        return found._replace(look_typed=typed.frequencies.tolist() != found.frequencies.tolist())
+    return found
+
+
+def fractional_rows(weights: Ratios) -> Array:
+    return np.flatnonzero(weights.numerators % weights.denominators != 0)
+
+
+def as_frequencies(weights: Ratios) -> Weights:
+    """Whole weights as they are; others as the smallest whole numbers in the same proportions."""
+    numerators, denominators = weights
+    if len(fractional_rows(weights)):
+        scale = _common_denominator(denominators)
+        whole = numerators.astype(object) * (scale // denominators.astype(object))
+        divisor = int(np.gcd.reduce(whole))
+        whole, unit = whole // divisor, Fraction(divisor, scale)
+    else:
+        whole, unit = numerators // denominators, Fraction(1)
+    total = sum(whole.tolist())
+    return Weights(whole.astype(np.int64 if total < INT64_BOUND else object), total, unit)
+
+
+def scaling_advice(weights: Ratios) -> str:
+    """How to make fractional weights whole."""
+    factor = gmpy2.mpz(1)
+    for pair in set(zip(weights.numerators.tolist(), weights.denominators.tolist(), strict=True)):
+        factor = gmpy2.lcm(factor, gmpy2.mpq(*pair).denominator)
+        if factor > _LARGEST_ADVISED_FACTOR:
+            return "scale the weights up and round them"
+    return f"multiply the weights by {factor} and round them"
+
+
+def _common_denominator(denominators: Array) -> int:
+    scale = gmpy2.mpz(1)
+    for denominator in set(denominators.tolist()):
+        scale = gmpy2.lcm(scale, denominator)
+        if scale.bit_length() * len(denominators) > _MOST_BITS:
+            raise ValueError(
+                f"over a common denominator, the weights pass the limit of {_MOST_BITS >> 23} MiB; "
+                "give them as floats or short decimals"
+            )
+    return int(scale)
