@@ -4,7 +4,7 @@
 
 DATA is delimited text with one point to a line. The exit status is 0 if the count is proved, 1 if
 it is not, and 2 if a file cannot be read. The code down to `check` is the executable specification
-of format version 1, and the rest reads the files. It is written to be read, not to be fast.
+of format versions 1 and 2; the rest reads the files. It is written to be read, not to be fast.
 
 Upper bound: the closed halfspace of `direction` holds exactly `count`. Lower bound: tilting a
 direction until no point but the query is on its boundary never adds a point. The tree divides
@@ -20,7 +20,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 DONE, ORTHANTS, BRANCH, PACK, SPLIT = range(5)
 KEYS = {"format", "version", "count", "total", "rows", "direction", "merges", "frame", "tree"}
@@ -30,7 +30,20 @@ NAME = re.compile(r"(?!(nan?|n/a|inf|infinity|null|none)$)[#_ ]*[^\W\d].*|#", re
 Row = tuple[int, list[str]]  # a line's number, and its cells
 Vector = Sequence[Any]  # of integers and fractions
 Vectors = Sequence[Vector]
-Decided = dict[int, bool]  # for each ray that the path has decided: is it inside?
+
+
+class Node(NamedTuple):
+    """A claim: in this region, each direction with no y on its boundary has `target` inside."""
+
+    y: Vectors
+    weights: list[int]
+    target: int
+    reframes: int  # on the path
+    decided: dict[int, bool]  # for each ray that the path has decided: is it inside?
+    # Times 2**60: a cone's generators, or a box's half-widths, with its centre in the face's row.
+    axes: Vectors = ()
+    face: int | None = None  # None unless a box
+    splits: int = 0
 
 
 def require(condition: object, fault: str) -> None:
@@ -76,72 +89,116 @@ def merge(vectors: Vectors, weights: Sequence[int], merges: list[int]) -> tuple[
     return base, rays
 
 
-def check_tree(tree: list[int], y: Vectors, weights: list[int], r: int, target: int) -> None:
-    """Check that every direction with no y on its boundary has weight >= target inside."""
-    tokens = iter(tree)
+def coordinates(node: Node, i: int) -> Vector:
+    return [dot(axis, node.y[i]) for axis in node.axes] if node.axes else node.y[i]
 
-    def take() -> int:
-        require((token := next(tokens, -1)) >= 0, "tree: cut short")
+
+def known_inside(node: Node, i: int) -> bool:
+    t, j = coordinates(node, i), node.face
+    if j is not None:
+        return bool(t[j] >= sum(abs(x) for k, x in enumerate(t) if k != j))
+    return bool(node.decided.get(i) or (node.axes and min(t) >= 0))
+
+
+def reframed(node: Node, matrix: Vectors) -> Node:
+    """The same claim about all directions: one that leaves the region holds a heavy wall."""
+    r, j = len(matrix), node.face
+    walls = [[-(k == i) for k in range(r)] for i in range(r)]
+    if j is not None:
+        sides = [(i, sign) for i in range(r) if i != j for sign in (1, -1)]
+        walls = [[sign * (k == i) - (k == j) for k in range(r)] for i, sign in sides]
+    weights = [0 if known_inside(node, i) else w for i, w in enumerate(node.weights)]
+    target = node.target - (sum(node.weights) - sum(weights))
+    rays = [coordinates(node, i) for i in range(len(weights))] + walls
+    y = [[dot(row, t) for row in matrix] for t in rays]
+    return Node(y, weights + [max(target, 0)] * len(walls), target, node.reframes + 1, {})
+
+
+def check_tree(tree: list[int], root: Node, r: int, version: int) -> None:
+    """Check the claim of the root, whose rays have r coordinates."""
+    tokens = iter(tree)
+    faces, reframe, halve = range(SPLIT + r * r, SPLIT + r * r + 3)  # the codes of version 2
+
+    def take(limit: int = 2**31) -> int:
+        require(0 <= (token := next(tokens, -1)) < limit, "tree: cut short, or a code is too large")
         return token
 
-    def circuit(cone: Vectors, decided: Decided) -> list[int]:
+    def entry(digits: int) -> int:
+        return (1, -1)[take(2)] * sum(take(2**30) << 30 * place for place in range(digits))
+
+    def diagonal(entries: Vector) -> Vectors:
+        return [[entries[j] * 2**60 * (i == j) for i in range(r)] for j in range(r)]
+
+    def circuit(node: Node) -> list[int]:
         """Read a circuit and return its free members. One of them must be inside."""
         require(2 <= (k := take()) <= r + 1, "tree: a circuit has a wrong size")
         members = [take() for _ in range(k)]
         vectors = []
         for j in members:
-            require((0 if cone else r) <= j < r + len(y), f"tree: no member {j}")
-            if j < r:
-                vectors.append([-(i == j) for i in range(r)])
-            else:
-                vector = [dot(g, y[j - r]) for g in cone] if cone else y[j - r]
-                vectors.append([-x if decided.get(j - r) else x for x in vector])
+            require((0 if node.axes else r) <= j < r + len(node.y), f"tree: no member {j}")
+            vector = [-(i == j) for i in range(r)] if j < r else coordinates(node, j - r)
+            vectors.append([-x if node.decided.get(j - r) else x for x in vector])
         # Rank k - 1, and the last vector is a negative combination of all the others.
         rows = echelon(list(zip(*vectors, strict=True)))
         positive = len(rows) == k - 1 and all(row[-1] < 0 for row in rows)
         require(positive and len(set(members)) == k, f"tree: {members} is not a circuit")
-        return [j - r for j in members if j >= r and j - r not in decided]
+        return [j - r for j in members if j >= r and j - r not in node.decided]
 
-    def known_inside(cone: Vectors, decided: Decided, residual: list[int]) -> int:
-        return sum(
-            weight
-            for i, weight in enumerate(residual)
-            if decided.get(i) or (cone and all(dot(g, y[i]) >= 0 for g in cone))
-        )
-
-    def children(cone: Vectors, splits: int, decided: Decided) -> Iterator[Any]:
-        """Read one node and yield its children's regions. Generators are kept times 2**60."""
-        code = take()
-        if code in (DONE, PACK):
-            residual, credit = list(weights), 0
+    def children(node: Node) -> Iterator[Node]:
+        """Read one record and yield the claims that it leaves to its children."""
+        code, axes, decided, face = take(), node.axes, node.decided, node.face
+        require(code < faces or version > 1, f"tree: version 1 has no code {code}")
+        if code == DONE or (code == PACK and face is None):
+            residual, credit = list(node.weights), 0
             for _ in range(take() if code == PACK else 0):
-                require(free := circuit(cone, decided), "tree: a packed circuit has no free member")
+                require(free := circuit(node), "tree: a packed circuit has no free member")
                 share = min(residual[i] for i in free)
                 credit += share
                 for i in free:
                     residual[i] -= share
-            require(credit + known_inside(cone, decided, residual) >= target, "tree: too little")
-        elif code == BRANCH:
-            free = circuit(cone, decided)
+            credit += sum(w for i, w in enumerate(residual) if w and known_inside(node, i))
+            require(credit >= node.target, "tree: too little")
+        elif code == BRANCH and face is None:
+            free = circuit(node)
             for j, ray in enumerate(free):
-                yield cone, splits, decided | dict.fromkeys(free[:j], False) | {ray: True}
+                yield node._replace(decided=decided | dict.fromkeys(free[:j], False) | {ray: True})
         elif code == ORTHANTS:
-            require(not cone and not decided and 1 <= r <= 30, "tree: ORTHANTS is not allowed")
+            require(not axes and not decided and 1 <= r <= 30, "tree: ORTHANTS is not allowed")
             for s in range(2**r):
-                signs = [-1 if s >> j & 1 else 1 for j in range(r)]
-                yield [[signs[j] * 2**60 * (i == j) for i in range(r)] for j in range(r)], 0, {}
+                yield node._replace(axes=diagonal([-1 if s >> j & 1 else 1 for j in range(r)]))
+        elif code == faces:
+            require(not axes and not decided and r >= 1, "tree: FACES is not allowed")
+            for j in range(r):
+                for sign in (1, -1):
+                    box = diagonal([sign if i == j else 1 for i in range(r)])
+                    yield node._replace(axes=box, face=j)
+        elif code == reframe:
+            require(axes and not decided and node.reframes < 16, "tree: REFRAME is not allowed")
+            k = take(4097)
+            matrix = [[entry(k) if k else int(i == j) for i in range(r)] for j in range(r)]
+            require(len(echelon(matrix)) == r, "tree: a singular matrix")
+            yield reframed(node, matrix)
+        elif face is not None:
+            a = code - halve
+            require(0 <= a < r and a != face and axes[a][a] > 1, f"tree: code {code} in a box")
+            for sign in (-1, 1):
+                box = [list(axis) for axis in axes]
+                box[a][a] //= 2
+                box[face][a] += sign * box[a][a]
+                yield node._replace(axes=box)
         else:
-            require(cone and not decided and splits < 60, "tree: SPLIT is not allowed")
+            require(axes and not decided and node.splits < 60, "tree: SPLIT is not allowed")
             a, b = divmod(code - SPLIT, r)
             require(a < r and a != b, f"tree: no node has code {code}")
-            middle = [(p + q) // 2 for p, q in zip(cone[a], cone[b], strict=True)]
+            middle = [(p + q) // 2 for p, q in zip(axes[a], axes[b], strict=True)]
             for replaced in (a, b):
-                yield [middle if j == replaced else g for j, g in enumerate(cone)], splits + 1, {}
+                cone = [middle if j == replaced else g for j, g in enumerate(axes)]
+                yield node._replace(axes=cone, splits=node.splits + 1)
 
-    path = [children([], 0, {})]
+    path = [children(root)]
     while path:
-        if region := next(path[-1], None):
-            path.append(children(*region))
+        if child := next(path[-1], None):
+            path.append(children(child))
         else:
             path.pop()
     require(next(tokens, None) is None, "tree: more follows its end")
@@ -158,7 +215,7 @@ def check(certificate: Any, z: Vector, X: Vectors, weights: Sequence[int]) -> in
     """Return the count that the parsed JSON proves for exact z and X, or raise ValueError."""
     require(isinstance(certificate, dict) and set(certificate) == KEYS, "file: wrong keys")
     require(certificate["format"] == "exacthd certificate", "file: another format")
-    require(repr(certificate["version"]) == "1", "file: not version 1")
+    require(repr(certificate["version"]) in ("1", "2"), "file: not version 1 or 2")
     require(isinstance(certificate["frame"], list), "file: the frame is not a list")
     sizes = [integers(certificate[key]) for key in ("count", "total", "rows")]
     require(all(len(size) == 1 for size in sizes), "file: count, total or rows is not one integer")
@@ -185,7 +242,8 @@ def check(certificate: Any, z: Vector, X: Vectors, weights: Sequence[int]) -> in
     y = [[dot(f, ray) for f in frame] for ray, _ in rays]
     rank = len(echelon([ray for ray, _ in rays]))
     require(not frame or len(echelon(y)) == rank, "frame: it loses a dimension")
-    check_tree(tree, y, [weight for _, weight in rays], len(frame), count - base)
+    root = Node(y, [weight for _, weight in rays], count - base, 0, {})
+    check_tree(tree, root, len(frame), certificate["version"])
     return count
 
 

@@ -1,16 +1,21 @@
-"""The vocabulary of format version 1: node codes, limits, fields and the error."""
+"""The vocabulary of the format: node codes, limits, fields and the error."""
 
 from __future__ import annotations
 
 import operator
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 DONE, ORTHANTS, BRANCH, PACK, SPLIT = range(5)
+FACES, REFRAME, HALVE = range(3)  # the records of version 2, counted from `first_new_code`
 MAX_ORTHANT_RANK = 30
-MAX_SPLITS = 60
+MAX_SPLITS = 60  # of a cone, and of each axis of a box
+MAX_REFRAMES = 16
+DIGIT_BITS = 30  # the entries of a REFRAME's matrix are written in base 2**30
+MAX_ENTRY_DIGITS = 4096
 INDEX_LIMIT = 2**31
 
 # For each ancestor of a node, from the root down: its record, then the index of the child taken.
@@ -44,6 +49,29 @@ class Fields(NamedTuple):
     merges: Indices
     frame: Matrix
     tree: Indices
+
+
+def first_new_code(rank: int) -> int:
+    """Return the code after the last SPLIT, for a frame of `rank` rows."""
+    return SPLIT + rank * rank
+
+
+def least_version(tree: Indices, rank: int) -> int:
+    """Return the oldest version of the format with every record that `tree` could rightly use."""
+    faces = first_new_code(rank) + FACES
+    reframe = first_new_code(rank) + REFRAME
+    if not len(tree) or tree[0] != ORTHANTS:
+        return 2 if len(tree) and tree[0] == faces else 1
+    # Below ORTHANTS the first new record is a REFRAME, but a circuit's member may look like one.
+    suspects = np.flatnonzero(tree == reframe)
+    codes = iter(tree.data[: suspects[-1] + 1] if len(suspects) else ())
+    for code in codes:
+        if code == reframe:
+            return 2
+        if code in (BRANCH, PACK):
+            for size in islice(codes, 1 if code == BRANCH else next(codes, 0)):
+                next(islice(codes, size, size), None)
+    return 1
 
 
 def well_formed(fields: Fields) -> Fields:

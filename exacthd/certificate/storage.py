@@ -14,10 +14,16 @@ import numpy as np
 from gmpy2 import mpz
 
 from exacthd._atomic import atomic_write
-from exacthd.certificate.rules import INDEX_LIMIT, Fields, Indices, InvalidCertificate
+from exacthd.certificate.rules import (
+    INDEX_LIMIT,
+    Fields,
+    Indices,
+    InvalidCertificate,
+    least_version,
+)
 
 FORMAT = "exacthd certificate"
-VERSION = 1
+VERSION = 2  # the newest
 
 MAX_BYTES = 2**30
 MAX_DIGITS = 2_000_000  # of one integer
@@ -54,7 +60,8 @@ def _unsavable(limit: str) -> ValueError:
 
 
 def _pieces(fields: Fields) -> Iterator[str]:
-    yield f'{{\n  "format": "{FORMAT}",\n  "version": {VERSION},\n'
+    version = least_version(fields.tree, len(fields.frame))
+    yield f'{{\n  "format": "{FORMAT}",\n  "version": {version},\n'
     for key, value in (("count", fields.claimed), ("total", fields.total), ("rows", fields.rows)):
         yield f'  "{key}": "{_decimals([value])}",\n'
     yield f'  "direction": "{_decimals(fields.direction)}",\n  "merges": "'
@@ -89,6 +96,9 @@ def read(path: str | os.PathLike[str]) -> Fields:
     merges = _indices(document["merges"], "merges")
     if len(merges) % 2:
         raise _corrupt("merges must hold pairs")
+    tree = _indices(document["tree"], "tree")
+    if document["version"] == 1 and least_version(tree, len(lines)) > 1:
+        raise _corrupt("it says version 1, but its tree has records of version 2")
     return Fields(
         _integer(document["count"], "count"),
         _integer(document["total"], "total"),
@@ -96,7 +106,7 @@ def read(path: str | os.PathLike[str]) -> Fields:
         _integers(direction, "direction"),
         merges.reshape(-1, 2),
         tuple(_integers(line, "frame") for line in lines),
-        _indices(document["tree"], "tree"),
+        tree,
     )
 
 
@@ -135,7 +145,7 @@ def _document(text: str) -> dict[str, Any]:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise _corrupt(f'not an exacthd certificate: "format" is not "{FORMAT}"')
     version = document.get("version")
-    if type(version) is not int or version < VERSION:
+    if type(version) is not int or version < 1:
         raise _corrupt(f"{reprlib.repr(version)} is not a format version")
     if version > VERSION:
         raise _corrupt(f"format version {version} is newer than {VERSION}; upgrade exacthd")

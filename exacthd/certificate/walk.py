@@ -2,43 +2,40 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from exacthd.certificate.integers import Tick, is_circuit
+import numpy as np
+
+from exacthd.certificate.cells import Cell, Root, facet
+from exacthd.certificate.integers import Tick, basis, is_circuit
 from exacthd.certificate.rules import (
     BRANCH,
+    DIGIT_BITS,
     DONE,
+    FACES,
+    HALVE,
+    MAX_ENTRY_DIGITS,
     MAX_ORTHANT_RANK,
+    MAX_REFRAMES,
     MAX_SPLITS,
     ORTHANTS,
     PACK,
+    REFRAME,
     SPLIT,
     Cursor,
     InvalidCertificate,
     Matrix,
+    first_new_code,
     shown,
 )
-
-Vector = tuple[int, ...]
-
-
-class _Region(NamedTuple):
-    """A node's state, apart from the decided rays, which the walk keeps once for the whole path."""
-
-    generators: Matrix  # times 2**MAX_SPLITS, so halving is exact; empty outside a cone
-    splits: int
-    undecided: list[tuple[int, Vector]]  # weight and products of rays with both signs in the cone
-    inside: int
 
 
 @dataclass(slots=True)
 class _Ancestor:
-    record: Vector
-    region: _Region
+    record: Sequence[int]
     children: int
+    cell_of: Callable[[int], Cell]  # for each child
     free: Sequence[int] = ()
     child: int = 0
 
@@ -54,41 +51,27 @@ class _Reader:
         self.position += 1
         return self.values[self.position - 1]
 
+    def take_entry(self, digits: int) -> int:
+        """Read a sign code and the digits of an integer, least significant first."""
+        negative, written = self.take(), [self.take() for _ in range(digits)]
+        if negative > 1 or max(written) >> DIGIT_BITS:
+            raise InvalidCertificate("an entry of a REFRAME has a wrong sign code or digit")
+        size = sum(digit << DIGIT_BITS * place for place, digit in enumerate(written))
+        return -size if negative else size
 
-def orthant(index: int, rank: int) -> Matrix:
-    """Return the generators of an orthant, times 2**MAX_SPLITS."""
-    lengths = [(-1 if index >> j & 1 else 1) << MAX_SPLITS for j in range(rank)]
-    return tuple(tuple(lengths[j] * (i == j) for i in range(rank)) for j in range(rank))
-
-
-def halved(generators: Matrix, replaced: int, other: int) -> Matrix:
-    """Return the generators with one of them moved to the middle of an edge."""
-    edge = zip(generators[replaced], generators[other], strict=True)
-    middle = tuple((x + y) >> 1 for x, y in edge)
-    return (*generators[:replaced], middle, *generators[replaced + 1 :])
-
-
-def in_cone(generators: Matrix, image: Sequence[int]) -> list[int]:
-    """Return a ray's products with the generators."""
-    return [sum(map(operator.mul, generator, image)) for generator in generators]
-
-
-def facet(index: int, rank: int) -> list[int]:
-    return [-(j == index) for j in range(rank)]
+    def since(self, start: int) -> Sequence[int]:
+        return self.values[start : self.position]
 
 
 class Walk:
-    """Reads nodes in preorder and checks each against its region."""
+    """Reads nodes in preorder and checks each against its cell and the decided rays."""
 
     def __init__(
         self, images: list[list[int]], weights: list[int], rank: int, target: int, tick: Tick
     ) -> None:
-        self._images = images
-        self._weights = weights
         self._rank = rank
-        self._target = target
         self._tick = tick
-        self._region = _Region((), 0, [], 0)
+        self._cell = Cell(Root(images, weights, target))
         self._path: list[_Ancestor] = []
         self._is_inside: dict[int, bool] = {}  # holds the rays that the path has decided
 
@@ -127,77 +110,124 @@ class Walk:
     def _read(self, reader: _Reader) -> _Ancestor | None:
         """Check one node. Return it if it has children."""
         self._tick()
-        region, rank = self._region, self._rank
+        cell, rank, start = self._cell, self._rank, reader.position
         code = reader.take()
+        new_code = code - first_new_code(rank)
         if code == DONE:
-            self._require(region.inside, "DONE")
+            self._require(cell.inside, "DONE")
             return None
+        if new_code == REFRAME:
+            matrix = self._read_reframe(reader)
+            return _Ancestor(reader.since(start), 1, lambda _: cell.reframed(matrix))
+        if cell.face is not None:
+            return self._halve(code, new_code - HALVE, cell.face)
         if code == PACK:
             self._require(self._packed_weight(reader), "PACK")
             return None
         if code == BRANCH:
-            members, free = self._read_circuit(reader)
-            record = (BRANCH, len(members), *members)
-            return _Ancestor(record, region, len(free), free) if free else None
+            free = self._read_circuit(reader)
+            return self._branch(reader.since(start), free) if free else None
+        at_root = not cell.axes and not self._is_inside
         if code == ORTHANTS:
-            if self._path or not 1 <= rank <= MAX_ORTHANT_RANK:
+            if not at_root or not 1 <= rank <= MAX_ORTHANT_RANK:
                 raise InvalidCertificate(
                     f"ORTHANTS must be the root, with 1 to {MAX_ORTHANT_RANK} rows in the frame"
                 )
-            return _Ancestor((code,), region, 1 << rank)
-        if not 0 <= code - SPLIT < rank * rank or (code - SPLIT) % (rank + 1) == 0:
+            return _Ancestor((code,), 1 << rank, lambda child: cell.orthant(child, rank))
+        if new_code == FACES:
+            if not at_root or not rank:
+                raise InvalidCertificate("FACES must be the root, with at least 1 row in the frame")
+            return _Ancestor((code,), 2 * rank, lambda child: cell.box(child, rank))
+        if 0 <= new_code - HALVE < rank:
+            raise InvalidCertificate("HALVE must be in a box")
+        return self._split(code)
+
+    def _branch(self, record: Sequence[int], free: list[int]) -> _Ancestor:
+        cell = self._cell
+        gains = [0 if cell.holds(ray) else cell.root.weights[ray] for ray in free]
+        cells = [cell._replace(inside=cell.inside + gain) for gain in gains]
+        return _Ancestor(record, len(free), cells.__getitem__, free)
+
+    def _split(self, code: int) -> _Ancestor:
+        cell, rank = self._cell, self._rank
+        if not SPLIT <= code < first_new_code(rank) or (code - SPLIT) % (rank + 1) == 0:
             raise InvalidCertificate(f"{code} is not a node's code")
-        if not region.generators or self._is_inside:
+        if not cell.axes or self._is_inside:
             raise InvalidCertificate("SPLIT must be in a cone, with no BRANCH above it")
-        if region.splits == MAX_SPLITS:
+        if cell.splits == MAX_SPLITS:
             raise InvalidCertificate(f"the path has more than {MAX_SPLITS} splits")
-        return _Ancestor((code,), region, 2)
+        a, b = divmod(code - SPLIT, rank)
+        return _Ancestor((code,), 2, lambda child: cell.split(b, a) if child else cell.split(a, b))
+
+    def _halve(self, code: int, axis: int, face: int) -> _Ancestor:
+        cell = self._cell
+        if not 0 <= axis < self._rank:
+            raise InvalidCertificate(f"a box allows only DONE, HALVE and REFRAME, not code {code}")
+        if axis == face:
+            raise InvalidCertificate("a box cannot be halved on the axis of its face")
+        if not cell.can_halve(axis):
+            raise InvalidCertificate(f"axis {axis} is halved more than {MAX_SPLITS} times")
+        return _Ancestor((code,), 2, lambda child: cell.half(axis, face, child == 1))
+
+    def _read_reframe(self, reader: _Reader) -> Matrix:
+        """Check a REFRAME and return its matrix, which is empty for the identity."""
+        if not self._cell.axes or self._is_inside:
+            raise InvalidCertificate("REFRAME must be in a cone or a box, with no BRANCH above it")
+        if self._cell.root.reframes == MAX_REFRAMES:
+            raise InvalidCertificate(f"the path has more than {MAX_REFRAMES} REFRAMEs")
+        digits, axes = reader.take(), range(self._rank)
+        if digits > MAX_ENTRY_DIGITS:
+            raise InvalidCertificate(f"a REFRAME's entries have over {MAX_ENTRY_DIGITS:,} digits")
+        if not digits:
+            return ()
+        matrix = tuple(tuple(reader.take_entry(digits) for _ in axes) for _ in axes)
+        if len(basis(np.array(matrix, object), self._tick)) < self._rank:
+            raise InvalidCertificate("the matrix of a REFRAME is singular")
+        return matrix
 
     def _require(self, weight: int, kind: str) -> None:
-        if weight < self._target:
+        if weight < (target := self._cell.root.target):
             raise InvalidCertificate(
-                f"{kind} shows a weight of {shown(weight)}, but {shown(self._target)} is needed"
+                f"{kind} shows a weight of {shown(weight)}, but {shown(target)} is needed"
             )
 
-    def _read_circuit(self, reader: _Reader) -> tuple[list[int], list[int]]:
-        """Check a circuit. Return its members, and the rays among them that are free."""
-        rank, generators = self._rank, self._region.generators
+    def _read_circuit(self, reader: _Reader) -> list[int]:
+        """Check a circuit. Return the rays among its members that are free."""
+        rank, cell = self._rank, self._cell
         size = reader.take()
         if not 2 <= size <= rank + 1:
             raise InvalidCertificate(f"a circuit cannot have {size} members")
         members = [reader.take() for _ in range(size)]
         vectors, free = [], []
         for member in members:
-            if not (0 if generators else rank) <= member < rank + len(self._images):
+            if not (0 if cell.axes else rank) <= member < rank + len(cell.root.images):
                 raise InvalidCertificate(f"member {member} does not exist")
             if member < rank:
                 vectors.append(facet(member, rank))
                 continue
             ray = member - rank
-            vector = in_cone(generators, self._images[ray]) if generators else self._images[ray]
+            vector = cell.coordinates(ray)
             vectors.append([-x for x in vector] if self._is_inside.get(ray) else vector)
             if ray not in self._is_inside:
                 free.append(ray)
         if len(set(members)) < size or not is_circuit(vectors, self._tick):
             raise InvalidCertificate(f"members {members} are not a circuit")
-        return members, free
+        return free
 
     def _packed_weight(self, reader: _Reader) -> int:
-        weight = self._region.inside
+        cell = self._cell
+        weight = cell.inside
         residual: dict[int, int] = {}
         for _ in range(reader.take()):
-            _, free = self._read_circuit(reader)
+            free = self._read_circuit(reader)
             if not free:
                 raise InvalidCertificate("a circuit of a PACK has no free member")
-            share = min(residual.setdefault(ray, self._weights[ray]) for ray in free)
+            share = min(residual.setdefault(ray, cell.root.weights[ray]) for ray in free)
             weight += share
             for ray in free:
                 residual[ray] -= share
-                weight -= share * self._cone_counts(self._region, ray)
+                weight -= share * cell.holds(ray)
         return weight
-
-    def _cone_counts(self, region: _Region, ray: int) -> bool:
-        return bool(region.generators) and min(in_cone(region.generators, self._images[ray])) >= 0
 
     def _climb(self) -> bool:
         """Move past a finished subtree. Tell whether any node is left."""
@@ -213,34 +243,8 @@ class Walk:
         return False
 
     def _enter(self, node: _Ancestor) -> None:
-        """Set up the region of the node's current child."""
-        code, region = node.record[0], node.region
-        if code == BRANCH:
-            ray = node.free[node.child]
+        """Set up the state of the node's current child."""
+        self._cell = node.cell_of(node.child)
+        if node.free:
             self._is_inside.update(dict.fromkeys(node.free[: node.child], False))
-            self._is_inside[ray] = True
-            gain = 0 if self._cone_counts(region, ray) else self._weights[ray]
-            self._region = region._replace(inside=region.inside + gain)
-        elif code == ORTHANTS:
-            generators = orthant(node.child, self._rank)
-            lengths = [generator[j] for j, generator in enumerate(generators)]
-            table = [tuple(map(operator.mul, lengths, image)) for image in self._images]
-            self._region = _cone(generators, 0, list(zip(self._weights, table, strict=True)), 0)
-        else:
-            a, b = divmod(code - SPLIT, self._rank)
-            if node.child:
-                a, b = b, a
-            rays = [(w, (*p[:a], (p[a] + p[b]) >> 1, *p[a + 1 :])) for w, p in region.undecided]
-            generators = halved(region.generators, a, b)
-            self._region = _cone(generators, region.splits + 1, rays, region.inside)
-
-
-def _cone(generators: Matrix, splits: int, rays: list[tuple[int, Vector]], inside: int) -> _Region:
-    """Count the rays that the cone puts inside, and forget those it puts outside."""
-    undecided = []
-    for weight, products in rays:
-        if min(products) >= 0:
-            inside += weight
-        elif max(products) > 0:
-            undecided.append((weight, products))
-    return _Region(generators, splits, undecided, inside)
+            self._is_inside[node.free[node.child]] = True

@@ -33,7 +33,7 @@ def compiled_walk_alone():
 WALKS = [python_walk, compiled_walk]
 
 
-def document(fields):
+def document(fields, version=1):
     """The saved form, written without the package."""
 
     def words(values):
@@ -41,7 +41,7 @@ def document(fields):
 
     return {
         "format": "exacthd certificate",
-        "version": 1,
+        "version": version,
         **{key: str(fields[key]) for key in ("count", "total", "rows")},
         "direction": words(fields["direction"]),
         "merges": words(x for pair in fields["merges"] for x in pair),
@@ -67,7 +67,7 @@ def verdict(fields, z, X, weights=None):
             verdicts.append(str(error))
     assert verdicts[0] == verdicts[1]
     try:
-        plain = plain_check(document(fields), z, X, weights)
+        plain = plain_check(document(fields, 2), z, X, weights)
     except ValueError:
         plain = None
     assert plain == (None if isinstance(verdicts[0], str) else verdicts[0])

@@ -1,5 +1,6 @@
 """Ways to make certificates for the tests."""
 
+import itertools
 import random
 from fractions import Fraction
 
@@ -34,10 +35,11 @@ def by_circuits(z, X, weights=None):
     }
 
 
-def by_cones(z, X, weights=None, *, seed=0, margin=0):
+def by_cones(z, X, weights=None, *, seed=0, margin=0, reframes=0):
     """Keywords for a certificate with a random frame and a random tree, and the tree's nodes.
 
-    A cone counts a ray only if each product reaches `margin` times its largest coordinate.
+    A cone counts a ray only if each product reaches `margin` times its largest coordinate. With
+    `reframes`, the tree uses boxes, and up to that many REFRAMEs on a path.
     """
     rng = random.Random(seed)
     fields = by_circuits(z, X, weights)
@@ -50,10 +52,7 @@ def by_cones(z, X, weights=None, *, seed=0, margin=0):
         if rank(images) == rank(rays):
             break
     prover = ConeProver(images, ray_weights, size, fields["count"] - base, rng, margin)
-    nodes = [[ORTHANTS]]
-    for s in range(2**size):
-        cone = [[(-1) ** (s >> j & 1) * (i == j) for i in range(size)] for j in range(size)]
-        nodes += prover.cone(cone, rng.choice([0, 1, 3, 5]))
+    nodes = prover.root(reframes) if reframes else prover.orthants(0)
     return fields | {"frame": frame, "tree": [x for node in nodes for x in node]}, nodes
 
 
@@ -93,16 +92,81 @@ class ConeProver:
         self.images, self.weights, self.size = images, weights, size
         self.target, self.rng, self.margin = target, rng, margin
 
-    def cone(self, cone, splits):
+    def root(self, reframes):
+        r, kind = self.size, self.rng.choice("bbcn" if reframes else "cnn")
+        if kind == "c":
+            return self.orthants(reframes)
+        if kind == "n":
+            return self.circuits([None] * r + [whole(y) for y in self.images], set(), {})
+        nodes = [[4 + r * r]]
+        for j in range(r):
+            for sign in (1, -1):
+                sides = [(sign, sign) if i == j else (-1, 1) for i in range(r)]
+                nodes += self.box(sides, j, self.rng.choice([0, 2, 5]), reframes)
+        return nodes
+
+    def orthants(self, reframes):
+        r, nodes = self.size, [[ORTHANTS]]
+        for s in range(2**r):
+            cone = [[(-1) ** (s >> j & 1) * (i == j) for i in range(r)] for j in range(r)]
+            nodes += self.cone(cone, self.rng.choice([0, 1, 3, 5]), reframes)
+        return nodes
+
+    def box(self, sides, j, splits, reframes):
+        """`sides` holds the interval of each coordinate. A ray is judged at the corners."""
+        r, corners = self.size, list(itertools.product(*sides))
+        sure = {i for i, y in enumerate(self.images) if all(dot(u, y) >= 0 for u in corners)}
+        if sum(self.weights[i] for i in sure) >= self.target and self.rng.random() < 0.95:
+            return [[DONE]]
+        if splits and r > 1:
+            a = self.rng.choice([i for i in range(r) if i != j])
+            middle, nodes = Fraction(sum(sides[a]), 2), [[6 + r * r + a]]
+            for side in ((sides[a][0], middle), (middle, sides[a][1])):
+                nodes += self.box([*sides[:a], side, *sides[a + 1 :]], j, splits - 1, reframes)
+            return nodes
+        centre = [Fraction(low + high, 2) for low, high in sides]
+        table = [
+            [dot(centre, y) if i == j else (sides[i][1] - centre[i]) * y[i] for i in range(r)]
+            for y in self.images
+        ]
+        unit = [[int(i == k) for k in range(r)] for i in range(r)]
+        walls = [
+            [sign * a - b for a, b in zip(unit[i], unit[j], strict=True)]
+            for i in range(r)
+            if i != j
+            for sign in (1, -1)
+        ]
+        return self.reframe(table, walls, sure, reframes)
+
+    def reframe(self, table, walls, sure, reframes):
+        r, rng = self.size, self.rng
+        reach = rng.choice([0, 2, 2, 2**70])
+        matrix = [[int(i == j) for i in range(r)] for j in range(r)]
+        while reach:
+            matrix = [[rng.randint(-reach, reach) for _ in range(r)] for _ in range(r)]
+            if rank(matrix) == r:
+                break
+        target = self.target - sum(self.weights[i] for i in sure)
+        weights = [0 if i in sure else w for i, w in enumerate(self.weights)]
+        images = [[dot(row, t) for row in matrix] for t in table + walls]
+        below = ConeProver(images, weights + [max(target, 0)] * len(walls), r, target, rng, 0)
+        record = reframe_record(matrix, 3 if reach > 2 else 1) if reach else [5 + r * r, 0]
+        return [record, *below.root(rng.randrange(reframes))]
+
+    def cone(self, cone, splits, reframes):
         table = [[dot(g, y) for g in cone] for y in self.images]
         sure = {
             i for i, y in enumerate(self.images) if min(table[i]) >= self.margin * max(map(abs, y))
         }
         if splits and self.size > 1 and sum(self.weights[i] for i in sure) < self.target:
             a, b = self.rng.sample(range(self.size), 2)
-            below = [self.cone(half, self.rng.randrange(splits)) for half in halves(cone, a, b)]
+            below = [
+                self.cone(half, self.rng.randrange(splits), reframes) for half in halves(cone, a, b)
+            ]
             return [[SPLIT + a * self.size + b], *below[0], *below[1]]
         facets = [[-(i == j) for i in range(self.size)] for j in range(self.size)]
+        if reframes and self.rng.random() < 0.5:
+            return self.reframe(table, facets, sure, reframes)
         return self.circuits([whole(vector) for vector in facets + table], sure, {})
 
     def circuits(self, vectors, sure, decided):
@@ -111,8 +175,8 @@ class ConeProver:
         if sum(self.weights[i] for i in inside) >= self.target:
             return [[DONE]]
         signed = [[-x for x in v] if decided.get(j - r) else v for j, v in enumerate(vectors)]
-        simplex = Simplex(signed, r, Watch(None))
-        fixed = [*range(r), *(r + i for i in decided)]
+        simplex = Simplex([v or [0] * r for v in signed], r, Watch(None))
+        fixed = [*(j for j in range(r) if vectors[j]), *(r + i for i in decided)]
         residual, credit, records = list(self.weights), 0, []
         while credit + sum(residual[i] for i in inside) < self.target:
             free = [r + i for i, w in enumerate(residual) if w and i not in decided]
@@ -139,6 +203,13 @@ class ConeProver:
             below = decided | dict.fromkeys(free[:j], False) | {ray: True}
             nodes += self.circuits(vectors, sure, below)
         return nodes
+
+
+def reframe_record(matrix, digits):
+    record = [5 + len(matrix) ** 2, digits]
+    for entry in itertools.chain(*matrix):
+        record += [int(entry < 0), *(abs(entry) // 2 ** (30 * k) % 2**30 for k in range(digits))]
+    return record
 
 
 def whole(vector):

@@ -99,7 +99,7 @@ REFUSALS = {
     "truncated or corrupt": [TEXT[:-3], TEXT + "x", TEXT + TEXT],
     "too deeply nested": ['{"a":' * 10**5, '{"a":' + "[" * 10**6, '{"a":[' + "0," * 10**6 + "0]}"],
     "not an exacthd certificate": ["{}", changed(format="other")],
-    "version 2 is newer than 1; upgrade": [changed(version=2, extra=[[{}]])],
+    "version 3 is newer than 2; upgrade": [changed(version=3, extra=[[{}]])],
     "is not a format version": [changed(version=v) for v in (0, "1", 1.0, True, None)],
     "tree is missing": [TEXT.replace('"tree"', '"bush"')],
     "unknown key 'extra'": [changed(extra="")],

@@ -75,8 +75,8 @@ MUTATIONS = [shift_count, shift_size, change_direction, *PROOF_MUTATIONS]
 
 
 def original(case, rng):
-    if rng.random() < 0.7:
-        return by_cones(*case, seed=rng.random())
+    if rng.random() < 0.8:
+        return by_cones(*case, seed=rng.random(), reframes=rng.choice([0, 0, 1, 2]))
     fields = by_circuits(*case)
     return fields, [[x] for x in fields["tree"]]
 
@@ -93,6 +93,7 @@ def test_a_mutant_proves_the_true_count_or_nothing(case, seed):
     rng = random.Random(seed)
     fields, nodes = original(case, rng)
     count = brute_count(*case)
+    assert verdict(fields, *case) == count
     for _ in range(16):
         result = verdict(mutant(fields, nodes, MUTATIONS, rng), *case)
         assert result == count or isinstance(result, str)

@@ -78,7 +78,7 @@ def test_a_first_row_that_is_not_understood_is_not_dropped(run, first):
     [
         (BODY, [], TEXT[:-9], "cannot read"),
         (BODY, [], TEXT.replace("{", '{"count": "1",'), "a key twice"),
-        (BODY, [], changed(version=2), "not version 1"),
+        (BODY, [], changed(version=3), "not version 1 or 2"),
         (BODY, [], changed(count="1 2"), "not one integer"),
         ("", [], None, "no rows"),
         ("x,y\n", [], None, "no rows"),

@@ -101,7 +101,7 @@ def test_true_proofs(tree):
         ({"tree": [5, *PACKED * 2]}, "SPLIT must be in a cone"),
         ({"tree": [1, 2, *CIRCUIT, 5]}, "no BRANCH above"),
         ({"tree": [1, 4]}, "4 is not a node's code"),
-        ({"tree": [1, 8]}, "8 is not a node's code"),
+        ({"tree": [1, 12]}, "12 is not a node's code"),
         ({"tree": [1, *[5] * 61, *[0] * 62, *PACKED * 3]}, "offset 61: the path has more than 60"),
     ],
 )
