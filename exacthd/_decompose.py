@@ -48,6 +48,8 @@ def decompose(
 ) -> Iterator[Term]:
     """Yield the terms of Theorem 4, whose least `count` is the depth count of z.
 
+    That is the second theorem in print of Dyckerhoff and Mozharovskyi (2016).
+
     The arguments are checked at once; each term is computed when it is asked for.
 
     Parameters
