@@ -16,7 +16,6 @@ import numpy as np
 import exacthd
 from exacthd.testing._export import as_json
 from exacthd.testing._families import TABLE, make_problem
-from exacthd.testing._verdict import Truth
 
 TARGET = Path(__file__).parents[1] / "exacthd" / "testing" / "vectors.json"
 SEED = 1975
@@ -172,8 +171,7 @@ def proved_record(draft: Draft) -> dict[str, Any]:
     count = exacthd.verify(certificate, draft.z, draft.X, floats="binary")
     if draft.count_by_construction not in (None, count):
         raise SystemExit(f"{draft.id}: planted {draft.count_by_construction}, but proved {count}")
-    truth = Truth(np.array(draft.z), np.array(draft.X), None, count, certificate.direction)
-    direction = [str(p) for p in truth.short_direction()]
+    direction = [str(p) for p in certificate.direction]
     return problem_record(draft) | {"count": count, "direction": direction}
 
 

@@ -6,9 +6,9 @@ from typing import Any, Literal
 import numpy as np
 
 import exacthd
-from exacthd._input import Problem, read_problem
+from exacthd._input import read_problem
 from exacthd.testing._problem import as_floats
-from exacthd.testing._verdict import Rule, Truth, read_answers, solve
+from exacthd.testing._verdict import Rule, read_answers, solve
 
 _MOST_QUERIES_LISTED = 20
 
@@ -61,7 +61,12 @@ def assert_depth(
     wrong = [q for q, count in enumerate(expected) if rule.fault(answers[q], count, total)]
     if not wrong:
         return
-    message = _truth(call, wrong[0], weighted=weights is not None).explain(answers[wrong[0]], rule)
+    # The message shows the numbers that were read, whatever container they came in.
+    both = call.queries.take(wrong[:1]).followed_by(call.cloud.points)
+    points = as_floats(both.fractions(), "float64") if both.doubles is None else both.doubles
+    points = both.fractions() if points is None else points
+    truth = solve(points[0], points[1:], None if weights is None else call.cloud.weights)
+    message = truth.explain(answers[wrong[0]], rule)
     if not call.single:
         listed = ", ".join(map(str, wrong[:_MOST_QUERIES_LISTED]))
         listed += ", ..." if len(wrong) > _MOST_QUERIES_LISTED else ""
@@ -79,13 +84,3 @@ def require_answers(got: Any, size: int) -> list[Any]:
         shape = f" of shape {got.shape}" if getattr(got, "shape", ()) else ""
         raise AssertionError(f"expected {wanted}, got {reprlib.repr(got)}{shape}")
     return answers
-
-
-def _truth(problem: Problem, query: int, *, weighted: bool) -> Truth:
-    """Solve one query in the numbers that were read, whatever container they came in."""
-    cloud = problem.cloud
-    both = problem.queries.take([query]).followed_by(cloud.points)
-    points = as_floats(both.fractions(), "float64") if both.doubles is None else both.doubles
-    points = both.fractions() if points is None else points
-    z, X = points[0], points[1:]
-    return solve(z, X, cloud.weights if weighted else None)

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exacthd import depth_count
+from exacthd._engines.paper import estimated_seconds
 from exacthd.testing._corpus import corpus_families, select_cases
 from exacthd.testing._families import TABLE, make_problem
 from exacthd.testing._problem import Array, Problem
@@ -18,7 +20,7 @@ from exacthd.testing._report import KINDS, AuditReport, Failure, Tally
 from exacthd.testing._runner import DepthFunction, Direct, Runner, Worker
 from exacthd.testing._selection import Names, Sizes, as_names, as_range, select_families
 from exacthd.testing._shrink import is_small_lattice, shrink
-from exacthd.testing._verdict import Rule, oracle_seconds, solve
+from exacthd.testing._verdict import Rule
 
 _ANY_SIZE = (1, 10**9)
 _DEFAULT_TIME_LIMIT = 30.0
@@ -28,6 +30,7 @@ _FRESH_D, _FRESH_N = 5, 16  # Fresh problems stay this small if the caller's ran
 _MOST_FATAL = 3
 
 # Shrinking one failure has a budget in estimated seconds, so its result does not depend on load.
+# The code under test is taken to be as slow as the published algorithms.
 _SHRINK_BUDGET, _CALL_COST, _FATAL_COST = 3.0, 0.002, 0.15
 
 
@@ -205,12 +208,17 @@ class _Auditor:
             smallest = next(finding for finding in findings if finding.kind == kind)
             shrunk = self._shrunk(smallest, well_scaled)
             self.failures.append(self._failure(shrunk, tasks[0].problem.family, well_scaled))
-        return Tally(well_scaled, ran, dict(failed), len(tasks) - ran)
+        single = sum(
+            self.rule.in_single_precision(found.got, found.true_count, len(found.points) - 1)
+            for found in findings
+            if found.kind == "rounding"
+        )
+        return Tally(well_scaled, ran, dict(failed), len(tasks) - ran, single)
 
     def _try(self, points: Array, count: int | None, time_limit: float) -> _Finding | None:
         z, X = points[0], points[1:]
         reply = self.runner.call(z, X, time_limit)
-        count = solve(z, X).count if count is None else count
+        count = int(depth_count(z, X, floats="binary")) if count is None else count
         kind: str | None = reply.kind
         if kind == "answer":
             kind = self.rule.fault(reply.got, count, len(X))
@@ -224,7 +232,7 @@ class _Auditor:
         def fails(points: Array) -> bool:
             nonlocal best, budget
             n, d = points[1:].shape
-            cost = _CALL_COST + oracle_seconds(n, d)
+            cost = _CALL_COST + estimated_seconds(n, d, 53)
             if n not in self.sizes[0] or d not in self.sizes[1] or cost > budget:
                 return False
             found = self._try(points, None, time_limit)

@@ -1,6 +1,8 @@
 """What an audit found, and how it prints."""
 
 import textwrap
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -10,6 +12,8 @@ from exacthd.testing._verdict import MOST_ENTRIES_SHOWN, Rule, solve
 
 KINDS = ("wrong", "rounding", "exception", "crash", "hang")
 
+_UNANSWERED = ("exception", "crash", "hang")
+_SCALES = {True: "well-scaled", False: "ill-scaled"}
 _SECTIONS = {
     True: "Well-scaled data: careful floating-point code should pass",
     False: "Ill-scaled data and near-ties: only exact arithmetic can be expected to pass",
@@ -69,11 +73,16 @@ class Tally(NamedTuple):
     ran: int
     failed: dict[str, int]
     skipped: int
+    single: int = 0  # of the kind "rounding", those in single precision
+
+    @property
+    def answered(self) -> int:
+        return self.ran - sum(self.failed.get(kind, 0) for kind in _UNANSWERED)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AuditReport:
-    """The result of `audit`. Print it for a table by family and the smallest failures.
+    """The result of `audit`. Print it for a summary, a table by family and the smallest failures.
 
     Attributes
     ----------
@@ -81,7 +90,7 @@ class AuditReport:
         One shrunk example for each family and kind of fault: well-scaled ones first, and the
         smallest first among those. Empty exactly if the function passed every problem.
     ran, failed : dict of str to int
-        For each family, the number of problems that were run, and that failed.
+        For each family, the number of problems that were run, and that failed in any way.
     """
 
     failures: list[Failure]
@@ -99,36 +108,60 @@ class AuditReport:
         return str(self)
 
     def __str__(self) -> str:
-        parts = [f"{sum(self.failed.values())} of {sum(self.ran.values())} problems failed."]
-        if skipped := sum(tally.skipped for tally in self._tallies.values()):
-            parts[0] += f" After crashes, hangs or stray output, {skipped} more were not run."
-        parts += [self._table(well_scaled) for well_scaled in _SECTIONS]
-        parts += [_example(failure) for failure in self._examples()]
+        parts = ["\n".join(self._summary()), *map(self._table, _SECTIONS)]
+        parts += map(_example, self._examples())
         return "\n\n".join(filter(None, parts))
+
+    def _summary(self) -> Iterator[str]:
+        """The gravest comes first: a refusal or a short float misleads nobody."""
+        tallies = self._tallies.values()
+        shares = []
+        for well_scaled, scale in _SCALES.items():
+            if own := [tally for tally in tallies if tally.well_scaled == well_scaled]:
+                wrong = sum(tally.failed.get("wrong", 0) for tally in own)
+                shares.append(f"{wrong} of {sum(t.answered for t in own)} answers on {scale} data")
+        yield f"Wrong counts: {', '.join(shares)}."
+        if any(
+            f.kind == "wrong" and f.well_scaled and not self._tallies[f.family].well_scaled
+            for f in self.failures
+        ):
+            yield "A wrong count on ill-scaled data shrinks to small integers: scale is no excuse."
+        failed = sum((Counter(tally.failed) for tally in tallies), Counter[str]())
+        if any(failed[kind] for kind in _UNANSWERED):
+            text = "Refusals and errors: {exception}. Crashes: {crash}. Hangs: {hang}."
+            yield text.format_map(failed)
+        if failed["rounding"]:
+            single = sum(tally.single for tally in tallies)
+            cause = f", {single} of them in single precision" if single else ""
+            yield f"Right counts, imprecisely given: {failed['rounding']}{cause}."
+        if skipped := sum(tally.skipped for tally in tallies):
+            yield f"After crashes, hangs or stray output, {skipped} more were not run."
+        yield f"In all, {failed.total()} of {sum(self.ran.values())} problems failed."
 
     def _table(self, well_scaled: bool) -> str:
         lines = []
         for family, tally in self._tallies.items():
             if tally.well_scaled == well_scaled:
-                notes = [f"{tally.failed[kind]} {kind}" for kind in KINDS if kind in tally.failed]
-                notes += [f"{tally.skipped} not run"] if tally.skipped else []
-                failed = sum(tally.failed.values())
-                lines.append(_row(family, tally.ran, failed, ", ".join(notes)))
-        header = [_SECTIONS[well_scaled], _row("family", "ran", "failed", "")]
+                others = {kind: tally.failed.get(kind, 0) for kind in (*_UNANSWERED, "rounding")}
+                others["rounding"] -= tally.single
+                others |= {"in single precision": tally.single, "not run": tally.skipped}
+                notes = ", ".join(f"{number} {what}" for what, number in others.items() if number)
+                lines.append(_row(family, tally.ran, tally.failed.get("wrong", 0), notes))
+        header = [_SECTIONS[well_scaled], _row("family", "ran", "wrong", "other failures")]
         return "\n".join(header + lines) if lines else ""
 
     def _examples(self) -> list[Failure]:
         smallest: dict[tuple[bool, str], Failure] = {}
         for failure in self.failures:
             smallest.setdefault((failure.well_scaled, failure.kind), failure)
-        return list(smallest.values())
+        return sorted(smallest.values(), key=lambda f: (f.kind != "wrong", f.kind == "rounding"))
 
 
-def _row(family: str, ran: object, failed: object, notes: str) -> str:
-    return f"  {family:<18}{ran:>5}{failed:>8}  {notes}".rstrip()
+def _row(family: str, ran: object, wrong: object, notes: str) -> str:
+    return f"  {family:<18}{ran:>5}{wrong:>8}  {notes}".rstrip()
 
 
 def _example(failure: Failure) -> str:
-    data = "well-scaled" if failure.well_scaled else "ill-scaled"
+    data = _SCALES[failure.well_scaled]
     title = f"Smallest failure of kind '{failure.kind}' on {data} data, from {failure.family}:"
     return f"{title}\n{textwrap.indent(str(failure), '  ')}"

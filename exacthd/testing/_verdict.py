@@ -10,16 +10,12 @@ from typing import Any
 import numpy as np
 
 import exacthd
-from exacthd._engines import paper
-from exacthd._engines.paper.directions import shorten
-from exacthd._engines.paper.watch import Watch
 from exacthd._input import read_problem
 from exacthd.testing._diagnosis import diagnose
-from exacthd.testing._problem import Array, as_code, as_exact, literal
+from exacthd.testing._problem import Array, as_code, literal
 
 # Larger data would bury the message.
 MOST_ENTRIES_SHOWN = 4000
-_LONGEST_ORACLE = 5.0  # seconds
 
 DECIMAL_HINT = 'That is the answer for the numbers read as decimals (floats="decimal").'
 
@@ -100,6 +96,12 @@ class Rule:
         close = abs(value - nearest * unit) < unit / 100
         return nearest if close or value == rounded_like(nearest * unit, answer) else None
 
+    def in_single_precision(self, answer: Any, count: int, total: int) -> bool:
+        """Whether a result of fault "rounding" is a float32, or the right one as printed."""
+        value, right = exact_value(answer), np.float32(count / total)
+        forms = [float(np.float32(answer)), float(str(right)), float(f"{right:.9g}")]
+        return not self.counts and value in map(Fraction, forms)
+
     def headline(self, answer: Any, count: int, total: int) -> str:
         """Say what was expected and what came."""
         expected = f"expected {'at least ' if self.upper_bound else ''}count {count} of {total}"
@@ -116,10 +118,14 @@ class Rule:
             text = f"{expected}, got {plain(answer)}, which is not a whole number"
         else:
             text = f"{expected}, got {plain(answer)}: close, but not {count}/{total} rounded once"
+            single = self.in_single_precision(answer, count, total)
+            if single:
+                text += "\nThat is the right count in single precision."
             if self.printed:
-                text += "\nPrint a double with 17 digits, or print counts and pass --counts."
+                digits = "Divide in double precision and print" if single else "Print a double with"
+                text += f"\n{digits} 17 digits, or print counts and pass --counts."
             elif value == rounded_like(Fraction(count, total), np.float32(0)):
-                text += "\nThat is the float32 rounding: keep the result a float32."
+                text += " To pass, keep the result a float32."
         if not self.counts and total > 1 and value == count:
             option = "--counts (counts=True)" if self.printed else "counts=True"
             text += f"\nIf the result is a count, pass {option}."
@@ -154,17 +160,8 @@ class Truth:
         """Return the data as code, and what is degenerate about them."""
         return "\n".join([as_block(self.z, self.X, self.weights), *diagnose(self.z, self.X)])
 
-    def short_direction(self) -> tuple[int, ...]:
-        """Return a direction of few digits: the oracle's own can have hundreds."""
-        if self.X.size > MOST_ENTRIES_SHOWN:
-            return self.direction
-        points = as_exact(np.vstack([self.z, self.X]), "int")
-        vectors = (points[1:] - points[0]).tolist()
-        weights = [1] * len(vectors) if self.weights is None else self.weights.tolist()
-        return tuple(map(int, shorten(self.direction, self.count, vectors, weights, Watch(None))))
-
     def _upper_proof(self) -> str:
-        p = literal(list(self.short_direction()))
+        p = literal(list(self.direction))
         return f"Proof: with p = {p}, the halfspace p.x >= p.z has count {self.count}."
 
     def _lower_proof(self) -> str:
@@ -174,10 +171,9 @@ class Truth:
 
     def _decimal_reading(self, answer: Any, rule: Rule) -> list[str]:
         """Point out an answer that is right for the decimals that the floats were typed as."""
-        twin = read_problem(self.z, self.X, weights=self.weights).decimal_twin()
-        if twin is None or oracle_seconds(*self.X.shape) > 1:
+        if read_problem(self.z, self.X, weights=self.weights).decimal_twin() is None:
             return []
-        count = paper.count(twin.centred().tolist(), twin.cloud.weights.tolist())
+        count = int(exacthd.depth_count(self.z, self.X, weights=self.weights, floats="decimal"))
         if count == self.count or Rule(rule.counts).fault(answer, count, self.total):
             return []
         return [DECIMAL_HINT]
@@ -196,16 +192,6 @@ def as_block(z: Array | None, X: Array, weights: Array | None) -> str:
     return textwrap.indent("\n".join(["import numpy as np", *code]), "    ")
 
 
-def oracle_seconds(n: int, d: int) -> float:
-    """Estimate the rational oracle's time on n points of doubles in d dimensions."""
-    return paper.estimated_seconds(n, d, 53)
-
-
 def solve(z: Array, X: Array, weights: Array | None = None) -> Truth:
-    """Solve by the rational oracle, which needs no compiler, unless that would take long."""
-    if oracle_seconds(*X.shape) > _LONGEST_ORACLE:
-        best = exacthd.halfspace(z, X, weights=weights, floats="binary")
-        return Truth(z, X, weights, best.count, tuple(best.direction))
-    problem = read_problem(z, X, weights=weights, floats="binary")
-    count, direction = paper.witness(problem.centred(), problem.cloud.weights)
-    return Truth(z, X, weights, count, problem.cloud.user_direction(direction))
+    best = exacthd.halfspace(z, X, weights=weights, floats="binary")
+    return Truth(z, X, weights, best.count, tuple(best.direction))

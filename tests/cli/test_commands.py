@@ -126,7 +126,7 @@ def test_audit(run, write, monkeypatch, target, options, status):
     result = run("audit", target, "--d", 1, "--family", "lattice", *options)
     del sys.modules["audited_sides"]
     assert result.status == status
-    assert result.out.startswith("0 of ") == (status == 0)
+    assert result.out.startswith("Wrong counts: 0 of ") == (status == 0)
     assert "loading" not in result.out
 
 

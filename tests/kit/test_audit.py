@@ -19,11 +19,48 @@ SMALL = {"d": (1, 3), "n": (1, 10), "fresh": 3}
 
 
 def test_exacthd_passes():
-    report = audit(partial(exacthd.depth, floats="binary"), fresh=5)
+    report = audit(partial(exacthd.depth, floats="binary"), fresh=0)
     assert report.failures == []
     assert set(report.ran) == {case.family for case in cases()}
-    assert sum(report.ran.values()) > len(cases())
-    assert str(report).startswith(f"0 of {sum(report.ran.values())} problems failed.")
+    well, ill = (len(cases(well_scaled=side)) for side in (True, False))
+    assert str(report).splitlines()[:2] == [
+        f"Wrong counts: 0 of {well} answers on well-scaled data, "
+        f"0 of {ill} answers on ill-scaled data.",
+        f"In all, 0 of {well + ill} problems failed.",
+    ]
+
+
+def test_the_published_algorithm_agrees_on_fresh_problems():
+    sizes = {"d": (4, 5), "n": (1, 12)}
+    report = audit(partial(exacthd.depth, floats="binary", method="plane"), fresh=3, **sizes)
+    assert report.failures == []
+    assert sum(report.ran.values()) > len(cases(**sizes))
+
+
+def test_the_summary_keeps_wrong_counts_apart_from_refusals_and_single_precision():
+    def package(z, X):
+        if len(z) == 1:
+            raise ValueError("needs two columns")
+        return 1.0 if 0 < np.abs(X).max() < 1e-6 else float(np.float32(faulty.sound(z, X)))
+
+    chosen = {"family": ["lattice", "tiny_units"], "d": (1, 3), "n": (1, 14)}
+    report = audit(package, fresh=0, **chosen)
+    answered = [case for case in cases(**chosen) if len(case.z) > 1]
+    wrong = [case for case in answered if package(case.z, case.X) == 1 != case.depth]
+    single = sum(c.depth.denominator.bit_count() > 1 for c in answered if c not in wrong)
+    refused = len(cases(**chosen)) - len(answered)
+    well = sum(case.well_scaled for case in answered)
+    assert min(len(wrong), single, refused) > 0
+    assert str(report).splitlines()[:4] == [
+        f"Wrong counts: 0 of {well} answers on well-scaled data, "
+        f"{len(wrong)} of {len(answered) - well} answers on ill-scaled data.",
+        f"Refusals and errors: {refused}. Crashes: 0. Hangs: 0.",
+        f"Right counts, imprecisely given: {single}, {single} of them in single precision.",
+        f"In all, {len(wrong) + single + refused} of {len(cases(**chosen))} problems failed.",
+    ]
+    assert sum(report.failed.values()) == len(wrong) + single + refused
+    order = ["kind 'wrong'", "kind 'exception'", "kind 'rounding'"]
+    assert sorted(order, key=str(report).index) == order
 
 
 def test_the_function_that_the_faults_are_varied_from_passes():
@@ -58,6 +95,7 @@ def test_a_plain_fault_in_awkward_numbers_shrinks_to_small_integers():
     for failure in report.failures:
         assert failure.well_scaled
         assert set(np.abs([failure.z, *failure.X]).flat) <= {0, 1, 2}
+    assert "shrinks to small integers" in str(report).splitlines()[1]
 
 
 def test_failures_that_need_exact_arithmetic_are_kept_apart():
@@ -86,6 +124,7 @@ def test_counts():
 def test_a_depth_rounded_twice_is_not_reported_as_a_wrong_count():
     report = audit(lambda z, X: 1 - (1 - faulty.sound(z, X)), family="lattice", **SMALL)
     assert [failure.kind for failure in report.failures] == ["rounding"]
+    assert "single precision" not in str(report)
 
 
 def test_a_fault_that_needs_many_points_is_found_in_the_planted_cases(monkeypatch):

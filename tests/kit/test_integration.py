@@ -55,15 +55,13 @@ def test_no_pytest_plugin_is_installed_and_the_extra_is_optional():
     assert not [line for line in required if line.startswith(("pytest", "hypothesis"))]
 
 
-def test_the_kit_needs_neither_its_extra_nor_a_compiler(tmp_path):
+def test_the_kit_works_without_its_extra(tmp_path):
     source = """
         import sys
 
-        sys.modules.update(hypothesis=None, pytest=None, numba=None)
-        from exacthd._compile import kernels
+        sys.modules.update(hypothesis=None, pytest=None)
         from exacthd.testing import *
 
-        kernels.load = None
         for case in cases():
             case.check(case.count / len(case.X))
         assert_depth(0.5, [0, 0], [[1, 1], [-1, -1]])

@@ -77,6 +77,15 @@ def test_too_few_digits_are_explained(run):
     assert "17 digits" in str(failure)
 
 
+@pytest.mark.parametrize("form", ["{!r}", "{:.9g}"])
+def test_single_precision_is_recognised_as_printed(run, form):
+    single = "struct.unpack('f', struct.pack('f', count / n))[0]"
+    report, _ = run(f"print({form!r}.format({single}))", "import struct")
+    assert [failure.kind for failure in report.failures] == ["rounding"]
+    failed = report.failed["lattice"]
+    assert f"{failed}, {failed} of them in single precision" in str(report)
+
+
 @pytest.mark.parametrize("refusal", ["Error: too many", "NA"])
 def test_a_refusal_is_a_finding_that_needs_no_restart(run, refusal):
     report, processes = run(f"print({refusal!r} if n > 2 else count / n)")
