@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd import fast, plane
+from exacthd import fast
 from exacthd._compile import kernels
 from exacthd.certificate.checker import COMPILED
 
@@ -29,7 +29,7 @@ def cloud(kind: str, d: int, n: int, seed: int) -> NDArray[np.float64]:
 
 
 def load_kernels() -> None:
-    for name in (fast.SEARCH, plane.KERNEL, COMPILED):
+    for name in (fast.SEARCH, COMPILED):
         kernels.load(name)
 
 

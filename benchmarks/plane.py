@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 import exacthd
 from benchmarks import peer
 from benchmarks.measure import cloud, duration, in_turn, isolated, ratio, table, timed
-from exacthd import plane
-from exacthd._compile import kernels
+from exacthd import _native
 
 _PEER_PAIRS = 4_000_000  # of queries and points; past this, the peer is timed on a sample
 _ROUNDS = 5
@@ -42,7 +41,7 @@ def _task(queries: str, kind: str, n: int) -> tuple[NDArray[np.float64], NDArray
 
 def _ours(task: tuple[str, str, int]) -> Iterator[Any]:
     """Yield the counts, then the times on one thread and, if there is work to share, on two."""
-    kernels.load(plane.KERNEL)
+    assert _native.available()
     queries, X = _task(*task)
     yield "warm"
     yield np.array([int(depth * len(X)) for depth in exacthd.depth(queries, X)])
@@ -82,7 +81,7 @@ def _awkward_seconds(shape: Callable[..., Any]) -> NDArray[np.float64]:
 
 
 def _awkward() -> Iterator[Any]:
-    kernels.load(plane.KERNEL)
+    assert _native.available()
     warnings.simplefilter("ignore", exacthd.DecimalWarning)
     yield "warm"
     normal = _awkward_seconds(lambda x, y, u: (x, y))

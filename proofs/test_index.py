@@ -9,7 +9,7 @@ import pytest
 PROOFS = Path(__file__).parent
 PAGES = sorted(PROOFS.glob("*.md"))
 INDEX = (PROOFS / "README.md").read_text(encoding="utf-8")
-CODE = re.compile(r"`((?:exacthd|proofs|tests)/[\w/]+\.py(?:::[\w.]+)?)`")
+CODE = re.compile(r"`((?:exacthd|proofs|tests)/[\w/]+\.(?:py|[ch]pp)(?:::[\w.]+)?)`")
 THEOREM = re.compile(r"`(proofs/formal/[\w/]+\.v)::(\w+)`")
 LINK = re.compile(r"\]\(([\w./-]+\.md)(?:#([\w-]+))?\)")
 
@@ -31,6 +31,9 @@ def code_exists(reference):
     path = PROOFS.parent / file
     if not path.is_file():
         return False
+    if path.suffix != ".py":
+        words = set(re.findall(r"\w+", re.sub(r"//.*", "", path.read_text(encoding="utf-8"))))
+        return words.issuperset(filter(None, dotted.split(".")))
     scope = ast.parse(path.read_text(encoding="utf-8"))
     for name in filter(None, dotted.split(".")):
         if (scope := definitions(scope).get(name)) is None:
@@ -69,5 +72,6 @@ def test_index_names_every_page_and_test_file():
 def test_broken_references_are_seen():
     assert not code_exists("proofs/missing.py")
     assert not code_exists("proofs/rules.py::Region.missing")
+    assert not code_exists("exacthd/_native/src/plane/signs.hpp::missing")
     assert not theorem_exists("proofs/formal/Statements.v", "Theorem_5")
     assert not link_exists("paper.md", "proposition-5")

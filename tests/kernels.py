@@ -6,14 +6,14 @@ from unittest import mock
 import numpy as np
 
 import exacthd
-from exacthd import fast, plane
+from exacthd import fast
 from exacthd._compile import kernels
 from exacthd._solve import route
 from exacthd.certificate.checker import COMPILED
 
 
 def load_all():
-    names = fast.SEARCH, plane.KERNEL, COMPILED
+    names = fast.SEARCH, COMPILED
     for name in names:
         kernels.start(name)
     for name in names:

@@ -18,7 +18,7 @@ __all__ = ["available", "function", "reads", "writes"]
 _OUT_OF_MEMORY = -1  # as in src/interface.hpp
 _SCALARS: dict[object, Any] = {int: ctypes.c_int64, float: ctypes.c_double, bytes: ctypes.c_char_p}
 # Five times quicker than `array.ctypes`, but only for writable arrays.
-_borrow = (ctypes.c_char * 0).from_buffer
+_borrow: Callable[[Any], object] = (ctypes.c_char * 0).from_buffer
 
 
 def available() -> bool:

@@ -1,24 +1,26 @@
-"""Running the planar kernel over the queries. Importing this imports Numba."""
+"""Running the planar kernel over the queries.
+
+The pool is not trusted to deliver a result to the right place, or at all. So each result says
+what it answers, and bounds that rest on all sectors wait until each has been heard from.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd._compile import kernels
+from exacthd._engines.plane import Ints, Sites, make_sites
 from exacthd._input.floats import ordinals
 from exacthd._input.repeats import merged_weights
 from exacthd._run.clock import Stopped
 from exacthd._run.pool import Assignment, Pool
 from exacthd._run.remote import Shared
-from exacthd.plane import KERNEL, kernel
-from exacthd.plane.sites import make_sites
-from exacthd.plane.structures import NORTH, ORIGIN, Ints, Sites, new_merges, new_room
+from exacthd.certificate import InvalidCertificate
 
 _Array: TypeAlias = NDArray[Any]
 _Narrow: TypeAlias = Callable[[Ints, Ints, Ints], None]
@@ -32,6 +34,7 @@ _SECTORS_PER_SURVEY = 4  # narrow sectors in a wide one
 _SAMPLES_PER_SECTOR = 8
 _CROSSING_SECONDS = 3e-8
 _SECTOR_SECONDS = 4e-7  # for each site
+_TRIFLING_SECONDS = 5e-4  # of work, which is done sooner than handed to a worker
 _BRIEF_SECONDS = 0.05  # a job this short may hold up Ctrl-C
 
 
@@ -43,11 +46,10 @@ def run(points: _Array, queries: _Array, weights: Ints, pool: Pool, narrow: _Nar
     """
     if (points.dtype == np.float64) != (queries.dtype == np.float64):
         raise TypeError("points and queries must both be floats or both be integers")
-    kernels.load(KERNEL)
     if min(len(points), len(queries)) < _SHARED_FROM:
         points, weights = _without_repeats(points, weights)
         if sites := make_sites([points, queries], weights):
-            pool.run_all(_one_by_one(sites, len(queries), pool, narrow))
+            _count_one_by_one(sites, len(queries), pool, narrow)
         return
     batches = -(-len(queries) // (_QUERIES_PER_POINT * len(points)))
     for batch in np.array_split(np.arange(len(queries)), batches):
@@ -77,14 +79,27 @@ def _distinct(values: _Array) -> tuple[Ints, Ints]:
     return rows, numbers
 
 
-def _shares(
-    count: int, seconds_each: float, sites: Sites, pool: Pool
-) -> Iterator[tuple[int, int, bool]]:
-    """Cut range(count) into jobs. Yield the start and stop of each, and whether it is brief."""
-    seconds_each *= sites.words.shape[2] ** 2
+def _seconds(sites: Sites, seconds_per_site: float) -> float:
+    return float(len(sites.weights) * seconds_per_site * sites.terms.shape[2] ** 2)
+
+
+def _shares(count: int, seconds_each: float, pool: Pool) -> Iterator[tuple[range, bool]]:
+    """Cut range(count) into jobs. Yield each, and whether it is brief."""
     size = min(int(pool.slice_seconds / seconds_each) + 1, -(-count // pool.size))
     for start in range(0, count, size):
-        yield start, min(start + size, count), size * seconds_each < _BRIEF_SECONDS
+        yield range(start, min(start + size, count)), size * seconds_each < _BRIEF_SECONDS
+
+
+class _Result(NamedTuple):
+    sites_name: bytes
+    task: str  # "count", "survey" or "settle"
+    span: range  # of the sites that were counted, or of the narrow sectors
+    lower: Ints
+    upper: Ints
+
+    def require(self, sites: Sites, task: str, span: range) -> None:
+        if (self.sites_name, self.task, self.span) != (sites.name, task, span):
+            raise InvalidCertificate("claim: it is the result of another job")
 
 
 @dataclass(frozen=True)
@@ -93,45 +108,48 @@ class _CountJob:
     queries: range
     stop: Ints
 
-    def __call__(self) -> Ints:
-        kernels.load(KERNEL)
-        sites, counts = self.sites.get(), np.empty(len(self.queries), np.int64)
-        kernel.count_each(sites, new_room(sites), self.queries[0], counts, self.stop)
+    def __call__(self) -> _Result:
+        sites = self.sites.get()
+        counts = sites.count_each(self.queries, self.stop)
         if self.stop[0]:
             raise Stopped
-        return counts
+        return _Result(sites.name, "count", self.queries, counts, counts)
 
 
-def _one_by_one(sites: Sites, queries: int, pool: Pool, narrow: _Narrow) -> Iterator[Assignment]:
-    def receive(start: int, counts: Ints) -> None:
-        narrow(start + np.arange(len(counts)), counts, counts)
+def _count_one_by_one(sites: Sites, queries: int, pool: Pool, narrow: _Narrow) -> None:
+    points, shared, each = len(sites.weights), Shared(sites), _seconds(sites, _CROSSING_SECONDS)
 
-    points, shared = len(sites.weights), Shared(sites)
-    for start, stop, brief in _shares(queries, points * _CROSSING_SECONDS, sites, pool):
-        job = _CountJob(shared, range(points + start, points + stop), pool.stop)
-        yield Assignment(job, partial(receive, start), brief, shared)
+    def assignment(indices: range, brief: bool) -> Assignment:
+        span = range(points + indices.start, points + indices.stop)
+
+        def receive(result: _Result) -> None:
+            result.require(sites, "count", span)
+            narrow(np.arange(indices.start, indices.stop), result.lower, result.upper)
+
+        return Assignment(_CountJob(shared, span, pool.stop), receive, brief, shared)
+
+    if queries * each < _TRIFLING_SECONDS:
+        only = assignment(range(queries), True)
+        only.receive(only.job())
+    else:
+        pool.run_all(assignment(*share) for share in _shares(queries, each, pool))
 
 
 @dataclass(frozen=True)
 class _SectorJob:
     sites: Shared[Sites]
-    cuts: Ints  # the directions that bound some sectors in a row
-    settle: bool
+    task: str
+    span: range
+    cuts: Ints  # the directions that bound the span, and its sectors within
     upper: Ints
     stop: Ints
 
-    def __call__(self) -> tuple[Ints, Ints]:
-        kernels.load(KERNEL)
+    def __call__(self) -> _Result:
         sites = self.sites.get()
-        room, merges = new_room(sites), new_merges(sites)
-        lower, upper = self.upper.copy(), self.upper.copy()
-        for first, last in zip(self.cuts, self.cuts[1:], strict=False):
-            # Just past a slope, the sites on one line fall in number; past straight down they rise.
-            ends = np.array([[*first, 1 if first[0] == NORTH else -1], [*last, 1]], np.int64)
-            kernel.sweep_sector(sites, room, merges, ends, self.settle, lower, upper, self.stop)
-            if self.stop[0]:
-                raise Stopped
-        return lower, upper
+        bounds = sites.sweep(self.cuts, self.upper, self.stop, settle=self.task == "settle")
+        if self.stop[0]:
+            raise Stopped
+        return _Result(sites.name, self.task, self.span, *bounds)
 
 
 class _Sweep:
@@ -143,53 +161,45 @@ class _Sweep:
         self._upper = np.zeros(len(sites.weights), np.int64)  # 0 where there is nothing to find
         self._upper[asked] = sites.weights.sum()
         self._lower = self._upper.copy()
-        self._cuts = _choose_cuts(sites, asked)
+        queries, points = np.flatnonzero(self._upper), np.flatnonzero(sites.weights)
+        size = 2 * len(queries) * len(points) / (len(queries) + len(points))
+        sectors = int(_SECTORS * size ** (2 / 3) + 2)
+        self._cuts = sites.choose_cuts(queries, points, sectors, _SAMPLES_PER_SECTOR)
         self._needed = np.zeros_like(self._upper)  # the sectors from this one on cannot lower it
-        self._swept = np.zeros(len(self._cuts), bool)
+        self._surveyed = np.zeros(len(self._cuts) - 1, bool)
+        self._settled = np.zeros(len(self._cuts), bool)  # the last stays False
 
     def run(self) -> None:
-        self._pool.run_all(self._assignments(_SECTORS_PER_SURVEY, settle=False))
+        self._pool.run_all(self._assignments("survey", _SECTORS_PER_SURVEY, self._take_survey))
+        if not self._surveyed.all():
+            raise InvalidCertificate("claim: some directions were never surveyed")
         self._narrow(self._batch, self._lower[self._asked], self._upper[self._asked])
-        self._pool.run_all(self._assignments(1, settle=True))
+        self._pool.run_all(self._assignments("settle", 1, self._take_settled))
 
-    def _assignments(self, stride: int, *, settle: bool) -> Iterator[Assignment]:
-        sites, last = self._sites, len(self._cuts) - 1
+    def _assignments(
+        self, task: str, stride: int, receive: Callable[[range, _Result], None]
+    ) -> Iterator[Assignment]:
+        last, each = len(self._cuts) - 1, _seconds(self._sites, _SECTOR_SECONDS)
         marks = [*range(0, last, stride), last]
-        each = len(sites.weights) * _SECTOR_SECONDS
-        for start, stop, brief in _shares(len(marks) - 1, each, sites, self._pool):
-            cuts = self._cuts[marks[start : stop + 1]]
-            job = _SectorJob(self._shared, cuts, settle, self._upper, self._pool.stop)
-            receive = self._settled if settle else self._surveyed
-            yield Assignment(job, partial(receive, marks[start], marks[stop]), brief, self._shared)
+        for share, brief in _shares(len(marks) - 1, each, self._pool):
+            span = range(marks[share.start], marks[share.stop])
+            cuts = self._cuts[marks[share.start : share.stop + 1]]
+            job = _SectorJob(self._shared, task, span, cuts, self._upper, self._pool.stop)
+            yield Assignment(job, partial(receive, span), brief, self._shared)
 
-    def _surveyed(self, start: int, stop: int, bounds: tuple[Ints, Ints]) -> None:
-        self._lower = np.minimum(self._lower, bounds[0])
-        self._upper = np.minimum(self._upper, bounds[1])
-        self._needed = np.maximum(self._needed, stop * (bounds[0] < self._upper))
+    def _take_survey(self, span: range, result: _Result) -> None:
+        result.require(self._sites, "survey", span)
+        self._surveyed[span.start : span.stop] = True
+        self._lower = np.minimum(self._lower, result.lower)
+        self._upper = np.minimum(self._upper, result.upper)
+        self._needed = np.maximum(self._needed, span.stop * (result.lower < self._upper))
 
-    def _settled(self, start: int, stop: int, bounds: tuple[Ints, Ints]) -> None:
-        self._upper = np.minimum(self._upper, bounds[1])
-        before = self._swept.argmin()
-        self._swept[start:stop] = True
+    def _take_settled(self, span: range, result: _Result) -> None:
+        result.require(self._sites, "settle", span)
+        self._upper = np.minimum(self._upper, result.upper)
+        before = self._settled.argmin()
+        self._settled[span.start : span.stop] = True
         needed = self._needed[self._asked]
-        done = np.flatnonzero((before < needed) & (needed <= self._swept.argmin()))
+        done = np.flatnonzero((before < needed) & (needed <= self._settled.argmin()))
         counts = self._upper[self._asked[done]]
         self._narrow(self._batch[done], counts, counts)
-
-
-def _choose_cuts(sites: Sites, asked: Ints) -> Ints:
-    """Return directions (tail, head) from straight down to straight up, in strict order.
-
-    They are quantiles of the directions from queries to points, so the sectors share the
-    crossings evenly whatever the shape of the data.
-    """
-    queries, points = np.unique(asked), np.flatnonzero(sites.weights)
-    size = 2 * len(queries) * len(points) / (len(queries) + len(points))
-    samples = _SAMPLES_PER_SECTOR * int(_SECTORS * size ** (2 / 3) + 2)
-    rng = np.random.default_rng(0)
-    pairs = np.sort([rng.choice(queries, samples), rng.choice(points, samples)], axis=0).T
-    down, up = [NORTH, ORIGIN], [ORIGIN, NORTH]
-    pairs = np.array([[*pair, 1] for pair in [up, *pairs[pairs[:, 0] < pairs[:, 1]]]], np.int64)
-    slopes = pairs[: kernel.sort_directions(sites, new_room(sites), pairs) - 1]
-    inner = slopes[np.diff(slopes[:, 2].cumsum() // _SAMPLES_PER_SECTOR, prepend=0) > 0, :2]
-    return np.array([down, *inner, up], np.int64)

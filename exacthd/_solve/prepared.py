@@ -11,12 +11,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from exacthd import plane
+from exacthd import _native
 from exacthd._compile import kernels
 from exacthd._input import Cloud, Points, Problem
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool
-from exacthd._solve import axes, guesses, parts, route, uncompiled
+from exacthd._solve import axes, guesses, parts, planar, route, uncompiled
 from exacthd._solve.accept import Answers
 from exacthd._solve.conewise import Conewise, noisy_axis
 from exacthd._solve.route import Engine, Kernels, Step
@@ -149,9 +149,7 @@ class Inquiry:
 
     def _count_in_the_plane(self) -> None:
         problem = self.answers.problem
-        if (both := problem.cloud.beside(problem.queries)) and self._load([plane.KERNEL]):
-            from exacthd._solve import planar
-
+        if (both := problem.cloud.beside(problem.queries)) and _native.available():
             planar.run(*both, problem.cloud.weights, self._pool, self.answers.from_engine)
 
     def _search(self) -> None:

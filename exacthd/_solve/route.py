@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthd import fast, plane
+from exacthd import fast
 from exacthd._engines import paper
 from exacthd._input import Problem
 from exacthd._run.options import Options, Want
@@ -55,9 +55,8 @@ class Step(NamedTuple):
 
 
 def kernels_needed(problem: Problem, options: Options) -> tuple[str, ...]:
-    if problem.cloud.dimension == 2 and options.want == Want.COUNT:
-        return (plane.KERNEL,)
-    return search_kernels(options)
+    is_planar = problem.cloud.dimension == 2 and options.want == Want.COUNT
+    return () if is_planar else search_kernels(options)
 
 
 def search_kernels(options: Options) -> tuple[str, ...]:
@@ -95,7 +94,7 @@ def choose_route(
             # Hopeless work would only take a core from the compilers. Ties may make it quick.
             seconds = _TRIAL_SECONDS if limit is None and expected > _HOPELESS_SECONDS else math.inf
             yield from (step._replace(seconds=seconds, until_loaded=True) for step in meanwhile)
-        if plane.KERNEL in kernels_needed(problem, options):
+        if not kernels_needed(problem, options):
             yield Step(Engine.PLANE)
         if bounding:
             yield Step(Engine.SEARCH, share=0.04 if options.best_effort else 0.3)

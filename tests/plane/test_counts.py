@@ -11,12 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthd
-from exacthd import plane
-from exacthd._compile import kernels
+from exacthd._engines.plane import MAX_BITS
+from exacthd._native.loader import usable_variants
 from exacthd._solve import planar
-from exacthd.plane.structures import MAX_BITS
 from exacthd.testing._families import FAMILIES, make_problem
 from tests.definition import brute_count
+from tests.native import using
 from tests.plane.clouds import CLOUDS, ROUTES, counts, oracle, problem, reports
 
 
@@ -53,8 +53,9 @@ def test_against_the_oracle(name):
     for n, seed in [(1, 0), (2, 1), (9, 0), (32, 1), (33, 2), (90, 3)]:
         points, queries, weights = problem(name, n, seed)
         expected = oracle(points, queries, weights)
-        for route in ROUTES:
-            assert counts(points, queries, weights, route) == expected, (n, route)
+        for route, variant in product(ROUTES, usable_variants()):
+            with using(variant):
+                assert counts(points, queries, weights, route) == expected, (n, route, variant)
 
 
 @pytest.mark.parametrize("name", CLOUDS)
@@ -83,7 +84,6 @@ def test_the_public_call_needs_no_other_engine(family, exact, monkeypatch):
         run(points, queries, weights, pool, watch)
         settled.append(done.all())
 
-    kernels.load(plane.KERNEL)
     monkeypatch.setattr(planar, "run", watched)
     found = exacthd.depth_count(queries, case.X, exact=exact, floats="binary", weights=weights)
     assert found[:20].tolist() == expected
@@ -164,6 +164,7 @@ class _Remote(ThreadPoolExecutor):
 @pytest.mark.parametrize("route", ROUTES)
 def test_workers(route, monkeypatch):
     monkeypatch.setattr(planar, "_SECTOR_SECONDS", 1.0)
+    monkeypatch.setattr(planar, "_CROSSING_SECONDS", 1e-5)
     points, queries, weights = problem("one decimal", 120)
     expected = oracle(points, queries, weights)
     with _Remote(3) as remote:

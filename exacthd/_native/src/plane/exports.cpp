@@ -1,0 +1,58 @@
+// What exacthd/_engines/plane.py calls. Each function begins with the fields of Sites.
+#include "interface.hpp"
+#include "plane/sectors.hpp"
+
+using namespace exacthd::plane;
+using exacthd::guarded;
+
+// Places the sites on the axes, whose terms are 0 so far, and fills in `coarse`.
+EXACTHD_EXPORT Int plane_prepare(Term* terms, Vector* coarse, const Int* weights, Int size,
+                                 Int terms_each, Int weighted) {
+    return guarded([&] {
+        const Sites sites{terms, coarse, weights, size, terms_each, weighted};
+        const ColumnScale x(sites, 0), y(sites, 1);
+        terms[2 * sites.right().head * terms_each] = x.usual();
+        terms[(2 * sites.up().head + 1) * terms_each] = y.usual();
+        fill_coarse(sites, x.unit(), y.unit(), coarse);
+        return 0;
+    });
+}
+
+EXACTHD_EXPORT Int plane_count_each(const Term* terms, const Vector* coarse, const Int* weights,
+                                    Int size, Int terms_each, Int weighted, Int first, Int count,
+                                    Crossing* scratch, Int* counts, const Int* stop) {
+    return guarded([&] {
+        ArcSearch arcs({terms, coarse, weights, size, terms_each, weighted}, scratch);
+        for (Int index = 0; index < count && !is_raised(stop); ++index) {
+            counts[index] = arcs.count(first + index);
+        }
+        return 0;
+    });
+}
+
+// Returns the number of cuts, which is at most sectors + 2.
+EXACTHD_EXPORT Int plane_choose_cuts(const Term* terms, const Vector* coarse, const Int* weights,
+                                     Int size, Int terms_each, Int weighted, const Int* queries,
+                                     Int query_count, const Int* points, Int point_count,
+                                     Int sectors, Int samples_each, Direction* cuts) {
+    return guarded([&] {
+        const auto chosen = choose_cuts({terms, coarse, weights, size, terms_each, weighted},
+                                        {queries, queries + query_count},
+                                        {points, points + point_count}, sectors, samples_each);
+        std::copy(chosen.begin(), chosen.end(), cuts);
+        return chosen.size();
+    });
+}
+
+EXACTHD_EXPORT Int plane_sweep(const Term* terms, const Vector* coarse, const Int* weights,
+                               Int size, Int terms_each, Int weighted, const Direction* cuts,
+                               Int sectors, Int settle, Int* lower, Int* upper, const Int* stop) {
+    return guarded([&] {
+        const Sites sites{terms, coarse, weights, size, terms_each, weighted};
+        SectorSweep sweep(sites, {lower, upper}, stop);
+        for (Int sector = 0; sector < sectors && !is_raised(stop); ++sector) {
+            sweep.sweep(cuts[sector], cuts[sector + 1], settle != 0);
+        }
+        return 0;
+    });
+}
