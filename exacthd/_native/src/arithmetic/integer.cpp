@@ -1,0 +1,287 @@
+#include "arithmetic/integer.hpp"
+
+#include <algorithm>
+#include <bit>
+
+namespace exacthd {
+namespace {
+
+using Limb = Integer::Limb;
+constexpr int kLimbBits = 64;
+
+Limb low_half(Unsigned128 value) { return static_cast<Limb>(value); }
+Limb high_half(Unsigned128 value) { return static_cast<Limb>(value >> kLimbBits); }
+
+// Each of these returns the carry or the borrow. `out` may be `a` or `b`.
+Limb add_limbs(Limb* out, const Limb* a, const Limb* b, int count) {
+    Limb carry = 0;
+    for (int i = 0; i < count; ++i) {
+        const Unsigned128 sum = Unsigned128{a[i]} + b[i] + carry;
+        out[i] = low_half(sum);
+        carry = high_half(sum);
+    }
+    return carry;
+}
+
+Limb subtract_limbs(Limb* out, const Limb* a, const Limb* b, int count) {
+    Limb borrow = 0;
+    for (int i = 0; i < count; ++i) {
+        const Unsigned128 difference = Unsigned128{a[i]} - b[i] - borrow;
+        out[i] = low_half(difference);
+        borrow = high_half(difference) & 1;
+    }
+    return borrow;
+}
+
+Limb add_multiple(Limb* out, const Limb* a, int count, Limb factor) {
+    Limb carry = 0;
+    for (int i = 0; i < count; ++i) {
+        const Unsigned128 sum = Unsigned128{a[i]} * factor + out[i] + carry;
+        out[i] = low_half(sum);
+        carry = high_half(sum);
+    }
+    return carry;
+}
+
+Limb subtract_multiple(Limb* out, const Limb* a, int count, Limb factor) {
+    Limb borrow = 0;
+    for (int i = 0; i < count; ++i) {
+        const Unsigned128 product = Unsigned128{a[i]} * factor + borrow;
+        borrow = high_half(product) + (out[i] < low_half(product) ? 1 : 0);
+        out[i] -= low_half(product);
+    }
+    return borrow;
+}
+
+void negate_limbs(Limb* limbs, int count) {
+    bool carry = true;
+    for (int i = 0; i < count; ++i) {
+        limbs[i] = ~limbs[i] + (carry ? 1 : 0);
+        carry = carry && limbs[i] == 0;
+    }
+}
+
+// One step of long division (Knuth's algorithm D). `rest` has count + 1 limbs and is below 2^64
+// times the divisor, whose top bit is set, so the estimate is at most 2 too large.
+Limb next_quotient_limb(Limb* rest, const Limb* divisor, int count) {
+    const Limb top = divisor[count - 1];
+    const Unsigned128 leading = Unsigned128{rest[count]} << kLimbBits | rest[count - 1];
+    Limb estimate = rest[count] >= top ? ~Limb{0} : low_half(leading / top);
+    rest[count] -= subtract_multiple(rest, divisor, count, estimate);
+    while (rest[count] != 0) {
+        rest[count] += add_limbs(rest, rest, divisor, count);
+        --estimate;
+    }
+    return estimate;
+}
+
+} // namespace
+
+Integer& Integer::operator=(const Integer& other) {
+    if (this != &other) {
+        reserve(other.size_);
+        for (int i = 0; i < other.size_; ++i) {
+            limbs_[i] = other.limbs_[i];
+        }
+        size_ = other.size_;
+        negative_ = other.negative_;
+    }
+    return *this;
+}
+
+Integer& Integer::operator=(Integer&& other) noexcept {
+    if (this != &other) {
+        release();
+        take(other);
+    }
+    return *this;
+}
+
+void Integer::take(Integer& other) noexcept {
+    limbs_ = other.capacity_ > kInlineLimbs ? other.limbs_ : inline_;
+    std::copy_n(other.inline_, kInlineLimbs, inline_);
+    size_ = other.size_;
+    capacity_ = other.capacity_;
+    negative_ = other.negative_;
+    other.limbs_ = other.inline_;
+    other.capacity_ = kInlineLimbs;
+    other = 0;
+}
+
+void Integer::grow(int limbs) {
+    const int capacity = limbs + limbs / 2;
+    Limb* larger = new Limb[capacity];
+    std::copy_n(limbs_, size_, larger);
+    release();
+    limbs_ = larger;
+    capacity_ = capacity;
+}
+
+void Integer::trim() {
+    while (size_ > 0 && limbs_[size_ - 1] == 0) {
+        --size_;
+    }
+    negative_ = negative_ && size_ > 0;
+}
+
+void Integer::assign(std::span<const Limb> words) {
+    reserve(static_cast<int>(words.size()));
+    size_ = static_cast<int>(words.size());
+    for (int i = 0; i < size_; ++i) {
+        limbs_[i] = words[i];
+    }
+    negative_ = size_ > 0 && words.back() >> (kLimbBits - 1) != 0;
+    if (negative_) {
+        negate_limbs(limbs_, size_);
+    }
+    trim();
+}
+
+std::int64_t Integer::bit_length() const {
+    return size_ == 0 ? 0 : std::int64_t{kLimbBits} * size_ - std::countl_zero(limbs_[size_ - 1]);
+}
+
+std::int64_t Integer::trailing_zeros() const {
+    for (int i = 0; i < size_; ++i) {
+        if (limbs_[i] != 0) {
+            return std::int64_t{kLimbBits} * i + std::countr_zero(limbs_[i]);
+        }
+    }
+    return 0;
+}
+
+Limb Integer::bits_from(std::int64_t first) const {
+    const auto limb = [this](std::int64_t i) { return 0 <= i && i < size_ ? limbs_[i] : 0; };
+    const std::int64_t place = first >> 6;
+    return low_half((Unsigned128{limb(place + 1)} << kLimbBits | limb(place)) >> (first & 63));
+}
+
+Integer::Rounded Integer::rounded(std::int64_t shift) const {
+    const auto down = static_cast<std::int64_t>(bits_from(shift));
+    const std::int64_t up = down + (size_ > 0 && trailing_zeros() < shift ? 1 : 0);
+    return negative_ ? Rounded{-up, -down} : Rounded{down, up};
+}
+
+std::int64_t Integer::modulo(std::int64_t modulus) const {
+    Limb rest = 0;
+    for (int i = size_ - 1; i >= 0; --i) {
+        rest = low_half((Unsigned128{rest} << kLimbBits | limbs_[i]) % static_cast<Limb>(modulus));
+    }
+    const auto remainder = static_cast<std::int64_t>(rest);
+    return negative_ && remainder != 0 ? modulus - remainder : remainder;
+}
+
+void Integer::add(const Integer& other, bool negative) {
+    const int count = other.size_;
+    reserve(std::max(size_, count) + 1);
+    while (size_ < count) {
+        limbs_[size_++] = 0;
+    }
+    if (negative == negative_) {
+        Limb carry = add_limbs(limbs_, limbs_, other.limbs_, count);
+        limbs_[size_++] = 0;
+        for (int i = count; carry != 0; ++i) {
+            carry = ++limbs_[i] == 0 ? 1 : 0;
+        }
+    } else {
+        Limb borrow = subtract_limbs(limbs_, limbs_, other.limbs_, count);
+        for (int i = count; borrow != 0 && i < size_; ++i) {
+            borrow = limbs_[i]-- == 0 ? 1 : 0;
+        }
+        if (borrow != 0) {
+            negate_limbs(limbs_, size_);
+            negative_ = negative;
+        }
+    }
+    trim();
+}
+
+Integer& Integer::operator+=(const Integer& other) {
+    add(other, other.negative_);
+    return *this;
+}
+
+Integer& Integer::operator-=(const Integer& other) {
+    add(other, !other.negative_);
+    return *this;
+}
+
+Integer& Integer::operator<<=(std::int64_t bits) {
+    if (size_ == 0 || bits == 0) {
+        return *this;
+    }
+    const int size = size_ + static_cast<int>(bits / kLimbBits) + 1;
+    reserve(size);
+    for (int i = size - 1; i >= 0; --i) { // Limb i reads no limb above i.
+        limbs_[i] = bits_from(std::int64_t{kLimbBits} * i - bits);
+    }
+    size_ = size;
+    trim();
+    return *this;
+}
+
+void Integer::set_product(const Integer& a, const Integer& b) {
+    size_ = 0;
+    negative_ = false;
+    if (a.size_ == 0 || b.size_ == 0) {
+        return;
+    }
+    const Integer& longer = a.size_ >= b.size_ ? a : b;
+    const Integer& shorter = a.size_ >= b.size_ ? b : a;
+    reserve(a.size_ + b.size_);
+    Limb carry = 0;
+    for (int i = 0; i < longer.size_; ++i) {
+        const Unsigned128 product = Unsigned128{longer.limbs_[i]} * shorter.limbs_[0] + carry;
+        limbs_[i] = low_half(product);
+        carry = high_half(product);
+    }
+    limbs_[longer.size_] = carry;
+    for (int i = 1; i < shorter.size_; ++i) {
+        limbs_[longer.size_ + i] =
+            add_multiple(limbs_ + i, longer.limbs_, longer.size_, shorter.limbs_[i]);
+    }
+    size_ = a.size_ + b.size_;
+    size_ -= limbs_[size_ - 1] == 0 ? 1 : 0;
+    negative_ = a.negative_ != b.negative_;
+}
+
+void Integer::add_product(const Integer& a, const Integer& b, int sign) {
+    if (a.size_ == 0 || b.size_ == 0) {
+        return;
+    }
+    if (size_ == 0) {
+        set_product(a, b);
+        negative_ = negative_ != (sign < 0);
+        return;
+    }
+    Integer product;
+    product.set_product(a, b);
+    add(product, product.negative_ != (sign < 0));
+}
+
+bool Integer::set_quotient(const Integer& dividend, const Integer& divisor) {
+    *this = 0;
+    const int count = divisor.size_;
+    if (dividend.size_ < count) {
+        return dividend.size_ == 0;
+    }
+    const int lift = std::countl_zero(divisor.limbs_[count - 1]);
+    Integer rest = dividend;
+    Integer lifted = divisor;
+    rest.reserve(dividend.size_ + 1);
+    rest.limbs_[dividend.size_] = 0;
+    rest <<= lift;
+    lifted <<= lift;
+    reserve(dividend.size_ - count + 1);
+    size_ = dividend.size_ - count + 1;
+    for (int i = size_ - 1; i >= 0; --i) {
+        limbs_[i] = next_quotient_limb(rest.limbs_ + i, lifted.limbs_, count);
+    }
+    negative_ = dividend.negative_ != divisor.negative_;
+    trim();
+    rest.size_ = count;
+    rest.trim();
+    return rest.size_ == 0;
+}
+
+} // namespace exacthd

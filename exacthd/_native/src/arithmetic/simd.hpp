@@ -1,0 +1,163 @@
+// Vectors of the machine's width, and memory for them. This is all that differs between variants.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <memory>
+
+namespace exacthd {
+
+#if defined(EXACTHD_VECTOR_BYTES) // lets a test try a width that the machine lacks
+inline constexpr int kVectorBytes = EXACTHD_VECTOR_BYTES;
+#elif defined(__AVX512F__)
+inline constexpr int kVectorBytes = 64;
+#elif defined(__AVX2__)
+inline constexpr int kVectorBytes = 32;
+#else
+inline constexpr int kVectorBytes = 16;
+#endif
+
+inline constexpr int kLanes = kVectorBytes / 4;
+inline constexpr int kDoubleLanes = kVectorBytes / 8;
+
+using Ints = std::int32_t __attribute__((vector_size(kVectorBytes)));
+using Floats = float __attribute__((vector_size(kVectorBytes)));
+using Doubles = double __attribute__((vector_size(kVectorBytes)));
+using HalfInts = std::int32_t __attribute__((vector_size(kVectorBytes / 2)));
+
+template <class Vector, class Entry> Vector load_as(const Entry* from) {
+    Vector vector;
+    std::memcpy(&vector, from, sizeof vector);
+    return vector;
+}
+inline Ints load(const std::int32_t* from) { return load_as<Ints>(from); }
+inline Floats load(const float* from) { return load_as<Floats>(from); }
+inline Doubles load(const double* from) { return load_as<Doubles>(from); }
+inline Doubles load_doubles(const std::int32_t* from) {
+    return __builtin_convertvector(load_as<HalfInts>(from), Doubles);
+}
+
+// Unlike memcpy, these tell the compiler which other variables they cannot change.
+using LooseInts = std::int32_t __attribute__((vector_size(kVectorBytes), aligned(4)));
+using LooseFloats = float __attribute__((vector_size(kVectorBytes), aligned(4)));
+using LooseDoubles = double __attribute__((vector_size(kVectorBytes), aligned(8)));
+inline void store(std::int32_t* to, Ints vector) { *reinterpret_cast<LooseInts*>(to) = vector; }
+inline void store(float* to, Floats vector) { *reinterpret_cast<LooseFloats*>(to) = vector; }
+inline void store(double* to, Doubles vector) { *reinterpret_cast<LooseDoubles*>(to) = vector; }
+
+template <class Vector> Vector larger(Vector a, Vector b) { return a > b ? a : b; }
+
+template <class Vector> Vector magnitude(Vector a) { return larger(a, -a); }
+
+// Folds the lanes in halves, so that it takes a few shuffles.
+template <class Entry, int Bytes, class Vector, class Combine>
+Entry fold(Vector vector, Combine combine) {
+    if constexpr (Bytes == 2 * sizeof(Entry)) {
+        return combine(vector[0], vector[1]);
+    } else {
+        using Half [[gnu::vector_size(Bytes / 2)]] = Entry;
+        Half halves[2];
+        std::memcpy(halves, &vector, Bytes);
+        return fold<Entry, Bytes / 2>(combine(halves[0], halves[1]), combine);
+    }
+}
+
+template <class Vector> auto lane_sum(Vector vector) {
+    return fold<decltype(vector[0] + 0), kVectorBytes>(vector,
+                                                       [](auto a, auto b) { return a + b; });
+}
+
+inline double lane_max(Doubles vector) {
+    return fold<double, kVectorBytes>(vector, [](auto a, auto b) { return a > b ? a : b; });
+}
+
+// One bit for each lane, set if it is negative.
+inline unsigned negative_lanes(Ints vector) {
+#if defined(__SSE2__) && !defined(EXACTHD_VECTOR_BYTES)
+#if defined(__AVX512F__)
+    return __builtin_ia32_cvtd2mask512(vector);
+#elif defined(__AVX2__)
+    return __builtin_ia32_movmskps256(reinterpret_cast<Floats>(vector));
+#else
+    return __builtin_ia32_movmskps(reinterpret_cast<Floats>(vector));
+#endif
+#else
+    Ints bits;
+    for (int lane = 0; lane < kLanes; ++lane) {
+        bits[lane] = 1 << lane;
+    }
+    return lane_sum((vector >> 31) & bits);
+#endif
+}
+
+// Moves the lanes of a mask to the front. What follows them in the result means nothing.
+class Compressor {
+public:
+    explicit Compressor(unsigned mask) : mask_(mask) {}
+    [[nodiscard]] int count() const { return std::popcount(mask_); }
+
+    Ints operator()(Ints vector) const {
+#if defined(__AVX512F__) && !defined(EXACTHD_VECTOR_BYTES)
+        return __builtin_ia32_compresssi512_mask(vector, vector, mask_);
+#elif defined(__AVX2__) && !defined(EXACTHD_VECTOR_BYTES)
+        return __builtin_ia32_permvarsi256(vector, load(kOrders[mask_].data()));
+#else
+        std::int32_t kept[kLanes] = {};
+        for (int lane = 0, count = 0; lane < kLanes; ++lane) {
+            kept[count] = vector[lane];
+            count += static_cast<int>(mask_ >> lane & 1);
+        }
+        return load(kept);
+#endif
+    }
+
+private:
+    static constexpr auto kOrders = [] {
+        std::array<std::array<std::int32_t, 8>, 256> orders{};
+        for (int mask = 0; mask < 256; ++mask) {
+            for (int lane = 0, count = 0; lane < 8; ++lane) {
+                if ((mask >> lane & 1) != 0) {
+                    orders[mask][count++] = lane;
+                }
+            }
+        }
+        return orders;
+    }();
+
+    unsigned mask_;
+};
+
+constexpr std::ptrdiff_t padded(std::ptrdiff_t count, int multiple) {
+    return (count + multiple - 1) / multiple * multiple;
+}
+
+// Aligned memory that is never cleared, so pages that are not reached cost nothing.
+template <class Entry> class Buffer {
+public:
+    // Growing forgets the contents.
+    Entry* reserve(std::ptrdiff_t count) {
+        if (count > capacity_) {
+            capacity_ = 0;
+            bytes_ =
+                std::make_unique_for_overwrite<std::byte[]>(count * sizeof(Entry) + kAlignment);
+            const auto excess = reinterpret_cast<std::uintptr_t>(bytes_.get()) % kAlignment;
+            entries_ = reinterpret_cast<Entry*>(bytes_.get() + (kAlignment - excess));
+            capacity_ = count;
+        }
+        return entries_;
+    }
+    [[nodiscard]] Entry* data() const { return entries_; }
+    Entry& operator[](std::ptrdiff_t index) const { return entries_[index]; }
+
+private:
+    static constexpr std::size_t kAlignment = 64;
+
+    std::unique_ptr<std::byte[]> bytes_;
+    Entry* entries_ = nullptr;
+    std::ptrdiff_t capacity_ = 0;
+};
+
+} // namespace exacthd
