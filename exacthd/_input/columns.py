@@ -4,8 +4,10 @@ The libraries' own conversions round: they fill gaps with NaN, which makes integ
 widen float32, which changes its decimal reading. Here gaps are masked and every type is kept.
 """
 
+import json
 import sys
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +21,13 @@ class Lists(NamedTuple):
     entries: Array
     lengths: Array
     missing: Array
+
+
+@dataclass(frozen=True)
+class Period:
+    """A month or the like from pandas, which Arrow stores as an integer. It is no coordinate."""
+
+    ordinal: int
 
 
 def is_instance(value: Any, module: str, name: str) -> bool:
@@ -69,6 +78,8 @@ def _dense(sparse: Any, missing: Array) -> Array:
 def polars_column(column: Any) -> Array:
     present = column.drop_nulls()
     dtype = column.dtype
+    if hasattr(dtype, "ext_name") and dtype.ext_name() == "pandas.period":
+        return objects(None if k is None else Period(k) for k in column.to_list())
     native = dtype.is_float() or (dtype.is_integer() and "128" not in str(dtype))
     values = present.to_numpy() if native else objects(present.to_list())
     return with_gaps(values, column.is_null().to_numpy())
@@ -108,9 +119,40 @@ def as_arrow(value: Any) -> Any:
     return array
 
 
-def arrow_column(column: Any) -> Array:
+def arrow_table(value: Any) -> Any:
+    """The value as an Arrow table, with the metadata that `as_arrow` drops; None if it is none."""
+    import pyarrow as pa
+
+    if isinstance(value, pa.Array | pa.ChunkedArray):
+        return None
+    try:
+        return pa.table(value if hasattr(value, "__arrow_c_stream__") else pa.record_batch(value))
+    except pa.ArrowInvalid:
+        return None
+
+
+def pandas_index(schema: Any) -> set[str]:
+    """The columns that were the index of a pandas frame."""
+    index = (schema.pandas_metadata or {}).get("index_columns", ())
+    return {name for name in index if isinstance(name, str)}  # a range is described, not stored
+
+
+def period_frequency(field: Any) -> str | None:
+    """If the field holds periods, their frequency. Until pandas names the type, metadata do."""
+    if getattr(field.type, "extension_name", None) == "pandas.period":
+        return str(json.loads(field.type.__arrow_ext_serialize__())["freq"])
+    metadata = field.metadata or {}
+    if metadata.get(b"ARROW:extension:name") == b"pandas.period":
+        return str(json.loads(metadata[b"ARROW:extension:metadata"])["freq"])
+    return None
+
+
+def arrow_column(column: Any, field: Any = None) -> Array:
+    import pyarrow as pa
     from pyarrow import types
 
+    if period_frequency(field or pa.field("", column.type)):
+        return objects(None if k is None else Period(k) for k in column.to_pylist())
     kind = column.type
     missing = column.is_null().to_numpy()
     if types.is_integer(kind) or types.is_floating(kind) or types.is_boolean(kind):

@@ -4,7 +4,7 @@ from array import array as PythonArray
 from collections.abc import Iterable, Mapping, Set
 from importlib.util import find_spec
 from itertools import chain
-from numbers import Number
+from numbers import Integral, Number
 from typing import Any, NamedTuple
 
 import gmpy2
@@ -14,9 +14,11 @@ from exacthd._input.columns import (
     Lists,
     arrow_column,
     arrow_lists,
+    arrow_table,
     as_arrow,
     objects,
     pandas_column,
+    pandas_index,
     polars_column,
     polars_lists,
     with_gaps,
@@ -49,7 +51,7 @@ def lay_out(value: Any, name: str) -> Layout:
     if isinstance(value, list | tuple):
         return _from_sequence(value, name)
     if isinstance(value, np.ndarray | np.void | PythonArray | memoryview):
-        return _from_array(np.asanyarray(value), name)
+        return _from_array(_with_mask(np.asanyarray(value), value), name)
     if is_instance(value, "pandas", "DataFrame"):
         return _from_pandas_frame(value)
     if is_instance(value, "polars", "DataFrame"):
@@ -61,7 +63,11 @@ def lay_out(value: Any, name: str) -> Layout:
         return _from_polars_series(value, name)
     if is_instance(value, "sympy", "MatrixBase"):
         return Layout([objects(value.flat()).reshape(value.shape)], 2)
-    if _speaks_arrow(type(value)) and not is_instance(value, "polars", "LazyFrame"):
+    if is_instance(value, "xarray", "DataArray") or is_instance(value, "xarray", "Variable"):
+        return lay_out(value.data, name)  # which may be lazy, masked or nullable
+    if hasattr(type(value), "__dask_graph__") and not isinstance(value, Mapping):
+        return lay_out(value.compute(), name)  # its __array__ drops a mask
+    if _speaks_arrow(value):
         return _from_arrow(value, name)
     if not _is_row(type(value)):
         return Layout([objects([value])[:, None]], 0)
@@ -69,7 +75,9 @@ def lay_out(value: Any, name: str) -> Layout:
     if hasattr(value, "__array__") and not is_instance(value, "sympy", "NDimArray"):
         if hasattr(value, "isna"):  # a pandas Index or extension array
             return _from_pandas_column(value, name)
-        return _from_array(np.asanyarray(value), name)
+        array = np.asanyarray(value)
+        _check_shape(value, name, array.shape)
+        return _from_array(_with_mask(array, value), name)
     return _from_sequence(list(value), name)
 
 
@@ -87,8 +95,35 @@ def refuse_reordered(name: str, column: Any, X: Any) -> None:
         )
 
 
-def _speaks_arrow(kind: type) -> bool:
-    return hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")
+def _speaks_arrow(value: Any) -> bool:
+    """Whether Arrow is the way to read it. An array of one NumPy dtype is better read as that."""
+    kind = type(value)
+    if not (hasattr(kind, "__arrow_c_stream__") or hasattr(kind, "__arrow_c_array__")):
+        return False
+    if isinstance(value, Mapping) or is_instance(value, "polars", "LazyFrame"):
+        return False
+    # A series may state an integer dtype and still have nulls, which its array form would fill.
+    is_array = hasattr(kind, "__array__") and not hasattr(kind, "isna")
+    return not (is_array and isinstance(getattr(value, "dtype", None), np.dtype))
+
+
+def _check_shape(value: Any, name: str, *found: tuple[int, ...]) -> None:
+    """Refuse an object whose stated shape is none of those that its data can be said to have."""
+    stated = getattr(value, "shape", None)
+    known = isinstance(stated, tuple) and all(isinstance(size, Integral) for size in stated)
+    if known and stated not in found:
+        raise ValueError(
+            f"{name} is a {type(value).__name__} of shape {stated}, but hands over data of shape "
+            f"{found[0]}; convert it to a NumPy array or a data frame with one point a row"
+        )
+
+
+def _with_mask(array: Array, value: Any) -> Array:
+    """Keep the mask of an array that has one, though it is not NumPy's masked array."""
+    mask = getattr(value, "mask", None)
+    if isinstance(mask, np.ndarray) and mask.dtype == bool and mask.shape == array.shape:
+        return np.ma.MaskedArray(np.asarray(array), mask)
+    return array
 
 
 def _is_row(kind: type) -> bool:
@@ -214,13 +249,21 @@ def _from_arrow(value: Any, name: str) -> Layout:
         raise TypeError(
             f"{name} is a {type(value).__name__}, which holds Arrow data; install pyarrow"
         )
-    array = as_arrow(value)
+    table = arrow_table(value)
+    array = as_arrow(value if table is None else table)
     if is_instance(array.type, "pyarrow", "StructType"):
-        columns = (arrow_column(as_arrow(column)) for column in array.flatten())
-        return _from_columns(columns, (field.name for field in array.type))
-    if lists := arrow_lists(array):
-        return _from_lists(lists, name)
-    return _from_array(arrow_column(array), name)
+        index = set() if table is None else pandas_index(table.schema)
+        kept = [
+            (f, c) for f, c in zip(array.type, array.flatten(), strict=True) if f.name not in index
+        ]
+        size = len(array)
+        _check_shape(value, name, (size, array.type.num_fields), (size, len(kept)), (size,))
+        columns = (arrow_column(as_arrow(column), field) for field, column in kept)
+        return _from_columns(columns, (field.name for field, _ in kept))
+    lists = arrow_lists(array)
+    layout = _from_lists(lists, name) if lists else _from_array(arrow_column(array), name)
+    _check_shape(value, name, layout.shape[: layout.ndim], layout.shape, layout.shape[:1])
+    return layout
 
 
 def _from_columns(columns: Iterable[Array], labels: Iterable[Any]) -> Layout:

@@ -15,6 +15,7 @@ import numpy as np
 from exacthd._input.text import INFINITE, MAX_EXPONENT, TOO_LARGE, looks_numeric, read_text
 
 _MAX_BINARY_EXPONENT = int(MAX_EXPONENT * math.log2(10))
+_TIMES = datetime.date, datetime.time, datetime.timedelta
 
 MISSING = "is missing (NaN, None or masked)"
 COMPLEX = "is complex; pass real numbers, such as its real and imaginary parts in two columns"
@@ -84,7 +85,7 @@ def first_label(entries: Iterable[Any]) -> Any:
         if isinstance(entry, str):
             if looks_numeric(entry):
                 return None
-        elif not isinstance(entry, datetime.date | datetime.time | datetime.timedelta):
+        elif not (isinstance(entry, _TIMES) or type(entry).__name__ == "Period"):
             return None
         first = entry if first is None else first
     return first
