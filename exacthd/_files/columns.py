@@ -120,7 +120,12 @@ def numbers(table: Table, column: Column, mark: str) -> tuple[NDArray[Any], NDAr
 
 
 def require_results(table: Table, column: Column) -> None:
-    """Refuse a column in use that holds a formula which was never calculated."""
+    """Refuse a column in use that holds no single values, or a formula without a result."""
+    if column.unusable:
+        raise FileError(
+            f"column {column.name} holds {column.unusable}; choose other columns, or save it as "
+            "plain numbers or text"
+        )
     if isinstance(column.cells, list) and Uncalculated in set(map(type, column.cells)):
         index = next(i for i, cell in enumerate(column.cells) if isinstance(cell, Uncalculated))
         raise FileError(

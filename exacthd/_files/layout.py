@@ -27,7 +27,7 @@ def find_table(sheet: Sheet, hints: Hints) -> Table:
     header, start, names = find_header(head, width, numeric, sheet, hints)
     skipped = [row for i, row in enumerate(head[:start]) if i != header]
     table = _collect(chain(head[start:], rows), names, max(width, len(names)), sheet)
-    skipped += _drop_footer(table, numeric)
+    skipped += _drop_footer(table, numeric) + sheet.totals
     if not table.size:
         raise FileError("no rows of data below the header")
     _note_skipped(table, skipped)

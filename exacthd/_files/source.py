@@ -51,6 +51,7 @@ def read_table(path: str, hints: Hints) -> Table:
         return find_table(found, hints)
     if not (found.columns and found.size):
         raise FileError("the table is empty")
+    found.notes += [f"Column {c.name} holds {c.unusable}." for c in found.columns if c.unusable]
     mark_row_names(found, unnamed_first=False)
     if hints.header == 0:
         for column in found.columns:

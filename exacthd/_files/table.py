@@ -40,6 +40,7 @@ class Sheet:
     top_lines: dict[int, str] = field(default_factory=dict)  # with their quotes and indents
     positions: list[int] | None = None  # of the cells in a row, if empty columns are left out
     notes: list[str] = field(default_factory=list)
+    totals: list[Row] = field(default_factory=list)  # known to be such, and not among the rows
 
     @property
     def line_word(self) -> str:
@@ -53,6 +54,7 @@ class Column:
     cells: list[str] | NDArray[Any]  # in an array, a gap is masked or not finite
     row_names: bool = False
     labels: list[str] | None = None  # what to show, if the format declares the column a label
+    unusable: str = ""  # what it holds, if that is neither numbers nor text; its cells are gaps
 
     @property
     def name(self) -> str:

@@ -181,3 +181,8 @@ def test_arrays_are_not_rounded():
     assert read(npy(np.array([[0.1, 2]], ">f8"))).points == [[Fraction(0.1), 2]]
     records = np.array([(big, 0.1, "a")], [("x", "u8"), ("y", "f4"), ("kind", "U1")])
     assert read(npy(records))[:3] == ([[big, Fraction(13421773, 2**27)]], ["x", "y"], [["a"]])
+
+
+def test_a_field_of_no_use_in_npy_blocks_no_others():
+    records = np.array([(1j, (1, 2), 3)], [("root", complex), ("pair", int, 2), ("x", int)])
+    assert read(saved(lambda file: np.save(file, records))).points == [[3]]

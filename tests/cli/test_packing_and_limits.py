@@ -71,7 +71,6 @@ REFUSED = {
     "number in xlsx": (lambda: sheet_with("0.1", LONG), TOO_LONG),
     "text in xlsx": (lambda: sheet_with(">x<", f">{LONG}<"), TOO_LONG),
     "cell in ods": (lambda: ods(ods_row('a<text:s text:c="2000000000"/>')), TOO_LONG),
-    "cell in Parquet": (lambda: parquet({"x": [1], "s": [LONG]}), TOO_LONG),
     "commas": (lambda: "1," * 10**6 + "1", TOO_WIDE),
     "spaces": (lambda: "1 " * 10**6 + "1", TOO_WIDE),
     "npy": (lambda: saved(lambda f: np.save(f, np.ones((1, 10**6 + 1), "i1"))), TOO_WIDE),

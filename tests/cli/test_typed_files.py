@@ -1,6 +1,7 @@
 """Parquet, R, SPSS and Stata files: their numbers, gaps and labels."""
 
 import datetime
+import subprocess
 import sys
 from decimal import Decimal
 from fractions import Fraction
@@ -161,3 +162,72 @@ def test_a_missing_library_is_named_with_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "rdata.parser", None)
     with pytest.raises(FileError, match=r"rdata.*exacthd\[formats\]"):
         read(from_r("frame.rds"))
+
+
+def test_parquet_names_may_be_dotted_or_repeated():
+    arrays = [[{"b": 7}, {"b": 8}], [1, 2], [3, 4], [{"c": "u"}] * 2, [5, 6], ["p", "q"]]
+    table = pa.table(arrays, ["a", "x", "a.b", "r", "x", "r.c"])
+    reading = read(saved(lambda file: pq.write_table(table, file)))
+    assert reading[:3] == (rows("1 3 5; 2 4 6"), ["x", "a.b", "x"], [["p", "q"]])
+
+
+@pytest.mark.parametrize("encoding", ["DELTA_LENGTH_BYTE_ARRAY", "DELTA_BYTE_ARRAY", "PLAIN"])
+def test_parquet_text_in_any_encoding(encoding):
+    table = pa.table({"x": [1, 2], "s": ["ab", None]})
+    options = {"use_dictionary": False, "column_encoding": {"s": encoding}}
+    reading = read(saved(lambda file: pq.write_table(table, file, **options)))
+    assert (reading.points, reading.labels) == (rows("1; 2"), [["ab", ""]])
+
+
+def test_a_period_is_a_label(folder):
+    frame = pd.DataFrame({"x": [1, 2], "month": pd.PeriodIndex(["2021-11", None], freq="M")})
+    content = frame.to_parquet()
+    reading = read(content)
+    assert (reading.points, reading.labels) == (rows("1; 2"), [["2021-11", ""]])
+    # In a new process, pyarrow does not know the type.
+    command = [sys.executable, "-m", "exacthd", "depth", "-"]
+    result = subprocess.run(command, input=content, capture_output=True, check=True)
+    assert b"Coordinates: x. Labels: month." in result.stderr
+
+
+def test_parquet_columns_that_cannot_be_shown_block_no_others():
+    content = parquet(
+        {
+            "shape": ["7" * 131_073],
+            "age": pa.array([2**62], pa.duration("s")),
+            "when": pa.array([0], pa.timestamp("s", "No/Where")),
+            "x": [4],
+        }
+    )
+    assert read(content).points == [[4]]
+    with pytest.raises(FileError, match="column shape holds a cell of over 131,072 characters"):
+        read(content, columns="shape")
+
+
+@pytest.mark.parametrize(
+    ("form", "values", "labels"),
+    [
+        ("TIME8", [60, 86_460, -5400.5], ["00:01:00", "24:01:00", "-01:30:00.500000"]),
+        ("DTIME12", [0, 172_800, None], ["00:00:00", "48:00:00", ""]),
+        ("DATETIME20", [86_401, 0, None], ["1582-10-15 00:00:01", "1582-10-14 00:00:00", ""]),
+        # 400 years have 146,097 days.
+        ("DATE11", [0, 86_400 * 146_097 * 25, None], ["1582-10-14", "11582-10-14", ""]),
+    ],
+)
+def test_times_in_spss(folder, form, values, labels):
+    frame = pd.DataFrame({"x": [1, 2, 3], "t": np.array(values, float)})
+    assert read(spss(frame, variable_format={"t": form})).labels == [labels]
+
+
+@pytest.mark.parametrize(
+    ("form", "values", "labels"),
+    [
+        ("%td", [-1, 146_097 * 25], ["1959-12-31", "11960-01-01"]),
+        ("%tc", [0, 1500], ["1960-01-01 00:00:00", "1960-01-01 00:00:01.500000"]),
+        ("%tq", [0, 7], ["0", "7"]),
+    ],
+)
+def test_times_in_stata(folder, form, values, labels):
+    frame = pd.DataFrame({"x": [1, 2], "t": np.array(values, float)})
+    pyreadstat.write_dta(frame, "data.dta", variable_format={"t": form})
+    assert read(Path("data.dta").read_bytes()).labels == [labels]

@@ -20,7 +20,7 @@ def optional(module: str, kind: str) -> Any:
 
 
 @contextlib.contextmanager
-def parsing(kind: str) -> Iterator[None]:
+def parsing(kind: str, remedy: str = "save it again, or as CSV") -> Iterator[None]:
     """Turn whatever a parser raises into one refusal."""
     try:
         with warnings.catch_warnings():
@@ -30,4 +30,4 @@ def parsing(kind: str) -> Iterator[None]:
         raise
     except Exception as error:
         detail = " ".join(str(error).split())[:200] or type(error).__name__
-        raise FileError(f"not a readable {kind} ({detail}); save it again, or as CSV") from None
+        raise FileError(f"not a readable {kind} ({detail}); {remedy}") from None

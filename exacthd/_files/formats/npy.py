@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd._files.formats.typed import texts
+from exacthd._files.formats.typed import texts, unusable_column
 from exacthd._files.limits import check_extent
 from exacthd._files.table import Column, FileError, Hints, Table
 
@@ -28,7 +28,10 @@ def read_npy(data: bytes, _hints: Hints) -> Table:
 
 def _column(position: int, name: str, values: NDArray[Any]) -> Column:
     if values.ndim > 1 or values.dtype.kind in "cV":
-        raise FileError(f"the array holds {values.dtype} entries; it needs single real numbers")
+        if not name:
+            raise FileError(f"the array holds {values.dtype} entries; it needs single real numbers")
+        content = "lists or records" if values.dtype.kind != "c" else "complex numbers"
+        return unusable_column(position, name, len(values), content)
     if values.dtype.kind not in "biuf":
         return Column(position, name, texts(values, name or str(position)))
     native = np.int8 if values.dtype.kind == "b" else values.dtype.newbyteorder("=")

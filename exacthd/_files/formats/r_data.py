@@ -4,57 +4,47 @@ Its conversion to pandas is not used: that takes dates and 64-bit integers for p
 keeps one of two columns with the same name.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from exacthd._files.formats.libraries import optional, parsing
-from exacthd._files.formats.typed import coded_column, label_column, texts, truth_column
+from exacthd._files.formats.libraries import parsing
+from exacthd._files.formats.r_parsing import parse
+from exacthd._files.formats.typed import (
+    coded_column,
+    label_column,
+    texts,
+    truth_column,
+    unusable_column,
+)
 from exacthd._files.limits import check_extent
 from exacthd._files.table import Column, FileError, Hints, Table, gaps_in
 
 _NUMBERS = ("REAL", "INT", "LGL")
+_PLAIN = (*_NUMBERS, "STR")
+_CONTENTS = {"VEC": "lists or records", "CPLX": "complex numbers"}
 _LATIN_1 = 1 << 2  # the flag on a string
 _TIME_UNITS = {"Date": "D", "POSIXct": "s"}
 
 
 def read_r(data: bytes, hints: Hints) -> Table:
-    parser = optional("rdata.parser", "R")
-    with parsing("R file"):
-        parsed = parser.parse_data(data, altrep_constructor_dict=_bounded(parser))
+    with parsing("R file", "in R, save the table alone with saveRDS() or write.csv()"):
+        parsed = parse(data)
         reader = _Reader(hints.encoding or parsed.extra.encoding or "utf-8")
         top = parsed.object
         if data.startswith(b"RD"):
-            value = reader.choose(dict(_pairs(top)), hints)
+            value = reader.choose(list(_pairs(top)), hints)
         elif _kind(top) == "VEC" and not reader.is_frame(top):
-            names = reader.strings(_attributes(top).get("names"))
-            names = names or [str(j) for j in range(1, len(top.value) + 1)]
-            value = reader.choose(dict(zip(names, top.value, strict=True)), hints)
+            names = reader.strings(_attributes(top).get("names")) or [""] * len(top.value)
+            value = reader.choose(list(zip(names, top.value, strict=True)), hints)
         elif hints.sheet is not None:
             raise FileError(f"it holds one object, so {hints.sheet_option} does not apply")
         else:
             value = top
         return reader.table(value)
-
-
-def _bounded(parser: Any) -> dict[bytes, Callable[[Any], Any]]:
-    """R saves 1:n in a few bytes, so check n before the parser writes the sequence out."""
-    constructors = dict(parser.DEFAULT_ALTREP_MAP)
-    total = 0
-
-    def checked(expand: Callable[[Any], Any]) -> Callable[[Any], Any]:
-        def construct(state: Any) -> Any:
-            nonlocal total
-            total += int(state.value[0])
-            check_extent(total, 1)
-            return expand(state)
-
-        return construct
-
-    for name in (b"compact_intseq", b"compact_realseq"):
-        constructors[name] = checked(constructors[name])
-    return constructors
 
 
 def _kind(value: Any) -> str:
@@ -94,41 +84,53 @@ class _Reader:
     def is_frame(self, value: Any) -> bool:
         return "data.frame" in self.strings(_attributes(value).get("class"))
 
-    def choose(self, objects: dict[str, Any], hints: Hints) -> Any:
-        everything = ", ".join(map(repr, objects)) or "none"
+    def choose(self, objects: list[tuple[str, Any]], hints: Hints) -> Any:
+        """An object goes by its name if no other shares that, and by its position from 1."""
+        uses = Counter(name for name, _ in objects)
+        shown = [
+            repr(name) if name and uses[name] == 1 else f"{j} ({name!r})" if name else str(j)
+            for j, (name, _) in enumerate(objects, 1)
+        ]
         if hints.sheet is not None:
-            if hints.sheet not in objects:
+            found = [j for j, (name, _) in enumerate(objects) if name == hints.sheet]
+            found = found or [j for j in range(len(objects)) if str(j + 1) == hints.sheet]
+            if not found:
+                everything = ", ".join(shown) or "none"
                 raise FileError(f"no object {hints.sheet!r}; the objects are {everything}")
-            return objects[hints.sheet]
-        tables = [
-            name
-            for name, value in objects.items()
-            if self.is_frame(value) or (_kind(value) in _NUMBERS and "dim" in _attributes(value))
-        ] or [name for name in objects if name != ".Random.seed"]
-        if len(tables) != 1:
-            raise FileError(
-                f"it holds the objects {everything}; pick one with {hints.sheet_option}"
-            )
-        if len(objects) > 1:
-            self.notes.append(f"Read object {tables[0]!r}; {hints.sheet_option} picks another.")
-        return objects[tables[0]]
+        else:
+            data = [j for j, (name, _) in enumerate(objects) if name != ".Random.seed"]
+            numeric = [j for j in data if _kind(objects[j][1]) in _NUMBERS]
+            tables = [j for j in data if self._is_table(objects[j][1])]
+            found = tables or [j for j in numeric if _sizes(objects[j][1]) != (1,)] or data
+        if len(found) != 1:
+            among = ", ".join(shown[j] for j in found) or "none"
+            raise FileError(f"it holds the objects {among}; pick one with {hints.sheet_option}")
+        if len(objects) > 1 and hints.sheet is None:
+            self.notes.append(f"Read object {shown[found[0]]}; {hints.sheet_option} picks another.")
+        return objects[found[0]][1]
+
+    def _is_table(self, value: Any) -> bool:
+        return self.is_frame(value) or (_kind(value) in _NUMBERS and len(_sizes(value)) == 2)
 
     def table(self, value: Any) -> Table:
         attributes = _attributes(value)
         if self.is_frame(value):
-            parts = list(zip(self.strings(attributes["names"]), value.value, strict=True))
-            row_names = self._row_names(attributes["row.names"])
+            names = self.strings(attributes.get("names")) or [""] * len(value.value)
+            parts = list(zip(names, value.value, strict=True))
+            size, row_names = self._row_names(attributes.get("row.names"))
         elif _kind(value) in _NUMBERS:
-            parts = [("", value)]
-            names = attributes.get("dimnames")
-            row_names = self.strings(names.value[0] if names else attributes.get("names"))
+            if len(sizes := _sizes(value)) > 2:
+                raise FileError(f"the array has shape {sizes}; it needs one row for each point")
+            parts, size, axes = [("", value)], sizes[0], attributes.get("dimnames")
+            row_names = self.strings(axes.value[0] if axes else attributes.get("names"))
         else:
             raise FileError("the object is no data frame, numeric matrix or vector; save one")
-        shapes = [_shape(part) for _, part in parts]
-        check_extent(max((rows for rows, _ in shapes), default=0), sum(w for _, w in shapes))
+        plain = [_sizes(part) for _, part in parts if _kind(part) in _PLAIN]
+        size = plain[0][0] if plain else size
+        check_extent(size, len(parts) - len(plain) + sum(math.prod(own[1:]) for own in plain))
         columns: list[Column] = []
         for name, part in parts:
-            columns += self._columns(len(columns) + 1, name, part)
+            columns += self._columns(len(columns) + 1, name, part, size)
         if row_names:
             # Last, so that the other columns keep the positions that they have in R.
             columns.append(label_column(len(columns) + 1, "", row_names))
@@ -137,20 +139,28 @@ class _Reader:
             raise FileError("the columns differ in length; save a plain data frame")
         return Table(columns, notes=self.notes)
 
-    def _row_names(self, names: Any) -> list[str]:
-        if _kind(names) == "STR":
-            return self.strings(names)
-        # R writes the default row names as NA and their number.
-        return [] if gaps_in(names.value).any() else list(map(str, names.value.tolist()))
+    def _row_names(self, names: Any) -> tuple[int, list[str]]:
+        """The number of rows, and their names unless they are the default."""
+        if names is None or _kind(names) == "STR":
+            given = self.strings(names)
+        elif gaps_in(names.value).any():  # R writes the default as NA and their number
+            return abs(int(names.value[1])), []
+        else:
+            given = list(map(str, names.value.tolist()))
+        return len(given), given
 
-    def _columns(self, position: int, name: str, part: Any) -> list[Column]:
+    def _columns(self, position: int, name: str, part: Any, size: int) -> list[Column]:
         """One column, or those of a matrix, which a data frame can hold under one name."""
-        if _kind(part) not in (*_NUMBERS, "STR"):
-            raise FileError(f"column {name} holds lists or complex numbers; save the rest alone")
         attributes = _attributes(part)
-        rows, width = _shape(part)
+        if "POSIXlt" in self.strings(attributes.get("class")):
+            return [label_column(position, name, _local_times(part.value, size))]
+        if _kind(part) not in _PLAIN or len(_sizes(part)) > 2:
+            content = _CONTENTS.get(_kind(part), "no single numbers or texts")
+            return [unusable_column(position, name, size, content)]
+        rows, width = (*_sizes(part), 1)[:2]
         values = self.strings(part) if _kind(part) == "STR" else part.value
-        inner = self.strings(attributes["dimnames"].value[1]) if "dimnames" in attributes else []
+        axes = attributes["dimnames"].value if "dimnames" in attributes else []
+        inner = self.strings(axes[1]) if len(axes) == 2 else []
         if name:
             inner = [f"{name}.{x}" for x in inner or range(1, width + 1)] if width > 1 else [name]
         return [
@@ -183,12 +193,18 @@ class _Reader:
         return coded_column(position, name, values, meanings, self.notes)
 
 
-def _shape(value: Any) -> tuple[int, int]:
-    dim = _attributes(value).get("dim")
-    sizes = [len(value.value)] if dim is None else dim.value.tolist()
-    if len(sizes) > 2:
-        raise FileError(f"the array has shape {tuple(sizes)}; it needs one row for each point")
-    return int(sizes[0]), int(sizes[1]) if len(sizes) == 2 else 1
+def _sizes(vector: Any) -> tuple[int, ...]:
+    dim = _attributes(vector).get("dim")
+    return (len(vector.value),) if dim is None else tuple(map(int, dim.value))
+
+
+def _local_times(fields: list[Any], size: int) -> Iterator[str]:
+    """A POSIXlt is a list of vectors, of which the short ones are recycled."""
+    parts = [np.resize(np.ma.filled(f.value.astype(float), np.nan), size) for f in fields[:6]]
+    for second, minute, hour, day, month, year in zip(*parts, strict=True):
+        date = f"{year + 1900:04.0f}-{month + 1:02.0f}-{day:02.0f}"
+        text = f"{date}T{hour:02.0f}:{minute:02.0f}:{np.floor(second):02.0f}"
+        yield "" if "nan" in text else text
 
 
 def _without_declared_gaps(values: Any, attributes: dict[str, Any]) -> Any:

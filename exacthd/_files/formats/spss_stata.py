@@ -1,7 +1,10 @@
 """SPSS and Stata files, through pyreadstat."""
 
 import io
+import math
 import re
+from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -11,8 +14,18 @@ from exacthd._files.formats.typed import coded_column, label_column
 from exacthd._files.limits import MAX_CELLS, check_extent, check_unpacked
 from exacthd._files.table import Column, FileError, Hints, Table, number_text
 
-# The formats of times. pyreadstat converts some, and leaves months, quarters and weeks as counts.
-_TIME_FORMAT = re.compile(r"%-?[td]|[AEJS]?DATE|[DM]?TIME|YMDHMS|[QM]O?YR|WKYR|WKDAY|MONTH")
+_DAY = 86_400
+_SPSS_EPOCH, _STATA_EPOCH = np.datetime64("1582-10-14"), np.datetime64("1960-01-01")
+# For each format of times, its text. pyreadstat would wrap a duration at a day, and refuse the
+# whole file for one date past the year 9999.
+_TIME_FORMATS: list[tuple[str, Callable[[float], str]]] = [
+    (r"DATETIME|YMDHMS", lambda x: _moment(_SPSS_EPOCH, x)),
+    (r"[AEJS]?DATE|[QM]O?YR|WKYR", lambda x: _moment(_SPSS_EPOCH, x).removesuffix(" 00:00:00")),
+    (r"[DM]?TIME", lambda x: "-" * (x < 0) + _clock(round(abs(x) * 10**6))),
+    (r"%-?t[cC]", lambda x: _moment(_STATA_EPOCH, x / 1000)),
+    (r"%-?t?d", lambda x: _moment(_STATA_EPOCH, x // 1 * _DAY).removesuffix(" 00:00:00")),
+    (r"%-?t|WKDAY|MONTH", number_text),
+]
 
 
 def read_spss(data: bytes, hints: Hints) -> Table:
@@ -27,9 +40,13 @@ def read_stata(data: bytes, hints: Hints) -> Table:
 
 
 def _read(read: Any, data: bytes, hints: Hints, kind: str) -> Table:
-    options = {"output_format": "dict", "encoding": hints.encoding}
+    options = {
+        "output_format": "dict",
+        "encoding": hints.encoding,
+        "disable_datetime_conversion": True,
+    }
     notes: list[str] = []
-    with parsing(kind):
+    with parsing(kind, "if its text is at fault, set --encoding; else save it again, or as CSV"):
         _, meta = read(io.BytesIO(data), metadataonly=True, **options)
         rows = meta.number_rows or 0  # some SPSS files do not say
         check_extent(rows, meta.number_columns)
@@ -50,8 +67,10 @@ def _column(position: int, name: str, values: list[Any], meta: Any, notes: list[
     meanings = meta.variable_value_labels.get(name, {})
     if kind == "string":
         return label_column(position, name, (meanings.get(value, value) for value in values))
-    if _TIME_FORMAT.match(meta.original_variable_types[name] or ""):
-        return label_column(position, name, (value and _time_text(value) for value in values))
+    for pattern, text in _TIME_FORMATS:
+        if re.match(pattern, meta.original_variable_types[name] or ""):
+            cells = (None if x is None or not math.isfinite(x) else text(x) for x in values)
+            return label_column(position, name, cells)
     # Stata's float arrives widened, which would change its decimal reading. Its integers have at
     # most 32 bits, so float64 holds them.
     numbers = np.array(values, np.float32 if kind == "float" else np.float64)
@@ -60,5 +79,15 @@ def _column(position: int, name: str, values: list[Any], meta: Any, notes: list[
     return coded_column(position, name, numbers, meanings, notes)
 
 
-def _time_text(value: Any) -> str:
-    return number_text(value) if isinstance(value, float) else str(value)
+def _moment(epoch: np.datetime64, seconds: float) -> str:
+    if not abs(seconds) < 1e15:
+        return number_text(seconds)
+    days, microseconds = divmod(round(Fraction(seconds) * 10**6), _DAY * 10**6)
+    return f"{epoch + np.timedelta64(days, 'D')} {_clock(microseconds)}"
+
+
+def _clock(microseconds: int) -> str:
+    seconds, part = divmod(microseconds, 10**6)
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}" + f".{part:06}" * bool(
+        part
+    )

@@ -12,21 +12,29 @@ from exacthd._files.table import Column, excerpt, gaps_in, number_text
 
 
 def texts(values: Iterable[Any], name: str) -> list[str]:
-    cells = list(map(_text, values))
+    cells = list(map(label_text, values))
     if max(map(len, cells), default=0) > MAX_CELL_LENGTH:
         raise long_cell(f"column {name}")
     return cells
 
 
-def _text(value: Any) -> str:
+def label_text(value: Any) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return ""
     return (value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)).strip()
 
 
 def label_column(position: int, name: str, values: Iterable[Any]) -> Column:
-    cells = texts(values, name or str(position))
+    cells = list(map(label_text, values))
+    if max(map(len, cells), default=0) > MAX_CELL_LENGTH:
+        too_long = f"a cell of over {MAX_CELL_LENGTH:,} characters, the limit"
+        return unusable_column(position, name, len(cells), too_long)
     return Column(position, name, cells, labels=cells)
+
+
+def unusable_column(position: int, name: str, size: int, content: str) -> Column:
+    """It keeps its position, and is refused only if an option names it."""
+    return Column(position, name, np.full(size, np.nan), unusable=content)
 
 
 def truth_column(position: int, name: str, values: NDArray[Any]) -> Column:

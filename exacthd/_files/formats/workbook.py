@@ -1,7 +1,9 @@
 """What xlsx, xls and ods share: a sheet's filled cells, and the choice of a sheet."""
 
 import datetime
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Container, Iterator
+from functools import cache
 from itertools import islice
 from typing import IO, Any
 from xml.parsers import expat
@@ -19,6 +21,10 @@ from exacthd._files.table import FileError, Hints, Row, Sheet
 # Empty columns up to here are part of the layout. Beyond, they only lead to a stray cell.
 _NEAR_COLUMNS = 64
 _XML_CHUNK = 2**20
+# Files spell these functions in English, whatever the language of the program.
+_SUMMARY = re.compile(
+    r"(?:SUM|AVERAGE|MEDIAN|SUBTOTAL)\((?:\d+[,;])?([A-Z]+)\d+:\1(\d+)\)|SUBTOTAL\(\d+[,;][^():]+\)"
+)
 
 
 class Grid:
@@ -27,6 +33,8 @@ class Grid:
     def __init__(self) -> None:
         self.rows: dict[int, dict[int, str]] = {}
         self.notes: list[str] = []
+        self.summaries: set[tuple[int, int]] = set()  # the cells that sum up their column
+        self._totals: list[Row] = []
         self._columns: set[int] = set()
         self._characters = 0
 
@@ -46,11 +54,26 @@ class Grid:
             check_unpacked(self._characters)
         self.rows[row][column] = text
 
+    def remove_totals(self, row: int, columns: Container[int]) -> None:
+        cells = self.rows.get(row, {})
+        if removed := [cells.pop(j) for j in sorted(cells) if j in columns]:
+            self._totals.append((row, removed))
+
+    def _remove_last_summaries(self) -> None:
+        """Below the data, a row whose every number sums up its column is no point."""
+        for row in sorted(self.rows, reverse=True) if self.summaries else ():
+            numeric = [j for j, cell in self.rows[row].items() if is_number(cell)]
+            if not all((row, j) in self.summaries for j in numeric):
+                break
+            if numeric:
+                self.remove_totals(row, self._columns)
+
     def rows_with_numbers(self, most: int) -> int:
         numeric = (row for row in self.rows.values() if any(map(is_number, row.values())))
         return len(list(islice(numeric, most)))
 
     def as_sheet(self) -> Sheet:
+        self._remove_last_summaries()
         near = max((j for j in self._columns if j <= _NEAR_COLUMNS), default=0)
         positions = sorted(self._columns.union(range(1, near + 1)))
         check_extent(len(self.rows), len(positions))
@@ -60,7 +83,7 @@ class Grid:
                 cells = self.rows.pop(number)
                 yield number, [cells.get(j, "") for j in positions]
 
-        return Sheet(rows(), positions=positions, notes=self.notes)
+        return Sheet(rows(), positions=positions, notes=self.notes, totals=sorted(self._totals))
 
 
 def choose_sheet(visible: dict[str, bool], read: Callable[[str], Grid], hints: Hints) -> Sheet:
@@ -89,6 +112,22 @@ def choose_sheet(visible: dict[str, bool], read: Callable[[str], Grid], hints: H
     if len(visible) > 1:
         sheet.notes.insert(0, f"Read sheet {best[0]!r}; {hints.sheet_option} picks another.")
     return sheet
+
+
+def sums_up(formula: str, row: int, column: int) -> bool:
+    """Whether the formula in this cell is a sum or a mean of the cells above it."""
+    match = _SUMMARY.fullmatch(re.sub(r"[][$. ]", "", formula))
+    return bool(
+        match and (not match[1] or (column_number(match[1]) == column and int(match[2]) < row))
+    )
+
+
+@cache
+def column_number(letters: str) -> int:
+    number = 0
+    for letter in letters.strip("$")[:8]:
+        number = 26 * number + int(letter, 36) - 9
+    return number
 
 
 def cell_text(value: object) -> str:

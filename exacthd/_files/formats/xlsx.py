@@ -7,15 +7,16 @@ styled one, and shows a formula or its result but never both. It still tells the
 import posixpath
 import re
 import zipfile
-from functools import cache
 
 from exacthd._files.formats.libraries import parsing
 from exacthd._files.formats.workbook import (
     Grid,
     cell_text,
     choose_sheet,
+    column_number,
     local_names,
     scan_xml,
+    sums_up,
 )
 from exacthd._files.limits import (
     MAX_CELL_LENGTH,
@@ -71,11 +72,21 @@ class _Book:
     def read(self, title: str) -> Grid:
         cells = _Cells(self)
         self._scan(self._paths[title], cells)
+        if cells.has_tables:
+            self._remove_totals(self._paths[title], cells.grid)
         if cells.has_stale_result:
             cells.grid.notes.append(
                 "The workbook asks to be recalculated; its formulas' stored results are read."
             )
         return cells.grid
+
+    def _remove_totals(self, sheet: str, grid: Grid) -> None:
+        """A table declares its totals row, whose label may be in any language, or absent."""
+        for _, kind, path in self._related(sheet):
+            table = self._elements(path)[0][1] if kind == "table" else {}
+            if int(table.get("totalsRowCount", 0)):
+                (_, left), (bottom, right) = map(_position, table["ref"].split(":"))
+                grid.remove_totals(bottom, range(left, right + 1))
 
     def _member(self, path: str) -> zipfile.ZipInfo:
         member = self._members[path.lower()]
@@ -161,11 +172,13 @@ class _Cells(_Strings):
     def __init__(self, book: _Book) -> None:
         super().__init__()
         self.grid = Grid()
-        self.has_stale_result = False
+        self.has_stale_result = self.has_tables = False
         self._book = book
         self._row = self._column = 0
         self._cell: Attributes = {}
         self._formula_ends: dict[int, int] = {}  # by column, the last row of an array formula
+        self._formula: Attributes = {}
+        self._shared_summaries: set[str | None] = set()  # a copied formula is stored only once
 
     def place(self) -> str:
         return f"sheet row {self._row}, column {self._column}"
@@ -178,8 +191,11 @@ class _Cells(_Strings):
                 self._row, self._column = _position(attributes["r"])
         elif tag == "row":
             self._row, self._column = int(float(attributes.get("r", self._row + 1))), 0
+        elif tag == "tablePart":
+            self.has_tables = True
         else:
             super().start(tag, attributes)
+            self._formula = attributes
             if tag == "f" and attributes.get("t") == "array" and "ref" in attributes:
                 row, column = _position(attributes["ref"].rpartition(":")[2])
                 check_sheet_position(row, column)
@@ -189,6 +205,13 @@ class _Cells(_Strings):
         super().end(tag)
         if tag == "c":
             self.grid.put(self._row, self._column, self._content())
+        elif tag == "f" and "f" in self.texts:
+            shared = self._formula.get("si")
+            if shared in self._shared_summaries or sums_up(
+                self.texts["f"], self._row, self._column
+            ):
+                self.grid.summaries.add((self._row, self._column))
+                self._shared_summaries |= {shared} - {None}
 
     def _content(self) -> str:
         kind, stored = self._cell.get("t", "n"), self.texts.get("v", self.texts.get("t"))
@@ -224,15 +247,7 @@ class _Cells(_Strings):
 
 def _position(reference: str) -> tuple[int, int]:
     letters = reference.rstrip(_DIGITS)
-    return int(reference[len(letters) :]), _column_number(letters)
-
-
-@cache
-def _column_number(letters: str) -> int:
-    number = 0
-    for letter in letters.strip("$")[:8]:
-        number = 26 * number + int(letter, 36) - 9
-    return number
+    return int(reference[len(letters) :]), column_number(letters)
 
 
 def _unescaped(text: str) -> str:

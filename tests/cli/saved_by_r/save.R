@@ -23,3 +23,33 @@ special <- list(
 saveRDS(structure(special, class = "data.frame", row.names = c(NA, -4L)), "special.rds")
 saveRDS(1:2e9, "sequence.rds")
 saveRDS(function(x) x, "function.rds")
+
+# Vectors that R saves in a compact form. The .txt file has R's own text for each, "" for NA.
+saveRDS(data.frame(down = 3:-2, wide = 3e9:(3e9 - 5), up = -2:3), "sequences.rds")
+numbers <- c(0.1 + 0.2, 1e5, 123456, 1e-4, 0.00012, 1 / 3, -0, 1e15, 2^60, 1e-310, NA, NaN, -Inf)
+whole <- c(100000L, NA, -7L, 1:10)
+deferred <- list(x = 1:13, double = as.character(numbers), whole = as.character(whole))
+options(scipen = 3)
+deferred$wide <- as.character(numbers)
+options(scipen = 0)
+saveRDS(structure(deferred, class = "data.frame", row.names = c(NA, -13L)), "deferred.rds")
+write.table(deferred[-1], "deferred.txt", quote = FALSE, sep = ",", na = "", row.names = FALSE, col.names = FALSE)
+
+small <- data.frame(x = c(1, 2, 4), y = c(5, 3, 9))
+saveRDS(list(a = small, a = small * 2, small * 3), "same_names.rds")
+saveRDS(tapply(small$y, c("u", "v", "u"), sum), "one_axis.rds")
+mixed <- small["x"]
+mixed$items <- list(1, 1:2, NULL)
+mixed$when <- as.POSIXlt(c("2021-03-04 05:06:07", NA, "1999-12-31 00:00:00"), tz = "UTC")
+mixed$root <- c(1i, 2, 3)
+mixed$byte <- as.raw(1:3)
+mixed$inner <- small
+mixed$cube <- array(1:12, c(3, 2, 2))
+mixed$y <- small$y
+saveRDS(mixed, "mixed.rds")
+fit <- glm(y ~ x, poisson, small)
+helper <- compiler::cmpfun(function(a, b = 2) sapply(a, function(k) k + b))
+places <- list(.BaseNamespaceEnv, as.environment("package:stats"), as.raw(0:3))
+save(fit, helper, places, small, file = "fit.RData", compress = "xz")
+for (k in 1:1200) assign(paste0("v", k), 0)
+save(helper, places, small, list = paste0("v", 1:1200), file = "fit_ascii.RData", ascii = TRUE, compress = "xz")
