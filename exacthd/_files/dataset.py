@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from exacthd._files.roles import Roles
 from exacthd._files.table import Column, FileError, Table, excerpt
 from exacthd._input.containers import lay_out
 from exacthd._input.entries import shown
+from exacthd._input.groups import group_name
 from exacthd._input.ratios import Ratios
 from exacthd._input.table import Table as Entries
 from exacthd._input.weights import as_frequencies, fractional_rows, scaling_advice
@@ -29,6 +32,8 @@ class Dataset:
     weights: list[int] | None
     against: list[str] | None  # plain text; "" where the cell is no number
     roles: Roles
+    groups: list[str] | None = None
+    weight_unit: Fraction = Fraction(1)  # the weight in the file that 1 stands for
 
     @property
     def names(self) -> list[str]:
@@ -41,11 +46,6 @@ class Dataset:
     def texts(self, column: Column) -> list[str]:
         return list(map(str, column.texts(self.rows.tolist())))
 
-    @property
-    def groups(self) -> list[str] | None:
-        """The group of each kept row, as the file spells it."""
-        return None if self.roles.groups is None else self.texts(self.roles.groups)
-
     def take(self, indices: Sequence[int]) -> "Dataset":
         """Some of the kept rows. They keep their numbers, weights and labels."""
         chosen = list(indices)
@@ -55,6 +55,7 @@ class Dataset:
             rows=self.rows[chosen],
             weights=self.weights and [self.weights[index] for index in chosen],
             against=self.against and [self.against[index] for index in chosen],
+            groups=self.groups and [self.groups[index] for index in chosen],
         )
 
     def group_indices(self) -> dict[str, list[int]]:
@@ -82,17 +83,18 @@ def extract(
     marks = decimal_marks(table, every, decimal)
     read = {column: numbers(table, column, marks[column]) for column in every}
     gaps = np.column_stack([read[column][1] for column in required])
+    names = None
     if roles.groups:
         required.append(roles.groups)
-        # Only an empty cell is a gap here: "NA" may stand for North America.
-        gaps = np.column_stack([gaps, [not label for label in roles.groups.texts()]])
+        names = list(map(cache(group_name), roles.groups.texts()))
+        gaps = np.column_stack([gaps, [not name for name in names]])
     rows = np.flatnonzero(~gaps.any(axis=1))
     if len(rows) < table.size:
         _account_for_gaps(table, required, gaps, marks, omit_missing and len(rows) > 0)
     values = {column: read[column][0][rows] for column in every}
-    weights = against = None
+    weights, unit, against = None, Fraction(1), None
     if roles.weights:
-        weights = _weights(
+        weights, unit = _weights(
             table,
             roles.weights,
             values[roles.weights],
@@ -106,7 +108,9 @@ def extract(
             "" if gap else str(v) for v, gap in zip(values[roles.against], absent, strict=True)
         ]
     points = _side_by_side([values[column] for column in roles.coordinates])
-    return Dataset(points, rows, weights, against, roles)
+    return Dataset(
+        points, rows, weights, against, roles, names and [names[row] for row in rows], unit
+    )
 
 
 def _account_for_gaps(
@@ -114,10 +118,11 @@ def _account_for_gaps(
 ) -> None:
     rows = np.flatnonzero(gaps.any(axis=1))
     if omit:
+        lacks_group = columns[-1] not in marks and gaps[:, -1].any()
         first = ", ".join(map(str, rows[:10] + 1)) + (", ..." if len(rows) > 10 else "")
         table.notes.append(
-            f"Omitted {len(rows)} of {table.size} rows for a missing or bad number "
-            f"(row{'s' * (len(rows) > 1)} {first})."
+            f"Omitted {len(rows)} of {table.size} rows for a missing or bad number"
+            f"{' or group' * bool(lacks_group)} (row{'s' * (len(rows) > 1)} {first})."
         )
         return
     index = int(rows[0])
@@ -126,6 +131,8 @@ def _account_for_gaps(
     problem = f"{excerpt(cell)} is not a number" if cell else "the cell is empty"
     if not cell and not isinstance(column.cells, list):
         problem = "the value is missing"
+    if cell and column not in marks:
+        problem = f"{excerpt(cell)} is no group"
     if marks.get(column) == "," and not is_missing(cell):
         problem += " with a decimal comma"
     if inner := accounted(cell):
@@ -143,7 +150,7 @@ def _account_for_gaps(
 
 def _weights(
     table: Table, column: Column, values: Array, rows: Array, *, decimal: bool, shares: bool
-) -> list[int]:
+) -> tuple[list[int], Fraction]:
     def place(index: int) -> str:
         return f"{table.place(rows[index], column)}: {excerpt(str(values[index]))}"
 
@@ -168,7 +175,7 @@ def _weights(
             "The weights are not whole, so counts and totals are in units of "
             f"{shown(weights.unit)}. Depths do not depend on the unit."
         )
-    return list(weights.frequencies.tolist())
+    return weights.frequencies.tolist(), weights.unit
 
 
 def _side_by_side(columns: list[Array]) -> Array:

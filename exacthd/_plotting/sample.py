@@ -1,15 +1,17 @@
 """The data of a picture. No other module here knows how input is read."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from exacthd._api import FloatReading, NanPolicy
-from exacthd._input import Points, read_cloud, read_one_query
+from exacthd._input import Cloud, Points, read_cloud, read_one_query
 from exacthd._input.containers import lay_out, refuse_reordered
+from exacthd._input.groups import group_name, warn_of_doubtful_names
 from exacthd._input.ratios import Array
 
 MOST_GROUPS = 12
@@ -78,13 +80,14 @@ def read_sample(
         call = read_one_query("plot", z, X, **options)
         cloud, query = call.cloud, call.queries
     assert cloud.table is not None
-    size, rows, frequencies = cloud.table.shape[0], cloud.rows, cloud.weights.tolist()
+    size = cloud.table.shape[0]
     for argument, column in {"by": by, "labels": labels}.items():
         if hasattr(X, "iloc") and hasattr(column, "iloc"):
             refuse_reordered(argument, column, X)
-    members: dict[str | None, Any] = {None: np.arange(len(rows))}
+    members: dict[str | None, Any] = {None: np.arange(cloud.size)}
     if by is not None:
-        members = _members(_for_each_row(by, "by", size, rows), rows)
+        cloud, members = _members(_for_each_row(by, "by", size, cloud.rows), cloud, nan_policy)
+    rows, frequencies = cloud.rows, cloud.weights.tolist()
     groups = []
     for name, indices in members.items():
         own = [frequencies[index] for index in indices]
@@ -140,22 +143,27 @@ def _for_each_row(values: Any, name: str, size: int, rows: Array) -> list[str]:
     listed = list(values)
     if len(listed) != size:
         raise ValueError(f"{name} has length {len(listed)} but X has {size} rows")
-    return ["" if _is_missing(listed[row]) else str(listed[row]) for row in rows]
+    return [group_name(listed[row]) for row in rows]
 
 
-def _is_missing(value: Any) -> bool:
-    return value is None or (not isinstance(value, str) and str(value) in ("nan", "<NA>", "NaT"))
-
-
-def _members(names: list[str], rows: Array) -> dict[str | None, Any]:
+def _members(
+    names: list[str], cloud: Cloud, nan_policy: str
+) -> tuple[Cloud, dict[str | None, Any]]:
+    """The cloud of the rows that have a group, and where each group is in it."""
+    if not all(names):
+        if nan_policy == "raise" or not any(names):
+            raise ValueError(
+                f"by has no group for row {cloud.rows[names.index('')]}; give it one"
+                + ", or pass nan_policy='omit' to leave such rows out" * any(names)
+            )
+        cloud = replace(cloud.take(np.flatnonzero(list(map(bool, names)))), table=cloud.table)
     members: dict[str | None, Any] = {}
-    for index, name in enumerate(names):
-        if not name:
-            raise ValueError(f"by has no group for row {rows[index]}; give it one, or drop the row")
+    for index, name in enumerate(filter(None, names)):
         members.setdefault(name, []).append(index)
+    warn_of_doubtful_names(Counter(filter(None, names)), stacklevel=4)
     if len(members) > MOST_GROUPS:
         raise ValueError(
             f"a picture can tell {MOST_GROUPS} groups apart, but there are {len(members)}; "
             "draw a few at a time"
         )
-    return members
+    return cloud, members

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -15,8 +16,11 @@ from exacthd._files.numbers import respell
 from exacthd._files.roles import assign_roles, is_coordinate
 from exacthd._files.source import read_table
 from exacthd._files.table import Column, FileError, Hints, Table, excerpt
+from exacthd._input.groups import warn_of_doubtful_names
 from exacthd._input.text import read_text
 from exacthd.cli.console import note
+
+_MOST_LISTED_GROUPS = 20
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,7 @@ def read_data(
             table.notes.append(
                 "Floats are read at their binary values; for typed decimals, add --floats decimal."
             )
-        return extract(
+        data = extract(
             table,
             roles,
             decimal=source.decimal,
@@ -90,6 +94,19 @@ def read_data(
             floats=source.floats,
             shares=shares,
         )
+
+    if sizes := Counter(data.groups):
+        note(_group_sizes(sizes))
+        warn_of_doubtful_names(sizes)
+    return data
+
+
+def _group_sizes(sizes: Counter[str]) -> str:
+    """Of many groups the smallest are listed, since a misspelt name makes a small one."""
+    many = len(sizes) > _MOST_LISTED_GROUPS
+    names = sorted(sizes, key=sizes.__getitem__)[:_MOST_LISTED_GROUPS] if many else sizes
+    which = f", of the smallest of {len(sizes)}" * many
+    return f"Group sizes{which}: {', '.join(f'{name[:40]} ({sizes[name]})' for name in names)}."
 
 
 def _has_fractional_floats(column: Column) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import click
 
+from exacthd._input.groups import GroupWarning
 from exacthd._results import DecimalWarning, LongRunWarning
 from exacthd.cli.console import note
 
@@ -35,6 +36,7 @@ def shown_as_notes() -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("default", DecimalWarning)
             warnings.simplefilter("default", LongRunWarning)
+            warnings.simplefilter("always", GroupWarning)
             warnings.showwarning = show
             yield
     finally:

@@ -18,7 +18,8 @@ def source(file, **options):
 
 @pytest.mark.parametrize("by", ["plot", "2"])
 def test_groups_are_no_coordinate_and_follow_the_kept_rows(write, capsys, by):
-    data = read_data(source(write(TEXT), omit_missing=True), by=by, weights="n")
+    with pytest.warns(UserWarning, match="'NA' .1 row. is taken for a group"):
+        data = read_data(source(write(TEXT), omit_missing=True), by=by, weights="n")
     assert (data.names, data.groups) == (["x", "y"], ["7", "NA", "7"])
     assert "Groups: plot." in capsys.readouterr().err
     assert data.group_indices() == {"7": [0, 2], "NA": [1]}

@@ -1,0 +1,71 @@
+"""The names of groups, which mean the same in `by=` and in a file."""
+
+import re
+import unicodedata
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+_MAYBE_MISSING = re.compile(r"<?NA>?|N/A|n/a|[Nn]a[Nn]|NULL|null|[.?]")
+_NUMBER = re.compile(r"[+-]?[0-9]{0,50}[.,]?[0-9]{1,50}")
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_MOST_WARNINGS = 5
+
+
+class GroupWarning(UserWarning):
+    """The name of a group may be a mistake."""
+
+
+def group_name(label: Any) -> str:
+    """The label as text in one Unicode form, or "" if it is missing."""
+    label = label.as_py() if hasattr(label, "as_py") else label  # an entry of an Arrow array
+    if isinstance(label, bytes):
+        label = label.decode("utf-8", "replace")
+    if isinstance(label, str):
+        name = unicodedata.normalize("NFC", _INVISIBLE.sub("", label).strip())
+        return "" if _SPREADSHEET_ERROR.fullmatch(name) else name
+    if label is None or label is np.ma.masked or str(label) in ("nan", "NaN", "<NA>", "NaT"):
+        return ""
+    return str(label).removesuffix(".0") if isinstance(label, float | np.floating) else str(label)
+
+
+def warn_of_doubtful_names(sizes: Mapping[str, int], stacklevel: int = 2) -> None:
+    """`sizes` has the number of rows of each group. No group is merged or dropped on a guess."""
+
+    def described(name: str) -> str:
+        return f"{name[:40]!r} ({sizes[name]} row{'s' * (sizes[name] != 1)})"
+
+    alike = defaultdict(list)
+    for name in sorted(sizes, key=sizes.__getitem__, reverse=True):
+        alike[_essence(name)].append(name)
+    doubts = [
+        f"the group {described(name)} is nearly {described(usual)}; if they are one group, "
+        "spell them alike"
+        for usual, *others in alike.values()
+        for name in others
+    ]
+    doubts += [
+        f"{described(name)} is taken for a group; if it means that the group is missing, "
+        "leave those labels empty"
+        for name in filter(_MAYBE_MISSING.fullmatch, sizes)
+    ]
+    if len(doubts) > _MOST_WARNINGS:
+        doubts[_MOST_WARNINGS - 1 :] = [
+            f"{len(doubts) - _MOST_WARNINGS + 1} more groups have doubtful names"
+        ]
+    for doubt in doubts:
+        warnings.warn(doubt, GroupWarning, stacklevel=stacklevel + 1)
+
+
+def _essence(name: str) -> Fraction | str:
+    """What is left without case, accents, spaces and punctuation. Of a number, its value."""
+    if _NUMBER.fullmatch(name):
+        return Fraction(name.replace(",", "."))
+    letters = _ACCENTS.sub("", unicodedata.normalize("NFKD", name)).casefold()
+    return "".join(c for c in letters if unicodedata.category(c)[0] not in "PZC") or name
