@@ -1,4 +1,4 @@
-"""Draw docs/pictures/: the README's banner, and whatever the examples of two pages save.
+"""Draw docs/pictures/: the README's banner, the search, and what the examples of two pages save.
 
 Run: python scripts/make_pictures.py
 
@@ -14,10 +14,15 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import matplotlib
+import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
 from PIL import Image
 
 import exacthd
@@ -60,6 +65,44 @@ def draw_banner() -> None:
     banner.save("banner.png")
 
 
+def boxes(rays: np.ndarray, count: int, centre: np.ndarray, half: np.ndarray) -> Iterator[tuple]:
+    """Halve a box of directions until all those of each part hold the same `count` rays."""
+    if (rays @ centre - np.abs(rays) @ half >= 0).sum() >= count:
+        yield centre, half
+        return
+    step = np.eye(3)[half.argmax()] * half / 2
+    for side in (-step, step):
+        yield from boxes(rays, count, centre + side, half - step)
+
+
+def draw_search() -> None:
+    """The face of the cube whose directions are (1, u, v), for a query at the origin."""
+    rays = np.random.default_rng(0).normal(size=(100, 3)) - [0.6, 0.1, 0.1]
+    count = exacthd.depth_count([0, 0, 0], rays)
+    ax = Figure(figsize=(5.6, 6.3), layout="constrained").subplots()
+    side = np.linspace(-1, 1, 1200)
+    held = sum(a + b * side + c * side[:, None] >= 0 for a, b, c in rays)
+    assert held.min() == count, "the lightest direction is on another face"
+    ax.contourf(side, side, held, levels=[count - 0.5, count + 0.5], colors="C1")
+    for a, b, c in rays:
+        ax.plot([-1, 1], [(b - a) / c, (-b - a) / c], color="0.68", lw=0.5)
+    parts = list(boxes(rays, count, np.array([1.0, 0, 0]), np.array([0, 1.0, 1.0])))
+    for centre, half in parts:
+        ax.add_patch(Rectangle((centre - half)[1:], *2 * half[1:], fill=False, lw=0.9, zorder=3))
+    ticks = [-1, -0.5, 0, 0.5, 1]
+    ax.set(xlim=(-1, 1), ylim=(-1, 1), xticks=ticks, yticks=ticks, xlabel="u", ylabel="v")
+    ax.set_aspect("equal")
+    title = f"The directions (1, u, v), for a query of count {count} among {len(rays)} points"
+    ax.set_title(title, fontsize="medium")
+    key = [
+        Line2D([], [], color="0.6", lw=0.8, label="where a point enters or leaves the halfspace"),
+        Patch(color="C1", label=f"the lightest directions, whose halfspaces hold {count} points"),
+        Patch(fill=False, label=f"{len(parts)} boxes: in each, {count} points or more stay inside"),
+    ]
+    ax.figure.legend(handles=key, loc="outside lower center", frameon=False)
+    ax.figure.savefig("search.png")
+
+
 def main() -> None:
     matplotlib.use("agg")
     matplotlib.rcParams["savefig.dpi"] = DPI
@@ -70,6 +113,7 @@ def main() -> None:
         for page in PAGES:
             run_examples(ROOT / "docs" / page)
         draw_banner()
+        draw_search()
         for picture in Path().glob("*.png"):
             Image.open(picture).convert("RGB").save(target / picture.name, optimize=True)
 

@@ -77,7 +77,7 @@ def test_docstring(module, name):
 def test_the_pictures_are_those_that_the_pages_show():
     shown = {
         page.parent / target
-        for page in PAGES
+        for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
         for target in re.findall(r"!\[.*\]\((.*pictures/.*)\)", page.read_text(encoding="utf-8"))
     }
     assert shown == set((ROOT / "docs" / "pictures").iterdir())

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._plotting.request import Kind, Request
-from exacthd._plotting.sample import Sample, read_sample
+from exacthd._plotting.sample import PlotData, read_sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +29,8 @@ def plot(
     by: Iterable[Any] | None = None,
     labels: Iterable[Any] | None = None,
     color: bool = True,
+    colors: Any = None,
+    cmap: Any = None,
     ax: "Axes | None" = None,
     figsize: tuple[float, float] | None = None,
     dpi: float | None = None,
@@ -41,7 +43,7 @@ def plot(
     workers: int | Executor = 1,
     progress: bool = False,
 ) -> "Axes":
-    """Draw the points coloured by depth, the depth contours, or the bagplot.
+    """Draw the points coloured by depth, the depth contours, the bagplot or a DD-plot.
 
     Parameters
     ----------
@@ -49,11 +51,12 @@ def plot(
         The points, in any form that `depth` takes. Equal rows make one larger mark.
     z : array_like of shape (d,), optional
         A query, drawn as a star.
-    kind : {"points", "contours", "bagplot"}, default "points"
+    kind : {"points", "contours", "bagplot", "dd"}, default "points"
         "points" colours the rows by depth, and shades a halfspace that gives the query its depth.
         Above two dimensions it is a projection, and the query defaults to the deepest row.
         "contours" draws nested depth regions, in up to three dimensions.
         "bagplot" draws the median, bag, loop, fence and outliers, in up to two.
+        "dd" sets each row's depth in one of two groups against its depth in the other.
     depths, counts : iterable, optional
         The levels of the contours, as for `region`; give at most one of the two.
     factor : number, default 3
@@ -65,6 +68,12 @@ def plot(
         its outliers.
     color : bool, default True
         For "points", False saves computing the depth of every row.
+    colors : colour, sequence of colours, or mapping from group to colour, optional
+        One for each group. Without groups, the first is for regions and dots, and the second for
+        the query and outliers. The default is the colour cycle of Matplotlib's current style.
+    cmap : str or matplotlib.colors.Colormap, optional
+        The scale of depth, for "points" and for the "contours" of one group. The default is the
+        style's colour map for points, and shades of the first colour for contours.
     ax : matplotlib.axes.Axes, optional
         Where to draw; contours in space need ``projection="3d"``. The default is a new figure.
     figsize : (float, float), optional
@@ -89,11 +98,13 @@ def plot(
     ----------
     P. J. Rousseeuw, I. Ruts and J. W. Tukey (1999). The bagplot: a bivariate boxplot. The American
     Statistician 53, 382-387.
+
+    R. Y. Liu, J. M. Parelius and K. Singh (1999). Multivariate analysis by data depth: descriptive
+    statistics, graphics and inference. The Annals of Statistics 27, 783-858.
     """
     require_matplotlib()
     from exacthd._plotting.canvas import Canvas
 
-    canvas = Canvas(ax, figsize, dpi, title)
     request = Request(
         kind=kind,
         depths=depths,
@@ -106,25 +117,26 @@ def plot(
         progress=progress,
     )
     reading: dict[str, Any] = {"weights": weights, "floats": floats, "nan_policy": nan_policy}
-    return draw(read_sample(X, z, by=by, labels=labels, **reading), request, canvas)
+    sample = read_sample(X, z, by=by, labels=labels, shares=counts is None, **reading)
+    return draw(sample, request, Canvas(sample, ax, figsize, dpi, title, colors=colors, cmap=cmap))
 
 
-def draw(sample: Sample, request: Request, canvas: "Canvas") -> "Axes":
+def draw(sample: PlotData, request: Request, canvas: "Canvas") -> "Axes":
     """Each picture computes first and draws afterwards, so an error leaves the axes empty."""
-    from exacthd._plotting import bagplots, contours, points
+    from exacthd._plotting import bagplots, contours, ddplots, points
 
-    request.check_dimension(sample.dimension)
-    picture = {"points": points, "contours": contours, "bagplot": bagplots}[request.kind]
-    picture.draw(sample, request, canvas)
+    request.check(sample, with_cmap=canvas.palette.cmap is not None)
+    pictures = {"points": points, "contours": contours, "bagplot": bagplots, "dd": ddplots}
+    pictures[request.kind].draw(sample, request, canvas)
     return canvas.finish()
 
 
-def plot_bagplot(bagplot: "Bagplot", ax: "Axes | None") -> "Axes":
+def plot_bagplot(bagplot: "Bagplot", ax: "Axes | None", colors: Any = None) -> "Axes":
     """What `Bagplot.plot` does."""
     require_matplotlib()
     from exacthd._plotting.bagplots import draw_computed
 
-    return draw_computed(bagplot, ax)
+    return draw_computed(bagplot, ax, colors)
 
 
 def require_matplotlib() -> None:

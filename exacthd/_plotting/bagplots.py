@@ -6,22 +6,21 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 
 from exacthd._plotting import shapes
 from exacthd._plotting.canvas import Canvas
-from exacthd._plotting.marks import ACCENT, COLOURS, INK, Marks, symbol
+from exacthd._plotting.marks import Marks, symbol
 from exacthd._plotting.request import Request
-from exacthd._plotting.sample import Sample, check_drawable, read_sample
+from exacthd._plotting.sample import PlotData, check_drawable, read_sample
 from exacthd._regions import Bagplot, bagplot
 
 _BAG_ALPHA, _LOOP_ALPHA = 0.42, 0.13
 _DASHES = (0, (4, 3))
 
 
-def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
+def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
     canvas.check(solid=False)
     bags = []
     for group in sample.groups:
@@ -35,56 +34,57 @@ def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
     _draw(sample, bags, outlying, canvas)
 
 
-def draw_computed(bag: Bagplot, ax: Axes | None) -> Axes:
+def draw_computed(bag: Bagplot, ax: Axes | None, colors: Any) -> Axes:
     check_drawable(bag._points)
     sample = read_sample(bag._points, weights=bag._weights, floats="binary")
-    canvas = Canvas(ax)
+    canvas = Canvas(sample, ax, colors=colors)
     _draw(replace(sample, names=list(bag._names)), [bag], np.isin(bag._rows, bag.outliers), canvas)
     return canvas.finish()
 
 
-def _draw(sample: Sample, bags: Sequence[Bagplot], outlying: Any, canvas: Canvas) -> None:
+def _draw(sample: PlotData, bags: Sequence[Bagplot], outlying: Any, canvas: Canvas) -> None:
     canvas.open()
-    marks = Marks(sample, 15 * canvas.dot_scale)
+    marks, palette = Marks(sample, 15 * canvas.dot_scale), canvas.palette
     points, outlying = sample.in_the_plane()[marks.first], outlying[marks.first]
     medians, fence = [], None
     for number, bag in enumerate(bags):
-        colour = COLOURS[number]
+        colour = palette.colour(number)
         # A crowd of rows would show through the bag and blacken it.
         opaque = marks.crowded and not sample.grouped
-        inner = tuple((1 + np.array(to_rgb(colour))) / 2) if opaque else (colour, _BAG_ALPHA)
+        inner = palette.tint(colour, 0.5) if opaque else (colour, _BAG_ALPHA)
         layers = [(bag.loop, (colour, _LOOP_ALPHA), 9, 1), (bag.bag, inner, 18, 2)]
         for corners, face, width, zorder in layers:
             if corners:
                 page, flat = shapes.on_page(corners, sample, number), shapes.is_flat(corners)
-                shapes.fill(
-                    canvas, page, flat=flat, face=face, edge=colour, width=width, zorder=zorder
-                )
+                style: dict[str, Any] = {"face": face, "width": width, "zorder": zorder}
+                shapes.fill(canvas, page, number, flat=flat, edge=colour, **style)
         if not sample.grouped and not shapes.is_flat(bag.fence):  # several would be a tangle
             fence = _draw_fence(canvas, shapes.on_page(bag.fence, sample, number))
         medians.append(shapes.on_page([bag.median.point], sample, number))
-        shapes.draw_median(canvas, medians[-1], colour if sample.grouped else INK)
+        ink = palette.strong(number) if sample.grouped else palette.ink
+        alarm = ink if sample.grouped else palette.accent
+        shapes.draw_median(canvas, medians[-1], ink)
         own = marks.group == number
-        ink, alarm = (colour, colour) if sample.grouped else (INK, ACCENT)
         marks.scatter(canvas, points, own & ~outlying, number, **marks.over_regions(ink))
         areas = np.maximum(marks.areas[own & outlying], 5) * 1.8
-        style = {"s": areas, "facecolors": "white", "edgecolors": alarm, "lw": 1.1}
+        style = {"s": areas, "facecolors": palette.paper, "edgecolors": alarm, "lw": 1.1}
         marks.scatter(canvas, points, own & outlying, number, label="_outliers", **style)
 
-    marks.explain_groups(canvas)
-    tone, alarm = ("0.3", "0.3") if sample.grouped else (COLOURS[0], ACCENT)
+    marks.explain_groups(canvas, outlined=sample.dimension > 1)
+    tone = palette.grey(0.7) if sample.grouped else palette.colour(0)
     shapes.explain_median(canvas)
     canvas.explain(Patch(facecolor=(tone, 0.5), edgecolor=tone, lw=0.7), "bag")
     canvas.explain(Patch(facecolor=(tone, _LOOP_ALPHA), edgecolor=tone, lw=0.7), "loop")
     queries = shapes.finish_axes(canvas, sample)
     if fence and not fence.get_path().contains_points(canvas.ax.viewLim.corners()).all():
-        canvas.explain(Line2D([], [], color="0.45", lw=0.7, ls=_DASHES), "fence")
+        canvas.explain(Line2D([], [], color=palette.grey(0.55), lw=0.7, ls=_DASHES), "fence")
     if outlying.any():
-        canvas.explain(symbol("o", alarm, 5, mfc="white", mew=1.1), "outlier")
+        canvas.explain(symbol("o", palette.accent, 5, mfc=palette.paper, mew=1.1), "outlier")
     marks.annotate(canvas, points, labelled=outlying, avoid=[*medians, *queries], ringed=outlying)
 
 
 def _draw_fence(canvas: Canvas, corners: Any) -> Polygon:
-    fence = Polygon(corners, fill=False, edgecolor="0.45", lw=0.7, ls=_DASHES, in_layout=False)
+    grey = canvas.palette.grey(0.55)
+    fence = Polygon(corners, fill=False, edgecolor=grey, lw=0.7, ls=_DASHES, in_layout=False)
     canvas.ax.add_artist(fence)  # unlike add_patch, this leaves the view to the data
     return fence

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any
@@ -11,8 +12,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
+from exacthd._plotting.palette import Palette
+from exacthd._plotting.sample import PlotData
+
 # Users' text is never read as mathtext or TeX.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+# Control characters, and all else that XML, and so SVG, cannot hold.
+_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 _USUAL_SQUARE_INCHES = 18
 _LETTER_WIDTH = 0.54  # on average, in font sizes
@@ -25,11 +32,14 @@ class Canvas:
 
     def __init__(
         self,
+        sample: PlotData,
         ax: Axes | None = None,
         figsize: Any = None,
         dpi: Any = None,
         title: str | None = None,
         *,
+        colors: Any = None,
+        cmap: Any = None,
         pyplot: bool = True,
     ) -> None:
         if ax is not None and (figsize is not None or dpi is not None):
@@ -38,7 +48,9 @@ class Canvas:
         self._given, self._pyplot, self._title = ax, pyplot, title
         self._figure = {"figsize": figsize, "dpi": dpi, "layout": "constrained"}
         self._key: list[tuple[Any, str]] = []
+        self.palette = Palette(colors, cmap, [group.name for group in sample.groups])
         self.explanation = ""
+        self.key_length = 1.5  # of a symbol in the legend, in font sizes
         self.is_ours = ax is None
 
     def check(self, *, solid: bool) -> None:
@@ -91,11 +103,12 @@ class Canvas:
     def _wrapped(self, text: str, pixels: float, size: str) -> str:
         letter = _LETTER_WIDTH * FontProperties(size=size).get_size() * self.ax.figure.dpi / 72
         width = max(int(pixels / letter), 16)
-        return "\n".join(textwrap.fill(line, width) for line in text.split("\n"))
+        return "\n".join(textwrap.fill(line, width) for line in writable(text).split("\n"))
 
     def _add_legend(self) -> None:
         """Below a figure of our own, in as many columns as fit; else where it hides the least."""
-        style: dict[str, Any] = {"fontsize": "small", "handletextpad": 0.5, "handlelength": 1.5}
+        style: dict[str, Any] = {"fontsize": "small", "handletextpad": 0.5, "numpoints": 1}
+        style["handlelength"] = self.key_length
         figure, size = self.ax.figure, len(self._key)
         if not self.is_ours:
             _legend(self.ax, self._key, loc="best", **style)
@@ -111,6 +124,11 @@ class Canvas:
             legend.remove()
 
 
+def writable(text: str) -> str:
+    """Every text passes here on its way to the page."""
+    return _UNWRITABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
 def shortened(text: str) -> str:
     return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "\u2026"
 
@@ -119,7 +137,7 @@ def _legend(owner: Any, entries: list[tuple[Any, str]], **style: Any) -> Any:
     # The texts come second, since Matplotlib before 3.10 drops an entry that starts with "_".
     legend = owner.legend([symbol for symbol, _ in entries], ["-"] * len(entries), **style)
     for text, (_, meaning) in zip(legend.get_texts(), entries, strict=True):
-        text.set(text=meaning, **LITERAL)
+        text.set(text=writable(meaning), **LITERAL)
     return legend
 
 

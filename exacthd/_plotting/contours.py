@@ -5,16 +5,15 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import Patch
 
 from exacthd._plotting import shapes, solids
 from exacthd._plotting.canvas import Canvas, shortened
-from exacthd._plotting.marks import COLOURS, INK, Marks
+from exacthd._plotting.marks import Marks
 from exacthd._plotting.request import Request
-from exacthd._plotting.sample import Group, Sample
+from exacthd._plotting.sample import Group, PlotData
 from exacthd._regions import Median, Region, median, regions
 
 _DEFAULT_LEVELS = 10
@@ -30,16 +29,11 @@ class _Level(NamedTuple):
     value: int | Fraction
     name: str
 
-    @classmethod
-    def of_depth(cls, depth: Fraction) -> "_Level":
-        decimal = f"{float(depth):g}"
-        return cls(depth, decimal if Fraction(decimal) == depth else str(depth))
-
     def count(self, group: Group) -> int:
         return self.value if isinstance(self.value, int) else math.ceil(self.value * group.total)
 
 
-def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
+def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
     solid = sample.dimension == 3
     canvas.check(solid=solid)
     medians = (
@@ -54,7 +48,7 @@ def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
     ]
     canvas.open(solid=solid)
     marks = Marks(sample, 13 * canvas.dot_scale)
-    marks.explain_groups(canvas)
+    marks.explain_groups(canvas, outlined=sample.dimension == 2)
     unit = "count" if request.counts and sample.grouped else "depth"
     if solid:
         _draw_in_space(canvas, marks, [f"{unit} \u2265 {level.name}" for level in levels], found)
@@ -63,7 +57,7 @@ def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
     _explain_empty(canvas, sample, levels, found, unit)
 
 
-def _levels(sample: Sample, request: Request, medians: list[Median]) -> list[_Level]:
+def _levels(sample: PlotData, request: Request, medians: list[Median]) -> list[_Level]:
     """From the outside in."""
     total = sample.groups[0].total
 
@@ -73,22 +67,28 @@ def _levels(sample: Sample, request: Request, medians: list[Median]) -> list[_Le
     if request.counts:
         return [of_count(count) for count in request.counts]
     if request.depths:
-        return [_Level.of_depth(depth) for depth in request.depths]
+        return _of_depths(request.depths)
     if not medians:
-        return [_Level.of_depth(_DEPTH_IN_SPACE)]
+        return _of_depths([_DEPTH_IN_SPACE])
     if sample.grouped:
-        return [_Level.of_depth(depth) for depth in _DEPTHS_FOR_GROUPS]
+        return _of_depths(_DEPTHS_FOR_GROUPS)
     (centre,) = medians
     if centre.count <= _DEFAULT_LEVELS:
         return [of_count(count) for count in range(1, centre.count + 1)]
     step = next(step for step in _STEPS if centre.depth / step <= _DEFAULT_LEVELS)
-    depths = [step * i for i in range(1, centre.depth // step + 1)]
-    return [of_count(1), *(_Level.of_depth(depth) for depth in depths if depth * total > 1)]
+    depths = [step * i for i in range(centre.depth // step + 1)]
+    hull, *inner = _of_depths([depth for depth in depths if not 0 < depth * total <= 1])
+    return [_Level(1, hull.name), *inner]  # the hull holds every depth above 0
 
 
-def _shades(number: int) -> Any:
-    """From light to dark, and still light enough for black dots."""
-    return colormaps["Blues"](np.linspace(0.1, 0.8, number) if number > 1 else [0.4])
+def _of_depths(depths: list[Fraction]) -> list[_Level]:
+    """Name all in one format: exact decimals, else short fractions, else rounded decimals."""
+    common = math.lcm(*(depth.denominator for depth in depths))
+    places = next((places for places in range(7) if 10**places % common == 0), None)
+    if places is None and max(depth.denominator for depth in depths) < 1000:
+        return [_Level(depth, f"{depth.numerator}/{depth.denominator}") for depth in depths]
+    form = f".{places}f" if places is not None else ".3f" if min(depths) >= 0.01 else ".1e"
+    return [_Level(depth, format(float(depth), form)) for depth in depths]
 
 
 def _draw_in_the_plane(
@@ -99,28 +99,34 @@ def _draw_in_the_plane(
     medians: list[Median],
     unit: str,
 ) -> None:
-    sample = marks.sample
+    sample, palette = marks.sample, canvas.palette
     drawn = max(sum(region.dimension >= 0 for region in own) for own in found)
-    shades, alpha = _shades(drawn), min(0.25, 0.7 / max(drawn, 1))
+    shades: list[Any] = palette.shades(np.linspace(0, 1, drawn) if drawn > 1 else [0.4])
+    alpha = min(0.25, 0.7 / max(drawn, 1))
     points, centres = sample.in_the_plane()[marks.first], []
     for number, (own, centre) in enumerate(zip(found, medians, strict=True)):
-        colour = COLOURS[number] if sample.grouped else INK
+        colour = palette.colour(number) if sample.grouped else palette.ink
         for rank, region in enumerate(r for r in own if r.dimension >= 0):
             shapes.fill(
                 canvas,
                 shapes.on_page(region.vertices, sample, number),
+                number,
                 flat=region.dimension < 2,
                 face=(colour, alpha) if sample.grouped else shades[rank],
-                edge=colour if sample.grouped else ("#0b3c6f", min(0.7, 12 / drawn)),
+                edge=colour if sample.grouped else (colour, min(0.55, 10 / drawn)),
                 width=24 if sample.dimension == 1 else 9 if own[0].dimension < 2 else 3,
                 zorder=1 if region.count == 1 else 2 + rank / drawn,
             )
-        marks.scatter(canvas, points, marks.group == number, number, **marks.over_regions(colour))
+        ink = palette.strong(number) if sample.grouped else palette.ink
+        style = marks.over_regions(ink)
+        if palette.cmap is not None and not marks.crowded:  # its bands may be as dark as ink
+            style |= {"edgecolors": palette.paper, "lw": 0.5, "s": 1.6 * marks.areas}
+        marks.scatter(canvas, points, marks.group == number, number, **style)
         centres.append(shapes.on_page([centre.point], sample, number))
-        shapes.draw_median(canvas, centres[-1], colour)
+        shapes.draw_median(canvas, centres[-1], ink)
     if sample.grouped:
         # As many layers of ink as the regions lay over each other.
-        shades = [(0.3, 0.3, 0.3, 1 - (1 - alpha) ** (rank + 1)) for rank in range(drawn)]
+        shades = [(*palette.grey(0.7), 1 - (1 - alpha) ** (rank + 1)) for rank in range(drawn)]
     if drawn:
         _add_scale(canvas, shades, [level.name for level in levels[:drawn]], unit)
     shapes.explain_median(canvas)
@@ -130,9 +136,8 @@ def _draw_in_the_plane(
 def _add_scale(canvas: Canvas, shades: Any, names: list[str], unit: str) -> None:
     """A colour bar in which each band starts at its level."""
     if len(names) == 1:
-        canvas.explain(
-            Patch(facecolor=shades[0], edgecolor=INK, lw=0.7), f"{unit} \u2265 {names[0]}"
-        )
+        swatch = Patch(facecolor=shades[0], edgecolor=canvas.palette.ink, lw=0.7)
+        canvas.explain(swatch, f"{unit} \u2265 {names[0]}")
         return
     bands = ScalarMappable(BoundaryNorm(range(len(names) + 1), len(names)), ListedColormap(shades))
     bar = canvas.ax.figure.colorbar(bands, ax=canvas.ax, label=unit, aspect=30, pad=0.03)
@@ -144,23 +149,24 @@ def _add_scale(canvas: Canvas, shades: Any, names: list[str], unit: str) -> None
 def _draw_in_space(
     canvas: Canvas, marks: Marks, names: list[str], found: list[list[Region]]
 ) -> None:
-    grouped = marks.sample.grouped
+    grouped, palette = marks.sample.grouped, canvas.palette
     bodies = []
     for number, own in enumerate(found):
         filled = [region for region in own if region.dimension >= 0]
-        shades = colormaps["Blues"](np.linspace(0.7, 0.45, len(filled)))[::-1]
+        shades = palette.shades(np.linspace(0.9, 0.55, len(filled)))[::-1]
         for rank, region in enumerate(filled):
-            colour = COLOURS[number] if grouped else tuple(shades[rank][:3])
+            colour = palette.colour(number) if grouped else shades[rank]
             bodies.append(solids.Body(region, colour, innermost=region is filled[-1]))
             if not grouped:
-                canvas.explain(bodies[-1].swatch(), names[rank])
+                canvas.explain(bodies[-1].swatch(palette.ink), names[rank])
     if grouped:
-        canvas.explain(Patch(facecolor="0.7", edgecolor="0.3", lw=0.5), ", ".join(names))
+        swatch = Patch(facecolor=palette.grey(0.3), edgecolor=palette.ink, lw=0.5)
+        canvas.explain(swatch, ", ".join(names))
     solids.draw(canvas, marks, bodies)
 
 
 def _explain_empty(
-    canvas: Canvas, sample: Sample, levels: list[_Level], found: list[list[Region]], unit: str
+    canvas: Canvas, sample: PlotData, levels: list[_Level], found: list[list[Region]], unit: str
 ) -> None:
     for group, own in zip(sample.groups, found, strict=True):
         empty = [level for level, region in zip(levels, own, strict=True) if region.dimension < 0]

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from decimal import Context
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,17 +12,12 @@ from matplotlib.lines import Line2D
 
 from exacthd._input.ratios import Array
 from exacthd._plotting.canvas import Canvas, shortened
-from exacthd._plotting.sample import Sample
+from exacthd._plotting.sample import PlotData
 from exacthd._plotting.tags import Tags
 
-ACCENT = "#c8304a"
-INK = "#22262b"
-# The first seven are Okabe and Ito's, which stay apart for colour-blind readers.
-COLOURS = (
-    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
-    *("#000000", "#7b3294", "#8c510a", "#808000", "#777777", "#01665e"),
-)
+# Groups differ in more than colour, so that they stay apart in grey.
 SYMBOLS = "o^sDvP<X>phd"
+LINES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.5)), (0, (6, 1.5, 1, 1.5))) * 3
 ABOVE_THE_HULL = 1.1  # the z-order between the outermost region and the others
 
 _FEW_MARKS = 50
@@ -29,7 +26,7 @@ _LABELS_IN_A_TAG = 3
 
 
 class Marks:
-    def __init__(self, sample: Sample, largest: float) -> None:
+    def __init__(self, sample: PlotData, largest: float) -> None:
         """`largest` is the area of a single row's dot, in square points, when rows are few."""
         self.sample = sample
         found: dict[tuple[int, Any], list[int]] = {}
@@ -43,12 +40,13 @@ class Marks:
         self.crowded = len(self.rows) > _CROWD
         self._unit = min(largest, max(1.5, 25 * largest / len(self.rows) ** 0.75))
         # Area follows multiplicity up to 4 times, and is compressed if any goes beyond.
-        self._power = math.log(4) / math.log(max(4, *self.weights))
+        self._least = math.log(1 if sample.weight_unit == 1 else min(filter(None, self.weights)))
+        self._power = math.log(4) / max(math.log(4), math.log(max(self.weights)) - self._least)
         self.areas = self._areas(self.weights)
 
     def _areas(self, weights: Iterable[int]) -> Array:
-        scales = [math.exp(self._power * math.log(w)) if w else 1 / 4 for w in weights]
-        return np.array([self._unit * scale for scale in scales])
+        logs = [self._power * (math.log(w) - self._least) if w else -math.log(4) for w in weights]
+        return self._unit * np.exp(logs)
 
     def scatter(
         self, canvas: Canvas, points: Array, chosen: Array, group: int, **style: Any
@@ -63,11 +61,18 @@ class Marks:
         crowd = {"zorder": ABOVE_THE_HULL, "alpha": 0.3} if self.crowded else {}
         return {"color": colour, "lw": 0, **crowd}
 
-    def explain_groups(self, canvas: Canvas, *, coloured: bool = True) -> None:
+    def explain_groups(
+        self, canvas: Canvas, *styles: dict[str, Any], outlined: bool = False
+    ) -> None:
+        """`styles` restyle the groups' symbols. `outlined` adds the regions' lines."""
         for number, group in enumerate(self.sample.groups):
             if group.name is not None:
-                colour = COLOURS[number] if coloured else "0.6"
-                canvas.explain(symbol(SYMBOLS[number], colour), shortened(group.name))
+                key = symbol(SYMBOLS[number], canvas.palette.colour(number))
+                key.set(**styles[number] if styles else {})
+                if outlined:
+                    key.set(linestyle=LINES[number], linewidth=1, markersize=5)
+                    canvas.key_length = 3.2
+                canvas.explain(key, shortened(group.name))
 
     def annotate(
         self,
@@ -81,9 +86,9 @@ class Marks:
     ) -> None:
         """Write labels, and the weights: beside the dots if those are few, else in a key."""
         repeated = any(weight != 1 for weight in self.weights)
-        multiplicities &= len(self.rows) <= _FEW_MARKS
-        if repeated and not multiplicities:
-            self._explain_sizes(canvas)
+        multiplicities &= len(self.rows) <= _FEW_MARKS and self.sample.weight_unit == 1
+        if repeated:
+            self._explain_sizes(canvas, tagged=multiplicities)
         texts = {}
         for mark, weight in enumerate(self.weights):
             label = self._label(mark) if labelled is None or labelled[mark] else ""
@@ -103,10 +108,24 @@ class Marks:
             own[_LABELS_IN_A_TAG - 1 :] = [f"{len(own) - _LABELS_IN_A_TAG + 1} more"]
         return ", ".join(map(shortened, own))
 
-    def _explain_sizes(self, canvas: Canvas) -> None:
+    def _explain_sizes(self, canvas: Canvas, *, tagged: bool) -> None:
+        weighted = set(self.sample.weights) != {1} or self.sample.weight_unit != 1
         shown = sorted({min(self.weights), max(self.weights)})
+        if tagged:
+            shown = [max(weight for weight in shown if weight != 1)]
         for weight, area in zip(shown, self._areas(shown), strict=True):
-            canvas.explain(symbol("o", "0.45", math.sqrt(area)), f"\u00d7{weight}")
+            if weighted:
+                meaning = f"weight {_number(weight * self.sample.weight_unit)}"
+            else:
+                meaning = "1 row" if weight == 1 else f"{weight} rows at one point"
+            key = symbol("o", canvas.palette.grey(0.55), math.sqrt(area), mew=0)
+            canvas.explain(key, f"\u00d7{weight}: {meaning}" if tagged else meaning)
+
+
+def _number(value: Fraction) -> str:
+    if value.denominator == 1 and value < 10**9:
+        return str(value)
+    return f"{Context(3).divide(value.numerator, value.denominator):g}"
 
 
 def symbol(marker: str, colour: Any, size: float = 6, **style: Any) -> Line2D:
@@ -116,4 +135,5 @@ def symbol(marker: str, colour: Any, size: float = 6, **style: Any) -> Line2D:
 
 def draw_query(canvas: Canvas, query: Array) -> None:
     x, y = query
-    canvas.ax.scatter(x, y, s=170, marker="*", color=ACCENT, edgecolors="white", lw=0.5, zorder=6)
+    style: dict[str, Any] = {"color": canvas.palette.accent, "edgecolors": canvas.palette.ink}
+    canvas.ax.scatter(x, y, s=200, marker="*", lw=0.7, zorder=6, **style)

@@ -1,7 +1,7 @@
 """The rows coloured by depth, and a halfspace that gives a query its depth."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.colors import Normalize
@@ -11,9 +11,9 @@ from exacthd._api import depth_count, halfspace
 from exacthd._input.ratios import Array
 from exacthd._plotting import projection
 from exacthd._plotting.canvas import Canvas, shortened
-from exacthd._plotting.marks import ACCENT, COLOURS, Marks, draw_query
+from exacthd._plotting.marks import Marks, draw_query
 from exacthd._plotting.request import Request
-from exacthd._plotting.sample import Sample
+from exacthd._plotting.sample import PlotData
 
 
 class _Scene(NamedTuple):
@@ -26,7 +26,7 @@ class _Scene(NamedTuple):
     inside: tuple[int, ...] = ()
 
 
-def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
+def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
     canvas.check(solid=False)
     depths = _row_depths(sample, request) if request.color else None
     deepest = sample.z is None and sample.dimension > 2 and not sample.grouped
@@ -42,13 +42,13 @@ def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
     ringed = np.isin(marks.first, scene.inside)
 
     _draw_dots(canvas, marks, points, None if depths is None else depths[marks.first])
-    marks.explain_groups(canvas, coloured=depths is None)
     with_rings = bool(scene.normal) and not marks.crowded
     if with_rings:
         x, y = points[ringed].T
         areas = (np.sqrt(marks.areas[ringed]) + 3.5) ** 2
         width = min(1.1, 0.16 * marks.areas.min() ** 0.5 + 0.2)
-        ax.scatter(x, y, s=areas, facecolors="none", edgecolors=ACCENT, lw=width, zorder=4)
+        accent = [canvas.palette.accent]
+        ax.scatter(x, y, s=areas, facecolors="none", edgecolors=accent, lw=width, zorder=4)
     if scene.explanation:
         draw_query(canvas, query)
     ax.margins(0.08)
@@ -62,7 +62,7 @@ def draw(sample: Sample, request: Request, canvas: Canvas) -> None:
     canvas.explanation = scene.explanation + " (ringed)" * with_rings
 
 
-def _row_depths(sample: Sample, request: Request) -> Array:
+def _row_depths(sample: PlotData, request: Request) -> Array:
     depths = np.empty(len(sample.weights))
     for group in sample.groups:
         options = group.reading | request.running()
@@ -72,7 +72,7 @@ def _row_depths(sample: Sample, request: Request) -> Array:
 
 
 def _with_halfspace(
-    sample: Sample, request: Request, depths: Array | None, deepest: int | None
+    sample: PlotData, request: Request, depths: Array | None, deepest: int | None
 ) -> _Scene:
     (group,) = sample.groups
     exact = sample.fractions()
@@ -91,14 +91,16 @@ def _with_halfspace(
         positions, names = _on_a_line(sample, depths, float(witness.depth))
         normal = (*normal, 0)
     shape = {1: "half-line", 2: "halfplane"}.get(sample.dimension, "halfspace")
+    share = "that share of the weight"
+    held = f"{witness.count} of {group.total} points" if sample.weight_unit == 1 else share
     explanation = (
-        f"{_subject(sample, deepest)} has depth {witness.depth}:\n"
-        f"the shaded {shape} holds {witness.count} of {group.total} points"
+        f"{_subject(sample, deepest)} has depth {_depth(sample, witness.depth)}:\n"
+        f"the shaded {shape} holds {held}"
     )
     return _Scene(positions, names, explanation, normal, witness.inside)
 
 
-def _without_halfspace(sample: Sample, request: Request, depths: Array | None) -> _Scene:
+def _without_halfspace(sample: PlotData, request: Request, depths: Array | None) -> _Scene:
     """Among groups a query has a halfspace in each, so only its depths are given."""
     explanation = ""
     if sample.z is not None:
@@ -106,9 +108,8 @@ def _without_halfspace(sample: Sample, request: Request, depths: Array | None) -
         for group in sample.groups:
             options = group.reading | request.running()
             count = depth_count([sample.z], group.X, exact=request.exact, **options)
-            found.append(
-                f"{Fraction(int(count[0]), group.total)}\u00a0in\u00a0{shortened(group.name or '')}"
-            )
+            depth = _depth(sample, Fraction(int(count[0]), group.total))
+            found.append(f"{depth}\u00a0in\u00a0{shortened(group.name or '')}")
         explanation = f"{_subject(sample, None)} has depth {', '.join(found)}"
     if sample.dimension > 2:
         return _Scene(*projection.widest_plane(sample.positions, sample.names), explanation)
@@ -117,14 +118,21 @@ def _without_halfspace(sample: Sample, request: Request, depths: Array | None) -
     return _Scene(*_on_a_line(sample, depths, 0.0), explanation)
 
 
-def _on_a_line(sample: Sample, depths: Array | None, query_depth: float) -> tuple[Array, list[str]]:
+def _depth(sample: PlotData, depth: Fraction) -> str:
+    """Weights that are floats make fractions of many digits."""
+    return str(depth) if sample.weight_unit == 1 else f"{float(depth):.3g}"
+
+
+def _on_a_line(
+    sample: PlotData, depths: Array | None, query_depth: float
+) -> tuple[Array, list[str]]:
     if depths is not None:
         heights = np.append(depths, query_depth)
         return np.column_stack([sample.positions, heights]), [*sample.names, "depth"]
     return sample.in_the_plane(), sample.names
 
 
-def _subject(sample: Sample, deepest: int | None) -> str:
+def _subject(sample: PlotData, deepest: int | None) -> str:
     row = sample.query_row if deepest is None else deepest
     if row is None:
         return "The query (star)"
@@ -133,15 +141,21 @@ def _subject(sample: Sample, deepest: int | None) -> str:
 
 
 def _draw_dots(canvas: Canvas, marks: Marks, points: Array, depths: Array | None) -> None:
-    style = {"edgecolors": "0.25", "linewidths": 0 if marks.crowded else 0.4}
+    palette = canvas.palette
     scale = None if depths is None else Normalize(0, depths.max())
-    for number, group in enumerate(marks.sample.groups):
-        own = marks.group == number
+    keys = []
+    for number in range(len(marks.sample.groups)):
+        own, face, rim = marks.group == number, palette.grey(0.4), palette.grey(0.75)
         if depths is None:
-            colour = "0.6" if group.name is None else COLOURS[number]
-            marks.scatter(canvas, points, own, number, color=colour, **style)
-        else:
-            dots = marks.scatter(canvas, points, own, number, c=depths[own], norm=scale, **style)
+            face = palette.colour(number) if marks.sample.grouped or palette.chosen else face
+            style: dict[str, Any] = {"facecolors": face}
+        else:  # the depth fills the dots, so chosen colours go to their rims
+            rim = palette.colour(number) if palette.chosen else rim
+            style = {"c": depths[own], "norm": scale, "cmap": palette.cmap}
+        width = 0 if marks.crowded else 0.4
+        dots = marks.scatter(canvas, points, own, number, edgecolors=rim, lw=width, **style)
+        keys.append({"mfc": face, "mec": rim})
+    marks.explain_groups(canvas, *keys)
     if depths is not None and marks.sample.dimension > 1:  # on a line, the height says it
         meaning = "depth within the group" if marks.sample.grouped else "depth"
         canvas.ax.figure.colorbar(dots, ax=canvas.ax, label=meaning, aspect=30, pad=0.03)
@@ -154,6 +168,7 @@ def _shade(canvas: Canvas, query: Array, normal: projection.Direction) -> None:
     inward = np.array([float(entry / max(map(abs, scaled))) for entry in scaled])
     edge = np.array([-inward[1], inward[0]])
     corners = 10 * np.array([edge, -edge, inward - edge, inward + edge])
-    shade = Polygon(query + corners * view, facecolor=(ACCENT, 0.11), edgecolor=ACCENT, zorder=1)
+    accent = canvas.palette.accent
+    shade = Polygon(query + corners * view, facecolor=(accent, 0.14), edgecolor=accent, zorder=1)
     shade.set_in_layout(False)
     canvas.ax.add_artist(shade)  # unlike add_patch, this leaves the view as it is

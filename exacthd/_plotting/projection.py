@@ -35,8 +35,9 @@ def clearest(vectors: Array, positions: Array, normal: Direction) -> Direction:
 
 
 def along_normal(vectors: Array, normal: Direction, names: list[str]) -> Projection:
-    """Coordinates along a halfspace's normal and across it, with the query at the origin."""
-    shrunk = np.array(list(map(Fraction, normal)), object)
+    """Standardised coordinates along a halfspace's normal and across it, from the query."""
+    scales = np.array(list(map(Fraction, _scales(vectors.astype(float)))), object)
+    vectors, shrunk = vectors / scales, np.array(list(map(Fraction, normal)), object) * scales
     shrunk /= np.abs(shrunk).max()
     length = float(np.linalg.norm(shrunk.astype(float)))
     unit, rounded = shrunk.astype(float) / length, vectors.astype(float)
@@ -47,22 +48,35 @@ def along_normal(vectors: Array, normal: Direction, names: list[str]) -> Project
     return Projection(
         np.column_stack([along, across @ widest]),
         [
-            f"normal to the boundary, from the star:\n{_loadings(unit, rounded, names)}",
+            f"normal to the boundary, in standardised columns:\n{_loadings(unit, rounded, names)}",
             f"widest within the boundary:\n{_loadings(widest, rounded, names)}",
         ],
     )
 
 
 def widest_plane(positions: Array, names: list[str]) -> Projection:
-    """The first two principal components. The last of the positions does not sway them."""
+    """The first two principal components of the standardised columns, unswayed by the query."""
+    positions = (positions - positions[0]) / _scales(positions)
     axes = _principal_axes(positions[:-1])[:2]
     return Projection(
         (positions - positions[:-1].mean(axis=0)) @ axes.T,
         [
-            f"principal component {number}:\n{_loadings(axis, positions[:-1], names)}"
+            f"principal component {number}, in standardised columns:\n"
+            + _loadings(axis, positions[:-1], names)
             for number, axis in enumerate(axes, 1)
         ],
     )
+
+
+def _scales(points: Array) -> Array:
+    """The rows' standard deviations, so that no column leads by its units. The query is last."""
+    moved = points - points[0]
+    extent = np.abs(moved[:-1]).max(axis=0)
+    deviations = (moved[:-1] / np.where(extent > 0, extent, 1)).std(axis=0) * extent
+    reach = np.abs(moved[-1])
+    # The floor keeps a far query within the range of floats.
+    floored = np.maximum(deviations, 1e-150 * reach)
+    return np.asarray(np.where(deviations > 0, floored, reach + (reach == 0)))
 
 
 def _principal_axes(points: Array) -> Array:

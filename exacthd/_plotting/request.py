@@ -9,9 +9,11 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, Literal, TypeAlias, get_args
 
+from exacthd._plotting.sample import PlotData
 from exacthd._run.clock import Clock
+from exacthd._run.options import read_options
 
-Kind: TypeAlias = Literal["points", "contours", "bagplot"]
+Kind: TypeAlias = Literal["points", "contours", "bagplot", "dd"]
 
 MOST_LEVELS = 2000
 _MOST_COLUMNS = {"contours": 3, "bagplot": 2}
@@ -32,7 +34,7 @@ class Request:
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):
-            raise ValueError(f"kind must be 'points', 'contours' or 'bagplot', not {self.kind!r}")
+            raise ValueError(f"kind must be one of {get_args(Kind)}, not {self.kind!r}")
         self.depths = _levels(self.depths, "depths", _depth)
         self.counts = _levels(self.counts, "counts", _count)
         if self.depths and self.counts:
@@ -41,18 +43,29 @@ class Request:
             raise ValueError("depths and counts are the levels of kind='contours'; pass that too")
         if self.factor != 3 and self.kind != "bagplot":
             raise ValueError("factor sets the fence of kind='bagplot'; pass that too")
-        limit = self.time_limit
-        if limit is not None and not (isinstance(limit, numbers.Real) and limit > 0):
-            raise ValueError(f"time_limit must be a positive number of seconds, not {limit!r}")
-        self._clock = Clock(limit)
+        if isinstance(self.color, str):
+            raise TypeError(f"color must be True or False; pass colors={self.color!r}")
+        options = read_options(
+            time_limit=self.time_limit, workers=self.workers, progress=self.progress
+        )
+        self._clock = Clock(options.time_limit)
 
-    def check_dimension(self, dimension: int) -> None:
-        if dimension > (most := _MOST_COLUMNS.get(self.kind, dimension)):
+    def check(self, sample: PlotData, *, with_cmap: bool) -> None:
+        """Refuse data, or a colour map, that this kind of picture cannot show."""
+        if sample.dimension > (most := _MOST_COLUMNS.get(self.kind, sample.dimension)):
             what = "contours" if self.kind == "contours" else "a bagplot"
             raise ValueError(
-                f"{what} can be drawn for at most {most} columns, but there are {dimension}; "
-                "choose some of them"
+                f"{what} can be drawn for at most {most} columns, but there are "
+                f"{sample.dimension}; choose some of them"
             )
+        if self.kind == "dd" and len(sample.groups) != 2:
+            raise ValueError(
+                f"a DD-plot compares two groups, not {len(sample.groups)}; "
+                "give by a column with two values, or keep the rows of two groups"
+            )
+        has_scale = {"points": self.color, "contours": not sample.grouped}.get(self.kind)
+        if with_cmap and not has_scale:
+            raise ValueError("this picture has no scale of depth for cmap to colour; use colors")
 
     def running(self) -> dict[str, Any]:
         """The options for the next computation, with the time that is left."""

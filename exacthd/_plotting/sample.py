@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +30,7 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sample:
+class PlotData:
     """The rows that are not omitted. Arrays of points have one more row: the query, or 0."""
 
     positions: Array
@@ -42,6 +43,7 @@ class Sample:
     groups: list[Group]
     z: Any
     query_row: int | None  # a row that equals the query
+    weight_unit: Fraction  # the user's weight for a count of 1; not 1 if those are fractional
 
     @property
     def dimension(self) -> int:
@@ -70,17 +72,18 @@ def read_sample(
     weights: Any = None,
     floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
-) -> Sample:
+    shares: bool = True,
+) -> PlotData:
     X = list(X) if isinstance(X, Iterator) else X
     options: Any = {"weights": weights, "floats": floats, "nan_policy": nan_policy}
     if z is None:
-        cloud = read_cloud(X, **options)
+        cloud = read_cloud(X, shares=shares, **options)
         query = Points(np.zeros((1, cloud.dimension)))
     else:
-        call = read_one_query("plot", z, X, **options)
+        call = read_one_query("plot", z, X, shares=shares, **options)
         cloud, query = call.cloud, call.queries
     assert cloud.table is not None
-    size = cloud.table.shape[0]
+    size, weight_unit = cloud.table.shape[0], cloud.table.weight_unit
     for argument, column in {"by": by, "labels": labels}.items():
         if hasattr(X, "iloc") and hasattr(column, "iloc"):
             refuse_reordered(argument, column, X)
@@ -104,7 +107,7 @@ def read_sample(
     check_drawable(positions)
     identities = list(map(tuple, points.on_own_scales()[0].integers.tolist()))
     equal = identities.index(identities[-1])
-    return Sample(
+    return PlotData(
         positions=positions,
         fractions=points.fractions,
         identities=identities,
@@ -115,6 +118,7 @@ def read_sample(
         groups=groups,
         z=None if z is None else query.fractions()[0].tolist(),
         query_row=equal if z is not None and equal < len(rows) else None,
+        weight_unit=weight_unit,
     )
 
 

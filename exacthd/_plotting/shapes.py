@@ -11,15 +11,15 @@ from matplotlib.patches import Polygon
 
 from exacthd._input.ratios import Array
 from exacthd._plotting.canvas import Canvas
-from exacthd._plotting.marks import ACCENT, INK, draw_query, symbol
-from exacthd._plotting.sample import Sample
+from exacthd._plotting.marks import LINES, draw_query, symbol
+from exacthd._plotting.sample import PlotData
 
 Corners = Sequence[Sequence[Fraction]]
 
 _DISC = 13  # in points: just wider than the median's cross
 
 
-def on_page(corners: Corners, sample: Sample, group: int) -> Array:
+def on_page(corners: Corners, sample: PlotData, group: int) -> Array:
     """The corners in floats. Those of data on a line go to their group's strip."""
     if sample.dimension == 1:
         return np.array([[float(corner[0]), -group] for corner in corners])
@@ -35,12 +35,20 @@ def is_flat(corners: Corners) -> bool:
 
 
 def fill(
-    canvas: Canvas, corners: Array, *, flat: bool, face: Any, edge: Any, width: float, zorder: float
+    canvas: Canvas,
+    corners: Array,
+    group: int,
+    *,
+    flat: bool,
+    face: Any,
+    edge: Any,
+    width: float,
+    zorder: float,
 ) -> Artist:
     """A flat region would have no ink, so it is a band `width` points wide, or a disc."""
     if not flat:
-        polygon = Polygon(corners, facecolor=face, edgecolor=edge, lw=0.7, zorder=zorder)
-        polygon.set_joinstyle("round")
+        polygon = Polygon(corners, facecolor=face, edgecolor=edge, ls=LINES[group], zorder=zorder)
+        polygon.set(joinstyle="round", linewidth=1 if group else 0.7)
         return canvas.ax.add_patch(polygon)
     ends = np.unique(corners, axis=0)[[0, -1]]
     if (ends[0] == ends[1]).all():
@@ -50,24 +58,28 @@ def fill(
     return canvas.ax.add_line(line)
 
 
-def median_style(colour: Any) -> dict[str, Any]:
-    return {"marker": "P", "ms": 9, "mfc": "white", "mec": colour, "mew": 1.1, "ls": ""}
+def _cross(canvas: Canvas, colour: Any) -> Line2D:
+    return symbol("P", colour, 9, mfc=canvas.palette.paper, mew=1.1, zorder=5, label="_median")
 
 
 def draw_median(canvas: Canvas, point: Array, colour: Any) -> None:
-    canvas.ax.add_line(Line2D(*point.T, zorder=5, label="_median", **median_style(colour)))
+    cross = _cross(canvas, colour)
+    cross.set_data(*point.T)
+    canvas.ax.add_line(cross)
 
 
 def explain_median(canvas: Canvas) -> None:
-    canvas.explain(Line2D([], [], **median_style(INK)), "Tukey median")
+    canvas.explain(_cross(canvas, canvas.palette.ink), "Tukey median")
 
 
-def finish_axes(canvas: Canvas, sample: Sample) -> list[Array]:
+def finish_axes(canvas: Canvas, sample: PlotData) -> list[Array]:
     """Mark any query and name the axes. Returns the points that labels must keep clear of."""
     queries = [] if sample.z is None else [sample.in_the_plane()[-1]]
     for query in queries:
         draw_query(canvas, query)
-        canvas.explain(symbol("*", ACCENT, 11, mew=0), "query")
+        canvas.explain(
+            symbol("*", canvas.palette.accent, 11, mec=canvas.palette.ink, mew=0.6), "query"
+        )
     canvas.ax.margins(0.05)
     canvas.ax.autoscale_view()
     canvas.name_axes(sample.names)

@@ -11,7 +11,7 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from exacthd._input.ratios import Array
 from exacthd._plotting.canvas import Canvas
-from exacthd._plotting.marks import ACCENT, COLOURS, INK, SYMBOLS, Marks, symbol
+from exacthd._plotting.marks import SYMBOLS, Marks, symbol
 from exacthd._regions import Region
 
 _AZIMUTHS = (-60, -30, -120, -150, 30, 60, 120, 150)
@@ -28,13 +28,13 @@ class Body(NamedTuple):
     def alpha(self) -> float:
         return _CORE_ALPHA if self.innermost else _SHELL_ALPHA
 
-    def swatch(self) -> Patch:
-        return Patch(facecolor=(self.colour, max(self.alpha, 0.3)), edgecolor=INK, lw=0.5)
+    def swatch(self, edge: Any) -> Patch:
+        return Patch(facecolor=(self.colour, max(self.alpha, 0.3)), edgecolor=edge, lw=0.5)
 
 
 def draw(canvas: Canvas, marks: Marks, bodies: list[Body]) -> None:
     ax: Any = canvas.ax
-    sample = marks.sample
+    sample, palette = marks.sample, canvas.palette
     shown = sample.positions[: None if sample.z is not None else -1]
     low, high = shown.min(axis=0), shown.max(axis=0)
     sides = np.where(high > low, high - low, np.maximum(np.abs(low), 1))
@@ -50,13 +50,13 @@ def draw(canvas: Canvas, marks: Marks, bodies: list[Body]) -> None:
     for body in bodies:
         corners = np.array(body.region.vertices, float)
         if body.region.dimension < 2:
-            line = {"lw": 3, "marker": "D", "ms": 6, "mec": INK, "mew": 0.5}
+            line = {"lw": 3, "marker": "D", "ms": 6, "mec": palette.ink, "mew": 0.5}
             ax.plot(*corners.T, color=body.colour, zorder=4, **line)
             continue
         normals, rings = _faces(body.region, corners, sides)
         faces += [corners[ring] for ring in rings]
         colours.append(_lit(body, normals @ light))
-        edges += [(0.05, 0.15, 0.3, 0.45 if body.innermost else 0.22)] * len(rings)
+        edges += [(*palette.ink, 0.4 if body.innermost else 0.22)] * len(rings)
         if body.innermost and body.region.dimension == 3:
             outward = normals / sides
             screens.append((outward, (outward * corners[[ring[0] for ring in rings]]).sum(axis=1)))
@@ -69,15 +69,16 @@ def draw(canvas: Canvas, marks: Marks, bodies: list[Body]) -> None:
         ax.add_collection3d(Poly3DCollection(np.array(padded), zorder=2, **paint))
 
     points = sample.positions[marks.first]
-    ax.add_artist(_Dots(ax, marks, points, screens))
+    ax.add_artist(_Dots(canvas, marks, points, screens))
     queries = [] if sample.z is None else [sample.positions[-1]]
     for query in queries:
-        ax.plot(*query[:, None], marker="*", ms=13, color=ACCENT, mec="white", mew=0.5, zorder=6)
-        canvas.explain(symbol("*", ACCENT, 11, mew=0), "query")
+        star = {"marker": "*", "ms": 15, "mec": palette.ink, "mew": 0.7, "zorder": 6}
+        ax.plot(*query[:, None], color=palette.accent, **star)
+        canvas.explain(symbol("*", palette.accent, 11, mec=palette.ink, mew=0.6), "query")
     for name, middle, side in zip("xyz", (low + high) / 2, sides, strict=True):
         getattr(ax, f"set_{name}lim")(middle - 0.52 * side, middle + 0.52 * side)
         axis = getattr(ax, f"{name}axis")
-        axis.set_pane_color((0, 0, 0, 0.02))
+        axis.set_pane_color((*palette.ink, 0.02))
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axis.gridlines.set_alpha(0.35)
     ax.tick_params(labelsize="small", pad=1)
@@ -132,16 +133,17 @@ class _Dots(Artist):
     """The rows. At each drawing, those in or behind a body are shown faintly."""
 
     def __init__(
-        self, ax: Any, marks: Marks, points: Array, screens: list[tuple[Array, Array]]
+        self, canvas: Canvas, marks: Marks, points: Array, screens: list[tuple[Array, Array]]
     ) -> None:
         super().__init__()
         self.set(zorder=0, in_layout=False)
+        ax: Any = canvas.ax
         self._ax, self._points, self._screens = ax, points, screens
         self._layers = []
         sizes = np.round(2 * np.sqrt(marks.areas)) / 2
         for group, size in sorted(set(zip(marks.group.tolist(), sizes.tolist(), strict=True))):
             own = np.flatnonzero((marks.group == group) & (sizes == size))
-            colour = COLOURS[group] if marks.sample.grouped else INK
+            colour = canvas.palette.colour(group) if marks.sample.grouped else canvas.palette.ink
             style = {"ls": "", "marker": SYMBOLS[group], "ms": size, "color": colour, "mew": 0}
             style |= {"zorder": 3, "rasterized": marks.crowded}
             ink = 0.15 if marks.crowded else 1.0

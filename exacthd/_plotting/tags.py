@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection
 from mpl_toolkits.mplot3d.proj3d import proj_transform
 
 from exacthd._input.ratios import Array
-from exacthd._plotting.canvas import LITERAL
+from exacthd._plotting.canvas import LITERAL, writable
 
 _MOST_TAGS = 300
 _ANGLES = np.radians([45, 135, -45, -135, 0, 180, 90, -90, 68, 112, -68, -112, 22, 158, -22, -158])
@@ -33,37 +33,24 @@ class Tags(Artist):
         # The outer points come first: they are the ones that a reader asks about.
         spread = (points - np.median(points, axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
         remoteness = (spread**2).sum(axis=1)
-        style: dict[str, Any] = {
-            "textcoords": "offset points",
-            "in_layout": False,
-            "zorder": 7,
-            **LITERAL,
-        }
+        style = {"textcoords": "offset points", "va": "bottom", "in_layout": False, "zorder": 7}
+        style |= LITERAL
         self._tags = {
             index: ax.annotate(
-                texts[index],
-                tuple(points[index, :2]),
-                (0, 0),
-                fontsize="small",
-                va="bottom",
-                **style,
+                writable(texts[index]), tuple(points[index, :2]), (0, 0), size="small", **style
             )
             for index in sorted(texts, key=lambda index: -remoteness[index])[:_MOST_TAGS]
         }
-        corner: dict[str, Any] = {
-            "xycoords": "axes fraction",
-            "ha": "right",
-            "va": "bottom",
-            "color": "0.35",
-        }
-        self._apology = ax.annotate("", (1, 0), (-3, 2), fontsize="x-small", **corner, **style)
+        style |= {"xycoords": "axes fraction", "ha": "right", "alpha": 0.65}
+        self._apology = ax.annotate("", (1, 0), (-3, 2), size="x-small", **style)
 
     def draw(self, renderer: Any) -> None:
         self._apology.set_text("")
         leaders = self._place(renderer)
         if self._apology.get_text():
             leaders = self._place(renderer)  # again, now clear of the remark
-        LineCollection(leaders, colors="0.4", linewidths=0.5, figure=self.figure).draw(renderer)
+        style = {"colors": self._apology.get_color(), "alpha": 0.6, "linewidths": 0.5}
+        LineCollection(leaders, figure=self.figure, **style).draw(renderer)
 
     def _place(self, renderer: Any) -> list[Array]:
         """Move or hide each tag, and return the leader lines in pixels."""

@@ -100,7 +100,7 @@ class Rule:
         """Whether a result of fault "rounding" is a float32, or the right one as printed."""
         value, right = exact_value(answer), np.float32(count / total)
         forms = [float(np.float32(answer)), float(str(right)), float(f"{right:.9g}")]
-        return not self.counts and value in map(Fraction, forms)
+        return not self.counts and value in list(map(Fraction, forms))
 
     def headline(self, answer: Any, count: int, total: int) -> str:
         """Say what was expected and what came."""

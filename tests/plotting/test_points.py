@@ -31,6 +31,7 @@ def test_equal_rows_are_one_larger_dot_coloured_by_depth(ax):
     assert dots.get_array().tolist() == [brute_count(point, PLANE) / 8 for point in points]
     assert points[dots.get_sizes().argmax()] == [1, 2]
     assert [(text.get_text(), text.xy) for text in tags(ax)] == [("\u00d72", (1, 2))]
+    assert legend(ax) == ["\u00d72: 2 rows at one point"]
 
 
 @pytest.mark.parametrize("units", [(1, 1), (10**9, 1), (1, 10**200)])
@@ -74,8 +75,25 @@ def test_a_projection_names_its_row_and_its_axes(ax):
     row = int(np.argmax([brute_count(x, SPACE) for x in SPACE]))
     assert ax.get_title().startswith(f"Row {row + 1}, r{row + 1} (star; the deepest)")
     axes = np.array([loadings(label, "abc") for label in (ax.get_xlabel(), ax.get_ylabel())])
-    # Two digits are written of each loading, and a coordinate differs from the row's by 18 at most.
-    assert np.abs((np.array(SPACE) - SPACE[row]) @ axes.T - drawn(ax)[0]).max() < 3 * 18 * 0.005
+    # Two digits are written of each loading.
+    standardised = (np.array(SPACE) - SPACE[row]) / np.std(SPACE, axis=0)
+    error = np.abs(standardised @ axes.T - drawn(ax)[0])
+    assert (error <= 0.005 * np.abs(standardised).sum(axis=1, keepdims=True)).all()
+
+
+@pytest.mark.parametrize("units", [(1, 1, 1000), (1e-200, 1, 1e200)])
+def test_principal_components_ignore_the_units(ax, units):
+    plot(np.array(SPACE) * units, ax=ax, color=False, floats="binary")
+    axes = np.linalg.eigh(np.corrcoef(SPACE, rowvar=False))[1][:, :0:-1]
+    scores = (SPACE - np.mean(SPACE, axis=0)) / np.std(SPACE, axis=0) @ axes
+    assert np.allclose(np.abs(drawn(ax)[0]), np.abs(scores))
+
+
+@pytest.mark.parametrize("by", [None, [*"ababababab", "a"]])
+def test_a_constant_column_and_a_far_query_can_be_projected(ax, by):
+    X = [(x * 1e-200, y, 0.1) for x, y, _ in SPACE]
+    render(plot(X, [1e200, 0, 7], ax=ax, by=by, floats="binary"))
+    assert all(np.isfinite(points).all() for points in drawn(ax))
 
 
 @pytest.mark.parametrize("X", [PLANE, SPACE[:8], [x for x, _ in PLANE]], ids=["2", "3", "1"])
@@ -90,7 +108,7 @@ def test_groups_have_their_own_symbols_and_depths(ax, X):
         depth = Fraction(brute_count(rows[6], own), len(own))
         assert f"{depth}\u00a0in\u00a0{name}" in ax.get_title()
     assert len({dots.get_paths()[0].vertices.tobytes() for dots in ax.collections[:2]}) == 2
-    assert legend(ax) == ["a", "b"]
+    assert legend(ax)[:2] == ["a", "b"]
 
 
 CROWD = np.random.default_rng(1).integers(0, 30, (90, 2))
@@ -147,7 +165,32 @@ def test_floats_are_read_as_asked_in_their_own_precision(ax):
 def test_many_repeats_get_a_key_instead_of_texts(ax):
     plot([[i, i * i] for i in range(70)], ax=ax, weights=[2, 9] * 35, color=False)
     assert not ax.texts
-    assert legend(ax) == ["\u00d72", "\u00d79"]
+    assert legend(ax) == ["weight 2", "weight 9"]
+
+
+def test_probabilities_are_shown_as_given(ax):
+    plot([[0, 0], [1, 0], [0, 1]], [0, 0], weights=[1 / 3, 0.5, 1 / 6], floats="binary", ax=ax)
+    assert legend(ax) == ["weight 0.167", "weight 0.5"]
+    assert "has depth 0.333:" in ax.get_title()
+    sizes = ax.collections[0].get_sizes()
+    assert sizes / sizes[2] == pytest.approx([2, 3, 1])
+
+
+@pytest.mark.parametrize("X", [PLANE, SPACE[:8], [x for x, _ in PLANE]], ids=["2", "3", "1"])
+def test_a_dd_plot_places_each_row_at_its_two_depths(ax, X):
+    by, weights = np.array([*"abaabbab"]), np.array([1, 2, 3, 1, 1, 2, 1, 1])
+    plot(X, X[7], kind="dd", by=by, weights=weights, ax=ax)
+    rows = np.reshape(X, (8, -1))
+
+    def place(z):
+        groups = [(rows[by == name].tolist(), weights[by == name].tolist()) for name in "ab"]
+        return tuple(brute_count(z, *group) / sum(group[1]) for group in groups)
+
+    expected = [set(map(place, part.tolist())) for part in (rows[by == "a"], rows[by == "b"])]
+    found = [set(map(tuple, points.tolist())) for points in drawn(ax)]
+    assert found == [*expected, {place(rows[7].tolist())}]
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("depth in a", "depth in b")
+    assert ax.get_xlim() == ax.get_ylim()
 
 
 def test_a_crowd_gets_no_rings(ax):
@@ -189,7 +232,15 @@ def test_without_axes_a_figure_is_made():
         (SPACE, {"kind": "bagplot"}, "at most 2 columns"),
         (SPACE, {"kind": "contours"}, "projection='3d'"),
         (PLANE, {"dpi": 300}, "for a new figure"),
-        (PLANE, {"time_limit": -1}, "positive number"),
+        (PLANE, {"time_limit": -1}, "above 0 seconds"),
+        (PLANE, {"kind": "dd"}, "two groups, not 1"),
+        (PLANE, {"kind": "dd", "by": [*"abcabcab"]}, "two groups, not 3"),
+        (PLANE, {"colors": ["red", "rde"]}, "'rde', which is no colour"),
+        (PLANE, {"colors": []}, "no colour"),
+        (PLANE, {"colors": {"a": "red"}}, "there are none"),
+        (PLANE, {"colors": {"a": "red"}, "by": [*"abababab"]}, "group 'b'"),
+        (PLANE, {"cmap": "greyish"}, "colour map"),
+        (PLANE, {"cmap": "Greys", "kind": "bagplot"}, "use colors"),
         ([[10**400, 1]], {}, "rescale"),
     ],
 )

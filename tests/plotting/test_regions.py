@@ -1,6 +1,7 @@
 """Contours, bagplots and solids, on data whose regions are known by hand."""
 
 import pickle
+from fractions import Fraction
 from itertools import product
 
 import numpy as np
@@ -40,11 +41,26 @@ def test_default_contours_hold_the_rows_that_their_scale_says(ax):
     X = np.random.default_rng(2).integers(0, 9999, (40, 2)).tolist()
     plot(X, kind="contours", ax=ax)
     scale = [tick.get_text() for tick in ax.figure.axes[1].get_yticklabels()]
-    assert scale[:3] == ["1/40", "0.05", "0.1"]
+    assert scale[:3] == ["0.00", "0.05", "0.10"]
     counts = exacthd.depth_count(X, X, method="line")
     for patch, least in zip(ax.patches, [1, 2, 4, 6, 8, 10], strict=False):
         inside = patch.get_path().contains_points(X, radius=1e-6)
         assert inside.tolist() == (counts >= least).tolist()
+
+
+@pytest.mark.parametrize(
+    ("levels", "scale"),
+    [
+        ({"counts": [1, 3]}, ["1/9", "3/9"]),
+        ({"depths": [0.1, 0.25]}, ["0.10", "0.25"]),
+        ({"depths": [0.25, Fraction(1, 3)]}, ["1/4", "1/3"]),
+        ({"depths": [0.1, 0.1 + 0.2]}, ["0.100", "0.300"]),
+        ({"depths": [1e-9, 0.25]}, ["1.0e-09", "2.5e-01"]),
+    ],
+)
+def test_a_scale_has_one_number_format(ax, levels, scale):
+    plot(GRID, kind="contours", ax=ax, **levels)
+    assert [tick.get_text() for tick in ax.figure.axes[1].get_yticklabels()] == scale
 
 
 def test_a_depth_is_a_count_of_each_groups_own(ax):

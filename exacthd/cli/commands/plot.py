@@ -12,7 +12,7 @@ import click
 from exacthd import TimeLimitExceeded, _plotting
 from exacthd._files.dataset import Dataset
 from exacthd._plotting.request import Kind, Request
-from exacthd._plotting.sample import Sample, read_sample
+from exacthd._plotting.sample import PlotData, read_sample
 from exacthd.cli import options
 from exacthd.cli.console import Exit, check_output, emit, note, printable, wants_progress
 from exacthd.cli.inputs import Source, check_single, read_data, row_indices, single_query
@@ -33,17 +33,21 @@ def _inches(_context: click.Context, _option: click.Parameter, text: str | None)
     return tuple(float(side) / _PER_INCH[match[3] or "in"] for side in match.group(1, 2))
 
 
-@click.command(short_help="Draw depths, contours or the bagplot.")
+@click.command(short_help="Draw depths, contours, the bagplot or a DD-plot.")
 @options.output("The picture: a .png, .svg or .pdf file.", required=True)
 @click.option("--contours", is_flag=True, help="Draw nested depth regions, for up to 3 columns.")
 @options.levels
 @click.option("--bagplot", is_flag=True, help="Draw the bagplot, for up to 2 columns.")
 @options.factor
+@click.option("--dd", is_flag=True, help="Draw a DD-plot of the two groups of --by.")
 @options.point("The query.")
 @options.row("Take row N (from 1) as the query.")
 @options.by("Give each group its own symbol, and its own depths, contours or bagplot.")
 @click.option("--labels", metavar="COLUMN", help="Write this column's text beside the points.")
 @click.option("--no-color", is_flag=True, help="Do not compute the depth of every row.")
+@click.option("--colors", metavar="LIST", help="One for each group, such as navy,#1b9e77.")
+@click.option("--cmap", metavar="NAME", help="Matplotlib's colour map for depth, such as Greys.")
+@click.option("--style", metavar="NAME", help="A Matplotlib style, such as grayscale, or its file.")
 @click.option("--title", metavar="TEXT", help='The title; "" for none.')
 @click.option(
     "--size", metavar="WxH", callback=_inches, help="In inches (6.4x4.8), or such as 90x70mm."
@@ -62,11 +66,15 @@ def plot(
     depths: list[Fraction],
     bagplot: bool,
     factor: Fraction,
+    dd: bool,
     points: tuple[str, ...],
     rows: tuple[range, ...],
     by: str | None,
     labels: str | None,
     no_color: bool,
+    colors: str | None,
+    cmap: str | None,
+    style: str | None,
     title: str | None,
     size: tuple[float, float] | None,
     dpi: int,
@@ -76,7 +84,7 @@ def plot(
     time_limit: float | None,
     **file: Any,
 ) -> Exit:
-    """Draw the rows of FILE coloured by depth, or their depth contours, or their bagplot.
+    """Draw the rows of FILE coloured by depth, their contours, their bagplot or a DD-plot.
 
     Among the coloured rows, a query gets a halfspace that holds its count. Above two dimensions
     that picture is a projection, and the query defaults to the deepest row.
@@ -86,22 +94,25 @@ def plot(
       exacthd plot stars.csv --point 4.4,5 --output stars.png
       exacthd plot stars.csv --contours --output contours.pdf
       exacthd plot iris.csv --columns 1,2 --by Species --bagplot --output bags.svg
+      exacthd plot notes.csv --by status --dd --style grayscale --output dd.pdf
     """
     source = Source(**file)
     check_single(points, rows, required=False)
     options.check_levels(counts, depths)
-    kind = _kind(contours or bool(counts or depths), bagplot or factor != 3)
+    kind = _kind(contours or bool(counts or depths), bagplot or factor != 3, dd)
+    if dd and by is None:
+        raise click.UsageError("--dd compares two groups; name their column with --by.")
     ending = Path(output).suffix.lower().removeprefix(".")
     if ending not in _ENDINGS:
         raise click.UsageError("The name of --output must end in .png, .svg or .pdf.")
     check_output(output, source.file)
     _plotting.require_matplotlib()
-    import matplotlib
+    import matplotlib.style
 
     from exacthd._plotting.canvas import Canvas
 
-    canvas = Canvas(None, size, dpi, title, pyplot=False)
-    data = read_data(source, weights=weights, by=by, label=labels)
+    styles = _styles(style, size)
+    data = read_data(source, weights=weights, by=by, label=labels, shares=not counts)
     sample = _sample(data, source, points, rows, labelled=bool(labels))
     request = Request(
         kind=kind,
@@ -114,12 +125,11 @@ def plot(
         workers=workers,
         progress=wants_progress(),
     )
-    style: Any = {"pdf.fonttype": 42}  # journals refuse the default, Type 3
-    if size and size[0] < _NARROW_INCHES:
-        style["font.size"] = 8
+    listed = None if colors is None else [colour.strip() for colour in colors.split(",")]
     picture = io.BytesIO()
     try:
-        with matplotlib.rc_context(style):
+        with matplotlib.style.context(styles):
+            canvas = Canvas(sample, None, size, dpi, title, colors=listed, cmap=cmap, pyplot=False)
             figure: Any = _plotting.draw(sample, request, canvas).figure
             figure.savefig(picture, format=ending, dpi=dpi)
     except TimeLimitExceeded:
@@ -129,12 +139,30 @@ def plot(
     return Exit.OK
 
 
-def _kind(contours: bool, bagplot: bool) -> Kind:
-    if contours and bagplot:
+def _kind(contours: bool, bagplot: bool, dd: bool) -> Kind:
+    if contours + bagplot + dd > 1:
         raise click.UsageError(
-            "Ask for contours (--contours, --count, --depth) or a bagplot (--bagplot, --factor)."
+            "Ask for contours (--contours, --count, --depth) or a bagplot (--bagplot, --factor) "
+            "or a DD-plot (--dd)."
         )
-    return "contours" if contours else "bagplot" if bagplot else "points"
+    return "contours" if contours else "bagplot" if bagplot else "dd" if dd else "points"
+
+
+def _styles(name: str | None, size: tuple[float, float] | None) -> list[Any]:
+    """The command's own settings, and then the user's style."""
+    from matplotlib.style import available
+
+    own: dict[str, Any] = {"pdf.fonttype": 42}  # journals refuse the default, Type 3
+    if size and size[0] < _NARROW_INCHES:
+        own["font.size"] = 8
+    if name is None:
+        return [own]
+    if name in (*available, "default"):
+        return [own, name]
+    if Path(name).is_file():
+        return [own, Path(name)]
+    listed = ", ".join(known for known in available if not known.startswith("_"))
+    raise click.UsageError(f"--style {name} is neither a file nor one of {listed}.")
 
 
 def _sample(
@@ -144,7 +172,7 @@ def _sample(
     rows: tuple[range, ...],
     *,
     labelled: bool,
-) -> Sample:
+) -> PlotData:
     sample = read_sample(
         data.points,
         single_query(points, rows, data),
@@ -156,6 +184,7 @@ def _sample(
     return replace(
         sample,
         names=list(map(printable, coordinate_names(data))),
+        weight_unit=data.weight_unit,
         numbers=(data.rows + 1).tolist(),
         query_row=row_indices(rows, data)[0] if rows else sample.query_row,
     )
