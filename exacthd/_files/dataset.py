@@ -137,6 +137,9 @@ def _account_for_gaps(
         problem += " with a decimal comma"
     if inner := accounted(cell):
         remedy = f"it may mean -{inner} or {inner}, so save such cells with a plain sign"
+    elif column not in marks:
+        omit_them = ", drop such rows with --omit-missing" * (len(rows) < table.size)
+        remedy = f"give each row a group{omit_them}, or choose another column for --by"
     elif len(rows) == table.size:
         remedy = "no row is complete, so choose other --columns or set --decimal"
     elif len(rows) == 1:

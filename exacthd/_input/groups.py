@@ -3,8 +3,8 @@
 import re
 import unicodedata
 import warnings
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
@@ -15,7 +15,8 @@ _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 _MAYBE_MISSING = re.compile(r"<?NA>?|N/A|n/a|[Nn]a[Nn]|NULL|null|[.?]")
 _NUMBER = re.compile(r"[+-]?[0-9]{0,50}[.,]?[0-9]{1,50}")
 _ACCENTS = re.compile("[\u0300-\u036f]")
-_MOST_WARNINGS = 5
+_MOST_WARNINGS, _MOST_COMPARED, _LARGE_GROUP = 5, 200, 5
+_LEAST_LIKENESS = 0.85  # "ref" for "reef", but not "male" for "female"
 
 
 class GroupWarning(UserWarning):
@@ -41,14 +42,10 @@ def warn_of_doubtful_names(sizes: Mapping[str, int], stacklevel: int = 2) -> Non
     def described(name: str) -> str:
         return f"{name[:40]!r} ({sizes[name]} row{'s' * (sizes[name] != 1)})"
 
-    alike = defaultdict(list)
-    for name in sorted(sizes, key=sizes.__getitem__, reverse=True):
-        alike[_essence(name)].append(name)
     doubts = [
         f"the group {described(name)} is nearly {described(usual)}; if they are one group, "
         "spell them alike"
-        for usual, *others in alike.values()
-        for name in others
+        for name, usual in _misspellings(sizes)
     ]
     doubts += [
         f"{described(name)} is taken for a group; if it means that the group is missing, "
@@ -61,6 +58,20 @@ def warn_of_doubtful_names(sizes: Mapping[str, int], stacklevel: int = 2) -> Non
         ]
     for doubt in doubts:
         warnings.warn(doubt, GroupWarning, stacklevel=stacklevel + 1)
+
+
+def _misspellings(sizes: Mapping[str, int]) -> Iterator[tuple[str, str]]:
+    """Each doubtful name, with the more usual one that it may stand for."""
+    usual: dict[Fraction | str, str] = {}
+    for name in sorted(sizes, key=sizes.__getitem__, reverse=True):
+        if (first := usual.setdefault(_essence(name), name)) != name:
+            yield name, first
+    # A slip of a letter makes a group of one row. Names with digits are near each other by design.
+    words = {key: name for key, name in usual.items() if isinstance(key, str) and key.isalpha()}
+    large = [key for key, name in words.items() if sizes[name] >= _LARGE_GROUP][:_MOST_COMPARED]
+    for key in [key for key, name in words.items() if sizes[name] == 1][:_MOST_COMPARED]:
+        for close in get_close_matches(key[:100], large, 1, _LEAST_LIKENESS):
+            yield words[key], words[close]
 
 
 def _essence(name: str) -> Fraction | str:

@@ -59,6 +59,15 @@ def test_names_that_are_nearly_alike(run, write, usual, odd, alike):
     assert [str(w.message).startswith(warning) for w in caught] == [True] * alike
 
 
+@pytest.mark.parametrize(
+    ("usual", "odd", "alike"),
+    [("harbour", "Harbor", True), ("female", "male", False), ("station 1", "station 12", False)],
+)
+def test_a_slip_of_a_letter_in_one_row(run, write, usual, odd, alike):
+    notes = run("depth", write(table([usual] * 5 + [odd])), "--by", "g").err
+    assert (f"{odd!r} (1 row) is nearly {usual!r} (5 rows)" in notes) is alike
+
+
 def test_the_warning_points_at_the_call():
     with pytest.warns(UserWarning, match="is nearly") as caught:
         exacthd.plot([[0, 1], [1, 0]], by=["a", "A"], ax=Figure().subplots())
