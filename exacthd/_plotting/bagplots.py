@@ -27,7 +27,7 @@ def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
         X = group.X
         if sample.dimension == 1:  # only planar data have a bag and a loop
             X = [[x, 0] for x in sample.fractions()[group.indices, 0]]
-        bags.append(bagplot(X, factor=request.factor, **group.reading, **request.running()))
+        bags.append(bagplot(X, factor=request.factor, **request.options(group)))
     outlying = np.zeros(len(sample.weights), bool)
     for group, bag in zip(sample.groups, bags, strict=True):
         outlying[group.indices[list(bag.outliers)]] = True

@@ -36,14 +36,10 @@ class _Level(NamedTuple):
 def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
     solid = sample.dimension == 3
     canvas.check(solid=solid)
-    medians = (
-        [] if solid else [median(g.X, **g.reading, **request.running()) for g in sample.groups]
-    )
+    medians = [] if solid else [median(g.X, **request.options(g)) for g in sample.groups]
     levels = _levels(sample, request, medians)
     found = [
-        regions(
-            group.X, [level.count(group) for level in levels], **group.reading, **request.running()
-        )
+        regions(group.X, [level.count(group) for level in levels], **request.options(group))
         for group in sample.groups
     ]
     canvas.open(solid=solid)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from exacthd._api import depth_count
 from exacthd._plotting import shapes
 from exacthd._plotting.canvas import Canvas, shortened
 from exacthd._plotting.marks import Marks
@@ -19,9 +18,7 @@ def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
     queries += [] if sample.z is None else [(np.array([-1]), [sample.z])]
     for axis, group in enumerate(sample.groups):
         for rows, z in queries:
-            options = group.reading | request.running()
-            counts = depth_count(z, group.X, exact=request.exact, **options)
-            depths[rows, axis] = [int(count) / group.total for count in counts]
+            depths[rows, axis] = request.depths_in(group, z)
     names = [f"depth in {shortened(group.name or '')}" for group in sample.groups]
     shown = replace(sample, positions=depths, identities=list(map(tuple, depths)), names=names)
 

@@ -92,7 +92,7 @@ class Marks:
         texts = {}
         for mark, weight in enumerate(self.weights):
             label = self._label(mark) if labelled is None or labelled[mark] else ""
-            times = f"\u00d7{weight}" if multiplicities and weight != 1 else ""
+            times = f"\u00d7{_number(weight)}" if multiplicities and weight != 1 else ""
             if label or times:
                 texts[mark] = f"{label} {times}".strip()
         if texts:
@@ -119,10 +119,10 @@ class Marks:
             else:
                 meaning = "1 row" if weight == 1 else f"{weight} rows at one point"
             key = symbol("o", canvas.palette.grey(0.55), math.sqrt(area), mew=0)
-            canvas.explain(key, f"\u00d7{weight}: {meaning}" if tagged else meaning)
+            canvas.explain(key, f"\u00d7{_number(weight)}: {meaning}" if tagged else meaning)
 
 
-def _number(value: Fraction) -> str:
+def _number(value: int | Fraction) -> str:
     if value.denominator == 1 and value < 10**9:
         return str(value)
     return f"{Context(3).divide(value.numerator, value.denominator):g}"

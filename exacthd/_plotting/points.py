@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.patches import Polygon
 
-from exacthd._api import depth_count, halfspace
+from exacthd._api import halfspace
 from exacthd._input.ratios import Array
 from exacthd._plotting import projection
 from exacthd._plotting.canvas import Canvas, shortened
@@ -65,9 +65,7 @@ def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
 def _row_depths(sample: PlotData, request: Request) -> Array:
     depths = np.empty(len(sample.weights))
     for group in sample.groups:
-        options = group.reading | request.running()
-        counts = depth_count(group.X, group.X, exact=request.exact, **options)
-        depths[group.indices] = [int(count) / group.total for count in counts]
+        depths[group.indices] = request.depths_in(group, group.X)
     return depths
 
 
@@ -78,8 +76,9 @@ def _with_halfspace(
     exact = sample.fractions()
     if deepest is not None:
         exact[-1] = exact[deepest]
-    options = group.reading | request.running()
-    witness = halfspace([exact[-1].tolist()], group.X, exact=request.exact, **options)
+    witness = halfspace(
+        [exact[-1].tolist()], group.X, exact=request.exact, **request.options(group)
+    )
     normal: projection.Direction = witness.direction
     if sample.dimension > 2:
         positions, names = projection.along_normal(exact - exact[-1], normal, sample.names)
@@ -106,9 +105,7 @@ def _without_halfspace(sample: PlotData, request: Request, depths: Array | None)
     if sample.z is not None:
         found = []
         for group in sample.groups:
-            options = group.reading | request.running()
-            count = depth_count([sample.z], group.X, exact=request.exact, **options)
-            depth = _depth(sample, Fraction(int(count[0]), group.total))
+            depth = _depth(sample, *request.depths_in(group, [sample.z]))
             found.append(f"{depth}\u00a0in\u00a0{shortened(group.name or '')}")
         explanation = f"{_subject(sample, None)} has depth {', '.join(found)}"
     if sample.dimension > 2:

@@ -9,7 +9,8 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, Literal, TypeAlias, get_args
 
-from exacthd._plotting.sample import PlotData
+from exacthd._api import depth_count
+from exacthd._plotting.sample import Group, PlotData
 from exacthd._run.clock import Clock
 from exacthd._run.options import read_options
 
@@ -67,10 +68,14 @@ class Request:
         if with_cmap and not has_scale:
             raise ValueError("this picture has no scale of depth for cmap to colour; use colors")
 
-    def running(self) -> dict[str, Any]:
-        """The options for the next computation, with the time that is left."""
-        left = self._clock.limit_left()
-        return {"time_limit": left, "workers": self.workers, "progress": self.progress}
+    def options(self, group: Group) -> dict[str, Any]:
+        """The options for the next computation on a group, with the time that is left."""
+        running = {"workers": self.workers, "progress": self.progress}
+        return group.reading | running | {"time_limit": self._clock.limit_left()}
+
+    def depths_in(self, group: Group, queries: Any) -> list[Fraction]:
+        counts = depth_count(queries, group.X, exact=self.exact, **self.options(group))
+        return [Fraction(int(count), group.total) for count in counts]
 
 
 def _levels(levels: Any, name: str, read: Callable[[Any], Any]) -> list[Any] | None:

@@ -36,8 +36,8 @@ def assert_depth(
         `got` holds counts instead of depths.
     upper_bound : bool
         `got` comes from an approximate method: it may be too high, but never too low.
-    weights : array_like of int, optional
-        How often each row of `X` counts.
+    weights : array_like, optional
+        How often each row of `X` counts. They may be probabilities unless `counts` is set.
     floats : {"binary", "decimal"}
         Whether a float in `z` and `X` means its binary value or the decimal it prints as.
 
@@ -52,8 +52,8 @@ def assert_depth(
     >>> assert_depth([2, 1], [2, 3], [1, 2, 3], counts=True)
     """
     __tracebackhide__ = True
-    call = read_problem(z, X, weights=weights, floats=floats)
-    total = call.cloud.total
+    call = read_problem(z, X, weights=weights, floats=floats, shares=not counts)
+    total, weights = call.cloud.total, None if weights is None else call.cloud.weights
     answers = require_answers(got, len(call.queries))
     found = exacthd.depth_count(z, X, weights=weights, floats=floats)
     expected = [int(found)] if call.single else np.asarray(found).tolist()
@@ -65,7 +65,7 @@ def assert_depth(
     both = call.queries.take(wrong[:1]).followed_by(call.cloud.points)
     points = as_floats(both.fractions(), "float64") if both.doubles is None else both.doubles
     points = both.fractions() if points is None else points
-    truth = solve(points[0], points[1:], None if weights is None else call.cloud.weights)
+    truth = solve(points[0], points[1:], weights)
     message = truth.explain(answers[wrong[0]], rule)
     if not call.single:
         listed = ", ".join(map(str, wrong[:_MOST_QUERIES_LISTED]))

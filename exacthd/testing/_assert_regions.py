@@ -2,9 +2,7 @@
 
 import reprlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from decimal import Context
-from fractions import Fraction
 from itertools import islice
 from typing import Any, Literal
 
@@ -12,8 +10,7 @@ import numpy as np
 from gmpy2 import mpq
 
 import exacthd
-from exacthd._input.containers import lay_out
-from exacthd._input.table import Table
+from exacthd._input import read_cloud
 from exacthd.testing._diagnosis import position
 from exacthd.testing._distance import farther_than
 from exacthd.testing._problem import Array, as_floats
@@ -61,7 +58,7 @@ def assert_region(
     >>> assert_region([[0.6, 2.4]], [[0, 0], [3, 0], [0, 3], [1, 4]], count=2, within=1e-12)
     """
     __tracebackhide__ = True
-    limit, data = _read_limit(within), _Data.of(X, weights, floats)
+    limit, data = _read_limit(within), _Data(X, weights, floats, shares=count is None)
     region = exacthd.region(data.X, count=count, depth=depth, **data.options)
     points = _read_points(got, data.dimension, "the vertices, one a row")
     if not (faults := list(_region_faults(points, region, limit, data))):
@@ -100,7 +97,7 @@ def assert_median(
     >>> assert_median([0.6, 2.4], [[0, 0], [3, 0], [0, 3], [1, 4]], within=1e-12)
     """
     __tracebackhide__ = True
-    limit, data = _read_limit(within), _Data.of(X, weights, floats)
+    limit, data = _read_limit(within), _Data(X, weights, floats)
     median = exacthd.median(data.X, **data.options)
     points = _read_points(got, data.dimension, "one point", single=True)
     if not (far := next(farther_than(limit, points, _rationals([median.point])), None)):
@@ -120,46 +117,28 @@ def assert_median(
     raise AssertionError("\n".join([*lines, data.describe()]))
 
 
-@dataclass(frozen=True)
 class _Data:
-    """The caller's arguments. Only `options` may be used before the library has accepted them."""
+    """The caller's arguments, with whole weights."""
 
-    X: Any
-    weights: Any
-    floats: str
-
-    @classmethod
-    def of(cls, X: Any, weights: Any, floats: str) -> "_Data":
-        X, weights = (list(rows) if isinstance(rows, Iterator) else rows for rows in (X, weights))
-        return cls(X, weights, floats)
-
-    @property
-    def options(self) -> dict[str, Any]:
-        return {"weights": self.weights, "floats": self.floats}
-
-    @property
-    def dimension(self) -> int:
-        return int(lay_out(self.X, "X").shape[1])
+    def __init__(self, X: Any, weights: Any, floats: str, *, shares: bool = True) -> None:
+        self.X = list(X) if isinstance(X, Iterator) else X
+        cloud = read_cloud(self.X, weights=weights, floats=floats, shares=shares)
+        self._points, self.dimension = cloud.points, cloud.dimension
+        self._weights = None if weights is None else cloud.weights
+        self.options: dict[str, Any] = {"weights": self._weights, "floats": floats}
 
     def count(self, point: Array) -> int:
-        return int(exacthd.depth_count([list(point)], self._exact(self.X), **self.options)[0])
+        return int(exacthd.depth_count([list(point)], self._points.fractions(), **self.options)[0])
 
     def decimal_twin(self) -> "_Data | None":
-        twin = replace(self, floats="decimal")
-        return twin if (twin._exact(self.X) != self._exact(self.X)).any() else None
+        twin = _Data(self.X, self._weights, "decimal")
+        return twin if (twin._points.fractions() != self._points.fractions()).any() else None
 
     def describe(self) -> str:
         """Return the data as code, and what is degenerate about them."""
-        exact = self._exact(self.X)
+        exact = self._points.fractions()
         X = exact if (doubles := as_floats(exact, "float64")) is None else doubles
-        weights = None
-        if self.weights is not None:
-            weights = np.array([int(weight) for weight in self._exact(self.weights).flat], object)
-        return f"{as_block(None, X, weights)}\n{position(None, X)}"
-
-    def _exact(self, argument: Any) -> Array:
-        ratios = Table(lay_out(argument, "X"), "X").ratios(decimal=self.floats == "decimal")
-        return np.asarray(np.frompyfunc(Fraction, 2, 1)(*ratios))
+        return f"{as_block(None, X, self._weights)}\n{position(None, X)}"
 
 
 def _read_limit(within: Any) -> mpq:

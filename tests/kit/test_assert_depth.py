@@ -121,6 +121,13 @@ def test_weights():
     assert pasted(text)["weights"].tolist() == [4, 2, 3]
 
 
+def test_probabilities_as_weights():
+    assert_depth(0.125, [0, 0], TRIANGLE, weights=[0.5, 0.125, 0.375])
+    assert message(THIRD, weights=[0.5, 0.125, 0.375]).startswith("expected count 1 of 8")
+    with pytest.raises(ValueError, match="weights"):
+        assert_depth(1, [0, 0], TRIANGLE, weights=[0.5, 0.125, 0.375], counts=True)
+
+
 def test_the_decimal_reading_is_offered_and_pointed_out():
     z, X = [0.2, 0.3], [[0.1, 0.1], [0.3, 0.5]]
     assert brute_count(z, X) == 0

@@ -170,3 +170,13 @@ def test_a_median_is_one_point(got):
 def test_a_bad_distance(within):
     with pytest.raises((TypeError, ValueError), match="within must be"):
         assert_median([1, 1], GRID, within=within)
+
+
+def test_probabilities_as_weights():
+    X, options = [0, 1, 2], {"weights": [0.125, 0.25, 0.625], "within": 0}
+    assert_median([2], X, **options)
+    assert_region([[1], [2]], X, depth=0.25, **options)
+    with pytest.raises(AssertionError, match=r"Got \(1\), of count 3"):
+        assert_median([1], X, **options)
+    with pytest.raises(AssertionError, match="That is the region of count 1"):
+        assert_region([[0], [2]], X, depth=0.25, **options)
