@@ -30,8 +30,20 @@ VARIANTS = {
     "avx512": (*_AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"),
 }
 
-# A fused multiply-add would change the error bounds in proofs/.
+TARGETS = {
+    "manylinux2014_x86_64": "x86_64-linux-gnu.2.17",
+    "manylinux2014_aarch64": "aarch64-linux-gnu.2.17",
+    "musllinux_1_2_x86_64": "x86_64-linux-musl",
+    "macosx_13_0_x86_64": "x86_64-macos.13.0",
+    "macosx_13_0_arm64": "aarch64-macos.13.0",
+    "win_amd64": "x86_64-windows-gnu",
+}
+"""The platform tags that wheels are cross-compiled for, with ziglang's name for each."""
+
+# The clang in PyPI's ziglang. Unless told otherwise, it would build for this very processor.
+_ZIG = (sys.executable, "-m", "ziglang", "c++", "-mcpu=baseline", "-s")
 _FLAGS = ("-std=c++20", "-O2", "-fvisibility=hidden", "-fvisibility-inlines-hidden")
+# A fused multiply-add would change the error bounds in proofs/.
 _EXACT_FLOATS = ("-fno-fast-math", "-ffp-contract=off")
 _INCLUDE = re.compile(rb'^#include "(.+)"', re.MULTILINE)
 _TRIAL = """
@@ -79,7 +91,9 @@ class Compiler:
 
     def link(self, objects: Iterable[Path], product: Path) -> None:
         # Each variant must call its own copy of an inline function, never another variant's.
-        own = ("-Wl,-Bsymbolic",) if "linux" in self.platform else ()
+        own = ["-Wl,-Bsymbolic"] if "linux" in self.platform else []
+        if self.platform.startswith("win"):  # MinGW's runtime is not on Python's search path.
+            own = ["-static-libgcc", "-static-libstdc++"]
         self.run("-shared", *own, *objects, "-o", product)
 
     def works(self) -> bool:
@@ -98,18 +112,26 @@ def suffix(platform: str = sys.platform) -> str:
     return ".dll" if platform.startswith("win") else ".so"
 
 
-def zig(*target: str) -> tuple[str, ...]:
-    """The clang in PyPI's ziglang. Unless told otherwise, it would build for this processor."""
-    return (sys.executable, "-m", "ziglang", "c++", "-mcpu=baseline", "-g0", *target)
+def own_compiler() -> Compiler | None:
+    """The first of $CXX and the usual names that builds a trial library."""
+    named = tuple(shlex.split(os.environ.get("CXX", "")))
+    compilers = map(Compiler, filter(None, [named, ("c++",), ("g++",), ("clang++",)]))
+    return next(filter(Compiler.works, compilers), None)
 
 
-def find_compiler() -> Compiler | None:
-    """The first compiler that builds a trial library: $CXX, the usual names, then ziglang."""
-    commands = [tuple(shlex.split(os.environ.get("CXX", ""))), ("c++",), ("g++",), ("clang++",)]
-    for command in commands:
-        if command and Compiler(command).works():
-            return Compiler(command)
-    return Compiler(zig()) if importlib.util.find_spec("ziglang") else None
+def find_compiler() -> Compiler:
+    if compiler := own_compiler():
+        return compiler
+    if importlib.util.find_spec("ziglang") is None:
+        raise BuildError("no C++20 compiler was found")
+    return Compiler(_ZIG)
+
+
+def cross_compiler(platform: str) -> Compiler:
+    """A compiler for one of TARGETS."""
+    if platform not in TARGETS:
+        raise BuildError(f"{platform} is none of {', '.join(TARGETS)}")
+    return Compiler((*_ZIG, "-target", TARGETS[platform]), platform)
 
 
 def product(name: str, folder: Path) -> Path:
@@ -149,12 +171,7 @@ def build(names: Sequence[str], folder: Path, compiler: Compiler) -> dict[str, P
 def up_to_date(name: str, folder: Path) -> Path:
     """The library of that name, built first if a source has changed."""
     library = product(name, folder)
-    if library.exists():
-        return library
-    compiler = find_compiler()
-    if compiler is None:
-        raise BuildError("no C++20 compiler was found")
-    return build([name], folder, compiler)[name]
+    return library if library.exists() else build([name], folder, find_compiler())[name]
 
 
 def _units(name: str) -> list[Path]:

@@ -51,7 +51,7 @@ def usable_variants() -> tuple[str, ...]:
 
 
 def _open(name: str) -> ctypes.CDLL:
-    if not (_CHECKOUT / "hatch_build.py").exists():
+    if (_HERE / "lib").exists() or not (_CHECKOUT / "hatch_build.py").exists():
         extension = ".dll" if sys.platform == "win32" else ".so"
         return ctypes.CDLL(str(_HERE / "lib" / (name + extension)))
     from exacthd._native import build
