@@ -6,7 +6,7 @@ import re
 import sys
 from pathlib import Path
 
-from benchmarks import grid, plane, regions
+from benchmarks import grid, models, plane, regions
 from benchmarks.measure import isolated, scenario
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -15,6 +15,7 @@ SCENARIOS = [
     "kinds_of_data",
     "plane",
     "regions",
+    "models",
     "distortion",
     "workers",
     "long_runs",
@@ -29,6 +30,8 @@ def run(section: str, seeds: int, write: bool) -> str:
         return plane.report()
     if section == "regions":
         return regions.report()
+    if section == "models":
+        return models.report()
     if section != "grid":
         found = isolated(scenario, section, seeds)
         assert found is not None

@@ -77,7 +77,11 @@ class DepthBounds:
 
 def repr_of_fields(result: Any) -> str:
     """Return a dataclass's usual repr, but with very long numbers rounded: Python refuses them."""
-    shown = (f"{field.name}={_shown(getattr(result, field.name))}" for field in fields(result))
+    shown = (
+        f"{field.name}={_shown(getattr(result, field.name))}"
+        for field in fields(result)
+        if field.repr
+    )
     return f"{type(result).__name__}({', '.join(shown)})"
 
 

@@ -1,4 +1,4 @@
-"""Linear fits with their predictors and response, checked against each other."""
+"""Predictors with their response or their classes, and linear fits, checked against each other."""
 
 from __future__ import annotations
 
@@ -10,98 +10,189 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._input.arguments import as_decimals, read_cloud
+from exacthd._input.arguments import as_decimals, matching_columns, read_cloud
 from exacthd._input.cloud import Cloud
-from exacthd._input.containers import is_instance, lay_out, refuse_reordered
+from exacthd._input.containers import Labels, Layout, is_pandas, lay_out, refuse_reordered
+from exacthd._input.entries import shown
 from exacthd._input.points import Points
-from exacthd._input.problem import Problem
 from exacthd._input.ratios import Array, Ratios
 from exacthd._input.table import Table
 from exacthd._input.typed import looks_typed
 
 
 @dataclass(frozen=True, eq=False)
-class Fits(Problem):
-    """The cloud holds the predictors. A query holds the slopes and then any intercept."""
+class Regression:
+    """The cloud holds the predictors, and `response` holds y for the same rows."""
 
+    cloud: Cloud
     response: Cloud
-    coefficients: Table
     intercept: bool
     floats: str | None
+    single = True  # the deepest fit has one count
+
+    @property
+    def rows(self) -> Array:
+        """The rows (1, x, y), or (x, y), in Python integers: each column times its scale."""
+        return self._scaled[0]
+
+    @property
+    def scales(self) -> tuple[int, ...]:
+        return self._scaled[1]
+
+    @cached_property
+    def _scaled(self) -> tuple[Array, tuple[int, ...]]:
+        parts = zip(self.cloud.points.ratios, self.response.points.ratios, strict=True)
+        rows, scales = Points(Ratios(*map(np.hstack, parts))).on_own_scales()
+        kept = slice(not self.intercept, None)
+        return np.roll(rows.integers.astype(object), 1, axis=1)[:, kept], (1, *scales)[kept]
+
+    def residual_signs(self, fit: Array) -> Array:
+        factors = [-Fraction(c) / scale for c, scale in zip([*fit, -1], self.scales, strict=True)]
+        common = math.lcm(*(factor.denominator for factor in factors))
+        residuals = self.rows @ np.array([int(factor * common) for factor in factors], object)
+        return np.asarray(np.sign(residuals), np.int64)
+
+    def decimal_twin(self, fits: Table | None = None) -> Regression | None:
+        """Return the decimal reading, if none was chosen and the floats look typed."""
+        clouds = self.cloud, self.response
+        if self.floats is not None or not any(looks_typed(cloud, fits) for cloud in clouds):
+            return None
+        cloud, response = map(as_decimals, clouds)
+        return Regression(cloud, response, self.intercept, "decimal")
+
+
+@dataclass(frozen=True, eq=False)
+class Fits:
+    """Fits to some data. A row of a polynomial's table ends with its domain and its window."""
+
+    data: Regression
+    table: Table
+    are_polynomials: bool
+
+    @property
+    def cloud(self) -> Cloud:
+        return self.data.cloud
 
     @property
     def single(self) -> bool:
-        return not self.coefficients.has_rows
-
-    def scaled_residuals(self, fit: int) -> Array:
-        """Return integers that are positive multiples of the residuals."""
-        rows, (*scales, response_scale) = self._joint
-        [coefficients] = self.queries.take([fit]).fractions().tolist()
-        factors = [-coefficients[j] / scale for j, scale in enumerate(scales)]
-        factors += [Fraction(1, response_scale), -coefficients[-1] * self.intercept]
-        common = math.lcm(*(factor.denominator for factor in factors))
-        return np.asarray(rows @ np.array([int(factor * common) for factor in factors], object))
+        return not self.table.has_rows
 
     @cached_property
-    def _joint(self) -> tuple[Array, tuple[int, ...]]:
-        """The rows (x, y, 1) in integers, and the factors of the columns of x and y."""
-        parts = zip(self.cloud.points.ratios, self.response.points.ratios, strict=True)
-        rows, scales = Points(Ratios(*map(np.hstack, parts))).on_own_scales()
-        return rows.integers.astype(object), scales
+    def coefficients(self) -> Array:
+        """Rows of Fractions: any intercept, then the slopes in the order of the columns."""
+        fits = Points.read(self.table, decimal=self.data.floats == "decimal").fractions()
+        if self.are_polynomials:
+            return np.array([_in_powers_of_x(fit, self.data.intercept) for fit in fits.tolist()])
+        assert self.cloud.table is not None
+        labels, names = self.table.labels or (), self.cloud.table.labels or ()
+        named = any(isinstance(name, str) for name in names)
+        if not named or len(set(names) & set(labels)) < len(names):
+            return fits
+        slopes = [labels.index(name) for name in names]
+        return fits[:, sorted(set(range(len(labels))) - set(slopes)) + slopes]
 
     def decimal_twin(self) -> Fits | None:
-        """Return the decimal reading, if none was chosen and the floats look typed."""
-        clouds = self.cloud, self.response
-        if self.floats is not None or not any(looks_typed(c, self.coefficients) for c in clouds):
-            return None
-        cloud, response = map(as_decimals, clouds)
-        queries = _ordered(self.coefficients, cloud, self.intercept, decimal=True)
-        return replace(self, cloud=cloud, queries=queries, response=response, floats="decimal")
+        twin = self.data.decimal_twin(self.table)
+        return None if twin is None else replace(self, data=twin)
 
 
-def read_fits(
-    coefficients: Any, X: Any, y: Any, intercept: Any, weights: Any, floats: Any, nan_policy: Any
-) -> Fits:
+def read_regression(
+    X: Any, y: Any, intercept: Any, weights: Any, floats: Any, nan_policy: Any
+) -> Regression:
     if not isinstance(intercept, bool | np.bool_):
         raise TypeError(
             f"intercept must be True or False, not {intercept!r}; its value is the first of "
             "the coefficients"
         )
-    intercept, decimal = bool(intercept), floats == "decimal"
     cloud = read_cloud(X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
-    if _is_pandas(X) and _is_pandas(y):
-        refuse_reordered("y", y, X)
-    response = _read_response(y, cloud, nan_policy)
-    if response.missing is not None:
-        complete = np.flatnonzero(~response.missing[cloud.rows, 0])
-        cloud = replace(cloud.take(complete), table=cloud.table)
-        if not cloud.total:
-            raise ValueError("no row is left after omitting those where y is missing")
-    values = Points.read(response, decimal=decimal).take(cloud.rows)
-    table = _read_coefficients(coefficients, cloud.dimension, intercept)
-    queries = _ordered(table, cloud, intercept, decimal=decimal)
-    responses = replace(cloud, points=values, table=response)
-    return Fits(cloud, queries, responses, table, intercept, floats)
+    table = Table(_lay_out_y(y, X, cloud, "number"), "y")
+    if table.missing is not None:
+        cloud = _without_missing(cloud, table.missing[:, 0], nan_policy)
+    values = Points.read(table, decimal=floats == "decimal").take(cloud.rows)
+    return Regression(cloud, replace(cloud, points=values, table=table), bool(intercept), floats)
 
 
-def _is_pandas(value: Any) -> bool:
-    return is_instance(value, "pandas", "DataFrame") or is_instance(value, "pandas", "Series")
+def read_classes(
+    X: Any, y: Any, weights: Any, floats: Any, nan_policy: Any
+) -> tuple[Cloud, Array, Array]:
+    """Return the cloud, the two labels in sorted order, and which rows have the second."""
+    cloud = read_cloud(X, weights=weights, floats=floats, nan_policy=nan_policy)
+    column = _lay_out_y(y, X, cloud, "label").blocks[0][:, 0]
+    missing = np.array([_is_missing(label) for label in column.tolist()])
+    if missing.any():
+        cloud = _without_missing(cloud, missing, nan_policy)
+    column = np.asarray(column)[cloud.rows]
+    labels = column.tolist()
+    classes = list(dict.fromkeys(labels))
+    if len(classes) != 2:
+        examples = ", ".join(map(shown, classes[:4])) + ", ..." * (len(classes) > 4)
+        remedy = "; to tell one class from the rest, pass y == label" * (len(classes) > 2)
+        raise ValueError(f"y must hold two classes, but holds {len(classes)} ({examples}){remedy}")
+    try:
+        classes.sort()
+    except TypeError:
+        classes.sort(key=str)
+    both = column[[labels.index(label) for label in classes]]
+    if len(set(map(type, classes))) == 1 and np.array(classes).tolist() == classes:
+        both = np.array(classes)  # scikit-learn's metrics refuse numbers in an array of objects.
+    return cloud, both, np.array([label == classes[1] for label in labels])
 
 
-def _read_response(y: Any, cloud: Cloud, nan_policy: str) -> Table:
+def read_new_rows(X: Any, width: int, names: Labels, floats: str | None) -> Points:
+    """Read rows for a model that was fitted to `width` columns with these names."""
+    table = Table(lay_out(X, "X"), "X")
+    if table.shape[1] != width:
+        raise ValueError(
+            f"X has {table.shape[1]} columns but the model has {width}; give each point as a row, "
+            "even if there is only one"
+        )
+    if place := table.first_missing():
+        raise ValueError(f"{place} is missing; a row must be complete to be classified")
+    try:
+        columns = matching_columns(table.labels, names)
+    except ValueError:
+        raise ValueError(
+            f"the column names of X, {table.labels}, do not match the model's, {names}; rename "
+            "them, or pass X without names to match by position"
+        ) from None
+    return Points.read(table, decimal=floats == "decimal").take(np.s_[:, columns])
+
+
+def _is_missing(label: Any) -> bool:
+    return label is np.ma.masked or label is None or str(label) == "<NA>" or bool(label != label)
+
+
+def _lay_out_y(y: Any, X: Any, cloud: Cloud, entry: str) -> Layout:
     assert cloud.table is not None
-    table, size = Table(lay_out(y, "y"), "y"), cloud.table.shape[0]
-    if not table.has_rows or table.shape != (size, 1):
-        raise ValueError(f"y must hold one number for each of the {size} rows of X")
-    if nan_policy == "raise" and (place := table.first_missing()):
-        raise ValueError(f"{place} is missing; pass nan_policy='omit' to leave such rows out")
-    return table
+    if is_pandas(X) and is_pandas(y):
+        refuse_reordered("y", y, X)
+    layout, size = lay_out(y, "y"), cloud.table.shape[0]
+    if not layout.ndim or layout.shape != (size, 1):
+        raise ValueError(f"y must hold one {entry} for each of the {size} rows of X")
+    return layout
 
 
-def _read_coefficients(coefficients: Any, slopes: int, intercept: bool) -> Table:
+def _without_missing(cloud: Cloud, missing: Array, nan_policy: str) -> Cloud:
+    if nan_policy == "raise":
+        raise ValueError(
+            f"y row {missing.argmax()} is missing; pass nan_policy='omit' to leave such rows out"
+        )
+    cloud = replace(cloud.take(np.flatnonzero(~missing[cloud.rows])), table=cloud.table)
+    if not cloud.total:
+        raise ValueError("no row is left after omitting those where y is missing")
+    return cloud
+
+
+def read_fits(coefficients: Any, data: Regression) -> Fits:
+    slopes, intercept = data.cloud.dimension, data.intercept
+    listed = isinstance(coefficients, list | tuple)
+    items = coefficients if listed else [coefficients]
+    if are_polynomials := any(map(_is_polynomial, items)):
+        rows = [_polynomial_row(item, slopes) for item in items]
+        coefficients = rows if listed else rows[0]
     layout = lay_out(coefficients, "coefficients")
     table = Table(layout, "coefficients", as_one_row=layout.ndim < 2)
-    if table.shape[1] != slopes + intercept:
+    if not are_polynomials and table.shape[1] != slopes + intercept:
         wanted = "the intercept, then a slope" if intercept else "a slope"
         other = "; without an intercept, pass intercept=False" * (table.shape[1] == slopes)
         raise ValueError(
@@ -110,16 +201,42 @@ def _read_coefficients(coefficients: Any, slopes: int, intercept: bool) -> Table
         )
     if place := table.first_missing():
         raise ValueError(f"{place} is missing; a fit must be complete whatever nan_policy is")
-    return table
+    return Fits(data, table, are_polynomials)
 
 
-def _ordered(coefficients: Table, cloud: Cloud, intercept: bool, *, decimal: bool) -> Points:
-    """Put the slopes in the order of the columns, and the intercept last."""
-    assert cloud.table is not None
-    labels, names = coefficients.labels or (), cloud.table.labels or ()
-    slopes = [int(intercept) + column for column in range(cloud.dimension)]
-    named = any(isinstance(name, str) for name in names)
-    if named and len(set(names) & set(labels)) == len(names):
-        slopes = [labels.index(name) for name in names]
-    order = slopes + sorted(set(range(coefficients.shape[1])) - set(slopes))
-    return Points.read(coefficients, decimal=decimal).take(np.s_[:, order])
+def _is_polynomial(value: Any) -> bool:
+    return isinstance(value, np.poly1d) or (hasattr(value, "window") and hasattr(value, "coef"))
+
+
+def _polynomial_row(polynomial: Any, degree: int) -> list[Any]:
+    if isinstance(polynomial, np.poly1d):
+        terms, ranges = list(polynomial.coeffs[::-1]), [0, 1, 0, 1]
+    elif isinstance(polynomial, np.polynomial.Polynomial):
+        terms, ranges = list(polynomial.coef), [*polynomial.domain, *polynomial.window]
+    else:
+        raise TypeError(
+            f"coefficients holds a {type(polynomial).__name__}; make every fit a Polynomial, as "
+            ".convert(kind=np.polynomial.Polynomial) does with NumPy's other series"
+        )
+    terms += [0] * (len(terms) == 1)
+    if len(terms) != degree + 1:
+        raise ValueError(
+            f"coefficients holds a polynomial of degree {len(terms) - 1}, but X has {degree} "
+            "columns; give X one column for each power of x, from the first up"
+        )
+    if ranges[0] == ranges[1]:
+        raise ValueError("coefficients holds a polynomial whose domain is one point; widen it")
+    return terms + ranges
+
+
+def _in_powers_of_x(row: list[Fraction], intercept: bool) -> Array:
+    """Expand a polynomial in the variable that maps its domain onto its window."""
+    *terms, start, end, low, high = row
+    scale = (high - low) / (end - start)
+    powers = np.array([terms.pop()])
+    for term in reversed(terms):
+        powers = np.convolve(powers, np.array([low - scale * start, scale]))
+        powers[0] += term
+    if not intercept and powers[0]:
+        raise ValueError("coefficients holds a polynomial that is not 0 at 0; pass intercept=True")
+    return powers[not intercept :]

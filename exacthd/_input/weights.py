@@ -48,7 +48,7 @@ def read_weights(
         raise ValueError(f"{place(negative[0])} is negative; use 0 to leave a row out")
     given = given.take(rows)
     if not given.numerators.any():
-        raise ValueError("weights are all 0 on the rows in use; at least one must be positive")
+        raise ValueError("weights are all 0 on the rows in use; at least one must be above zero")
     fractional = fractional_rows(given)
     if len(fractional) and not shares:
         remedy = scaling_advice(table.ratios(decimal=True).take(np.s_[rows, 0]))

@@ -1,0 +1,128 @@
+"""Angular halfspace depth. docs/further-depths.md has the definition and the reductions."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+
+from exacthd._api import FloatReading, NanPolicy
+from exacthd._engines import great_circles
+from exacthd._input import Points, Problem, read_problem
+from exacthd._input.directions import read_directions
+from exacthd._input.ratios import Array, Ratios, integer_array, narrowed
+from exacthd._reduction import Counts, run, vectors_as_cloud
+from exacthd._run.clock import Clock
+from exacthd._run.options import Want, read_options
+from exacthd._solve.call import as_depths
+
+# In space, turning about this many rows takes as long as the search for one direction.
+_TURNS_PER_SEARCH = 8
+
+
+def angular_depth(
+    z: Any,
+    X: Any,
+    *,
+    units: Literal["degrees"] | None = None,
+    exact: bool = True,
+    weights: Any = None,
+    floats: FloatReading = None,
+    nan_policy: NanPolicy = "raise",
+    time_limit: float | None = None,
+    workers: int | Executor = 1,
+    progress: bool = False,
+) -> Any:
+    """Return the angular halfspace depth of the direction `z` among the directions `X`.
+
+    That is the smallest share of the rows of `X` in a closed hemisphere that holds `z`.
+
+    Parameters
+    ----------
+    z : array-like of shape (d,) or (m, d)
+        One direction or many, as vectors of any length but 0.
+    X : array-like of shape (n, d)
+        The data, likewise. Do not normalise them: that rounds, and changes nothing else.
+    units : {"degrees"}, optional
+        Says that `z` and `X` are angles on a circle, in one column each. Nothing is rounded: 30
+        and 210 are exactly opposite, and -90 equals 270.
+    exact, weights, floats, nan_policy, time_limit, workers, progress
+        As for `depth`.
+
+    Returns
+    -------
+    fractions.Fraction, float or numpy.ndarray
+        A Fraction, or a float if `exact` is False; for many directions, an array of those.
+
+    Examples
+    --------
+    >>> angular_depth([1, 1], [[1, 0], [2, 2], [0, 1], [-1, 3]])
+    Fraction(1, 2)
+    >>> angular_depth(0, [340, 355, 10, 20, 170], units="degrees")
+    Fraction(2, 5)
+    """
+    options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
+    clock = Clock(options.time_limit)
+    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
+    directions = read_directions(call, units)
+    counts, _ = run(_count_directions, directions, len(call.queries), options, clock)
+    return as_depths(counts, call.cloud.total, exact=options.exact, single=call.single)
+
+
+def _count_directions(problem: Problem, counts: Counts) -> None:
+    rays, weights, asked = _distinct_rays(problem)
+    rows, dimension = np.flatnonzero(weights), problem.cloud.dimension
+    if len(np.unique(asked)) > 2:
+        # No hemisphere is lighter than the lightest, which holds about half of all directions.
+        cloud, every = vectors_as_cloud(rays[rows], weights[rows]), slice(None)
+        found = counts.solve(cloud, lambda low, _: counts.narrow(every, low), want=Want.DIRECTION)
+        lightest, heights = found.bounds()[0], rays @ np.array(found.direction(0), object)
+        counts.narrow(heights[asked] >= 0, lightest, lightest)
+        waiting = len(np.unique(asked[counts.lower < counts.upper]))
+        if dimension < 3 or (dimension == 3 and len(rows) < _TURNS_PER_SEARCH * waiting):
+            _sweep(rays, weights, asked, counts)
+        elif not lightest[0]:
+            _in_a_hemisphere(rays, -heights, found.direction(0), weights, asked, counts)
+    # A halfspace that leaves out -z holds z, and -z is too heavy for the best one to hold.
+    heavy = integer_array([*weights[rows].tolist(), problem.cloud.total])
+    for ray in np.unique(asked[counts.lower < counts.upper]):
+        cloud = vectors_as_cloud(np.vstack([rays[rows], -rays[ray]]), heavy)
+        counts.solve(cloud, partial(counts.narrow, asked == ray))
+
+
+def _distinct_rays(problem: Problem) -> tuple[Array, Array, Array]:
+    """Return the distinct rays of the rows and queries, their weights, and each query's ray."""
+    cloud = problem.cloud
+    both = cloud.points.followed_by(problem.queries)
+    vectors = both.on_scales((1,) * cloud.dimension).integers[:, :-1]
+    vectors = vectors // np.gcd.reduce(abs(vectors), axis=1, keepdims=True)
+    places: dict[tuple[int, ...], int] = {}
+    index = np.array([places.setdefault(tuple(row), len(places)) for row in vectors.tolist()])
+    weights = np.zeros(len(places), cloud.weights.dtype)
+    np.add.at(weights, index[: cloud.size], cloud.weights)
+    return narrowed(np.array(list(places), object)), weights, index[cloud.size :]
+
+
+def _sweep(rays: Array, weights: Array, asked: Array, counts: Counts) -> None:
+    """The sweep counts the settled directions too, and must agree with the search on those."""
+    least = np.full_like(counts.upper, weights.sum())
+    for upper in great_circles.upper_bounds(rays, weights):
+        least = np.minimum(least, upper[asked])
+        counts.narrow(slice(None), upper=least)
+        counts.tick()
+    counts.narrow(slice(None), least)
+
+
+def _in_a_hemisphere(
+    rays: Array, heights: Array, pole: Any, weights: Array, asked: Array, counts: Counts
+) -> None:
+    """With every row at a positive height, project from the origin onto a plane: ordinary depth."""
+    kept = np.delete(rays, np.flatnonzero(pole)[0], axis=1)
+    projected = Points(Ratios(kept, narrowed(np.repeat(heights[:, None], kept.shape[1], axis=1))))
+    rows, inside = np.flatnonzero(weights), heights[asked] > 0
+    cloud = replace(vectors_as_cloud(kept[rows], weights[rows]), points=projected.take(rows))
+    if inside.any():
+        counts.solve(cloud, partial(counts.narrow, inside), projected.take(asked[inside]))

@@ -1,0 +1,87 @@
+"""The course of a call whose counts are each the count of the origin among some vectors."""
+
+from __future__ import annotations
+
+import contextlib
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from exacthd._input import Cloud, Points
+from exacthd._input.ratios import Array, whole_numbers
+from exacthd._run.clock import Clock, Stopped
+from exacthd._run.options import Options, Want
+from exacthd._run.pool import Pool
+from exacthd._solve.call import decimal_warning, time_limit_error
+from exacthd._solve.prepared import PreparedCloud
+
+Result = TypeVar("Result")
+
+
+class Counts:
+    """Proved bounds on the counts that one call asks for."""
+
+    def __init__(self, size: int, cloud: Cloud, pool: Pool, options: Options) -> None:
+        self.lower = np.zeros(size, cloud.weights.dtype)
+        self.upper = np.full(size, cloud.total, cloud.weights.dtype)
+        self.pool, self.options, self.tick = pool, options, pool.clock.tick
+
+    def narrow(self, which: Any, lower: Any = 0, upper: Any = None) -> None:
+        self.lower[which] = np.maximum(self.lower[which], lower)
+        if upper is not None:
+            self.upper[which] = np.minimum(self.upper[which], upper)
+        if np.any(self.lower[which] > self.upper[which]):
+            raise RuntimeError("two bounds contradict each other. Please report this input")
+
+    def solve(
+        self,
+        cloud: Cloud,
+        receive: Callable[[Array, Array], None],
+        queries: Points | None = None,
+        want: Want = Want.COUNT,
+    ) -> Any:
+        """Answer the queries, or the origin. `receive` gets bounds even if time runs out."""
+        self.tick()
+        prepared = PreparedCloud(cloud, self.pool, replace(self.options, want=want))
+        inquiry = prepared.ask(
+            Points(np.zeros((1, cloud.dimension))) if queries is None else queries
+        )
+        try:
+            inquiry.follow_route()
+        finally:
+            receive(*inquiry.answers.bounds())
+        return inquiry.answers
+
+    def status(self) -> tuple[float, str]:
+        done = np.count_nonzero(self.lower == self.upper)
+        return done / max(len(self.lower), 1), f"{done} of {len(self.lower)} done"
+
+
+def vectors_as_cloud(vectors: Array, weights: Array) -> Cloud:
+    points = Points(vectors if vectors.dtype == float else whole_numbers(vectors))
+    return Cloud(points, weights, int(weights.sum()), np.arange(len(vectors)))
+
+
+def run(
+    count: Callable[[Any, Counts], Result], call: Any, size: int, options: Options, clock: Clock
+) -> tuple[Array, Result]:
+    with Pool(options.workers, clock) as pool:
+        found = Counts(size, call.cloud, pool, options)
+        with (
+            clock.watching(lambda: found.status(), bar=options.progress),
+            contextlib.suppress(Stopped),
+        ):
+            result = count(call, found)
+            if (twin := call.decimal_twin()) is not None:
+                decimal = Counts(size, call.cloud, pool, options)
+                count(twin, decimal)
+                for query in np.flatnonzero(found.lower != decimal.lower)[:1]:
+                    subject = "the count" if call.single else f"the count at index {query}"
+                    warning = decimal_warning(subject, found.lower[query], decimal.lower[query])
+                    warnings.warn(warning, stacklevel=3)
+    if (found.lower < found.upper).any():
+        raise time_limit_error(call, options, found.lower, found.upper)
+    return found.lower, result
