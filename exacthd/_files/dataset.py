@@ -16,7 +16,7 @@ from exacthd._files.table import Column, FileError, Table, excerpt
 from exacthd._input.containers import lay_out
 from exacthd._input.entries import shown
 from exacthd._input.groups import group_name
-from exacthd._input.ratios import Ratios
+from exacthd._input.ratios import INT64_BOUND, Ratios
 from exacthd._input.table import Table as Entries
 from exacthd._input.weights import as_frequencies, fractional_rows, scaling_advice
 
@@ -177,6 +177,8 @@ def _weights(
         table.notes.append(
             "The weights are not whole, so counts and totals are in units of "
             f"{shown(weights.unit)}. Depths do not depend on the unit."
+            + " Weights of fewer digits would be much faster."
+            * (weights.total >= INT64_BOUND)
         )
     return weights.frequencies.tolist(), weights.unit
 
