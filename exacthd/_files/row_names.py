@@ -9,7 +9,9 @@ from exacthd._files.table import Column, Table
 
 _SAMPLE = 1000
 # The names that pandas, readr and others give to an index that was saved and read back.
-_INDEX_NAME = re.compile(r"unnamed: \d+(\.\d+)?|\.\.\.1|row[._]?names", re.IGNORECASE)
+_INDEX_NAME = re.compile(
+    r"unnamed: \d+(\.\d+)?|\.\.\.1|row[._]?names|__index_level_\d+__", re.IGNORECASE
+)
 # The other names are matched as lower-case words, without punctuation.
 _WORD_BREAK = re.compile(r"[\s._:()-]+|(?<=[a-z])(?=I[Dd]\b)")
 _NUMBER = "(no|nr|num|number|#|№|n°|nº)"

@@ -137,6 +137,11 @@ def pandas_index(schema: Any) -> set[str]:
     return {name for name in index if isinstance(name, str)}  # a range is described, not stored
 
 
+def is_unnamed_index(name: str) -> bool:
+    """Arrow gives a pandas index this name, which outlasts the metadata."""
+    return name.startswith("__index_level_")
+
+
 def period_frequency(field: Any) -> str | None:
     """If the field holds periods, their frequency. Until pandas names the type, metadata do."""
     if getattr(field.type, "extension_name", None) == "pandas.period":

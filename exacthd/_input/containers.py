@@ -16,6 +16,7 @@ from exacthd._input.columns import (
     arrow_lists,
     arrow_table,
     as_arrow,
+    is_unnamed_index,
     objects,
     pandas_column,
     pandas_index,
@@ -55,7 +56,8 @@ def lay_out(value: Any, name: str) -> Layout:
     if is_instance(value, "pandas", "DataFrame"):
         return _from_pandas_frame(value)
     if is_instance(value, "polars", "DataFrame"):
-        return _from_columns(map(polars_column, value.get_columns()), value.columns)
+        kept = [column for column in value.get_columns() if not is_unnamed_index(column.name)]
+        return _from_columns(map(polars_column, kept), (column.name for column in kept))
     if is_instance(value, "pandas", "Series"):
         layout = _from_pandas_column(value, name)
         return layout._replace(labels=value.index) if layout.ndim == 1 else layout
@@ -254,7 +256,9 @@ def _from_arrow(value: Any, name: str) -> Layout:
     if is_instance(array.type, "pyarrow", "StructType"):
         index = set() if table is None else pandas_index(table.schema)
         kept = [
-            (f, c) for f, c in zip(array.type, array.flatten(), strict=True) if f.name not in index
+            (f, c)
+            for f, c in zip(array.type, array.flatten(), strict=True)
+            if not (f.name in index or is_unnamed_index(f.name))
         ]
         size = len(array)
         _check_shape(value, name, (size, array.type.num_fields), (size, len(kept)), (size,))

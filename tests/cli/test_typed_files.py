@@ -69,6 +69,12 @@ def test_the_index_and_the_categories_of_pandas_are_no_coordinates(name):
     assert (reading.points, reading.labels) == (rows("1; 2; 4"), [list("595"), list("734")])
 
 
+@pytest.mark.parametrize("write", ["write_parquet", "write_csv"])
+def test_the_index_of_pandas_is_known_after_polars_has_saved_it(write):
+    frame = pl.from_arrow(pa.table(pd.DataFrame({"x": [1, 2, 4]}, [7, 3, 4])))
+    assert read(saved(getattr(frame, write))).points == rows("1; 2; 4")
+
+
 FLOATS = {"x": np.float32([0.1, 0.3]), "y": [0.3, 0.1]}
 
 

@@ -46,6 +46,8 @@ CONTAINERS = {
     "arrow with two": lambda: pa.table(
         FRAME.set_index(pd.Index(list("uvwxyz"), name="s"), append=True)
     ),
+    "records with an index": lambda: pa.table(FRAME).to_struct_array(),
+    "polars with an index": lambda: pl.from_arrow(pa.table(FRAME)),
     "a batch with an index": lambda: pa.RecordBatch.from_pandas(FRAME),
     "a reader with an index": lambda: pa.table(FRAME).to_reader(),
     "a stream with an index": lambda: Stream(FRAME, shape=(6, 2)),

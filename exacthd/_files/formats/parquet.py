@@ -11,7 +11,13 @@ from exacthd._files.formats.typed import label_column, label_text, truth_column,
 from exacthd._files.limits import check_extent, check_unpacked
 from exacthd._files.numbers import Stored
 from exacthd._files.table import Column, Hints, Table
-from exacthd._input.columns import arrow_column, as_arrow, pandas_index, period_frequency
+from exacthd._input.columns import (
+    arrow_column,
+    as_arrow,
+    is_unnamed_index,
+    pandas_index,
+    period_frequency,
+)
 
 
 def read_parquet(data: bytes, _hints: Hints) -> Table:
@@ -43,8 +49,8 @@ def read_parquet(data: bytes, _hints: Hints) -> Table:
         ]
         index = pandas_index(schema)
         for column in columns:
-            column.row_names = column.header in index
-            if column.row_names and column.header.startswith("__index_level_"):
+            column.row_names = column.header in index or is_unnamed_index(column.header)
+            if is_unnamed_index(column.header):
                 column.header = ""
     return Table(columns)
 
