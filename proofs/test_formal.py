@@ -17,8 +17,10 @@ import exacthd
 from exacthd import testing
 from tests.certificate.checkers import document, verdict
 from tests.certificate.strategies import cases, seeds
+from tests.certificate.test_files import COUNT, QUERY
 from tests.certificate.test_mutants import MUTATIONS, PROOF_MUTATIONS, mutant, original
 from tests.certificate.test_rules import CIRCUIT, FALSE, PACKED, TRUE, X, Z
+from tests.certificate.test_version_2 import REFUSED_TREES, TRUE_TREES
 from tests.definition import brute_count, exact, weight_inside
 
 FORMAL = Path(__file__).parent / "formal"
@@ -74,7 +76,10 @@ def saved(folder, z, X, **options):
 
 def agreed(folder, fields, z, X, weights=None):
     """The count that every checker proves, or None if all refuse."""
-    theirs, ours = verdict(fields, z, X, weights), proved(folder, document(fields), z, X, weights)
+    theirs, ours = (
+        verdict(fields, z, X, weights),
+        proved(folder, document(fields, 2), z, X, weights),
+    )
     if isinstance(theirs, str) and isinstance(ours, str):
         return None
     assert ours == theirs
@@ -113,7 +118,7 @@ def test_the_checkers_agree_on_mutants(folder, case, seed):
     directions = [[rng.randint(-9, 9) for _ in case[0]] for _ in range(20)]
     if worse := [(w, p) for p in directions if any(p) and (w := weight_inside(p, *case)) > count]:
         fields["count"], fields["direction"] = min(worse)
-        assert proved(folder, document(fields), *case).startswith("not proved: tree")
+        assert proved(folder, document(fields, 2), *case).startswith("not proved: tree")
         assert agreed(folder, mutant(fields, nodes, PROOF_MUTATIONS, rng), *case) is None
 
 
@@ -137,6 +142,25 @@ def test_the_checkers_agree_on_mutants(folder, case, seed):
 )
 def test_the_checkers_agree_at_the_limits_of_the_format(folder, change, count):
     assert agreed(folder, TRUE | change, Z, X) == count
+
+
+def test_the_checkers_agree_on_the_rules_of_version_2(folder):
+    for tree in TRUE_TREES:
+        assert agreed(folder, TRUE | {"tree": tree}, Z, X) == 3
+        assert agreed(folder, FALSE | {"tree": tree}, Z, X) is None
+        refusal = proved(folder, document(TRUE | {"tree": tree}, 1), Z, X)
+        assert refusal.startswith("not proved: tree: version 1")
+    for tree, _ in REFUSED_TREES:
+        assert agreed(folder, TRUE | {"tree": tree}, Z, X) is None
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_the_stored_certificates_are_still_proved(folder, version):
+    stored = FORMAL.parents[1] / "tests" / "certificate"
+    certificate = (stored / f"version_{version}" / "certificate.json").read_text()
+    options = f"--query={QUERY}", "--weights", stored / "version_1" / "weights.txt"
+    done = run(folder, certificate, (stored / "version_1" / "points.csv").read_text(), *options)
+    assert done.stdout == f"proved: count {COUNT} of 15\n"
 
 
 SIX = "".join(f"{x},{y}\n" for x, y in X)
@@ -221,7 +245,7 @@ def test_numbers_are_read_as_python_reads_them(folder):
         (PROOF, SIX, ["--weights", "absent.txt"], "absent.txt"),
         (PROOF[:-9], SIX, [], "not a JSON object"),
         (PROOF.replace("{", '{"count": "4", '), SIX, [], "each once"),
-        (PROOF.replace('"version": 1', '"version": 2'), SIX, [], "not of version 1"),
+        (PROOF.replace('"version": 1', '"version": 3'), SIX, [], "not of version 1 or 2"),
         (PROOF.replace('"count": "3"', '"count": 3'), SIX, [], "in a string"),
         (PROOF.replace('"5 4"', '"5  4"'), SIX, [], "not allowed"),
         (PROOF.replace('"5 4"', '"5"'), SIX, [], "pairs"),

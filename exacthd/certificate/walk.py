@@ -198,7 +198,8 @@ class Walk:
         if not 2 <= size <= rank + 1:
             raise InvalidCertificate(f"a circuit cannot have {size} members")
         members = [reader.take() for _ in range(size)]
-        vectors, free = [], []
+        vectors: list[Sequence[int]] = []
+        free = []
         for member in members:
             if not (0 if cell.axes else rank) <= member < rank + len(cell.root.images):
                 raise InvalidCertificate(f"member {member} does not exist")

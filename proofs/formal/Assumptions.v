@@ -11,5 +11,6 @@ Print Assumptions Checker_soundness.
 Definition other_results_and_examples :=
   (@preparation_zeros, @preparation_scaling, @proposition_1, @first_theorem,
    cross_theorem_4, A_is_a_basis, first_term_is_1, second_term_is_1, triangle_corollary,
-   by_branch, by_pack, not_the_least, six_points_count, six_points_halfspace).
+   by_branch, by_pack, by_boxes, by_reframe, not_the_least, six_points_count,
+   six_points_halfspace).
 Print Assumptions other_results_and_examples.

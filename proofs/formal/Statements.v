@@ -5,8 +5,9 @@
     Throughout, [R] is any ordered field, and point [i] of [X] is [x i] with the weight [w i]. *)
 From Coq Require Import ZArith.
 From mathcomp Require Import all_ssreflect ssralg ssrnum matrix.
-From ExactHD Require Import Depth Flats Input Result Claim.
 From ExactHD Require Import Count Decomposition Corollary Check CheckSound.
+(* The definitions come last, so that no name in a file that you do not read can shadow them. *)
+From ExactHD Require Import Depth Flats Input Result Claim.
 Local Open Scope ring_scope.
 
 (** Every query has exactly one count. [nHD w X x] is that of the origin. *)

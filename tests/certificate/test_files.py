@@ -1,4 +1,4 @@
-"""The saved form: a version 1 file kept for good, limits, and the loader against damage."""
+"""The saved form: a file of each version kept for good, limits, and the loader against damage."""
 
 import json
 import os
@@ -26,6 +26,7 @@ from tests.definition import brute_count
 # These files must never be regenerated: every later release has to accept them.
 FOLDER = Path(__file__).parent / "version_1"
 KEPT = FOLDER / "certificate.json"
+KEPT_2 = FOLDER.with_name("version_2") / "certificate.json"  # for the same data
 QUERY = "-0.5,0.3,2,0.25"
 Z = [Fraction(word) for word in QUERY.split(",")]
 X = [
@@ -74,6 +75,28 @@ def test_saving_writes_version_1(tmp_path):
     with mock.patch.object(storage, "_CHUNK", 7):
         Certificate.load(KEPT).save(tmp_path / "again.json")
     assert (tmp_path / "again.json").read_text() == TEXT
+
+
+def test_version_2_is_still_proved_and_saved(tmp_path):
+    text = KEPT_2.read_text()
+    certificate = Certificate.load(KEPT_2)
+    assert check_certificate(certificate, problem_of(Z, X, WEIGHTS)) == COUNT
+    assert plain_check(json.loads(text), Z, X, WEIGHTS) == COUNT
+    certificate.save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == text
+
+
+def test_version_1_may_not_use_the_records_of_version_2(load):
+    document = json.loads(KEPT_2.read_text()) | {"version": 1}
+    with pytest.raises(InvalidCertificate, match="file: it says version 1, but"):
+        load(json.dumps(document))
+    with pytest.raises(ValueError, match="version 1 has no code"):
+        plain_check(document, Z, X, WEIGHTS)
+
+
+def test_version_2_need_not_use_its_records(load):
+    assert load(changed(version=2)) == Certificate.load(KEPT)
+    assert plain_check(json.loads(changed(version=2)), Z, X, WEIGHTS) == COUNT
 
 
 def test_integers_past_pythons_digit_limit(tmp_path):

@@ -1,4 +1,4 @@
-(** The checker for certificates of version 1. *)
+(** The checker for certificates of versions 1 and 2. *)
 From Coq Require Import ZArith.
 From mathcomp Require Import ssreflect ssrfun ssrbool ssrnat seq.
 From ExactHD Require Import Input Result Vectors Centring Rays Frame Regions Tree.
@@ -21,7 +21,8 @@ Definition check_lower_bound (d : nat) (rows : seq (vector * Z)) (C : certificat
   require (r <= d)%nat && all (fun f => eqn (size f) d) (frame C)
     else "frame: it has a wrong shape";
   let* rays := apply_frame (frame C) (pmap ray_of lines) in
-  check_tree (new_scene r rays (claimed_count C - total (map base_of lines))) (tree C).
+  let target := claimed_count C - total (map base_of lines) in
+  check_tree (version C) (new_scene r rays target 0) (tree C).
 
 Definition check (D : data) (C : certificate) : result unit :=
   require valid_data D

@@ -17,20 +17,20 @@ Record cone := Cone {
   open_rays : seq (vector * Z)
 }.
 
-(** Apply [update] to each open ray's products, and settle the rays that it can. A ray with no
-    positive product is dropped: it could only come inside if it were 0. *)
-Fixpoint settle (update : vector -> vector) (rays : seq (vector * Z)) (inside : Z)
-    (still_open : seq (vector * Z)) : Z * seq (vector * Z) :=
+(** Apply [update] to each open ray's products, and settle the rays that it can. A ray that
+    [reaches] no direction is dropped: it could only come inside if it were 0. *)
+Fixpoint settle (is_inside reaches : vector -> bool) (update : vector -> vector)
+    (rays : seq (vector * Z)) (inside : Z) (still_open : seq (vector * Z)) : Z * seq (vector * Z) :=
   if rays is (old, weight) :: rest then
     let t := update old in
-    if nonnegative t then settle update rest (inside + weight) still_open
-    else settle update rest inside
-           (if has_positive t then (t, weight) :: still_open else still_open)
+    if is_inside t then settle is_inside reaches update rest (inside + weight) still_open
+    else settle is_inside reaches update rest inside
+           (if reaches t then (t, weight) :: still_open else still_open)
   else (inside, still_open).
 
 Definition orthant (rays : seq (vector * Z)) (signs : seq Z) : cone :=
   let g := mkseq (fun j => axis (nth 0 signs j) j) (size signs) in
-  let: (inside, still_open) := settle (products g) rays 0 [::] in
+  let: (inside, still_open) := settle nonnegative has_positive (products g) rays 0 [::] in
   Cone g [::] 0 inside still_open.
 
 Definition power_of_two (n : nat) : Z := iter n (Z.mul 2) 1.
@@ -44,5 +44,5 @@ Definition half_cone (c : cone) (a b : nat) : cone :=
   let beta := power_of_two (ha - hb) in
   let middle := combine alpha (nth [::] g a) beta (nth [::] g b) in
   let update t := set_nth 0 t a (alpha * nth 0 t a + beta * nth 0 t b) in
-  let: (inside', rays') := settle update rays inside [::] in
+  let: (inside', rays') := settle nonnegative has_positive update rays inside [::] in
   Cone (set_nth [::] g a middle) (set_nth 0%nat h a (maxn ha hb).+1) depth.+1 inside' rays'.

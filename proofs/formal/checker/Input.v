@@ -8,6 +8,7 @@ Definition fraction : Type := Z * Z.
 Record data := Data { query : list fraction; data_rows : list (list fraction * Z) }.
 
 Record certificate := Certificate {
+  version : Z;
   claimed_count : Z;
   claimed_total : Z;
   claimed_rows : Z;

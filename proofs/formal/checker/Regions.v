@@ -4,17 +4,19 @@ From mathcomp Require Import ssreflect ssrfun ssrbool seq.
 From ExactHD Require Import Table Vectors Cones.
 Local Open Scope Z_scope.
 
-(** What all nodes share. The rays are in the frame's [dimension] r, each with its weight. *)
+(** What the nodes of one root share. The rays are in the frame's [dimension] r, each with its
+    weight. [reframes] counts the REFRAMEs above the root. *)
 Record scene := Scene {
   dimension : nat;
   all_rays : seq (vector * Z);
   ray_count : Z;
   ray_table : table (vector * Z);
-  target : Z
+  target : Z;
+  reframes : nat
 }.
 
-Definition new_scene (r : nat) (rays : seq (vector * Z)) (target : Z) : scene :=
-  Scene r rays (Z.of_nat (size rays)) (tabulate rays) target.
+Definition new_scene (r : nat) (rays : seq (vector * Z)) (target : Z) (reframes : nat) : scene :=
+  Scene r rays (Z.of_nat (size rays)) (tabulate rays) target reframes.
 
 Definition ray_at (s : scene) (i : Z) : vector * Z := odflt ([::], 0) (lookup (ray_table s) i).
 

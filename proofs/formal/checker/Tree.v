@@ -2,11 +2,14 @@
     the front of [tokens], and returns the tokens that follow them. *)
 From Coq Require Import ZArith.
 From mathcomp Require Import ssreflect ssrfun ssrbool ssrnat seq.
-From ExactHD Require Import Result Vectors Cones Regions Circuits Leaves.
+From ExactHD Require Import Result Vectors Cones Regions Circuits Leaves Reframe BoxTree.
 Local Open Scope Z_scope.
 
 Section Node.
-Context (s : scene) (check_child : region -> seq Z -> result (seq Z)).
+Context (version : Z) (s : scene) (check_below : scene -> region -> seq Z -> result (seq Z)).
+
+Let check_child := check_below s.
+Let check_root below := check_below below root.
 
 (** The last sign changes slowest, as the highest bit of the child's number does. *)
 Fixpoint check_orthants (unsigned : nat) (signs tokens : seq Z) : result (seq Z) :=
@@ -42,17 +45,28 @@ Definition check_node (node : region) (code : Z) (tokens : seq Z) : result (seq 
   else if code =? 3 then
     if tokens is circuits :: rest then check_leaf s node circuits rest
     else Refused "tree: it is cut short"
-  else check_split node (code - 4) tokens.
+  else if code <? faces_code s then check_split node (code - 4) tokens
+  else
+    require 2 <=? version else "tree: version 1 has no node with this code";
+    require ~~ branched node else "tree: no node with this code is allowed below a BRANCH";
+    if cone_of node is Some c then
+      require code =? faces_code s + 1 else "tree: no node with this code is allowed in a cone";
+      check_reframe s check_root (cone_cell (dimension s) c) tokens
+    else
+      require (code =? faces_code s) && (0 < dimension s)%nat
+        else "tree: no node with this code is allowed at a root";
+      check_faces s check_root (iota 0 (dimension s)) tokens.
 
 End Node.
 
 (** No tree is deeper than it has tokens, so they serve as [fuel] for the recursion. *)
-Fixpoint walk (s : scene) (fuel : seq Z) (node : region) (tokens : seq Z) : result (seq Z) :=
+Fixpoint walk (version : Z) (fuel : seq Z) (s : scene) (node : region) (tokens : seq Z) :
+    result (seq Z) :=
   match fuel, tokens with
-  | _ :: fuel', code :: rest => check_node s (walk s fuel') node code rest
+  | _ :: fuel', code :: rest => check_node version s (walk version fuel') node code rest
   | _, _ => Refused "tree: it is cut short"
   end.
 
-Definition check_tree (s : scene) (tokens : seq Z) : result unit :=
-  let* rest := walk s tokens root tokens in
+Definition check_tree (version : Z) (s : scene) (tokens : seq Z) : result unit :=
+  let* rest := walk version tokens s root tokens in
   if rest is [::] then Ok tt else Refused "tree: more follows its end".

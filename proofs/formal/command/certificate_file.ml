@@ -31,7 +31,11 @@ let read path : Verified.certificate =
   in
   if List.assoc_opt "format" fields <> Some (`String "exacthd certificate") then
     fail "%s is not an exacthd certificate" path;
-  if List.assoc_opt "version" fields <> Some (`Int 1) then fail "%s is not of version 1" path;
+  let version =
+    match List.assoc_opt "version" fields with
+    | Some (`Int ((1 | 2) as version)) -> Z.of_int version
+    | _ -> fail "%s is not of version 1 or 2" path
+  in
   if List.sort compare (List.map fst fields) <> keys then
     fail "a certificate's keys must be %s, each once" (String.concat ", " keys);
   let list is_valid key = integers is_valid key (List.assoc key fields) in
@@ -39,6 +43,7 @@ let read path : Verified.certificate =
     match list is_integer key with [ n ] -> n | _ -> fail "%s must be one integer" key
   in
   {
+    version;
     claimed_count = single "count";
     claimed_total = single "total";
     claimed_rows = single "rows";

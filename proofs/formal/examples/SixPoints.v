@@ -9,7 +9,7 @@ Definition six_points : data := Data [:: (0, 1); (0, 1)]
   | p <- [:: (2, 1); (-1, 2); (-1, -3); (0, 0); (5, 1); (-10, -2)]].
 
 Definition claim count direction tree : certificate :=
-  Certificate count 6 6 direction [:: (5, 4)] [:: [:: 1; 0]; [:: 0; 1]] tree.
+  Certificate 2 count 6 6 direction [:: (5, 4)] [:: [:: 1; 0]; [:: 0; 1]] tree.
 
 Example by_cones : check six_points (claim 3 [:: 1; 0] [:: 1; 0; 0; 5; 0; 0; 0]) = Ok tt.
 Proof. by vm_compute. Qed.
@@ -18,6 +18,13 @@ Example by_branch : check six_points (claim 3 [:: 1; 0] [:: 2; 3; 2; 3; 4; 0; 0;
 Proof. by vm_compute. Qed.
 
 Example by_pack : check six_points (claim 3 [:: 1; 0] [:: 3; 1; 3; 2; 3; 4]) = Ok tt.
+Proof. by vm_compute. Qed.
+
+Example by_boxes : check six_points (claim 3 [:: 1; 0] [:: 8; 0; 11; 0; 0; 0; 0]) = Ok tt.
+Proof. by vm_compute. Qed.
+
+Example by_reframe :
+  check six_points (claim 3 [:: 1; 0] [:: 8; 0; 9; 0; 3; 1; 3; 3; 4; 5; 0; 0]) = Ok tt.
 Proof. by vm_compute. Qed.
 
 (** The halfspace of (0, 1) does hold 4 points, so only the tree stands in the way. *)

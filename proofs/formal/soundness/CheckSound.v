@@ -37,7 +37,7 @@ Proof.
 rewrite /check_lower_bound; case merged: merge_rows => [lines|] //; case: ifP => // _.
 case framed: apply_frame => [images|] // + /(merging_and_cancelling merged)[proper ->].
 have [u [<- proper' less]] := apply_frame_sound framed proper.
-by move=> /(check_tree_sound (new_scene_admissible _ proper')); rewrite /sum /=; lia.
+by move=> /(@check_tree_sound R)/(_ _ (new_scene_admissible _ _ proper')); rewrite /sum /=; lia.
 Qed.
 
 Section Data.

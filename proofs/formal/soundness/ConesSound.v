@@ -19,9 +19,10 @@ Definition tracks rays (c : cone) : Prop :=
   weighted (open_rays c) /\ forall Q, (forall t, nonnegative t -> Q t) ->
     settled c + weight_where Q (open_rays c) <= weight_where (Q \o products (generators c)) rays.
 
-Lemma settleP update rays inside others (r := settle update rays inside others) :
+Lemma settleP (is_inside : vector -> bool) reaches update rays inside others
+    (r := settle is_inside reaches update rays inside others) :
     weighted rays -> weighted others ->
-  weighted r.2 /\ forall Q, (forall t, nonnegative t -> Q t) ->
+  weighted r.2 /\ forall Q, (forall t, is_inside t -> Q t) ->
     r.1 + weight_where Q r.2 <= inside + weight_where Q others + weight_where (Q \o update) rays.
 Proof.
 rewrite {}/r /weight_where; elim: rays inside others => [|[t w] rays IH] inside others /=.
@@ -49,7 +50,8 @@ Proof. by rewrite /orthant; case: settle. Qed.
 
 Lemma orthant_tracks rays signs : weighted rays -> tracks rays (orthant rays signs).
 Proof.
-rewrite /orthant; set g := mkseq _ _ => /(@settleP (products g) _ 0 [::])/(_ isT).
+rewrite /orthant; set g := mkseq _ _.
+move=> /(@settleP nonnegative has_positive (products g) _ 0 [::])/(_ isT).
 by case: settle.
 Qed.
 
@@ -66,15 +68,15 @@ Lemma half_cone_products c a b y :
   products (generators (half_cone c a b)) y = halve c a b (products (generators c) y).
 Proof.
 case: c => g h ? ? ?; rewrite /half_cone /halve /factor; case: settle => ? ? /=.
-rewrite !nth_products -inner_combine; move: (combine _ _ _ _) => m.
-by elim: a g => [|a IH] [|? g] //=; rewrite ?IH // -!set_nth_nil IH.
+by rewrite products_set_nth !nth_products inner_combine.
 Qed.
 
 Lemma half_cone_tracks rays c a b : tracks rays c -> tracks rays (half_cone c a b).
 Proof.
 move=> [open_ge0 bound].
-have [] := settleP (halve c a b) (settled c) open_ge0 (isT : weighted [::]).
-have -> : settle (halve c a b) (open_rays c) (settled c) [::] =
+have [] :=
+  settleP nonnegative has_positive (halve c a b) (settled c) open_ge0 (isT : weighted [::]).
+have -> : settle nonnegative has_positive (halve c a b) (open_rays c) (settled c) [::] =
           (settled (half_cone c a b), open_rays (half_cone c a b)).
   by case: (c) => *; rewrite /half_cone /halve /factor /=; case: settle.
 move=> ? step; split=> // Q wide; apply: Z.le_trans (step Q wide) _; rewrite Z.add_0_r.

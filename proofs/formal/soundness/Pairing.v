@@ -21,6 +21,10 @@ Proof. by elim: u v => [|x u IH] [|y v] //=; rewrite ?size_map ?IH ?maxnSS. Qed.
 Lemma nth_products rows v j : nth 0 (products rows v) j = inner (nth [::] rows j) v.
 Proof. by elim: rows j => [|row rows IH] [|j] /=. Qed.
 
+Lemma products_set_nth rows j row v :
+  products (set_nth [::] rows j row) v = set_nth 0 (products rows v) j (inner row v).
+Proof. by elim: j rows => [|j IH] [|? rows] //=; rewrite ?IH // -!set_nth_nil IH. Qed.
+
 Lemma nth_is_zero v j : is_zero v -> nth 0 v j = 0.
 Proof. by elim: v j => [|x v IH] [|j] // /andP[/Z.eqb_eq<- rest] //; apply: IH. Qed.
 
@@ -71,6 +75,9 @@ Proof. by rewrite /Claim.ofZ -intrM; congr intmul; lia. Qed.
 
 Lemma ofZN a : ofZ (Z.opp a) = - ofZ a.
 Proof. by rewrite -mulN1r -ofZN1 -ofZM. Qed.
+
+Lemma ofZ_abs a : ofZ (Z.abs a) = `|ofZ a|.
+Proof. by rewrite /Claim.ofZ -intr_norm; congr intmul; lia. Qed.
 
 Lemma ofZ_eq0 a : (ofZ a == 0) = Z.eqb a 0.
 Proof. by rewrite intr_eq0; lia. Qed.
@@ -129,6 +136,11 @@ Proof. by elim: u v => [|a u IH] v /=; rewrite ?pairing_nil ?add0r // !pairing_c
 Lemma pairing_opp u v : pairing (map -%R u) v = - pairing u v.
 Proof.
 by elim: u v => [|a u IH] v /=; rewrite ?pairing_nil ?oppr0 // !pairing_cons IH mulNr opprD.
+Qed.
+
+Lemma pairing_times a u v : pairing [seq a * x | x <- u] v = a * pairing u v.
+Proof.
+by elim: u v => [|b u IH] v /=; rewrite ?pairing_nil ?mulr0 // !pairing_cons IH mulrDr mulrA.
 Qed.
 
 Lemma pairing_inner g v : pairing (map ofZ g) v = ofZ (inner g v).

@@ -57,6 +57,9 @@ move=> /(map_f (ray_at s)); rewrite rays_listed // => /(allP (rays_proper fits))
 by case/andP=> ? /Z.leb_le.
 Qed.
 
+Lemma rays_weighted : weighted (all_rays s).
+Proof. by apply: sub_all (rays_proper fits) => ray /andP[]. Qed.
+
 Lemma root_holds : holds root.
 Proof.
 split=> // [i b|]; first by rewrite lookup_empty.
@@ -72,6 +75,6 @@ Qed.
 
 End Regions.
 
-Lemma new_scene_admissible {R : realFieldType} (u : seq R) rays target :
-  proper_rays u rays -> admissible (new_scene (size u) rays target) u.
+Lemma new_scene_admissible {R : realFieldType} (u : seq R) rays target reframes :
+  proper_rays u rays -> admissible (new_scene (size u) rays target reframes) u.
 Proof. by split=> //; apply: tabulateK. Qed.

@@ -17,6 +17,9 @@ Proof. by []. Qed.
 Lemma sum_map A B (f : A -> B) s F : sum (map f s) F = sum s (fun a => F (f a)).
 Proof. by rewrite /sum -map_comp. Qed.
 
+Lemma sum_cat A (s s' : seq A) F : sum (s ++ s') F = sum s F + sum s' F.
+Proof. by elim: s => // a s IH; rewrite cat_cons !sum_cons IH; lia. Qed.
+
 Lemma sum_add A (s : seq A) F G : sum s (fun a => F a + G a) = sum s F + sum s G.
 Proof. by elim: s => // a s IH; rewrite !sum_cons IH; lia. Qed.
 
