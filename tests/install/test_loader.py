@@ -1,0 +1,91 @@
+"""Building in a checkout, choosing a variant, and the checks on a call's arguments."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from exacthd import _native
+from exacthd._native import loader
+from tests.fresh import run_python
+from tests.native import using
+
+NUMBER = "from exacthd._native import function; print(function('toy_number')())"
+WARNINGS = """
+import warnings
+from exacthd._native import available
+with warnings.catch_warnings(record=True, action="always") as caught:
+    print(available(), available(), len(caught), *(warning.message for warning in caught))
+"""
+
+
+def test_a_checkout_never_runs_a_stale_library(checkout):
+    header = checkout / "exacthd/_native/src/toy/number.hpp"
+    with ThreadPoolExecutor() as pool:  # Processes may build side by side.
+        assert list(pool.map(run_python, [NUMBER] * 2)) == ["7", "7"]
+    assert run_python(NUMBER, PATH="") == "7"
+    header.write_text("constexpr int number = 8;\n")
+    assert run_python(NUMBER) == "8"
+    header.write_text("constexpr int number = misspelt;\n")
+    said = run_python(WARNINGS)
+    assert said.startswith("False False 1 exacthd cannot load")
+    assert "misspelt" in said
+    assert run_python(WARNINGS, EXACTHD_NATIVE="off") == "False False 0"
+
+
+def test_variants_and_failures(checkout):
+    code = """
+import pytest
+from exacthd._native import function, loader
+with pytest.raises(MemoryError):
+    function("toy_fail", int)(1)
+with pytest.raises(RuntimeError, match="toy_fail"):
+    function("toy_fail", int)(0)
+print(function("toy_lanes")(), *(loader.load(v).toy_lanes() for v in loader.usable_variants()))
+"""
+    chosen, *each = run_python(code).split()
+    assert each == ["128", "256", "512"][: len(loader.usable_variants())]
+    assert chosen == each[-1]
+
+
+def test_the_processor_is_read_as_the_system_reads_it():
+    try:
+        with open("/proc/cpuinfo") as file:
+            flags = set(file.read().split())
+    except FileNotFoundError:
+        pytest.skip("reads Linux's description of the processor")
+    avx2 = flags >= {"avx2", "fma", "bmi1", "bmi2", "abm", "popcnt"}
+    avx512 = avx2 and flags >= {"avx512f", "avx512bw", "avx512dq", "avx512vl"}
+    assert len(loader.usable_variants()) == 1 + avx2 + avx512
+
+
+@pytest.mark.parametrize("variant", ["avx2", "fastest"])
+def test_a_variant_that_cannot_run_is_refused(variant, monkeypatch):
+    monkeypatch.setattr(loader, "usable_variants", lambda: ("baseline",))
+    with pytest.raises(ValueError, match=f"EXACTHD_NATIVE is '{variant}'.* baseline and off"):
+        loader.load(variant)
+
+
+@pytest.mark.parametrize(
+    ("array", "complaint"),
+    [
+        ([0] * 6, "array of int64"),
+        (np.zeros(6, np.int32), "array of int64"),
+        (np.zeros(6, np.dtype(np.int64).newbyteorder()), "array of int64"),
+        (np.zeros((6, 1), np.int64), "1 dimensions, not 2"),
+        (np.zeros(12, np.int64)[::2], "contiguous"),
+        (np.zeros(49, np.uint8)[1:].view(np.int64), "aligned"),
+        (np.frombuffer(bytes(48), np.int64), "writable"),
+    ],
+)
+def test_an_array_is_checked(array, complaint):
+    with pytest.raises(TypeError, match=f"argument 0 of plane_probe_constants .*{complaint}"):
+        _native.function("plane_probe_constants", _native.writes(np.int64, 1))(array)
+
+
+def test_a_call_needs_its_arguments_and_the_library():
+    doubt = _native.function("plane_probe_doubt", int, int, int, int)
+    with pytest.raises(TypeError, match="takes 4 arguments, not 5"):
+        doubt(0, 0, 0, 0, 0)
+    with using("off"), pytest.raises(RuntimeError, match="not loaded"):
+        doubt(0, 0, 0, 0)
