@@ -8,13 +8,14 @@ import pytest
 
 from exacthd._native import loader
 
-_load = cache(loader.load)
+load = cache(loader.load)
 
-every_variant = pytest.mark.parametrize("variant", loader.usable_variants())
+VARIANTS = loader.usable_variants()
+every_variant = pytest.mark.parametrize("variant", VARIANTS)
 
 
 @contextmanager
 def using(variant):
     """Run on "baseline", "avx2" or "avx512", or without the library ("off"), in this process."""
-    with mock.patch.multiple(loader, _chosen=True, _library=_load(variant)):
+    with mock.patch.multiple(loader, _chosen=True, _library=load(variant)):
         yield

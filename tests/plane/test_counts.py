@@ -12,11 +12,10 @@ from hypothesis import strategies as st
 
 import exacthd
 from exacthd._engines.plane import MAX_BITS
-from exacthd._native.loader import usable_variants
 from exacthd._solve import planar
 from exacthd.testing._families import FAMILIES, make_problem
 from tests.definition import brute_count
-from tests.native import using
+from tests.native import VARIANTS, using
 from tests.plane.clouds import CLOUDS, ROUTES, counts, oracle, problem, reports
 
 
@@ -53,7 +52,7 @@ def test_against_the_oracle(name):
     for n, seed in [(1, 0), (2, 1), (9, 0), (32, 1), (33, 2), (90, 3)]:
         points, queries, weights = problem(name, n, seed)
         expected = oracle(points, queries, weights)
-        for route, variant in product(ROUTES, usable_variants()):
+        for route, variant in product(ROUTES, VARIANTS):
             with using(variant):
                 assert counts(points, queries, weights, route) == expected, (n, route, variant)
 
