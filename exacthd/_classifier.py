@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from exacthd._api import FloatReading, NanPolicy
+from exacthd._engines.paper.linalg import primitive
 from exacthd._input import Cloud, Points
 from exacthd._input.arguments import as_decimals
 from exacthd._input.fits import read_classes, read_new_rows
@@ -104,9 +106,12 @@ def linear_classifier(
     cloud, classes, is_last = read_classes(X, y, weights, floats, nan_policy)
     data = _Classes(cloud, np.where(is_last, 1, -1), floats)
     [errors], normal = run(_separate, data, 1, options, clock)
-    coefficients, wrong = _tidied(normal, data.vectors())
+    design = _design(cloud.points)
+    coefficients = _centred(_shortened(normal, design, design @ normal >= 0), design)
+    wrong = design @ np.array(coefficients, object) * data.signs <= 0
+    if cloud.weights[wrong].sum() != errors:
+        raise RuntimeError("the hyperplane fails its recount. Please report this input")
     assert cloud.table is not None
-    assert cloud.weights[wrong].sum() == errors
     rows = tuple(cloud.rows[wrong].tolist())
     return LinearClassifier(int(errors), coefficients, rows, classes, cloud.table.labels, floats)
 
@@ -117,10 +122,6 @@ class _Classes:
     signs: Array
     floats: FloatReading
     single = True
-
-    def vectors(self) -> Array:
-        """Return vectors whose products with the coefficients are positive for the right rows."""
-        return np.asarray(_design(self.cloud.points) * self.signs[:, None])
 
     def decimal_twin(self) -> _Classes | None:
         if self.floats is not None or not looks_typed(self.cloud):
@@ -135,23 +136,33 @@ def _design(points: Points) -> Array:
 
 def _separate(data: _Classes, counts: Counts) -> Array:
     """The errors are the vectors in the closed halfspace that faces away from the coefficients."""
-    cloud = vectors_as_cloud(data.vectors(), data.cloud.weights)
+    cloud = vectors_as_cloud(_design(data.cloud.points) * data.signs[:, None], data.cloud.weights)
     found = counts.solve(cloud, lambda *bounds: counts.narrow([0], *bounds), want=Want.DIRECTION)
     return -np.array(found.direction(0), object)
 
 
-def _tidied(normal: Array, vectors: Array) -> tuple[tuple[int, ...], Array]:
-    """Return short coefficients that touch no row and keep each side, and which rows are wrong."""
-    # A row that costs nothing may lie on the hyperplane. Raising the intercept a little moves it.
-    normal = normal * (abs(vectors[:, 0]).max() + 1)
-    normal[0] += 1
-    sides, largest, size = np.sign(vectors @ normal), abs(normal).max(), 1
+def _shortened(normal: Array, design: Array, is_above: Array) -> Array:
+    """Round the coefficients to few digits, so that each row keeps its side."""
+    largest, size = abs(normal).max(), 1
     crossed = np.arange(0)  # rows that coarser roundings put on the other side: try them first
     while True:
         rounded = (2 * min(size, largest) * normal + largest) // (2 * largest)
-        if (np.sign(vectors[crossed] @ rounded) == sides[crossed]).all():
-            moved = np.flatnonzero(np.sign(vectors @ rounded) != sides)
+        if ((design[crossed] @ rounded >= 0) == is_above[crossed]).all():
+            moved = np.flatnonzero((design @ rounded >= 0) != is_above)
             if not len(moved):
-                return tuple((rounded // np.gcd.reduce(abs(rounded))).tolist()), sides < 0
+                return np.asarray(rounded)
             crossed = np.append(crossed, moved[:_TRIED_FIRST])
         size += max(size // 4, size * size >> 24, 1)
+
+
+def _centred(normal: Array, design: Array) -> tuple[int, ...]:
+    """Shift the hyperplane to about midway between the nearest rows. One on it counts as above."""
+    scores = list(map(mpq, design @ normal, design[:, 0]))
+    below = max((score for score in scores if score < 0), default=None)
+    above = min((score for score in scores if score >= 0), default=None)
+    if below is None or above is None:
+        return (1 if below is None else -1,) + (0,) * (len(normal) - 1)
+    scale = 1
+    while abs(round(middle := scale * (below + above) / 2) - middle) > scale * (above - below) / 8:
+        scale *= 2
+    return tuple(map(int, primitive([scale * normal[0] - round(middle), *scale * normal[1:]])))

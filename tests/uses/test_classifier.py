@@ -101,6 +101,18 @@ def test_a_new_point_on_the_hyperplane_gets_the_first_label():
     assert found.predict([Fraction(-found.coefficients[0], found.coefficients[1])]) == ["a"]
 
 
+@pytest.mark.parametrize(("low", "high"), [(0, 100), (-7.5, -7.25), (3, 4)])
+def test_the_hyperplane_lies_about_midway(low, high):
+    constant, slope = linear_classifier([low - 1, low, high], [0, 0, 1]).coefficients
+    assert 3 / 8 <= (-constant / slope - low) / (high - low) <= 5 / 8
+
+
+def test_a_wrong_hyperplane_is_noticed(monkeypatch):
+    monkeypatch.setattr("exacthd._classifier._shortened", lambda normal, *_: -normal)
+    with pytest.raises(RuntimeError, match="recount"):
+        linear_classifier([1, 2], [0, 1])
+
+
 def test_typed_decimals():
     X, y = [[1, 0.2], [2, 0.3], [3, 0.4]], [0, 1, 0]
     assert linear_classifier(X, y, floats="decimal").errors == 1
