@@ -11,6 +11,7 @@ import numpy as np
 
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._engines import great_circles
+from exacthd._engines.paper.linalg import pivot_columns
 from exacthd._input import Points, Problem, read_problem
 from exacthd._input.directions import read_directions
 from exacthd._input.ratios import Array, Ratios, integer_array, narrowed
@@ -74,7 +75,7 @@ def angular_depth(
 
 def _count_directions(problem: Problem, counts: Counts) -> None:
     rays, weights, asked = _distinct_rays(problem)
-    rows, dimension = np.flatnonzero(weights), problem.cloud.dimension
+    rows, dimension = np.flatnonzero(weights), rays.shape[1]
     if len(np.unique(asked)) > 2:
         # No hemisphere is lighter than the lightest, which holds about half of all directions.
         cloud, every = vectors_as_cloud(rays[rows], weights[rows]), slice(None)
@@ -103,13 +104,15 @@ def _distinct_rays(problem: Problem) -> tuple[Array, Array, Array]:
     index = np.array([places.setdefault(tuple(row), len(places)) for row in vectors.tolist()])
     weights = np.zeros(len(places), cloud.weights.dtype)
     np.add.at(weights, index[: cloud.size], cloud.weights)
-    return narrowed(np.array(list(places), object)), weights, index[cloud.size :]
+    rays = np.array(list(places), object)[:, pivot_columns(places)]  # Flat data need fewer columns.
+    return narrowed(rays), weights, index[cloud.size :]
 
 
 def _sweep(rays: Array, weights: Array, asked: Array, counts: Counts) -> None:
     """The sweep counts the settled directions too, and must agree with the search on those."""
-    least = np.full_like(counts.upper, weights.sum())
-    for upper in great_circles.upper_bounds(rays, weights):
+    least, share = np.full_like(counts.upper, weights.sum()), 0.0
+    counts.share_done = lambda: share
+    for upper, share in great_circles.upper_bounds(rays, weights):  # noqa: B007
         least = np.minimum(least, upper[asked])
         counts.narrow(slice(None), upper=least)
         counts.tick()

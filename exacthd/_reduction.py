@@ -28,6 +28,8 @@ class Counts:
         self.lower = np.zeros(size, cloud.weights.dtype)
         self.upper = np.full(size, cloud.total, cloud.weights.dtype)
         self.pool, self.options, self.tick = pool, options, pool.clock.tick
+        self.share_done: Callable[[], float] | None = None  # for work that ends all counts at once
+        self._inquiry: Any = None
 
     def narrow(self, which: Any, lower: Any = 0, upper: Any = None) -> None:
         self.lower[which] = np.maximum(self.lower[which], lower)
@@ -49,15 +51,25 @@ class Counts:
         inquiry = prepared.ask(
             Points(np.zeros((1, cloud.dimension))) if queries is None else queries
         )
+        self._inquiry = inquiry
         try:
             inquiry.follow_route()
         finally:
+            self._inquiry = None
             receive(*inquiry.answers.bounds())
         return inquiry.answers
 
     def status(self) -> tuple[float, str]:
         done = np.count_nonzero(self.lower == self.upper)
-        return done / max(len(self.lower), 1), f"{done} of {len(self.lower)} done"
+        begun = (
+            self._inquiry.share_done() * len(self._inquiry.answers.bounds()[0])
+            if self._inquiry
+            else 0
+        )
+        share = self.share_done() if self.share_done else (done + begun) / max(len(self.lower), 1)
+        if len(self.lower) == 1:
+            return share, f"count {self.lower[0]} to {self.upper[0]}"
+        return share, f"{done} of {len(self.lower)} done"
 
 
 def vectors_as_cloud(vectors: Array, weights: Array) -> Cloud:
@@ -71,7 +83,7 @@ def run(
     with Pool(options.workers, clock) as pool:
         found = Counts(size, call.cloud, pool, options)
         with (
-            clock.watching(lambda: found.status(), bar=options.progress),
+            clock.watching(found.status, bar=options.progress),
             contextlib.suppress(Stopped),
         ):
             result = count(call, found)

@@ -163,7 +163,7 @@ def _find_deepest(data: Regression, counts: Counts) -> tuple[Fraction, ...]:
         return int(found.bounds()[0][0]), found.direction(0)
 
     search = DeepestFit(data.rows, data.cloud.weights, count, counts.tick)
-    counts.status = lambda: (search.share_done, f"count at least {counts.lower[0]}")  # type: ignore[method-assign]
+    counts.share_done = lambda: search.share_done
     best, fit = search.run()
     counts.narrow([0], best, best)
     *scales, response_scale = data.scales

@@ -21,21 +21,21 @@ _SMALL = 2**9  # rows with smaller entries have exact keys that fit in 64 bits
 _RAYS_BETWEEN_YIELDS = 20_000
 
 
-def upper_bounds(rays: Array, weights: Array) -> Iterator[Array]:
-    """Yield upper bounds on the count of every ray. The least of them are the counts.
+def upper_bounds(rays: Array, weights: Array) -> Iterator[tuple[Array, float]]:
+    """Yield upper bounds on every ray's count, whose least is the count, and the share done.
 
     The rays are integers, and none is zero. A direction that is only asked about has weight 0.
     """
     if rays.shape[1] < 3:  # The circle is the equator, and a single turn about the pole does.
         in_space = np.zeros((len(rays) + 1, 3), rays.dtype)
         in_space[:-1, : rays.shape[1]], in_space[-1, -1] = rays, 1
-        yield _turn(_Rays(in_space), np.append(weights, 0), len(weights))[:-1]
+        yield _turn(_Rays(in_space), np.append(weights, 0), len(weights))[:-1], 1.0
         return
     prepared = _Rays(rays if within(rays, _SMALL) else _spread_out(rays.astype(object)))
     axes, step = np.flatnonzero(weights).tolist(), 1 + _RAYS_BETWEEN_YIELDS // len(rays)
     for start in range(0, len(axes), step):
         turns = (_turn(prepared, weights, axis) for axis in axes[start : start + step])
-        yield reduce(np.minimum, turns)
+        yield reduce(np.minimum, turns), min((start + step) / len(axes), 1.0)
 
 
 def _turn(rays: _Rays, weights: Array, axis: int) -> Array:

@@ -133,8 +133,9 @@ def read_classes(
     except TypeError:
         classes.sort(key=str)
     both = column[[labels.index(label) for label in classes]]
-    if len(set(map(type, classes))) == 1 and np.array(classes).tolist() == classes:
-        both = np.array(classes)  # scikit-learn's metrics refuse numbers in an array of objects.
+    if both.dtype == object and {*map(type, classes)} in ({bool}, {int}, {float}):
+        plain = np.array(classes)  # scikit-learn's metrics refuse numbers in an array of objects.
+        both = plain if plain.tolist() == classes else both
     return cloud, both, np.array([label == classes[1] for label in labels])
 
 

@@ -55,7 +55,9 @@ def test_rows_in_one_hemisphere(exact, route):
 def test_the_circle_agrees_with_a_great_circle_of_the_sphere():
     X = np.random.default_rng(1).standard_normal((40, 2)) + 0.5
     in_space = np.column_stack([X, np.zeros(40)])
-    assert angular_depth(X, X).tolist() == angular_depth(in_space, in_space).tolist()
+    with_a_pole = np.vstack([in_space, [0, 0, 1]])
+    for Z in (in_space, with_a_pole):
+        assert angular_depth(X, X).tolist() == angular_depth(Z, in_space)[:40].tolist()
 
 
 @pytest.mark.parametrize("d", [2, 3])
@@ -97,7 +99,7 @@ def awkward(kind, rng, n=40):
         "decimals": lattice * rng.integers(1, 9, (n, 1)) / 10,
         "wide ties": lattice @ rng.integers(-(2**40), 2**40, (3, 3)),
         "medium ties": lattice @ rng.integers(-80, 80, (3, 3)),
-        "flat": np.column_stack([normal[:, :2], normal[:, 0]]),
+        "flat": np.vstack([normal[:2], normal[2:, [0, 1, 0]]]),
         "magnitudes": normal * 10.0 ** rng.integers(-7, 7, (n, 3)),
         "graticule": np.column_stack(
             [*np.cos(latitude) * [np.cos(longitude), np.sin(longitude)], np.sin(latitude)]
@@ -181,6 +183,15 @@ def test_a_sweep_that_is_cut_short_gives_true_bounds(monkeypatch):
         angular_depth(X, X, time_limit=600)
     assert (error.value.lower == counts.min()).all()
     assert ((counts <= error.value.upper) & (error.value.upper < 40)).all()
+
+
+@ROUTES
+def test_one_progress_bar(route, capsys):
+    X = awkward("normal", np.random.default_rng(8))
+    with forced(route):
+        angular_depth(X, X, progress=True)
+    bars = capsys.readouterr().err
+    assert (bars.count("\n"), "100%" in bars) == (1, True)
 
 
 def test_typed_decimals():

@@ -48,7 +48,12 @@ def test_any_two_labels(labels, container):
     assert found.coefficients[1] < 0
     predicted = pickle.loads(pickle.dumps(found)).predict([0, 9])
     assert predicted.tolist() == [last, first]
-    assert (predicted.dtype == object) == (type(first) is not type(last))
+    assert predicted.dtype != object or isinstance(last, str)
+
+
+def test_labels_keep_their_dtype():
+    days = np.array(["2020-01-01", "2021-01-01"], "datetime64[ns]")
+    assert linear_classifier([1, 2], days).predict([0]) == days[:1]
 
 
 @pytest.mark.parametrize(
