@@ -16,8 +16,6 @@ import numpy as np
 import exacthd
 from benchmarks import peer
 from benchmarks.measure import duration, isolated, load_kernels, ratio, table
-from exacthd._compile import kernels
-from exacthd._regions.compiled import ENTRIES
 
 _YARDSTICK_SECONDS = 2.36
 _REPEATS = 3
@@ -50,7 +48,6 @@ CASES = [
 
 def _warm() -> None:
     load_kernels()
-    kernels.load(ENTRIES)
     exacthd.bagplot(np.random.default_rng(1).standard_normal((100, 2)))
 
 

@@ -7,16 +7,16 @@ import numpy as np
 import exacthd
 
 
-def test_short_numbers_are_shown_whole():
-    assert repr(exacthd.median([[0], [1], [2], [4]])).startswith(
-        "Median(point=(Fraction(3, 2),), count=2, depth=Fraction(1, 2), region=<Region"
-    )
+def test_a_median_is_shown_in_decimals():
+    assert repr(exacthd.median([[0], [1], [2], [4]])) == "<Median at (1.5): count 2, depth 0.5>"
+    triangle = exacthd.median([[0, 0], [1, 0], [0, 3 * 10**400]])
+    assert repr(triangle) == "<Median near (0.333333, 1e+400): count 1, depth 0.333>"
 
 
 def test_a_median_of_thousands_of_digits():
     centre = exacthd.median(np.random.default_rng(0).standard_normal((20, 4)))
     assert centre.point[0].denominator > 10**4300
-    assert f"<about {float(centre.point[0]):.9g}>" in repr(centre)
+    assert f"near ({float(centre.point[0]):.6g}, " in repr(centre)
 
 
 def test_a_direction_of_thousands_of_digits():

@@ -1,6 +1,6 @@
 """Depth regions, the Tukey median and the bagplot. proofs/regions.md has the argument.
 
-Points are homogeneous integer vectors (w, w x) with w > 0. A cut is an integer vector h, and
+Points are homogeneous integer vectors (w x, w) with w > 0. A cut is an integer vector h, and
 stands for the halfspace of the points p with h . p <= 0.
 """
 

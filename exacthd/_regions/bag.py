@@ -3,81 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
-from exacthd._regions import plane
-from exacthd._regions.integers import (
-    Array,
-    Vectors,
-    bit_lengths,
-    chunks,
-    fraction,
-    leading_part,
-    matrix,
-    quotients,
-    row_products,
-    signs_of,
-)
-from exacthd._regions.leading import leading_bits, product_error
-from exacthd._regions.reading import Data
+from exacthd._regions import polygons, stored
+from exacthd._regions.affine import AffineMap
+from exacthd._regions.blend import Blend, Outline
+from exacthd._regions.integers import Array, Vectors, coordinates_of, fraction, homogeneous, matrix
+from exacthd._regions.levels import Levels
+from exacthd._regions.rays import away_from
 from exacthd._regions.results import Median, Point, Region, nearest_float
+from exacthd._regions.sample import Sample, merged_rows
+from exacthd._run.clock import Clock
+from exacthd._run.pool import Pool
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-
-class _Reach:
-    """How far a region extends from a point in it, towards each of many others."""
-
-    def __init__(self, region: Region, centre: Array) -> None:
-        self._is_empty = region.dimension < 0
-        cuts, self._centre_weight = region._halfspaces, centre[0]
-        slacks = -(cuts @ centre)
-        touching = signs_of(slacks) == 0
-        self._touching = Vectors(cuts[touching])
-        self._cuts, self._slacks = cuts[~touching], slacks[~touching]
-
-    def towards(self, points: Array) -> tuple[Array, Array]:
-        """Numerators and denominators of the largest t with centre + t (point - centre) inside.
-
-        No point may be the centre.
-        """
-        numerators, denominators = np.zeros(len(points), object), np.ones(len(points), object)
-        free = Vectors(points).satisfy(self._touching)
-        if free.any() and not self._is_empty:
-            points = points[free]
-            exits = self._exits(points)
-            numerators[free] = slacks = self._slacks[exits] * points[:, 0]
-            heights = row_products(self._cuts[exits], points)
-            denominators[free] = slacks + heights * self._centre_weight
-        return numerators, denominators
-
-    def _exits(self, points: Array) -> Array:
-        """For each point, the cut with the greatest height over slack."""
-        width = points.shape[1]
-        rough = Vectors(points).leading @ self._unit_cuts.T
-        close = rough > rough.max(axis=1, keepdims=True) - 2 * product_error(width)
-        exits: Array = close.argmax(axis=1)
-        for row in np.flatnonzero(close.sum(axis=1) > 1):
-            rivals = np.flatnonzero(close[row])
-            ratios = quotients(self._cuts[rivals] @ points[row], self._slacks[rivals])
-            exits[row] = rivals[np.argmax(ratios)]
-        return exits
-
-    @cached_property
-    def _unit_cuts(self) -> Array:
-        """The leading bits of each cut over its slack, on one scale."""
-        shift = int(bit_lengths(self._slacks).max()) + 64
-        units = (self._cuts << shift) // self._slacks[:, None]
-        bits = leading_bits(units.shape[1])
-        return leading_part(units.reshape(1, -1), bits).reshape(units.shape)
+_Reach = stored.OldPart
 
 
 class Bagplot:
@@ -100,17 +48,18 @@ class Bagplot:
 
     def __init__(
         self,
-        data: Data,
         median: Median,
-        blend: list[tuple[Fraction, Region]],
+        blend: Blend,
         factor: Fraction,
+        rows: tuple[Array, Array, Array],
+        size: int,
         tick: Callable[[], None],
     ) -> None:
-        self._median, self._blend, self._factor, self._size = median, blend, factor, data.size
-        self._exact_rows = data.chart.lift_points(data.rows)
-        self._rows, self._weights, self._names = data.positions, data.weights, data.columns.names
-        self._in_bag, self._is_outlier = np.zeros((2, data.size), bool)
-        for part, numerators, denominators in self._distance_ratios(self._exact_rows):
+        """`rows` are the kept ones of `size`: their points, weights and positions."""
+        self._median, self._blend, self._factor, self._size = median, blend, factor, size
+        self._exact_rows, self._weights, self._rows = rows
+        self._in_bag, self._is_outlier = np.zeros((2, size), bool)
+        for part, numerators, denominators in blend.distance_ratios(self._exact_rows):
             tick()
             self._in_bag[self._rows[part]] = numerators <= denominators
             beyond = numerators * factor.denominator > denominators * factor.numerator
@@ -120,6 +69,35 @@ class Bagplot:
     def __repr__(self) -> str:
         inside, outside = self._in_bag.sum(), self._is_outlier.sum()
         return f"<Bagplot of {len(self._rows)} rows: {inside} in the bag, {outside} outlying>"
+
+    def __getstate__(self) -> stored.State:
+        return {
+            "version": stored.VERSION,
+            "median": self._median,
+            "shares": stored.plain_ratios(self._blend.shares),
+            "layers": [
+                own if isinstance(own, Region) else (own.level, stored.plain_table(own.cuts))
+                for own in self._blend.layers
+            ],
+            "factor": self._factor.as_integer_ratio(),
+            "rows": stored.plain_table(self._exact_rows),
+            "weights": self._weights.tolist(),
+            "positions": self._rows.tolist(),
+            "size": self._size,
+        }
+
+    def __setstate__(self, state: stored.State) -> None:
+        state = state if stored.has_version(state) else stored.old_bagplot(state)
+        median, points = state["median"], stored.integer_table(state["rows"])
+        layers = [
+            own if isinstance(own, Region) else Outline(own[0], stored.integer_table(own[1]))
+            for own in state["layers"]
+        ]
+        centre = homogeneous([median.point], len(median.point))[0]
+        blend = Blend(centre, stored.fractions(state["shares"]), layers)
+        rows = points, stored.weight_array(state["weights"]), np.array(state["positions"])
+        factor = Fraction(*state["factor"])
+        Bagplot.__init__(self, median, blend, factor, rows, state["size"], lambda: None)
 
     @property
     def median(self) -> Median:
@@ -136,9 +114,7 @@ class Bagplot:
     @cached_property
     def distances(self) -> Array:
         distances = np.full(self._size, math.nan, object)
-        for part, numerators, denominators in self._distance_ratios(self._exact_rows):
-            pairs = zip(numerators, denominators, strict=True)
-            distances[self._rows[part]] = [fraction(mpq(p, q)) if q else math.inf for p, q in pairs]
+        distances[self._rows] = _distances(self._blend, self._exact_rows)
         distances.flags.writeable = False
         return distances
 
@@ -156,50 +132,75 @@ class Bagplot:
     def loop(self) -> tuple[Point, ...]:
         self._need_plane("loop")
         rows = self._exact_rows[~self._is_outlier[self._rows] & (self._weights > 0)]
-        hull = plane.convex_hull(map(tuple, quotients(rows[:, 1:], rows[:, :1]).tolist()))
+        hull = polygons.convex_hull(map(tuple, coordinates_of(rows).tolist()))
         return tuple(tuple(map(fraction, corner)) for corner in hull)
 
-    def plot(self, *, ax: Axes | None = None) -> Axes:
+    def distance(self, points: Any) -> Any:
+        """Return the distance of one new point, or of each of many, as `distances` has it for rows.
+
+        Points are given as to `depth`, and floats are read as those of the data were.
+
+        Returns
+        -------
+        fractions.Fraction or math.inf, or a numpy.ndarray of them
+
+        Examples
+        --------
+        >>> import exacthd
+        >>> exacthd.bagplot(range(-4, 5)).distance(6)
+        Fraction(4, 1)
+        """
+        rows, single = self._median.region._columns.read(points)
+        blend = self._blend
+        if any(isinstance(layer, Outline) for layer in blend.layers):
+            with Pool(1, Clock(None)) as pool, Levels(self._sample, pool) as levels:
+                layers = [
+                    Outline.towards(rows, blend.centre, levels, layer.level)
+                    if isinstance(layer, Outline)
+                    else layer
+                    for layer in blend.layers
+                ]
+            blend = Blend(blend.centre, blend.shares, layers)
+        distances = _distances(blend, rows)
+        return distances[0] if single else distances
+
+    def plot(self, *, ax: Axes | None = None, colors: Any = None) -> Axes:
         """Draw the bagplot on `ax`, or in a new figure, and return the axes.
 
-        It needs Matplotlib and two columns. `exacthd.plot` adds labels, groups and a title.
+        It needs Matplotlib and two columns. `colors` is as for `exacthd.plot`, which also adds
+        labels, groups and a title.
         """
         from exacthd._plotting import plot_bagplot
 
         if len(self._names) != 2:
             raise ValueError(f"a bagplot is drawn for two columns, not {len(self._names)}")
-        return plot_bagplot(self, ax)
+        return plot_bagplot(self, ax, colors)
+
+    @property
+    def _names(self) -> tuple[str, ...]:
+        return self._median.region._columns.names
+
+    @property
+    def _hides_errors(self) -> bool:
+        """Whether the bag leans on the convex hull so far that no row can pass the fence."""
+        outer, share = self._blend.layers[0], self._blend.shares[0]
+        if share * self._factor < 1:
+            return False
+        level = outer.level if isinstance(outer, Outline) else outer.count
+        merged = merged_rows(self._exact_rows, self._weights)
+        return len(merged) > 1 and level <= min(merged.values())
 
     @cached_property
     def _points(self) -> Array:
         """The kept rows in float64, for drawing."""
-        exact = quotients(self._exact_rows[:, 1:], self._exact_rows[:, :1])
+        exact = coordinates_of(self._exact_rows)
         return np.asarray(np.frompyfunc(nearest_float, 1, 1)(exact), float)
 
     @cached_property
-    def _centre(self) -> Array:
-        centre: Array = _homogeneous([self._median.point], len(self._names))[0]
-        return centre
-
-    @cached_property
-    def _reaches(self) -> list[tuple[Fraction, _Reach]]:
-        return [(share, _Reach(region, self._centre)) for share, region in self._blend if share]
-
-    def _distance_ratios(self, points: Array) -> Iterator[tuple[slice, Array, Array]]:
-        """Numerators and denominators, a batch at a time. A denominator of 0 is infinity."""
-        centre = self._centre
-        cut_count = max(len(region._halfspaces) for _, region in self._blend)
-        for part in chunks(len(points), cut_count + centre[0].bit_length() // 16):
-            batch = points[part]
-            away = (batch[:, 1:] * centre[0] != batch[:, :1] * centre[1:]).any(axis=1)
-            reach, scale = np.zeros(away.sum(), object), np.ones(away.sum(), object)
-            for share, region in self._reaches:
-                p, q = region.towards(batch[away])
-                p, q = p * share.numerator, q * share.denominator
-                reach, scale = reach * q + p * scale, scale * q
-            numerators, denominators = np.zeros(len(batch), object), np.ones(len(batch), object)
-            numerators[away], denominators[away] = scale, reach
-            yield part, numerators, denominators
+    def _sample(self) -> Sample:
+        width = len(self._names) + 1
+        identity = AffineMap(matrix(np.eye(width, dtype=int), width))
+        return Sample(self._exact_rows, self._weights, identity)
 
     def _enlarged_bag(self, factor: Any) -> tuple[Point, ...]:
         x, y = map(mpq, self._median.point)
@@ -208,33 +209,40 @@ class Bagplot:
         )
 
     @cached_property
-    def _spokes(self) -> list[plane.Point]:
+    def _spokes(self) -> list[polygons.PlanePoint]:
         """The vectors from the median to the corners of the bag, in order."""
-        corners = {v for _, region in self._blend for v in region.vertices} - {self._median.point}
-        points, origin = _homogeneous(list(corners), 2), (mpq(0), mpq(0))
-        offsets = quotients(points[:, 1:], points[:, :1]) - list(map(mpq, self._median.point))
-        by_angle = {}
-        for part, distances, scales in self._distance_ratios(points):
-            for offset, distance, scale in zip(offsets[part], distances, scales, strict=True):
-                by_angle[plane.pseudo_angle(*offset)] = tuple(offset * mpq(scale, distance))
-        angles, spokes = sorted(by_angle), []
-        for angle, following in zip(angles, angles[1:] + angles[:1], strict=True):
-            spokes.append(by_angle[angle])
-            if not 0 < (following - angle) % 4 <= 2:  # The median is itself a corner.
-                spokes.append(origin)
-        return [s for i, s in enumerate(spokes) if s != spokes[i - 1]] or [origin]
+        centre, star = self._blend.centre, polygons.Star()
+        regions = [layer for layer in self._blend.layers if isinstance(layer, Region)]
+
+        def offsets(points: Array) -> list[polygons.PlanePoint]:
+            return list(map(tuple, coordinates_of(points) - coordinates_of(centre)))
+
+        def add_spokes(points: Array) -> None:
+            for part, distances, scales in self._blend.distance_ratios(points):
+                star.add(zip(offsets(points[part]), map(mpq, scales, distances), strict=True))
+
+        corners = homogeneous({v for region in regions for v in region.vertices}, 2)
+        add_spokes(corners[away_from(centre, corners)])
+        # The edge curves inwards between two spokes, and may leave out a row that the chord holds.
+        far = self._exact_rows[self._is_outlier[self._rows]]
+        p, q = self._factor.as_integer_ratio()
+        far = far * (q * centre[-1]) + np.outer(far[:, -1] * (p - q), centre)
+        outside = np.concatenate([self._exact_rows[~self._in_bag[self._rows]], far])
+        outside = outside[Vectors(outside).satisfy(Vectors(regions[0]._halfspaces))]
+        add_spokes(outside[np.array(list(map(star.holds, offsets(outside))), bool)])
+        return star.corners()
 
     def _need_plane(self, name: str) -> None:
         if len(self._names) != 2:
             raise AttributeError(
                 f"{name} needs data with two columns, not {len(self._names)}; "
-                "distances, in_bag and outliers exist in any dimension"
+                "distances, in_bag and outliers exist for any number"
             )
 
 
-def _homogeneous(points: list[Point], dimension: int) -> Array:
-    rows = []
-    for point in points:
-        common = gmpy2.lcm(*(entry.denominator for entry in point))
-        rows.append([common, *(common // entry.denominator * entry.numerator for entry in point)])
-    return matrix(rows, dimension + 1)
+def _distances(blend: Blend, points: Array) -> Array:
+    distances = np.empty(len(points), object)
+    for part, numerators, denominators in blend.distance_ratios(points):
+        pairs = zip(numerators, denominators, strict=True)
+        distances[part] = [fraction(mpq(p, q)) if q else math.inf for p, q in pairs]
+    return distances

@@ -18,7 +18,7 @@ def closed_form(sample: Sample) -> Callable[[int], Skeleton] | None:
         return partial(_heavy_face, sample)
     if sample.rank == 1:
         points = sample.points.exact
-        order = np.argsort(quotients(points[:, 1], points[:, 0]))
+        order = np.argsort(quotients(points[:, 0], points[:, 1]))
         return partial(_interval, primitive_rows(points[order]), np.cumsum(sample.weights[order]))
     return None
 
@@ -38,4 +38,4 @@ def _interval(ascending: Array, weight_up_to: Array, level: int) -> Skeleton:
     if first > last:
         return empty_skeleton(1)
     ends = ascending[[first, last]]
-    return Skeleton(ends[:, ::-1] * [[1, -1], [-1, 1]], np.array([[0], [1]]), ends)
+    return Skeleton(ends[:, ::-1] * [[-1, 1], [1, -1]], np.array([[0], [1]]), ends)

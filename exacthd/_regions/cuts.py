@@ -21,24 +21,24 @@ def cut_off(
 
     `shallow` is 0 at the vertex, and the points where it is not negative weigh less than `level`.
     """
-    hull = _Hull(sample, level, shallow, tick)
+    hull = _KeptHull(sample, level, shallow, tick)
     hull.tilt_onto_points(vertex)
     hull.wrap_towards(vertex)
     return hull.cut
 
 
-class _Hull:
+class _KeptHull:
     """The points that remain when the furthest are left out, and a plane that supports them."""
 
     def __init__(self, sample: Sample, level: int, cut: Vector, tick: Callable[[], None]) -> None:
         self._points, self._tick = sample.points.exact, tick
-        heights = quotients(self._points @ np.array(cut, object), self._points[:, 0])
+        heights = quotients(self._points @ np.array(cut, object), self._points[:, -1])
         order = np.argsort(-heights, kind="stable")
         first = int(np.searchsorted(np.cumsum(sample.weights[order]), level))
         self._kept = self._points[order[first:]]
         top = heights[order[first]]
         lowered = [entry * top.denominator for entry in cut]
-        lowered[0] -= top.numerator
+        lowered[-1] -= top.numerator
         self.cut = primitive(lowered)
         self._touched: list[Vector] = [tuple(self._kept[0])]
 

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from exacthd._engines.paper.linalg import independent, primitive
-from exacthd._regions.chart import Chart
+from exacthd._regions.affine import AffineMap
 from exacthd._regions.integers import Array
 from exacthd._regions.polytope import Polytope, Skeleton, most_vertices, simplex_around
 
 
-def in_own_span(skeleton: Skeleton, chart: Chart) -> tuple[Skeleton, Chart]:
+def in_own_span(skeleton: Skeleton, space: AffineMap) -> tuple[Skeleton, AffineMap]:
     """The same set, which is not empty, in coordinates where it has full dimension."""
-    if len(independent(skeleton.points)) == chart.dimension + 1:
-        return skeleton, chart
-    span, points = Chart.spanning(distinct_points(skeleton.points)[0])
+    if len(independent(skeleton.points)) == space.dimension + 1:
+        return skeleton, space
+    span, points = AffineMap.spanning(distinct_points(skeleton.points)[0])
     polytope = Polytope.of_simplex(simplex_around(points), most_vertices(points))
     for cut in skeleton.cuts @ span.lift.T:
         polytope.cut(primitive(cut))
-    return polytope.skeleton(), span.inside(chart)
+    return polytope.skeleton(), span.inside(space)
 
 
 def distinct_points(points: Array) -> tuple[Array, Array]:

@@ -13,8 +13,6 @@ import numpy as np
 from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
 
-from exacthd._regions.leading import leading_bits, product_error
-
 Array: TypeAlias = NDArray[Any]
 
 _ENTRIES_AT_ONCE = 1 << 18
@@ -125,10 +123,34 @@ def scaled_inverse(square: Array) -> Array:
     return inverse if previous > 0 else -inverse
 
 
-def with_common_weight(points: Array) -> Array:
-    """The same points, scaled so that their first entries are equal."""
-    scaled: Array = points * (gmpy2.lcm(*points[:, 0]) // points[:, :1])
+def with_common_denominator(points: Array) -> Array:
+    """The same points, scaled so that their last entries are equal."""
+    scaled: Array = points * (gmpy2.lcm(*points[:, -1]) // points[:, -1:])
     return scaled
+
+
+def coordinates_of(points: Array) -> Array:
+    """Homogeneous points in rationals."""
+    return np.asarray(quotients(points[..., :-1], points[..., -1:]))
+
+
+def homogeneous(points: Iterable[Iterable[Any]], dimension: int) -> Array:
+    """Rational points in homogeneous integers."""
+    rows = []
+    for point in points:
+        common = gmpy2.lcm(1, *(entry.denominator for entry in point))
+        rows.append([*(common // entry.denominator * entry.numerator for entry in point), common])
+    return matrix(rows, dimension + 1)
+
+
+def leading_bits(width: int) -> int:
+    """How many bits two vectors of this width may keep, for a product of at most 2**62."""
+    return (62 - (width - 1).bit_length()) // 2
+
+
+def product_error(width: int) -> int:
+    """A strict bound on the error of a product of leading parts (proofs/regions.md)."""
+    return width * ((2 << leading_bits(width)) + 1)
 
 
 def leading_part(rows: Array, bits: int) -> Array:
@@ -184,10 +206,10 @@ class Vectors:
 
 def fraction(value: Any) -> Fraction:
     """An mpq as a Fraction of plain integers."""
-    return _coprime_fraction(value.numerator, value.denominator)
+    return coprime_fraction(value.numerator, value.denominator)
 
 
-def _coprime_fraction(numerator: Any, denominator: Any) -> Fraction:
+def coprime_fraction(numerator: Any, denominator: Any) -> Fraction:
     """Fill the slots directly: the constructor would run its own slow gcd again."""
     value: Any = object.__new__(Fraction)
     value._numerator, value._denominator = int(numerator), int(denominator)
@@ -196,11 +218,11 @@ def _coprime_fraction(numerator: Any, denominator: Any) -> Fraction:
 
 def fraction_rows(points: Array) -> list[tuple[Fraction, ...]]:
     """The coordinates of homogeneous points."""
-    weights, entries = points[:, :1], points[:, 1:]
-    # One long gcd finds all that the weight shares with any entry, and that is usually short.
+    entries, denominators = points[:, :-1], points[:, -1:]
+    # One long gcd finds all that the denominator shares with any entry, and that is usually short.
     product = entries[:, :1]
     for column in range(1, entries.shape[1]):
-        product = product * entries[:, column : column + 1] % weights
-    divisors = _gcds(entries, _gcds(product, weights))
-    values = map(_coprime_fraction, (entries // divisors).flat, (weights // divisors).flat)
+        product = product * entries[:, column : column + 1] % denominators
+    divisors = _gcds(entries, _gcds(product, denominators))
+    values = map(coprime_fraction, (entries // divisors).flat, (denominators // divisors).flat)
     return list(zip(*[values] * entries.shape[1], strict=True))

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
-import time
 from functools import cached_property
 
-from exacthd._compile import kernels
-from exacthd._regions.carving import Carving
+import numpy as np
+
 from exacthd._regions.closed_forms import closed_form
-from exacthd._regions.compiled import ENTRIES
-from exacthd._regions.counting import Guesser
-from exacthd._regions.integers import Array, matrix
+from exacthd._regions.cutting import CuttingPlanes
+from exacthd._regions.deepest import deep_point
+from exacthd._regions.draft import Draft
+from exacthd._regions.integers import Array, matrix, with_common_denominator
 from exacthd._regions.polytope import (
     MAX_BYTES,
     Skeleton,
@@ -20,65 +18,56 @@ from exacthd._regions.polytope import (
     most_vertices,
     vertex_bytes,
 )
-from exacthd._regions.prover import Prover
+from exacthd._regions.progress import Progress
 from exacthd._regions.sample import Sample
-from exacthd._regions.scout import Scout
+from exacthd._regions.separation import Separator
+from exacthd._regions.short_point import short_point
 from exacthd._run.pool import Pool
 
-_MOST_COMPILED_RANK = 16
-_REGIONS_FOR_MEDIAN = 4
-_MEAN_BITS = 40
-
-
-def can_compile(sample: Sample) -> bool:
-    return 2 <= sample.rank <= _MOST_COMPILED_RANK and sample.weights.dtype != object
-
-
-def should_compile(sample: Sample, regions: int) -> bool:
-    """Tell whether Python alone would take longer than getting the kernels ready."""
-    if not can_compile(sample):
-        return False
-    n, d = len(sample), sample.rank
-    # Fitted to normal data. Only speed rests on it.
-    vertices = min((4 * n ** (1 / 3)) ** (d - 1), math.comb(n, d))
-    seconds = regions * vertices * d * (3e-4 + 1e-5 * n)
-    return bool(seconds + kernels.done_without() > kernels.startup_seconds(ENTRIES))
+_MOST_RANK_FOR_POLYTOPES = 3
 
 
 class Levels:
     """Computes regions, and keeps proved bounds on the greatest count of any point."""
 
-    def __init__(self, sample: Sample, pool: Pool) -> None:
-        self.sample, self._pool = sample, pool
+    def __init__(self, sample: Sample, pool: Pool, progress: Progress | None = None) -> None:
+        self.sample, self.pool, self.progress = sample, pool, progress or Progress(pool.clock)
         self._closed_form = closed_form(sample)
-        self.lower = int(sample.weights.max())
-        self.upper = self.lower if len(sample) == sample.rank + 1 else sample.total
-        self.planned = 0  # how many regions the call expects to compute
-        self._limit = most_vertices(sample.points.exact)
+        heaviest = int(sample.weights.max())
+        self.lower = max(heaviest, -(-sample.total // (sample.rank + 1)))
+        self.upper = heaviest if self._is_simplex else (sample.total + heaviest) // 2
         self._kept_limit = self._room = MAX_BYTES // vertex_bytes(sample.points.exact)
         self._found: dict[int, Skeleton] = {}
-        self._level = 0
-        self._compiled: tuple[Scout, Prover] | None = None
+        self._deep_points: dict[int, Array] = {}
+        self._draft: Draft | None = None
 
-    def status(self) -> tuple[float, str]:
-        """The share done, and a remark."""
-        if self._level in self._found or self._compiled is None:
-            return len(self._found) / max(self.planned, 1), f"count {self._level}"
-        checked, vertices = self._compiled[0].status()
-        done = len(self._found) + checked / max(vertices, 1) / 2
-        remark = f"count {self._level}, {vertices:,} vertices"
-        return done / max(self.planned, len(self._found) + 1), remark
+    def __enter__(self) -> Levels:
+        return self
 
-    def region(self, level: int) -> Skeleton:
+    def __exit__(self, *_: object) -> None:
+        if self._draft is not None:
+            self._draft.close()
+            self._draft = None
+
+    @property
+    def has_small_polytopes(self) -> bool:
+        """Whether a whole region costs less than a query for each of the points."""
+        return self._is_simplex or self.sample.rank <= _MOST_RANK_FOR_POLYTOPES
+
+    @cached_property
+    def separator(self) -> Separator:
+        return Separator(self.sample, self.pool)
+
+    def draft_status(self) -> tuple[int, int]:
+        return (0, 0) if self._draft is None else self._draft.status()
+
+    def region(self, level: int, limit: int | None = None) -> Skeleton:
+        """`limit` is the most vertices to allow on the way, if less than memory would."""
         if level > self.upper:
             return empty_skeleton(self.sample.rank)
         if level not in self._found:
-            self._level = level
-            self._found[level] = skeleton = self._compute(level)
-            if len(skeleton.points):
-                self.lower = max(self.lower, level)
-            else:
-                self.upper = level - 1
+            self._found[level] = skeleton = self._compute(level, limit)
+            self._narrow(level, bool(len(skeleton.points)))
             self._room -= len(skeleton.points)
             if self._room < 0:
                 raise ValueError(
@@ -88,43 +77,58 @@ class Levels:
         return self._found[level]
 
     def greatest_count(self) -> int:
-        """Close in from below: the middle of a region is usually much deeper than its level."""
-        if self.lower == self.upper:
-            return self.lower
-        self.planned += _REGIONS_FOR_MEDIAN
-        origin = matrix([[1] + [0] * self.sample.rank], self.sample.rank + 1)
-        hoped, step = self._likely_count_of_mean(origin), 1
+        steps = 0
         while self.lower < self.upper:
-            hoped = max(hoped, self.lower)
-            level = min(hoped + step, (hoped + self.upper + 1) // 2, self.upper)
-            if len(points := self.region(level).points):
-                hoped, step = self._likely_count_of_mean(points), 2 * step
-            elif level <= hoped:  # Rounding misled the guess.
-                hoped = (self.lower + self.upper) // 2
+            steps += 1
+            # Large weights leave gaps between the counts, and an upper bound is then often right.
+            try_top = self.sample.total > 8 * len(self.sample) and steps % 2 == 0
+            self._try(self.upper if try_top else (self.lower + self.upper + 1) // 2)
         return self.lower
 
-    @cached_property
-    def guesser(self) -> Guesser:
-        return Guesser(self.sample, self._pool)
+    def any_deepest_point(self) -> Array:
+        level = self.greatest_count()
+        if self._is_simplex:
+            from_corners = with_common_denominator(self.region(level).points).sum(axis=0)
+            return np.asarray(from_corners)
+        if level not in self._deep_points:
+            self._try(level)
+        point = short_point(self.separator, level, self._deep_points[level])
+        if not self.separator.is_deep(point, level):
+            raise RuntimeError("exacthd chose a median that fails its recount; please report it")
+        return point
 
-    def _likely_count_of_mean(self, points: Array) -> int:
-        mean = ((points << _MEAN_BITS) // points[:, :1]).sum(axis=0, keepdims=True)
-        return int(self.guesser.counts(mean)[0])
+    @property
+    def _is_simplex(self) -> bool:
+        return len(self.sample) == self.sample.rank + 1
 
-    def _compute(self, level: int) -> Skeleton:
-        sample, clock = self.sample, self._pool.clock
+    def _try(self, level: int) -> None:
+        """Find a point of this level, or lower the upper bound past it."""
+        if self._closed_form:
+            if len(points := self.region(level).points):
+                self._deep_points[level] = points[0]
+        elif isinstance(found := deep_point(self.separator, level), int):
+            self._narrow(found, False)
+        else:
+            self._deep_points[level] = found
+            self._narrow(level, True)
+
+    def _narrow(self, level: int, is_reached: bool) -> None:
+        if is_reached:
+            self.lower = max(self.lower, level)
+        else:
+            self.upper = min(self.upper, level - 1)
+
+    def _compute(self, level: int, limit: int | None) -> Skeleton:
+        sample = self.sample
         if self._closed_form:
             return self._closed_form(level)
-        if self._compiled is None and should_compile(sample, self.planned):
-            with contextlib.suppress(kernels.Unavailable):
-                kernels.load(ENTRIES, clock.tick)
-                self._compiled = Scout(sample, self._limit, clock.tick), Prover(sample, self._pool)
-        if self._compiled is not None:
-            scout, prover = self._compiled
-            return Carving(sample, level, self._limit, prover, clock).carve(*scout.propose(level))
+        most = most_vertices(sample.points.exact)
+        limit = min(limit or most, most)
+        cutting = CuttingPlanes(sample, level, limit, self.pool)
+        if sample.is_native:
+            self._draft = self._draft or Draft(sample, self.pool.clock.tick)
+            return cutting.run(*self._draft.propose(level, limit))
         lower = max((other for other in self._found if other < level), default=None)
-        cuts = matrix([], sample.rank + 1) if lower is None else self._found[lower].cuts
-        started = time.monotonic()
-        skeleton = Carving(sample, level, self._limit, None, clock).carve(cuts)
-        kernels.done_without(time.monotonic() - started)
-        return skeleton
+        return cutting.run(
+            matrix([], sample.rank + 1) if lower is None else self._found[lower].cuts
+        )

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple
 
+import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
-from exacthd._regions.integers import Array, chunks, determinants
-from exacthd._regions.polytope import MAX_BYTES, Skeleton
+from exacthd._regions.integers import Array, chunks, coprime_fraction, determinants
+from exacthd._regions.polytope import MAX_BYTES, Skeleton, TooLarge
 
 _BYTES_PER_PAIR = 64
 _THINNEST_FOR_FLOATS = 2.0**-16  # least width over distance from the origin
 _FLOAT_BITS = 80
+_BRIEF_GCD_BITS = 1 << 20
+_POLL_SECONDS = 0.05
 
 
 def triangulation(bases: Array) -> Array:
@@ -26,7 +31,7 @@ def triangulation(bases: Array) -> Array:
     simplices, face, vertex = np.zeros((1, 1), np.int64), np.zeros(count, int), np.arange(count)
     for _ in range(d - 1):
         if len(vertex) * d * _BYTES_PER_PAIR > MAX_BYTES:
-            raise ValueError(
+            raise TooLarge(
                 f"measuring this region needs more than {MAX_BYTES >> 20:,} MB of simplices; "
                 "use fewer columns"
             )
@@ -43,16 +48,18 @@ def triangulation(bases: Array) -> Array:
     return np.column_stack([simplices[face[other_end]], vertex[other_end]]) if d else simplices
 
 
-def volume(skeleton: Skeleton) -> Any:
-    weights = skeleton.points[:, 0].tolist()
+def volume(skeleton: Skeleton, factor: Any) -> Fraction:
+    """The volume times a rational factor."""
+    weights = skeleton.points[:, -1].tolist()
     terms = (
         _Term(frozenset(corners), size)
         for simplices, sizes in _sizes(skeleton)
         for corners, size in zip(simplices.tolist(), sizes, strict=True)
     )
     total = _balanced_sum(terms, weights)
-    scale = math.factorial(skeleton.bases.shape[1])
-    return mpq(total.numerator, _product([weights[v] for v in total.vertices]) * scale)
+    scale = math.factorial(skeleton.bases.shape[1]) * factor.denominator
+    denominator = _product([weights[v] for v in total.vertices]) * scale
+    return long_fraction(total.numerator * factor.numerator, denominator, lambda: None)
 
 
 def centroid(skeleton: Skeleton, tick: Callable[[], None]) -> Array:
@@ -61,21 +68,40 @@ def centroid(skeleton: Skeleton, tick: Callable[[], None]) -> Array:
     def terms() -> Iterator[_Term]:
         for simplices, sizes in _sizes(skeleton):
             corners = skeleton.points[simplices]
-            others = corners[:, :, :1].prod(axis=1, keepdims=True) // corners[:, :, :1]
+            others = corners[:, :, -1:].prod(axis=1, keepdims=True) // corners[:, :, -1:]
             moments = (corners * others).sum(axis=1) * sizes[:, None]
             for vertices, moment in zip(simplices.tolist(), moments, strict=True):
                 tick()
                 yield _Term(frozenset(vertices), moment)
 
-    moments: Array = _balanced_sum(terms(), (skeleton.points[:, 0] ** 2).tolist()).numerator
+    moments: Array = _balanced_sum(terms(), (skeleton.points[:, -1] ** 2).tolist()).numerator
     return moments
+
+
+def long_fraction(numerator: Any, denominator: Any, tick: Callable[[], None]) -> Fraction:
+    """The gcd can take minutes, so it runs on a thread that Ctrl-C and the clock need not await."""
+    reduced: list[Any] = []
+
+    def reduce_terms() -> None:
+        with gmpy2.context(allow_release_gil=True):
+            divisor = gmpy2.gcd(numerator, denominator)
+            reduced.extend([numerator // divisor, denominator // divisor])
+
+    if denominator.bit_length() < _BRIEF_GCD_BITS:
+        reduce_terms()
+    else:
+        (worker := threading.Thread(target=reduce_terms, name="exacthd", daemon=True)).start()
+        while worker.is_alive():
+            tick()
+            worker.join(_POLL_SECONDS)
+    return coprime_fraction(*reduced)
 
 
 def rough_volume(skeleton: Skeleton) -> Any:
     """The volume to about ten digits, as a rational so that it cannot overflow."""
     points, d = skeleton.points, skeleton.bases.shape[1]
     try:
-        corners = ((points[:, 1:] << _FLOAT_BITS) // points[:, :1]).astype(float) / 2**_FLOAT_BITS
+        corners = ((points[:, :-1] << _FLOAT_BITS) // points[:, -1:]).astype(float) / 2**_FLOAT_BITS
     except OverflowError:
         corners = np.zeros((len(points), d))
     reach = max(np.abs(corners).max(), 2.0**-20)
@@ -83,7 +109,7 @@ def rough_volume(skeleton: Skeleton) -> Any:
     if np.linalg.svd(corners, compute_uv=False)[-1] < _THINNEST_FOR_FLOATS * len(points) ** 0.5:
         total = mpq(0)
         for simplices, sizes in _sizes(skeleton):
-            total += sum(map(_rounded_ratio, sizes, points[simplices, 0].prod(axis=1)))
+            total += sum(map(_rounded_ratio, sizes, points[simplices, -1].prod(axis=1)))
         return total / math.factorial(d)
     simplices, total = triangulation(skeleton.bases), 0.0
     for part in chunks(len(simplices), d * d):
@@ -97,7 +123,7 @@ def _rounded_ratio(numerator: Any, denominator: Any) -> Any:
 
 
 def _sizes(skeleton: Skeleton) -> Iterator[tuple[Array, Array]]:
-    """Batches of simplices, with the volume of each times d! and its corners' first entries."""
+    """Batches of simplices, with the volume of each times d! and its corners' denominators."""
     simplices = triangulation(skeleton.bases)
     for part in chunks(len(simplices), 64 * simplices.shape[1] ** 2):
         yield simplices[part], abs(determinants(skeleton.points[simplices[part]]))

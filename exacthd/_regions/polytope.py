@@ -20,7 +20,7 @@ from exacthd._regions.integers import (
     primitive_rows,
     quotients,
     scaled_inverse,
-    with_common_weight,
+    with_common_denominator,
 )
 
 MAX_BYTES = 2**30
@@ -50,15 +50,15 @@ def simplex_around(points: Array) -> Skeleton:
 
     Cut j is opposite vertex j.
     """
-    corners = with_common_weight(points[independent(points)])
+    corners = with_common_denominator(points[independent(points)])
     size, coordinates = len(corners), scaled_inverse(corners)
     # Up to one positive factor, `coordinates` gives barycentric ones, which add up to `whole`.
-    whole = coordinates[0].sum()
-    least = quotients(points @ coordinates, points[:, :1]).min(axis=0)
+    whole = coordinates[-1].sum()
+    least = quotients(points @ coordinates, points[:, -1:]).min(axis=0)
     scale = lcm(*(bound.denominator for bound in least))
     bounds = matrix([least * scale], size)[0]
     cuts = -coordinates.T * scale
-    cuts[:, 0] += bounds
+    cuts[:, -1] += bounds
     moved = corners * (whole * scale - bounds.sum()) + bounds @ corners
     bases = np.array([[j for j in range(size) if j != i] for i in range(size)], np.int64)
     return Skeleton(primitive_rows(cuts), bases, primitive_rows(moved))
@@ -93,8 +93,12 @@ def most_vertices(points: Array) -> int:
     return int(MAX_BYTES // (vertex_bytes(points) + count // max(4 * (width - 2), 1)))
 
 
-def too_large(limit: int) -> ValueError:
-    return ValueError(
+class TooLarge(ValueError):
+    """A polytope, or the work of measuring it, is past a limit."""
+
+
+def too_large(limit: int) -> TooLarge:
+    return TooLarge(
         f"the region has grown past {limit:,} vertices, the most that fit in "
         f"{MAX_BYTES >> 20:,} MB for these data; use fewer columns, or test single points with "
         "depth()"
@@ -114,8 +118,8 @@ class Polytope:
         return cls._linked(simplex, simplex.bases, limit)
 
     @classmethod
-    def adopted(cls, skeleton: Skeleton, limit: int) -> Polytope:
-        """From what `adopt` returned. Vertices are named by their positions."""
+    def of_skeleton(cls, skeleton: Skeleton, limit: int) -> Polytope:
+        """From what `verified` returned. Vertices are named by their positions."""
         ends, neighbours = edge_ends(skeleton.bases), np.empty_like(skeleton.bases)
         assert ends is not None
         vertices = np.array(ends) // neighbours.shape[1]
@@ -186,7 +190,7 @@ class Polytope:
 
         def height(name: int) -> Any:
             point = self.vertices[name].point
-            return mpq(dot(cut, point), point[0])
+            return mpq(dot(cut, point), point[-1])
 
         name = next(reversed(self.vertices)) if near is None else near
         best, level, seen = height(name), [name], {name}

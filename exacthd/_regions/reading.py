@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import gmpy2
 import numpy as np
 
-from exacthd._input import Homogeneous, read_cloud, read_problem
+from exacthd._input import Cloud, Homogeneous, read_problem
 from exacthd._input.arguments import matching_columns
-from exacthd._input.typed import looks_typed
-from exacthd._regions.chart import Chart
+from exacthd._regions.affine import AffineMap
 from exacthd._regions.integers import Array, matrix
 
 
@@ -23,6 +22,11 @@ class Columns(NamedTuple):
     is_flat: bool  # whether X was a plain sequence of numbers
     floats: str | None
 
+    @classmethod
+    def of(cls, cloud: Cloud, floats: str | None) -> Columns:
+        assert cloud.table is not None
+        return cls(cloud.names, cloud.table.labels, not cloud.table.has_columns, floats)
+
     def read(self, points: Any) -> tuple[Array, bool]:
         """Rows in the user's coordinates, and whether one point was given."""
         width = len(self.names)
@@ -33,40 +37,26 @@ class Columns(NamedTuple):
             raise
         exact, scales = call.queries.on_own_scales()
         rows = _scaling(scales).lift_points(_rows(exact))
-        rows[:, 1:] = rows[:, 1:][:, matching_columns(call.query_table.labels, self.labels)]
+        rows[:, :-1] = rows[:, :-1][:, matching_columns(call.query_table.labels, self.labels)]
         return rows, call.single
 
 
-class Data(NamedTuple):
-    rows: Array  # in the coordinates of `chart`; equal points are equal rows
+class ExactRows(NamedTuple):
+    rows: Array  # in coordinates that `space` maps to the user's; equal points are equal rows
     weights: Array
-    chart: Chart
+    space: AffineMap
     positions: Array  # of the rows in X
-    size: int  # of X, with its omitted rows
-    columns: Columns
-    looks_typed: bool
 
-
-def read_data(X: Any, **options: Any) -> Data:
-    cloud, floats = read_cloud(X, **options), options.get("floats")
-    assert cloud.table is not None
-    return Data(
-        _rows(cloud.exact),
-        cloud.weights,
-        _scaling(cloud.scales),
-        cloud.rows,
-        cloud.table.shape[0],
-        Columns(cloud.names, cloud.table.labels, not cloud.table.has_columns, floats),
-        floats is None and looks_typed(cloud),
-    )
+    @classmethod
+    def of(cls, cloud: Cloud) -> ExactRows:
+        return cls(_rows(cloud.exact), cloud.weights, _scaling(cloud.scales), cloud.rows)
 
 
 def _rows(exact: Homogeneous) -> Array:
-    """Put the denominator first."""
-    return matrix(np.roll(exact.integers, 1, axis=1), exact.integers.shape[1])
+    return matrix(exact.integers, exact.integers.shape[1])
 
 
-def _scaling(scales: tuple[int, ...]) -> Chart:
+def _scaling(scales: tuple[int, ...]) -> AffineMap:
     common = gmpy2.lcm(*scales)
-    diagonal = np.array([common, *(common // scale for scale in scales)], object)
-    return Chart(matrix(np.diag(diagonal), len(diagonal)))
+    diagonal = np.array([*(common // scale for scale in scales), common], object)
+    return AffineMap(matrix(np.diag(diagonal), len(diagonal)))

@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from exacthd._regions.compiled.arrays import Sides, packed
 from exacthd._regions.integers import Array, Vectors, chunks
 from exacthd._regions.sample import Sample
+
+
+class Sides(NamedTuple):
+    """A row for each cut. The points sit in words of 64, the first in the lowest bit."""
+
+    leading: Array  # of the cut itself
+    reached: Array  # the points on or beyond it
+    beyond: Array
 
 
 class Recount:
@@ -16,7 +24,7 @@ class Recount:
 
     def __init__(self, sample: Sample, tick: Callable[[], None]) -> None:
         self._sample, self._tick, self._count = sample, tick, 0
-        masks = np.empty((0, (len(sample) + 63) // 64), np.int64)
+        masks = np.empty((0, (len(sample) + 63) // 64), np.uint64)
         self.sides = Sides(np.empty((0, sample.rank + 1), np.int64), masks, masks)
 
     def __len__(self) -> int:
@@ -37,8 +45,8 @@ class Recount:
             signs = batch.signs(sample.points)
             leading[part], reached[part], beyond[part] = (
                 batch.leading,
-                packed(signs >= 0),
-                packed(signs > 0),
+                _packed(signs >= 0),
+                _packed(signs > 0),
             )
             left_out[part] = (signs > 0) @ sample.weights
         return left_out
@@ -47,6 +55,13 @@ class Recount:
         """The points that every positive combination of these cuts holds, and the undecided."""
         on_all = np.bitwise_and.reduce(self.sides.reached[list(basis)])
         undecided = np.bitwise_or.reduce(self.sides.beyond[list(basis)]) & ~on_all
-        words = np.array([on_all, undecided], "<i8").view(np.uint8)
+        words = np.array([on_all, undecided], "<u8").view(np.uint8)
         held, mixed = np.unpackbits(words, 1, len(self._sample), "little").astype(bool)
         return held, mixed
+
+
+def _packed(bits: Array) -> Array:
+    rows, count = bits.shape
+    words = np.zeros((rows, (count + 63) // 64 * 8), np.uint8)
+    words[:, : (count + 7) // 8] = np.packbits(bits, axis=1, bitorder="little")
+    return words.view("<u8")

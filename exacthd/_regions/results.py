@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import mpfr
 
-from exacthd._regions import faces, measures
-from exacthd._regions.chart import Chart
-from exacthd._regions.integers import Array, Vectors, fraction, fraction_rows, matrix
+from exacthd._regions import faces, measures, stored
+from exacthd._regions.affine import AffineMap
+from exacthd._regions.integers import Array, Vectors, fraction_rows, matrix
+from exacthd._regions.levels import Levels
 from exacthd._regions.polytope import Skeleton
 from exacthd._regions.reading import Columns
-from exacthd._results import repr_of_fields
+from exacthd._regions.sample import Sample
+from exacthd._run.clock import Clock
+from exacthd._run.pool import Pool
 
 Point: TypeAlias = tuple[Fraction, ...]
 IntegerRows: TypeAlias = tuple[tuple[int, ...], ...]
@@ -46,16 +49,52 @@ class Region:
         The centre of gravity within its own affine span.
     """
 
-    def __init__(self, count: int, skeleton: Skeleton, chart: Chart, columns: Columns) -> None:
-        self._count, self._columns = count, columns
-        self._is_empty = not len(skeleton.points)
-        own = (skeleton, chart) if self._is_empty else faces.in_own_span(skeleton, chart)
-        self._skeleton, self._chart = own
+    def __init__(
+        self, count: int, source: Skeleton | Sample, space: AffineMap, columns: Columns
+    ) -> None:
+        """From a sample, the polytope itself is built on first use."""
+        self._count, self._columns, self._width = count, columns, len(columns.names)
+        self._source, self._space_of_source = source, space
+        if isinstance(source, Skeleton) and len(source.points):
+            self._source, self._space_of_source = faces.in_own_span(source, space)
 
     def __repr__(self) -> str:
+        if isinstance(self._source, Sample):
+            return f"<Region of count {self.count}: computed on first use>"
         corners = 0 if self._is_empty else len(self._distinct[0])
         noun = "vertex" if corners == 1 else "vertices"
         return f"<Region of count {self.count}: dimension {self.dimension}, {corners} {noun}>"
+
+    def __getstate__(self) -> stored.State:
+        source, known = self._source, vars(self)
+        state = {"version": stored.VERSION, "count": self.count, "columns": tuple(self._columns)}
+        if isinstance(source, Sample):
+            state["rows"] = stored.plain_table(source.points.exact)
+            state["weights"] = source.weights.tolist()
+        else:
+            state["polytope"] = list(map(stored.plain_table, source))
+        if known.get("centroid"):
+            state["centroid"] = stored.plain_ratios(known["centroid"])
+        if "volume" in known:
+            state["volume"] = stored.plain_ratios([self.volume])
+        return state | {"space": stored.plain_table(self._space_of_source.lift)}
+
+    def __setstate__(self, state: stored.State) -> None:
+        state = state if stored.has_version(state) else stored.old_region(state)
+        self._count, self._columns = state["count"], Columns(*state["columns"])
+        self._width = len(self._columns.names)
+        self._space_of_source = space = AffineMap(stored.integer_table(state["space"]))
+        if "rows" in state:
+            weights = stored.weight_array(state["weights"])
+            self._source = Sample(stored.integer_table(state["rows"]), weights, space)
+            self._space_of_source = self._source.space
+        else:
+            cuts, bases, points = map(stored.integer_table, state["polytope"])
+            self._source = Skeleton(cuts, bases.astype(np.int64), points)
+        if "centroid" in state:
+            self.centroid = stored.fractions(state["centroid"])
+        if "volume" in state:
+            (self.volume,) = stored.fractions(state["volume"])
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Region):
@@ -71,7 +110,7 @@ class Region:
 
     @property
     def dimension(self) -> int:
-        return -1 if self._is_empty else self._chart.dimension
+        return -1 if self._is_empty else self._space.dimension
 
     @cached_property
     def vertices(self) -> tuple[Point, ...]:
@@ -82,24 +121,24 @@ class Region:
     @cached_property
     def inequalities(self) -> IntegerRows:
         if self._is_empty:
-            return ((*[0] * self._chart.ambient_dimension, -1),)
+            return ((*[0] * self._width, -1),)
         return tuple(row for row, _ in self._facets)
 
     @cached_property
     def equations(self) -> IntegerRows:
-        return () if self._is_empty else _with_bounds_last(self._chart.equations())
+        return () if self._is_empty else _with_bounds_last(self._space.equations())
 
     @cached_property
     def volume(self) -> Fraction:
-        if self.dimension < self._chart.ambient_dimension:
+        if self.dimension < self._width:
             return Fraction(0)
-        return fraction(measures.volume(self._skeleton) * self._chart.volume_factor())
+        return measures.volume(self._skeleton, self._space.volume_factor())
 
     @cached_property
     def float_volume(self) -> float:
-        if self.dimension < self._chart.ambient_dimension:
+        if self.dimension < self._width:
             return 0.0
-        return nearest_float(measures.rough_volume(self._skeleton) * self._chart.volume_factor())
+        return nearest_float(measures.rough_volume(self._skeleton) * self._space.volume_factor())
 
     @cached_property
     def centroid(self) -> Point | None:
@@ -119,9 +158,30 @@ class Region:
         return bool(inside[0]) if single else inside
 
     def _find_centroid(self, tick: Callable[[], None]) -> Point:
-        weight, *moments = measures.centroid(self._skeleton, tick) @ self._chart.lift
-        self.centroid = tuple(fraction(mpq(moment, weight)) for moment in moments)
+        *moments, mass = measures.centroid(self._skeleton, tick) @ self._space.lift
+        self.centroid = tuple(measures.long_fraction(moment, mass, tick) for moment in moments)
         return self.centroid
+
+    def _built(self) -> tuple[Skeleton, AffineMap]:
+        if isinstance(sample := self._source, Sample):
+            with Pool(1, Clock(None)) as pool, Levels(sample, pool) as levels:
+                found = faces.in_own_span(levels.region(self.count), sample.space)
+            self._source, self._space_of_source = found
+        assert isinstance(self._source, Skeleton)
+        return self._source, self._space_of_source
+
+    @property
+    def _skeleton(self) -> Skeleton:
+        """Of full dimension in `_space`, unless it is empty."""
+        return self._built()[0]
+
+    @property
+    def _space(self) -> AffineMap:
+        return self._built()[1]
+
+    @property
+    def _is_empty(self) -> bool:
+        return not len(self._skeleton.points)
 
     @property
     def _facet_vertices(self) -> IntegerRows:
@@ -135,8 +195,8 @@ class Region:
     def _halfspaces(self) -> Array:
         """Cuts in the user's coordinates whose intersection is the region."""
         opposite = [tuple(-entry for entry in row) for row in self.equations]
-        rows = [(-b, *a) for *a, b in (*self.inequalities, *self.equations, *opposite)]
-        return matrix(rows, self._chart.ambient_dimension + 1)
+        rows = [(*a, -b) for *a, b in (*self.inequalities, *self.equations, *opposite)]
+        return matrix(rows, self._width + 1)
 
     @cached_property
     def _distinct(self) -> tuple[Array, Array]:
@@ -145,25 +205,25 @@ class Region:
     @cached_property
     def _corners(self) -> tuple[tuple[Point, ...], Array]:
         """The vertices in order, and the position there of each distinct point."""
-        lifted = self._chart.lift_points(self._distinct[0])
+        lifted = self._space.lift_points(self._distinct[0])
         corners = fraction_rows(lifted)
         # Comparing long rationals is slow, and the first coordinate's leading bits mostly decide.
-        leading = ((lifted[:, 1] << 64) // lifted[:, 0]).tolist()
+        leading = ((lifted[:, 0] << 64) // lifted[:, -1]).tolist()
         order = [i for *_, i in sorted(zip(leading, corners, range(len(corners)), strict=True))]
-        if self.dimension == self._chart.ambient_dimension == 2:
+        if self.dimension == self._width == 2:
             order = _counter_clockwise(order, lifted)
         return tuple(corners[i] for i in order), np.argsort(order)
 
     @cached_property
     def _facets(self) -> list[tuple[tuple[int, ...], set[int]]]:
         found = faces.facets(self._skeleton.bases, self._distinct[1])
-        rows = _with_bounds_last(self._chart.lift_cuts(self._skeleton.cuts[list(found)]))
+        rows = _with_bounds_last(self._space.lift_cuts(self._skeleton.cuts[list(found)]))
         return sorted(zip(rows, found.values(), strict=True))
 
 
 @dataclass(frozen=True)
 class Median:
-    """The Tukey median: the centroid of the deepest region that is not empty.
+    """The Tukey median: the centroid of the deepest region that is not empty, or a point of it.
 
     Attributes
     ----------
@@ -173,16 +233,42 @@ class Median:
     depth : fractions.Fraction
         `count` divided by the total weight.
     region : Region
-        All the points of that count.
+        All the points of that count. With ``centre="any"`` it is computed on first use.
     """
 
     point: Point
     count: int
     depth: Fraction
-    region: Region
+    region: Region = field(compare=False)
 
     def __repr__(self) -> str:
-        return repr_of_fields(self)
+        digits = [_six_digits(value) for value in self.point]
+        place = "at" if tuple(map(Fraction, digits)) == self.point else "near"
+        count = self.count if self.count < 10**18 else _six_digits(self.count)
+        return (
+            f"<Median {place} ({', '.join(digits)}): count {count}, depth {float(self.depth):.3g}>"
+        )
+
+    def __getstate__(self) -> stored.State:
+        ratios = stored.plain_ratios([*self.point, self.depth])
+        return {
+            "version": stored.VERSION,
+            "ratios": ratios,
+            "region": self.region,
+            "count": self.count,
+        }
+
+    def __setstate__(self, state: stored.State) -> None:
+        if stored.has_version(state):
+            *point, depth = stored.fractions(state["ratios"])
+            state = {"point": tuple(point), "depth": depth} | {
+                k: state[k] for k in ("count", "region")
+            }
+        vars(self).update(state)
+
+
+def _six_digits(value: Fraction | int) -> str:
+    return f"{mpfr(value.numerator, 64) / mpfr(value.denominator, 64):.6g}".removesuffix(".0")
 
 
 def nearest_float(value: Any) -> float:
@@ -194,7 +280,7 @@ def nearest_float(value: Any) -> float:
 
 
 def _with_bounds_last(cuts: Array) -> IntegerRows:
-    return tuple((*map(int, normal), -int(constant)) for constant, *normal in cuts.tolist())
+    return tuple((*map(int, normal), -int(constant)) for *normal, constant in cuts.tolist())
 
 
 def _counter_clockwise(ascending: list[int], points: Array) -> list[int]:

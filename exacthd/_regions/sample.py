@@ -8,8 +8,9 @@ from typing import Any
 import gmpy2
 import numpy as np
 
+from exacthd import _native
 from exacthd._engines.paper.linalg import independent
-from exacthd._regions.chart import Chart
+from exacthd._regions.affine import AffineMap
 from exacthd._regions.integers import (
     Array,
     Vectors,
@@ -20,25 +21,23 @@ from exacthd._regions.integers import (
 )
 from exacthd._regions.polytope import Skeleton, simplex_around
 
+_MOST_NATIVE_RANK = 15
 _PROBED_ROWS = 128
 _THIN = 128  # a cloud is sheared if it is this many times longer than it is thick
 
 
 class Sample:
-    """`points` and `weights` in the coordinates of `chart`.
+    """`points` and `weights` in coordinates that `space` maps to the user's.
 
-    Any chart gives the same regions. A round cloud only makes leading bits settle more signs.
+    Any coordinates give the same regions. A round cloud only makes leading bits settle more signs.
     """
 
-    def __init__(self, rows: Array, weights: Array, chart: Chart) -> None:
-        merged: dict[tuple[Any, ...], int] = {}
-        for row, weight in zip(map(tuple, rows.tolist()), weights.tolist(), strict=True):
-            if weight:
-                merged[row] = merged.get(row, 0) + weight
-        span, points = Chart.spanning(matrix(merged, rows.shape[1]))
+    def __init__(self, rows: Array, weights: Array, space: AffineMap) -> None:
+        merged = merged_rows(rows, weights)
+        span, points = AffineMap.spanning(matrix(merged, rows.shape[1]))
         rounding = _rounding_map(points)
-        self.chart = Chart(scaled_inverse(rounding)).inside(span).inside(chart)
-        self.points = Vectors(Chart(rounding).lift_points(points))
+        self.space = AffineMap(scaled_inverse(rounding)).inside(span).inside(space)
+        self.points = Vectors(AffineMap(rounding).lift_points(points))
         self.weights = np.array(list(merged.values()), weights.dtype)
         self.total = sum(merged.values())
 
@@ -47,7 +46,13 @@ class Sample:
 
     @property
     def rank(self) -> int:
-        return self.chart.dimension
+        return self.space.dimension
+
+    @property
+    def is_native(self) -> bool:
+        """Whether the native library is there, and can take these points."""
+        fits = 2 <= self.rank <= _MOST_NATIVE_RANK and self.weights.dtype != object
+        return fits and _native.available()
 
     @cached_property
     def rough(self) -> Array:
@@ -64,9 +69,18 @@ class Sample:
         return simplex_around(self.points.exact)
 
 
+def merged_rows(rows: Array, weights: Array) -> dict[tuple[Any, ...], int]:
+    """The distinct rows that have weight."""
+    merged: dict[tuple[Any, ...], int] = {}
+    for row, weight in zip(map(tuple, rows.tolist()), weights.tolist(), strict=True):
+        if weight:
+            merged[row] = merged.get(row, 0) + weight
+    return merged
+
+
 def rough_coordinates(points: Array) -> Array:
     """From homogeneous floats. Points beyond 2**62 come closer."""
-    return np.asarray(points[:, 1:] / np.maximum(points[:, :1], 2.0**-62))
+    return np.asarray(points[:, :-1] / np.maximum(points[:, -1:], 2.0**-62))
 
 
 def _rounding_map(points: Array) -> Array:
@@ -83,16 +97,17 @@ def _rounding_map(points: Array) -> Array:
 def _centring_map(points: Array) -> Array:
     """Move each coordinate's median to 0, and scale its median deviation by a power of two."""
     width = points.shape[1]
-    centres, exponents = [], [0]
-    for column in range(1, width):
-        values = quotients(points[:, column], points[:, 0])
+    centres, exponents = [], []
+    for column in range(width - 1):
+        values = quotients(points[:, column], points[:, -1])
         centres.append(sorted(values)[len(values) // 2])
         deviations = sorted(abs(value - centres[-1]) for value in values if value != centres[-1])
         spread = deviations[len(deviations) // 2] if deviations else gmpy2.mpq(1)
         exponents.append(spread.numerator.bit_length() - spread.denominator.bit_length())
+    exponents.append(0)
     common = gmpy2.lcm(1, *(centre.denominator for centre in centres))
     centring = np.eye(width, dtype=object) * common
-    centring[0, 1:] = [-centre * common for centre in centres]
+    centring[-1, :-1] = [-centre * common for centre in centres]
     return matrix(centring * [1 << (max(exponents) - e) for e in exponents], width)
 
 
@@ -103,10 +118,10 @@ def _shearing_map(points: Array) -> Array | None:
     few points far from the others do not hide that the rest are nearly flat.
     """
     width = points.shape[1]
-    steps = np.diff(quotients(points, points[:, :1]), axis=0)
+    steps = np.diff(quotients(points, points[:, -1:]), axis=0)
     shear, free, thickness = (
         quotients(matrix(np.eye(width, dtype=int), width), 1),
-        list(range(1, width)),
+        list(range(width - 1)),
         [],
     )
     while free:

@@ -57,6 +57,10 @@ def _worded(message: str, category: type[Warning]) -> tuple[str, str]:
         )
     if issubclass(category, LongRunWarning):
         return "long run", f"{_finding(message)}. {_remedies()}".strip()
+    if message.startswith("a gross error could hide"):
+        return "masking", message.replace("share=", "--share ").replace(
+            "columns or", "--columns or"
+        ) + "."
     if re.match(r"Glyph \d+ .* missing from", message):
         return "font", "the font lacks some letters of the text, which are drawn as boxes."
     return message, message

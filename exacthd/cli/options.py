@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import click
 
 from exacthd._input.text import read_text
+from exacthd._regions.arguments import Centre
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -125,6 +126,12 @@ def _factor(_context: click.Context, _option: click.Parameter, text: str) -> Fra
     return _number(text)
 
 
+def _share(_context: click.Context, _option: click.Parameter, text: str) -> Fraction:
+    if not 0 < _number(text) < 1:
+        raise click.BadParameter("give a share above 0 and below 1; the usual one is 0.5.")
+    return _number(text)
+
+
 def row(text: str, metavar: str = "N") -> Callable[[Command], Command]:
     return click.option("--row", "rows", multiple=True, metavar=metavar, callback=_spans, help=text)
 
@@ -216,6 +223,19 @@ factor = click.option(
     metavar="NUMBER",
     callback=_factor,
     help="The fence is the bag enlarged this many times (3).",
+)
+share = click.option(
+    "--share",
+    default="0.5",
+    metavar="NUMBER",
+    callback=_share,
+    help="The bag holds about this share of the rows (0.5).",
+)
+centre = click.option(
+    "--centre",
+    type=click.Choice(["centroid", "any"]),
+    callback=lambda _context, _option, name: Centre(name),
+    help="Which deepest point is the median. By default the centroid, if it is within reach.",
 )
 fast = click.option(
     "--fast", is_flag=True, help="Take the float fast path. The counts are the same."

@@ -1,15 +1,17 @@
-"""Forcing the region engine's choice between Python and the kernels."""
+"""Forcing the region engine's choices."""
 
-from contextlib import contextmanager
+from contextlib import nullcontext
 from unittest import mock
 
 from exacthd._regions import levels
+from exacthd._regions.sample import Sample
 
 
-@contextmanager
-def route(compiled):
-    def should_compile(sample, regions):
-        return compiled and levels.can_compile(sample)
+def route(native):
+    """With or without the regions' own native code. Depth queries may use theirs."""
+    return nullcontext() if native else mock.patch.object(Sample, "is_native", False)
 
-    with mock.patch.object(levels, "should_compile", should_compile):
-        yield
+
+def by_rays():
+    """Make a bagplot do without polytopes, as it does for four or more columns."""
+    return mock.patch.object(levels, "_MOST_RANK_FOR_POLYTOPES", 0)

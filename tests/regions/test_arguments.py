@@ -10,11 +10,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import exacthd
 from exacthd import DecimalWarning, TimeLimitExceeded, bagplot, median, region, regions
 from exacthd._regions import levels, measures, polytope
 from exacthd._run import clock
-from tests.fresh import run_python
 from tests.regions.routes import route
 
 GRID = [[x, y] for x in range(5) for y in range(5)]
@@ -46,6 +44,11 @@ def test_depth_is_read_as_it_prints(depth):
         (lambda: regions([1, 2], weights=[10**9] * 2), ValueError, "pass the counts"),
         (lambda: bagplot(GRID, factor=0.5), ValueError, "factor must be at least 1"),
         (lambda: bagplot(GRID, factor=math.inf), ValueError, "factor must be a finite"),
+        (lambda: bagplot(GRID, share=1), ValueError, "share must be above 0 and below 1"),
+        (lambda: bagplot(GRID, share="half"), TypeError, "share must be a number"),
+        (lambda: median(GRID, centre="mean"), ValueError, "'centroid' or 'any', not 'mean'"),
+        (lambda: median(GRID, centre=None), ValueError, "centre must be"),
+        (lambda: bagplot(GRID).distance([1, 2, 3]), ValueError, "points .*dimension 3"),
         (lambda: bagplot([1, 2, 3]).fence, AttributeError, "two columns"),
         (lambda: median([[1, math.nan]]), ValueError, "row 0, column 1"),
         (lambda: median(GRID, workers=0), ValueError, "workers"),
@@ -69,7 +72,7 @@ def test_typed_floats_warn_at_the_caller_unless_a_reading_is_chosen(function):
     X = [[0.1, 0.3], [0.2, 0.6], [0.3, 0.9], [0.4, 1.2]]
     with pytest.warns(DecimalWarning, match="floats='decimal'") as caught:
         function(X)
-    assert [warning.filename for warning in caught] == [__file__]
+    assert {warning.filename for warning in caught} == {__file__}
     function(X, floats="binary")
     function([[0.5, 0.25], [1.0, 2.0]])
 
@@ -113,10 +116,10 @@ def test_float_volume_beyond_the_range_of_floats():
     assert region(np.array(GRID) * 1e-300, count=1, floats="binary").float_volume == 0
 
 
-@pytest.mark.parametrize("compiled", [False, True])
-def test_a_polytope_past_the_limit_is_refused(monkeypatch, compiled):
+@pytest.mark.parametrize("native", [False, True])
+def test_a_polytope_past_the_limit_is_refused(monkeypatch, native):
     monkeypatch.setattr(polytope, "MAX_BYTES", 50_000)
-    with route(compiled), pytest.raises(ValueError, match=r"grown past \d+ vertices"):
+    with route(native), pytest.raises(ValueError, match=r"grown past \d+ vertices"):
         region(NORMAL, count=10)
 
 
@@ -129,14 +132,14 @@ def test_too_many_regions_or_simplices_are_refused(monkeypatch):
         regions(GRID)
 
 
-@pytest.mark.parametrize("compiled", [False, True])
+@pytest.mark.parametrize("native", [False, True])
 @pytest.mark.parametrize("function", FUNCTIONS)
-def test_time_limit_carries_bounds_on_the_greatest_count(monkeypatch, function, compiled):
+def test_time_limit_carries_bounds_on_the_greatest_count(monkeypatch, function, native):
     readings = iter(range(10**9))
     monkeypatch.setattr(clock, "monotonic", lambda: next(readings))
-    with route(compiled), pytest.raises(TimeLimitExceeded, match="time_limit=3 s") as caught:
+    with route(native), pytest.raises(TimeLimitExceeded, match="time_limit=3 s") as caught:
         function(GRID, time_limit=3)
-    assert 1 <= caught.value.lower <= 13 <= caught.value.upper <= 25
+    assert 9 <= caught.value.lower <= caught.value.upper == 13
 
 
 def test_workers_and_progress_change_nothing(capsys):
@@ -145,19 +148,3 @@ def test_workers_and_progress_change_nothing(capsys):
         assert region(NORMAL, count=10, workers=2, progress=True) == alone
         assert region(NORMAL, count=10, workers=processes) == alone
     assert "100%" in capsys.readouterr().err
-
-
-def test_small_calls_do_not_import_numba():
-    code = f"import sys, exacthd; exacthd.bagplot({GRID}).loop; print('numba' in sys.modules)"
-    assert run_python(code).strip() == "False"
-
-
-def test_without_numba_the_answer_is_the_same(monkeypatch):
-    def fail(*_):
-        raise levels.kernels.Unavailable("no Numba")
-
-    with route(False):
-        expected = exacthd.region(GRID, count=3)
-    monkeypatch.setattr(levels.kernels, "load", fail)
-    with route(True):
-        assert exacthd.region(GRID, count=3) == expected

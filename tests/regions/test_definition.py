@@ -50,9 +50,9 @@ def assert_described_without_redundancy(found, d):
 @given(tied_clouds())
 def test_every_level_equals_the_brute_force(cloud):
     X, weights = cloud
-    with route(compiled=False):
+    with route(native=False):
         levels = regions(X, weights=weights)
-    with route(compiled=True):
+    with route(native=True):
         drafted = regions(X, weights=weights)
     assert drafted == levels
     assert [level.inequalities for level in drafted] == [level.inequalities for level in levels]

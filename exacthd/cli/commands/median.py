@@ -13,11 +13,13 @@ from exacthd.cli.writers import FORMATS, write
 
 
 @click.command(short_help="The Tukey median: the centre of the deepest points.")
+@options.centre
 @options.by("One median for each group.")
 @options.report
 @options.data_file
 def median(
     *,
+    centre: Any,
     by: str | None,
     weights: str | None,
     workers: int,
@@ -28,8 +30,9 @@ def median(
 ) -> Exit:
     """Print the Tukey median of the rows of FILE, and its depth.
 
-    It is the centroid of the points of greatest depth, and seldom one of the rows. CSV and JSON
-    always have its coordinates as exact fractions too.
+    It is the centroid of the points of greatest depth, and seldom one of the rows. With many
+    columns the centroid can be out of reach; a note then says that another of those points is
+    printed. CSV and JSON always have the coordinates as exact fractions too.
 
     \b
     Example:
@@ -44,12 +47,13 @@ def median(
         clouds,
         lambda _, X, **keywords: exacthd.median(X, **keywords),
         time_limit=time_limit,
+        centre=centre,
         floats=source.floats,
         workers=workers,
     )
     if found := outcome.answers:
-        counts = [centre.count for centre in found.values()]
+        counts = [own.count for own in found.values()]
         fields = group_field(list(found)) | depth_fields(counts, [clouds[g].total for g in found])
-        points = computed_coordinates(data, [centre.point for centre in found.values()])
+        points = computed_coordinates(data, [own.point for own in found.values()])
         write(Results(fields, points), form, output)
     return outcome.report_unfinished()

@@ -15,6 +15,8 @@ from exacthd.cli.writers import FORMATS, write
 
 @click.command(short_help="Each row's bagplot distance, and whether it is an outlier.")
 @options.factor
+@options.share
+@options.centre
 @click.option("--only", is_flag=True, help="Print only the outliers.")
 @options.order("Print the most distant first.")
 @options.coordinates
@@ -27,6 +29,8 @@ from exacthd.cli.writers import FORMATS, write
 def outliers(
     *,
     factor: Fraction,
+    share: Fraction,
+    centre: Any,
     only: bool,
     sort: bool,
     reverse: bool,
@@ -42,9 +46,10 @@ def outliers(
 ) -> Exit:
     """Print each row's distance from the Tukey median of FILE, and the bagplot's verdict.
 
-    The bag holds the deeper half of the rows, and its edge is at distance 1 in every direction.
-    The verdict is "bag" up to 1, "loop" up to the factor, and "outlier" beyond. Any number of
-    columns will do.
+    The bag's edge is at distance 1 in every direction. It lies between the last depth region that
+    holds over half of the rows and the next. The verdict is "bag" up to 1, "loop" up to the
+    factor, and "outlier" beyond. With many columns and few rows a gross error can hide, and the
+    summary then says so.
 
     \b
     Example:
@@ -59,6 +64,8 @@ def outliers(
         lambda _, X, **keywords: exacthd.bagplot(X, **keywords),
         time_limit=time_limit,
         factor=factor,
+        share=share,
+        centre=centre,
         floats=source.floats,
         workers=workers,
     )
@@ -84,10 +91,19 @@ def outliers(
         for row, index in zip(results.fields["row"], kept, strict=True)
         if judged[index][1] == "outlier"
     ]
-    note(f"Outliers: {len(far)} of {len(kept)} rows{f' ({some_rows(far)})' if far else ''}.")
+    summary = f"Outliers: {len(far)} of {len(kept)} rows{f' ({some_rows(far)})' if far else ''}"
+    note(f"{summary}{_caveat(outcome.answers)}.")
     if sort or reverse:
         results = results.sorted_by(lambda i: (rounded[i], distances[i]), reverse=not reverse)
     if only:
         results = results.where([verdict == "outlier" for verdict in results.fields["verdict"]])
     write(results, form, output)
     return outcome.report_unfinished()
+
+
+def _caveat(bags: dict[groups.Name, exacthd.Bagplot]) -> str:
+    blind = [name for name, bag in bags.items() if bag._hides_errors]
+    if not blind:
+        return ""
+    where = "" if blind == [None] else f" in {len(blind)} of {len(bags)} groups"
+    return f", but a gross error could hide{where}: see the warning"

@@ -1,6 +1,6 @@
 """Checking that a proposed list of vertices is exactly the polytope of some cuts.
 
-proofs/regions.md, "Adopting a draft", shows that the four conditions here are enough.
+proofs/regions.md, "Verifying a draft", shows that the four conditions here are enough.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ from exacthd._regions.integers import (
 from exacthd._regions.polytope import Skeleton, edge_ends
 
 
-def adopt(cuts: Array, bases: Array, tick: Callable[[], None]) -> Skeleton | None:
+def verified(cuts: Array, bases: Array, tick: Callable[[], None]) -> Skeleton | None:
     """The polytope, if the cuts `bases[v]` meet in its vertices and in nothing else."""
     given, bases, d = bases, np.sort(bases, axis=1), bases.shape[1]
     if (ends := edge_ends(bases)) is None:
@@ -30,7 +30,7 @@ def adopt(cuts: Array, bases: Array, tick: Callable[[], None]) -> Skeleton | Non
     for part in chunks(len(bases), 128 << d):
         tick()
         points[part] = primitive_rows(cofactors(cuts[bases[part]]))
-        orientation[part] = signs_of(points[part, 0])
+        orientation[part] = signs_of(points[part, -1])
     points[orientation < 0] = -points[orientation < 0]
 
     # Two cones that share a wall lie on opposite sides of it.

@@ -6,49 +6,41 @@ proved deep in its own normal cone.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from exacthd._engines.paper.linalg import Vector
-from exacthd._regions import counting
-from exacthd._regions.adoption import adopt
+from exacthd._input import Cloud, Points
 from exacthd._regions.cuts import cut_off
 from exacthd._regions.integers import Array, matrix, signs_of
 from exacthd._regions.polytope import Polytope, Skeleton
-from exacthd._regions.prover import Prover
 from exacthd._regions.recount import Recount
 from exacthd._regions.sample import Sample
+from exacthd._regions.verification import verified
+from exacthd._regions.vertex_proofs import Trees, proved_deep
 from exacthd._run.clock import Clock
+from exacthd._run.pool import Pool
+from exacthd._solve.prepared import PreparedCloud
 
 
-class Carving:
+class CuttingPlanes:
     """The region of one level."""
 
-    def __init__(
-        self,
-        sample: Sample,
-        level: int,
-        limit: int,
-        prover: Prover | None,
-        clock: Clock,
-    ) -> None:
+    def __init__(self, sample: Sample, level: int, limit: int, pool: Pool) -> None:
         self._sample, self._level, self._limit = sample, level, limit
-        self._prover, self._clock, self._tick = prover, clock, clock.tick
-        self._recount = Recount(sample, clock.tick)
+        self._pool, self._tick = pool, pool.clock.tick
+        self._recount = Recount(sample, self._tick)
 
-    def carve(
-        self, cuts: Array, bases: Array | None = None, trees: Sequence[Array] = ()
-    ) -> Skeleton:
+    def run(self, cuts: Array, bases: Array | None = None, trees: Trees | None = None) -> Skeleton:
         """Start from proposed cuts, and perhaps their vertices and the proofs for those."""
         valid = self._recount.add(cuts) < self._level
-        if bases is not None and valid.all() and (skeleton := adopt(cuts, bases, self._tick)):
+        if bases is not None and valid.all() and (skeleton := verified(cuts, bases, self._tick)):
             doubtful = np.flatnonzero(~self._proved(bases, trees)).tolist()
             shallow = [v for v in doubtful if self._shallow_cut(cuts, tuple(bases[v]))]
             if not shallow:
                 return skeleton
-            return self._finish(Polytope.adopted(skeleton, self._limit), shallow)
+            return self._finish(Polytope.of_skeleton(skeleton, self._limit), shallow)
         self._recount = Recount(self._sample, self._tick)
         polytope = Polytope.of_simplex(self._sample.simplex, self._limit)
         for cut in cuts[valid].tolist():
@@ -78,10 +70,8 @@ class Carving:
         proved = self._proved(np.array([polytope.vertices[name].basis for name in names]))
         return [name for name, is_proved in zip(names, proved, strict=True) if not is_proved]
 
-    def _proved(self, bases: Array, trees: Sequence[Array] = ()) -> Array:
-        if self._prover is None:
-            return np.zeros(len(bases), bool)
-        return self._prover.proved(self._recount.sides, bases, self._level, trees)
+    def _proved(self, bases: Array, trees: Trees | None = None) -> Array:
+        return proved_deep(self._sample, self._recount.sides, bases, trees, self._level, self._pool)
 
     def _shallow_cut(self, all_cuts: Any, basis: tuple[int, ...]) -> Vector | None:
         """A positive combination of the basis's cuts that too little weight reaches, if any."""
@@ -94,11 +84,23 @@ class Carving:
         cuts = matrix([all_cuts[number] for number in basis], sample.rank + 1)
         heights, weights = sample.points.exact[undecided] @ cuts.T, sample.weights[undecided]
         # Most vertices that fail do so in the middle of their cone.
-        lengths = [max(map(abs, cut[1:])).bit_length() for cut in cuts]
+        lengths = [max(map(abs, cut[:-1])).bit_length() for cut in cuts]
         factors = np.array([1 << (max(lengths) - length) for length in lengths], object)
         if weights[signs_of(heights @ factors) >= 0].sum() >= needed:
-            found = counting.lighter_combination(heights, weights, needed, self._clock)
+            found = _lighter_combination(heights, weights, needed, self._pool.clock)
             if found is None:
                 return None
             factors = np.array(found, object)
         return tuple(factors @ cuts)
+
+
+def _lighter_combination(
+    heights: Array, weights: Array, needed: int, clock: Clock
+) -> Vector | None:
+    """Positive factors whose closed halfspace holds less than `needed`, if there are any."""
+    d = heights.shape[1]
+    # A direction with a factor of 0 or less holds one of these walls, which is enough alone.
+    walls = -np.eye(d, dtype=object)
+    cloud = Cloud.of(np.concatenate([heights, walls]), weights.tolist() + [needed] * d)
+    with Pool(1, clock) as pool:
+        return PreparedCloud(cloud, pool).directions_below(Points(np.zeros((1, d))), needed)[0]

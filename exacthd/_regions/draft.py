@@ -1,0 +1,80 @@
+"""A quick draft of a region in floats, which saves the exact engine its wrong turns.
+
+The native library runs the same algorithm with tolerances. It reports only which points each cut
+passes through, which cuts meet, and how it split their cones. All of that is checked, so a mistake
+here costs time alone.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from exacthd import _native
+from exacthd._regions.guesses import exact_cuts
+from exacthd._regions.integers import Array
+from exacthd._regions.polytope import too_large
+from exacthd._regions.sample import Sample
+from exacthd._regions.vertex_proofs import Trees
+
+_SLICE_WORK = 20_000_000  # in rough nanoseconds
+_PAUSED, _FINISHED = 0, 1  # as in src/regions/draft.hpp
+
+_INTEGERS, _OUT = _native.reads(np.int64), _native.writes(np.int64)
+_open = _native.function(
+    "regions_draft_open", _native.reads(np.float64, 2), _INTEGERS, _INTEGERS, int, int
+)
+_close = _native.function("regions_draft_close", int)
+_start = _native.function("regions_draft_start", int, int)
+_advance = _native.function("regions_draft_advance", int, int, _OUT)
+_read = _native.function(
+    "regions_draft_read",
+    *(int, _OUT, _native.writes(np.float64), _OUT, _OUT, _native.writes(np.int16)),
+)
+
+
+class Proposal(NamedTuple):
+    cuts: Array
+    bases: Array | None = None  # None if the draft came out empty, or went wrong
+    trees: Trees | None = None  # for each basis, the splits that showed its vertex to be deep
+
+
+class Draft:
+    """Keeps its polytope, since the cuts of one level are a good start for a higher one."""
+
+    def __init__(self, sample: Sample, tick: Callable[[], None]) -> None:
+        self._sample, self._tick = sample, tick
+        points = sample.rough, sample.points.leading, sample.weights
+        self._handle = _open(*points, len(sample), sample.rank)
+        self._sizes = np.zeros(4, np.int64)  # vertices, unchecked ones, cuts, and nodes of trees
+
+    def close(self) -> None:
+        _close(self._handle)
+
+    def status(self) -> tuple[int, int]:
+        """How many vertices have passed, and how many there are."""
+        vertices, unchecked, *_ = self._sizes.tolist()
+        return vertices - unchecked, vertices
+
+    def propose(self, level: int, limit: int) -> Proposal:
+        _start(self._handle, level)
+        status = _PAUSED
+        while status == _PAUSED:
+            self._tick()
+            status = _advance(self._handle, _SLICE_WORK, self._sizes)
+            if self._sizes[0] > limit:
+                raise too_large(limit)
+        (vertices, _, cuts, nodes), rank = self._sizes.tolist(), self._sample.rank
+        through, planes = np.empty((cuts, rank), np.int64), np.empty((cuts, rank + 1))
+        bases = np.empty((vertices, rank), np.int64)
+        trees = Trees(np.empty(vertices + 1, np.int64), np.empty(nodes, np.int16))
+        _read(self._handle, through, planes, bases, *trees)
+        used, renumbered = np.unique(bases, return_inverse=True)
+        if status == _FINISHED and through[used].min() >= 0:
+            exact = exact_cuts(self._sample, through[used], planes[used])
+            return Proposal(exact, renumbered.reshape(bases.shape), trees)
+        used = np.append(cuts - 1, used)  # The last cut may have emptied the polytope.
+        used = used[through[used, 0] >= 0]
+        return Proposal(exact_cuts(self._sample, through[used], planes[used]))

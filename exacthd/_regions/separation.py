@@ -1,0 +1,109 @@
+"""Proving single points deep, or cutting them off: what a region answers without its polytope."""
+
+from __future__ import annotations
+
+import copy
+from functools import cached_property
+
+import numpy as np
+
+from exacthd._input import Cloud, Points
+from exacthd._regions import guesses
+from exacthd._regions.cuts import cut_off
+from exacthd._regions.integers import (
+    Array,
+    coordinates_of,
+    in_floats,
+    matrix,
+    row_products,
+    signs_of,
+)
+from exacthd._regions.recount import Recount
+from exacthd._regions.sample import Sample
+from exacthd._run.pool import Pool
+from exacthd._solve.prepared import PreparedCloud
+
+
+class Separator:
+    """Keeps every cut that it meets, with the recounted weight that it leaves out.
+
+    The first ones are a cube around all the points, from -`bound` to `bound`.
+    """
+
+    def __init__(self, sample: Sample, pool: Pool) -> None:
+        self.sample, self.tick, self._pool = sample, pool.clock.tick, pool
+        points, axes = sample.points.exact, np.eye(sample.rank, dtype=object)
+        self.bound = abs(points[:, :-1]).max() // points[:, -1].min() + 1
+        self._cuts = matrix([], sample.rank + 1)
+        self._rough = np.empty((0, sample.rank + 1))
+        self._left_out = np.empty(0, sample.weights.dtype)
+        self.add(matrix([[*axis, -self.bound] for axis in (*axes, *-axes)], sample.rank + 1))
+
+    def afresh(self) -> Separator:
+        """One for the same sample that knows only the cube."""
+        other, cube = copy.copy(self), slice(2 * self.sample.rank)
+        other._prepared, other._cuts = self._prepared, self._cuts[cube]
+        other._rough, other._left_out = self._rough[cube], self._left_out[cube]
+        return other
+
+    def add(self, cuts: Array) -> Array:
+        """Return the weight that each leaves out."""
+        left_out = Recount(self.sample, self.tick).add(cuts)
+        self._cuts = np.concatenate([self._cuts, cuts])
+        self._rough = np.concatenate([self._rough, in_floats(cuts)])
+        self._left_out = np.concatenate([self._left_out, left_out])
+        return left_out
+
+    def cuts(self, level: int) -> Array:
+        """Those that hold the region of this level, oldest first."""
+        valid: Array = self._cuts[self._left_out < level]
+        return valid
+
+    def left_out(self, level: int) -> Array:
+        """For each of `cuts(level)`, the weight beyond it."""
+        weights: Array = self._left_out[self._left_out < level]
+        return weights
+
+    def counts(self, points: Array) -> Array:
+        return self._prepared.counts(_queries(points))
+
+    def is_deep(self, point: Array, level: int) -> bool:
+        """If not, a new cut removes the point. Guesses come first, since they are far quicker."""
+        guessed = guesses.cuts_off(self.sample, level, point, self._rough)
+        if len(guessed) and self._removes(guessed, point, level).any():
+            return False
+        return bool(self.are_deep(point[None], level)[0])
+
+    def are_deep(self, points: Array, level: int, centre: Array | None = None) -> Array:
+        """A new cut removes each of the others, at best one that is near the deep `centre`."""
+        found = self._prepared.directions_below(_queries(points), level)
+        deep = np.array([direction is None for direction in found], bool)
+        points = points[~deep]
+        normals = matrix([u for u in found if u is not None], self.sample.rank)
+        offsets = row_products(normals, points[:, :-1])
+        shallow = np.column_stack([normals * points[:, -1:], -offsets])
+        guessed = guesses.turned(self.sample, level, points, shallow, centre)
+        for place in np.flatnonzero(~self._removes(guessed, points, level)):
+            point, plane = tuple(points[place]), tuple(shallow[place])
+            cut = matrix([cut_off(self.sample, level, point, plane, self.tick)], len(point))
+            if not self._removes(cut, points[place], level)[0]:
+                raise RuntimeError("exacthd failed to cut off a shallow point; please report it")
+        return deep
+
+    def _removes(self, cuts: Array, points: Array, level: int) -> Array:
+        """Keep the cuts that remove their points, and tell which of them hold the region."""
+        useful: Array = signs_of(row_products(cuts, points)) > 0
+        if useful.any():
+            useful[useful] = self.add(cuts[useful]) < level
+        return useful
+
+    @cached_property
+    def _prepared(self) -> PreparedCloud:
+        sample = self.sample
+        points = _queries(sample.points.exact)
+        cloud = Cloud(points, sample.weights, sample.total, np.arange(len(sample)))
+        return PreparedCloud(cloud, self._pool)
+
+
+def _queries(points: Array) -> Points:
+    return Points.of(coordinates_of(points))
