@@ -56,7 +56,7 @@ class LinearClassifier:
         """
         points = read_new_rows(X, len(self.coefficients) - 1, self._columns, self._floats)
         scores = _design(points) @ np.array(self.coefficients, object)
-        return self._classes.take((scores > 0).astype(int))
+        return np.asarray(self._classes[(scores > 0).astype(int)])
 
 
 def linear_classifier(
