@@ -5,7 +5,7 @@ Matplotlib is optional, so the modules that import it are loaded when a picture 
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._plotting.request import Kind, Request
@@ -26,6 +26,8 @@ def plot(
     depths: Iterable[Any] | None = None,
     counts: Iterable[int] | None = None,
     factor: Any = 3,
+    share: Any = 0.5,
+    centre: Literal["centroid", "any"] = "centroid",
     by: Iterable[Any] | None = None,
     labels: Iterable[Any] | None = None,
     color: bool = True,
@@ -59,8 +61,8 @@ def plot(
         "dd" sets each row's depth in one of two groups against its depth in the other.
     depths, counts : iterable, optional
         The levels of the contours, as for `region`; give at most one of the two.
-    factor : number, default 3
-        The bagplot's fence, as for `bagplot`.
+    factor, share, centre
+        The bagplot's fence, the share of the rows in its bag, and its median, as for `bagplot`.
     by : iterable, optional
         A group for each row. Each group gets its own symbol, depths, contours or bagplot.
     labels : iterable, optional
@@ -110,6 +112,8 @@ def plot(
         depths=depths,
         counts=counts,
         factor=factor,
+        share=share,
+        centre=centre,
         color=color,
         exact=exact,
         time_limit=time_limit,

@@ -22,16 +22,18 @@ _DASHES = (0, (4, 3))
 
 def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
     canvas.check(solid=False)
+    shape = {"factor": request.factor, "share": request.share, "centre": request.centre}
     bags = []
     for group in sample.groups:
         X = group.X
         if sample.dimension == 1:  # only planar data have a bag and a loop
             X = [[x, 0] for x in sample.fractions()[group.indices, 0]]
-        bags.append(bagplot(X, factor=request.factor, **request.options(group)))
+        bags.append(bagplot(X, **shape, **request.options(group)))
     outlying = np.zeros(len(sample.weights), bool)
     for group, bag in zip(sample.groups, bags, strict=True):
         outlying[group.indices[list(bag.outliers)]] = True
-    _draw(sample, bags, outlying, canvas)
+    name = "bag" if request.share == 0.5 else f"{float(request.share) * 100:g}% bag"
+    _draw(sample, bags, outlying, canvas, name)
 
 
 def draw_computed(bag: Bagplot, ax: Axes | None, colors: Any) -> Axes:
@@ -42,7 +44,9 @@ def draw_computed(bag: Bagplot, ax: Axes | None, colors: Any) -> Axes:
     return canvas.finish()
 
 
-def _draw(sample: PlotData, bags: Sequence[Bagplot], outlying: Any, canvas: Canvas) -> None:
+def _draw(
+    sample: PlotData, bags: Sequence[Bagplot], outlying: Any, canvas: Canvas, name: str = "bag"
+) -> None:
     canvas.open()
     marks, palette = Marks(sample, 15 * canvas.dot_scale), canvas.palette
     points, outlying = sample.in_the_plane()[marks.first], outlying[marks.first]
@@ -73,7 +77,7 @@ def _draw(sample: PlotData, bags: Sequence[Bagplot], outlying: Any, canvas: Canv
     marks.explain_groups(canvas, outlined=sample.dimension > 1)
     tone = palette.grey(0.7) if sample.grouped else palette.colour(0)
     shapes.explain_median(canvas)
-    canvas.explain(Patch(facecolor=(tone, 0.5), edgecolor=tone, lw=0.7), "bag")
+    canvas.explain(Patch(facecolor=(tone, 0.5), edgecolor=tone, lw=0.7), name)
     canvas.explain(Patch(facecolor=(tone, _LOOP_ALPHA), edgecolor=tone, lw=0.7), "loop")
     queries = shapes.finish_axes(canvas, sample)
     if fence and not fence.get_path().contains_points(canvas.ax.viewLim.corners()).all():

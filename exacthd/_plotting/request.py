@@ -4,19 +4,20 @@ import numbers
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 from typing import Any, Literal, TypeAlias, get_args
 
 from exacthd._api import depth_count
 from exacthd._plotting.sample import Group, PlotData
+from exacthd._regions.arguments import read_depth
 from exacthd._run.clock import Clock
 from exacthd._run.options import read_options
 
 Kind: TypeAlias = Literal["points", "contours", "bagplot", "dd"]
 
 MOST_LEVELS = 2000
+USUAL_BAG: tuple[Any, ...] = (3, 0.5, "centroid")  # factor, share and centre
 _MOST_COLUMNS = {"contours": 3, "bagplot": 2}
 
 
@@ -26,6 +27,8 @@ class Request:
     depths: Any
     counts: Any
     factor: Any
+    share: Any
+    centre: Any
     color: bool
     exact: bool
     time_limit: float | None
@@ -36,14 +39,14 @@ class Request:
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):
             raise ValueError(f"kind must be one of {get_args(Kind)}, not {self.kind!r}")
-        self.depths = _levels(self.depths, "depths", _depth)
+        self.depths = _levels(self.depths, "depths", read_depth)
         self.counts = _levels(self.counts, "counts", _count)
         if self.depths and self.counts:
             raise ValueError("give the contours' depths or their counts, not both")
         if (self.depths or self.counts) and self.kind != "contours":
             raise ValueError("depths and counts are the levels of kind='contours'; pass that too")
-        if self.factor != 3 and self.kind != "bagplot":
-            raise ValueError("factor sets the fence of kind='bagplot'; pass that too")
+        if (self.factor, self.share, self.centre) != USUAL_BAG and self.kind != "bagplot":
+            raise ValueError("factor, share and centre shape kind='bagplot'; pass that too")
         if isinstance(self.color, str):
             raise TypeError(f"color must be True or False; pass colors={self.color!r}")
         options = read_options(
@@ -93,12 +96,3 @@ def _count(count: Any) -> int:
     if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
         raise ValueError(f"counts must be integers from 1 up, not {count!r}; shares go in depths")
     return int(count)
-
-
-def _depth(depth: Any) -> Fraction:
-    """A float means the decimal that prints it, as for `region`."""
-    if isinstance(depth, bool) or not isinstance(depth, numbers.Real | Decimal):
-        raise TypeError(f"depths must be numbers, not {depth!r}")
-    if not 0 < float(depth) <= 1:
-        raise ValueError(f"depths must be above 0 and at most 1, not {depth}; rows go in counts")
-    return Fraction(str(depth))

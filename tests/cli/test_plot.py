@@ -28,6 +28,10 @@ def test_a_style_by_name_or_from_a_file(svg, write):
     assert "#fedcba" in svg("--style", write("axes.facecolor: fedcba\n", "own.mplstyle"))
 
 
+def test_a_share_implies_the_bagplot(svg):
+    assert "75% bag" in svg("--share", "3/4", "--centre", "any")
+
+
 def test_a_label_that_xml_forbids(svg):
     picture = svg("--labels", "g", text=TEXT.replace("a", "a\uffff"))
     assert ElementTree.fromstring(picture).tag.endswith("svg")

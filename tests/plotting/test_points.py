@@ -224,6 +224,8 @@ def test_without_axes_a_figure_is_made():
         (PLANE, {"kind": "pie"}, "kind must be"),
         (PLANE, {"depths": [0.1]}, "kind='contours'"),
         (PLANE, {"factor": 2}, "kind='bagplot'"),
+        (PLANE, {"share": 0.9}, "kind='bagplot'"),
+        (PLANE, {"kind": "bagplot", "centre": "mean"}, "centre must be"),
         (PLANE, {"kind": "contours", "depths": [0.1], "counts": [2]}, "not both"),
         (PLANE, {"kind": "contours", "depths": [5]}, "at most 1"),
         (PLANE, {"kind": "contours", "counts": [0.5]}, "integers from 1"),

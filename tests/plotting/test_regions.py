@@ -102,6 +102,13 @@ def test_a_bagplot_singles_out_and_labels_its_outliers(ax):
     assert legend(ax) == ["Tukey median", "bag", "loop", "fence", "outlier"]
 
 
+def test_the_bag_holds_the_share_that_the_legend_names(ax):
+    X = np.random.default_rng(5).integers(0, 9999, (200, 2))
+    plot(X, kind="bagplot", share=0.8, ax=ax)
+    assert 150 <= ax.patches[1].get_path().contains_points(X).sum() <= 170
+    assert "80% bag" in legend(ax)
+
+
 def test_each_group_has_its_own_bagplot(ax):
     mirrored = [(40 - x, 30 - y) for x, y in STRAY]
     X = [point for pair in zip(STRAY, mirrored, strict=True) for point in pair]
@@ -111,7 +118,8 @@ def test_each_group_has_its_own_bagplot(ax):
 
 def test_a_computed_bagplot_draws_itself(ax):
     frame = pd.DataFrame([(np.nan, 0), *STRAY], columns=["u", "v"])
-    assert exacthd.bagplot(frame, nan_policy="omit").plot(ax=ax) is ax
+    assert exacthd.bagplot(frame, nan_policy="omit").plot(ax=ax, colors="red") is ax
+    assert ax.patches[0].get_edgecolor() == (1, 0, 0, 1)
     assert (outliers(ax), ax.get_xlabel(), ax.get_ylabel()) == ([[[40, 30]]], "u", "v")
     with pytest.raises(ValueError, match="two columns"):
         exacthd.bagplot(CUBE[:5]).plot(ax=ax)

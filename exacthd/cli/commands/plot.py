@@ -11,7 +11,7 @@ import click
 
 from exacthd import TimeLimitExceeded, _plotting
 from exacthd._files.dataset import Dataset
-from exacthd._plotting.request import Kind, Request
+from exacthd._plotting.request import USUAL_BAG, Kind, Request
 from exacthd._plotting.sample import PlotData, read_sample
 from exacthd.cli import options
 from exacthd.cli.console import Exit, check_output, emit, note, printable, wants_progress
@@ -39,6 +39,8 @@ def _inches(_context: click.Context, _option: click.Parameter, text: str | None)
 @options.levels
 @click.option("--bagplot", is_flag=True, help="Draw the bagplot, for up to 2 columns.")
 @options.factor
+@options.share
+@options.centre
 @click.option("--dd", is_flag=True, help="Draw a DD-plot of the two groups of --by.")
 @options.point("The query.")
 @options.row("Take row N (from 1) as the query.")
@@ -66,6 +68,8 @@ def plot(
     depths: list[Fraction],
     bagplot: bool,
     factor: Fraction,
+    share: Fraction,
+    centre: Any,
     dd: bool,
     points: tuple[str, ...],
     rows: tuple[range, ...],
@@ -99,7 +103,9 @@ def plot(
     source = Source(**file)
     check_single(points, rows, required=False)
     options.check_levels(counts, depths)
-    kind = _kind(contours or bool(counts or depths), bagplot or factor != 3, dd)
+    centre = centre.value or "centroid"  # in the plane it is always within reach
+    bagplot |= (factor, share, centre) != USUAL_BAG
+    kind = _kind(contours or bool(counts or depths), bagplot, dd)
     if dd and by is None:
         raise click.UsageError("--dd compares two groups; name their column with --by.")
     ending = Path(output).suffix.lower().removeprefix(".")
@@ -119,6 +125,8 @@ def plot(
         depths=depths or None,
         counts=counts or None,
         factor=factor,
+        share=share,
+        centre=centre,
         color=not no_color,
         exact=not fast,
         time_limit=time_limit,
@@ -142,8 +150,8 @@ def plot(
 def _kind(contours: bool, bagplot: bool, dd: bool) -> Kind:
     if contours + bagplot + dd > 1:
         raise click.UsageError(
-            "Ask for contours (--contours, --count, --depth) or a bagplot (--bagplot, --factor) "
-            "or a DD-plot (--dd)."
+            "Ask for contours (--contours, --count, --depth) or a bagplot "
+            "(--bagplot, --factor, --share, --centre) or a DD-plot (--dd)."
         )
     return "contours" if contours else "bagplot" if bagplot else "dd" if dd else "points"
 
