@@ -72,13 +72,16 @@ def make_sites(parts: list[NDArray[Any]], weights: Ints) -> Sites | None:
 
     The parts are all float64 or all integers. Rows past the end of `weights` are only queries.
     """
-    values = np.concatenate([*parts, np.zeros((3, 2), parts[0].dtype)])
+    parts = [*parts, np.zeros((3, 2), parts[0].dtype)]
+    # One block is given huge pages at half the size that two would need.
+    block = np.empty((2, sum(map(len, parts)), 2), np.int64)
+    are_floats = parts[0].dtype == np.float64
+    values = np.concatenate(parts, out=block[0].view(np.float64) if are_floats else None)
     if len(values) > MAX_SITES or (terms := _terms(values)) is None:
         return None
     if not (weights.flags.c_contiguous and weights.flags.aligned):
         weights = weights.copy()
-    coarse = np.empty(values.shape, np.int64)
-    sites = Sites(np.ascontiguousarray(terms), coarse, weights, os.urandom(16))
+    sites = Sites(np.ascontiguousarray(terms), block[1], weights, os.urandom(16))
     _prepare(*sites.fields)
     return sites
 

@@ -15,8 +15,9 @@ import sys
 import sysconfig
 import tempfile
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 SOURCES = Path(__file__).parent / "src"
@@ -94,7 +95,7 @@ class Compiler:
         own = ["-Wl,-Bsymbolic"] if "linux" in self.platform else []
         if self.platform.startswith("win"):  # MinGW's runtime is not on Python's search path.
             own = ["-static-libgcc", "-static-libstdc++"]
-        self.run("-shared", *own, *objects, "-o", product)
+        self.run("-shared", "-O2", *own, *objects, "-o", product)
 
     def works(self) -> bool:
         with tempfile.TemporaryDirectory() as folder:
@@ -147,16 +148,19 @@ def build(names: Sequence[str], folder: Path, compiler: Compiler) -> dict[str, P
     products = {name: product(name, folder) for name in names}
     with tempfile.TemporaryDirectory(dir=folder) as scratch, ThreadPoolExecutor(_cores()) as pool:
 
-        def make_object(source: Path, flags: Sequence[str]) -> Path:
-            key = _digest(sorted(_with_headers(source, set())), (compiler, flags))
-            made = folder / f"{source.stem}-{key}.o"
+        def make(source: Path, flags: Sequence[str], made: Path) -> Path:
             if not made.exists():
                 compiler.compile(source, flags, Path(scratch, made.name))
                 os.replace(Path(scratch, made.name), made)
             return made
 
+        @cache
+        def start(source: Path, flags: Sequence[str]) -> Future[Path]:
+            key = _digest(sorted(_with_headers(source, set())), (compiler, flags))
+            return pool.submit(make, source, flags, folder / f"{source.stem}-{key}.o")
+
         objects = {
-            name: [pool.submit(make_object, unit, VARIANTS.get(name, ())) for unit in _units(name)]
+            name: [start(unit, _variant_flags(name, unit)) for unit in _units(name)]
             for name in names
         }
         try:
@@ -177,6 +181,14 @@ def up_to_date(name: str, folder: Path) -> Path:
 def _units(name: str) -> list[Path]:
     probe = SOURCES / f"{PROBE}.cpp"
     return [probe] if name == PROBE else sorted(SOURCES.rglob("*.cpp"))
+
+
+def _variant_flags(name: str, unit: Path) -> tuple[str, ...]:
+    """A unit that never asks about AVX-512 shares its AVX2 object, which shortens the install."""
+    texts = (path.read_bytes() for path in _with_headers(unit, set()))
+    if name == "avx512" and not any(b"__AVX512" in text for text in texts):
+        name = "avx2"
+    return VARIANTS.get(name, ())
 
 
 def _with_headers(source: Path, found: set[Path]) -> set[Path]:

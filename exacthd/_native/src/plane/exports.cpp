@@ -5,15 +5,26 @@
 using namespace exacthd::plane;
 using exacthd::guarded;
 
+namespace {
+
+[[gnu::always_inline]] inline void prepare(const Sites sites, Term* terms, Vector* coarse) {
+    const ColumnScale x(sites, 0), y(sites, 1);
+    terms[2 * sites.right().head * sites.terms_each] = x.usual();
+    terms[(2 * sites.up().head + 1) * sites.terms_each] = y.usual();
+    fill_coarse(sites, x.unit(), y.unit(), coarse);
+}
+
+} // namespace
+
 // Places the sites on the axes, whose terms are 0 so far, and fills in `coarse`.
 EXACTHD_EXPORT Int plane_prepare(Term* terms, Vector* coarse, const Int* weights, Int size,
                                  Int terms_each, Int weighted) {
     return guarded([&] {
-        const Sites sites{terms, coarse, weights, size, terms_each, weighted};
-        const ColumnScale x(sites, 0), y(sites, 1);
-        terms[2 * sites.right().head * terms_each] = x.usual();
-        terms[(2 * sites.up().head + 1) * terms_each] = y.usual();
-        fill_coarse(sites, x.unit(), y.unit(), coarse);
+        if (terms_each == 1) { // The usual case, compiled without its loops over terms.
+            prepare({terms, coarse, weights, size, 1, weighted}, terms, coarse);
+        } else {
+            prepare({terms, coarse, weights, size, terms_each, weighted}, terms, coarse);
+        }
         return 0;
     });
 }

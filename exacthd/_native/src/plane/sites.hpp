@@ -68,7 +68,7 @@ struct Sites {
 
 // The coordinate in units of 2**(unit - 1074) if that is an even integer, and else the nearest odd
 // integer; or `distant` if it is too large.
-inline Int coarsen(Coordinate coordinate, int unit) {
+[[gnu::always_inline]] inline Int coarsen(Coordinate coordinate, int unit) {
     Int halved = 0, dropped = 0;
     bool negative = false;
     for (const Term term : coordinate) {
@@ -91,7 +91,8 @@ inline Int coarsen(Coordinate coordinate, int unit) {
     return (size ^ sign) - sign;
 }
 
-inline void fill_coarse(const Sites& sites, int x_unit, int y_unit, Vector* coarse) {
+[[gnu::always_inline]] inline void fill_coarse(const Sites sites, int x_unit, int y_unit,
+                                               Vector* coarse) {
     for (Int site = 0; site < sites.size; ++site) {
         const Int x = coarsen(sites.coordinate(site, 0), x_unit);
         const Int y = coarsen(sites.coordinate(site, 1), y_unit);
@@ -102,7 +103,7 @@ inline void fill_coarse(const Sites& sites, int x_unit, int y_unit, Vector* coar
 // How large a column's entries are. Only speed depends on it.
 class ColumnScale {
 public:
-    ColumnScale(const Sites& sites, int axis) {
+    [[gnu::always_inline]] ColumnScale(const Sites sites, int axis) {
         const Int rows = sites.size - 3;
         for (Int site = 0; site < rows; ++site) {
             widest_ = std::max(widest_, leading(sites.coordinate(site, axis)));
