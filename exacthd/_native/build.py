@@ -18,6 +18,7 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 from pathlib import Path
 
 SOURCES = Path(__file__).parent / "src"
@@ -138,7 +139,7 @@ def cross_compiler(platform: str) -> Compiler:
 def product(name: str, folder: Path) -> Path:
     """Where `build` puts the library of that name, given the sources as they are now."""
     settings = (os.environ.get("CXX"), sysconfig.get_platform(), name)
-    files = [*_units(name), *sorted(SOURCES.rglob("*.hpp"))]
+    files = sorted(chain(*_units(name).values(), SOURCES.rglob("*.hpp")))
     return folder / f"{name}-{_digest(files, settings)}{suffix()}"
 
 
@@ -148,19 +149,13 @@ def build(names: Sequence[str], folder: Path, compiler: Compiler) -> dict[str, P
     products = {name: product(name, folder) for name in names}
     with tempfile.TemporaryDirectory(dir=folder) as scratch, ThreadPoolExecutor(_cores()) as pool:
 
-        def make(source: Path, flags: Sequence[str], made: Path) -> Path:
-            if not made.exists():
-                compiler.compile(source, flags, Path(scratch, made.name))
-                os.replace(Path(scratch, made.name), made)
-            return made
-
         @cache
-        def start(source: Path, flags: Sequence[str]) -> Future[Path]:
-            key = _digest(sorted(_with_headers(source, set())), (compiler, flags))
-            return pool.submit(make, source, flags, folder / f"{source.stem}-{key}.o")
+        def start(area: str, sources: tuple[Path, ...], flags: Sequence[str]) -> Future[Path]:
+            made = folder / f"{area}-{_digest(_with_headers(sources), (compiler, flags))}.o"
+            return pool.submit(_make_object, compiler, sources, flags, made, Path(scratch))
 
         objects = {
-            name: [start(unit, _variant_flags(name, unit)) for unit in _units(name)]
+            name: [start(area, unit, _flags(name, unit)) for area, unit in _units(name).items()]
             for name in names
         }
         try:
@@ -178,27 +173,43 @@ def up_to_date(name: str, folder: Path) -> Path:
     return library if library.exists() else build([name], folder, find_compiler())[name]
 
 
-def _units(name: str) -> list[Path]:
-    probe = SOURCES / f"{PROBE}.cpp"
-    return [probe] if name == PROBE else sorted(SOURCES.rglob("*.cpp"))
+def _units(name: str) -> dict[str, tuple[Path, ...]]:
+    """Each folder is compiled as one unit, since a small file's time goes on standard headers."""
+    if name == PROBE:
+        return {PROBE: (SOURCES / f"{PROBE}.cpp",)}
+    areas = sorted(path for path in SOURCES.iterdir() if path.is_dir())
+    return {area.name: tuple(sorted(area.rglob("*.cpp"))) for area in areas}
 
 
-def _variant_flags(name: str, unit: Path) -> tuple[str, ...]:
+def _flags(name: str, sources: Iterable[Path]) -> tuple[str, ...]:
     """A unit that never asks about AVX-512 shares its AVX2 object, which shortens the install."""
-    texts = (path.read_bytes() for path in _with_headers(unit, set()))
+    texts = (path.read_bytes() for path in _with_headers(sources))
     if name == "avx512" and not any(b"__AVX512" in text for text in texts):
         name = "avx2"
     return VARIANTS.get(name, ())
 
 
-def _with_headers(source: Path, found: set[Path]) -> set[Path]:
-    found.add(source)
-    for name in _INCLUDE.findall(source.read_bytes()):
-        header = SOURCES / name.decode()
-        if not header.exists():
-            raise BuildError(f"{source} includes {header}, which does not exist")
-        if header not in found:
-            _with_headers(header, found)
+def _make_object(
+    compiler: Compiler, sources: Iterable[Path], flags: Sequence[str], made: Path, scratch: Path
+) -> Path:
+    if not made.exists():
+        unit = scratch / f"{made.stem}.cpp"
+        names = (source.relative_to(SOURCES).as_posix() for source in sources)
+        unit.write_text("".join(f'#include "{name}"\n' for name in names))
+        compiler.compile(unit, flags, scratch / made.name)
+        os.replace(scratch / made.name, made)
+    return made
+
+
+def _with_headers(sources: Iterable[Path]) -> list[Path]:
+    found = list(sources)
+    for source in found:  # which grows meanwhile
+        for name in _INCLUDE.findall(source.read_bytes()):
+            header = SOURCES / name.decode()
+            if not header.exists():
+                raise BuildError(f"{source} includes {header}, which does not exist")
+            if header not in found:
+                found.append(header)
     return found
 
 
