@@ -5,6 +5,7 @@
 #include "checker/cones.hpp"
 #include "interface.hpp"
 #include "regions/normal_cone.hpp"
+#include "regions/pairs.hpp"
 #include "regions/tree.hpp"
 
 namespace exacthd::regions {
@@ -12,7 +13,7 @@ namespace {
 
 // Tells whether the nodes are a whole tree of splits, and each leaf holds what is needed.
 bool confirms(std::span<const Node> tree, const Table& table, std::int64_t needed,
-              checker::Cones& cones) {
+              checker::Cones& cones, Pairs& pairs) {
     cones.assign(table);
     Path path(cones);
     for (const Node node : tree) {
@@ -24,7 +25,8 @@ bool confirms(std::span<const Node> tree, const Table& table, std::int64_t neede
             }
             cones.split(path.depth(), a, b);
             path.descend(a, b);
-        } else if (cones.counted(path.depth()) < needed) {
+        } else if (const std::int64_t lacking = needed - cones.counted(path.depth());
+                   lacking > 0 && pairs.weight(table, cones, path.depth()) < lacking) {
             return false;
         } else if (!path.leave_leaf()) {
             return true;
@@ -53,11 +55,12 @@ regions_check_trees(const std::int64_t* points, const std::int64_t* weights, std
         NormalCone cone(points, std::span(weights, size), static_cast<int>(rank));
         const SideTable sides{cuts, reached, beyond, bases};
         checker::Cones cones;
+        Pairs pairs;
         for (std::int64_t vertex = 0; vertex < count; ++vertex) {
             const std::int64_t needed = cone.enter(sides, vertex, level);
             const auto tree =
                 tree_between(std::span(nodes, node_count), starts[vertex], starts[vertex + 1]);
-            proved[vertex] = needed <= 0 || confirms(tree, cone.table(), needed, cones);
+            proved[vertex] = needed <= 0 || confirms(tree, cone.table(), needed, cones, pairs);
         }
         return 0;
     });

@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "regions/pairs.hpp"
 #include "regions/tree.hpp"
 #include "search/cones.hpp"
 
@@ -29,6 +30,7 @@ public:
     [[nodiscard]] const Factors& factors() const { return factors_; }
 
 private:
+    bool holds_enough(int depth);
     bool is_light_inside(int depth);
     bool is_light_at(const search::Cones::Vertex& direction);
     [[nodiscard]] bool is_light() const;
@@ -38,6 +40,7 @@ private:
     const Table* table_ = nullptr;
     std::int64_t needed_ = 0;
     search::Cones cones_;
+    Pairs pairs_;
     std::vector<Node> tree_;
     Factors factors_{};
 };
@@ -97,9 +100,15 @@ inline search::Cones::Edge VertexSearch::longest_edge(int depth) const {
     return longest;
 }
 
+inline bool VertexSearch::holds_enough(int depth) {
+    const std::int64_t lacking = needed_ - cones_.sure(depth);
+    return lacking <= 0 || (cones_.undecided_count(depth) <= Pairs::kMostRays &&
+                            pairs_.weight(*table_, cones_, depth) >= lacking);
+}
+
 // One with a == b makes the cone a leaf.
 inline search::Cones::Edge VertexSearch::edge_to_split(int depth) {
-    if (cones_.sure(depth) >= needed_ || depth == kMaxSplits) {
+    if (depth == kMaxSplits) {
         return {};
     }
     const search::Cones::Edge edge = cones_.most_crossed_edge(depth);
@@ -119,7 +128,9 @@ inline Verdict VertexSearch::run(const Table& table, std::int64_t needed) {
     Verdict verdict = Verdict::deep;
     while (tree_.size() < kMostNodes) {
         const int depth = path.depth();
-        if (const auto edge = edge_to_split(depth); edge.a != edge.b) {
+        const bool is_closed = holds_enough(depth);
+        if (const auto edge = is_closed ? search::Cones::Edge{} : edge_to_split(depth);
+            edge.a != edge.b) {
             tree_.push_back(static_cast<Node>(edge.a * table.rank() + edge.b));
             if (cones_.split(depth, edge) < needed && is_light_at(cones_.midpoint(depth))) {
                 return Verdict::shallow;
@@ -128,7 +139,7 @@ inline Verdict VertexSearch::run(const Table& table, std::int64_t needed) {
             continue;
         }
         tree_.push_back(kLeaf);
-        if (cones_.sure(depth) < needed) {
+        if (!is_closed) {
             if (is_light_inside(depth)) {
                 return Verdict::shallow;
             }
