@@ -29,9 +29,11 @@ _open = _native.function(
 _close = _native.function("regions_draft_close", int)
 _start = _native.function("regions_draft_start", int, int)
 _advance = _native.function("regions_draft_advance", int, int, _OUT)
-_read = _native.function(
-    "regions_draft_read",
-    *(int, _OUT, _native.writes(np.float64), _OUT, _OUT, _native.writes(np.int16)),
+_read_vertices = _native.function(
+    "regions_draft_vertices", int, _OUT, _OUT, _native.writes(np.int16)
+)
+_read_cuts = _native.function(
+    "regions_draft_cuts", int, _INTEGERS, int, _OUT, _native.writes(np.float64)
 )
 
 
@@ -66,15 +68,17 @@ class Draft:
             status = _advance(self._handle, _SLICE_WORK, self._sizes)
             if self._sizes[0] > limit:
                 raise too_large(limit)
-        (vertices, _, cuts, nodes), rank = self._sizes.tolist(), self._sample.rank
-        through, planes = np.empty((cuts, rank), np.int64), np.empty((cuts, rank + 1))
+        (vertices, _, cut_count, nodes), rank = self._sizes.tolist(), self._sample.rank
         bases = np.empty((vertices, rank), np.int64)
         trees = Trees(np.empty(vertices + 1, np.int64), np.empty(nodes, np.int16))
-        _read(self._handle, through, planes, bases, *trees)
+        _read_vertices(self._handle, bases, *trees)
         used, renumbered = np.unique(bases, return_inverse=True)
-        if status == _FINISHED and through[used].min() >= 0:
-            exact = exact_cuts(self._sample, through[used], planes[used])
-            return Proposal(exact, renumbered.reshape(bases.shape), trees)
-        used = np.append(cuts - 1, used)  # The last cut may have emptied the polytope.
-        used = used[through[used, 0] >= 0]
-        return Proposal(exact_cuts(self._sample, through[used], planes[used]))
+        if status != _FINISHED:
+            used = np.append(cut_count - 1, used)  # The last cut may have emptied the polytope.
+        through, planes = np.empty((len(used), rank), np.int64), np.empty((len(used), rank + 1))
+        _read_cuts(self._handle, used, len(used), through, planes)
+        real = through[:, 0] >= 0  # unlike the facets of the first simplex
+        cuts = exact_cuts(self._sample, through[real], planes[real])
+        if status == _FINISHED and real.all():
+            return Proposal(cuts, renumbered.reshape(bases.shape), trees)
+        return Proposal(cuts)

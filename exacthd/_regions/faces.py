@@ -8,7 +8,7 @@ import numpy as np
 
 from exacthd._engines.paper.linalg import independent, primitive
 from exacthd._regions.affine import AffineMap
-from exacthd._regions.integers import Array
+from exacthd._regions.integers import Array, primitive_rows
 from exacthd._regions.polytope import Polytope, Skeleton, most_vertices, simplex_around
 
 
@@ -16,7 +16,7 @@ def in_own_span(skeleton: Skeleton, space: AffineMap) -> tuple[Skeleton, AffineM
     """The same set, which is not empty, in coordinates where it has full dimension."""
     if len(independent(skeleton.points)) == space.dimension + 1:
         return skeleton, space
-    span, points = AffineMap.spanning(distinct_points(skeleton.points)[0])
+    span, points = AffineMap.spanning(primitive_rows(distinct_points(skeleton.points)[0]))
     polytope = Polytope.of_simplex(simplex_around(points), most_vertices(points))
     for cut in skeleton.cuts @ span.lift.T:
         polytope.cut(primitive(cut))
@@ -24,10 +24,16 @@ def in_own_span(skeleton: Skeleton, space: AffineMap) -> tuple[Skeleton, AffineM
 
 
 def distinct_points(points: Array) -> tuple[Array, Array]:
-    """The distinct ones of primitive points, and the place of each point among them."""
-    places: dict[Any, int] = {}
-    place_of = np.array([places.setdefault(p, len(places)) for p in map(tuple, points.tolist())])
-    return points[np.unique(place_of, return_index=True)[1]], place_of
+    """The distinct points, and the place of each point among them."""
+    keys = (points[:, 0] << 64) // points[:, -1]
+    # Only points that share their first coordinate's leading bits need comparing.
+    _, group, sizes = np.unique(list(map(hash, keys)), return_inverse=True, return_counts=True)
+    first, doubtful = np.arange(len(points)), np.flatnonzero(sizes[group] > 1)
+    seen: dict[Any, int] = {}
+    rows = map(tuple, primitive_rows(points[doubtful]).tolist())
+    first[doubtful] = list(map(seen.setdefault, rows, doubtful.tolist()))
+    kept, place_of = np.unique(first, return_inverse=True)
+    return points[kept], place_of
 
 
 def facets(bases: Array, vertex_of: Array) -> dict[int, set[int]]:

@@ -7,7 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from exacthd import _native
-from exacthd._regions.integers import Array, chunks, cofactors, in_floats, matrix, primitive_rows
+from exacthd._regions.integers import Array, chunks, in_floats, matrix, primitive_rows
+from exacthd._regions.meeting import cofactors
 from exacthd._regions.sample import Sample, rough_coordinates
 
 _STARTS_PER_AXIS = 3
@@ -24,7 +25,7 @@ _descend = _native.function(
 
 def exact_cuts(sample: Sample, through: Array, planes: Array) -> Array:
     """The cuts through these points, facing as the planes in floats do."""
-    cuts = primitive_rows(cofactors(sample.points.exact[through]))
+    cuts = primitive_rows(cofactors(sample.points.exact, through.clip(0))[0])
     reversed_ = (in_floats(cuts) * planes).sum(axis=1) < 0
     cuts[reversed_] = -cuts[reversed_]
     return cuts

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, combinations
+from itertools import chain, combinations, repeat
 from typing import Any, TypeAlias
 
 import gmpy2
@@ -22,6 +23,7 @@ _as_mpz = np.frompyfunc(mpz, 1, 1)
 _bit_lengths = np.frompyfunc(gmpy2.bit_length, 1, 1)
 _signs = np.frompyfunc(gmpy2.sign, 1, 1)
 _gcds = np.frompyfunc(gmpy2.gcd, 2, 1)
+_exact_quotients = np.frompyfunc(gmpy2.divexact, 2, 1)
 quotients = np.frompyfunc(mpq, 2, 1)
 
 
@@ -43,7 +45,7 @@ def bit_lengths(integers: Array) -> Array:
 def primitive_rows(rows: Array) -> Array:
     """The shortest integer vector on the ray of each row. Zero stays zero."""
     divisors = _gcds.reduce(rows, axis=1, initial=mpz(0))
-    reduced: Array = rows // np.where(divisors.astype(bool), divisors, 1)[:, None]
+    reduced: Array = _exact_quotients(rows, np.where(divisors.astype(bool), divisors, 1)[:, None])
     return reduced
 
 
@@ -56,18 +58,6 @@ def chunks(count: int, width: int) -> Iterator[slice]:
     """Slices of `count` rows, each short enough for a table of this width to stay small."""
     step = max(1, _ENTRIES_AT_ONCE // max(width, 1))
     return (slice(start, start + step) for start in range(0, count, step))
-
-
-def cofactors(stack: Array) -> Array:
-    """For each r by r + 1 matrix M, the vector c with c . x = det [x; M] for all x."""
-    count, rows, columns = stack.shape
-    minors = _minors(stack) if rows <= _MOST_EXPANDED_ROWS else {}
-    result = np.empty((count, columns), object)
-    for column in range(columns):
-        others = tuple(j for j in range(columns) if j != column)
-        minor = minors[others] if minors else determinants(stack[:, :, others])
-        result[:, column] = -minor if column % 2 else minor
-    return result
 
 
 def determinants(stack: Array) -> Array:
@@ -219,10 +209,13 @@ def coprime_fraction(numerator: Any, denominator: Any) -> Fraction:
 def fraction_rows(points: Array) -> list[tuple[Fraction, ...]]:
     """The coordinates of homogeneous points."""
     entries, denominators = points[:, :-1], points[:, -1:]
-    # One long gcd finds all that the denominator shares with any entry, and that is usually short.
+    # One long gcd finds all that the denominator shares with any entry. The others are then quick.
     product = entries[:, :1]
     for column in range(1, entries.shape[1]):
         product = product * entries[:, column : column + 1] % denominators
     divisors = _gcds(entries, _gcds(product, denominators))
-    values = map(coprime_fraction, (entries // divisors).flat, (denominators // divisors).flat)
-    return list(zip(*[values] * entries.shape[1], strict=True))
+    values: list[Any] = list(map(object.__new__, repeat(Fraction, entries.size)))
+    for slot, parts in ("_numerator", entries), ("_denominator", denominators):
+        reduced = map(int, _exact_quotients(parts, divisors).flat)
+        deque(map(vars(Fraction)[slot].__set__, values, reduced), 0)  # a loop at the speed of C
+    return list(zip(*[iter(values)] * entries.shape[1], strict=True))

@@ -13,12 +13,20 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
-from exacthd._regions.integers import Array, chunks, coprime_fraction, determinants
+from exacthd._regions.integers import (
+    Array,
+    bit_lengths,
+    chunks,
+    coprime_fraction,
+    determinants,
+    primitive_rows,
+)
 from exacthd._regions.polytope import MAX_BYTES, Skeleton, TooLarge
 
 _BYTES_PER_PAIR = 64
 _THINNEST_FOR_FLOATS = 2.0**-16  # least width over distance from the origin
 _FLOAT_BITS = 80
+_FLOAT_RANGE = 850  # bits that a float holds with room to spare
 _BRIEF_GCD_BITS = 1 << 20
 _POLL_SECONDS = 0.05
 
@@ -41,15 +49,16 @@ def triangulation(bases: Array) -> Array:
             opposite &= cuts != apex_cuts[:, place : place + 1]
         pair, place_of = np.nonzero(opposite)
         vertex, keys = vertex[pair], face[pair] * cut_count + cuts[pair, place_of]
-        # The vertices stay in ascending order, so a face's first entry is its first vertex.
-        keys, first, face = np.unique(keys, return_index=True, return_inverse=True)
-        simplices = np.column_stack([simplices[keys // cut_count], vertex[first]])
+        keys, face = np.unique(keys, return_inverse=True)
+        np.minimum.at(first := np.full(len(keys), count), face, vertex)
+        simplices = np.column_stack([simplices[keys // cut_count], first])
     other_end = vertex != simplices[face, -1]  # The faces are now edges.
     return np.column_stack([simplices[face[other_end]], vertex[other_end]]) if d else simplices
 
 
 def volume(skeleton: Skeleton, factor: Any) -> Fraction:
     """The volume times a rational factor."""
+    skeleton = skeleton._replace(points=primitive_rows(skeleton.points))
     weights = skeleton.points[:, -1].tolist()
     terms = (
         _Term(frozenset(corners), size)
@@ -64,6 +73,7 @@ def volume(skeleton: Skeleton, factor: Any) -> Fraction:
 
 def centroid(skeleton: Skeleton, tick: Callable[[], None]) -> Array:
     """In homogeneous integers."""
+    skeleton = skeleton._replace(points=primitive_rows(skeleton.points))
 
     def terms() -> Iterator[_Term]:
         for simplices, sizes in _sizes(skeleton):
@@ -101,7 +111,11 @@ def rough_volume(skeleton: Skeleton) -> Any:
     """The volume to about ten digits, as a rational so that it cannot overflow."""
     points, d = skeleton.points, skeleton.bases.shape[1]
     try:
-        corners = ((points[:, :-1] << _FLOAT_BITS) // points[:, -1:]).astype(float) / 2**_FLOAT_BITS
+        shifts = np.maximum(bit_lengths(points[:, -1:]) - _FLOAT_BITS, 0)
+        rough = (points >> shifts.astype(object) if shifts.max() > _FLOAT_RANGE else points).astype(
+            float
+        )
+        corners = rough[:, :-1] / rough[:, -1:]
     except OverflowError:
         corners = np.zeros((len(points), d))
     reach = max(np.abs(corners).max(), 2.0**-20)
@@ -113,7 +127,8 @@ def rough_volume(skeleton: Skeleton) -> Any:
         return total / math.factorial(d)
     simplices, total = triangulation(skeleton.bases), 0.0
     for part in chunks(len(simplices), d * d):
-        total += np.abs(np.linalg.det(corners[simplices[part, 1:]] - corners[0])).sum()
+        edges = (corners - corners[0]).T[:, simplices[part, 1:].T].T  # contiguous by entry
+        total += np.abs(determinants(edges) if d <= 4 else np.linalg.det(edges)).sum()
     return mpq(float(total)) * mpq(float(reach)) ** d / math.factorial(d)
 
 

@@ -286,6 +286,7 @@ def _with_bounds_last(cuts: Array) -> IntegerRows:
 def _counter_clockwise(ascending: list[int], points: Array) -> list[int]:
     """A polygon's corners below the line from its least to its greatest, then back above."""
     least, *others, greatest = ascending
-    above = points[others] @ np.cross(points[least], points[greatest]) > 0
+    (a, b, c), (p, q, r) = points[least], points[greatest]
+    above = points[others] @ np.array([b * r - c * q, c * p - a * r, a * q - b * p]) > 0
     chain = np.array(others)
     return [least, *chain[~above].tolist(), greatest, *chain[above][::-1].tolist()]

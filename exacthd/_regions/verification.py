@@ -9,14 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exacthd._regions.integers import (
-    Array,
-    chunks,
-    cofactors,
-    primitive_rows,
-    row_products,
-    signs_of,
-)
+from exacthd._regions.integers import Array, signs_of
+from exacthd._regions.meeting import cofactors
 from exacthd._regions.polytope import Skeleton, edge_ends
 
 
@@ -26,23 +20,18 @@ def verified(cuts: Array, bases: Array, tick: Callable[[], None]) -> Skeleton | 
     if (ends := edge_ends(bases)) is None:
         return None
     (first, first_place), (second, second_place) = (np.divmod(end, d) for end in ends)
-    points, orientation = np.empty((len(bases), d + 1), object), np.empty(len(bases), np.int8)
-    for part in chunks(len(bases), 128 << d):
-        tick()
-        points[part] = primitive_rows(cofactors(cuts[bases[part]]))
-        orientation[part] = signs_of(points[part, -1])
-    points[orientation < 0] = -points[orientation < 0]
+    left_behind = np.full(bases.shape, -1)
+    left_behind[second, second_place] = bases[first, first_place]
+    points, signs = cofactors(cuts, bases, left_behind, tick)
+    orientation = signs_of(points[:, -1])
+    np.negative(points, out=points, where=orientation[:, None] < 0)
 
     # Two cones that share a wall lie on opposite sides of it.
     if (orientation[first] * orientation[second] != (first_place + second_place) % 2 * 2 - 1).any():
         return None
 
     # Each edge leads inwards from the cut that it leaves, or has no length.
-    heights = np.empty(len(first), np.int8)
-    for part in chunks(len(first), 32 * d):
-        tick()
-        left = cuts[bases[first[part], first_place[part]]]
-        heights[part] = signs_of(row_products(left, points[second[part]]))
+    heights = signs[second, second_place] * orientation[second]
     if (heights > 0).any():
         return None
 

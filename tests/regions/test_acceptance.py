@@ -217,7 +217,7 @@ def replayed(tree, heights, needed):
     (recount := Recount(sample, lambda: None)).add(matrix([(1, 0, 0), (0, 1, 0)], 3))
     trees = Trees(np.array([0, len(tree)]), np.array(tree, np.int16))
     with (
-        mock.patch.object(vertex_proofs, "_find_trees", write_leaves),
+        mock.patch.object(vertex_proofs, "_find_trees", lambda *given: given[-3].fill(0)),
         Pool(1, Clock(None)) as pool,
     ):
         return proved_deep(sample, recount.sides, np.array([[0, 1]]), trees, needed, pool)[0]
@@ -230,14 +230,29 @@ def write_leaves(*arguments):
 
 
 def test_the_replay_confirms_only_a_whole_tree_that_holds_the_weight():
-    crossed, leaf, split = [(8, -4), (-4, 8)], LEAF, 1
-    assert replayed([split, leaf, leaf], crossed, 1)
-    assert not replayed([split, leaf, leaf], crossed, 2)
-    assert not replayed([split, leaf, leaf], [(8, -4), (-9, 8)], 1)
-    assert not replayed([split, leaf, leaf], [(8, -9), (-4, 8)], 1)
-    for tree in [[], [leaf], [split, leaf], [0, leaf, leaf], [4, leaf, leaf], [-2, leaf, leaf]]:
+    crossed, leaf, split = [(8, -9), (-4, 8), (8, -4), (-9, 8)], LEAF, 1
+    assert replayed([split, leaf, leaf], crossed, 2)
+    assert not replayed([split, leaf, leaf], crossed, 3)
+    assert not replayed([split, leaf, leaf], [(8, -9), (-9, 8)], 1)
+    for tree in [[], [split, leaf], [0, leaf, leaf], [4, leaf, leaf], [-2, leaf, leaf]]:
         assert not replayed(tree, crossed, 1)
     assert not replayed([split] * 99 + [leaf] * 100, crossed, 1)
+
+
+@given(
+    st.lists(st.tuples(st.integers(-9, 9), st.integers(-9, 9)), min_size=1, max_size=20),
+    st.sampled_from([[LEAF], [1, LEAF, LEAF], [1, 2, LEAF, LEAF, 1, LEAF, LEAF]]),
+)
+def test_splits_and_pairs_never_claim_more_than_the_lightest_direction_holds(heights, tree):
+    # Between two slopes of ratios of digits there is one of these.
+    directions = np.array([(a, b) for a in range(1, 20) for b in range(1, 20)])
+    least = (np.array(heights) @ directions.T >= 0).sum(axis=0).min()
+    assert not replayed(tree, heights, int(least) + 1)
+
+
+def test_a_pair_needs_no_split():
+    assert replayed([LEAF], [(800, -400), (-1599, 800)], 1)
+    assert not replayed([LEAF], [(800, -400), (-1601, 800)], 1)
 
 
 def test_a_lying_search_changes_nothing(monkeypatch, third_region):
@@ -251,7 +266,7 @@ def test_the_table_of_a_cone_holds_lower_bounds_and_exact_zeros(exponent):
     """The middle direction holds a point exactly if its heights add up to 0 or more."""
     large, tree = 2**exponent, [1, LEAF, LEAF]
     assert not replayed(tree, [(large, -large - 1), (-large - 1, large)], 1)
-    assert not replayed([LEAF], [(large, -1), (-1, large)], 1)
+    assert not replayed([LEAF], [(large, -1)], 1)
     assert replayed([LEAF], [(large, 0), (0, 1), (0, 0), (-1, -1)], 3)
     assert replayed(tree, [(large, -large // 2), (-large // 2, large)], 1)
 

@@ -77,8 +77,10 @@ public:
         sizes[3] = std::ssize(nodes_);
     }
 
-    void write_cuts(std::int64_t* through, double* planes) const {
-        for (const RoughCut& cut : polytope_.cuts()) {
+    void write_cuts(std::span<const std::int64_t> numbers, std::int64_t* through,
+                    double* planes) const {
+        for (const std::int64_t number : numbers) {
+            const RoughCut& cut = polytope_.cuts().at(number);
             through = std::copy_n(cut.through.begin(), sample_.rank, through);
             planes = std::copy_n(cut.plane.begin(), sample_.rank + 1, planes);
         }

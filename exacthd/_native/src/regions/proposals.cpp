@@ -46,12 +46,19 @@ EXACTHD_EXPORT std::int64_t regions_draft_advance(std::int64_t handle, std::int6
 }
 
 // The arrays have the sizes that the last advance wrote.
-EXACTHD_EXPORT std::int64_t regions_draft_read(std::int64_t handle, std::int64_t* through,
-                                               double* planes, std::int64_t* bases,
-                                               std::int64_t* starts, Node* nodes) {
-    draft_at(handle).write_cuts(through, planes);
+EXACTHD_EXPORT std::int64_t regions_draft_vertices(std::int64_t handle, std::int64_t* bases,
+                                                   std::int64_t* starts, Node* nodes) {
     draft_at(handle).write_vertices(bases, starts, nodes);
     return 0;
+}
+
+EXACTHD_EXPORT std::int64_t regions_draft_cuts(std::int64_t handle, const std::int64_t* numbers,
+                                               std::int64_t count, std::int64_t* through,
+                                               double* planes) {
+    return guarded([&] {
+        draft_at(handle).write_cuts(std::span(numbers, count), through, planes);
+        return 0;
+    });
 }
 
 // Writes a tree for each basis that seems deep, while there is room for its nodes.
