@@ -13,10 +13,10 @@ from typing import Any
 from unittest import mock
 
 import numpy as np
+from exacthd.fast import searcher
 
 import exacthd
 from benchmarks.measure import KINDS, cloud, duration, ratio, table, timed
-from exacthd.fast import searcher
 
 
 def _fast(z: Any, X: Any, **options: Any) -> Any:

@@ -12,7 +12,8 @@ from exacthd._input import read_one_query, read_problem
 from exacthd._results import DepthBounds, Halfspace
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Want, read_options
-from exacthd._solve.call import answer, as_depths, shaped, time_limit_error
+from exacthd._solve import direct
+from exacthd._solve.call import answer, as_depths, capped, shaped, time_limit_error
 from exacthd.certificate import Certificate, check_certificate
 
 Method: TypeAlias = Literal["auto", "recursive", "plane", "line"]
@@ -101,6 +102,8 @@ def depth(
     options = read_options(
         exact=exact, method=method, k=k, time_limit=time_limit, workers=workers, progress=progress
     )
+    if (counts := direct.counts(z, X, weights, floats, nan_policy, options)) is not None:
+        return as_depths(counts, len(X), exact=options.exact, single=z.ndim == 1)
     clock = Clock(options.time_limit)
     call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
     counts = answer(call, options, clock).bounds()[0]
@@ -111,6 +114,7 @@ def depth_count(
     z: Any,
     X: Any,
     *,
+    up_to: int | None = None,
     exact: bool = True,
     method: Method = "auto",
     k: int | None = None,
@@ -123,7 +127,13 @@ def depth_count(
 ) -> Any:
     """Return the least number of rows of `X` in a closed halfspace that holds `z`.
 
-    The arguments are those of `depth`. With `weights`, each row counts that many times.
+    The other arguments are those of `depth`. With `weights`, each row counts that many times.
+
+    Parameters
+    ----------
+    up_to : int, optional
+        Return this for any larger count, which can save nearly all of the work. With 1, the
+        result tells whether `z` lies in the convex hull.
 
     Returns
     -------
@@ -134,13 +144,23 @@ def depth_count(
     --------
     >>> depth_count([1, 2, 9], [1, 2, 2, 3, 5])
     array([1, 3, 0])
+    >>> depth_count([1, 2, 9], [1, 2, 2, 3, 5], up_to=1)
+    array([1, 1, 0])
     """
     options = read_options(
-        exact=exact, method=method, k=k, time_limit=time_limit, workers=workers, progress=progress
+        exact=exact,
+        method=method,
+        k=k,
+        time_limit=time_limit,
+        workers=workers,
+        progress=progress,
+        up_to=up_to,
     )
+    if (counts := direct.counts(z, X, weights, floats, nan_policy, options)) is not None:
+        return int(counts[0]) if z.ndim == 1 else counts
     clock = Clock(options.time_limit)
     call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    return shaped(call, answer(call, options, clock).bounds()[0])
+    return shaped(call, capped(answer(call, options, clock).bounds()[0], options))
 
 
 def halfspace(

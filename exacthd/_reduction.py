@@ -29,7 +29,7 @@ class Counts:
         self.upper = np.full(size, cloud.total, cloud.weights.dtype)
         self.pool, self.options, self.tick = pool, options, pool.clock.tick
         self.share_done: Callable[[], float] | None = None  # for work that ends all counts at once
-        self._inquiry: Any = None
+        self._solver: Any = None
 
     def narrow(self, which: Any, lower: Any = 0, upper: Any = None) -> None:
         self.lower[which] = np.maximum(self.lower[which], lower)
@@ -48,23 +48,21 @@ class Counts:
         """Answer the queries, or the origin. `receive` gets bounds even if time runs out."""
         self.tick()
         prepared = PreparedCloud(cloud, self.pool, replace(self.options, want=want))
-        inquiry = prepared.ask(
+        solver = prepared.ask(
             Points(np.zeros((1, cloud.dimension))) if queries is None else queries
         )
-        self._inquiry = inquiry
+        self._solver = solver
         try:
-            inquiry.follow_route()
+            solver.follow_route()
         finally:
-            self._inquiry = None
-            receive(*inquiry.answers.bounds())
-        return inquiry.answers
+            self._solver = None
+            receive(*solver.answers.bounds())
+        return solver.answers
 
     def status(self) -> tuple[float, str]:
         done = np.count_nonzero(self.lower == self.upper)
         begun = (
-            self._inquiry.share_done() * len(self._inquiry.answers.bounds()[0])
-            if self._inquiry
-            else 0
+            self._solver.share_done() * len(self._solver.answers.bounds()[0]) if self._solver else 0
         )
         share = self.share_done() if self.share_done else (done + begun) / max(len(self.lower), 1)
         if len(self.lower) == 1:

@@ -3,11 +3,11 @@
 from unittest import mock
 
 import numpy as np
+from exacthd.certificate.tables import Sizes
+from exacthd.fast import balance, merge, structures
 
 from exacthd._compile import columns, digits
 from exacthd._compile.arrays import as_columns, as_integers
-from exacthd.certificate.tables import Sizes
-from exacthd.fast import balance, merge, structures
 
 
 def prepared(vectors, frame=None):

@@ -6,12 +6,12 @@ from random import Random
 
 import numpy as np
 import pytest
+from exacthd.fast import MAX_RANK, bounds, cones, directions, simplex
+from exacthd.fast import structures as s
 from sympy import Matrix
 
 from exacthd._compile.arrays import as_integers
 from exacthd.certificate.rules import MAX_SPLITS
-from exacthd.fast import MAX_RANK, bounds, cones, directions, simplex
-from exacthd.fast import structures as s
 from proofs.searches import prepared
 
 U = Fraction(1, 2**53)

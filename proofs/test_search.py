@@ -3,6 +3,9 @@
 from unittest import mock
 
 import numpy as np
+from exacthd.certificate.tables import Sizes
+from exacthd.fast import balance, crowds, structures
+from exacthd.fast.walk import walk
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -10,9 +13,6 @@ from sympy import Matrix
 
 import exacthd
 from exacthd._compile.arrays import as_integers
-from exacthd.certificate.tables import Sizes
-from exacthd.fast import balance, crowds, structures
-from exacthd.fast.walk import walk
 from exacthd.testing import problems
 from proofs.searches import prepared
 from tests.kernels import oracle, searching

@@ -98,31 +98,10 @@ class Points:
         return Homogeneous(narrowed(_beside(numerators * common // denominators, common)))
 
 
-class ScaledPoints(Points):
-    """Points that are in integers already. Only the search and the checkers can take them."""
-
-    def __init__(self, rows: Array) -> None:
-        self._rows, self.doubles, self.shape = rows, None, rows[:, :-1].shape
-
-    def take(self, index: Any) -> Points:
-        return ScaledPoints(self._rows[index])
-
-    def words(self) -> None:
-        return None
-
-    def on_own_scales(self) -> tuple[Homogeneous, tuple[int, ...]]:
-        return Homogeneous(self._rows), (1,) * self.shape[1]
-
-    def on_scales(self, scales: tuple[int, ...]) -> Homogeneous:
-        assert set(scales) == {1}
-        return Homogeneous(self._rows)
-
-
 class Homogeneous:
     """Rows of integers (w x, w) with w > 0, for points x, held as `mantissas * 2**shifts`.
 
-    The shifts are not negative. They let floats reach the kernels without Python integers.
-    In a cloud, a row (v, 0) is a point at infinity: every query sees it in the direction v.
+    The shifts are not negative. They spare floats from becoming Python integers too early.
     """
 
     def __init__(self, mantissas: Array, shifts: Array | None = None) -> None:
@@ -149,9 +128,9 @@ class Homogeneous:
         """Return integers whose row i is a positive multiple of point i less the one `origin`."""
         rows, [(*place, denominator)] = self.integers, origin.integers.tolist()
         numerators, denominators = rows[:, :-1], rows[:, -1:]
-        if (largest := int(denominators.max())) == 1 and denominators.all():
+        if (largest := int(denominators.max())) == 1:
             denominators = denominators[:1]
-        widest = max(largest, 1) * max(*map(abs, place), 1)
+        widest = largest * max(*map(abs, place), 1)
         if rows.dtype != object and (
             widest >= INT64_BOUND or not within(rows, INT64_BOUND // denominator)
         ):

@@ -4,6 +4,7 @@ import numpy as np
 
 from exacthd._input.cloud import Cloud
 from exacthd._input.floats import LONG, ROUNDED, appearance
+from exacthd._input.ratios import Array
 from exacthd._input.table import Table
 
 # Data look typed if they hold this many rounded short decimals for each long one.
@@ -32,14 +33,24 @@ def looks_typed(cloud: Cloud, queries: Table | None = None) -> bool:
     return bool(rounded or (typed_queries == ROUNDED).any())
 
 
+def glance_looks_computed(doubles: Array) -> bool:
+    """Tell whether over half of a few entries have too many digits to have been typed."""
+    if doubles.size <= _GLANCE:
+        return False
+    glance, long = doubles.flat[:: doubles.size // _GLANCE].tolist(), 0
+    for entry in glance:
+        long += float(f"{entry:.15g}") != entry
+        if 2 * long > len(glance):
+            return True
+    return False
+
+
 def _sample_looks_computed(data: Table) -> bool:
     rounded = long = 0
     for _, values in data.floats:
         sample = values[:: max(1, len(values) // _SAMPLE_ROWS)]
-        if sample.dtype == np.float64 and sample.size > _GLANCE:
-            glance = sample.flat[:: sample.size // _GLANCE].tolist()
-            if sum(float(f"{x:.15g}") != x for x in glance) > len(glance) // 2:
-                return True
+        if sample.dtype == np.float64 and glance_looks_computed(sample):
+            return True
         kinds = appearance(sample)
         rounded += int(np.count_nonzero(kinds == ROUNDED))
         long += int(np.count_nonzero(kinds == LONG))

@@ -10,7 +10,6 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from time import monotonic
 
-from exacthd._compile import kernels
 from exacthd._results import LongRunWarning
 
 Status = Callable[[], tuple[float, str]]  # the share done, and a remark
@@ -32,7 +31,6 @@ class Clock:
     def __init__(self, time_limit: float | None) -> None:
         self.has_deadline = time_limit is not None
         self._end = self._deadline = math.inf if time_limit is None else monotonic() + time_limit
-        self._conditions: tuple[Callable[[], bool], ...] = ()
         self._status: Status | None = None
         self._draw: Callable[[], None] | None = None
         self._next_draw = 0.0
@@ -52,7 +50,7 @@ class Clock:
 
     def tick(self) -> None:
         now = monotonic()
-        if now >= self._deadline or any(condition() for condition in self._conditions):
+        if now >= self._deadline:
             raise Stopped
         if self._draw is not None and now >= self._next_draw:
             self._next_draw = now + _SECONDS_BETWEEN_DRAWS
@@ -61,18 +59,16 @@ class Clock:
             self._forecast(now)
 
     @contextmanager
-    def at_most(self, seconds: float, until: Callable[[], bool] | None = None) -> Iterator[None]:
-        """Leave the block quietly after `seconds`, or once `until` holds."""
-        outer = self._deadline, self._conditions
-        self._deadline = min(self._deadline, monotonic() + seconds)
-        self._conditions += (until,) if until else ()
+    def at_most(self, seconds: float) -> Iterator[None]:
+        """Leave the block quietly after `seconds`."""
+        outer, self._deadline = self._deadline, min(self._deadline, monotonic() + seconds)
         try:
             yield
         except Stopped:
-            self._deadline, self._conditions = outer
+            self._deadline = outer
             self.tick()
         finally:
-            self._deadline, self._conditions = outer
+            self._deadline = outer
 
     @contextmanager
     def watching(self, status: Status, *, bar: bool, forecast: bool = True) -> Iterator[None]:
@@ -106,7 +102,7 @@ class Clock:
         assert self._status is not None
         (then, before), (share, remark) = self._last_forecast, self._status()
         self._last_forecast = now, share
-        if kernels.compiled_since(then) or share < before:
+        if share < before:
             return
         left = (now - then) * (1 - share) / max(share - before, 1e-12)
         if min(left, self._end - now) > _LONG_RUN_SECONDS:

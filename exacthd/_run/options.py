@@ -31,7 +31,14 @@ class Options:
     workers: int | Executor = 1
     progress: bool = False
     want: Want = Want.COUNT
+    up_to: int | None = None  # a count beyond which no work is spent
     best_effort: bool = False  # whether close bounds are worth time that the answer could use
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether nothing is asked about the engine, the time or the workers."""
+        how = self.method, self.k, self.time_limit, self.workers, self.progress
+        return self.k is None and how == ("auto", None, None, 1, False)
 
 
 def read_options(
@@ -43,6 +50,7 @@ def read_options(
     workers: Any,
     progress: Any,
     want: Want = Want.COUNT,
+    up_to: Any = None,
     best_effort: bool = False,
 ) -> Options:
     if not (isinstance(method, str) and method in METHODS):
@@ -57,6 +65,7 @@ def read_options(
         _workers(workers),
         _flag("progress", progress),
         want,
+        _limit_of_count(up_to),
         best_effort,
     )
 
@@ -71,6 +80,16 @@ def _flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)
+
+
+def _limit_of_count(up_to: Any) -> int | None:
+    if up_to is None:
+        return None
+    if isinstance(up_to, bool) or not isinstance(up_to, Integral):
+        raise TypeError(f"up_to must be a whole number of rows or None, not {up_to!r}")
+    if up_to < 0:
+        raise ValueError(f"up_to must be at least 0, or None for the whole count, not {up_to}")
+    return int(up_to)
 
 
 def _seconds(time_limit: Any) -> float | None:

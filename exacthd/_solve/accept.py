@@ -1,7 +1,7 @@
 """The one place where a claim becomes an answer. docs/trust.md lists what that rests on.
 
-Engines that decide in integers are believed. Under exact=True, what a search, a view, a prover or
-a guess says moves a bound only after the certificate checker has confirmed it.
+Engines that decide in integers are believed. Under exact=True, what the search, the prover or a
+guess says moves a bound only after the certificate checker has confirmed it.
 """
 
 from __future__ import annotations
@@ -14,17 +14,27 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd._compile.arrays import Columns, Ints, as_integers
 from exacthd._engines.paper.directions import clear_boundary
 from exacthd._engines.paper.watch import Watch
 from exacthd._input import Problem
 from exacthd._input.repeats import first_equal
+from exacthd._native.formats import (
+    CURSOR,
+    FRAME,
+    MERGES,
+    NODES,
+    WITNESS,
+    Codes,
+    Ints,
+    Rows,
+    read_integers,
+)
 from exacthd._run.options import Want
-from exacthd.certificate import Checker, InvalidCertificate, Ledger, halfspace_weight, quick_walk
-from exacthd.certificate.chart import Chart
+from exacthd._solve.packed import PackedCloud, Packing
+from exacthd.certificate import Checker, InvalidCertificate, Ledger, halfspace_weight, native
 from exacthd.certificate.integers import Tick
+from exacthd.certificate.native import BASE, ENDS_TREE, HELD, REACHED
 from exacthd.certificate.rules import DONE, Cursor, Indices, LowerProof, Matrix
-from exacthd.certificate.tables import BASE, CURSOR, END, HELD, NODES, REACHED, WHOLE, Proofs, Room
 
 _NO_MERGES, _NO_TREE = np.empty((0, 2), np.int32), np.array([DONE], np.int32)
 _tokens = counter()
@@ -42,49 +52,86 @@ class Fragment(NamedTuple):
     nodes: Indices | None  # kept only for a certificate
 
 
-class Verdict(NamedTuple):
+class Judgement(NamedTuple):
     """What the checker makes of one run of the search."""
 
     queries: Ints
     lower: Ints
     upper: Ints
     fragments: list[Fragment]
-    token: int = -1  # of the answers that it is for
+    token: int  # of the answers that it is for
 
 
-def judge(
-    problem: Problem,
-    chart: Chart,
-    placed: Columns,
-    queries: Ints,
-    proofs: Proofs,
-    room: Room,
-    want: Want,
-    tick: Tick,
-) -> Verdict:
-    """Check the search's proofs. Python walks only the trees that the kernel cannot confirm."""
-    found = quick_walk.confirm(chart.points, chart.weights, placed, queries, proofs, room)
-    spans, claimed = proofs.spans[: len(queries)], proofs.claimed[: len(queries)]
-    if found[:, BASE].min() < 0:
-        raise InvalidCertificate("merges: they are not confirmed")
-    confirmed = found[:, REACHED] == spans[:, END]
-    whole = confirmed & (found[:, WHOLE] == 1) & (spans[:, CURSOR] == spans[:, NODES])
-    pieces = (want == Want.PROOF) | (~whole & (spans[:, NODES] < spans[:, END]))
-    fragments = []
-    for index in pieces.nonzero()[0].tolist():
-        query, count = int(queries[index]), int(claimed[index])
-        merges, cursor, nodes = np.split(proofs.codes, spans[index])[1:-1]
-        rows = chart.on_scaled_columns(as_integers(proofs.frame[index]))
-        frame, start = problem.cloud.user_frame(rows), tuple(cursor.tolist())
-        if confirmed[index] and index == len(queries) - 1:
-            end = quick_walk.cursor_reached(room, proofs.codes[spans[index, CURSOR] :])
-        else:
-            checker = Checker(problem, query, merges.reshape(-1, 2), frame, tick=tick)
-            end = checker.check(start, nodes, count)
-        kept = nodes.copy() if want == Want.PROOF else None
-        fragments.append(Fragment(query, start, end, count, merges.tobytes(), frame, kept))
-    lower = np.where(whole, np.maximum(claimed, found[:, BASE]), found[:, BASE])
-    return Verdict(queries, lower, found[:, HELD], fragments)
+class Judge(NamedTuple):
+    """Checks the search's proofs for one problem, on any worker."""
+
+    problem: Problem
+    packing: Packing
+    columns: list[int]  # those of the cloud that are packed
+    want: Want
+    token: int
+
+    def scaled_frame(self, codes: Codes, layout: Ints) -> list[list[int]]:
+        """Read a proof's frame, as a matrix for all of the cloud's scaled columns."""
+        rank = len(self.columns)
+        frame = np.zeros((rank, self.problem.cloud.dimension), object)
+        entries = read_integers(codes[layout[FRAME] : layout[MERGES]])
+        frame[:, self.columns] = np.array(entries, object).reshape(rank, rank)
+        return list(frame.tolist())
+
+    def check(
+        self, queries: Ints, claimed: Ints, codes: Codes, layouts: Ints, stop: Ints, tick: Tick
+    ) -> Judgement:
+        """Python walks only the trees that the native checker cannot confirm."""
+        cloud, (points, places) = self.problem.cloud, self.packing
+        weights = np.ascontiguousarray(cloud.weights)
+        found, cursor = native.confirm(
+            points, weights, places, queries, claimed, codes, layouts, stop
+        )
+        if found[:, BASE].min() < 0:
+            raise InvalidCertificate("merges: they or the frame are not confirmed")
+        confirmed = found[:, REACHED] == layouts[:, WITNESS]
+        whole = confirmed & (found[:, ENDS_TREE] == 1) & (layouts[:, CURSOR] == layouts[:, NODES])
+        pieces = (self.want == Want.PROOF) | (~whole & (layouts[:, NODES] < layouts[:, WITNESS]))
+        fragments = []
+        for index in pieces.nonzero()[0].tolist():
+            query, count = int(queries[index]), int(claimed[index])
+            merges, path, nodes = np.split(codes, layouts[index])[1 + MERGES : 1 + WITNESS]
+            frame = cloud.user_frame(self.scaled_frame(codes, layouts[index]))
+            start = tuple(path.tolist())
+            if confirmed[index] and index == len(queries) - 1 and len(nodes):
+                end = None if found[index, ENDS_TREE] else tuple(cursor.tolist())
+            else:
+                checker = Checker(self.problem, query, merges.reshape(-1, 2), frame, tick=tick)
+                end = checker.check(start, nodes, count, native=True)
+            kept = nodes.copy() if self.want == Want.PROOF else None
+            fragments.append(Fragment(query, start, end, count, merges.tobytes(), frame, kept))
+        lower = np.where(whole, np.maximum(claimed, found[:, BASE]), found[:, BASE])
+        return Judgement(queries.copy(), lower, found[:, HELD], fragments, self.token)
+
+
+def confirmed_counts(
+    points: Rows,
+    weights: Ints,
+    queries: Rows,
+    claimed: Ints,
+    codes: Codes,
+    layouts: Ints,
+    up_to: int,
+) -> Ints | None:
+    """Return each query's count, or `up_to` if that is less, if whole proofs confirm them all."""
+    found = native.confirm(
+        points, weights, queries, np.arange(queries.size), claimed, codes, layouts
+    )
+    counts = []
+    for row, layout, claim in zip(
+        found.table.tolist(), layouts.tolist(), claimed.tolist(), strict=True
+    ):
+        is_whole = row[ENDS_TREE] and row[REACHED] == layout[WITNESS]
+        if not (is_whole and layout[CURSOR] == layout[NODES] and min(row[HELD], up_to) <= claim):
+            return None
+        counts.append(min(row[HELD], up_to))
+    return np.array(counts, np.int64)
 
 
 class Answers:
@@ -108,6 +155,7 @@ class Answers:
         self._proved = -1
         self._open: Ints | None = None  # kept until a bound, a direction or the proof changes
         self.enough = self._witnessed.copy()  # for each query, a lower bound that ends the work
+        self._queries_of_part: dict[int, list[int]] = {}  # by the part's token
 
     def bounds(self) -> tuple[NDArray[Any], NDArray[Any]]:
         return self._lower[self._first], self._upper[self._first]
@@ -129,8 +177,9 @@ class Answers:
             lower = self._proved
         return (lower < upper) & (lower < self.enough[queries]) & self._distinct[queries]
 
-    def settle_for(self, enough: Ints) -> None:
-        self.enough, self._open = enough, None
+    def settle_for(self, enough: Any) -> None:
+        """Let a query close once its lower bound reaches this."""
+        self.enough[:], self._open = enough, None
 
     def open(self) -> Ints:
         """Return the open queries, one of each group of equal ones."""
@@ -157,11 +206,11 @@ class Answers:
             raise InvalidCertificate("claim: it comes without a proof")
         self.from_engine(queries, lower, upper)
 
-    def from_verdict(self, verdict: Verdict) -> None:
-        if verdict.token != self.token:
+    def from_judgement(self, judgement: Judgement) -> None:
+        if judgement.token != self.token:
             raise InvalidCertificate("claim: it is about another problem")
-        self.from_engine(verdict.queries, verdict.lower, verdict.upper)
-        for fragment in verdict.fragments:
+        self.from_engine(judgement.queries, judgement.lower, judgement.upper)
+        for fragment in judgement.fragments:
             tree = fragment.query, fragment.merges, fragment.frame
             self._ledgers[tree].add(fragment.start, fragment.end, fragment.count)
             if fragment.nodes is not None and len(fragment.nodes):
@@ -194,34 +243,40 @@ class Answers:
         self.from_engine(query, count, self.problem.cloud.total)
         self._keep(proof, count)
 
-    def from_chart(self, chart: Chart, tick: Tick) -> None:
-        """Begin anew on a chart, and settle the queries that lie off the hull of a flat cloud."""
-        if not chart.is_of(self.problem.cloud):
-            raise InvalidCertificate("frame: the chart is of another cloud")
+    def judge(self, packed: PackedCloud, tick: Tick) -> Judge:
+        """Begin a search anew, and settle the queries that lie off the span of a flat cloud."""
+        problem, span = self.problem, packed.span
+        if packed.cloud is not problem.cloud:
+            raise InvalidCertificate("frame: the packed cloud is another one")
         self._ledgers.clear()
         self._fragments.clear()
-        if chart.holds(self.problem.placed):
-            return
-        queries = self.open()
-        residuals = chart.residuals(self.problem.placed.take(queries))
-        outside = residuals.any(axis=1).astype(bool)
-        self.from_engine(queries[outside], 0, 0)
-        if self.want != Want.COUNT:
+        in_span = problem.queries is problem.cloud.points and problem.cloud.weights.all()
+        if span is not None and not in_span and len(queries := self.open()):
+            residuals = span.residuals(problem.placed.take(queries))
+            outside = residuals.any(axis=1).astype(bool)
+            self.from_engine(queries[outside], 0, 0)
             for query, missed in zip(queries[outside], residuals[outside], strict=True):
-                self.from_direction(query, chart.separating_direction(missed), tick)
+                if self.want != Want.COUNT:
+                    self.from_direction(query, span.separating_direction(missed), tick)
+        return Judge(problem, packed.beside(problem.queries), packed.columns, self.want, self.token)
 
-    def for_part(self, query: int, rows: Ints, goal: int | None = None) -> Answers:
-        """Return blank answers for one query in some rows of the cloud."""
-        problem = Problem(self.problem.cloud.take(rows), self.problem.queries.take([query]))
-        return Answers(problem, self.exact, Want.COUNT, goal)
+    def for_part(self, queries: Ints, rows: Ints) -> Answers:
+        """Return blank answers for some queries in some rows of the cloud."""
+        problem = Problem(self.problem.cloud.take(rows), self.problem.queries.take(queries))
+        part = Answers(problem, self.exact, Want.COUNT)
+        self._queries_of_part[part.token] = queries.tolist()
+        return part
 
-    def from_parts(self, query: int, parts: Sequence[Answers]) -> None:
+    def from_parts(self, queries: Ints, parts: Sequence[Answers]) -> None:
         """Add up what `for_part` gave: a halfspace holds at least each part's count of it."""
+        if any(self._queries_of_part.get(part.token) != queries.tolist() for part in parts):
+            raise InvalidCertificate("claim: a part is of another query")
         rows = np.concatenate([part.problem.cloud.rows for part in parts])
         if len(np.unique(rows)) < len(rows):
             raise InvalidCertificate("claim: two parts share a row")
-        lower = sum(int(part.bounds()[0][0]) for part in parts)
-        self.from_engine(query, lower, self.problem.cloud.total)
+        lower, upper = sum(part.bounds()[0] for part in parts), self.problem.cloud.total
+        is_whole = len(parts) == 1 and len(rows) == self.problem.cloud.size
+        self.from_engine(queries, lower, parts[0].bounds()[1] if is_whole else upper)
 
     def recount(self, query: int, direction: Sequence[int], tick: Tick) -> int:
         """Take the weight in a direction's halfspace as an upper bound, and return it."""

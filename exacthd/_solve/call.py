@@ -30,20 +30,26 @@ def answer(call: Call, options: Options, clock: Clock) -> Answers:
     if options.k is not None:
         options = replace(options, k=check_k(options.k, call.cloud.dimension))
     with Pool(options.workers, clock) as pool:
-        inquiry = PreparedCloud(call.cloud, pool, options).ask(call.queries)
-        answers = inquiry.answers
+        solver = PreparedCloud(call.cloud, pool, options).ask(call.queries)
+        answers = solver.answers
 
         def status() -> tuple[float, str]:
-            return inquiry.share_done(), _remark(*answers.bounds())
+            return solver.share_done(), _remark(*answers.bounds())
 
         with clock.watching(status, bar=options.progress), contextlib.suppress(Stopped):
-            inquiry.follow_route()
+            solver.follow_route()
             if options.want != Want.COUNT:
                 _shorten_direction(answers, clock)
-            _compare_readings(call, options, answers.bounds()[0], pool)
+            _compare_readings(call, options, capped(answers.bounds()[0], options), pool)
     if not options.best_effort and len(answers.open()):
-        raise time_limit_error(call, options, *answers.bounds())
+        raise time_limit_error(call, options, *(capped(b, options) for b in answers.bounds()))
     return answers
+
+
+def capped(counts: NDArray[Any], options: Options) -> NDArray[Any]:
+    if options.up_to is None or not (counts > options.up_to).any():
+        return counts
+    return np.asarray(np.minimum(counts, options.up_to))
 
 
 def shaped(call: Call, counts: NDArray[Any]) -> Any:
@@ -102,7 +108,7 @@ def _compare_readings(call: Call, options: Options, binary: NDArray[Any], pool: 
     start, size = 0, _FIRST_BATCH
     while start < len(binary):
         batch = np.s_[start : start + size]
-        decimal = prepared.counts(twin.queries.take(batch))
+        decimal = capped(prepared.counts(twin.queries.take(batch)), options)
         for offset in np.flatnonzero(decimal != binary[batch])[:1]:
             subject = "the count" if call.single else f"the count of query {start + offset}"
             warning = decimal_warning(subject, binary[start + offset], decimal[offset])

@@ -1,18 +1,17 @@
-"""Directions that floats propose without a compiler. Each is recounted before it counts."""
+"""Directions that floats propose in Python. Each is recounted before it counts."""
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd._compile.arrays import Floats
 from exacthd._input import Points, Problem
 from exacthd._solve.accept import Answers
-from exacthd.certificate.integers import Tick, rank_modulo_prime
-from exacthd.fast.view import thickening
+from exacthd.certificate.integers import Tick
+
+Floats = NDArray[np.float64]
 
 _STARTS = 32
 _STEPS = 100
@@ -27,20 +26,10 @@ def try_least_squares(answers: Answers, tick: Tick) -> None:
     problem, cloud = answers.problem, answers.problem.cloud
     if (found := _standardised(problem)) is None:
         return
-    present, thickened = np.flatnonzero(cloud.weights), None
+    present = np.flatnonzero(cloud.weights)
     rank = np.linalg.matrix_rank(found[0][present], rtol=_RIDGE**0.5)
-    if rank < min(len(present) - 1, cloud.dimension):
-        anchor = cloud.exact.take(present[:1])
-        offsets = cloud.exact.less(anchor).astype(object)
-        if (true_rank := rank_modulo_prime(offsets[present], tick)) <= _LOW_RANK:
-            return  # Few rows are corners, and the search is quick.
-        if true_rank == cloud.dimension:  # Flat but for rounding, which the floats cannot see.
-            thickened = thickening(offsets[present], tick)
-            mapped = Points.of(offsets @ thickened.T)
-            places = mapped
-            if problem.queries is not cloud.points:
-                places = Points.of(problem.placed.less(anchor).astype(object) @ thickened.T)
-            found = _standardised(Problem(replace(cloud, points=mapped), places)) or found
+    if rank <= _LOW_RANK:
+        return  # Few rows are corners, or only by their rounding, and the search sees that.
     points, queries, sizes = found[0][present], found[1], found[2]
     _, singular, axes = np.linalg.svd(points, full_matrices=False)
     ridge = _RIDGE * singular[0] ** 2 + _TINY
@@ -51,9 +40,7 @@ def try_least_squares(answers: Answers, tick: Tick) -> None:
         direction = (along / (singular**2 + ridge)) @ axes + (place - along @ axes) / ridge
         level, others = direction @ place, points[(points != place).any(axis=1)]
         if (others @ direction < level * (1 - 2.0**-20)).all():
-            whole = _whole(direction, sizes)
-            normal = cloud.scaled_direction(whole) if thickened is None else whole @ thickened
-            answers.from_direction(query, tuple(normal), tick)
+            answers.from_direction(query, cloud.scaled_direction(_whole(direction, sizes)), tick)
 
 
 def try_descent(answers: Answers, tick: Tick) -> None:

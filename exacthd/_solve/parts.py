@@ -1,7 +1,8 @@
 """Lower bounds for a query that will not finish in time.
 
-A count is at least the sum of the counts in any partition of the rows. Small parts are quick and
-large ones lose less, so the parts grow for as long as there is time.
+A low goal is far quicker to prove than the count. And a count is at least the sum of the counts in
+any partition of the rows: small parts are quick and large ones lose less. So the goals or the parts
+grow for as long as there is time.
 """
 
 from __future__ import annotations
@@ -13,18 +14,18 @@ from time import monotonic
 
 import numpy as np
 
-from exacthd._compile.arrays import Floats, Ints
+from exacthd._native.formats import Ints
 from exacthd._run.clock import Clock
 from exacthd._solve.accept import Answers
-from exacthd._solve.guesses import rounded_rays
+from exacthd._solve.guesses import Floats, rounded_rays
 from exacthd.certificate.integers import Tick
 
 _Solve = Callable[[Answers], None]
 
-_GOAL_RANK = 5  # up to this rank, goals prove more than parts in the same time
+_GOAL_RANK = 7  # up to this rank, goals prove more than parts in the same time
 _EFFORT_GROWTH = 3.0
 _BLOCK_ROWS = 1024
-_LEAST_SECONDS = 0.05
+_LEAST_SECONDS = 0.05  # for one query
 _GROWTH = 1.2
 # The shares of the time left that a plan may use. Goals are the more predictable.
 _SPARING, _GOAL_SPARING = 0.7, 0.9
@@ -32,34 +33,48 @@ _SPARING, _GOAL_SPARING = 0.7, 0.9
 
 def raise_lower_bounds(answers: Answers, rank: int | None, solve: _Solve, clock: Clock) -> None:
     """Share the clock's time among the open queries. `rank` is the search's, if there is one."""
-    method = _by_goals if rank is not None and rank <= _GOAL_RANK else _by_parts
-    queries = answers.open().tolist()
-    for turn, query in enumerate(queries):
+    if rank is not None and len(answers.open()) * _LEAST_SECONDS > clock.remaining():
+        for share in (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 7 / 8):
+            if len(queries := answers.open()):
+                goals = np.ceil(answers.bounds()[1][queries] * share).astype(np.int64)
+                _prove_goals(answers, queries, goals, solve)
+    queries = answers.open()
+    for turn in range(len(queries)):
         with clock.at_most(max(clock.remaining() / (len(queries) - turn), _LEAST_SECONDS)):
-            method(answers, query, solve, clock)
+            if rank is not None and rank <= _GOAL_RANK:
+                _by_goals(answers, queries[[turn]], rank, solve, clock)
+            else:
+                _by_parts(answers, queries[[turn]], solve, clock)
 
 
-def _by_goals(answers: Answers, query: int, solve: _Solve, clock: Clock) -> None:
-    """Prove ever higher goals for the whole cloud: a low one prunes far more than the count."""
-    cloud, effort = answers.problem.cloud, _EFFORT_GROWTH**2
-    lower, upper = (int(bound[query]) for bound in answers.bounds())
-    while lower < upper:
-        # The work grows like (upper - goal) to the power 1 - rank.
-        step = 1 - Fraction(effort ** (-1 / (_GOAL_RANK - 1)))
-        whole = answers.for_part(query, np.arange(cloud.size), lower + ceil(step * (upper - lower)))
-        started = monotonic()
+def _prove_goals(answers: Answers, queries: Ints, goals: Ints | int, solve: _Solve) -> None:
+    whole = answers.for_part(queries, np.arange(answers.problem.cloud.size))
+    whole.settle_for(goals)
+    try:
         solve(whole)
-        answers.from_parts(query, [whole])
-        [proved], [held] = whole.bounds()
-        lower, upper = max(lower, int(proved)), min(upper, int(held))
+    finally:
+        answers.from_parts(queries, [whole])
+
+
+def _by_goals(answers: Answers, query: Ints, rank: int, solve: _Solve, clock: Clock) -> None:
+    """Prove ever higher goals for the whole cloud: a low one prunes far more than the count."""
+    effort = _EFFORT_GROWTH**2
+    while answers.is_open(query)[0]:
+        lower, upper = (int(bound[query[0]]) for bound in answers.bounds())
+        if lower == upper:
+            return
+        # The work grows like (upper - goal) to the power 1 - rank.
+        step = 1 - Fraction(effort ** (-1 / max(rank - 1, 4)))
+        started = monotonic()
+        _prove_goals(answers, query, lower + ceil(step * (upper - lower)), solve)
         room = _GOAL_SPARING * clock.remaining() / max(monotonic() - started, 1e-6)
         effort = max(room, _GROWTH) if room < _EFFORT_GROWTH**2 else _EFFORT_GROWTH
 
 
-def _by_parts(answers: Answers, query: int, solve: _Solve, clock: Clock) -> None:
+def _by_parts(answers: Answers, query: Ints, solve: _Solve, clock: Clock) -> None:
     cloud = answers.problem.cloud
-    present = np.flatnonzero(cloud.weights)
-    pairs = present[_opposite_pairs(rounded_rays(answers.problem, query)[0][present], clock.tick)]
+    present, rays = np.flatnonzero(cloud.weights), rounded_rays(answers.problem, query[0])[0]
+    pairs = present[_opposite_pairs(rays[present], clock.tick)]
 
     def solved(first: int, count: int, parts: list[Answers]) -> None:
         parts.append(answers.for_part(query, np.unique(pairs[first::count])))

@@ -38,11 +38,19 @@ _TRIFLING_SECONDS = 5e-4  # of work, which is done sooner than handed to a worke
 _BRIEF_SECONDS = 0.05  # a job this short may hold up Ctrl-C
 
 
-def run(points: _Array, queries: _Array, weights: Ints, pool: Pool, narrow: _Narrow) -> None:
+def run(
+    points: _Array,
+    queries: _Array,
+    weights: Ints,
+    pool: Pool,
+    narrow: _Narrow,
+    up_to: int | None = None,
+) -> None:
     """Settle every query, unless the numbers are too wide for the kernel.
 
     Points (n, 2) and queries (m, 2) are both float64, or both integers on one grid. The weights
     have a sum in [1, 2**62). `narrow(indices, lower, upper)` is told bounds as they are proved.
+    A count of `up_to` or more may get only that lower bound.
     """
     if (points.dtype == np.float64) != (queries.dtype == np.float64):
         raise TypeError("points and queries must both be floats or both be integers")
@@ -58,7 +66,7 @@ def run(points: _Array, queries: _Array, weights: Ints, pool: Pool, narrow: _Nar
         merged = np.zeros(len(first), np.int64)
         np.add.at(merged, site_of[: len(points)], weights)
         if sites := make_sites([values[first]], merged):
-            _Sweep(sites, batch, site_of[-len(batch) :], pool, narrow).run()
+            _Sweep(sites, batch, site_of[-len(batch) :], pool, narrow, up_to).run()
 
 
 def _without_repeats(points: _Array, weights: Ints) -> tuple[_Array, Ints]:
@@ -155,11 +163,14 @@ class _SectorJob:
 class _Sweep:
     """All queries together: a survey of wide sectors for bounds, then narrow ones to settle."""
 
-    def __init__(self, sites: Sites, batch: Ints, asked: Ints, pool: Pool, narrow: _Narrow) -> None:
+    def __init__(
+        self, sites: Sites, batch: Ints, asked: Ints, pool: Pool, narrow: _Narrow, up_to: int | None
+    ) -> None:
         self._sites, self._batch, self._asked = sites, batch, asked
         self._pool, self._narrow, self._shared = pool, narrow, Shared(sites)
         self._upper = np.zeros(len(sites.weights), np.int64)  # 0 where there is nothing to find
-        self._upper[asked] = sites.weights.sum()
+        self._total = int(sites.weights.sum())
+        self._upper[asked] = self._cap = self._total if up_to is None else min(up_to, self._total)
         self._lower = self._upper.copy()
         queries, points = np.flatnonzero(self._upper), np.flatnonzero(sites.weights)
         size = 2 * len(queries) * len(points) / (len(queries) + len(points))
@@ -173,8 +184,11 @@ class _Sweep:
         self._pool.run_all(self._assignments("survey", _SECTORS_PER_SURVEY, self._take_survey))
         if not self._surveyed.all():
             raise InvalidCertificate("claim: some directions were never surveyed")
-        self._narrow(self._batch, self._lower[self._asked], self._upper[self._asked])
+        self._report(self._batch, self._lower[self._asked], self._upper[self._asked])
         self._pool.run_all(self._assignments("settle", 1, self._take_settled))
+
+    def _report(self, queries: Ints, lower: Ints, upper: Ints) -> None:
+        self._narrow(queries, lower, np.where(upper < self._cap, upper, self._total))
 
     def _assignments(
         self, task: str, stride: int, receive: Callable[[range, _Result], None]
@@ -202,4 +216,4 @@ class _Sweep:
         needed = self._needed[self._asked]
         done = np.flatnonzero((before < needed) & (needed <= self._settled.argmin()))
         counts = self._upper[self._asked[done]]
-        self._narrow(self._batch[done], counts, counts)
+        self._report(self._batch[done], counts, counts)

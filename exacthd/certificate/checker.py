@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import contextlib
 import operator
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, SupportsIndex
 
 from numpy.typing import ArrayLike
 
-from exacthd._compile import kernels
 from exacthd.certificate.claim import Certificate, fields_of
 from exacthd.certificate.integers import Tick, idle, products
-from exacthd.certificate.quick_walk import QuickWalk, fits
+from exacthd.certificate.native import NativeWalk
 from exacthd.certificate.rays import halfspace_weight, reduce_to_rays
 from exacthd.certificate.rules import (
     Cursor,
@@ -27,10 +25,7 @@ from exacthd.certificate.walk import Walk
 if TYPE_CHECKING:
     from exacthd._input import Problem
 
-COMPILED = "exacthd.certificate.compiled"
-
-_PYTHON_SLICE = 2**12  # integers of the tree that Python reads before the compiled walk is retried
-_PYTHON_SECONDS_PER_INTEGER = 1.5e-5
+_PYTHON_SLICE = 2**12  # integers of the tree that Python reads before the native walk is retried
 
 
 class Checker:
@@ -56,18 +51,17 @@ class Checker:
         self._tick = tick
 
     def check(
-        self, start: Cursor, fragment: ArrayLike, count: int, *, compiled: bool = False
+        self, start: Cursor, fragment: ArrayLike, count: int, *, native: bool = False
     ) -> Cursor | None:
         """Check the path to `start`, and that the nodes from there on prove at least `count`.
 
-        Returns the cursor after the last node, or None if that node ends the tree. If `compiled`,
-        the compiled checker confirms what it can.
+        Returns the cursor after the last node, or None if that node ends the tree. If `native`,
+        the checker in C++ confirms what it can.
         """
         cursor, nodes = tuple(as_nodes(start).tolist()), as_nodes(fragment)
         target, position, weights = operator.index(count) - self.base, 0, self._rays.weights
-        quick = (
-            QuickWalk(self._images, weights) if compiled and fits(self._images, weights) else None
-        )
+        uses_native = native and NativeWalk.fits(self._images, weights)
+        quick = NativeWalk(self._images, weights) if uses_native else None
         while True:
             step = quick.advance(cursor, nodes, position, target) if quick else None
             if step is None:
@@ -128,10 +122,6 @@ def check_certificate(certificate: Certificate, problem: Problem, *, tick: Tick 
             "are the query, the data, weights and floats the ones that were certified?"
         )
     checker = Checker(problem, 0, fields.merges, fields.frame, tick=tick)
-    if len(fields.tree) * _PYTHON_SECONDS_PER_INTEGER > kernels.startup_seconds(COMPILED):
-        with contextlib.suppress(kernels.Unavailable):
-            kernels.load(COMPILED, tick)
-    compiled = kernels.is_loaded(COMPILED)
-    if checker.check((), fields.tree, fields.claimed, compiled=compiled) is not None:
+    if checker.check((), fields.tree, fields.claimed, native=True) is not None:
         raise InvalidCertificate("tree: it stops before all directions are covered")
     return fields.claimed

@@ -5,6 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from exacthd.certificate.tables import CURSOR, END, NODES
+from exacthd.fast import structures
+from exacthd.fast.pieces import Piece
+from exacthd.fast.searcher import Searcher
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,10 +16,6 @@ import exacthd
 from exacthd._engines import paper
 from exacthd._input import read_cloud, read_problem
 from exacthd.certificate import quick_walk, rules
-from exacthd.certificate.tables import CURSOR, END, NODES
-from exacthd.fast import structures
-from exacthd.fast.pieces import Piece
-from exacthd.fast.searcher import Searcher
 from exacthd.testing import cases, problems
 from exacthd.testing._families import FAMILIES, make_problem
 from tests.definition import brute_count

@@ -8,6 +8,8 @@ from unittest import mock
 
 import numpy as np
 import pytest
+from exacthd.fast import caps
+from exacthd.fast.searcher import Searcher
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -18,8 +20,6 @@ from exacthd._run.clock import Clock
 from exacthd._run.pool import Pool
 from exacthd._solve import conewise, prepared
 from exacthd._solve.scheduler import Scheduler
-from exacthd.fast import caps
-from exacthd.fast.searcher import Searcher
 from exacthd.testing._families import FAMILIES, make_problem
 from tests.kernels import normal, oracle, searching
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from exacthd.certificate.tables import CURSOR, END, MERGES, NODES
+from exacthd.fast.searcher import Searcher
 
 import exacthd
 from exacthd._input import read_problem
@@ -10,8 +12,6 @@ from exacthd._solve import guesses, prepared, uncompiled
 from exacthd._solve.accept import Answers
 from exacthd._solve.route import Engine
 from exacthd.certificate import InvalidCertificate
-from exacthd.certificate.tables import CURSOR, END, MERGES, NODES
-from exacthd.fast.searcher import Searcher
 from tests.kernels import forced, normal, oracle, searching
 
 

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from exacthd.certificate.chart import Chart
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -17,7 +18,6 @@ from exacthd._solve.accept import Answers
 from exacthd._solve.prepared import PreparedCloud
 from exacthd._solve.route import Engine, Kernels, Step, choose_route
 from exacthd._solve.scheduler import Scheduler
-from exacthd.certificate.chart import Chart
 from tests.definition import brute_count, weight_inside
 from tests.kernels import forced, normal, oracle, searching
 

@@ -99,7 +99,7 @@ Integer& Integer::operator=(Integer&& other) noexcept {
 
 void Integer::take(Integer& other) noexcept {
     limbs_ = other.capacity_ > kInlineLimbs ? other.limbs_ : inline_;
-    std::copy_n(other.inline_, kInlineLimbs, inline_);
+    std::copy_n(other.inline_, limbs_ == inline_ ? other.size_ : 0, inline_);
     size_ = other.size_;
     capacity_ = other.capacity_;
     negative_ = other.negative_;
@@ -218,6 +218,13 @@ Integer& Integer::operator<<=(std::int64_t bits) {
     size_ = size;
     trim();
     return *this;
+}
+
+void Integer::drop_bits(std::int64_t bits) {
+    for (int i = 0; i < size_ && bits != 0; ++i) { // Limb i reads no limb below i.
+        limbs_[i] = bits_from(std::int64_t{kLimbBits} * i + bits);
+    }
+    trim();
 }
 
 void Integer::set_product(const Integer& a, const Integer& b) {

@@ -50,6 +50,8 @@ public:
     Integer& operator+=(const Integer& other);
     Integer& operator-=(const Integer& other);
     Integer& operator<<=(std::int64_t bits);
+    // Divides by 2^bits, rounding towards 0.
+    void drop_bits(std::int64_t bits);
 
     // In these three, no argument may be the number itself.
     void set_product(const Integer& a, const Integer& b);

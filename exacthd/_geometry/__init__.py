@@ -1,0 +1,1 @@
+"""Exact linear algebra, and changes of coordinates that keep every count."""

@@ -1,0 +1,74 @@
+"""How points and proofs pass to and from C++. `src/arithmetic/` has the other side of each."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.int64]
+Codes: TypeAlias = NDArray[np.int32]
+
+# proofs/integers.md, "Ranges", shows that nothing overflows within these.
+MAX_RANK = 200
+MAX_POINTS = 2**28
+MAX_MINOR_BITS = 120_000  # past this, gmpy2's multiplication is also far faster
+
+# Where the parts of a proof begin in its codes: the fields of `ProofLayout`.
+FRAME, MERGES, CURSOR, NODES, WITNESS, END = range(6)
+
+_LIMB_BITS, _DIGIT_BITS = 64, 30
+
+
+class Rows(NamedTuple):
+    """Points as `Rows` in offsets.hpp: finite doubles, or else homogeneous rows of integers."""
+
+    words: NDArray[np.uint64]
+    rank: int
+    limbs: int  # for each integer, or 0 for doubles
+
+    @classmethod
+    def of_doubles(cls, doubles: NDArray[np.float64]) -> Rows:
+        return cls(np.array(doubles, np.float64, order="C").view(np.uint64), doubles.shape[1], 0)
+
+    @classmethod
+    def of_integers(cls, rows: NDArray[Any]) -> Rows:
+        """Take numerators, with a positive denominator as the last entry of each row."""
+        rank = rows.shape[1] - 1
+        if rows.dtype != object:
+            return cls(np.array(rows, np.int64, order="C").view(np.uint64), rank, 1)
+        entries = list(map(int, rows.flat))
+        limbs = max(map(int.bit_length, entries), default=0) // _LIMB_BITS + 1
+        packed = b"".join([entry.to_bytes(8 * limbs, "little", signed=True) for entry in entries])
+        words = np.frombuffer(packed, "<u8").astype(np.uint64)
+        return cls(words.reshape(len(rows), (rank + 1) * limbs), rank, limbs)
+
+    @property
+    def size(self) -> int:
+        return len(self.words)
+
+    def copy(self) -> Rows:
+        return Rows(self.words.copy(), self.rank, self.limbs)
+
+
+def check_arguments(points: Rows, weights: Ints, queries: Rows, chosen: Ints) -> None:
+    """Refuse what would take C++ outside its arrays."""
+    indices = chosen.tolist()
+    if not (
+        0 < points.rank == queries.rank <= MAX_RANK
+        and 0 < points.size == len(weights) <= MAX_POINTS
+        and bool(points.limbs) == bool(queries.limbs)
+        and 0 <= min(indices) <= max(indices) < queries.size
+    ):
+        raise RuntimeError("the points, weights and queries do not fit; this is a fault in exacthd")
+
+
+def read_integers(codes: Codes) -> list[int]:
+    """Read a number of digits, and then each integer as a sign and its digits."""
+    digits, *rest = codes.tolist()
+    entries = (rest[start : start + digits + 1] for start in range(0, len(rest), digits + 1))
+    return [
+        (1 - 2 * sign) * sum(digit << _DIGIT_BITS * place for place, digit in enumerate(written))
+        for sign, *written in entries
+    ]

@@ -1,0 +1,159 @@
+#include "checker/circuits.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstdlib>
+
+namespace exacthd::checker {
+namespace {
+
+constexpr std::int64_t kErrorLimit = std::int64_t{1} << (Images::kBits - 2);
+constexpr std::int64_t kMaxMinorBits = 150000; // past this, gmpy2 multiplies far faster
+
+// The floor of (a x + b y) / 2^(kBits + 1).
+std::int64_t combine(std::int64_t a, std::int64_t x, std::int64_t b, std::int64_t y) {
+    return static_cast<std::int64_t>((Int128{a} * x + Int128{b} * y) >> (Images::kBits + 1));
+}
+
+} // namespace
+
+void Circuits::assign(Images& images) {
+    images_ = &images;
+    rank_ = images.rank();
+    const std::size_t rank = rank_;
+    enclosures_.resize(std::max(enclosures_.size(), images.size() * rank));
+    is_enclosed_.assign(images.size(), 0);
+    rough_.resize(rank * (rank + 1));
+    exact_.resize(rank * (rank + 1));
+}
+
+void Circuits::load_enclosures(std::span<const Member> members) {
+    errors_.assign(rank_, 0);
+    for (int i = 0; i <= rank_; ++i) {
+        const auto [ray, is_negated] = members[i];
+        Interval* image = &enclosures_[std::size_t{1} * ray * rank_];
+        if (is_enclosed_[ray] == 0) {
+            images_->enclose(ray, image);
+            is_enclosed_[ray] = 1;
+        }
+        for (int axis = 0; axis < rank_; ++axis) {
+            rough_[axis * (rank_ + 1) + i] = is_negated ? -image[axis].low : image[axis].low;
+            errors_[axis] = std::max(errors_[axis], image[axis].high - image[axis].low);
+        }
+    }
+}
+
+// Each step solves an equation for its heaviest multiplier, which turns it into a form that must
+// be positive, and removes that multiplier from the other rows. Column `last` takes its place.
+bool Circuits::eliminate_enclosures() {
+    const std::ptrdiff_t width = rank_ + 1;
+    for (int step = 0, last = rank_; step < rank_; ++step, --last) {
+        std::int64_t* form = &rough_[step * width];
+        int column = 0;
+        std::int64_t pivot = 0;
+        for (int i = 0; i <= last; ++i) {
+            column = std::abs(form[i]) > pivot ? i : column;
+            pivot = std::max(pivot, std::abs(form[i]));
+        }
+        if (pivot <= errors_[step]) {
+            return false;
+        }
+        const int lift = Images::kBits - static_cast<int>(std::bit_width(pivot - 1ULL));
+        const std::int64_t scale = (form[column] > 0 ? -1 : 1) * (std::int64_t{1} << lift);
+        form[column] = form[last];
+        for (int i = 0; i < last; ++i) {
+            form[i] *= scale;
+        }
+        pivot <<= lift;
+        const std::int64_t form_error = errors_[step] <<= lift;
+        for (int other = 0; other < rank_; ++other) {
+            if (other == step) {
+                continue;
+            }
+            std::int64_t* row = &rough_[other * width];
+            const std::int64_t removed = row[column];
+            row[column] = row[last];
+            std::int64_t largest = std::abs(removed);
+            for (int i = 0; i < last; ++i) {
+                largest = std::max(largest, std::abs(row[i]));
+                row[i] = combine(pivot, row[i], removed, form[i]);
+            }
+            const std::int64_t error = errors_[other];
+            errors_[other] = combine(pivot, 2 * error, largest + error, 2 * form_error) + 2;
+            if (errors_[other] > kErrorLimit) {
+                return false;
+            }
+        }
+    }
+    bool is_positive = true;
+    for (int step = 0; step < rank_; ++step) {
+        is_positive &= rough_[step * width] > errors_[step];
+    }
+    return is_positive;
+}
+
+// The same steps without fractions (Bareiss). The rows before `step` have become forms.
+bool Circuits::eliminate_exactly(int size) {
+    const auto row = [&](std::ptrdiff_t axis) { return &exact_[axis * size]; };
+    Integer previous(1);
+    Integer total;
+    for (int step = 0, last = size - 1; last > 0; ++step, --last) {
+        int chosen = step;
+        while (chosen < rank_ && row(chosen)[last].sign() == 0) {
+            ++chosen;
+        }
+        if (chosen == rank_) {
+            return false;
+        }
+        Integer* form = row(step);
+        const bool is_pivot_positive = row(chosen)[last].sign() > 0;
+        for (int i = 0; i <= last; ++i) {
+            if (chosen != step) {
+                std::swap(form[i], row(chosen)[i]);
+            }
+            if (is_pivot_positive == (i < last)) {
+                form[i].negate();
+            }
+        }
+        for (int other = 0; other < rank_; ++other) {
+            for (int i = 0; i < last && other != step; ++i) {
+                total.set_product(form[last], row(other)[i]);
+                total.add_product(row(other)[last], form[i]);
+                row(other)[i].set_quotient(total, previous);
+            }
+        }
+        previous = form[last];
+    }
+    bool holds = true;
+    for (int axis = 0; axis < rank_; ++axis) {
+        holds &= row(axis)[0].sign() == (axis < size - 1 ? 1 : 0);
+    }
+    return holds;
+}
+
+bool Circuits::confirms(std::span<const Member> members, std::int64_t& effort) {
+    const int size = static_cast<int>(members.size());
+    const std::int64_t steps = std::int64_t{rank_} * size * size;
+    effort += 100 + steps;
+    if (size == rank_ + 1) {
+        load_enclosures(members);
+        if (eliminate_enclosures()) {
+            return true;
+        }
+    }
+    std::int64_t minor_bits = 0;
+    for (int i = 0; i < size; ++i) {
+        const Integer* image = images_->exact(members[i].ray);
+        minor_bits += widest({image, image + rank_});
+        for (int axis = 0; axis < rank_; ++axis) {
+            exact_[axis * size + i] = image[axis];
+            if (members[i].is_negated) {
+                exact_[axis * size + i].negate();
+            }
+        }
+    }
+    effort += steps * (20 + minor_bits * minor_bits / 16384);
+    return minor_bits <= kMaxMinorBits && eliminate_exactly(size);
+}
+
+} // namespace exacthd::checker

@@ -1,0 +1,80 @@
+// Boxes of directions on the faces of a cube: which rays each one settles, and how to halve it.
+//
+// A box keeps a lower bound of each ray's product with its directions, and one of the negative.
+// Halving an axis raises one of the two by a multiple of that axis's column.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "arithmetic/matrix.hpp"
+#include "arithmetic/simd.hpp"
+#include "arithmetic/table.hpp"
+
+namespace exacthd::search {
+
+// The rays that some box left undecided, which its descendants share until most are settled.
+struct Block {
+    std::int32_t* columns; // each axis rounded towards 0, then the rays' numbers and weights
+    int length;            // of each column
+    std::int32_t sure;     // the weight inside among all other rays
+    std::array<float, kMaxRegionRank> masses; // of the columns
+};
+
+// Its arrays are valid until its upper half is entered.
+struct Box {
+    const Block* block;
+    std::int32_t* least; // the bounds of the products, and then of their negatives
+    std::int32_t* free;
+    std::int32_t sure; // the weight that every direction in the box holds
+    int undecided_count, depth;
+    std::array<std::uint8_t, kMaxRegionRank + 1> halvings;
+};
+
+class Boxes {
+public:
+    static constexpr int kMaxHalvings = 22; // beyond this, rounding rivals a box's width
+    static constexpr int kNoAxis = -1;
+
+    static bool can_weigh(const Table& table);
+    // The table must outlive the boxes' use.
+    void assign(const Table& table);
+    Box enter_face(int index);
+    [[nodiscard]] int face() const { return face_; }
+
+    static bool is_sparse(const Box& box) {
+        return 2 * padded(box.undecided_count, kLanes) <= box.block->length;
+    }
+    // Moves the undecided rays to a block of their own.
+    void squeeze(Box& box, Block& block) const;
+    // The axis along which the products change most, or kNoAxis if that one is too short.
+    [[nodiscard]] int widest_axis(const Box& box) const;
+    Box half(const Box& box, int axis, int upper);
+
+    // About the weight that the centre holds.
+    [[nodiscard]] std::int64_t centre_weight(const Box& box) const;
+    // A point near the centre, which itself is often on a tie.
+    void write_inner_point(const Box& box, double* direction) const;
+    // A positive multiple of the map to the box's own coordinates.
+    void write_axes(const Box& box, Matrix& axes) const;
+    void list_undecided(const Box& box, std::vector<std::int32_t>& rays) const;
+
+private:
+    using Point = std::array<std::int32_t, kMaxRegionRank>; // times 2^kMaxHalvings
+    struct Step {
+        std::uint8_t axis, upper;
+    };
+
+    [[nodiscard]] Point centre(const Box& box) const;
+    void measure(Block& block) const;
+
+    const Table* table_ = nullptr;
+    int rank_ = 0, face_ = 0, face_sign_ = 1;
+    bool is_weighted_ = false;
+    Block all_{};
+    Buffer<std::int32_t> memory_;
+    std::array<Step, kMaxRegionRank * kMaxHalvings> path_;
+};
+
+} // namespace exacthd::search

@@ -1,0 +1,122 @@
+#include "search/exact_simplex.hpp"
+
+#include <algorithm>
+
+namespace exacthd::search {
+
+// The floats' guess comes first, and decided rows come before free ones.
+void ExactSimplex::order_rows(const Problem& problem, const Play& play) {
+    order_ = play.circuit;
+    for (const bool is_decided : {true, false}) {
+        for (int ray = 0; ray < problem.size(); ++ray) {
+            const double urgency = play.urgencies[ray];
+            if (urgency != Urgency::kSpent && (urgency == Urgency::kDecided) == is_decided &&
+                std::find(play.circuit.begin(), play.circuit.end(), ray) == play.circuit.end()) {
+                order_.push_back(ray);
+            }
+        }
+    }
+}
+
+// Returns the first index in `order_` of a row whose product with the direction is over -1.
+int ExactSimplex::first_violation(Problem& problem, const Play& play) {
+    const int rank = duals_.rank();
+    for (int axis = 0; axis < rank; ++axis) {
+        direction[axis] = 0;
+        for (int position = 0; position < rank; ++position) {
+            if (basis_[position] != kNoRow) {
+                direction[axis] -= duals_.at(position, axis);
+            }
+        }
+    }
+    for (int index = 0; index < static_cast<int>(order_.size()); ++index) {
+        if (std::find(basis_.begin(), basis_.end(), index) != basis_.end()) {
+            continue;
+        }
+        const Integer* image = problem.images.exact(order_[index]);
+        total_ = determinant_;
+        for (int axis = 0; axis < rank; ++axis) {
+            total_.add_product(image[axis], direction[axis],
+                               play.sides[order_[index]] < 0 ? -1 : 1);
+        }
+        if (total_.sign() > 0) {
+            return index;
+        }
+    }
+    return kNoRow;
+}
+
+int ExactSimplex::leaving_position() const {
+    int leaving = kNoRow;
+    for (int position = 0; position < duals_.rank(); ++position) {
+        const int sign = coefficients_[position].sign();
+        if (basis_[position] == kNoRow && sign != 0) {
+            return position;
+        }
+        if (sign > 0 && (leaving == kNoRow || basis_[position] < basis_[leaving])) {
+            leaving = position;
+        }
+    }
+    return leaving;
+}
+
+// Takes Bareiss's step, and keeps the determinant positive.
+void ExactSimplex::pivot(int leaving) {
+    Integer& pivot = coefficients_[leaving];
+    if (pivot.sign() < 0) {
+        pivot.negate();
+        for (int axis = 0; axis < duals_.rank(); ++axis) {
+            duals_.at(leaving, axis).negate();
+        }
+    }
+    for (int position = 0; position < duals_.rank(); ++position) {
+        for (int axis = 0; axis < duals_.rank() && position != leaving; ++axis) {
+            total_.set_product(pivot, duals_.at(position, axis));
+            total_.add_product(coefficients_[position], duals_.at(leaving, axis), -1);
+            duals_.at(position, axis).set_quotient(total_, determinant_);
+        }
+    }
+    determinant_ = pivot;
+}
+
+Outcome ExactSimplex::solve(Problem& problem, Play& play, Budget& budget) {
+    const int rank = problem.rank();
+    order_rows(problem, play);
+    duals_.set_identity(rank);
+    determinant_ = 1;
+    basis_.assign(rank, kNoRow);
+    direction.resize(rank);
+    coefficients_.resize(rank);
+    STAT(3, 1);
+    while (!budget.is_overdrawn()) {
+        STAT(4, 1);
+        const int entering = first_violation(problem, play);
+        const std::int64_t limbs = determinant_.limb_count() + 4;
+        const std::int64_t priced = entering == kNoRow ? problem.size() : entering;
+        budget.spent += rank * limbs * (rank * limbs + 3 * priced);
+        if (entering == kNoRow) {
+            return Outcome::kDirection;
+        }
+        const int ray = order_[entering];
+        duals_.apply(problem.images.exact(ray), coefficients_.data());
+        for (int position = 0; position < rank && play.sides[ray] < 0; ++position) {
+            coefficients_[position].negate();
+        }
+        if (const int leaving = leaving_position(); leaving != kNoRow) {
+            pivot(leaving);
+            basis_[leaving] = entering;
+            continue;
+        }
+        play.circuit.clear();
+        for (int position = 0; position < rank; ++position) {
+            if (coefficients_[position].sign() < 0) {
+                play.circuit.push_back(order_[basis_[position]]);
+            }
+        }
+        play.circuit.push_back(ray);
+        return Outcome::kCircuit;
+    }
+    return Outcome::kGaveUp;
+}
+
+} // namespace exacthd::search

@@ -1,0 +1,39 @@
+// The simplex in integers, for what floats cannot prove: ties, near-ties and hostile scales.
+//
+// It solves the same problem as simplex.hpp, by fraction-free pivots under Bland's rule, so it
+// always ends and needs no general position. See proofs/search.md, "The exact simplex".
+#pragma once
+
+#include <vector>
+
+#include "arithmetic/integer.hpp"
+#include "arithmetic/matrix.hpp"
+#include "search/budget.hpp"
+#include "search/problem.hpp"
+#include "search/simplex.hpp"
+
+namespace exacthd::search {
+
+class ExactSimplex {
+public:
+    // Finds a circuit or a direction among the rows in play, trying `play.circuit` first.
+    Outcome solve(Problem& problem, Play& play, Budget& budget);
+
+    std::vector<Integer> direction;
+
+private:
+    static constexpr int kNoRow = -1;
+
+    void order_rows(const Problem& problem, const Play& play);
+    int first_violation(Problem& problem, const Play& play);
+    [[nodiscard]] int leaving_position() const;
+    void pivot(int leaving);
+
+    Matrix duals_; // for each position in the basis, the determinant times its dual vector
+    Integer determinant_, total_;
+    std::vector<Integer> coefficients_;
+    std::vector<int> order_; // the rays, in the order of Bland's rule
+    std::vector<int> basis_; // indices into `order_`
+};
+
+} // namespace exacthd::search

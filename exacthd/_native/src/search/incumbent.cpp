@@ -1,0 +1,62 @@
+#include "search/incumbent.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace exacthd::search {
+namespace {
+
+// A sum of products with the table's entries is then a whole number below 2^53, so doubles hold
+// every step of it exactly.
+constexpr double kDirectionSize = 1 << (52 - Table::kBits);
+
+} // namespace
+
+void Incumbent::offer(Problem& problem, const double* direction, Budget& budget) {
+    const Table& table = problem.bounds();
+    const int rank = table.rank();
+    double size = 0;
+    for (int axis = 0; axis < rank; ++axis) {
+        size += std::abs(direction[axis]);
+    }
+    if (!(0x1p-500 < size && size < 0x1p500)) {
+        return;
+    }
+    sizes_.resize(rank);
+    columns_.resize(rank);
+    for (int axis = 0; axis < rank; ++axis) {
+        sizes_[axis] = std::trunc(std::abs(direction[axis]) * (kDirectionSize / size));
+        columns_[axis] = table.bounds(direction[axis] > 0 ? 1 : 0, axis);
+    }
+    std::int64_t held = problem.sure;
+    for (int first = 0; first < table.size() && held < weight; first += kDoubleLanes) {
+        Doubles clearance{}; // a lower bound of minus the product
+        for (int axis = 0; axis < rank; ++axis) {
+            clearance += sizes_[axis] * load_doubles(columns_[axis] + first);
+        }
+        const auto is_held = clearance <= 0;
+        for (int lane = 0; lane < std::min(kDoubleLanes, table.size() - first); ++lane) {
+            held = std::min(held + (table.weights[first + lane] & is_held[lane]), weight);
+        }
+    }
+    budget.spent += 20 + table.size();
+    STAT(0, 1);
+    if (held < weight) {
+        std::vector<Integer> whole(rank);
+        for (int axis = 0; axis < rank; ++axis) {
+            whole[axis] = static_cast<std::int64_t>(std::copysign(sizes_[axis], direction[axis]));
+        }
+        take(problem, std::move(whole), held);
+    }
+}
+
+void Incumbent::take(const Problem& problem, std::vector<Integer> direction, std::int64_t held) {
+    weight = held;
+    witness = std::move(direction);
+    for (const Problem* inner = &problem; inner->parent != nullptr; inner = inner->parent) {
+        inner->from_parent.apply_transpose(std::vector(witness).data(), witness.data());
+    }
+}
+
+} // namespace exacthd::search

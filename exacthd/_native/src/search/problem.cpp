@@ -1,0 +1,85 @@
+#include "search/problem.hpp"
+
+#include <algorithm>
+
+namespace exacthd::search {
+namespace {
+
+// 1 or -1 if a ray with these coordinates has that sign throughout the region, and otherwise 0.
+int settled_sign(std::span<const Integer> coordinates, std::optional<int> face) {
+    if (face) {
+        Integer excess; // of the spread over the size at the centre
+        for (int axis = 0; const Integer& entry : coordinates) {
+            (entry.sign() < 0) == (axis++ == *face) ? excess += entry : excess -= entry;
+        }
+        return excess.sign() > 0 ? 0 : coordinates[*face].sign();
+    }
+    int least = 0;
+    int greatest = 0;
+    for (const Integer& entry : coordinates) {
+        least = std::min(least, entry.sign());
+        greatest = std::max(greatest, entry.sign());
+    }
+    return least + greatest;
+}
+
+} // namespace
+
+void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const Matrix& axes,
+                       std::optional<int> face, std::int64_t sure_there, std::int64_t best) {
+    const int rank = axes.rank();
+    parent = &outer;
+    from_parent = axes;
+    images.clear(rank);
+    table.weights.clear();
+    numbers.clear();
+    is_tabulated = false;
+    sure = sure_there;
+    ray_weight = wall_count = 0;
+    number_count = outer.number_count;
+    for (const std::int32_t ray : rays) {
+        Integer* coordinates = images.append();
+        axes.apply(outer.images.exact(ray), coordinates);
+        if (const int sign = settled_sign({coordinates, coordinates + rank}, face); sign != 0) {
+            sure += sign > 0 ? outer.weight(ray) : 0;
+            images.remove_last();
+            continue;
+        }
+        numbers.push_back(outer.numbers[ray]);
+        table.weights.push_back(outer.weight(ray));
+        outer.is_wall(ray) ? ++wall_count : ray_weight += outer.weight(ray);
+    }
+    const auto add_wall = [&](int axis, int sign) {
+        Integer* wall = images.append();
+        for (int i = 0; i < rank; ++i) {
+            wall[i] = i == axis ? sign : i == face ? -1 : 0;
+        }
+        numbers.push_back(number_count++);
+        table.weights.push_back(std::max<std::int64_t>(best - sure, 1));
+        ++wall_count;
+    };
+    for (int axis = 0; axis < rank; ++axis) {
+        if (face && axis != *face) {
+            add_wall(axis, 1);
+        }
+        if (axis != face) {
+            add_wall(axis, -1);
+        }
+    }
+}
+
+void Problem::reframe(const Matrix& frame) {
+    images.transform(frame);
+    from_parent.set_product(frame, Matrix(from_parent));
+    is_tabulated = false;
+}
+
+const Table& Problem::bounds() {
+    if (!is_tabulated) {
+        images.tabulate(table);
+        is_tabulated = true;
+    }
+    return table;
+}
+
+} // namespace exacthd::search

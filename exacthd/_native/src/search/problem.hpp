@@ -1,0 +1,44 @@
+// Weighted rays whose lightest halfspace is sought: those of a query, or those that one stalled
+// cone or box leaves undecided, in coordinates of their own.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "arithmetic/images.hpp"
+#include "arithmetic/matrix.hpp"
+#include "arithmetic/table.hpp"
+
+namespace exacthd::search {
+
+struct Problem {
+    // Becomes some rays of `outer`, in the coordinates `axes` of a cone or of a box on `face`.
+    // Rays that those show to be settled are left out, and the region's walls are added.
+    void restrict(Problem& outer, std::span<const std::int32_t> rays, const Matrix& axes,
+                  std::optional<int> face, std::int64_t sure_there, std::int64_t best);
+    void reframe(const Matrix& frame);
+    // The table, which is filled in on first use.
+    const Table& bounds();
+
+    [[nodiscard]] int rank() const { return images.rank(); }
+    [[nodiscard]] int size() const { return images.size(); }
+    [[nodiscard]] std::int64_t weight(int ray) const { return table.weights[ray]; }
+    // A wall is a ray too heavy to hold, which keeps the directions within a region.
+    [[nodiscard]] int first_wall() const { return size() - wall_count; }
+    [[nodiscard]] bool is_wall(int ray) const { return ray >= first_wall(); }
+
+    Images images;
+    Table table;
+    bool is_tabulated = false;
+    std::int64_t sure = 0;       // the weight inside that is not among the rays
+    std::int64_t ray_weight = 0; // without the walls
+    int wall_count = 0;
+    std::vector<std::int32_t> numbers; // what the certificate calls each ray
+    int number_count = 0;
+    Problem* parent = nullptr;
+    Matrix from_parent; // maps the parent's rays to these coordinates
+};
+
+} // namespace exacthd::search

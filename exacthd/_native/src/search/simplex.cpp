@@ -1,0 +1,232 @@
+#include "search/simplex.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "search/bounds.hpp"
+
+namespace exacthd::search {
+namespace {
+
+constexpr double kNegligible = 0x1p-30;
+constexpr double kSatisfied = -0.25;
+
+Doubles lane_numbers() {
+    Doubles numbers;
+    for (int lane = 0; lane < kDoubleLanes; ++lane) {
+        numbers[lane] = lane;
+    }
+    return numbers;
+}
+
+} // namespace
+
+// Each row is a multiple of its ray with entries below 1: proofs/floats.md, "Rows".
+void Simplex::assign(Problem& problem, Budget& budget) {
+    rank_ = problem.rank();
+    width_ = padded(rank_, kDoubleLanes);
+    length_ = padded(problem.size(), 2 * kDoubleLanes);
+    std::fill_n(rows_.reserve(length_ * width_), length_ * width_, 0);
+    std::fill_n(columns_.reserve(length_ * rank_), length_ * rank_, 0);
+    inverse_.reserve(rank_ * width_);
+    direction_ = vectors_.reserve(4 * width_);
+    coefficients_ = direction_ + width_;
+    prices_ = coefficients_ + width_;
+    binding_ = prices_ + width_;
+    errors_.resize(problem.size());
+    image_.resize(rank_);
+    for (int ray = 0; ray < problem.size(); ++ray) {
+        problem.images.enclose(ray, image_.data());
+        std::int64_t largest = 1;
+        std::int64_t widest = 0;
+        for (const auto [low, high] : image_) {
+            largest = std::max({largest, low, -low});
+            widest = std::max(widest, high - low);
+        }
+        const double scale = 0.999 / static_cast<double>(largest);
+        for (int axis = 0; axis < rank_; ++axis) {
+            columns_[axis * length_ + ray] = row(ray)[axis] =
+                static_cast<double>(image_[axis].low) * scale;
+        }
+        errors_[ray] = bounds::row_error(widest, scale);
+    }
+    reset_basis();
+    budget.spent += problem.size() * (10L + 4L * rank_);
+}
+
+void Simplex::reset_basis() {
+    basis_.assign(rank_, kNoRow);
+    basis_sides_.assign(rank_, 1);
+    std::fill_n(inverse(0), rank_ * width_, 0);
+    for (int axis = 0; axis < rank_; ++axis) {
+        inverse(axis)[axis] = -1;
+    }
+    is_stale_ = false;
+}
+
+// Follows the rows that were flipped or spent since the last solve.
+void Simplex::resume_basis(const Play& play) {
+    std::fill_n(binding_, width_, 0);
+    std::fill_n(prices_, width_, 1);
+    for (int position = 0; position < rank_; ++position) {
+        const int ray = basis_[position];
+        if (ray == kNoRow) {
+            continue;
+        }
+        if (play.sides[ray] != basis_sides_[position]) {
+            basis_sides_[position] = play.sides[ray];
+            for (int axis = 0; axis < rank_; ++axis) {
+                inverse(axis)[position] = -inverse(axis)[position];
+            }
+        }
+        const bool is_spent = play.urgencies[ray] == Urgency::kSpent;
+        basis_[position] = is_spent ? kNoRow : ray;
+        binding_[position] = is_spent ? 0 : -1;
+    }
+}
+
+int Simplex::most_urgent_violation(const Play& play) {
+    for (int axis = 0; axis < rank_; ++axis) {
+        Doubles total{};
+        for (int i = 0; i < width_; i += kDoubleLanes) {
+            total += load(inverse(axis) + i) * load(binding_ + i);
+        }
+        direction_[axis] = lane_sum(total);
+    }
+    Doubles worst{};
+    Doubles where{};
+    Doubles numbers = lane_numbers();
+    const auto consider = [&](std::ptrdiff_t first, Doubles product) {
+        const Doubles score =
+            (product * load(&play.sides[first]) - kSatisfied) * load(&play.urgencies[first]);
+        where = score > worst ? numbers : where;
+        worst = larger(score, worst);
+        numbers += kDoubleLanes;
+    };
+    for (std::ptrdiff_t first = 0; first < length_; first += 2L * kDoubleLanes) {
+        Doubles products{};
+        Doubles next_products{};
+        const double* column = &columns_[first];
+        for (int axis = 0; axis < rank_; ++axis, column += length_) {
+            products += direction_[axis] * load(column);
+            next_products += direction_[axis] * load(column + kDoubleLanes);
+        }
+        consider(first, products);
+        consider(first + kDoubleLanes, next_products);
+    }
+    const double top = lane_max(worst);
+    return top > 0 ? static_cast<int>(lane_max(worst == top ? where : 0)) : kNoRow;
+}
+
+// Writes a signed row in terms of the basis. Returns the 1-norm of the coefficients.
+double Simplex::express(int ray, double side, double* coefficients) const {
+    const double* entries = row(ray);
+    Doubles size{};
+    for (int i = 0; i < width_; i += kDoubleLanes) {
+        Doubles total{};
+        for (int axis = 0; axis < rank_; ++axis) {
+            total += entries[axis] * load(inverse(axis) + i);
+        }
+        store(coefficients + i, total * side);
+        size += magnitude(total);
+    }
+    return lane_sum(size);
+}
+
+// Fills an empty position if possible, and otherwise takes the ratio test. kNoRow means a circuit.
+int Simplex::leaving_position(double size) const {
+    int leaving = kNoRow;
+    double steepest = 0;
+    for (int position = 0; position < rank_; ++position) {
+        const bool is_empty = basis_[position] == kNoRow;
+        const double value = is_empty ? std::abs(coefficients_[position]) : coefficients_[position];
+        const double slope = value / (is_empty ? 0x1p-200 : prices_[position]);
+        const double score = value > kNegligible * size ? slope : 0;
+        leaving = score > steepest ? position : leaving;
+        steepest = std::max(steepest, score);
+    }
+    return leaving;
+}
+
+void Simplex::pivot(int ray, double side, int position) {
+    const double reciprocal = 1 / coefficients_[position];
+    const bool was_empty = basis_[position] == kNoRow;
+    const double step = was_empty ? 0 : prices_[position] * reciprocal;
+    for (int i = 0; i < width_; i += kDoubleLanes) {
+        const auto is_here = lane_numbers() == position - i;
+        const Doubles change = load(coefficients_ + i);
+        const Doubles prices = larger(load(prices_ + i) - change * step, Doubles{} + kNegligible);
+        store(prices_ + i, is_here ? (was_empty ? 1 : step) : prices);
+        store(coefficients_ + i, is_here ? change - 1 : change);
+        store(binding_ + i, is_here ? -1 : load(binding_ + i));
+    }
+    for (int axis = 0; axis < rank_; ++axis) {
+        double* entries = inverse(axis);
+        const double factor = entries[position] * reciprocal;
+        for (int i = 0; i < width_; i += kDoubleLanes) {
+            store(entries + i, load(entries + i) - factor * load(coefficients_ + i));
+        }
+    }
+    basis_[position] = ray;
+    basis_sides_[position] = side;
+}
+
+Outcome Simplex::solve(Play& play, Budget& budget) {
+    if (is_stale_) {
+        reset_basis();
+    }
+    resume_basis(play);
+    play.circuit.clear();
+    for (int pivots = 0; pivots < 100 + 20 * rank_ * rank_ && !budget.is_stopped(); ++pivots) {
+        budget.spent += 50 + rank_ * (length_ + 4L * rank_) / 8;
+        STAT(2, 1);
+        const int ray = most_urgent_violation(play);
+        if (ray == kNoRow) {
+            return Outcome::kDirection;
+        }
+        const double size = express(ray, play.sides[ray], coefficients_);
+        if (const int leaving = leaving_position(size); leaving != kNoRow) {
+            pivot(ray, play.sides[ray], leaving);
+            play.urgencies[ray] = std::max(play.urgencies[ray], Urgency::kRecruited);
+            continue;
+        }
+        for (int position = 0; position < rank_; ++position) {
+            if (basis_[position] != kNoRow && coefficients_[position] < -kNegligible * size) {
+                play.circuit.push_back(basis_[position]);
+            }
+        }
+        play.circuit.push_back(ray);
+        return Outcome::kCircuit;
+    }
+    is_stale_ = true;
+    return Outcome::kGaveUp;
+}
+
+bool Simplex::is_proved(const Play& play, Budget& budget) {
+    if (static_cast<int>(play.circuit.size()) != rank_ + 1) {
+        return false;
+    }
+    const int last = play.circuit.back();
+    double error = errors_[last];
+    Doubles residual{};
+    Doubles inverse_size{};
+    for (int position = 0; position < rank_; ++position) {
+        const int ray = play.circuit[position];
+        error = std::max(error, errors_[ray]);
+        express(ray, play.sides[ray], coefficients_);
+        for (int i = 0; i < width_; i += kDoubleLanes) {
+            const Doubles product = load(coefficients_ + i);
+            residual += magnitude(lane_numbers() == position - i ? product - 1 : product);
+            inverse_size += magnitude(load(inverse(position) + i));
+        }
+    }
+    const double size = express(last, play.sides[last], coefficients_);
+    const double doubt =
+        bounds::coefficient_error(rank_, error, lane_sum(inverse_size), lane_sum(residual), size);
+    is_stale_ = !(lane_sum(residual) < kNegligible);
+    budget.spent += 20 + rank_ * width_ * rank_ / 4;
+    return std::all_of(coefficients_, coefficients_ + rank_,
+                       [doubt](double coefficient) { return coefficient < -doubt; });
+}
+
+} // namespace exacthd::search

@@ -1,0 +1,63 @@
+// Looking for a circuit in floats, and proving the one found.
+//
+// The dual simplex method seeks a direction p with p . row <= -1 for every row in play. It ends
+// with such a direction, or with a row that is a negative combination of the basis: a circuit.
+// Only `is_proved` decides anything. The thresholds here merely steer.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "arithmetic/simd.hpp"
+#include "search/budget.hpp"
+#include "search/problem.hpp"
+
+namespace exacthd::search {
+
+enum class Outcome : std::uint8_t { kCircuit, kDirection, kGaveUp };
+
+// How eagerly a row enters the basis. Decided rows go first, and then rows that entered before, so
+// that a circuit has few free members and a node has few children.
+struct Urgency {
+    static constexpr double kSpent = 0, kFree = 1, kRecruited = 0x1p20, kDecided = 0x1p40;
+};
+
+// The rays of a problem, as one node of the circuit search sees them.
+struct Play {
+    std::vector<double> sides;     // -1 for a ray that is decided inside, and otherwise 1
+    std::vector<double> urgencies; // both are padded to whole vectors
+    std::vector<int> circuit;      // the last one found
+};
+
+class Simplex {
+public:
+    void assign(Problem& problem, Budget& budget);
+    // Pivots on from the last basis.
+    Outcome solve(Play& play, Budget& budget);
+    // True proves that the last circuit is one: proofs/floats.md, "Circuits".
+    bool is_proved(const Play& play, Budget& budget);
+    [[nodiscard]] const double* direction() const { return direction_; }
+
+private:
+    static constexpr int kNoRow = -1;
+
+    [[nodiscard]] double* row(std::ptrdiff_t ray) const { return &rows_[ray * width_]; }
+    [[nodiscard]] double* inverse(std::ptrdiff_t axis) const { return &inverse_[axis * width_]; }
+    void reset_basis();
+    void resume_basis(const Play& play);
+    int most_urgent_violation(const Play& play);
+    double express(int ray, double side, double* coefficients) const;
+    [[nodiscard]] int leaving_position(double size) const;
+    void pivot(int ray, double side, int position);
+
+    int rank_ = 0;
+    std::ptrdiff_t width_ = 0, length_ = 0; // the padded rank, and number of rays
+    bool is_stale_ = false;
+    Buffer<double> rows_, columns_, inverse_, vectors_;
+    double *direction_ = nullptr, *coefficients_ = nullptr, *prices_ = nullptr, *binding_ = nullptr;
+    std::vector<double> errors_, basis_sides_;
+    std::vector<int> basis_;
+    std::vector<Interval> image_;
+};
+
+} // namespace exacthd::search

@@ -1,0 +1,43 @@
+// What all parts of one query's search share.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "search/budget.hpp"
+#include "search/descent.hpp"
+#include "search/incumbent.hpp"
+#include "search/trail.hpp"
+
+namespace exacthd::search {
+
+struct State {
+    static constexpr std::size_t kMaxCodes = 1 << 19; // for one run, and then the checker's turn
+
+    // Called before each new node. Gives descents a share of the work that keeps shrinking.
+    bool must_pause(Problem& problem) {
+        if (budget.spent >= next_descent && problem.sure < best.weight) {
+            run_descents();
+        }
+        return budget.is_spent() || trail.codes.size() > code_limit ||
+               (stops_below_goal && !best.witness.empty());
+    }
+
+    void run_descents() {
+        while (next_descent <= budget.spent && !budget.is_spent()) {
+            const std::int64_t before = budget.spent;
+            descent.run(descents++, best, budget);
+            next_descent = budget.spent + (TUNE(DW, 8) * descents) * (budget.spent - before);
+        }
+    }
+
+    Budget budget;
+    Trail trail;
+    Incumbent best;
+    Descent descent;
+    std::int64_t descents = 0, next_descent = 0;
+    std::size_t code_limit = 0;
+    bool stops_below_goal = false;
+};
+
+} // namespace exacthd::search

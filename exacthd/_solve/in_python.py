@@ -1,0 +1,124 @@
+"""Running the oracle and the prover, which need no native code, over the open queries."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from exacthd._engines import paper
+from exacthd._engines.paper.watch import OnProgress
+from exacthd._engines.prover import prove
+from exacthd._input import Problem
+from exacthd._native.formats import Ints
+from exacthd._run.clock import Clock, Stopped
+from exacthd._run.options import Options, Want
+from exacthd._run.pool import Assignment, Pool
+from exacthd._run.remote import Shared, StopSignal
+from exacthd._solve.accept import Answers
+
+_CALL_SECONDS = 0.0001
+
+_Optimum = tuple[int, tuple[int, ...] | None]  # a count, and its direction if that is wanted
+
+
+def run_prover(answers: Answers, clock: Clock, underway: dict[int, float]) -> None:
+    problem, cloud = answers.problem, answers.problem.cloud
+    for query in answers.open().tolist():
+
+        def watch(share: float, query: int = query) -> None:
+            underway[query] = share
+            clock.tick()
+
+        count, direction, proof = prove(
+            problem.centred(query).tolist(), cloud.weights.tolist(), watch
+        )
+        proof = proof._replace(frame=cloud.user_frame(proof.frame))
+        answers.from_direction(query, direction, clock.tick)
+        answers.from_proof(query, count, proof, clock.tick)
+        answers.require_closed(query)
+
+
+def run_oracle(answers: Answers, options: Options, pool: Pool, underway: dict[int, float]) -> None:
+    """Use other processes if there are any. Threads would only take turns."""
+    oracle = _Oracle(answers.problem, options.method, options.k, answers.want != Want.COUNT)
+
+    def accept(query: int, count: int, direction: tuple[int, ...] | None) -> None:
+        answers.from_engine(query, count, count)
+        if direction is not None:
+            answers.from_direction(query, direction, pool.clock.tick)
+        answers.require_closed(query)
+
+    if pool.is_foreign:
+        pool.run_all(_assignments(oracle, answers.open().tolist(), pool, underway, accept))
+        return
+    for query in answers.open().tolist():
+
+        def watch(lower: int, upper: int, share: float, query: int = query) -> None:
+            answers.from_engine(query, lower, upper)
+            underway[query] = share
+            pool.clock.tick()
+
+        pool.clock.tick()
+        accept(query, *oracle.solve(query, (0, 1), watch))
+
+
+@dataclass(frozen=True)
+class _Oracle:
+    problem: Problem
+    method: str
+    k: int | None
+    with_direction: bool
+
+    def solve(self, query: int, part: tuple[int, int], watch: OnProgress) -> _Optimum:
+        """Take every `part[1]`-th term of the query's decomposition."""
+        arguments = self.problem.centred(query), self.problem.cloud.weights
+        options: Any = {"method": self.method, "k": self.k, "watch": watch, "part": part}
+        if self.with_direction:
+            return paper.witness(*arguments, **options)
+        return paper.count(*arguments, **options), None
+
+
+@dataclass(frozen=True)
+class _Job:
+    oracle: Shared[_Oracle]
+    shares: list[tuple[int, tuple[int, int]]]  # queries, each with a part of its terms
+    stop: Ints
+    signal: StopSignal
+
+    def __call__(self) -> list[_Optimum]:
+        def watch(*_: object) -> None:
+            if self.stop[0] or self.signal.is_sent():
+                raise Stopped
+
+        try:
+            return [self.oracle.get().solve(query, part, watch) for query, part in self.shares]
+        except Stopped:
+            return []
+
+
+def _assignments(
+    oracle: _Oracle,
+    queries: list[int],
+    pool: Pool,
+    underway: dict[int, float],
+    accept: Callable[[int, int, tuple[int, ...] | None], None],
+) -> Iterator[Assignment]:
+    cloud, shared, parts = oracle.problem.cloud, Shared(oracle), -(-pool.size // len(queries))
+    each = paper.estimated_seconds(cloud.size, cloud.dimension, 53) + _CALL_SECONDS
+    size = max(min(int(pool.slice_seconds / each), len(queries) // pool.size), 1)
+    waiting = ((query, (part, parts)) for query in queries for part in range(parts))
+    found: dict[int, list[_Optimum]] = {query: [] for query in queries}
+    while shares := list(islice(waiting, size)):
+
+        def receive(optima: list[_Optimum], shares: list[Any] = shares) -> None:
+            for (query, _), optimum in zip(shares, optima, strict=True):
+                found[query].append(optimum)
+                underway[query] = len(found[query]) / parts
+                if len(found[query]) == parts:
+                    accept(query, *min(found.pop(query), key=lambda optimum: optimum[0]))
+
+        yield Assignment(
+            _Job(shared, shares, pool.stop, pool.stop_signal()), receive, False, shared
+        )
