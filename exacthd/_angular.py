@@ -11,10 +11,11 @@ import numpy as np
 
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._engines import great_circles
-from exacthd._engines.paper.linalg import pivot_columns
-from exacthd._input import Points, Problem, read_problem
+from exacthd._geometry import DepthProblem, Points
+from exacthd._geometry.linalg import pivot_columns
+from exacthd._geometry.ratios import Array, Ratios, integer_array, narrowed
+from exacthd._input import read_problem
 from exacthd._input.directions import read_directions
-from exacthd._input.ratios import Array, Ratios, integer_array, narrowed
 from exacthd._reduction import Counts, run, vectors_as_cloud
 from exacthd._run.clock import Clock
 from exacthd._run.options import Want, read_options
@@ -73,7 +74,7 @@ def angular_depth(
     return as_depths(counts, call.cloud.total, exact=options.exact, single=call.single)
 
 
-def _count_directions(problem: Problem, counts: Counts) -> None:
+def _count_directions(problem: DepthProblem, counts: Counts) -> None:
     rays, weights, asked = _distinct_rays(problem)
     rows, dimension = np.flatnonzero(weights), rays.shape[1]
     if len(np.unique(asked)) > 2:
@@ -94,7 +95,7 @@ def _count_directions(problem: Problem, counts: Counts) -> None:
         counts.solve(cloud, partial(counts.narrow, asked == ray))
 
 
-def _distinct_rays(problem: Problem) -> tuple[Array, Array, Array]:
+def _distinct_rays(problem: DepthProblem) -> tuple[Array, Array, Array]:
     """Return the distinct rays of the rows and queries, their weights, and each query's ray."""
     cloud = problem.cloud
     both = cloud.points.followed_by(problem.queries)

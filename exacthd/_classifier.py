@@ -10,11 +10,11 @@ import numpy as np
 from gmpy2 import mpq
 
 from exacthd._api import FloatReading, NanPolicy
-from exacthd._engines.paper.linalg import primitive
-from exacthd._input import Cloud, Points
+from exacthd._geometry import Cloud, Points
+from exacthd._geometry.linalg import primitive
+from exacthd._geometry.ratios import Array
 from exacthd._input.arguments import as_decimals
 from exacthd._input.fits import read_classes, read_new_rows
-from exacthd._input.ratios import Array
 from exacthd._input.typed import looks_typed
 from exacthd._reduction import Counts, run, vectors_as_cloud
 from exacthd._results import repr_of_fields

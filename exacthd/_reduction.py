@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from exacthd._input import Cloud, Points
-from exacthd._input.ratios import Array, whole_numbers
+from exacthd._geometry import Cloud, Points
+from exacthd._geometry.ratios import Array, whole_numbers
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool

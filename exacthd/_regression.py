@@ -12,8 +12,8 @@ import numpy as np
 
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._engines.pencils import DeepestFit
+from exacthd._geometry.ratios import Array
 from exacthd._input.fits import Fits, Regression, read_fits, read_regression
-from exacthd._input.ratios import Array
 from exacthd._reduction import Counts, run, vectors_as_cloud
 from exacthd._results import repr_of_fields
 from exacthd._run.clock import Clock

@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 
 from exacthd._api import FloatReading, depth
+from exacthd._geometry.ratios import Array
 from exacthd._input import read_cloud
-from exacthd._input.ratios import Array
 
 try:
     from joblib import effective_n_jobs

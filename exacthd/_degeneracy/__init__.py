@@ -9,7 +9,8 @@ from typing import Any, Literal
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._degeneracy.result import Degeneracy
 from exacthd._degeneracy.survey import Survey
-from exacthd._input import Cloud, Points, read_cloud, read_one_query
+from exacthd._geometry import Cloud, Points
+from exacthd._input import read_cloud, read_one_query
 from exacthd._input.arguments import as_decimals
 from exacthd._input.typed import looks_typed
 

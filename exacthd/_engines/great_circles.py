@@ -11,7 +11,7 @@ from functools import reduce
 
 import numpy as np
 
-from exacthd._input.ratios import Array, within
+from exacthd._geometry.ratios import Array, within
 
 _BITS = 30  # of a rounded row, and of a rounded key
 ROUNDING = 4  # a coordinate that is computed from rounded rows is off by less

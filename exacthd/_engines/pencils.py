@@ -14,8 +14,8 @@ from itertools import combinations
 
 import numpy as np
 
-from exacthd._engines.paper.linalg import complement, pivot_columns
-from exacthd._input.ratios import Array
+from exacthd._geometry.linalg import complement, pivot_columns
+from exacthd._geometry.ratios import Array
 
 Fit = tuple[Fraction, ...]
 # The count of the origin among weighted vectors, and a direction that attains it.

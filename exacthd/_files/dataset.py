@@ -13,10 +13,10 @@ from exacthd._files.columns import decimal_marks, numbers, require_results
 from exacthd._files.numbers import accounted, is_missing
 from exacthd._files.roles import Roles
 from exacthd._files.table import Column, FileError, Table, excerpt
+from exacthd._geometry.ratios import INT64_BOUND, Ratios
 from exacthd._input.containers import lay_out
 from exacthd._input.entries import shown
 from exacthd._input.groups import group_name
-from exacthd._input.ratios import INT64_BOUND, Ratios
 from exacthd._input.table import Table as Entries
 from exacthd._input.weights import as_frequencies, fractional_rows, scaling_advice
 

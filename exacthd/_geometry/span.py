@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import mpz
 
-from exacthd._input import Homogeneous
-from exacthd._input.ratios import Array
+from exacthd._geometry.points import Homogeneous
+from exacthd._geometry.ratios import Array
 
 _to_mpz: Any = np.frompyfunc(mpz, 1, 1)
 _to_int: Any = np.frompyfunc(int, 1, 1)

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._input.cloud import Cloud
+from exacthd._geometry.cloud import Cloud
+from exacthd._geometry.points import Points
+from exacthd._geometry.problem import DepthProblem
+from exacthd._geometry.ratios import Array
 from exacthd._input.containers import Labels, Layout, is_instance, is_pandas, lay_out
 from exacthd._input.entries import MISSING, shown
-from exacthd._input.points import Points
-from exacthd._input.problem import Problem
-from exacthd._input.ratios import Array
 from exacthd._input.table import Table
 from exacthd._input.typed import looks_typed
 from exacthd._input.weights import read_weights
 
 
 @dataclass(frozen=True, eq=False)
-class Call(Problem):
+class PosedProblem(DepthProblem):
     """A problem as the user posed it."""
 
     query_table: Table
@@ -28,12 +28,12 @@ class Call(Problem):
         """Whether z was one point, and not a table of them."""
         return not self.query_table.has_rows
 
-    def decimal_twin(self) -> Problem | None:
+    def decimal_twin(self) -> DepthProblem | None:
         """Return the decimal reading, if none was chosen and the floats look typed."""
         if self.floats is not None or not looks_typed(self.cloud, self.query_table):
             return None
         twin = as_decimals(self.cloud)
-        return Problem(twin, _query_points(self.query_table, twin, decimal=True))
+        return DepthProblem(twin, _query_points(self.query_table, twin, decimal=True))
 
 
 def as_decimals(cloud: Cloud) -> Cloud:
@@ -47,17 +47,19 @@ def read_cloud(X: Any, **reading: Any) -> Cloud:
     return _cloud(Table(_lay_out_data(X), "X"), X, **reading)
 
 
-def read_problem(z: Any, X: Any, *, floats: str | None = None, **reading: Any) -> Call:
+def read_problem(z: Any, X: Any, *, floats: str | None = None, **reading: Any) -> PosedProblem:
     """Read the data as `read_cloud` does, and the queries against them."""
     data = Table(_lay_out_data(X), "X")
     table = data if z is X else _read_queries(z, data)
     if table.missing is not None:
         raise _incomplete_query(table, data, z)
     cloud = _cloud(data, X, floats=floats, **reading)
-    return Call(cloud, _query_points(table, cloud, decimal=floats == "decimal"), table, floats)
+    return PosedProblem(
+        cloud, _query_points(table, cloud, decimal=floats == "decimal"), table, floats
+    )
 
 
-def read_one_query(function: str, z: Any, X: Any, **reading: Any) -> Call:
+def read_one_query(function: str, z: Any, X: Any, **reading: Any) -> PosedProblem:
     """`read_problem` for a function that takes a single point."""
     call = read_problem(z, X, **reading)
     if len(call.queries) != 1:
@@ -107,7 +109,7 @@ def _incomplete_query(queries: Table, data: Table, z: Any) -> ValueError:
 
 
 def _kept_points(data: Table, rows: Array, *, decimal: bool) -> Points:
-    points = Points.read(data, decimal=decimal)
+    points = data.points(decimal=decimal)
     return points if len(rows) == len(points) else points.take(rows)
 
 
@@ -116,7 +118,7 @@ def _query_points(table: Table, cloud: Cloud, *, decimal: bool) -> Points:
     if table is cloud.table:
         return cloud.points
     columns = matching_columns(table.labels, cloud.table.labels)
-    return Points.read(table, decimal=decimal).take(np.s_[:, columns])
+    return table.points(decimal=decimal).take(np.s_[:, columns])
 
 
 def _check_choice(name: str, value: Any, choices: tuple[str | None, ...]) -> None:

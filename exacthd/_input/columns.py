@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from exacthd._input.ratios import Array
+from exacthd._geometry.ratios import Array
 
 
 class Lists(NamedTuple):

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import gmpy2
 import numpy as np
 
+from exacthd._geometry.ratios import Array
 from exacthd._input.columns import (
     Lists,
     arrow_column,
@@ -25,7 +26,6 @@ from exacthd._input.columns import (
     with_gaps,
 )
 from exacthd._input.columns import is_instance as is_instance
-from exacthd._input.ratios import Array
 
 Labels = tuple[Any, ...] | None
 

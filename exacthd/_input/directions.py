@@ -8,31 +8,31 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._input.arguments import Call
+from exacthd._geometry.points import Points
+from exacthd._geometry.problem import DepthProblem
+from exacthd._geometry.ratios import Ratios, narrowed
+from exacthd._input.arguments import PosedProblem
 from exacthd._input.entries import shown
-from exacthd._input.points import Points
-from exacthd._input.problem import Problem
-from exacthd._input.ratios import Ratios, narrowed
 
 _IN_DEGREES = "pass units='degrees', after np.degrees if they are radians"
 
 
 @dataclass(frozen=True, eq=False)
-class Angles(Problem):
+class Angles(DepthProblem):
     """Angles as vectors in the plane that have the same order and the same opposites."""
 
-    given: Call
+    given: PosedProblem
 
     @property
     def single(self) -> bool:
         return self.given.single
 
-    def decimal_twin(self) -> Problem | None:
+    def decimal_twin(self) -> DepthProblem | None:
         twin = self.given.decimal_twin()
         return twin and _as_vectors(twin, self.given)
 
 
-def read_directions(call: Call, units: Any) -> Call | Angles:
+def read_directions(call: PosedProblem, units: Any) -> PosedProblem | Angles:
     dimension = call.cloud.dimension
     if units is not None:
         if not (isinstance(units, str) and units == "degrees"):
@@ -65,7 +65,7 @@ def read_directions(call: Call, units: Any) -> Call | Angles:
     return call
 
 
-def _as_vectors(problem: Problem, given: Call) -> Angles:
+def _as_vectors(problem: DepthProblem, given: PosedProblem) -> Angles:
     cloud = replace(problem.cloud, points=_on_a_square(problem.cloud.points), table=None)
     return Angles(cloud, _on_a_square(problem.queries), given)
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from exacthd._geometry.cloud import Cloud
+from exacthd._geometry.points import Points
+from exacthd._geometry.ratios import Array, Ratios
 from exacthd._input.arguments import as_decimals, matching_columns, read_cloud
-from exacthd._input.cloud import Cloud
 from exacthd._input.containers import Labels, Layout, is_pandas, lay_out, refuse_reordered
 from exacthd._input.entries import shown
-from exacthd._input.points import Points
-from exacthd._input.ratios import Array, Ratios
 from exacthd._input.table import Table
 from exacthd._input.typed import looks_typed
 
@@ -80,7 +80,7 @@ class Fits:
     @cached_property
     def coefficients(self) -> Array:
         """Rows of Fractions: any intercept, then the slopes in the order of the columns."""
-        fits = Points.read(self.table, decimal=self.data.floats == "decimal").fractions()
+        fits = self.table.points(decimal=self.data.floats == "decimal").fractions()
         if self.are_polynomials:
             return np.array([_in_powers_of_x(fit, self.data.intercept) for fit in fits.tolist()])
         assert self.cloud.table is not None
@@ -108,7 +108,7 @@ def read_regression(
     table = Table(_lay_out_y(y, X, cloud, "number"), "y")
     if table.missing is not None:
         cloud = _without_missing(cloud, table.missing[:, 0], nan_policy)
-    values = Points.read(table, decimal=floats == "decimal").take(cloud.rows)
+    values = table.points(decimal=floats == "decimal").take(cloud.rows)
     return Regression(cloud, replace(cloud, points=values, table=table), bool(intercept), floats)
 
 
@@ -156,7 +156,7 @@ def read_new_rows(X: Any, width: int, names: Labels, floats: str | None) -> Poin
             f"the column names of X, {table.labels}, do not match the model's, {names}; rename "
             "them, or pass X without names to match by position"
         ) from None
-    return Points.read(table, decimal=floats == "decimal").take(np.s_[:, columns])
+    return table.points(decimal=floats == "decimal").take(np.s_[:, columns])
 
 
 def _is_missing(label: Any) -> bool:

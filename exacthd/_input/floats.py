@@ -1,9 +1,7 @@
-"""The binary and the decimal reading of arrays of finite floats.
+"""The decimal reading of arrays of finite floats, and what they look like.
 
-Values are taken from the bits, because another library in the process may have told the
-processor to treat subnormal numbers as zero. Floats wider than float64 (longdouble, and mpfr in
-object arrays) are read one by one, as are all decimals if such a library has changed the direction
-of rounding.
+Floats wider than float64 (longdouble, and mpfr in object arrays) are read one by one, as are all
+decimals if another library in the process has changed the direction of rounding.
 """
 
 from typing import Any
@@ -11,7 +9,8 @@ from typing import Any
 import gmpy2
 import numpy as np
 
-from exacthd._input.ratios import INT64_BOUND, Array, Ratios, assemble, from_pairs
+from exacthd._geometry.binary import binary_parts, bits_of, is_wide, read_binary
+from exacthd._geometry.ratios import Array, Ratios, assemble, from_pairs
 from exacthd._input.text import powers_of_ten, read_text
 
 # What a float looks like: a short decimal that it equals, a short decimal rounded, or neither.
@@ -23,58 +22,18 @@ _TENS = np.array([float(10**power) for power in range(23)])
 _FIVES = np.array([5**power for power in range(23)])
 
 
-def _is_wide(values: Array) -> bool:
-    return values.dtype == object or values.itemsize > 8
-
-
 def _rounds_to_nearest(tiny: float = 2.0**-60) -> bool:
     """Ask the processor. `tiny` is an argument so that Python does not fold the sums."""
     return 1.0 + tiny == 1.0 - tiny
-
-
-def _bits(values: Array) -> Array:
-    return values.view(f"i{values.itemsize}")
-
-
-def binary_parts(values: Array) -> tuple[Array, Array]:
-    """Return int64 (m, e) with values = m * 2**e, where m is odd or m = e = 0."""
-    info = np.finfo(values.dtype)
-    bits = _bits(values).astype(np.int64, copy=False)
-    biased = (bits >> info.nmant) & ((1 << info.nexp) - 1)
-    mantissas = (bits & ((1 << info.nmant) - 1)) | (np.minimum(biased, 1) << info.nmant)
-    zeros = np.bitwise_count((mantissas & -mantissas) - 1)
-    exponents = np.maximum(biased, 1) + zeros + (info.minexp - info.nmant - 1)
-    mantissas >>= zeros
-    return np.where(bits < 0, -mantissas, mantissas), np.where(mantissas, exponents, 0)
-
-
-def double_ratio(bits: int) -> tuple[int, int]:
-    """Return the float64 with these bits as a numerator over a power of two."""
-    biased, fraction = bits >> 52 & 0x7FF, bits & (2**52 - 1)
-    mantissa, exponent = fraction + (2**52 if biased else 0), max(biased, 1) - 1075
-    return (-mantissa if bits < 0 else mantissa) << max(exponent, 0), 1 << max(-exponent, 0)
-
-
-def ordinals(doubles: Array) -> Array:
-    """Return integers that compare as the floats do."""
-    bits = _bits(doubles)
-    return np.where(bits < 0, -(bits & (2**63 - 1)), bits)
-
-
-def _shifted(integers: Array, shifts: Array) -> Array:
-    """Return integers * 2**shifts, for int64 entries below 2**53, as a narrowed array."""
-    fits = (np.abs(integers) <= (INT64_BOUND - 1) >> np.minimum(shifts, 63)).all()
-    result: Array = (integers if fits else integers.astype(object)) << shifts
-    return result
 
 
 def as_doubles(values: Array) -> Array | None:
     """Return the same numbers as float64, or None if that would round one."""
     if values.dtype == np.float64:
         return values
-    if not _is_wide(values):
+    if not is_wide(values):
         doubles = values.astype(np.float64)
-        vanished = (doubles == 0) & (_bits(values) << 1 != 0)
+        vanished = (doubles == 0) & (bits_of(values) << 1 != 0)
         if vanished.any():
             doubles[vanished] = np.ldexp(*binary_parts(values[vanished]))
         return doubles
@@ -83,23 +42,6 @@ def as_doubles(values: Array) -> Array | None:
     with np.errstate(all="ignore"):
         doubles = values.astype(np.float64)
     return doubles if (doubles == values).all() else None
-
-
-def read_binary(values: Array) -> Ratios:
-    """Read each float as its exact value."""
-    if _is_wide(values):
-        pairs = [_exact_ratio(value) for value in values.flat]
-        return assemble(values.shape, [(..., from_pairs(pairs))])
-    mantissas, exponents = binary_parts(values)
-    return Ratios(
-        _shifted(mantissas, np.maximum(exponents, 0)),
-        _shifted(np.ones_like(mantissas), np.maximum(-exponents, 0)),
-    )
-
-
-def _exact_ratio(value: Any) -> tuple[int, int]:
-    numerator, denominator = value.as_integer_ratio()
-    return int(numerator), int(denominator)
 
 
 def read_decimal(values: Array) -> Ratios:
@@ -129,7 +71,7 @@ def _short_decimals(values: Array) -> tuple[Array, Array, Array]:
     value's own type, which is that rounding if the processor rounds to nearest. The logarithm only
     proposes.
     """
-    if _is_wide(values) or not _rounds_to_nearest():
+    if is_wide(values) or not _rounds_to_nearest():
         nothing = np.zeros(values.shape, np.int64)
         return nothing, nothing, nothing != 0
     precision = np.finfo(values.dtype).precision
@@ -140,7 +82,7 @@ def _short_decimals(values: Array) -> tuple[Array, Array, Array]:
         tens = _TENS[places]
         digits = np.rint(doubles * tens)
         rounded = digits.astype(values.dtype, copy=False) / tens.astype(values.dtype, copy=False)
-    found = (np.abs(digits) <= _TENS[precision]) & (_bits(rounded) == _bits(values))
+    found = (np.abs(digits) <= _TENS[precision]) & (bits_of(rounded) == bits_of(values))
     return np.where(found, digits, 0).astype(np.int64), places, found
 
 
@@ -170,11 +112,11 @@ def _shortest_mpfr_text(value: Any) -> str:
 
 def appearance(values: Array) -> Array:
     """Classify each float as EXACT, ROUNDED or LONG."""
-    if _is_wide(values) or not _rounds_to_nearest():
+    if is_wide(values) or not _rounds_to_nearest():
         return _appearance_from_text(values.ravel()).reshape(values.shape)
     precision = np.finfo(values.dtype).precision
     sizes = np.abs(values)
-    if sizes.max(initial=0) < 10**precision and (_bits(np.rint(values)) == _bits(values)).all():
+    if sizes.max(initial=0) < 10**precision and (bits_of(np.rint(values)) == bits_of(values)).all():
         return np.full(values.shape, EXACT)
     digits, places, found = _short_decimals(values)
     kinds = np.where(found, np.where(digits % _FIVES[places], ROUNDED, EXACT), LONG)

@@ -6,6 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from exacthd._geometry import Points
+from exacthd._geometry.binary import read_binary
+from exacthd._geometry.ratios import (
+    Array,
+    Ratios,
+    assemble,
+    from_pairs,
+    integer_array,
+    whole_numbers,
+    within,
+)
 from exacthd._input import floats
 from exacthd._input.containers import Layout
 from exacthd._input.entries import (
@@ -15,15 +26,6 @@ from exacthd._input.entries import (
     read_big_float,
     read_entry,
     shown,
-)
-from exacthd._input.ratios import (
-    Array,
-    Ratios,
-    assemble,
-    from_pairs,
-    integer_array,
-    whole_numbers,
-    within,
 )
 from exacthd._input.text import INFINITE, are_plain, read_plain
 
@@ -68,8 +70,12 @@ class Table:
     def first_missing(self) -> str | None:
         return None if self.missing is None else self.place(*np.argwhere(self.missing)[0].tolist())
 
+    def points(self, *, decimal: bool) -> Points:
+        doubles = None if decimal and self.floats else self.doubles()
+        return Points(self.ratios(decimal=decimal) if doubles is None else doubles)
+
     def ratios(self, *, decimal: bool) -> Ratios:
-        read = floats.read_decimal if decimal else floats.read_binary
+        read = floats.read_decimal if decimal else read_binary
         return assemble(self.shape, self.rationals + [(at, read(v)) for at, v in self.floats])
 
     def doubles(self) -> Array | None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import gmpy2
 import numpy as np
 
-from exacthd._input.ratios import Array, Ratios, integer_array
+from exacthd._geometry.ratios import Array, Ratios, integer_array
 
 MAX_EXPONENT = 100_000
 

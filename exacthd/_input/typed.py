@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from exacthd._input.cloud import Cloud
+from exacthd._geometry.cloud import Cloud
+from exacthd._geometry.ratios import Array
 from exacthd._input.floats import LONG, ROUNDED, appearance
-from exacthd._input.ratios import Array
 from exacthd._input.table import Table
 
 # Data look typed if they hold this many rounded short decimals for each long one.

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import gmpy2
 import numpy as np
 
+from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios
 from exacthd._input.containers import is_pandas, lay_out, refuse_reordered
 from exacthd._input.entries import MISSING, shown
 from exacthd._input.floats import LONG
-from exacthd._input.ratios import INT64_BOUND, Array, Ratios
 from exacthd._input.table import Table
 
 _MOST_BITS = 2**31  # of all the scaled weights together

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 
-from exacthd._input.ratios import Array
+from exacthd._geometry.ratios import Array
 from exacthd._plotting.canvas import Canvas, shortened
 from exacthd._plotting.sample import PlotData
 from exacthd._plotting.tags import Tags

@@ -8,7 +8,7 @@ from matplotlib.colors import Normalize
 from matplotlib.patches import Polygon
 
 from exacthd._api import halfspace
-from exacthd._input.ratios import Array
+from exacthd._geometry.ratios import Array
 from exacthd._plotting import projection
 from exacthd._plotting.canvas import Canvas, shortened
 from exacthd._plotting.marks import Marks, draw_query

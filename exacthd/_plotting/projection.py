@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthd._input.ratios import Array
+from exacthd._geometry.ratios import Array
 
 Direction = Sequence[int | Fraction]
 

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exacthd._api import FloatReading, NanPolicy
-from exacthd._input import Cloud, Points, read_cloud, read_one_query
+from exacthd._geometry import Cloud, Points
+from exacthd._geometry.ratios import Array
+from exacthd._input import read_cloud, read_one_query
 from exacthd._input.containers import lay_out, refuse_reordered
 from exacthd._input.groups import group_name, warn_of_doubtful_names
-from exacthd._input.ratios import Array
 
 MOST_GROUPS = 12
 _LARGEST_DRAWN = 1e300

@@ -9,7 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 
-from exacthd._input.ratios import Array
+from exacthd._geometry.ratios import Array
 from exacthd._plotting.canvas import Canvas
 from exacthd._plotting.marks import LINES, draw_query, symbol
 from exacthd._plotting.sample import PlotData

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-from exacthd._input.ratios import Array
+from exacthd._geometry.ratios import Array
 from exacthd._plotting.canvas import Canvas
 from exacthd._plotting.marks import SYMBOLS, Marks, symbol
 from exacthd._regions import Region

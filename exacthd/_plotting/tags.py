@@ -11,7 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.collections import LineCollection
 from mpl_toolkits.mplot3d.proj3d import proj_transform
 
-from exacthd._input.ratios import Array
+from exacthd._geometry.ratios import Array
 from exacthd._plotting.canvas import LITERAL, writable
 
 _MOST_TAGS = 300

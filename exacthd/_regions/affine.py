@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from exacthd._engines.paper.linalg import complement, independent, pivot_columns
+from exacthd._geometry.linalg import complement, independent, pivot_columns
 from exacthd._regions.integers import (
     Array,
     determinant,

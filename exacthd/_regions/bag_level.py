@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthd._input import Cloud, Points
+from exacthd._geometry import Cloud, Points
 from exacthd._regions.integers import Array, Vectors, chunks, in_floats
 from exacthd._regions.levels import Levels
 from exacthd._regions.sample import rough_coordinates

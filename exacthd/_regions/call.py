@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from exacthd._input import Cloud, read_cloud
+from exacthd._geometry import Cloud
+from exacthd._input import read_cloud
 from exacthd._input.entries import shown
 from exacthd._input.typed import looks_typed
 from exacthd._regions.arguments import Centre

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._engines.paper.linalg import Vector, complement, dot, primitive
+from exacthd._geometry.linalg import Vector, complement, dot, primitive
 from exacthd._regions.integers import Array, quotients, signs_of
 from exacthd._regions.sample import Sample
 

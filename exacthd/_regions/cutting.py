@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._engines.paper.linalg import Vector
-from exacthd._input import Cloud, Points
+from exacthd._geometry import Cloud, Points
+from exacthd._geometry.linalg import Vector
 from exacthd._regions.cuts import cut_off
 from exacthd._regions.integers import Array, matrix, signs_of
 from exacthd._regions.polytope import Polytope, Skeleton

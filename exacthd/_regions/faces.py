@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._engines.paper.linalg import independent, primitive
+from exacthd._geometry.linalg import independent, primitive
 from exacthd._regions.affine import AffineMap
 from exacthd._regions.integers import Array, primitive_rows
 from exacthd._regions.polytope import Polytope, Skeleton, most_vertices, simplex_around

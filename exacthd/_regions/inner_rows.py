@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from exacthd._input import Cloud
+from exacthd._geometry import Cloud
 from exacthd._regions.integers import Array, chunks, coordinates_of, in_floats
 from exacthd._regions.levels import Levels
 from exacthd._regions.reading import ExactRows

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import lcm, mpq
 
-from exacthd._engines.paper.linalg import Vector, dot, independent, primitive
+from exacthd._geometry.linalg import Vector, dot, independent, primitive
 from exacthd._regions.integers import (
     Array,
     bit_lengths,

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import gmpy2
 import numpy as np
 
-from exacthd._input import Cloud, Homogeneous, read_problem
+from exacthd._geometry import Cloud, Homogeneous
+from exacthd._input import read_problem
 from exacthd._input.arguments import matching_columns
 from exacthd._regions.affine import AffineMap
 from exacthd._regions.integers import Array, matrix

@@ -9,7 +9,7 @@ import gmpy2
 import numpy as np
 
 from exacthd import _native
-from exacthd._engines.paper.linalg import independent
+from exacthd._geometry.linalg import independent
 from exacthd._regions.affine import AffineMap
 from exacthd._regions.integers import (
     Array,

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from exacthd._input import Cloud, Points
+from exacthd._geometry import Cloud, Points
 from exacthd._regions import guesses
 from exacthd._regions.cuts import cut_off
 from exacthd._regions.integers import (

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from exacthd._engines.paper.directions import clear_boundary
 from exacthd._engines.paper.watch import Watch
-from exacthd._input import Problem
-from exacthd._input.repeats import first_equal
+from exacthd._geometry import DepthProblem
+from exacthd._geometry.repeats import first_equal
 from exacthd._native.formats import (
     CURSOR,
     FRAME,
@@ -65,7 +65,7 @@ class Judgement(NamedTuple):
 class Judge(NamedTuple):
     """Checks the search's proofs for one problem, on any worker."""
 
-    problem: Problem
+    problem: DepthProblem
     packing: Packing
     columns: list[int]  # those of the cloud that are packed
     want: Want
@@ -137,7 +137,9 @@ def confirmed_counts(
 class Answers:
     """Proved bounds on the counts, which are narrowed until they meet or pass the goal."""
 
-    def __init__(self, problem: Problem, exact: bool, want: Want, goal: int | None = None) -> None:
+    def __init__(
+        self, problem: DepthProblem, exact: bool, want: Want, goal: int | None = None
+    ) -> None:
         self.problem, self.exact, self.want, self.goal = problem, exact, want, goal
         cloud, count, self.token = problem.cloud, len(problem.queries), next(_tokens)
         self._lower = np.zeros(count, cloud.weights.dtype)
@@ -262,7 +264,7 @@ class Answers:
 
     def for_part(self, queries: Ints, rows: Ints) -> Answers:
         """Return blank answers for some queries in some rows of the cloud."""
-        problem = Problem(self.problem.cloud.take(rows), self.problem.queries.take(queries))
+        problem = DepthProblem(self.problem.cloud.take(rows), self.problem.queries.take(queries))
         part = Answers(problem, self.exact, Want.COUNT)
         self._queries_of_part[part.token] = queries.tolist()
         return part

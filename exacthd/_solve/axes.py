@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd._input.floats import ordinals
+from exacthd._geometry.binary import ordinals
 from exacthd._solve.accept import Answers
 from exacthd.certificate.integers import Tick
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from exacthd._engines.paper.directions import shorten
 from exacthd._engines.paper.watch import Watch
-from exacthd._input import Call
+from exacthd._input import PosedProblem
 from exacthd._input.entries import shown
 from exacthd._results import DecimalWarning, TimeLimitExceeded
 from exacthd._run.clock import Clock, Stopped
@@ -25,7 +25,7 @@ from exacthd._solve.prepared import PreparedCloud
 _FIRST_BATCH = 16
 
 
-def answer(call: Call, options: Options, clock: Clock) -> Answers:
+def answer(call: PosedProblem, options: Options, clock: Clock) -> Answers:
     """Return complete answers; at the time limit, raise or (for `best_effort`) return bounds."""
     if options.k is not None:
         options = replace(options, k=check_k(options.k, call.cloud.dimension))
@@ -52,7 +52,7 @@ def capped(counts: NDArray[Any], options: Options) -> NDArray[Any]:
     return np.asarray(np.minimum(counts, options.up_to))
 
 
-def shaped(call: Call, counts: NDArray[Any]) -> Any:
+def shaped(call: PosedProblem, counts: NDArray[Any]) -> Any:
     """Return an int for one query, and the array for many."""
     return int(counts[0]) if call.single else counts
 
@@ -74,7 +74,9 @@ def decimal_warning(subject: str, binary: int, decimal: int) -> DecimalWarning:
     )
 
 
-def time_limit_error(call: Call, options: Options, lower: Any, upper: Any) -> TimeLimitExceeded:
+def time_limit_error(
+    call: PosedProblem, options: Options, lower: Any, upper: Any
+) -> TimeLimitExceeded:
     message = (
         f"time_limit={options.time_limit:g} s has passed ({_remark(lower, upper)}); "
         "allow more time, or use the bounds in this error's .lower and .upper"
@@ -98,7 +100,9 @@ def _shorten_direction(answers: Answers, clock: Clock) -> None:
     answers.recount(0, cloud.scaled_direction(map(int, short)), clock.tick)
 
 
-def _compare_readings(call: Call, options: Options, binary: NDArray[Any], pool: Pool) -> None:
+def _compare_readings(
+    call: PosedProblem, options: Options, binary: NDArray[Any], pool: Pool
+) -> None:
     """Warn if the decimal reading gives another count, stopping at the first batch that does."""
     if (twin := call.decimal_twin()) is None:
         return

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd._input import Points, Problem
+from exacthd._geometry import DepthProblem, Points
 from exacthd._solve.accept import Answers
 from exacthd.certificate.integers import Tick
 
@@ -66,7 +66,7 @@ def try_descent(answers: Answers, tick: Tick) -> None:
         answers.from_direction(query, cloud.scaled_direction(_whole(best, sizes)), tick)
 
 
-def rounded_rays(problem: Problem, query: int) -> tuple[Floats, Floats]:
+def rounded_rays(problem: DepthProblem, query: int) -> tuple[Floats, Floats]:
     """Return about the directions from the query to the points, and the columns' units."""
     if (found := _standardised(problem)) is None:
         return np.zeros(problem.cloud.points.shape), np.ones(problem.cloud.dimension)
@@ -75,7 +75,7 @@ def rounded_rays(problem: Problem, query: int) -> tuple[Floats, Floats]:
     return rays / (np.linalg.norm(rays, axis=1, keepdims=True) + _TINY), sizes
 
 
-def _standardised(problem: Problem) -> tuple[Floats, Floats, Floats] | None:
+def _standardised(problem: DepthProblem) -> tuple[Floats, Floats, Floats] | None:
     """Return the points and the queries about the mean, within [-2, 2], and the columns' units."""
     try:
         both = problem.cloud.points.nearest_doubles(), problem.queries.nearest_doubles()

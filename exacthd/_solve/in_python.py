@@ -10,7 +10,7 @@ from typing import Any
 from exacthd._engines import paper
 from exacthd._engines.paper.watch import OnProgress
 from exacthd._engines.prover import prove
-from exacthd._input import Problem
+from exacthd._geometry import DepthProblem
 from exacthd._native.formats import Ints
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Options, Want
@@ -66,7 +66,7 @@ def run_oracle(answers: Answers, options: Options, pool: Pool, underway: dict[in
 
 @dataclass(frozen=True)
 class _Oracle:
-    problem: Problem
+    problem: DepthProblem
     method: str
     k: int | None
     with_direction: bool

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exacthd._geometry import Cloud, Points
+from exacthd._geometry.ratios import Array
 from exacthd._geometry.span import Span
-from exacthd._input import Cloud, Points
-from exacthd._input.ratios import Array
 from exacthd._native.formats import MAX_MINOR_BITS, MAX_POINTS, MAX_RANK, Rows
 from exacthd.certificate.integers import Tick, rank_modulo_prime
 

@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exacthd._engines.plane import Ints, Sites, make_sites
-from exacthd._input.floats import ordinals
-from exacthd._input.repeats import merged_weights
+from exacthd._geometry.binary import ordinals
+from exacthd._geometry.repeats import merged_weights
 from exacthd._run.clock import Stopped
 from exacthd._run.pool import Assignment, Pool
 from exacthd._run.remote import Shared

@@ -10,7 +10,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from exacthd import _native
-from exacthd._input import Cloud, Points, Problem
+from exacthd._geometry import Cloud, DepthProblem, Points
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool
 from exacthd._solve import axes, guesses, in_python, parts, planar
@@ -46,14 +46,17 @@ class PreparedCloud:
         """
         if not 0 < goal <= self.cloud.total:
             return [None if goal <= 0 else (1,) * self.cloud.dimension] * len(queries)
-        options, problem = replace(self.options, want=Want.DIRECTION), Problem(self.cloud, queries)
+        options, problem = (
+            replace(self.options, want=Want.DIRECTION),
+            DepthProblem(self.cloud, queries),
+        )
         answers = Answers(problem, options.exact, options.want, goal)
         Solver(self, answers, options).follow_route()
         reached = answers.bounds()[0] >= goal
         return [None if done else answers.direction(query) for query, done in enumerate(reached)]
 
     def ask(self, queries: Points) -> Solver:
-        answers = Answers(Problem(self.cloud, queries), self.options.exact, self.options.want)
+        answers = Answers(DepthProblem(self.cloud, queries), self.options.exact, self.options.want)
         if self.options.up_to is not None:
             answers.settle_for(min(self.options.up_to, self.cloud.total))
         return Solver(self, answers, self.options)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exacthd._engines import paper
-from exacthd._input import Problem
+from exacthd._geometry import DepthProblem
 from exacthd._run.options import Options, Want
 from exacthd.certificate.integers import rank_modulo_prime
 
@@ -38,7 +38,7 @@ class Step(NamedTuple):
 
 
 def choose_route(
-    problem: Problem, options: Options, has_native: Callable[[], bool]
+    problem: DepthProblem, options: Options, has_native: Callable[[], bool]
 ) -> Iterator[Step]:
     """Yield the steps in order. The last one answers whatever the others have left open."""
     cloud, limit = problem.cloud, options.time_limit
@@ -71,7 +71,7 @@ def choose_route(
     yield Step(engine)
 
 
-def _engine_in_python(problem: Problem, options: Options) -> Engine:
+def _engine_in_python(problem: DepthProblem, options: Options) -> Engine:
     size, dimension = problem.cloud.size, problem.cloud.dimension
     if options.want == Want.PROOF:
         return Engine.PROVER

@@ -23,7 +23,7 @@ from exacthd.certificate.rules import (
 from exacthd.certificate.walk import Walk
 
 if TYPE_CHECKING:
-    from exacthd._input import Problem
+    from exacthd._geometry import DepthProblem
 
 _PYTHON_SLICE = 2**12  # integers of the tree that Python reads before the native walk is retried
 
@@ -37,7 +37,7 @@ class Checker:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: DepthProblem,
         query: int,
         merges: ArrayLike,
         frame: Iterable[Iterable[SupportsIndex]],
@@ -107,7 +107,7 @@ class Ledger:
         return self._least if self._start_of.get(None) == () else None
 
 
-def check_certificate(certificate: Certificate, problem: Problem, *, tick: Tick = idle) -> int:
+def check_certificate(certificate: Certificate, problem: DepthProblem, *, tick: Tick = idle) -> int:
     """Return the count that `certificate` proves for query 0, or raise `InvalidCertificate`."""
     fields, cloud = fields_of(certificate), problem.cloud
     if (fields.rows, fields.total) != (cloud.size, cloud.total):

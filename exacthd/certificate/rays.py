@@ -21,7 +21,7 @@ from exacthd.certificate.integers import (
 from exacthd.certificate.rules import Indices, InvalidCertificate, Matrix, as_integers
 
 if TYPE_CHECKING:
-    from exacthd._input import Problem
+    from exacthd._geometry import DepthProblem
 
 
 class Rays(NamedTuple):
@@ -33,7 +33,7 @@ class Rays(NamedTuple):
 
 
 def halfspace_weight(
-    problem: Problem, query: int, direction: Iterable[SupportsIndex], tick: Tick = idle
+    problem: DepthProblem, query: int, direction: Iterable[SupportsIndex], tick: Tick = idle
 ) -> int:
     """Return the weight in the closed halfspace with this inward normal (user's coordinates)."""
     cloud, normal = problem.cloud, as_integers(direction, "direction")
@@ -48,7 +48,7 @@ def halfspace_weight(
 
 
 def reduce_to_rays(
-    problem: Problem, query: int, merges: Indices, frame: Matrix, tick: Tick
+    problem: DepthProblem, query: int, merges: Indices, frame: Matrix, tick: Tick
 ) -> tuple[int, Rays]:
     """Check the merges and the frame. Return the weight in every halfspace, and the rays."""
     cloud = problem.cloud

@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exacthd._input import Problem, read_cloud, read_problem
+from exacthd._geometry import DepthProblem
+from exacthd._input import read_cloud, read_problem
 from tests.input.reading import contents
 
 ROWS = [[1, 2], [3, 5], [8, 13]]
@@ -29,7 +30,7 @@ def test_the_grid_is_exact_least_and_safe_to_subtract(table):
     (z, *X), (exact_z, *exact_X) = table, [list(map(Fraction, row)) for row in table]
     problem = read_problem(z, X)
     cloud = pickle.loads(pickle.dumps(problem.cloud))
-    assert contents(Problem(cloud, problem.queries)) == ([exact_z], exact_X)
+    assert contents(DepthProblem(cloud, problem.queries)) == ([exact_z], exact_X)
     columns = zip(*exact_X, strict=True)
     assert cloud.scales == tuple(math.lcm(*(v.denominator for v in column)) for column in columns)
     factor = math.lcm(*((v * s).denominator for v, s in zip(exact_z, cloud.scales, strict=True)))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from hypothesis import given
 
-from exacthd._engines.paper.linalg import complement, dot, independent, pivot_columns, primitive
+from exacthd._geometry.linalg import complement, dot, independent, pivot_columns, primitive
 from tests.definition import rank
 from tests.paper.support import any_problems, vectors_of
 

@@ -5,7 +5,7 @@ import gc
 import pytest
 
 import exacthd
-from exacthd._input import Cloud
+from exacthd._geometry import Cloud
 from exacthd._solve.accept import Answers
 from tests.kernels import load_all, normal
 

@@ -24,7 +24,7 @@ def test_repeated_rows_become_weights(d, floats, exact):
 
 
 def test_rows_that_share_a_slot_are_not_merged(monkeypatch):
-    monkeypatch.setattr("exacthd._input.repeats._MIXER", np.uint64(0))
+    monkeypatch.setattr("exacthd._geometry.repeats._MIXER", np.uint64(0))
     _, X = normal(2, 600)
     assert read_cloud(X).without_repeats().size == 600
 

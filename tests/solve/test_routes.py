@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthd
-from exacthd._input import Cloud, Points, read_problem
+from exacthd._geometry import Cloud, Points
+from exacthd._input import read_problem
 from exacthd._run.clock import Clock
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool

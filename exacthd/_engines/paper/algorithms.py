@@ -10,9 +10,9 @@ from exacthd._engines.paper.base_cases import angular_sweep, avoid_all, smaller_
 from exacthd._engines.paper.cost import cheapest_k
 from exacthd._engines.paper.directions import Optimum, clear_boundary, tilt
 from exacthd._engines.paper.flats import Flat, flats
-from exacthd._engines.paper.linalg import Vector
 from exacthd._engines.paper.preparation import Prepared, prepare
 from exacthd._engines.paper.watch import OnProgress, Watch
+from exacthd._geometry.linalg import Vector
 
 # From the number of rays and their rank to k. Below 1 means a base case.
 Rule = Callable[[int, int], int]

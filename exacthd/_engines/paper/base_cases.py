@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from exacthd._engines.paper.directions import Optimum, clear_boundary
-from exacthd._engines.paper.linalg import Vector, complement
 from exacthd._engines.paper.watch import Watch
+from exacthd._geometry.linalg import Vector, complement
 
 
 def smaller_side(vectors: Sequence[Vector], weights: Sequence[int], watch: Watch) -> Optimum:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from exacthd._engines.paper.linalg import Vector, dot, leading_column, line_through, primitive
 from exacthd._engines.paper.watch import Watch
+from exacthd._geometry.linalg import Vector, dot, leading_column, line_through, primitive
 
 
 class Flat(NamedTuple):

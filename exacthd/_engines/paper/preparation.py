@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from exacthd._engines.paper.linalg import (
+from exacthd._engines.paper.watch import Watch
+from exacthd._geometry.linalg import (
     Vector,
     independent,
     line_through,
     pivot_columns,
     primitive,
 )
-from exacthd._engines.paper.watch import Watch
 
 
 class Prepared(NamedTuple):

@@ -5,8 +5,8 @@ from typing import Any
 
 from exacthd._engines.paper.algorithms import as_integers, count
 from exacthd._engines.paper.flats import flats
-from exacthd._engines.paper.linalg import pivot_columns
 from exacthd._engines.paper.watch import Watch
+from exacthd._geometry.linalg import pivot_columns
 
 
 def terms(vectors: Any, weights: Any, k: int) -> Iterator[tuple[list[int], list[int], int, int]]:

@@ -6,7 +6,7 @@ from math import comb
 from time import monotonic
 from typing import TypeVar
 
-from exacthd._engines.paper.linalg import Vector
+from exacthd._geometry.linalg import Vector
 
 OnProgress = Callable[[int, int, float], object]
 T = TypeVar("T")

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exacthd._engines.paper.linalg import Vector, dot, pivot_columns, primitive
 from exacthd._engines.paper.preparation import merge_lines
 from exacthd._engines.paper.watch import Watch
 from exacthd._engines.prover.simplex import Simplex
+from exacthd._geometry.linalg import Vector, dot, pivot_columns, primitive
 from exacthd.certificate.rules import BRANCH, DONE, PACK, LowerProof
 
 

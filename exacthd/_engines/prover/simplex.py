@@ -2,8 +2,8 @@
 
 from gmpy2 import mpz
 
-from exacthd._engines.paper.linalg import Vector, dot
 from exacthd._engines.paper.watch import Watch
+from exacthd._geometry.linalg import Vector, dot
 
 _NO_RAY = -1
 _PRICING_BLOCK = 64

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._input.floats import binary_parts, double_ratio, read_binary
-from exacthd._input.ratios import INT64_BOUND, Array, Ratios, narrowed, on_grid, within
-from exacthd._input.table import Table
+from exacthd._geometry.binary import binary_parts, double_ratio, read_binary
+from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios, narrowed, on_grid, within
 
 
 class Points:
@@ -24,11 +23,6 @@ class Points:
         else:
             self.doubles = values
         self.shape = (values.numerators if isinstance(values, Ratios) else values).shape
-
-    @classmethod
-    def read(cls, table: Table, *, decimal: bool) -> Points:
-        doubles = None if decimal and table.floats else table.doubles()
-        return cls(table.ratios(decimal=decimal) if doubles is None else doubles)
 
     @classmethod
     def of(cls, rows: Any) -> Points:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from exacthd._input.ratios import Array
+from exacthd._geometry.ratios import Array
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _REPEATS_WORTH_MERGING = 16

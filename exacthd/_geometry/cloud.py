@@ -6,14 +6,16 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from exacthd._input.points import Homogeneous, Points
-from exacthd._input.ratios import INT64_BOUND, Array, on_grid
-from exacthd._input.repeats import merged_weights
-from exacthd._input.table import Table
+from exacthd._geometry.points import Homogeneous, Points
+from exacthd._geometry.ratios import INT64_BOUND, Array, on_grid
+from exacthd._geometry.repeats import merged_weights
+
+if TYPE_CHECKING:
+    from exacthd._input.table import Table
 
 _FEW_ROWS = 500
 

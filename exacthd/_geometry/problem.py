@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
-from exacthd._input.cloud import Cloud
-from exacthd._input.points import Homogeneous, Points
-from exacthd._input.ratios import Array
+from exacthd._geometry.cloud import Cloud
+from exacthd._geometry.points import Homogeneous, Points
+from exacthd._geometry.ratios import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class DepthProblem:
     cloud: Cloud
     queries: Points
 
