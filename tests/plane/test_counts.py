@@ -73,14 +73,14 @@ def test_the_public_call_needs_no_other_engine(family, exact, monkeypatch):
     queries, weights = np.concatenate([[case.z], case.X]), np.arange(1, 121) % 4
     expected, settled, run = oracle(case.X, queries[:20], weights), [], planar.run
 
-    def watched(points, queries, weights, pool, narrow):
+    def watched(points, queries, weights, pool, narrow, up_to):
         done = np.zeros(len(queries), bool)
 
         def watch(indices, lower, upper):
             done[indices[lower == upper]] = True
             narrow(indices, lower, upper)
 
-        run(points, queries, weights, pool, watch)
+        run(points, queries, weights, pool, watch, up_to)
         settled.append(done.all())
 
     monkeypatch.setattr(planar, "run", watched)

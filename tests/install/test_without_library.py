@@ -1,20 +1,20 @@
-"""Every public function on planted answers. test_without_numba.py runs this with a broken Numba."""
+"""Every public function on planted answers, when the native library does not load."""
 
 import contextlib
-import io
+import inspect
 import json
-import sys
 import tempfile
-import traceback
+import warnings
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import exacthd
 from exacthd import testing
-from exacthd._compile import kernels
+from exacthd._native import loader
 from exacthd.cli import main
 
 GRID = list(product(range(5), repeat=2))
@@ -101,6 +101,14 @@ def angular_depth():
         assert exacthd.angular_depth(X[:3], X, exact=False).tolist() == [0.5] * 3
 
 
+def deepest_regression():
+    assert exacthd.deepest_regression(GRID, list(map(sum, GRID))).coefficients == (0, 1, 1)
+
+
+def linear_classifier():
+    assert exacthd.linear_classifier([[0, 0], [1, 1], [0, 1], [1, 0]], [0, 0, 1, 1]).errors == 1
+
+
 def plot():
     assert exacthd.plot(GRID, [2, 2]).figure is not None
 
@@ -126,16 +134,30 @@ def command():
     with tempfile.TemporaryDirectory() as folder:
         data, result = Path(folder, "grid.csv"), Path(folder, "depths.json")
         data.write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in GRID))
-        with contextlib.suppress(SystemExit), contextlib.redirect_stderr(io.StringIO()):
+        with contextlib.suppress(SystemExit):
             main(["depth", str(data), "--output", str(result)])
         assert json.loads(result.read_text())[12]["count"] == 13
 
 
-if __name__ == "__main__":
-    kernels.done_without(1e6)  # So that even small calls ask for the kernels.
-    for name in [*sys.argv[1:], "command"]:
-        kernels._failures.clear()  # Each function must survive being the first to find out.
-        try:
-            globals()[name]()
-        except Exception:
-            print(f"{name}: {traceback.format_exc()}")
+HAND_OUT_PROBLEMS = ("cases", "parametrize_cases", "problems")
+NEVER_NATIVE = ("decompose", "degeneracy")
+FUNCTIONS = [
+    name
+    for module in (exacthd, testing)
+    for name in module.__all__
+    if inspect.isfunction(getattr(module, name)) and name not in HAND_OUT_PROBLEMS
+]
+
+
+@pytest.mark.parametrize("name", [*FUNCTIONS, "command"])
+def test_it_answers_after_one_warning(name, monkeypatch, capsys):
+    def fail(name):
+        raise OSError("the file is too short")
+
+    monkeypatch.delenv("EXACTHD_NATIVE", raising=False)
+    for attribute, value in {"_open": fail, "_chosen": False, "_library": None}.items():
+        monkeypatch.setattr(loader, attribute, value)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        globals()[name]()
+    said = "".join(str(warning.message) for warning in caught) + capsys.readouterr().err
+    assert said.count("the file is too short") == (name not in NEVER_NATIVE)
