@@ -25,7 +25,7 @@ _LEAST_EXPONENT = -1022  # of a normal float64, which stands for 1 in wide integ
 _IN, _OUT = reads(np.int64), writes(np.int64)
 SITES = (reads(np.float64, 3), reads(np.int64, 2), reads(np.int64, 1), int, int, int)
 _prepare = function("plane_prepare", writes(np.float64, 3), writes(np.int64, 2), *SITES[2:])
-_count_each = function("plane_count_each", *SITES, int, int, _OUT, _OUT, _IN)
+_count_each = function("plane_count_each", *SITES, int, int, int, _OUT, _OUT, _IN)
 _choose_cuts = function("plane_choose_cuts", *SITES, _IN, int, _IN, int, int, int, _OUT)
 _sweep = function("plane_sweep", *SITES, _IN, int, int, _OUT, _OUT, _IN)
 
@@ -43,12 +43,12 @@ class Sites(NamedTuple):
         size, _, terms_each = self.terms.shape
         return self.terms, self.coarse, self.weights, size, terms_each, len(self.weights)
 
-    def count_each(self, queries: range, stop: Ints) -> Ints:
-        """Return the counts of some sites in a row. They mean nothing if `stop` was raised."""
+    def count_each(self, queries: range, cap: int, stop: Ints) -> Ints:
+        """Return the capped counts of some sites in a row, unless `stop` was raised."""
         counts = np.empty(len(queries), np.int64)
         # NumPy asks the system for huge pages, which a large cloud fills far sooner.
         crossings = np.empty((len(self.weights), 4), np.int64)
-        _count_each(*self.fields, queries.start, len(queries), crossings, counts, stop)
+        _count_each(*self.fields, queries.start, len(queries), cap, crossings, counts, stop)
         return counts
 
     def choose_cuts(self, queries: Ints, points: Ints, sectors: int, samples_each: int) -> Ints:

@@ -54,10 +54,16 @@ def run(
     """
     if (points.dtype == np.float64) != (queries.dtype == np.float64):
         raise TypeError("points and queries must both be floats or both be integers")
+    total = int(weights.sum())
+    cap = total if up_to is None else min(up_to, total)
+
+    def report(indices: Ints, lower: Ints, upper: Ints) -> None:
+        narrow(indices, lower, upper if cap == total else np.where(upper < cap, upper, total))
+
     if min(len(points), len(queries)) < _SHARED_FROM:
         points, weights = _without_repeats(points, weights)
         if sites := make_sites([points, queries], weights):
-            _count_one_by_one(sites, len(queries), pool, narrow)
+            _count_one_by_one(sites, len(queries), cap, pool, report)
         return
     batches = -(-len(queries) // (_QUERIES_PER_POINT * len(points)))
     for batch in np.array_split(np.arange(len(queries)), batches):
@@ -66,7 +72,7 @@ def run(
         merged = np.zeros(len(first), np.int64)
         np.add.at(merged, site_of[: len(points)], weights)
         if sites := make_sites([values[first]], merged):
-            _Sweep(sites, batch, site_of[-len(batch) :], pool, narrow, up_to).run()
+            _Sweep(sites, batch, site_of[-len(batch) :], cap, pool, report).run()
 
 
 def _without_repeats(points: _Array, weights: Ints) -> tuple[_Array, Ints]:
@@ -114,17 +120,18 @@ class _Result(NamedTuple):
 class _CountJob:
     sites: Shared[Sites]
     queries: range
+    cap: int
     stop: Ints
 
     def __call__(self) -> _Result:
         sites = self.sites.get()
-        counts = sites.count_each(self.queries, self.stop)
+        counts = sites.count_each(self.queries, self.cap, self.stop)
         if self.stop[0]:
             raise Stopped
         return _Result(sites.name, "count", self.queries, counts, counts)
 
 
-def _count_one_by_one(sites: Sites, queries: int, pool: Pool, narrow: _Narrow) -> None:
+def _count_one_by_one(sites: Sites, queries: int, cap: int, pool: Pool, narrow: _Narrow) -> None:
     points, shared, each = len(sites.weights), Shared(sites), _seconds(sites, _CROSSING_SECONDS)
 
     def assignment(indices: range, brief: bool) -> Assignment:
@@ -134,7 +141,7 @@ def _count_one_by_one(sites: Sites, queries: int, pool: Pool, narrow: _Narrow) -
             result.require(sites, "count", span)
             narrow(np.arange(indices.start, indices.stop), result.lower, result.upper)
 
-        return Assignment(_CountJob(shared, span, pool.stop), receive, brief, shared)
+        return Assignment(_CountJob(shared, span, cap, pool.stop), receive, brief, shared)
 
     if queries * each < _TRIFLING_SECONDS:
         only = assignment(range(queries), True)
@@ -164,15 +171,14 @@ class _Sweep:
     """All queries together: a survey of wide sectors for bounds, then narrow ones to settle."""
 
     def __init__(
-        self, sites: Sites, batch: Ints, asked: Ints, pool: Pool, narrow: _Narrow, up_to: int | None
+        self, sites: Sites, batch: Ints, asked: Ints, cap: int, pool: Pool, narrow: _Narrow
     ) -> None:
         self._sites, self._batch, self._asked = sites, batch, asked
         self._pool, self._narrow, self._shared = pool, narrow, Shared(sites)
         self._upper = np.zeros(len(sites.weights), np.int64)  # 0 where there is nothing to find
-        self._total = int(sites.weights.sum())
-        self._upper[asked] = self._cap = self._total if up_to is None else min(up_to, self._total)
+        self._upper[asked] = cap
         self._lower = self._upper.copy()
-        queries, points = np.flatnonzero(self._upper), np.flatnonzero(sites.weights)
+        queries, points = np.flatnonzero(np.bincount(asked)), np.flatnonzero(sites.weights)
         size = 2 * len(queries) * len(points) / (len(queries) + len(points))
         sectors = int(_SECTORS * size ** (2 / 3) + 2)
         self._cuts = sites.choose_cuts(queries, points, sectors, _SAMPLES_PER_SECTOR)
@@ -184,11 +190,8 @@ class _Sweep:
         self._pool.run_all(self._assignments("survey", _SECTORS_PER_SURVEY, self._take_survey))
         if not self._surveyed.all():
             raise InvalidCertificate("claim: some directions were never surveyed")
-        self._report(self._batch, self._lower[self._asked], self._upper[self._asked])
+        self._narrow(self._batch, self._lower[self._asked], self._upper[self._asked])
         self._pool.run_all(self._assignments("settle", 1, self._take_settled))
-
-    def _report(self, queries: Ints, lower: Ints, upper: Ints) -> None:
-        self._narrow(queries, lower, np.where(upper < self._cap, upper, self._total))
 
     def _assignments(
         self, task: str, stride: int, receive: Callable[[range, _Result], None]
@@ -216,4 +219,4 @@ class _Sweep:
         needed = self._needed[self._asked]
         done = np.flatnonzero((before < needed) & (needed <= self._settled.argmin()))
         counts = self._upper[self._asked[done]]
-        self._report(self._batch[done], counts, counts)
+        self._narrow(self._batch[done], counts, counts)

@@ -16,11 +16,12 @@ ROUTES = {
 }
 
 
-def reports(points, queries, weights, route, workers=1):
+def reports(points, queries, weights, route, workers=1, up_to=None):
     """Return each call of `narrow`."""
     calls = []
     with mock.patch.multiple(planar, **ROUTES[route]), Pool(workers, Clock(None)) as pool:
-        planar.run(points, queries, np.array(weights, np.int64), pool, lambda *a: calls.append(a))
+        weights = np.array(weights, np.int64)
+        planar.run(points, queries, weights, pool, lambda *a: calls.append(a), up_to)
     return calls
 
 

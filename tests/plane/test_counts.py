@@ -123,6 +123,19 @@ def test_numbers_too_wide_are_left_to_another_engine(route):
     assert exacthd.depth_count(points, points).tolist() == [1, 1, 1, 2]
 
 
+@pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.parametrize("name", ["normal", "lattice", "one point"])
+def test_counts_up_to_a_cap(name, route):
+    points, queries, weights = problem(name, 60)
+    expected = np.array(oracle(points, queries, weights))
+    for cap in (0, 1, 2, 7, expected.max(), weights.sum(), 2**70):
+        proved = np.zeros(len(queries), np.int64)
+        for indices, lower, upper in reports(points, queries, weights, route, up_to=int(cap)):
+            assert ((lower <= expected[indices]) & (expected[indices] <= upper)).all()
+            proved[indices] = lower
+        assert proved.tolist() == [min(count, cap) for count in expected.tolist()]
+
+
 def test_fractions():
     points = problem("lattice", 30)[0] * Fraction(1, 3**50) + Fraction(1, 7)
     expected = oracle(points, points, None)

@@ -58,8 +58,8 @@ public:
     ArcSearch(const Sites& sites, Crossing* crossings)
         : sites_(sites), signs_(sites), crossings_(crossings) {}
 
-    // The count of one site, with the whole half turn as the first arc.
-    Int count(Int query) {
+    // The count of one site, or `cap` if that is less. The first arc is the whole half turn.
+    Int count(Int query, Int cap) {
         const Sites sites = sites_;
         Crossing* crossings = crossings_;
         Int size = 0, at_query = 0, total = 0, net = 0;
@@ -76,7 +76,8 @@ public:
         }
         const Steps steps{(total - net) / 2, (total + net) / 2};
         const Arc whole{0, size, steps.fall, steps};
-        return at_query + search(query, whole, total, lighter_side(whole.held, total));
+        const Int best = std::min(cap - at_query, lighter_side(whole.held, total));
+        return at_query + search(query, whole, total, best);
     }
 
     // Lowers `best` to the lightest side within an arc. It must allow for both ends already.

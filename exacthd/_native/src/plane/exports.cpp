@@ -31,11 +31,11 @@ EXACTHD_EXPORT Int plane_prepare(Term* terms, Vector* coarse, const Int* weights
 
 EXACTHD_EXPORT Int plane_count_each(const Term* terms, const Vector* coarse, const Int* weights,
                                     Int size, Int terms_each, Int weighted, Int first, Int count,
-                                    Crossing* scratch, Int* counts, const Int* stop) {
+                                    Int cap, Crossing* scratch, Int* counts, const Int* stop) {
     return guarded([&] {
         ArcSearch arcs({terms, coarse, weights, size, terms_each, weighted}, scratch);
         for (Int index = 0; index < count && !is_raised(stop); ++index) {
-            counts[index] = arcs.count(first + index);
+            counts[index] = arcs.count(first + index, cap);
         }
         return 0;
     });

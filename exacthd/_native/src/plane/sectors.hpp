@@ -16,7 +16,8 @@ inline std::vector<Direction> choose_cuts(const Sites& sites, std::span<const In
     Signs signs(sites);
     Dice dice;
     std::vector<Direction> sample;
-    for (Int draw = 0; draw < sectors * samples_each; ++draw) {
+    for (Int draw = 0; draw < sectors * samples_each && !queries.empty() && !points.empty();
+         ++draw) {
         const Int query = queries[dice.below(std::ssize(queries))];
         const Int point = points[dice.below(std::ssize(points))];
         const Direction rightwards{std::min(query, point), std::max(query, point)};
