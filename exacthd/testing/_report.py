@@ -125,7 +125,7 @@ class AuditReport:
             f.kind == "wrong" and f.well_scaled and not self._tallies[f.family].well_scaled
             for f in self.failures
         ):
-            yield "A wrong count on ill-scaled data shrinks to small integers, which are well scaled."
+            yield "An ill-scaled wrong count shrinks to small integers, so it is well scaled too."
         failed = sum((Counter(tally.failed) for tally in tallies), Counter[str]())
         if any(failed[kind] for kind in _UNANSWERED):
             text = "Refusals and errors: {exception}. Crashes: {crash}. Hangs: {hang}."
