@@ -13,6 +13,7 @@ from exacthd._geometry import Cloud
 from exacthd._input import read_cloud
 from exacthd._input.entries import shown
 from exacthd._input.typed import looks_typed
+from exacthd._regions import measures
 from exacthd._regions.arguments import Centre
 from exacthd._regions.bag import Bagplot
 from exacthd._regions.bag_level import BagLevel, bag_level
@@ -29,8 +30,6 @@ from exacthd._results import DecimalWarning, TimeLimitExceeded
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import read_options
 from exacthd._run.pool import Pool
-
-_MOST_VERTICES_FOR_CENTROID = 100_000  # on the way to the deepest region
 
 
 class MaskingWarning(UserWarning):
@@ -121,7 +120,8 @@ class RegionCall:
 
     def _with_centroid(self, count: int, centre: Centre) -> Region | None:
         try:
-            deepest = self.region(count, _MOST_VERTICES_FOR_CENTROID)
+            deepest = self.region(count, measures.most_vertices_for_centroid(self.levels.sample))
+            measures.check_work_of_centroid(deepest._skeleton)
         except TooLarge:
             if centre == Centre.CENTROID:
                 raise ValueError(

@@ -22,11 +22,14 @@ from exacthd._regions.integers import (
     primitive_rows,
 )
 from exacthd._regions.polytope import MAX_BYTES, Skeleton, TooLarge
+from exacthd._regions.sample import Sample
 
 _BYTES_PER_PAIR = 64
 _THINNEST_FOR_FLOATS = 2.0**-16  # least width over distance from the origin
 _FLOAT_BITS = 80
 _FLOAT_RANGE = 850  # bits that a float holds with room to spare
+_MOST_WORK = 25 * 10**9  # simplices times the bits of all denominators: about 20 seconds
+_LEAST_VERTICES = 600
 _BRIEF_GCD_BITS = 1 << 20
 _POLL_SECONDS = 0.05
 
@@ -86,6 +89,19 @@ def centroid(skeleton: Skeleton, tick: Callable[[], None]) -> Array:
 
     moments: Array = _balanced_sum(terms(), (skeleton.points[:, -1] ** 2).tolist()).numerator
     return moments
+
+
+def most_vertices_for_centroid(sample: Sample) -> int:
+    """Where to give up on a region of this sample, from the usual size of such a polytope."""
+    d, bits = sample.rank, int(bit_lengths(sample.points.exact[:64]).max())
+    work_of_each = math.factorial(d) * d * d * bits // 24 + 1
+    return max(math.isqrt(_MOST_WORK // work_of_each), _LEAST_VERTICES)
+
+
+def check_work_of_centroid(skeleton: Skeleton) -> None:
+    bits = int(bit_lengths(primitive_rows(skeleton.points)[:, -1]).sum())
+    if len(triangulation(skeleton.bases)) * bits > _MOST_WORK:
+        raise TooLarge("the centroid is out of reach")
 
 
 def long_fraction(numerator: Any, denominator: Any, tick: Callable[[], None]) -> Fraction:
