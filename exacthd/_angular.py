@@ -16,10 +16,10 @@ from exacthd._geometry.linalg import pivot_columns
 from exacthd._geometry.ratios import Array, Ratios, integer_array, narrowed
 from exacthd._input import read_problem
 from exacthd._input.directions import read_directions
-from exacthd._reduction import Counts, run, vectors_as_cloud
-from exacthd._run.clock import Clock
+from exacthd._run.call import Call
 from exacthd._run.options import Want, read_options
-from exacthd._solve.call import as_depths
+from exacthd._solve.answer import as_depths
+from exacthd._solve.reduction import Counts, run, vectors_as_cloud
 
 # In space, turning about this many rows takes as long as the search for one direction.
 _TURNS_PER_SEARCH = 8
@@ -67,11 +67,11 @@ def angular_depth(
     Fraction(2, 5)
     """
     options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
-    clock = Clock(options.time_limit)
-    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
-    directions = read_directions(call, units)
-    counts, _ = run(_count_directions, directions, len(call.queries), options, clock)
-    return as_depths(counts, call.cloud.total, exact=options.exact, single=call.single)
+    call = Call(options)
+    problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
+    directions = read_directions(problem, units)
+    counts, _ = run(_count_directions, directions, len(problem.queries), call)
+    return as_depths(counts, problem.cloud.total, exact=options.exact, single=problem.single)
 
 
 def _count_directions(problem: DepthProblem, counts: Counts) -> None:

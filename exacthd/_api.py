@@ -10,10 +10,9 @@ import numpy as np
 
 from exacthd._input import read_one_query, read_problem
 from exacthd._results import DepthBounds, Halfspace
-from exacthd._run.clock import Clock, Stopped
+from exacthd._run.call import Call, shaped
 from exacthd._run.options import Want, read_options
-from exacthd._solve import direct
-from exacthd._solve.call import answer, as_depths, capped, shaped, time_limit_error
+from exacthd._solve.answer import answer, as_depths, count
 from exacthd.certificate import Certificate, check_certificate
 
 Method: TypeAlias = Literal["auto", "recursive", "plane", "line"]
@@ -102,12 +101,10 @@ def depth(
     options = read_options(
         exact=exact, method=method, k=k, time_limit=time_limit, workers=workers, progress=progress
     )
-    if (counts := direct.counts(z, X, weights, floats, nan_policy, options)) is not None:
-        return as_depths(counts, len(X), exact=options.exact, single=z.ndim == 1)
-    clock = Clock(options.time_limit)
-    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
-    counts = answer(call, options, clock).bounds()[0]
-    return as_depths(counts, call.cloud.total, exact=options.exact, single=call.single)
+    counts, total, single = count(
+        z, X, options, weights=weights, floats=floats, nan_policy=nan_policy, shares=True
+    )
+    return as_depths(counts, total, exact=options.exact, single=single)
 
 
 def depth_count(
@@ -156,11 +153,8 @@ def depth_count(
         progress=progress,
         up_to=up_to,
     )
-    if (counts := direct.counts(z, X, weights, floats, nan_policy, options)) is not None:
-        return int(counts[0]) if z.ndim == 1 else counts
-    clock = Clock(options.time_limit)
-    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    return shaped(call, capped(answer(call, options, clock).bounds()[0], options))
+    counts, _, single = count(z, X, options, weights=weights, floats=floats, nan_policy=nan_policy)
+    return shaped(counts, single)
 
 
 def halfspace(
@@ -196,13 +190,15 @@ def halfspace(
         progress=progress,
         want=Want.DIRECTION,
     )
-    clock = Clock(options.time_limit)
-    call = read_one_query("halfspace", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    answers = answer(call, options, clock)
-    cloud, count, direction = call.cloud, int(answers.bounds()[0][0]), answers.direction(0)
+    call = Call(options)
+    problem = read_one_query(
+        "halfspace", z, X, weights=weights, floats=floats, nan_policy=nan_policy
+    )
+    answers = answer(problem, call)
+    cloud, held, direction = problem.cloud, int(answers.bounds()[0][0]), answers.direction(0)
     normal = np.array(cloud.scaled_direction(direction), object)
-    inside = cloud.rows[call.centred().astype(object) @ normal >= 0]
-    return Halfspace(count, Fraction(count, cloud.total), direction, tuple(inside.tolist()))
+    inside = cloud.rows[problem.centred().astype(object) @ normal >= 0]
+    return Halfspace(held, Fraction(held, cloud.total), direction, tuple(inside.tolist()))
 
 
 def depth_bounds(
@@ -229,10 +225,10 @@ def depth_bounds(
     options = read_options(
         exact=exact, time_limit=time_limit, workers=workers, progress=progress, best_effort=True
     )
-    clock = Clock(options.time_limit)
-    call = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    lower, upper = answer(call, options, clock).bounds()
-    return DepthBounds(shaped(call, lower), shaped(call, upper))
+    call = Call(options)
+    problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    lower, upper = answer(problem, call).bounds()
+    return DepthBounds(shaped(lower, problem.single), shaped(upper, problem.single))
 
 
 def certify(
@@ -258,14 +254,14 @@ def certify(
     options = read_options(
         time_limit=time_limit, workers=workers, progress=progress, want=Want.PROOF
     )
-    clock = Clock(options.time_limit)
-    call = read_one_query("certify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    answers = answer(call, options, clock)
+    call = Call(options)
+    problem = read_one_query("certify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    answers = answer(problem, call)
     assert answers.proof is not None
     return Certificate(
         count=answers.bounds()[0][0],
-        total=call.cloud.total,
-        rows=call.cloud.size,
+        total=problem.cloud.total,
+        rows=problem.cloud.size,
         direction=answers.direction(0),
         **answers.proof._asdict(),
     )
@@ -301,9 +297,8 @@ def verify(
         Naming the step that fails.
     """
     options = read_options(time_limit=time_limit, workers=1, progress=False)
-    clock = Clock(options.time_limit)
-    call = read_one_query("verify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    try:
-        return check_certificate(certificate, call, tick=clock.tick)
-    except Stopped:
-        raise time_limit_error(call, options, np.array([0]), np.array([call.cloud.total])) from None
+    call = Call(options)
+    problem = read_one_query("verify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    with call.running(lambda: (0, ""), forecast=False):
+        return check_certificate(certificate, problem, tick=call.clock.tick)
+    raise call.out_of_time([0], [problem.cloud.total])

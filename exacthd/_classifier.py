@@ -16,10 +16,10 @@ from exacthd._geometry.ratios import Array
 from exacthd._input.arguments import as_decimals
 from exacthd._input.fits import read_classes, read_new_rows
 from exacthd._input.typed import looks_typed
-from exacthd._reduction import Counts, run, vectors_as_cloud
 from exacthd._results import repr_of_fields
-from exacthd._run.clock import Clock
+from exacthd._run.call import Call
 from exacthd._run.options import Want, read_options
+from exacthd._solve.reduction import Counts, run, vectors_as_cloud
 
 _TRIED_FIRST = 50
 
@@ -102,10 +102,10 @@ def linear_classifier(
     (1, (4,), ['no', 'yes'])
     """
     options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
-    clock = Clock(options.time_limit)
+    call = Call(options)
     cloud, classes, is_last = read_classes(X, y, weights, floats, nan_policy)
     data = _Classes(cloud, np.where(is_last, 1, -1), floats)
-    [errors], normal = run(_separate, data, 1, options, clock)
+    [errors], normal = run(_separate, data, 1, call)
     design = _design(cloud.points)
     coefficients = _centred(_shortened(normal, design, design @ normal >= 0), design)
     wrong = design @ np.array(coefficients, object) * data.signs <= 0

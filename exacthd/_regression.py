@@ -14,11 +14,11 @@ from exacthd._api import FloatReading, NanPolicy
 from exacthd._engines.pencils import DeepestFit
 from exacthd._geometry.ratios import Array
 from exacthd._input.fits import Fits, Regression, read_fits, read_regression
-from exacthd._reduction import Counts, run, vectors_as_cloud
 from exacthd._results import repr_of_fields
-from exacthd._run.clock import Clock
+from exacthd._run.call import Call
 from exacthd._run.options import Want, read_options
-from exacthd._solve.call import as_depths
+from exacthd._solve.answer import as_depths
+from exacthd._solve.reduction import Counts, run, vectors_as_cloud
 
 
 @dataclass(frozen=True)
@@ -93,9 +93,9 @@ def regression_depth(
     Fraction(3, 4)
     """
     options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
-    clock = Clock(options.time_limit)
+    call = Call(options)
     fits = read_fits(coefficients, read_regression(X, y, intercept, weights, floats, nan_policy))
-    counts, _ = run(_count_fits, fits, len(fits.coefficients), options, clock)
+    counts, _ = run(_count_fits, fits, len(fits.coefficients), call)
     return as_depths(counts, fits.cloud.total, exact=options.exact, single=fits.single)
 
 
@@ -139,9 +139,9 @@ def deepest_regression(
     ((Fraction(1, 1), Fraction(2, 1)), 4)
     """
     options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
-    clock = Clock(options.time_limit)
+    call = Call(options)
     data = read_regression(X, y, intercept, weights, floats, nan_policy)
-    [count], coefficients = run(_find_deepest, data, 1, options, clock)
+    [count], coefficients = run(_find_deepest, data, 1, call)
     return DeepestRegression(coefficients, int(count), Fraction(int(count), data.cloud.total))
 
 

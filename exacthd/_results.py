@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from dataclasses import dataclass, fields
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
 
 _SHOWN_BITS = 200
+_INNER_MODULES = "exacthd", "contextlib"
 
 
 class DecimalWarning(UserWarning):
@@ -16,6 +19,14 @@ class DecimalWarning(UserWarning):
 
 class LongRunWarning(RuntimeWarning):
     """At its present pace, the call will take more than ten minutes."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the user's line, however deep in the package this is called."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _INNER_MODULES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 class TimeLimitExceeded(TimeoutError):

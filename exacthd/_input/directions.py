@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,6 +12,7 @@ from exacthd._geometry.problem import DepthProblem
 from exacthd._geometry.ratios import Ratios, narrowed
 from exacthd._input.arguments import PosedProblem
 from exacthd._input.entries import shown
+from exacthd._results import warn
 
 _IN_DEGREES = "pass units='degrees', after np.degrees if they are radians"
 
@@ -57,10 +57,9 @@ def read_directions(call: PosedProblem, units: Any) -> PosedProblem | Angles:
             raise ValueError(f"{place} is zero, which is no direction; {remedy}")
     numerators, denominators = call.cloud.points.ratios
     if dimension == 1 and (abs(numerators) != denominators).any():
-        warnings.warn(
+        warn(
             "X has one column, so its entries are directions on a line, and only their signs "
             f"count. If they are angles, {_IN_DEGREES}",
-            stacklevel=3,
         )
     return call
 

@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
+
+from exacthd._results import warn
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
@@ -36,7 +37,7 @@ def group_name(label: Any) -> str:
     return str(label).removesuffix(".0") if isinstance(label, float | np.floating) else str(label)
 
 
-def warn_of_doubtful_names(sizes: Mapping[str, int], stacklevel: int = 2) -> None:
+def warn_of_doubtful_names(sizes: Mapping[str, int]) -> None:
     """`sizes` has the number of rows of each group. No group is merged or dropped on a guess."""
 
     def described(name: str) -> str:
@@ -57,7 +58,7 @@ def warn_of_doubtful_names(sizes: Mapping[str, int], stacklevel: int = 2) -> Non
             f"{len(doubts) - _MOST_WARNINGS + 1} more groups have doubtful names"
         ]
     for doubt in doubts:
-        warnings.warn(doubt, GroupWarning, stacklevel=stacklevel + 1)
+        warn(doubt, GroupWarning)
 
 
 def _misspellings(sizes: Mapping[str, int]) -> Iterator[tuple[str, str]]:

@@ -165,7 +165,7 @@ def _members(
     members: dict[str | None, Any] = {}
     for index, name in enumerate(filter(None, names)):
         members.setdefault(name, []).append(index)
-    warn_of_doubtful_names(Counter(filter(None, names)), stacklevel=4)
+    warn_of_doubtful_names(Counter(filter(None, names)))
     if len(members) > MOST_GROUPS:
         raise ValueError(
             f"a picture can tell {MOST_GROUPS} groups apart, but there are {len(members)}; "

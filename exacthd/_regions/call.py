@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import warnings
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
@@ -26,8 +25,8 @@ from exacthd._regions.progress import Progress
 from exacthd._regions.reading import Columns, ExactRows
 from exacthd._regions.results import Median, Region
 from exacthd._regions.sample import Sample
-from exacthd._results import DecimalWarning, TimeLimitExceeded
-from exacthd._run.clock import Clock, Stopped
+from exacthd._results import warn
+from exacthd._run.call import Call, warn_of_decimals
 from exacthd._run.options import read_options
 from exacthd._run.pool import Pool
 
@@ -128,10 +127,9 @@ class RegionCall:
                     f"the deepest region, of count {shown(count)}, is too intricate for its exact "
                     "centroid; pass centre='any' for another point of that count"
                 ) from None
-            warnings.warn(
+            warn(
                 "the deepest region is too intricate for its exact centroid, so the median is "
                 "another deepest point, as with --centre any.",
-                stacklevel=2,
             )
             return None
         deepest._find_centroid(self._pool.clock.tick)
@@ -144,12 +142,11 @@ def _warn_of_masking(bag: BagLevel, factor: Fraction, total: int) -> None:
     enough = bag.inner_weight + Fraction(3, 4) * (total - bag.inner_weight) / factor
     share = math.floor(100 * enough / total) / 100
     remedy = f", or a smaller bag: share={share:g}" if bag.inner_weight and share else ""
-    warnings.warn(
+    warn(
         f"a gross error could hide here. So many rows are corners of the convex hull that the bag "
         f"grows with any wild one, and no distance can pass {float(1 / bag.outer_share):.3g}. "
         f"Use fewer columns or more rows{remedy}",
         MaskingWarning,
-        stacklevel=4,
     )
 
 
@@ -158,28 +155,17 @@ def region_call(
     X: Any, weights: Any, floats: Any, nan_policy: Any, *running: Any, shares: bool = True
 ) -> Iterator[RegionCall]:
     time_limit, workers, progress = running
-    options = read_options(time_limit=time_limit, workers=workers, progress=progress)
-    clock = Clock(options.time_limit)
+    call = Call(read_options(time_limit=time_limit, workers=workers, progress=progress))
     cloud = read_cloud(X, weights=weights, floats=floats, nan_policy=nan_policy, shares=shares)
     if floats is None and looks_typed(cloud):
-        warnings.warn(
-            "these floats look like typed decimals, but their exact binary values are used, which "
-            "can break ties and so change the regions. Pass floats='decimal' if 0.1 means 1/10, "
-            "or floats='binary' to keep this result without the warning",
-            DecimalWarning,
-            stacklevel=4,
+        warn_of_decimals(
+            "but their exact binary values are used, which can break ties and so change the regions"
         )
-    with contextlib.ExitStack() as stack:
-        pool = stack.enter_context(Pool(options.workers, clock))
-        call = RegionCall(cloud, Columns.of(cloud, floats), pool, stack)
-        try:
-            with clock.watching(call.progress.status, bar=options.progress, forecast=False):
-                yield call
-        except Stopped:
-            lower, upper = call.bounds()
-            raise TimeLimitExceeded(
-                f"time_limit={options.time_limit:g} s has passed; allow more time. The greatest "
-                f"count of any point is from {shown(lower)} to {shown(upper)}",
-                lower,
-                upper,
-            ) from None
+    stack = contextlib.ExitStack()
+    work = RegionCall(cloud, Columns.of(cloud, floats), call.pool, stack)
+    with call.running(work.progress.status, forecast=False), stack:
+        yield work
+        return
+    lower, upper = work.bounds()
+    remark = f"the greatest count of any point is from {shown(lower)} to {shown(upper)}"
+    raise call.out_of_time([lower], [upper], remark=remark)

@@ -1,1 +1,1 @@
-"""Running the engines: which one, on which workers, and for how long."""
+"""When and where work runs: the options, the clock and the workers of one call."""

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import math
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from pathlib import Path
 from time import monotonic
 
-from exacthd._results import LongRunWarning
+from exacthd._results import LongRunWarning, warn
 
 Status = Callable[[], tuple[float, str]]  # the share done, and a remark
 
@@ -107,13 +105,12 @@ class Clock:
         left = (now - then) * (1 - share) / max(share - before, 1e-12)
         if min(left, self._end - now) > _LONG_RUN_SECONDS:
             self._last_forecast = math.inf, share
-            warnings.warn(
+            warn(
                 f"at its present pace this will take {_rough_duration(left)} ({remark}). "
                 "Pass workers=-1 to use every core and progress=True to follow it, or set a "
                 "time_limit: depth_bounds returns proved bounds in that time. On rounded "
                 "measurements, floats='decimal' can be far quicker than the binary reading",
                 LongRunWarning,
-                stacklevel=_frames_in_package(),
             )
 
 
@@ -121,11 +118,3 @@ def _rough_duration(seconds: float) -> str:
     if seconds < 2 * 3600:
         return f"about {10 * round(seconds / 600)} minutes"
     return f"about {round(seconds / 3600)} hours" if seconds < 48 * 3600 else "days or longer"
-
-
-def _frames_in_package() -> int:
-    """Return the `stacklevel` that names the user's line."""
-    package, frame, level = str(Path(__file__).parents[1]), sys._getframe(1), 1
-    while frame.f_back and frame.f_code.co_filename.startswith(package):
-        frame, level = frame.f_back, level + 1
-    return level

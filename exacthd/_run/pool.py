@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from queue import Empty, SimpleQueue
@@ -11,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from exacthd._results import warn
 from exacthd._run.clock import Clock
 from exacthd._run.options import available_cores
 from exacthd._run.remote import NotSent, Parcel, Shared, StopSignal
@@ -150,4 +150,4 @@ class Pool:
         if self._foreign is not None:
             self._foreign, self.size = None, min(self.size or 1, available_cores())
             message = f"the executor given as workers failed ({cause!r}); finishing in this process"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            warn(message, RuntimeWarning)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -12,11 +10,10 @@ import numpy as np
 
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.ratios import Array, whole_numbers
-from exacthd._run.clock import Clock, Stopped
-from exacthd._run.options import Options, Want
-from exacthd._run.pool import Pool
-from exacthd._solve.call import decimal_warning, time_limit_error
-from exacthd._solve.prepared import PreparedCloud
+from exacthd._run.call import Call, described, readings_differ
+from exacthd._run.options import Want
+from exacthd._solve.accept import Answers
+from exacthd._solve.prepared import PreparedCloud, Solver
 
 Result = TypeVar("Result")
 
@@ -24,12 +21,12 @@ Result = TypeVar("Result")
 class Counts:
     """Proved bounds on the counts that one call asks for."""
 
-    def __init__(self, size: int, cloud: Cloud, pool: Pool, options: Options) -> None:
+    def __init__(self, size: int, cloud: Cloud, call: Call) -> None:
         self.lower = np.zeros(size, cloud.weights.dtype)
         self.upper = np.full(size, cloud.total, cloud.weights.dtype)
-        self.pool, self.options, self.tick = pool, options, pool.clock.tick
+        self._call, self.tick = call, call.clock.tick
         self.share_done: Callable[[], float] | None = None  # for work that ends all counts at once
-        self._solver: Any = None
+        self._solver: Solver | None = None
 
     def narrow(self, which: Any, lower: Any = 0, upper: Any = None) -> None:
         self.lower[which] = np.maximum(self.lower[which], lower)
@@ -44,10 +41,10 @@ class Counts:
         receive: Callable[[Array, Array], None],
         queries: Points | None = None,
         want: Want = Want.COUNT,
-    ) -> Any:
+    ) -> Answers:
         """Answer the queries, or the origin. `receive` gets bounds even if time runs out."""
         self.tick()
-        prepared = PreparedCloud(cloud, self.pool, replace(self.options, want=want))
+        prepared = PreparedCloud(cloud, self._call.pool, replace(self._call.options, want=want))
         solver = prepared.ask(
             Points(np.zeros((1, cloud.dimension))) if queries is None else queries
         )
@@ -65,9 +62,7 @@ class Counts:
             self._solver.share_done() * len(self._solver.answers.bounds()[0]) if self._solver else 0
         )
         share = self.share_done() if self.share_done else (done + begun) / max(len(self.lower), 1)
-        if len(self.lower) == 1:
-            return share, f"count {self.lower[0]} to {self.upper[0]}"
-        return share, f"{done} of {len(self.lower)} done"
+        return share, described(self.lower, self.upper)
 
 
 def vectors_as_cloud(vectors: Array, weights: Array) -> Cloud:
@@ -76,22 +71,15 @@ def vectors_as_cloud(vectors: Array, weights: Array) -> Cloud:
 
 
 def run(
-    count: Callable[[Any, Counts], Result], call: Any, size: int, options: Options, clock: Clock
+    count: Callable[[Any, Counts], Result], problem: Any, size: int, call: Call
 ) -> tuple[Array, Result]:
-    with Pool(options.workers, clock) as pool:
-        found = Counts(size, call.cloud, pool, options)
-        with (
-            clock.watching(found.status, bar=options.progress),
-            contextlib.suppress(Stopped),
-        ):
-            result = count(call, found)
-            if (twin := call.decimal_twin()) is not None:
-                decimal = Counts(size, call.cloud, pool, options)
-                count(twin, decimal)
-                for query in np.flatnonzero(found.lower != decimal.lower)[:1]:
-                    subject = "the count" if call.single else f"the count at index {query}"
-                    warning = decimal_warning(subject, found.lower[query], decimal.lower[query])
-                    warnings.warn(warning, stacklevel=3)
-    if (found.lower < found.upper).any():
-        raise time_limit_error(call, options, found.lower, found.upper)
+    """Return `size` counts, and what `count` returns once it has found them for the problem."""
+    found, is_finished = Counts(size, problem.cloud, call), False
+    with call.running(found.status):
+        result, is_finished = count(problem, found), True
+        if (twin := problem.decimal_twin()) is not None:
+            count(twin, decimal := Counts(size, problem.cloud, call))
+            readings_differ(found.lower, decimal.lower, single=problem.single)
+    if not is_finished or (found.lower < found.upper).any():
+        raise call.out_of_time(found.lower, found.upper, single=problem.single)
     return found.lower, result

@@ -1,0 +1,99 @@
+"""Answering the queries of one call, and comparing with the decimal reading of its floats."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exacthd._engines.paper.directions import shorten
+from exacthd._engines.paper.watch import Watch
+from exacthd._input import PosedProblem, read_problem
+from exacthd._run.call import Call, described, readings_differ
+from exacthd._run.clock import Clock
+from exacthd._run.options import Options, Want, check_k
+from exacthd._solve import direct
+from exacthd._solve.accept import Answers
+from exacthd._solve.prepared import PreparedCloud
+
+_FIRST_BATCH = 16
+
+
+def count(z: Any, X: Any, options: Options, **reading: Any) -> tuple[NDArray[Any], int, bool]:
+    """Return the counts, the total weight, and whether `z` is one point."""
+    weights, floats, nan_policy = reading["weights"], reading["floats"], reading["nan_policy"]
+    if (counts := direct.counts(z, X, weights, floats, nan_policy, options)) is not None:
+        return counts, len(X), z.ndim == 1
+    call = Call(options)
+    problem = read_problem(z, X, **reading)
+    # Lists and frames are arrays only now. In the plane, the usual way is as quick.
+    if weights is None and problem.cloud.dimension > 2 and not type(X) is type(z) is np.ndarray:
+        doubles = problem.queries.doubles, problem.cloud.points.doubles
+        counts = direct.counts(*doubles, None, "binary", "raise", options)
+    if counts is None:
+        counts = _capped(answer(problem, call).bounds()[0], options)
+    else:
+        with call.pool:
+            _compare_readings(problem, call, counts)
+    return counts, problem.cloud.total, problem.single
+
+
+def answer(problem: PosedProblem, call: Call) -> Answers:
+    """Return complete answers; at the time limit, raise or (for `best_effort`) return bounds."""
+    if call.options.k is not None:
+        call.options = replace(call.options, k=check_k(call.options.k, problem.cloud.dimension))
+    options = call.options
+    solver = PreparedCloud(problem.cloud, call.pool, options).ask(problem.queries)
+    answers = solver.answers
+    with call.running(lambda: (solver.share_done(), described(*answers.bounds()))):
+        solver.follow_route()
+        if options.want != Want.COUNT:
+            _shorten_direction(answers, call.clock)
+        _compare_readings(problem, call, _capped(answers.bounds()[0], options))
+    if not options.best_effort and len(answers.open()):
+        lower, upper = (_capped(bound, options) for bound in answers.bounds())
+        raise call.out_of_time(lower, upper, single=problem.single)
+    return answers
+
+
+def _capped(counts: NDArray[Any], options: Options) -> NDArray[Any]:
+    if options.up_to is None or not (counts > options.up_to).any():
+        return counts
+    return np.asarray(np.minimum(counts, options.up_to))
+
+
+def as_depths(counts: NDArray[Any], total: int, *, exact: bool, single: bool) -> Any:
+    """Return Fractions, or else floats: one for a single query, and an array for many."""
+    listed = counts.tolist()
+    shares = {count: Fraction(count, total) if exact else count / total for count in set(listed)}
+    depths = [shares[count] for count in listed]
+    return depths[0] if single else np.fromiter(depths, object if exact else float)
+
+
+def _shorten_direction(answers: Answers, clock: Clock) -> None:
+    """Trade a direction of a hundred digits for a readable one that holds the same weight."""
+    problem, cloud = answers.problem, answers.problem.cloud
+    unscale = np.array(cloud.scaled_direction([1] * cloud.dimension), object)
+    vectors, count = (problem.centred() * unscale).tolist(), int(answers.bounds()[0][0])
+    watch = Watch(lambda *_: clock.tick(), vectors)
+    short = shorten(answers.direction(0), count, vectors, cloud.weights.tolist(), watch)
+    answers.recount(0, cloud.scaled_direction(map(int, short)), clock.tick)
+
+
+def _compare_readings(problem: PosedProblem, call: Call, binary: NDArray[Any]) -> None:
+    """Warn if the decimal reading gives another count, stopping at the first batch that does."""
+    if (twin := problem.decimal_twin()) is None:
+        return
+    options = replace(call.options, exact=False, want=Want.COUNT, time_limit=None)
+    prepared = PreparedCloud(twin.cloud, call.pool, options)
+    start, size = 0, _FIRST_BATCH
+    while start < len(binary):
+        batch = np.s_[start : start + size]
+        decimal = _capped(prepared.counts(twin.queries.take(batch)), options)
+        if readings_differ(binary[batch], decimal, single=problem.single, first=start):
+            return
+        # In the plane, all the queries together cost little more than a few hundred.
+        start, size = start + size, 4 * size if twin.cloud.dimension > 2 else len(binary)
