@@ -1,4 +1,4 @@
-"""Loading the kernels, and forcing a route."""
+"""Forcing a route, and watching the search."""
 
 import contextlib
 from unittest import mock
@@ -6,39 +6,38 @@ from unittest import mock
 import numpy as np
 
 import exacthd
-from exacthd import fast
-from exacthd._compile import kernels
-from exacthd._solve import route
-from exacthd.certificate.checker import COMPILED
+from exacthd._engines import search
+from exacthd._solve import direct, prepared
+from exacthd._solve.route import Engine, Step
+
+STARTS = ["circuits", "cones", "boxes"]
 
 
-def load_all():
-    names = fast.SEARCH, COMPILED
-    for name in names:
-        kernels.start(name)
-    for name in names:
-        kernels.load(name)
-
-
-def forced(*engines):
-    """Make every call take these engines, and no others."""
-    return mock.patch.object(route, "choose_route", return_value=list(map(route.Step, engines)))
+def the_usual_way():
+    """Close the short way in that small calls take."""
+    return mock.patch.object(direct, "counts", return_value=None)
 
 
 @contextlib.contextmanager
-def searching(root=None, budget=None, patience=None):
-    """Force the search: from "cones" or "circuits", and in runs of about `budget` nanoseconds.
+def forced(*engines):
+    """Make every call take these engines or steps, and no others."""
+    steps = [step if isinstance(step, Step) else Step(step) for step in engines]
+    with the_usual_way(), mock.patch.object(prepared, "choose_route", lambda *_: iter(steps)):
+        yield
+
+
+@contextlib.contextmanager
+def searching(start=None, budget=None, patience=None):
+    """Force the search: from one of `STARTS`, and in runs of about `budget` nanoseconds.
 
     After `patience` seconds the oracle takes over, as it does on the usual route.
     """
     with contextlib.ExitStack() as stack:
-        choose = stack.enter_context(forced(route.Engine.SEARCH))
-        if patience:
-            steps = route.Step(route.Engine.SEARCH, patience), route.Step(route.Engine.ORACLE)
-            choose.return_value = steps
+        steps = [Step(Engine.SEARCH, patience), Engine.ORACLE] if patience else [Engine.SEARCH]
+        stack.enter_context(forced(*steps))
         patches = {}
-        if root:
-            patches["fast.searcher.crossover"] = lambda rank: 0 if root == "cones" else 2**40
+        if start:
+            patches["_engines.search.start"] = search.Start[start.upper()]
         if budget:
             patches["_solve.scheduler._FIRST_BUDGET"] = budget
             patches["_solve.scheduler._BUDGET_PER_ENTRY"] = 0
@@ -46,6 +45,20 @@ def searching(root=None, budget=None, patience=None):
         for name, replacement in patches.items():
             stack.enter_context(mock.patch(f"exacthd.{name}", replacement))
         yield
+
+
+@contextlib.contextmanager
+def watching_runs():
+    """Yield a list that gets the task and the outcome of each run of the search."""
+    runs, run = [], search.run
+
+    def watched(points, weights, queries, task, *others):
+        done = run(points, weights, queries, task, *others)
+        runs.append((task, done))
+        return done
+
+    with mock.patch.object(search, "run", watched):
+        yield runs
 
 
 def oracle(z, X, **options):

@@ -24,7 +24,7 @@ from exacthd.certificate.rules import Cursor
 BASE, HELD, REACHED, ENDS_TREE = range(4)
 
 _UNLIMITED = 2**62
-_SLICE_NANOSECONDS = 50_000_000
+_SLICE_CODES, _SLICE_NANOSECONDS = 2**20, 50_000_000
 _NEVER = np.zeros(1, np.int64)
 
 _WORDS, _INTS = reads(np.uint64, 2), reads(np.int64, 1)
@@ -81,7 +81,7 @@ class NativeWalk:
         self, cursor: Cursor, nodes: Codes, start: int, target: int
     ) -> tuple[Cursor | None, int] | None:
         """Do what `Walk.advance` does, for a short while. Return None if nothing is confirmed."""
-        stop = start + (1 << 20) + len(self._weights) * (self._points.rank + 3)
+        stop = start + _SLICE_CODES + len(self._weights) * (self._points.rank + 3)
         codes = np.concatenate([np.array((0, *cursor), np.int32), nodes[start:stop]])
         layout = np.array([[0, 1, 1, 1 + len(cursor), len(codes), len(codes)]], np.int64)
         claimed = np.array([min(max(target, 0), _UNLIMITED)], np.int64)

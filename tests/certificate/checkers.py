@@ -3,7 +3,6 @@
 import contextlib
 from unittest import mock
 
-from exacthd._compile import kernels
 from exacthd.certificate import (
     Certificate,
     Checker,
@@ -11,26 +10,24 @@ from exacthd.certificate import (
     check_certificate,
     plain_checker,
 )
-from exacthd.certificate.checker import COMPILED
+from exacthd.certificate.native import NativeWalk
 from tests.certificate.provers import problem_of
 from tests.definition import exact
 
 
 def python_walk():
-    return mock.patch("exacthd.certificate.checker.fits", return_value=False)
+    return mock.patch.object(NativeWalk, "fits", return_value=False)
 
 
-def compiled_walk():
-    kernels.load(COMPILED)
+def native_walk():
     return contextlib.nullcontext()
 
 
-def compiled_walk_alone():
-    kernels.load(COMPILED)
+def native_walk_alone():
     return mock.patch.object(Checker, "_python_walk", side_effect=AssertionError("not confirmed"))
 
 
-WALKS = [python_walk, compiled_walk]
+WALKS = [python_walk, native_walk]
 
 
 def document(fields, version=1):

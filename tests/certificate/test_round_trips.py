@@ -2,12 +2,10 @@
 
 import json
 import random
-import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from itertools import pairwise
-from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -21,13 +19,13 @@ from exacthd.certificate import (
     Ledger,
     check_certificate,
     halfspace_weight,
-    quick_walk,
+    native,
 )
 from tests.certificate.checkers import (
     WALKS,
-    compiled_walk,
-    compiled_walk_alone,
     document,
+    native_walk,
+    native_walk_alone,
     plain_check,
     python_walk,
     verdict,
@@ -66,11 +64,11 @@ def test_cone_proofs(case, seed):
 
 
 @given(cases(weight=2**58), seeds)
-def test_the_compiled_walk_needs_no_help_given_a_margin(case, seed):
+def test_the_native_walk_needs_no_help_given_a_margin(case, seed):
     fields, _ = by_cones(*case, seed=seed, margin=MARGIN)
     cloud = problem_of(*case)
     has_rays = len(Checker(cloud, 0, fields["merges"], fields["frame"])._images)
-    with compiled_walk_alone() if has_rays else compiled_walk():
+    with native_walk_alone() if has_rays else native_walk():
         assert check_certificate(Certificate(**fields), cloud) == brute_count(*case)
 
 
@@ -84,8 +82,8 @@ def test_fragments_chain_in_any_order(case, seed):
     for first, last in pairwise(cuts):
         fragment = np.array([x for node in nodes[first:last] for x in node], np.int32)
         end = checker.check(start, fragment, fields["count"])
-        with compiled_walk():
-            assert checker.check(start, fragment, fields["count"], compiled=True) == end
+        with native_walk():
+            assert checker.check(start, fragment, fields["count"], native=True) == end
         if len(fragment):
             links.append((start, end))
         start = end
@@ -109,16 +107,13 @@ def test_ledger_refuses_overlap_and_stays_small():
     assert ledger.proved is None
 
 
-@pytest.mark.parametrize(
-    ("module", "limit", "value"),
-    [(quick_walk, "_SLICE", 40), (quick_walk, "_EFFORT", -(10**9))],
-)
-def test_slicing_changes_no_verdict(module, limit, value):
+@pytest.mark.parametrize(("limit", "value"), [("_SLICE_CODES", 40), ("_SLICE_NANOSECONDS", -1)])
+def test_slicing_changes_no_verdict(limit, value):
     z, X = crowd(1)
     X = [[x * 3**30 for x in row] for row in X]
     fields, nodes = by_cones(z, X, seed=2)
     count = brute_count(z, X)
-    with mock.patch.object(module, limit, value):
+    with mock.patch.object(native, limit, value):
         assert verdict(fields, z, X) == count
         nodes[max(i for i, node in enumerate(nodes) if node[0] == 3)] = [0]
         tree = [x for node in nodes for x in node]
@@ -132,12 +127,12 @@ def test_one_checker_serves_several_threads():
 
     def proves(count):
         try:
-            return checker.check((), fields["tree"], count, compiled=True) is None
+            return checker.check((), fields["tree"], count, native=True) is None
         except InvalidCertificate:
             return False
 
     count = brute_count(z, X)
-    with compiled_walk(), ThreadPoolExecutor(4) as pool:
+    with native_walk(), ThreadPoolExecutor(4) as pool:
         assert list(pool.map(proves, [count, count + 1] * 20)) == [True, False] * 20
 
 
@@ -180,18 +175,3 @@ def test_a_tick_can_stop_the_check():
     certificate = Certificate(**by_cones(z, X)[0])
     with python_walk(), pytest.raises(TimeoutError):
         check_certificate(certificate, problem_of(z, X), tick=mock.Mock(side_effect=TimeoutError))
-
-
-def test_a_small_certificate_does_not_import_numba():
-    script = """
-import sys
-from exacthd.certificate import check_certificate
-from tests.certificate.provers import certificate_of, problem_of
-z, X = [0, 0], [[1, 0], [0, 1], [-1, -1]]
-print(check_certificate(certificate_of(z, X), problem_of(z, X)), "numba" in sys.modules)
-"""
-    root = Path(__file__).parents[2]
-    assert subprocess.check_output([sys.executable, "-c", script], cwd=root).split() == [
-        b"1",
-        b"False",
-    ]

@@ -9,10 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exacthd._compile import kernels
 from exacthd.certificate import Certificate, Checker, InvalidCertificate, check_certificate
-from exacthd.certificate.checker import COMPILED
-from tests.certificate.checkers import WALKS, compiled_walk_alone, verdict
+from tests.certificate.checkers import WALKS, native_walk_alone, verdict
 from tests.certificate.provers import halves, problem_of, whole
 from tests.certificate.strategies import seeds
 from tests.definition import reduced, surrounds_origin
@@ -157,7 +155,7 @@ def test_false_cursors(walk, start):
 
 def accepts(checker, start, fragment, count):
     try:
-        checker.check(start, fragment, count, compiled=kernels.is_loaded(COMPILED))
+        checker.check(start, fragment, count, native=True)
     except InvalidCertificate:
         return False
     return True
@@ -211,9 +209,8 @@ def test_circuits_on_the_verge_of_failing(seed, r, splits):
 def test_well_separated_circuits_are_confirmed_in_fixed_point(r):
     rng = random.Random(r)
     for splits in (None, 0, 2 * r):
-        # Numbers this wide are past the exact elimination of the kernel.
         start, members, _, points = planted_circuit(rng, r, splits, 3000, 1)
-        with compiled_walk_alone():
+        with native_walk_alone():
             assert accepts(checker_for(points), start, [2, r + 1, *members], 0)
 
 

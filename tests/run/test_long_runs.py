@@ -94,7 +94,7 @@ def test_ctrl_c_leaves_the_library_usable(options):
 import signal, threading, exacthd, numpy as np
 signal.signal(signal.SIGINT, signal.default_int_handler)
 X = np.random.default_rng(0).standard_normal((1000, 20))
-for delay in (0.1, 1.0):  # while the kernels load, and while they run
+for delay in (0.1, 1.0):  # early in the call, and deep in the search
     # Python drops a Ctrl-C that lands in a finaliser, so be ready to press it twice.
     presses = [threading.Timer(t, signal.raise_signal, [signal.SIGINT]) for t in (delay, 20)]
     try:

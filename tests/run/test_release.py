@@ -7,7 +7,7 @@ import pytest
 import exacthd
 from exacthd._geometry import Cloud
 from exacthd._solve.accept import Answers
-from tests.kernels import load_all, normal
+from tests.kernels import normal
 
 CALLS = {
     "in the plane": lambda: exacthd.depth(*normal(2, 500)),
@@ -22,7 +22,6 @@ CALLS = {
 
 @pytest.mark.parametrize("name", CALLS)
 def test_nothing_large_waits_for_the_garbage_collector(name):
-    load_all()
     gc.collect()
     gc.set_debug(gc.DEBUG_SAVEALL)
     try:

@@ -189,13 +189,10 @@ def test_calls_from_several_threads():
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-@pytest.mark.parametrize(
-    "before", ["count()", "exacthd._compile.kernels.start('exacthd.fast.search')"]
-)
+@pytest.mark.parametrize("before", ["count()", "pass"])
 def test_calls_after_a_fork(before):
     code = f"""
 import os, exacthd
-exacthd._compile.kernels.done_without(1000)
 X = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, -1, -1]] * 5
 count = lambda: exacthd.depth_count([0, 0, 0], X, exact=False, workers=2)
 {before}

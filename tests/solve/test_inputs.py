@@ -5,7 +5,6 @@ import pytest
 
 import exacthd
 from exacthd._input import read_cloud
-from tests.fresh import run_python
 from tests.kernels import normal, oracle
 
 
@@ -65,14 +64,3 @@ def test_weights_too_long_to_print():
 def test_every_query_gets_an_upper_bound():
     _, X = normal(20, 1000)
     assert (exacthd.depth_bounds(X[:200] / 10, X, time_limit=0.2).upper < 600).all()
-
-
-def test_a_time_limit_does_not_wait_for_the_compiler(tmp_path):
-    code = """
-import threading, exacthd
-exacthd._compile.kernels._load = lambda name: threading.Event().wait()
-X = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, -1, -1]] * 2
-for d in (2, 3):
-    print(exacthd.depth_count([0] * d, [row[:d] for row in X], exact=False, time_limit=60), end="")
-"""
-    assert run_python(code, NUMBA_CACHE_DIR=str(tmp_path)) == "42"

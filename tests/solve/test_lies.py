@@ -1,18 +1,20 @@
-"""Under exact=True, a search, a view, a prover or a guess that lies makes the call raise."""
+"""Under exact=True, a search, a prover or a guess that lies makes the call raise."""
 
 import numpy as np
 import pytest
-from exacthd.certificate.tables import CURSOR, END, MERGES, NODES
-from exacthd.fast.searcher import Searcher
 
 import exacthd
+from exacthd._engines import search
 from exacthd._input import read_problem
+from exacthd._native.formats import CURSOR, END, FRAME, MERGES, NODES, WITNESS
 from exacthd._run.options import Want
-from exacthd._solve import guesses, prepared, uncompiled
+from exacthd._solve import guesses, in_python
 from exacthd._solve.accept import Answers
 from exacthd._solve.route import Engine
 from exacthd.certificate import InvalidCertificate
 from tests.kernels import forced, normal, oracle, searching
+
+ONLY = np.zeros(1, np.int64)
 
 
 def caught():
@@ -30,28 +32,46 @@ def tampering(monkeypatch, owner, name, tamper):
     monkeypatch.setattr(owner, name, lying)
 
 
+def part(run, which):
+    """The codes of one part of the first proof."""
+    return run.codes[run.layouts[0, which] : run.layouts[0, which + 1]]
+
+
+def with_part(run, which, codes):
+    start, end = run.layouts[0, which : which + 2]
+    layouts = run.layouts.copy()
+    layouts.reshape(-1)[which + 1 :] += len(codes) - (end - start)
+    spliced = np.concatenate([run.codes[:start], np.array(codes, np.int32), run.codes[end:]])
+    return run._replace(codes=spliced, layouts=layouts)
+
+
+def entries(codes):
+    """A view of written integers, with a sign and then the digits in each row."""
+    return codes[1:].reshape(-1, codes[0] + 1) if len(codes) else np.empty((0, 2), np.int32)
+
+
 def claim_more(run):
-    run.proofs.claimed[0] += 1
+    run.claimed[0] += 1
 
 
 def claim_less(run):
-    run.proofs.claimed[0] -= 1
+    run.claimed[0] -= 1
 
 
 def turn_the_witness(run):
-    run.proofs.witness[0, :, 1:] *= -1
+    entries(part(run, WITNESS))[:, 0] ^= 1
 
 
 def garble_the_witness(run):
-    run.proofs.witness[0, :, 0] = 10**6
+    entries(part(run, WITNESS))[:, 0] = 10**6
 
 
 def drop_the_tree(run):
-    run.proofs.spans[0, END] = run.proofs.spans[0, NODES]
+    return with_part(run, NODES, [])
 
 
 def cut_the_tree(run):
-    run.proofs.spans[0, END] -= 1
+    return with_part(run, NODES, part(run, NODES)[:-1])
 
 
 def skip_the_rest(run):
@@ -59,21 +79,25 @@ def skip_the_rest(run):
 
 
 def flatten_the_frame(run):
-    run.proofs.frame[0, 0] = run.proofs.frame[0, 1]
+    frame = entries(part(run, FRAME))
+    frame[:4] = frame[4:8]
 
 
 def merge_any_rows(run):
-    run.proofs.codes[-2:] = 1, 0
-    end = len(run.proofs.codes)
-    run.proofs.spans[0, [MERGES, CURSOR, NODES, END]] = end - 2, end, end, end
+    return with_part(run, MERGES, [1, 0])
 
 
-def point_outside_the_tape(run):
-    run.proofs.spans[0, END] = 2**40
+def start_halfway(run):
+    """Offer the last orthant for the whole tree."""
+    return with_part(with_part(run, NODES, [0]), CURSOR, [1, 15])
+
+
+def point_outside_the_codes(run):
+    run.layouts[0, END] = 2**40
 
 
 def give_no_frame(run):
-    return run._replace(proofs=run.proofs._replace(frame=run.proofs.frame[:, :0, :0].copy()))
+    return with_part(run, FRAME, [])
 
 
 LIES = [
@@ -86,64 +110,40 @@ LIES = [
     cut_the_tree,
     flatten_the_frame,
     merge_any_rows,
-    point_outside_the_tape,
+    start_halfway,
+    point_outside_the_codes,
 ]
 
 
 @pytest.mark.parametrize("budget", [None, 50_000])
 @pytest.mark.parametrize("lie", LIES)
 def test_a_search(monkeypatch, lie, budget):
-    tampering(monkeypatch, Searcher, "run", lie)
+    tampering(monkeypatch, search, "run", lie)
     with searching(budget=budget), caught():
         exacthd.depth_count(*normal(4, 60))
 
 
 @pytest.mark.parametrize("workers", [1, 3])
 def test_a_search_that_skips_work(monkeypatch, workers):
-    tampering(monkeypatch, Searcher, "run", skip_the_rest)
+    tampering(monkeypatch, search, "run", skip_the_rest)
     with searching(budget=50_000), caught():
         exacthd.depth_count(*normal(4, 60), workers=workers)
 
 
-@pytest.mark.parametrize("exact", [True, False])
-def test_a_search_that_changes_its_frame_midway(monkeypatch, exact):
+def test_a_search_that_changes_its_frame_midway(monkeypatch):
     """Each fragment is right by itself, but they are not parts of one tree."""
     runs = []
 
-    def double_every_other_frame(run):
+    def scale_every_other_frame(run):
         runs.append(run)
-        frame = run.proofs.frame[0]
         if len(runs) % 2:
-            frame[..., 2:] = frame[..., 1:-1].copy()
-            frame[..., 1], frame[..., 0] = 0, frame[..., 0] + (frame[..., 0] > 0)
+            frame = np.insert(entries(part(run, FRAME)), 1, 0, axis=1)
+            return with_part(run, FRAME, [frame.shape[1] - 1, *frame.flat])
+        return run
 
-    tampering(monkeypatch, Searcher, "run", double_every_other_frame)
+    tampering(monkeypatch, search, "run", scale_every_other_frame)
     with searching(budget=50_000), caught():
-        exacthd.depth_count(*normal(4, 60), exact=exact)
-
-
-def flat_cloud():
-    return np.random.default_rng(0).integers(-99, 100, (40, 3)) @ np.eye(3, 20, dtype=int)[::-1]
-
-
-VIEWS = {
-    "loses a column": lambda view: view._replace(
-        columns=view.columns[1:], matrix=view.matrix[1:, 1:], relations=view.relations[1:]
-    ),
-    "hides the other columns": lambda view: view._replace(relations=view.relations[:, :3]),
-    "takes the denominator": lambda view: view._replace(columns=[0, 1, -1]),
-    "is in floats": lambda view: view._replace(relations=view.relations.astype(float)),
-    "is singular": lambda view: view._replace(matrix=view.matrix[[0, 0, 1]]),
-    "has a false relation": lambda view: view._replace(relations=view.relations + 1),
-    "has no relation": lambda view: view._replace(relations=0 * view.relations, divisor=0),
-}
-
-
-@pytest.mark.parametrize("lie", VIEWS)
-def test_a_view(monkeypatch, lie):
-    tampering(monkeypatch, prepared, "propose_view", VIEWS[lie])
-    with searching(), caught():
-        exacthd.depth_count(flat_cloud(), flat_cloud())
+        exacthd.depth_count(*normal(4, 60))
 
 
 PROOFS = {
@@ -156,7 +156,7 @@ PROOFS = {
 
 @pytest.mark.parametrize("lie", PROOFS)
 def test_a_prover(monkeypatch, lie):
-    tampering(monkeypatch, uncompiled, "prove", PROOFS[lie])
+    tampering(monkeypatch, in_python, "prove", PROOFS[lie])
     with forced(Engine.PROVER), caught():
         exacthd.depth_count(*normal(3, 20))
 
@@ -179,9 +179,9 @@ def test_a_proof_of_too_little_does_not_make_a_certificate():
 
 def test_parts_that_overlap():
     answers = Answers(read_problem(*normal(3, 20)), True, Want.COUNT)
-    parts = [answers.for_part(0, np.arange(start, start + 11)) for start in (0, 9)]
+    parts = [answers.for_part(ONLY, np.arange(start, start + 11)) for start in (0, 9)]
     with pytest.raises(InvalidCertificate, match="share a row"):
-        answers.from_parts(0, parts)
+        answers.from_parts(ONLY, parts)
 
 
 def test_no_word_is_taken_unchecked():

@@ -4,7 +4,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from exacthd.certificate.chart import Chart
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -14,50 +13,38 @@ from exacthd._input import read_problem
 from exacthd._run.clock import Clock
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool
-from exacthd._solve import parts, route
+from exacthd._solve import parts
 from exacthd._solve.accept import Answers
+from exacthd._solve.packed import PackedCloud
 from exacthd._solve.prepared import PreparedCloud
-from exacthd._solve.route import Engine, Kernels, Step, choose_route
+from exacthd._solve.route import Engine, Step, choose_route
 from exacthd._solve.scheduler import Scheduler
 from tests.definition import brute_count, weight_inside
-from tests.kernels import forced, normal, oracle, searching
+from tests.kernels import forced, normal, oracle, searching, watching_runs
 
 
-def engines(d, n, kernels, done_without=0.0, **options):
-    steps = choose_route(read_problem(*normal(d, n)), Options(**options), kernels, done_without)
-    return " ".join(step.engine.name.lower() + "?" * step.until_loaded for step in steps)
+def engines(d, n, has_native, **options):
+    steps = choose_route(read_problem(*normal(d, n)), Options(**options), lambda: has_native)
+    return " ".join(step.engine.name.lower() for step in steps)
 
 
 @pytest.mark.parametrize(
     ("arguments", "options", "expected"),
     [
-        ((3, 10, Kernels.LOADED), {}, "search oracle"),
-        ((3, 10, Kernels.CACHED), {}, "oracle search oracle"),
-        ((3, 10, Kernels.CACHED, 10.0), {}, "search oracle"),
-        ((3, 900, Kernels.CACHED), {}, "search oracle"),
-        ((3, 900, Kernels.NOT_COMPILED), {}, "oracle? search oracle"),
-        ((3, 900, Kernels.UNAVAILABLE), {}, "oracle"),
-        ((9, 40, Kernels.UNAVAILABLE), {}, "prover"),
-        ((2, 900, Kernels.LOADED), {}, "plane search oracle"),
-        ((2, 900, Kernels.LOADED), {"want": Want.PROOF}, "search prover"),
-        ((1, 900, Kernels.LOADED), {}, "axes search oracle"),
-        ((40, 20, Kernels.LOADED), {}, "hull search oracle"),
-        ((3, 10, Kernels.LOADED), {"method": "line"}, "oracle"),
-        ((3, 10, Kernels.LOADED), {"time_limit": 9}, "axes search parts search oracle"),
+        ((3, 10, True), {}, "search oracle"),
+        ((3, 900, True), {}, "search oracle"),
+        ((3, 900, False), {}, "oracle"),
+        ((9, 40, False), {}, "prover"),
+        ((2, 900, True), {}, "plane search oracle"),
+        ((2, 900, True), {"want": Want.PROOF}, "search prover"),
+        ((1, 900, True), {}, "axes search oracle"),
+        ((40, 20, True), {}, "hull search oracle"),
+        ((3, 10, True), {"method": "line"}, "oracle"),
+        ((3, 10, True), {"time_limit": 9}, "axes search parts search oracle"),
     ],
 )
 def test_the_route_depends_on_its_arguments_alone(arguments, options, expected):
     assert engines(*arguments, **options) == expected
-
-
-@pytest.mark.parametrize(
-    ("size", "limit", "gives_up"),
-    [((5, 160), None, True), ((5, 160), 9, False), ((3, 900), None, False)],
-)
-def test_hopeless_work_leaves_the_cores_to_the_compilers(size, limit, gives_up):
-    problem, options = read_problem(*normal(*size)), Options(time_limit=limit)
-    meanwhile = [s for s in choose_route(problem, options, Kernels.NOT_COMPILED) if s.until_loaded]
-    assert {step.seconds < float("inf") for step in meanwhile} == {gives_up}
 
 
 @pytest.mark.parametrize("exact", [True, False])
@@ -87,24 +74,29 @@ def test_least_squares_alone_settles_wide_data():
         assert exacthd.verify(exacthd.certify(X[0], X), X[0], X) == 2
 
 
-def test_the_oracle_takes_over_from_a_search_that_is_out_of_patience(monkeypatch):
-    steps = [Step(Engine.SEARCH, seconds=0.0), Step(Engine.ORACLE)]
-    monkeypatch.setattr(route, "choose_route", lambda *_: steps)
+def test_the_oracle_takes_over_from_a_search_that_is_out_of_patience():
     z, X = normal(3, 14)
-    assert exacthd.halfspace(z, X, exact=False).count == brute_count(z, X)
+    with forced(Step(Engine.SEARCH, seconds=0.0), Engine.ORACLE):
+        assert exacthd.halfspace(z, X, exact=False).count == brute_count(z, X)
 
 
 @pytest.mark.parametrize("exact", [True, False])
-@pytest.mark.parametrize("method", [parts._by_goals, parts._by_parts])
-def test_parts_bound_the_count_from_below(monkeypatch, exact, method):
-    honest, (z, X) = route.choose_route, normal(3, 120)
+@pytest.mark.parametrize("rank", [3, None], ids=["by goals", "by parts"])
+def test_parts_bound_the_count_from_below(monkeypatch, exact, rank):
+    z, X = normal(3, 120)
+
+    asked = []
 
     def only_parts(problem, *others):
-        return [Step(Engine.PARTS)] if problem.cloud.table else honest(problem, *others)
+        asked.append(problem)
+        return iter([Step(Engine.PARTS)]) if len(asked) == 1 else choose_route(problem, *others)
 
     count = oracle(z, X)
-    monkeypatch.setattr(route, "choose_route", only_parts)
-    monkeypatch.setattr(parts, "_by_parts", method)
+    monkeypatch.setattr("exacthd._solve.prepared.choose_route", only_parts)
+    raise_bounds = parts.raise_lower_bounds
+    monkeypatch.setattr(
+        parts, "raise_lower_bounds", lambda answers, _, *rest: raise_bounds(answers, rank, *rest)
+    )
     assert 0.8 * count <= exacthd.depth_bounds(z, X, time_limit=None, exact=exact).lower <= count
 
 
@@ -134,12 +126,13 @@ def test_a_paused_query_that_another_engine_settles():
     count = exacthd.depth_count(z, X)
     problem = read_problem(z, X)
     answers = Answers(problem, False, Want.COUNT)
-    with searching(budget=1000), Pool(1, Clock(None)) as pool:
-        scheduler = Scheduler(Chart(problem.cloud), answers, pool)
-        scheduler.run_briefly()
+    with searching(budget=1000), Pool(1, Clock(None)) as pool, watching_runs() as runs:
+        scheduler = Scheduler(PackedCloud(problem.cloud, lambda: None), answers, pool)
+        pool.drive(scheduler._first_runs)
+        assert runs[0][1].rest is not None
         answers.from_engine(0, count, count)
         scheduler.run()
-    assert answers.bounds() == (count, count)
+    assert (len(runs), answers.bounds()) == (1, (count, count))
 
 
 def test_least_squares_sees_through_rounding_noise():

@@ -19,7 +19,7 @@ def test_counts_equal_the_oracles(name):
     X = TABLES[name](np.random.default_rng(1), 100)[:: 2 - ("total" in name or "same" in name)]
     queries = deepest_rows(X, 1)
     expected = oracle(queries, X).tolist()
-    with searching(budget=100_000):  # Short enough for the view to be proposed.
+    with searching(budget=100_000):
         assert exacthd.depth_count(queries, X, floats="binary").tolist() == expected
         assert exacthd.depth_count(queries, X, floats="binary", exact=False).tolist() == expected
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import exacthd
-from tests.certificate.checkers import compiled_walk_alone, python_walk
+from tests.certificate.checkers import native_walk_alone, python_walk
 from tests.definition import brute_count
 
 HERE = Path(__file__).parent
@@ -37,7 +37,7 @@ def test_pickled_results(stored):
     assert "276 of 467 problems failed" in str(stored["report"])
 
 
-@pytest.mark.parametrize("walk", [python_walk, compiled_walk_alone])
+@pytest.mark.parametrize("walk", [python_walk, native_walk_alone])
 def test_a_pickled_certificate_of_cones(stored, walk):
     count = exacthd.depth_count([0, 0, 0], SCATTERED, method="plane")
     with walk():

@@ -1,105 +1,71 @@
-"""The compiled search against the oracle, planted answers and both checkers."""
+"""The search against the oracle, planted answers and both checkers."""
 
 from collections import Counter
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from exacthd.certificate.tables import CURSOR, END, NODES
-from exacthd.fast import structures
-from exacthd.fast.pieces import Piece
-from exacthd.fast.searcher import Searcher
 from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthd
 from exacthd._engines import paper
+from exacthd._engines.search import Piece
 from exacthd._input import read_cloud, read_problem
-from exacthd.certificate import quick_walk, rules
 from exacthd.testing import cases, problems
 from exacthd.testing._families import FAMILIES, make_problem
 from tests.definition import brute_count
-from tests.kernels import normal, oracle, searching
+from tests.kernels import STARTS, normal, oracle, searching, watching_runs
+from tests.search.trees import kinds_in_runs
 
 
 def fast(z, X, **options):
     return exacthd.depth_count(z, X, exact=False, floats="binary", **options)
 
 
-@pytest.fixture(params=["cones", "circuits"])
-def root(request):
-    with searching(request.param):
-        yield
-
-
-def kinds_of_nodes(nodes):
-    position = 0
-    while position < len(nodes):
-        code, position = min(nodes[position], rules.SPLIT), position + 1
-        yield code
-        circuits = code == rules.BRANCH
-        if code == rules.PACK:
-            circuits, position = nodes[position], position + 1
-        for _ in range(circuits):
-            position += 1 + nodes[position]
-
-
-def test_the_search_against_the_oracle_in_all_its_parts(monkeypatch):
-    reached, run, confirm = Counter(), Searcher.run, quick_walk.confirm
-
-    def watched_run(self, points, weights, queries, task, stop, record):
-        done = run(self, points, weights, queries, task, stop, record)
-        span = done.proofs.spans[0]
-        reached.update(set(kinds_of_nodes(done.proofs.codes[span[NODES] : span[END]].tolist())))
-        reached["resumed"] += span[CURSOR] < span[NODES]
-        reached["weights"] += weights.max() > 1
-        reached["exact simplex"] += self.workspace.search.tally[structures.EXACT_SOLVES] > 0
-        return done
-
-    def watched_confirm(*arguments):
-        reached["checker"] += 1
-        return confirm(*arguments)
-
-    monkeypatch.setattr(Searcher, "run", watched_run)
-    monkeypatch.setattr(quick_walk, "confirm", watched_confirm)
+def test_the_search_against_the_oracle_in_all_its_parts():
+    reached = Counter()
 
     @given(
         st.sampled_from(sorted(FAMILIES)),
         st.sampled_from([(2, 70), (3, 12), (3, 40), (4, 22), (5, 14)]),
         st.integers(0, 2**32),
         st.sampled_from([[1], [0, 1, 1, 2, 5], [1, 2**40]]),
-        st.sampled_from(["cones", "circuits"]),
+        st.sampled_from(STARTS),
         st.sampled_from([None, 5_000]),
     )
-    def check(family, size, seed, choices, root, budget):
+    def check(family, size, seed, choices, start, budget):
         problem = make_problem(family, *size, seed=seed)
         z, X = problem.z, problem.X
         weights = [1, *np.random.default_rng(seed).choice(choices, len(X) - 1).tolist()]
         expected = oracle(z, X, weights=weights)
-        with searching(root, budget):
-            assert fast(z, X, weights=weights) == expected
+        with searching(start, budget), watching_runs() as runs:
             assert exacthd.depth_count(z, X, weights=weights, floats="binary") == expected
+        with searching(start, budget):
+            assert fast(z, X, weights=weights) == expected
+        written, resumed = kinds_in_runs(runs)
+        reached.update([*written, *["resumed"] * bool(resumed), *["weights"] * (max(weights) > 1)])
 
     check()
-    kinds = rules.ORTHANTS, rules.SPLIT, rules.BRANCH, rules.PACK
-    for part in (*kinds, "resumed", "weights", "exact simplex", "checker"):
-        assert reached[part] >= 5, part
+    for part in ("ORTHANTS", "SPLIT", "FACES", "HALVE", "BRANCH", "PACK", "resumed", "weights"):
+        assert reached[part] >= 3, part
 
 
-@pytest.mark.usefixtures("root")
 @pytest.mark.parametrize(("d", "n"), [(2, 90), (3, 70), (4, 30), (5, 17)])
 @pytest.mark.parametrize("family", FAMILIES)
-def test_every_family_from_either_root(family, d, n):
+def test_every_family_from_every_start(family, d, n):
     problem = make_problem(family, d, n, seed=d)
     z, X = problem.z, problem.X
     expected = paper.count(read_problem(z, X).centred(), [1] * len(X))
-    assert fast(z, X) == expected
-    certificate = exacthd.certify(z, X, floats="binary")
-    assert exacthd.verify(certificate, z, X, floats="binary") == expected
+    for start in STARTS:
+        with searching(start):
+            assert fast(z, X) == expected
+            certificate = exacthd.certify(z, X, floats="binary")
+        assert exacthd.verify(certificate, z, X, floats="binary") == expected
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_many_queries_share_a_view(family):
+def test_many_queries_of_one_cloud(family):
     problem = make_problem(family, 3, 24, seed=1)
     queries = np.concatenate([problem.X[:8], [problem.z], problem.X[:2, ::-1]])
     expected = oracle(queries, problem.X).tolist()
@@ -133,20 +99,20 @@ def test_rational_affine_maps_and_permutations_keep_the_count(seed):
     assert fast(moved[0], rng.permutation(moved[1:])) == fast(points[0], points[1:]) > 30
 
 
-@pytest.mark.parametrize("root", ["cones", "circuits"])
-def test_pieces_cover_the_tree_once(root, monkeypatch):
+@pytest.mark.parametrize("start", STARTS)
+def test_pieces_cover_the_tree_once(start, monkeypatch):
     """The ledger refuses fragments that overlap or leave a gap."""
     halves, cuts = Piece.halves, []
 
-    def watched(piece, rank):
-        if both := halves(piece, rank):
-            assert sum(half.share(rank) for half in both) == pytest.approx(piece.share(rank))
+    def watched(piece):
+        if both := halves(piece):
+            assert sum(half.share() for half in both) == pytest.approx(piece.share())
             cuts.append(both)
         return both
 
     monkeypatch.setattr(Piece, "halves", watched)
     z, X = normal(4, 50)
-    with searching(root, 30_000):
+    with searching(start, 30_000):
         certificate = exacthd.certify(z, X, workers=3)
     assert len(cuts) > 5
     assert exacthd.verify(certificate, z, X) == oracle(z, X)

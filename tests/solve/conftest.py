@@ -1,1 +1,0 @@
-from tests.fast.conftest import _kernels_loaded  # noqa: F401
