@@ -17,14 +17,15 @@ _ROUNDS = 5
 
 _FIRST_ANSWER = "import exacthd; assert exacthd.depth([0, 0, 0], [[1, 2, 3], [-1, -2, -3]]) == 0.5"
 _TASKS = {
-    "Ranks, 2 columns": "exacthd.depth(X := normal((2000, 2)), X, workers=1)",
-    "Ranks, 4 columns": "exacthd.depth(X := normal((200, 4)), X, workers=1)",
-    "A region, 3 columns": "exacthd.region(normal((200, 3)), count=20, workers=1).volume",
+    "Ranks of 5,000 rows, d = 2": "exacthd.depth(X := normal((5000, 2)), X, workers=1)",
+    "Ranks of 300 rows, d = 4": "exacthd.depth(X := normal((300, 4)), X, workers=1)",
+    "A region of 200 rows, d = 3": "exacthd.region(normal((200, 3)), count=20, workers=1).volume",
 }
 _ANALYSIS = """
-import time, numpy, exacthd
+import time, exacthd
+from numpy.random import default_rng
 def normal(shape):
-    return numpy.random.default_rng(0).standard_normal(shape)
+    return default_rng(0).standard_normal(shape)
 for task in {tasks}:
     start = time.process_time()
     eval(task)
@@ -75,11 +76,11 @@ def _measure(machine: _Machine) -> dict[str, str]:
         "The environment": f"{size:.0f} MB, of which pip's own is {empty:.0f}",
     }
     analysis = _ANALYSIS.format(tasks=[*_TASKS.values()] * 2)
-    cold, later = (list(map(float, machine.run("-c", analysis)[2])) for _ in range(2))
+    seconds = list(map(float, machine.run("-c", analysis)[2]))
     for index, name in enumerate(_TASKS):
-        warm = min(cold[index + len(_TASKS)], later[index + len(_TASKS)])
+        first, again = seconds[index :: len(_TASKS)]
         found[f"{name}: the first call ever"] = (
-            f"{duration(cold[index])}, {ratio(cold[index] / warm)} times a repeat"
+            f"{duration(first)}, {ratio(first / again)} times the second"
         )
     runs = sorted(machine.run("-c", _FIRST_ANSWER + _PEAK) for _ in range(_ROUNDS))
     wall, cpu, [kilobytes] = runs[_ROUNDS // 2]

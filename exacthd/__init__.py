@@ -9,6 +9,10 @@ The public API is the names in `__all__` here, in `exacthd.testing` and in `exac
 import importlib as _importlib
 import typing as _typing
 
+from exacthd._api import certify, depth, depth_bounds, depth_count, halfspace, verify
+from exacthd._results import DecimalWarning, DepthBounds, Halfspace, TimeLimitExceeded
+from exacthd.certificate import Certificate, InvalidCertificate
+
 __version__ = "0.1.0"
 
 __all__ = [
@@ -46,33 +50,27 @@ if _typing.TYPE_CHECKING:
     from exacthd import estimators as estimators
     from exacthd import testing as testing
     from exacthd._angular import angular_depth
-    from exacthd._api import certify, depth, depth_bounds, depth_count, halfspace, verify
     from exacthd._classifier import linear_classifier
     from exacthd._decompose import Term, decompose
     from exacthd._degeneracy import Degeneracy, degeneracy
     from exacthd._plotting import plot
     from exacthd._regions import Bagplot, Median, Region, bagplot, median, region, regions
     from exacthd._regression import deepest_regression, regression_depth
-    from exacthd._results import DecimalWarning, DepthBounds, Halfspace, TimeLimitExceeded
-    from exacthd.certificate import Certificate, InvalidCertificate
 else:
-    # Each module is imported when one of its names is first used, so a count loads little.
+    # What depth itself does not need is imported when one of its names is first used.
     _NAMES = {
         "_angular": "angular_depth",
-        "_api": "certify depth depth_bounds depth_count halfspace verify",
         "_classifier": "linear_classifier",
         "_decompose": "Term decompose",
         "_degeneracy": "Degeneracy degeneracy",
         "_plotting": "plot",
         "_regions": "Bagplot Median Region bagplot median region regions",
         "_regression": "deepest_regression regression_depth",
-        "_results": "DecimalWarning DepthBounds Halfspace TimeLimitExceeded",
-        "certificate": "Certificate InvalidCertificate",
     }
     _HOMES = {name: home for home, names in _NAMES.items() for name in names.split()}
 
     def __getattr__(name: str) -> object:
-        if name in ("certificate", "estimators", "testing"):
+        if name in ("estimators", "testing"):
             return _importlib.import_module(f"exacthd.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'exacthd' has no attribute {name!r}")

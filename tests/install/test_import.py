@@ -1,4 +1,4 @@
-"""`import exacthd` loads each module only when it is needed."""
+"""`import exacthd` loads what depth needs, and the rest on first use."""
 
 import pickle
 
@@ -11,7 +11,7 @@ from tests.fresh import run_python
 def test_a_count_loads_no_front_end():
     code = """
 import sys, exacthd
-assert set(exacthd.__all__) <= set(dir(exacthd)) and "numpy" not in sys.modules
+assert set(exacthd.__all__) <= set(dir(exacthd))
 assert exacthd.depth_count([0, 0], [[1, 0], [-1, 1], [-1, -1]]) == 1
 print(*sys.modules)
 """
