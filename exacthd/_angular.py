@@ -11,15 +11,16 @@ import numpy as np
 
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._engines import great_circles
-from exacthd._geometry import DepthProblem, Points
+from exacthd._geometry import Cloud, DepthProblem, Points
 from exacthd._geometry.linalg import pivot_columns
-from exacthd._geometry.ratios import Array, Ratios, integer_array, narrowed
+from exacthd._geometry.ratios import Array, Ratios, narrowed
+from exacthd._geometry.repeats import group_rows, summed
 from exacthd._input import read_problem
 from exacthd._input.directions import read_directions
 from exacthd._run.call import Call
 from exacthd._run.options import Want, read_options
 from exacthd._solve.answer import as_depths
-from exacthd._solve.reduction import Counts, run, vectors_as_cloud
+from exacthd._solve.reduction import Counts, run
 
 # In space, turning about this many rows takes as long as the search for one direction.
 _TURNS_PER_SEARCH = 8
@@ -79,7 +80,7 @@ def _count_directions(problem: DepthProblem, counts: Counts) -> None:
     rows, dimension = np.flatnonzero(weights), rays.shape[1]
     if len(np.unique(asked)) > 2:
         # No hemisphere is lighter than the lightest, which holds about half of all directions.
-        cloud, every = vectors_as_cloud(rays[rows], weights[rows]), slice(None)
+        cloud, every = Cloud.of_vectors(rays[rows], weights[rows]), slice(None)
         found = counts.solve(cloud, lambda low, _: counts.narrow(every, low), want=Want.DIRECTION)
         lightest, heights = found.bounds()[0], rays @ np.array(found.direction(0), object)
         counts.narrow(heights[asked] >= 0, lightest, lightest)
@@ -88,10 +89,9 @@ def _count_directions(problem: DepthProblem, counts: Counts) -> None:
             _sweep(rays, weights, asked, counts)
         elif not lightest[0]:
             _in_a_hemisphere(rays, -heights, found.direction(0), weights, asked, counts)
-    # A halfspace that leaves out -z holds z, and -z is too heavy for the best one to hold.
-    heavy = integer_array([*weights[rows].tolist(), problem.cloud.total])
     for ray in np.unique(asked[counts.lower < counts.upper]):
-        cloud = vectors_as_cloud(np.vstack([rays[rows], -rays[ray]]), heavy)
+        # A halfspace that leaves out the wall -z holds z.
+        cloud = Cloud.with_walls(rays[rows], weights[rows], -rays[[ray]], problem.cloud.total)
         counts.solve(cloud, partial(counts.narrow, asked == ray))
 
 
@@ -101,11 +101,9 @@ def _distinct_rays(problem: DepthProblem) -> tuple[Array, Array, Array]:
     both = cloud.points.followed_by(problem.queries)
     vectors = both.on_scales((1,) * cloud.dimension).integers[:, :-1]
     vectors = vectors // np.gcd.reduce(abs(vectors), axis=1, keepdims=True)
-    places: dict[tuple[int, ...], int] = {}
-    index = np.array([places.setdefault(tuple(row), len(places)) for row in vectors.tolist()])
-    weights = np.zeros(len(places), cloud.weights.dtype)
-    np.add.at(weights, index[: cloud.size], cloud.weights)
-    rays = np.array(list(places), object)[:, pivot_columns(places)]  # Flat data need fewer columns.
+    first, index = group_rows(vectors)
+    rays, weights = vectors[first], summed(cloud.weights, index[: cloud.size], len(first))
+    rays = rays[:, pivot_columns(rays.tolist())]  # Flat data need fewer columns.
     return narrowed(rays), weights, index[cloud.size :]
 
 
@@ -127,6 +125,6 @@ def _in_a_hemisphere(
     kept = np.delete(rays, np.flatnonzero(pole)[0], axis=1)
     projected = Points(Ratios(kept, narrowed(np.repeat(heights[:, None], kept.shape[1], axis=1))))
     rows, inside = np.flatnonzero(weights), heights[asked] > 0
-    cloud = replace(vectors_as_cloud(kept[rows], weights[rows]), points=projected.take(rows))
+    cloud = replace(Cloud.of_vectors(kept[rows], weights[rows]), points=projected.take(rows))
     if inside.any():
         counts.solve(cloud, partial(counts.narrow, inside), projected.take(asked[inside]))

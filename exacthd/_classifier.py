@@ -19,7 +19,7 @@ from exacthd._input.typed import looks_typed
 from exacthd._results import repr_of_fields
 from exacthd._run.call import Call
 from exacthd._run.options import Want, read_options
-from exacthd._solve.reduction import Counts, run, vectors_as_cloud
+from exacthd._solve.reduction import Counts, run
 
 _TRIED_FIRST = 50
 
@@ -136,7 +136,7 @@ def _design(points: Points) -> Array:
 
 def _separate(data: _Classes, counts: Counts) -> Array:
     """The errors are the vectors in the closed halfspace that faces away from the coefficients."""
-    cloud = vectors_as_cloud(_design(data.cloud.points) * data.signs[:, None], data.cloud.weights)
+    cloud = Cloud.of_vectors(_design(data.cloud.points) * data.signs[:, None], data.cloud.weights)
     found = counts.solve(cloud, lambda *bounds: counts.narrow([0], *bounds), want=Want.DIRECTION)
     return -np.array(found.direction(0), object)
 

@@ -12,13 +12,14 @@ import numpy as np
 
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._engines.pencils import DeepestFit
+from exacthd._geometry import Cloud
 from exacthd._geometry.ratios import Array
 from exacthd._input.fits import Fits, Regression, read_fits, read_regression
 from exacthd._results import repr_of_fields
 from exacthd._run.call import Call
 from exacthd._run.options import Want, read_options
 from exacthd._solve.answer import as_depths
-from exacthd._solve.reduction import Counts, run, vectors_as_cloud
+from exacthd._solve.reduction import Counts, run
 
 
 @dataclass(frozen=True)
@@ -152,13 +153,13 @@ def _count_fits(fits: Fits, counts: Counts) -> None:
     if (doubles := data.cloud.points.doubles) is not None:  # The engines read these fastest.
         design = np.column_stack([np.ones((len(doubles), int(data.intercept))), doubles])
     for index, fit in enumerate(fits.coefficients):
-        cloud = vectors_as_cloud(design * data.residual_signs(fit)[:, None], data.cloud.weights)
+        cloud = Cloud.of_vectors(design * data.residual_signs(fit)[:, None], data.cloud.weights)
         counts.solve(cloud, partial(counts.narrow, [index]))
 
 
 def _find_deepest(data: Regression, counts: Counts) -> tuple[Fraction, ...]:
     def count(vectors: Array, weights: Array) -> tuple[int, tuple[int, ...]]:
-        cloud = vectors_as_cloud(vectors, weights)
+        cloud = Cloud.of_vectors(vectors, weights)
         found = counts.solve(cloud, lambda low, _: counts.narrow([0], low), want=Want.DIRECTION)
         return int(found.bounds()[0][0]), found.direction(0)
 

@@ -7,14 +7,13 @@ Each flat is reached once, through its first basis in row order.
 
 import time
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from exacthd._geometry.ratios import Array
+from exacthd._geometry.repeats import group_rows
 from exacthd._run.clock import Stopped
 
-Array = NDArray[Any]
 Members = tuple[int, ...]
 
 # Below this bound a 2 x 2 determinant fits in an int64.
@@ -72,7 +71,4 @@ def _project(vectors: Array, along: Array) -> Array:
 
 def _parallel_together(vectors: Array) -> Array:
     """An order in which equal rows are neighbours."""
-    if vectors.dtype != object:
-        return np.lexsort(vectors.T)
-    classes: dict[tuple[int, ...], int] = {}
-    return np.argsort([classes.setdefault(tuple(row), len(classes)) for row in vectors.tolist()])
+    return np.argsort(group_rows(vectors)[1]) if vectors.dtype == object else np.lexsort(vectors.T)

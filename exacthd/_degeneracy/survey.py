@@ -5,11 +5,11 @@ from typing import Literal
 
 import numpy as np
 
-from exacthd._degeneracy.flats import Array, Members, crowded_flats
+from exacthd._degeneracy.flats import Members, crowded_flats
 from exacthd._degeneracy.result import Degeneracy, Flat, Relation
 from exacthd._geometry import Points
 from exacthd._geometry.linalg import complement, dot, independent, pivot_columns, primitive
-from exacthd._geometry.ratios import narrowed
+from exacthd._geometry.ratios import Array, narrowed
 from exacthd._run.clock import Stopped
 
 # Lines and planes are always listed. Higher flats only serve to decide general position.

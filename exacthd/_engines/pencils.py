@@ -7,7 +7,6 @@ sum in that order bounds the counts of all its fits by one direction. proofs/reg
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import combinations
@@ -16,10 +15,11 @@ import numpy as np
 
 from exacthd._geometry.linalg import complement, pivot_columns
 from exacthd._geometry.ratios import Array
+from exacthd._geometry.repeats import merged_rows
 
 Fit = tuple[Fraction, ...]
 # The count of the origin among weighted vectors, and a direction that attains it.
-Solver = Callable[[Array, Array], tuple[int, tuple[int, ...]]]
+_Count = Callable[[Array, Array], tuple[int, tuple[int, ...]]]
 _BLOCK_ENTRIES = 1500
 
 
@@ -27,16 +27,14 @@ class DeepestFit:
     """Searches the fits to integer rows (predictors, response). Ties go to the least fit."""
 
     def __init__(
-        self, rows: Array, weights: Array, solve: Solver, tick: Callable[[], None]
+        self, rows: Array, weights: Array, solve: _Count, tick: Callable[[], None]
     ) -> None:
-        merged: Counter[tuple[int, ...]] = Counter()
-        for row, weight in zip(rows.tolist(), weights.tolist(), strict=True):
-            if weight:  # Without predictors a row counts for every fit, as one on the fit does.
-                merged[tuple(row) if any(row[:-1]) else (0,) * len(row)] += weight
-        self._width, self._columns = rows.shape[1] - 1, pivot_columns(row[:-1] for row in merged)
-        self._rows = np.array(list(merged), object)[:, [*self._columns, -1]]
-        self._total = sum(merged.values())
-        self._weights = np.array(list(merged.values()), np.int64 if self._total < 2**60 else object)
+        # Without predictors a row counts for every fit, as one on the fit does.
+        rows, weights = merged_rows(rows * (rows[:, :-1] != 0).any(axis=1, keepdims=True), weights)
+        self._width, self._columns = rows.shape[1] - 1, pivot_columns(rows[:, :-1].tolist())
+        self._rows = rows[:, [*self._columns, -1]].astype(object)
+        self._total = int(weights.sum())
+        self._weights = weights.astype(np.int64 if self._total < 2**60 else object)
         self._solve, self._tick = solve, tick
         # Blocks of the directions found so far, each as the rows' weights signed by their side.
         self._refuters: list[Array] = []

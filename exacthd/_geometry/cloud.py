@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from exacthd._geometry.points import Homogeneous, Points
-from exacthd._geometry.ratios import INT64_BOUND, Array, on_grid
+from exacthd._geometry.ratios import INT64_BOUND, Array, on_grid, whole_numbers
 from exacthd._geometry.repeats import merged_weights
 
 if TYPE_CHECKING:
     from exacthd._input.table import Table
 
 _FEW_ROWS = 500
+_as_int = np.frompyfunc(int, 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,24 @@ class Cloud:
         total = sum(frequencies)
         dtype = np.int64 if total < INT64_BOUND else object
         return cls(points, np.array(frequencies, dtype), total, np.arange(len(points)))
+
+    @classmethod
+    def of_vectors(cls, vectors: Array, weights: Array) -> Cloud:
+        """Take an array of doubles or of integers, without checks."""
+        points = Points(vectors if vectors.dtype == float else whole_numbers(vectors))
+        return cls(points, weights, int(weights.sum()), np.arange(len(vectors)))
+
+    @classmethod
+    def with_walls(cls, vectors: Array, weights: Array, walls: Array, goal: int) -> Cloud:
+        """Keep the directions at the origin to the cone where each product with a wall is negative.
+
+        A wall weighs `goal`, so a halfspace that holds less than that holds no wall.
+        """
+        heavy = [*weights.tolist(), *[goal] * len(walls)]
+        rows, dtype = np.vstack([vectors, walls]), np.int64 if sum(heavy) < INT64_BOUND else object
+        return cls.of_vectors(
+            _as_int(rows) if rows.dtype == object else rows, np.array(heavy, dtype)
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Travel to a worker without the table, and without what can be derived."""

@@ -1,13 +1,26 @@
 """Linear algebra on integer vectors, without fractions. Entries come out as gmpy2 integers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from itertools import chain, combinations
 from operator import mul
 from typing import Any
 
+import numpy as np
 from gmpy2 import gcd, mpz
 
+from exacthd._geometry.ratios import Array
+
 Vector = tuple[int, ...]
-Rows = Iterable[Sequence[Any]]
+_Vectors = Iterable[Sequence[Any]]
+
+_as_mpz = np.frompyfunc(mpz, 1, 1)
+
+
+def matrix(rows: Collection[Iterable[Any]] | Array, width: int) -> Array:
+    """An array of gmpy2 integers, which may have no rows."""
+    if not isinstance(rows, np.ndarray):  # np.array would be a hundred times slower.
+        rows = np.fromiter(chain.from_iterable(rows), object).reshape(len(rows), width)
+    return np.asarray(_as_mpz(rows.astype(object, copy=False)))
 
 
 def dot(a: Iterable[int], b: Iterable[int]) -> int:
@@ -22,63 +35,95 @@ def primitive(vector: Sequence[int]) -> Vector:
     return tuple([entry // divisor for entry in vector])
 
 
-def eliminate(vector: Sequence[int], row: Sequence[int], column: int) -> Vector:
-    """A positive multiple of `vector`, plus the multiple of `row` that clears `column`."""
-    pivot, entry = row[column], vector[column]
-    if pivot < 0:
-        pivot, entry = -pivot, -entry
-    return primitive([pivot * v - entry * r for v, r in zip(vector, row, strict=True)])
-
-
 def leading_column(vector: Sequence[int]) -> int:
     """The position of the first entry that is not 0."""
     return next(column for column, entry in enumerate(vector) if entry)
 
 
-def _echelon(rows: Rows) -> list[tuple[int, int, Vector]]:
-    """(index, pivot column, reduced row) for each row that is independent of those before it."""
-    basis: list[tuple[int, int, Vector]] = []
-    for index, row in enumerate(rows):
-        vector = tuple(map(mpz, row))
-        for _, column, earlier in basis:
-            if vector[column]:
-                vector = eliminate(vector, earlier, column)
-        if any(vector):
-            basis.append((index, leading_column(vector), vector))
-            if len(basis) == len(vector):
-                break
-    return basis
+class Echelon:
+    """Gauss-Jordan elimination without fractions, one row at a time.
+
+    Row i has `divisor` in `columns[i]`, and 0 in the other rows' columns. Every entry is a minor of
+    the rows that were added, so each division is exact (Bareiss, 1968).
+    """
+
+    def __init__(self, rows: _Vectors = ()) -> None:
+        self.rows: list[list[Any]] = []
+        self.columns: list[int] = []
+        self.divisor: Any = mpz(1)
+        self.indices = []  # of the given rows that are independent of those before them
+        for index, row in enumerate(rows):
+            if self.add(row):
+                self.indices.append(index)
+                if len(self.rows) == len(row):
+                    break
+
+    @property
+    def rank(self) -> int:
+        return len(self.rows)
+
+    def add(self, entries: Sequence[Any]) -> bool:
+        """Tell whether the row was independent of the others."""
+        vector, divisor = list(map(mpz, entries)), self.divisor
+        rest = [divisor * x for x in vector]
+        for column, row in zip(self.columns, self.rows, strict=True):
+            if factor := vector[column]:
+                rest = [x - factor * y for x, y in zip(rest, row, strict=True)]
+        if not any(rest):
+            return False
+        column = leading_column(rest)
+        self.divisor = pivot = rest[column]
+        for row in self.rows:
+            factor = row[column]
+            row[:] = [(pivot * x - factor * y) // divisor for x, y in zip(row, rest, strict=True)]
+        self.rows.append(rest)
+        self.columns.append(column)
+        return True
+
+    def sorted_rows(self) -> list[list[Any]]:
+        """The reduced echelon form, times the size of `divisor`."""
+        rows = [row for _, row in sorted(zip(self.columns, self.rows, strict=True))]
+        return rows if self.divisor > 0 else [[-x for x in row] for row in rows]
 
 
-def independent(rows: Rows) -> list[int]:
+def independent(rows: _Vectors) -> list[int]:
     """The indices of the first maximal independent subset."""
-    return [index for index, _, _ in _echelon(rows)]
+    return Echelon(rows).indices
 
 
-def pivot_columns(rows: Rows) -> list[int]:
+def pivot_columns(rows: _Vectors) -> list[int]:
     """As many columns as the rank, in order; keeping only these is injective on the span."""
-    return sorted(column for _, column, _ in _echelon(rows))
+    return sorted(Echelon(rows).columns)
 
 
-def complement(rows: Rows, dimension: int) -> list[Vector]:
+def complement(rows: _Vectors, dimension: int) -> list[Vector]:
     """A basis of the orthogonal complement, in primitive vectors."""
-    basis = _echelon(rows)
-    pivots = {column for _, column, _ in basis}
-    normals = []
-    for free in range(dimension):
-        if free in pivots:
-            continue
-        # Back-substitution. Only the free column and the pivot columns are ever non-zero.
-        entries = {free: mpz(1)}
-        for _, column, row in reversed(basis):
-            residue = sum(row[j] * entry for j, entry in entries.items())
-            entries = {j: entry * abs(row[column]) for j, entry in entries.items()}
-            entries[column] = -residue if row[column] > 0 else residue
+    echelon, normals = Echelon(rows), []
+    pivots, reduced = sorted(echelon.columns), echelon.sorted_rows()
+    for free in sorted(set(range(dimension)) - set(pivots)):
+        entries = primitive([abs(echelon.divisor), *(-row[free] for row in reduced)])
         normal = [mpz(0)] * dimension
-        for j, entry in zip(entries, primitive(list(entries.values())), strict=True):
-            normal[j] = entry
+        for column, entry in zip([free, *pivots], entries, strict=True):
+            normal[column] = entry
         normals.append(tuple(normal))
     return normals
+
+
+def determinant(square: Sequence[Sequence[Any]]) -> Any:
+    echelon = Echelon(square)
+    swaps = sum(a > b for a, b in combinations(echelon.columns, 2))
+    return (-1) ** swaps * echelon.divisor if echelon.rank == len(square) else mpz(0)
+
+
+def scaled_inverse(square: Array) -> Array:
+    """The least positive multiple of the inverse that is whole."""
+    size = len(square)
+    rows = Echelon(np.hstack([square, np.eye(size, dtype=object)]).tolist()).sorted_rows()
+    return primitive_matrix(matrix(rows, 2 * size)[:, size:])
+
+
+def primitive_matrix(entries: Array) -> Array:
+    return matrix([primitive(entries.ravel().tolist())], entries.size).reshape(entries.shape)
 
 
 def line_through(ray: Vector) -> Vector:

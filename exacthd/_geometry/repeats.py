@@ -1,6 +1,7 @@
-"""Finding equal rows by their bits."""
+"""Equal rows: all of them, or quickly most of them."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,31 @@ from exacthd._geometry.ratios import Array
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _REPEATS_WORTH_MERGING = 16
+
+
+def group_rows(rows: Array) -> tuple[Array, Array]:
+    """Number the distinct rows as they appear. Return each number's first row, and the reverse."""
+    if rows.dtype == object:
+        keys: Any = map(tuple, rows.tolist())
+    else:
+        keys = np.ascontiguousarray(rows).view(f"V{rows[0].nbytes}").ravel().tolist()
+    numbers: dict[Any, int] = {}
+    groups = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+    return np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1)), groups
+
+
+def summed(weights: Array, groups: Array, size: int) -> Array:
+    """Return the weight of each of `size` groups."""
+    sums = np.zeros(size, weights.dtype)
+    np.add.at(sums, groups, weights)
+    return sums
+
+
+def merged_rows(rows: Array, weights: Array) -> tuple[Array, Array]:
+    """Return the distinct rows that have weight, and their weights."""
+    rows, weights = rows[weights > 0], weights[weights > 0]
+    first, groups = group_rows(rows)
+    return rows[first], summed(weights, groups, len(first))
 
 
 def _hashes(bits: Array) -> Array:
@@ -21,11 +47,8 @@ def _hashes(bits: Array) -> Array:
 
 def merged_weights(bits: Array, weights: Array) -> Array | None:
     """Move the weights of equal rows to their representatives; None if few rows repeat."""
-    if (chosen := _representatives(bits)) is None:
-        return None
-    merged = np.zeros_like(weights)
-    np.add.at(merged, chosen, weights)
-    return merged
+    chosen = _representatives(bits)
+    return None if chosen is None else summed(weights, chosen, len(weights))
 
 
 def _representatives(bits: Array) -> Array | None:
@@ -46,10 +69,3 @@ def _representatives(bits: Array) -> Array | None:
     for column in bits.T:
         differs |= column[chosen] != column
     return np.where(differs, rows, chosen)
-
-
-def first_equal(bits: Array) -> Array:
-    """Give each row the index of the first row that equals it."""
-    as_bytes = bits.view(f"V{bits[0].nbytes}").ravel()
-    _, first, group = np.unique(as_bytes, return_index=True, return_inverse=True)
-    return np.asarray(first[group])

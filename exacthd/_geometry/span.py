@@ -1,63 +1,61 @@
-"""The affine span of a flat cloud, and the columns that serve as coordinates in it."""
+"""The affine span of some points, and the columns that serve as coordinates in it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from gmpy2 import mpz
 
-from exacthd._geometry.points import Homogeneous
+from exacthd._geometry.linalg import Echelon, matrix
 from exacthd._geometry.ratios import Array
-
-_to_mpz: Any = np.frompyfunc(mpz, 1, 1)
-_to_int: Any = np.frompyfunc(int, 1, 1)
 
 
 class Span(NamedTuple):
-    """The points whose offset v from `anchor` has `divisor * v == v[columns] @ relations`.
+    """The homogeneous points p with `divisor * p == p[[*columns, -1]] @ basis`.
 
-    Such an offset is fixed by those columns, so keeping only them changes no count.
+    Such a point is fixed by those columns, so keeping only them changes no count.
     """
 
-    anchor: Homogeneous
-    columns: list[int]
-    relations: Array
-    divisor: int
+    columns: list[int]  # the earliest that serve
+    basis: Array
+    divisor: int  # positive
 
     @classmethod
-    def of(cls, points: Homogeneous, tick: Callable[[], None]) -> Span:
-        """Find the span by fraction-free elimination. That of one point is given one column."""
-        anchor = points.take([0])
-        pending = _to_mpz(points.less(anchor).astype(object))
-        columns: list[int] = []
-        reduced, divisor, dimension = pending[:0], mpz(1), pending.shape[1]
-        while len(pending):
-            stride = max(len(pending) // (4 * len(columns) + 16), 1)
-            for vector in pending[::stride]:
+    def of(cls, points: Array, tick: Callable[[], None] = lambda: None) -> Span:
+        """Grow the span by a few points at a time, and drop all those that it then holds."""
+        echelon, pending = Echelon(), points
+        while len(pending) and echelon.rank < points.shape[1]:
+            stride = max(len(pending) // (4 * echelon.rank + 16), 1)
+            for *place, denominator in pending[::stride].tolist():
                 tick()
-                rest = divisor * vector - vector[columns] @ reduced
-                for column in np.flatnonzero(rest)[:1].tolist():
-                    cleared = (rest[column] * reduced - reduced[:, [column]] * rest) // divisor
-                    reduced, divisor = np.vstack([cleared, rest]), rest[column]
-                    columns.append(column)
+                echelon.add([denominator, *place])  # The denominator is always a pivot.
             pending = np.delete(pending, np.s_[::stride], axis=0)
-            if len(columns) < 16:  # Beyond that, the passes above are cheaper than this test.
-                pending = pending[(divisor * pending != pending[:, columns] @ reduced).any(axis=1)]
-        if not columns:
-            return cls(anchor, [0], np.eye(1, dimension, dtype=object), 1)
-        return cls(anchor, columns, _to_int(reduced), int(divisor))
+            if echelon.rank < min(16, points.shape[1]):  # Beyond 16, more passes are cheaper.
+                pending = pending[(cls._of(echelon).residuals(pending) != 0).any(axis=1)]
+        return cls._of(echelon)
 
-    def residuals(self, points: Homogeneous) -> Array:
-        """Return how far each point misses each relation."""
-        offsets = points.less(self.anchor).astype(object)
-        return np.asarray(self.divisor * offsets - offsets[:, self.columns] @ self.relations)
+    @classmethod
+    def _of(cls, echelon: Echelon) -> Span:
+        rows = echelon.sorted_rows()
+        basis = np.roll(matrix(rows, len(rows[0])), (-1, -1), (0, 1))
+        columns = [column - 1 for column in sorted(echelon.columns)[1:]]
+        return cls(columns, basis, abs(echelon.divisor))
+
+    def residuals(self, points: Array) -> Array:
+        """Return how far each point misses each column's `equation`."""
+        points = points.astype(object)
+        return np.asarray(self.divisor * points - points[:, [*self.columns, -1]] @ self.basis)
+
+    def equation(self, column: int) -> Array:
+        """Return a vector whose products vanish on the span. It is zero for one of `columns`."""
+        normal = np.zeros(self.basis.shape[1], object)
+        normal[[*self.columns, -1]] = -self.basis[:, column]
+        normal[column] += self.divisor
+        return normal
 
     def separating_direction(self, residuals: Array) -> list[int]:
         """Return a direction that leaves the span behind a point with these residuals."""
-        axis = int(np.flatnonzero(residuals)[0])
-        normal = np.zeros(len(residuals), object)
-        normal[self.columns] = -self.relations[:, axis]
-        normal[axis] += self.divisor
-        return [int(entry) for entry in (normal if residuals[axis] > 0 else -normal)]
+        column = int(np.flatnonzero(residuals)[0])
+        sign = 1 if residuals[column] > 0 else -1
+        return [sign * int(entry) for entry in self.equation(column)[:-1]]

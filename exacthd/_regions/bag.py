@@ -11,14 +11,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from gmpy2 import mpq
 
+from exacthd._geometry.affine import AffineMap
+from exacthd._geometry.linalg import matrix
+from exacthd._geometry.ratios import Array
+from exacthd._geometry.repeats import merged_rows
 from exacthd._regions import polygons, stored
-from exacthd._regions.affine import AffineMap
 from exacthd._regions.blend import Blend, Outline
-from exacthd._regions.integers import Array, Vectors, coordinates_of, fraction, homogeneous, matrix
+from exacthd._regions.integers import Vectors, coordinates_of, fraction, homogeneous
 from exacthd._regions.levels import Levels
 from exacthd._regions.rays import away_from
 from exacthd._regions.results import Median, Point, Region, nearest_float
-from exacthd._regions.sample import Sample, merged_rows
+from exacthd._regions.sample import Sample
 from exacthd._run.clock import Clock
 from exacthd._run.pool import Pool
 
@@ -187,8 +190,8 @@ class Bagplot:
         if share * self._factor < 1:
             return False
         level = outer.level if isinstance(outer, Outline) else outer.count
-        merged = merged_rows(self._exact_rows, self._weights)
-        return len(merged) > 1 and level <= min(merged.values())
+        _, weights = merged_rows(self._exact_rows, self._weights)
+        return len(weights) > 1 and level <= int(weights.min())
 
     @cached_property
     def _points(self) -> Array:

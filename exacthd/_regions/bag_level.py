@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from exacthd._geometry import Cloud, Points
-from exacthd._regions.integers import Array, Vectors, chunks, in_floats
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import Vectors, chunks, in_floats
 from exacthd._regions.levels import Levels
 from exacthd._regions.sample import rough_coordinates
 from exacthd._solve.prepared import PreparedCloud

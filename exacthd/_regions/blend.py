@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthd._regions.integers import Array, Vectors, chunks
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import Vectors, chunks
 from exacthd._regions.levels import Levels
 from exacthd._regions.rays import Reach, away_from, cuts_along
 from exacthd._regions.results import Region

@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from exacthd._regions.integers import Array, primitive_rows, quotients
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import primitive_rows, quotients
 from exacthd._regions.polytope import Skeleton, empty_skeleton
 from exacthd._regions.sample import Sample
 

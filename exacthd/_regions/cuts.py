@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from exacthd._geometry.linalg import Vector, complement, dot, primitive
-from exacthd._regions.integers import Array, quotients, signs_of
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import quotients, signs_of
 from exacthd._regions.sample import Sample
 
 _PIVOTS_PER_AXIS = 4

@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from exacthd._geometry import Cloud, Points
-from exacthd._geometry.linalg import Vector
+from exacthd._geometry.linalg import Vector, matrix
+from exacthd._geometry.ratios import Array
 from exacthd._regions.cuts import cut_off
-from exacthd._regions.integers import Array, matrix, signs_of
+from exacthd._regions.integers import signs_of
 from exacthd._regions.polytope import Polytope, Skeleton
 from exacthd._regions.recount import Recount
 from exacthd._regions.sample import Sample
@@ -99,8 +100,6 @@ def _lighter_combination(
 ) -> Vector | None:
     """Positive factors whose closed halfspace holds less than `needed`, if there are any."""
     d = heights.shape[1]
-    # A direction with a factor of 0 or less holds one of these walls, which is enough alone.
-    walls = -np.eye(d, dtype=object)
-    cloud = Cloud.of(np.concatenate([heights, walls]), weights.tolist() + [needed] * d)
+    cloud = Cloud.with_walls(heights, weights, -np.eye(d, dtype=object), needed)
     with Pool(1, clock) as pool:
         return PreparedCloud(cloud, pool).directions_below(Points(np.zeros((1, d))), needed)[0]

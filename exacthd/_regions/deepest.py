@@ -8,7 +8,8 @@ from __future__ import annotations
 import gmpy2
 import numpy as np
 
-from exacthd._regions.integers import Array, primitive_rows, row_products, signs_of
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import primitive_rows, row_products, signs_of
 from exacthd._regions.linear_program import LinearProgram
 from exacthd._regions.separation import Separator
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from exacthd import _native
+from exacthd._geometry.ratios import Array
 from exacthd._regions.guesses import exact_cuts
-from exacthd._regions.integers import Array
 from exacthd._regions.polytope import too_large
 from exacthd._regions.sample import Sample
 from exacthd._regions.vertex_proofs import Trees

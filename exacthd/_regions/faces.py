@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from exacthd._geometry.affine import AffineMap
 from exacthd._geometry.linalg import independent, primitive
-from exacthd._regions.affine import AffineMap
-from exacthd._regions.integers import Array, primitive_rows
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import primitive_rows
 from exacthd._regions.polytope import Polytope, Skeleton, most_vertices, simplex_around
 
 

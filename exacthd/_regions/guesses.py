@@ -7,7 +7,9 @@ from collections.abc import Callable
 import numpy as np
 
 from exacthd import _native
-from exacthd._regions.integers import Array, chunks, in_floats, matrix, primitive_rows
+from exacthd._geometry.linalg import matrix
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import chunks, in_floats, primitive_rows
 from exacthd._regions.meeting import cofactors
 from exacthd._regions.sample import Sample, rough_coordinates
 

@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from exacthd._geometry import Cloud
-from exacthd._regions.integers import Array, chunks, coordinates_of, in_floats
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import chunks, coordinates_of, in_floats
 from exacthd._regions.levels import Levels
 from exacthd._regions.reading import ExactRows
 from exacthd._regions.sample import Sample

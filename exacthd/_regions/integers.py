@@ -3,35 +3,27 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, combinations, repeat
-from typing import Any, TypeAlias
+from itertools import combinations, repeat
+from typing import Any
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
-from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[Any]
+from exacthd._geometry.linalg import determinant, matrix
+from exacthd._geometry.ratios import Array
 
 _ENTRIES_AT_ONCE = 1 << 18
 _MOST_EXPANDED_ROWS = 7  # expanding by minors takes 2**rows steps
 
-_as_mpz = np.frompyfunc(mpz, 1, 1)
 _bit_lengths = np.frompyfunc(gmpy2.bit_length, 1, 1)
 _signs = np.frompyfunc(gmpy2.sign, 1, 1)
 _gcds = np.frompyfunc(gmpy2.gcd, 2, 1)
 _exact_quotients = np.frompyfunc(gmpy2.divexact, 2, 1)
 quotients = np.frompyfunc(mpq, 2, 1)
-
-
-def matrix(rows: Collection[Iterable[Any]] | Array, width: int) -> Array:
-    """An array of gmpy2 integers, which may have no rows."""
-    if not isinstance(rows, np.ndarray):  # np.array would be a hundred times slower.
-        rows = np.fromiter(chain.from_iterable(rows), object).reshape(len(rows), width)
-    return np.asarray(_as_mpz(rows.astype(object, copy=False)))
 
 
 def signs_of(integers: Array) -> Array:
@@ -80,43 +72,6 @@ def _minors(stack: Array) -> dict[Any, Array]:
                 total = total - term if place % 2 else total + term
             minors[chosen] = total
     return minors
-
-
-def determinant(square: Sequence[Sequence[Any]]) -> Any:
-    """By fraction-free elimination."""
-    rows, sign, previous = [list(row) for row in square], 1, mpz(1)
-    while rows:
-        place = next((i for i, row in enumerate(rows) if row[0]), None)
-        if place is None:
-            return mpz(0)
-        pivot, *rest = rows.pop(place)
-        sign *= (-1) ** place
-        rows = [
-            [(pivot * a - row[0] * b) // previous for a, b in zip(row[1:], rest, strict=True)]
-            for row in rows
-        ]
-        previous = pivot
-    return sign * previous
-
-
-def scaled_inverse(square: Array) -> Array:
-    """The least positive multiple of the inverse that is whole, by fraction-free elimination."""
-    size, previous = len(square), mpz(1)
-    work = np.concatenate([square, matrix(np.eye(size, dtype=int), size)], axis=1)
-    for j in range(size):
-        place = next(i for i in range(j, size) if work[i, 0])
-        work[[j, place]] = work[[place, j]]
-        pivot, row = work[j, 0], work[j, 1:]
-        work = (work[:, 1:] * pivot - work[:, :1] * row) // previous
-        work[j], previous = row, pivot
-    inverse = primitive_rows(work.reshape(1, -1)).reshape(size, size)
-    return inverse if previous > 0 else -inverse
-
-
-def with_common_denominator(points: Array) -> Array:
-    """The same points, scaled so that their last entries are equal."""
-    scaled: Array = points * (gmpy2.lcm(*points[:, -1]) // points[:, -1:])
-    return scaled
 
 
 def coordinates_of(points: Array) -> Array:

@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from exacthd._geometry.affine import with_common_denominator
+from exacthd._geometry.linalg import matrix
+from exacthd._geometry.ratios import Array
 from exacthd._regions.closed_forms import closed_form
 from exacthd._regions.cutting import CuttingPlanes
 from exacthd._regions.deepest import deep_point
 from exacthd._regions.draft import Draft
-from exacthd._regions.integers import Array, matrix, with_common_denominator
 from exacthd._regions.polytope import (
     MAX_BYTES,
     Skeleton,

@@ -6,7 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exacthd._regions.integers import Array, in_floats, matrix, quotients, signs_of
+from exacthd._geometry.linalg import matrix
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import in_floats, quotients, signs_of
 
 _SURELY_INSIDE = -(2.0**-40)  # far beyond the rounding in a product of two `in_floats` rows
 

@@ -13,8 +13,8 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
+from exacthd._geometry.ratios import Array
 from exacthd._regions.integers import (
-    Array,
     bit_lengths,
     chunks,
     coprime_fraction,

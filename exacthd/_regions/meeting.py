@@ -8,7 +8,8 @@ import gmpy2
 import numpy as np
 
 from exacthd import _native
-from exacthd._regions.integers import Array, chunks, determinants, row_products, signs_of
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import chunks, determinants, row_products, signs_of
 
 # Fewer rows are not worth handing over, and native code takes 2**rows steps.
 _NATIVE_ROWS = range(3, 11)

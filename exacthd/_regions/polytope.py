@@ -12,16 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import lcm, mpq
 
-from exacthd._geometry.linalg import Vector, dot, independent, primitive
-from exacthd._regions.integers import (
-    Array,
-    bit_lengths,
-    matrix,
-    primitive_rows,
-    quotients,
-    scaled_inverse,
-    with_common_denominator,
-)
+from exacthd._geometry.affine import with_common_denominator
+from exacthd._geometry.linalg import Vector, dot, independent, matrix, primitive, scaled_inverse
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import bit_lengths, primitive_rows, quotients
 
 MAX_BYTES = 2**30
 

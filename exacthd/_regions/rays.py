@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from exacthd._geometry.ratios import Array
 from exacthd._regions import guesses
 from exacthd._regions.integers import (
-    Array,
     Vectors,
     bit_lengths,
     leading_bits,

@@ -9,10 +9,11 @@ import gmpy2
 import numpy as np
 
 from exacthd._geometry import Cloud, Homogeneous
+from exacthd._geometry.affine import AffineMap
+from exacthd._geometry.linalg import matrix
+from exacthd._geometry.ratios import Array
 from exacthd._input import read_problem
 from exacthd._input.arguments import matching_columns
-from exacthd._regions.affine import AffineMap
-from exacthd._regions.integers import Array, matrix
 
 
 class Columns(NamedTuple):

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthd._regions.integers import Array, Vectors, chunks
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import Vectors, chunks
 from exacthd._regions.sample import Sample
 
 

@@ -12,9 +12,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from gmpy2 import mpfr
 
+from exacthd._geometry.affine import AffineMap
+from exacthd._geometry.linalg import matrix
+from exacthd._geometry.ratios import Array
 from exacthd._regions import faces, measures, stored
-from exacthd._regions.affine import AffineMap
-from exacthd._regions.integers import Array, Vectors, fraction_rows, matrix
+from exacthd._regions.integers import Vectors, fraction_rows
 from exacthd._regions.levels import Levels
 from exacthd._regions.polytope import Skeleton
 from exacthd._regions.reading import Columns

@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
 import gmpy2
 import numpy as np
 
 from exacthd import _native
-from exacthd._geometry.linalg import independent
-from exacthd._regions.affine import AffineMap
-from exacthd._regions.integers import (
-    Array,
-    Vectors,
-    in_floats,
-    matrix,
-    quotients,
-    scaled_inverse,
-)
+from exacthd._geometry.affine import AffineMap
+from exacthd._geometry.linalg import independent, matrix, scaled_inverse
+from exacthd._geometry.ratios import Array
+from exacthd._geometry.repeats import merged_rows
+from exacthd._regions.integers import Vectors, in_floats, quotients
 from exacthd._regions.polytope import Skeleton, simplex_around
 
 _MOST_NATIVE_RANK = 15
@@ -33,13 +27,12 @@ class Sample:
     """
 
     def __init__(self, rows: Array, weights: Array, space: AffineMap) -> None:
-        merged = merged_rows(rows, weights)
-        span, points = AffineMap.spanning(matrix(merged, rows.shape[1]))
+        rows, self.weights = merged_rows(rows, weights)
+        span, points = AffineMap.spanning(matrix(rows, rows.shape[1]))
         rounding = _rounding_map(points)
         self.space = AffineMap(scaled_inverse(rounding)).inside(span).inside(space)
         self.points = Vectors(AffineMap(rounding).lift_points(points))
-        self.weights = np.array(list(merged.values()), weights.dtype)
-        self.total = sum(merged.values())
+        self.total = int(self.weights.sum())
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -67,15 +60,6 @@ class Sample:
     def simplex(self) -> Skeleton:
         """One that holds all the points."""
         return simplex_around(self.points.exact)
-
-
-def merged_rows(rows: Array, weights: Array) -> dict[tuple[Any, ...], int]:
-    """The distinct rows that have weight."""
-    merged: dict[tuple[Any, ...], int] = {}
-    for row, weight in zip(map(tuple, rows.tolist()), weights.tolist(), strict=True):
-        if weight:
-            merged[row] = merged.get(row, 0) + weight
-    return merged
 
 
 def rough_coordinates(points: Array) -> Array:

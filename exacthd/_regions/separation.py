@@ -8,16 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from exacthd._geometry import Cloud, Points
+from exacthd._geometry.linalg import matrix
+from exacthd._geometry.ratios import Array
 from exacthd._regions import guesses
 from exacthd._regions.cuts import cut_off
-from exacthd._regions.integers import (
-    Array,
-    coordinates_of,
-    in_floats,
-    matrix,
-    row_products,
-    signs_of,
-)
+from exacthd._regions.integers import coordinates_of, in_floats, row_products, signs_of
 from exacthd._regions.recount import Recount
 from exacthd._regions.sample import Sample
 from exacthd._run.pool import Pool

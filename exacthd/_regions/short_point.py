@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
-from exacthd._regions.integers import Array, coordinates_of, homogeneous, primitive_rows, signs_of
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import coordinates_of, homogeneous, primitive_rows, signs_of
 from exacthd._regions.linear_program import LinearProgram
 from exacthd._regions.separation import Separator
 

@@ -13,7 +13,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from exacthd._regions.integers import Array, coprime_fraction, matrix
+from exacthd._geometry.linalg import matrix
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import coprime_fraction
 
 State: TypeAlias = dict[str, Any]
 PlainTable: TypeAlias = tuple[int, int, list[int]]  # its shape, and its entries row by row

@@ -9,7 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exacthd._regions.integers import Array, signs_of
+from exacthd._geometry.ratios import Array
+from exacthd._regions.integers import signs_of
 from exacthd._regions.meeting import cofactors
 from exacthd._regions.polytope import Skeleton, edge_ends
 

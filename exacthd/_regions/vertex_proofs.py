@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from exacthd import _native
-from exacthd._regions.integers import Array
+from exacthd._geometry.ratios import Array
 from exacthd._regions.recount import Sides
 from exacthd._regions.sample import Sample
 from exacthd._run.pool import Assignment, Pool

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from exacthd._engines.paper.directions import clear_boundary
 from exacthd._engines.paper.watch import Watch
 from exacthd._geometry import DepthProblem
-from exacthd._geometry.repeats import first_equal
+from exacthd._geometry.repeats import group_rows
 from exacthd._native.formats import (
     CURSOR,
     FRAME,
@@ -145,7 +145,7 @@ class Answers:
         self._lower = np.zeros(count, cloud.weights.dtype)
         self._upper = np.full(count, cloud.total, cloud.weights.dtype)
         words = problem.queries.words() if count > 1 and cloud.dimension > 2 else None
-        self._first = np.arange(count) if words is None else first_equal(words)
+        self._first = np.arange(count) if words is None else np.take(*group_rows(words))
         self._distinct = self._first == np.arange(count)
         self.distinct_count = int(np.count_nonzero(self._distinct))
         self._witnessed = np.full(count, cloud.total + 1, cloud.weights.dtype)
@@ -254,7 +254,7 @@ class Answers:
         self._fragments.clear()
         in_span = problem.queries is problem.cloud.points and problem.cloud.weights.all()
         if span is not None and not in_span and len(queries := self.open()):
-            residuals = span.residuals(problem.placed.take(queries))
+            residuals = span.residuals(problem.placed.take(queries).integers)
             outside = residuals.any(axis=1).astype(bool)
             self.from_engine(queries[outside], 0, 0)
             for query, missed in zip(queries[outside], residuals[outside], strict=True):

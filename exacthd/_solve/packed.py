@@ -38,6 +38,7 @@ class PackedCloud:
     def __init__(self, cloud: Cloud, tick: Tick) -> None:
         self.cloud, self.span = cloud, _span_if_flat(cloud, tick)
         self.columns = list(range(cloud.dimension)) if self.span is None else self.span.columns
+        self.columns = self.columns or [0]  # The search needs a column, even for one point.
         self._points: dict[bool, Rows] = {}
 
     def beside(self, queries: Points) -> Packing:
@@ -65,4 +66,4 @@ def _span_if_flat(cloud: Cloud, tick: Tick) -> Span | None:
         rank = rank_modulo_prime(sample.less(sample.take([0])), tick)
         if rank == cloud.dimension or rank > MAX_RANK:
             return None
-    return Span.of(cloud.exact.take(present), tick)
+    return Span.of(cloud.exact.take(present).integers, tick)

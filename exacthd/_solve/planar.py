@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from exacthd._engines.plane import Ints, Sites, make_sites
 from exacthd._geometry.binary import ordinals
-from exacthd._geometry.repeats import merged_weights
+from exacthd._geometry.repeats import merged_weights, summed
 from exacthd._run.clock import Stopped
 from exacthd._run.pool import Assignment, Pool
 from exacthd._run.remote import Shared
@@ -69,8 +69,7 @@ def run(
     for batch in np.array_split(np.arange(len(queries)), batches):
         values = points if queries is points else np.concatenate([points, queries[batch]])
         first, site_of = _distinct(values)
-        merged = np.zeros(len(first), np.int64)
-        np.add.at(merged, site_of[: len(points)], weights)
+        merged = summed(weights, site_of[: len(points)], len(first))
         if sites := make_sites([values[first]], merged):
             _Sweep(sites, batch, site_of[-len(batch) :], cap, pool, report).run()
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from exacthd._geometry import Cloud, Points
-from exacthd._geometry.ratios import Array, whole_numbers
+from exacthd._geometry.ratios import Array
 from exacthd._run.call import Call, described, readings_differ
 from exacthd._run.options import Want
 from exacthd._solve.accept import Answers
@@ -63,11 +63,6 @@ class Counts:
         )
         share = self.share_done() if self.share_done else (done + begun) / max(len(self.lower), 1)
         return share, described(self.lower, self.upper)
-
-
-def vectors_as_cloud(vectors: Array, weights: Array) -> Cloud:
-    points = Points(vectors if vectors.dtype == float else whole_numbers(vectors))
-    return Cloud(points, weights, int(weights.sum()), np.arange(len(vectors)))
 
 
 def run(

@@ -10,10 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exacthd import bagplot, depth_count, region
+from exacthd._geometry.linalg import matrix
 from exacthd._input import read_cloud
 from exacthd._regions import bag_level, cutting, vertex_proofs
 from exacthd._regions.draft import Draft, Proposal
-from exacthd._regions.integers import Vectors, leading_bits, matrix, product_error
+from exacthd._regions.integers import Vectors, leading_bits, product_error
 from exacthd._regions.levels import Levels
 from exacthd._regions.reading import ExactRows
 from exacthd._regions.recount import Recount

@@ -1,4 +1,4 @@
-"""Coordinates of full rank on the affine span of some points."""
+"""Exact changes of coordinates, such as those of full rank on the span of some points."""
 
 from __future__ import annotations
 
@@ -6,17 +6,17 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpq
+from gmpy2 import lcm, mpq
 
-from exacthd._geometry.linalg import complement, independent, pivot_columns
-from exacthd._regions.integers import (
-    Array,
+from exacthd._geometry.linalg import (
     determinant,
     matrix,
-    primitive_rows,
+    primitive,
+    primitive_matrix,
     scaled_inverse,
-    with_common_denominator,
 )
+from exacthd._geometry.ratios import Array
+from exacthd._geometry.span import Span
 
 
 class AffineMap:
@@ -28,15 +28,14 @@ class AffineMap:
     @classmethod
     def spanning(cls, points: Array) -> tuple[AffineMap, Array]:
         """A map onto the span of the points, and the points in its coordinates."""
-        basis = points[independent(points)]
-        if len(basis) == len(points):  # A simplex gives the best coordinates itself.
+        span = Span.of(points)
+        if len(span.basis) == len(points):  # A simplex gives the best coordinates itself.
             corners, size = with_common_denominator(points), len(points)
             corners[:-1] -= corners[-1]
             standard = np.eye(size, dtype=int)
             standard[:, -1] = 1
             return cls(corners), matrix(standard, size)
-        columns = _independent_columns(basis)
-        return cls(scaled_inverse(basis[:, columns]) @ basis), points[:, columns]
+        return cls(primitive_matrix(span.basis)), points[:, [*span.columns, -1]]
 
     @property
     def dimension(self) -> int:
@@ -48,8 +47,7 @@ class AffineMap:
 
     def inside(self, outer: AffineMap) -> AffineMap:
         """This map followed by `outer`."""
-        lift = self.lift @ outer.lift
-        return AffineMap(primitive_rows(lift.reshape(1, -1)).reshape(lift.shape))
+        return AffineMap(primitive_matrix(self.lift @ outer.lift))
 
     def lift_points(self, points: Array) -> Array:
         lifted = np.zeros((len(points), self.lift.shape[1]), object)
@@ -69,13 +67,12 @@ class AffineMap:
         columns, inverse = self.pivots
         lifted = np.zeros((len(cuts), self.lift.shape[1]), object)
         lifted[:, columns] = cuts @ inverse.T
-        return primitive_rows(lifted)
+        return matrix(list(map(primitive, lifted.tolist())), lifted.shape[1])
 
     def equations(self) -> Array:
         """Independent vectors whose products vanish exactly on the span."""
-        width = self.lift.shape[1]
-        rolled = complement(np.roll(self.lift, 1, axis=1), width)
-        return np.roll(matrix(rolled, width), -1, axis=1)
+        free = sorted(set(range(self.ambient_dimension)) - set(self._span.columns))
+        return matrix([primitive(self._span.equation(j)) for j in free], self.lift.shape[1])
 
     def volume_factor(self) -> Any:
         """What the map multiplies volumes by, if it is onto."""
@@ -84,11 +81,15 @@ class AffineMap:
     @cached_property
     def pivots(self) -> tuple[list[int], Array]:
         """The first columns that fix a point of the span, and the map back from them."""
-        columns = _independent_columns(self.lift)
+        columns = [*self._span.columns, self.ambient_dimension]
         return columns, scaled_inverse(self.lift[:, columns])
 
+    @cached_property
+    def _span(self) -> Span:
+        return Span.of(self.lift)
 
-def _independent_columns(rows: Array) -> list[int]:
-    """As many as the rank: the earliest possible, and then the denominator."""
-    _, *others = pivot_columns(np.roll(rows, 1, axis=1))
-    return [*(column - 1 for column in others), rows.shape[1] - 1]
+
+def with_common_denominator(points: Array) -> Array:
+    """The same points, scaled so that their last entries are equal."""
+    scaled: Array = points * (lcm(*points[:, -1]) // points[:, -1:])
+    return scaled
