@@ -23,7 +23,7 @@ from exacthd._solve.answer import as_depths
 from exacthd._solve.reduction import Counts, run
 
 # In space, turning about this many rows takes as long as the search for one direction.
-_TURNS_PER_SEARCH = 8
+_TURNS_PER_SEARCH = 16
 
 
 def angular_depth(
