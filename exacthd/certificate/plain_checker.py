@@ -15,6 +15,7 @@ import argparse
 import csv
 import json
 import math
+import operator
 import re
 import sys
 from collections.abc import Iterator, Sequence
@@ -52,7 +53,7 @@ def require(condition: object, fault: str) -> None:
 
 
 def dot(a: Vector, b: Vector) -> Any:
-    return sum(x * y for x, y in zip(a, b, strict=True))
+    return sum(map(operator.mul, a, b))
 
 
 def echelon(matrix: Vectors) -> Vectors:
@@ -96,7 +97,7 @@ def coordinates(node: Node, i: int) -> Vector:
 def known_inside(node: Node, i: int) -> bool:
     t, j = coordinates(node, i), node.face
     if j is not None:
-        return bool(t[j] >= sum(abs(x) for k, x in enumerate(t) if k != j))
+        return bool(t[j] >= sum(map(abs, t)) - abs(t[j]))
     return bool(node.decided.get(i) or (node.axes and min(t) >= 0))
 
 
