@@ -16,6 +16,7 @@ from hypothesis import given
 import exacthd
 from exacthd import testing
 from tests.certificate.checkers import document, verdict
+from tests.certificate.provers import by_search
 from tests.certificate.strategies import cases, seeds
 from tests.certificate.test_files import COUNT, QUERY
 from tests.certificate.test_mutants import MUTATIONS, PROOF_MUTATIONS, mutant, original
@@ -104,6 +105,30 @@ def test_large_trees_from_the_search(folder, n, d):
         certificate = saved(folder, z, points, weights=weights)
         held = weight_inside([int(p) for p in certificate["direction"].split()], z, points, weights)
         assert proved(folder, certificate, z, points, weights) == held > 0
+
+
+def percentages(n, d):
+    """The deepest row, and rows that add up to 100 but for rounding, which makes near-ties."""
+    points = (100 * np.random.default_rng(0).dirichlet([2, 3, 1, 2][:d], n)).round(1)
+    deepest = exacthd.depth_count(points, points, floats="binary").argmax()
+    return points[deepest].tolist(), points.tolist()
+
+
+def test_near_ties_from_the_search(folder):
+    z, points = percentages(400, 4)
+    certificate = saved(folder, z, points, floats="binary")
+    held = weight_inside([int(p) for p in certificate["direction"].split()], z, points)
+    assert certificate["version"] == 2
+    assert proved(folder, certificate, z, points) == held > 100
+
+
+def test_the_checkers_agree_on_mutants_of_the_searchs_trees(folder):
+    rng, case = random.Random(0), percentages(24, 4)
+    fields = by_search(*case)
+    count, nodes = agreed(folder, fields, *case), [[code] for code in fields["tree"]]
+    assert count == exacthd.depth_count(*case, floats="binary", method="plane")
+    verdicts = [agreed(folder, mutant(fields, nodes, MUTATIONS, rng), *case) for _ in range(40)]
+    assert set(verdicts) == {count, None}
 
 
 @given(cases(d=(1, 3)), seeds)

@@ -4,12 +4,14 @@ import itertools
 import random
 from fractions import Fraction
 
+from exacthd import certify
 from exacthd._engines.paper.directions import clear_boundary
 from exacthd._engines.paper.watch import Watch
 from exacthd._engines.prover import prove
 from exacthd._engines.prover.simplex import Simplex
 from exacthd._input import read_problem
 from exacthd.certificate import Certificate
+from exacthd.certificate.claim import fields_of
 from tests.definition import centred, rank
 
 DONE, ORTHANTS, BRANCH, PACK, SPLIT = range(5)
@@ -54,6 +56,20 @@ def by_cones(z, X, weights=None, *, seed=0, margin=0, reframes=0):
     prover = ConeProver(images, ray_weights, size, fields["count"] - base, rng, margin)
     nodes = prover.root(reframes) if reframes else prover.orthants(0)
     return fields | {"frame": frame, "tree": [x for node in nodes for x in node]}, nodes
+
+
+def by_search(z, X):
+    """Keywords for the certificate that `certify` makes of float64 data."""
+    fields = fields_of(certify(z, X, floats="binary"))
+    return {
+        "count": fields.claimed,
+        "total": fields.total,
+        "rows": fields.rows,
+        "direction": list(fields.direction),
+        "merges": fields.merges.tolist(),
+        "frame": list(map(list, fields.frame)),
+        "tree": fields.tree.tolist(),
+    }
 
 
 def certificate_of(z, X, weights=None):
