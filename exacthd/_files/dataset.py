@@ -13,7 +13,7 @@ from exacthd._files.columns import decimal_marks, numbers, require_results
 from exacthd._files.numbers import accounted, is_missing
 from exacthd._files.roles import Roles
 from exacthd._files.table import Column, FileError, Table, excerpt
-from exacthd._geometry.ratios import INT64_BOUND, Ratios
+from exacthd._geometry.ratios import Ratios
 from exacthd._input.containers import lay_out
 from exacthd._input.entries import shown
 from exacthd._input.groups import group_name
@@ -177,8 +177,6 @@ def _weights(
         table.notes.append(
             "The weights are not whole, so counts and totals are in units of "
             f"{shown(weights.unit)}. Depths do not depend on the unit."
-            + " Weights of fewer digits would be much faster."
-            * (weights.total >= INT64_BOUND)
         )
     return weights.frequencies.tolist(), weights.unit
 

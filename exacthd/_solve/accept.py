@@ -8,130 +8,30 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count as counter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exacthd._engines.paper.directions import clear_boundary
 from exacthd._engines.paper.watch import Watch
-from exacthd._geometry import DepthProblem
+from exacthd._geometry import Cloud, DepthProblem
+from exacthd._geometry.ratios import INT64_BOUND
 from exacthd._geometry.repeats import group_rows
 from exacthd._native.formats import (
-    CURSOR,
-    FRAME,
-    MERGES,
-    NODES,
-    WITNESS,
-    Codes,
     Ints,
-    Rows,
-    read_integers,
 )
 from exacthd._run.options import Want
-from exacthd._solve.packed import PackedCloud, Packing
-from exacthd.certificate import Checker, InvalidCertificate, Ledger, halfspace_weight, native
+from exacthd._solve.judge import Fragment, Judge, Judgement, joined
+from exacthd._solve.packed import PackedCloud
+from exacthd.certificate import Checker, InvalidCertificate, Ledger, halfspace_weight
 from exacthd.certificate.integers import Tick
-from exacthd.certificate.native import BASE, ENDS_TREE, HELD, REACHED
-from exacthd.certificate.rules import DONE, Cursor, Indices, LowerProof, Matrix
+from exacthd.certificate.rules import DONE, Cursor, LowerProof
 
 _NO_MERGES, _NO_TREE = np.empty((0, 2), np.int32), np.array([DONE], np.int32)
 _tokens = counter()
-
-
-class Fragment(NamedTuple):
-    """Confirmed nodes from `start` up to `end`, which prove `count` there."""
-
-    query: int
-    start: Cursor
-    end: Cursor | None
-    count: int  # type: ignore[assignment]
-    merges: bytes
-    frame: Matrix
-    nodes: Indices | None  # kept only for a certificate
-
-
-class Judgement(NamedTuple):
-    """What the checker makes of one run of the search."""
-
-    queries: Ints
-    lower: Ints
-    upper: Ints
-    fragments: list[Fragment]
-    token: int  # of the answers that it is for
-
-
-class Judge(NamedTuple):
-    """Checks the search's proofs for one problem, on any worker."""
-
-    problem: DepthProblem
-    packing: Packing
-    columns: list[int]  # those of the cloud that are packed
-    want: Want
-    token: int
-
-    def scaled_frame(self, codes: Codes, layout: Ints) -> list[list[int]]:
-        """Read a proof's frame, as a matrix for all of the cloud's scaled columns."""
-        rank = len(self.columns)
-        frame = np.zeros((rank, self.problem.cloud.dimension), object)
-        entries = read_integers(codes[layout[FRAME] : layout[MERGES]])
-        frame[:, self.columns] = np.array(entries, object).reshape(rank, rank)
-        return list(frame.tolist())
-
-    def check(
-        self, queries: Ints, claimed: Ints, codes: Codes, layouts: Ints, stop: Ints, tick: Tick
-    ) -> Judgement:
-        """Python walks only the trees that the native checker cannot confirm."""
-        cloud, (points, places) = self.problem.cloud, self.packing
-        weights = np.ascontiguousarray(cloud.weights)
-        found, cursor = native.confirm(
-            points, weights, places, queries, claimed, codes, layouts, stop
-        )
-        if found[:, BASE].min() < 0:
-            raise InvalidCertificate("merges: they or the frame are not confirmed")
-        confirmed = found[:, REACHED] == layouts[:, WITNESS]
-        whole = confirmed & (found[:, ENDS_TREE] == 1) & (layouts[:, CURSOR] == layouts[:, NODES])
-        pieces = (self.want == Want.PROOF) | (~whole & (layouts[:, NODES] < layouts[:, WITNESS]))
-        fragments = []
-        for index in pieces.nonzero()[0].tolist():
-            query, count = int(queries[index]), int(claimed[index])
-            merges, path, nodes = np.split(codes, layouts[index])[1 + MERGES : 1 + WITNESS]
-            frame = cloud.user_frame(self.scaled_frame(codes, layouts[index]))
-            start = tuple(path.tolist())
-            if confirmed[index] and index == len(queries) - 1 and len(nodes):
-                end = None if found[index, ENDS_TREE] else tuple(cursor.tolist())
-            else:
-                checker = Checker(self.problem, query, merges.reshape(-1, 2), frame, tick=tick)
-                end = checker.check(start, nodes, count, native=True)
-            kept = nodes.copy() if self.want == Want.PROOF else None
-            fragments.append(Fragment(query, start, end, count, merges.tobytes(), frame, kept))
-        lower = np.where(whole, np.maximum(claimed, found[:, BASE]), found[:, BASE])
-        return Judgement(queries.copy(), lower, found[:, HELD], fragments, self.token)
-
-
-def confirmed_counts(
-    points: Rows,
-    weights: Ints,
-    queries: Rows,
-    claimed: Ints,
-    codes: Codes,
-    layouts: Ints,
-    up_to: int,
-) -> Ints | None:
-    """Return each query's count, or `up_to` if that is less, if whole proofs confirm them all."""
-    found = native.confirm(
-        points, weights, queries, np.arange(queries.size), claimed, codes, layouts
-    )
-    counts = []
-    for row, layout, claim in zip(
-        found.table.tolist(), layouts.tolist(), claimed.tolist(), strict=True
-    ):
-        is_whole = row[ENDS_TREE] and row[REACHED] == layout[WITNESS]
-        if not (is_whole and layout[CURSOR] == layout[NODES] and min(row[HELD], up_to) <= claim):
-            return None
-        counts.append(min(row[HELD], up_to))
-    return np.array(counts, np.int64)
 
 
 class Answers:
@@ -157,7 +57,8 @@ class Answers:
         self._proved = -1
         self._open: Ints | None = None  # kept until a bound, a direction or the proof changes
         self.enough = self._witnessed.copy()  # for each query, a lower bound that ends the work
-        self._queries_of_part: dict[int, list[int]] = {}  # by the part's token
+        # By their tokens, what other answers were made for: "rows" or "weights", and the queries.
+        self._origins: dict[int, tuple[str, list[int]]] = {}
 
     def bounds(self) -> tuple[NDArray[Any], NDArray[Any]]:
         return self._lower[self._first], self._upper[self._first]
@@ -220,7 +121,7 @@ class Answers:
             if (count := self._ledgers[tree].proved) is not None:
                 self.from_engine(fragment.query, count, self.problem.cloud.total)
                 if self.want == Want.PROOF:
-                    self._keep(_joined(self._fragments.pop(tree)), count)
+                    self._keep(joined(self._fragments.pop(tree)), count)
                 del self._ledgers[tree]
 
     def from_direction(self, query: int, direction: Sequence[int], tick: Tick) -> None:
@@ -264,21 +165,48 @@ class Answers:
 
     def for_part(self, queries: Ints, rows: Ints) -> Answers:
         """Return blank answers for some queries in some rows of the cloud."""
-        problem = DepthProblem(self.problem.cloud.take(rows), self.problem.queries.take(queries))
-        part = Answers(problem, self.exact, Want.COUNT)
-        self._queries_of_part[part.token] = queries.tolist()
-        return part
+        return self._derived("rows", queries, self.problem.cloud.take(rows), Want.COUNT)
 
     def from_parts(self, queries: Ints, parts: Sequence[Answers]) -> None:
         """Add up what `for_part` gave: a halfspace holds at least each part's count of it."""
-        if any(self._queries_of_part.get(part.token) != queries.tolist() for part in parts):
-            raise InvalidCertificate("claim: a part is of another query")
+        self._require_derived("rows", queries, parts)
         rows = np.concatenate([part.problem.cloud.rows for part in parts])
         if len(np.unique(rows)) < len(rows):
             raise InvalidCertificate("claim: two parts share a row")
         lower, upper = sum(part.bounds()[0] for part in parts), self.problem.cloud.total
         is_whole = len(parts) == 1 and len(rows) == self.problem.cloud.size
         self.from_engine(queries, lower, parts[0].bounds()[1] if is_whole else upper)
+
+    def capped_weights(self, queries: Ints) -> NDArray[Any]:
+        """Return the weights, cut down so far as keeps the counts of these queries."""
+        weights, cap = self.problem.cloud.weights.tolist(), int(self._upper[queries].max()) + 1
+        return np.array([min(weight, cap) for weight in weights], object)
+
+    def reweighted(self, queries: Ints, weights: NDArray[Any], want: Want) -> Answers:
+        """Return blank answers for some queries under other weights, which must be short."""
+        total = sum(weights.tolist())
+        if weights.min() < 0 or not 0 < total < INT64_BOUND:
+            raise InvalidCertificate("claim: the weights of a summand are out of range")
+        cloud = replace(self.problem.cloud, weights=weights.astype(np.int64), total=total)
+        return self._derived("weights", queries, cloud, want)
+
+    def from_summands(
+        self, queries: Ints, factors: Sequence[int], parts: Sequence[Answers], together: Answers
+    ) -> None:
+        """Combine what `reweighted` gave for some summands and for their sum: proofs/weights.md."""
+        self._require_derived("weights", queries, [*parts, together])
+        weights, scales = self.capped_weights(queries), np.array(factors, object)
+        summands = np.array([part.problem.cloud.weights for part in parts]).astype(object)
+        if scales.min() < 0 or (scales @ summands != weights).any():
+            raise InvalidCertificate("claim: the summands do not make up the weights")
+        if (summands.sum(axis=0) != together.problem.cloud.weights).any():
+            raise InvalidCertificate("claim: it is about the sum of other summands")
+        lowers = np.array([part.bounds()[0] for part in parts]).astype(object)
+        ratio = weights.sum() // summands[0].sum()
+        excess = np.maximum(weights - ratio * summands[0], 0).sum()
+        lower, upper = scales @ lowers, ratio * parts[0].bounds()[1].astype(object) + excess
+        is_attained = together.bounds()[1] == lowers.sum(axis=0)
+        self.from_engine(queries, lower, np.where(is_attained, lower, upper))
 
     def recount(self, query: int, direction: Sequence[int], tick: Tick) -> int:
         """Take the weight in a direction's halfspace as an upper bound, and return it."""
@@ -289,15 +217,15 @@ class Answers:
         self.from_engine(query, 0, held)
         return held
 
+    def _derived(self, change: str, queries: Ints, cloud: Cloud, want: Want) -> Answers:
+        derived = Answers(DepthProblem(cloud, self.problem.queries.take(queries)), self.exact, want)
+        self._origins[derived.token] = change, queries.tolist()
+        return derived
+
+    def _require_derived(self, change: str, queries: Ints, parts: Sequence[Answers]) -> None:
+        if any(self._origins.get(part.token) != (change, queries.tolist()) for part in parts):
+            raise InvalidCertificate("claim: a part is of another query")
+
     def _keep(self, proof: LowerProof, count: int) -> None:
         if self.want == Want.PROOF and count > self._proved:
             self.proof, self._proved, self._open = proof, count, None
-
-
-def _joined(fragments: dict[Cursor | None, Fragment]) -> LowerProof:
-    chain = [fragments[()]]
-    while chain[-1].end is not None:
-        chain.append(fragments[chain[-1].end])
-    merges = np.frombuffer(chain[0].merges, np.int32).reshape(-1, 2)
-    nodes = [fragment.nodes for fragment in chain if fragment.nodes is not None]
-    return LowerProof(merges, chain[0].frame, np.concatenate(nodes))

@@ -14,7 +14,7 @@ from exacthd._engines import search
 from exacthd._input.typed import glance_looks_computed
 from exacthd._native.formats import Ints, Rows
 from exacthd._run.options import Options
-from exacthd._solve.accept import confirmed_counts
+from exacthd._solve.judge import confirmed_counts
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_ENTRIES = 500, 12, 4000  # the last is for all queries together
 _WORK = 3_000_000

@@ -13,7 +13,7 @@ from exacthd._native.formats import END, WITNESS, Ints, Rows, read_integers
 from exacthd._run.clock import Stopped
 from exacthd._run.options import Want
 from exacthd._run.remote import Shared
-from exacthd._solve.accept import Judge, Judgement
+from exacthd._solve.judge import Judge, Judgement
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from exacthd import _native
 from exacthd._geometry import Cloud, DepthProblem, Points
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool
-from exacthd._solve import axes, guesses, in_python, parts, planar
+from exacthd._solve import axes, guesses, in_python, parts, planar, summands
 from exacthd._solve.accept import Answers
 from exacthd._solve.packed import PackedCloud
 from exacthd._solve.route import Engine, choose_route
@@ -33,11 +33,10 @@ class PreparedCloud:
         # A certificate speaks of the rows as they were given.
         keep_rows |= self.options.want == Want.PROOF or cloud.dimension <= 2
         self.cloud = cloud if keep_rows else cloud.without_repeats()
+        self._running: Solver | None = None
 
     def counts(self, queries: Points) -> NDArray[Any]:
-        solver = self.ask(queries)
-        solver.follow_route()
-        return solver.answers.bounds()[0]
+        return self._finish(self.ask(queries)).bounds()[0]
 
     def directions_below(self, queries: Points, goal: int) -> list[tuple[int, ...] | None]:
         """For each query, return None if its count is at least `goal`.
@@ -46,13 +45,9 @@ class PreparedCloud:
         """
         if not 0 < goal <= self.cloud.total:
             return [None if goal <= 0 else (1,) * self.cloud.dimension] * len(queries)
-        options, problem = (
-            replace(self.options, want=Want.DIRECTION),
-            DepthProblem(self.cloud, queries),
-        )
-        answers = Answers(problem, options.exact, options.want, goal)
-        Solver(self, answers, options).follow_route()
-        reached = answers.bounds()[0] >= goal
+        options = replace(self.options, want=Want.DIRECTION)
+        answers = Answers(DepthProblem(self.cloud, queries), options.exact, options.want, goal)
+        reached = self._finish(Solver(self, answers, options)).bounds()[0] >= goal
         return [None if done else answers.direction(query) for query, done in enumerate(reached)]
 
     def ask(self, queries: Points) -> Solver:
@@ -60,6 +55,18 @@ class PreparedCloud:
         if self.options.up_to is not None:
             answers.settle_for(min(self.options.up_to, self.cloud.total))
         return Solver(self, answers, self.options)
+
+    def share_done(self) -> float:
+        """Return how far a running `counts` or `directions_below` has come, or else 0."""
+        return 0.0 if self._running is None else self._running.share_done()
+
+    def _finish(self, solver: Solver) -> Answers:
+        self._running = solver
+        try:
+            solver.follow_route()
+        finally:  # The solver refers back to this cloud, and would keep it alive.
+            self._running = None
+        return solver.answers
 
     @cached_property
     def packed(self) -> PackedCloud:
@@ -112,6 +119,9 @@ class Solver:
                 guesses.try_descent(self.answers, self._clock.tick)
             case Engine.PARTS:
                 self._raise_lower_bounds()
+            case Engine.SUMMANDS:
+                options = replace(self._options, up_to=None)
+                summands.narrow(self.answers, partial(self._solve, options), self._clock.tick)
             case Engine.ORACLE:
                 in_python.run_oracle(self.answers, self._options, self._pool, self._underway)
             case Engine.PROVER:
@@ -137,10 +147,11 @@ class Solver:
             rank = self._scheduler.rank
             if self._seconds_searched * self._scheduler.work_left() < seconds:
                 seconds *= _INSURANCE
-
-        def solve(part: Answers) -> None:
-            prepared = PreparedCloud(part.problem.cloud, self._pool, options, keep_rows=True)
-            Solver(prepared, part, options).follow_route()
-
         with self._clock.at_most(seconds):
-            parts.raise_lower_bounds(self.answers, rank, solve, self._clock)
+            parts.raise_lower_bounds(self.answers, rank, partial(self._solve, options), self._clock)
+
+    def _solve(self, options: Options, part: Answers) -> None:
+        """Take a problem that is derived from this one through a route of its own."""
+        options = replace(options, want=part.want)
+        prepared = PreparedCloud(part.problem.cloud, self._pool, options, keep_rows=True)
+        Solver(prepared, part, options).follow_route()

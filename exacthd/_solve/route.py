@@ -15,6 +15,7 @@ from exacthd._run.options import Options, Want
 from exacthd.certificate.integers import rank_modulo_prime
 
 _WIDE_COLUMNS = 16
+_SUMMANDS_FROM_SECONDS = 0.005  # that the oracle would take
 _PROVER_RANK = 6  # from here on, the prover beats enumeration
 
 
@@ -23,6 +24,7 @@ class Engine(Enum):
     HULL = auto()  # least squares directions, for wide data
     DESCENT = auto()  # upper bounds in Python
     PARTS = auto()  # lower bounds from easier problems
+    SUMMANDS = auto()  # long weights, as a sum of short ones
     PLANE = auto()
     SEARCH = auto()
     ORACLE = auto()
@@ -62,6 +64,8 @@ def choose_route(
             yield Step(Engine.PARTS, share=bounding)
         # Where nearly every sign needs long integers, the search can lose to the oracle.
         yield Step(Engine.SEARCH, math.inf if options.want == Want.PROOF else 1 + 2 * expected)
+    elif options.want != Want.PROOF and expected > _SUMMANDS_FROM_SECONDS and has_native():
+        yield Step(Engine.SUMMANDS, 1 + 2 * expected)
 
     engine = _engine_in_python(problem, options)
     if limit is not None and expected > limit / 2:

@@ -1,0 +1,90 @@
+"""Weights too long for the native library, as a sum of multiples of short ones.
+
+Any such sum gives true bounds (proofs/weights.md). They meet if one halfspace is the lightest
+under every summand, so the summands are chosen to be nearly proportional to the weights.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from exacthd._geometry.ratios import INT64_BOUND, Array
+from exacthd._run.options import Want
+from exacthd._solve.accept import Answers
+from exacthd.certificate.integers import Tick
+
+Summands = list[tuple[int, Array]]  # each with its factor
+
+_LEADING_BITS, _DIGIT_BITS = 54, 16
+_MOST_DIGITS = 126  # so that the summands' own sum stays below 2**62
+_MOST_UNITS, _MOST_DENOMINATOR = 2**29, 2**20
+_ROUNDING = 2.0**-48
+
+
+def narrow(answers: Answers, solve: Callable[[Answers], None], tick: Tick) -> None:
+    """Close the open queries, but for those with nearly tied halfspaces.
+
+    Small weights are lost among the large, so small counts get another turn without those.
+    """
+    limit = answers.problem.cloud.total + 1
+    while len(queries := np.flatnonzero(answers.is_open() & (answers.bounds()[1] < limit))):
+        limit = int(answers.bounds()[1][queries].max()) >> _DIGIT_BITS
+        weights = answers.capped_weights(queries)
+        if not (summands := _by_units(weights) or _by_digits(weights)):
+            return
+        factors, vectors = zip(*summands, strict=True)
+        parts = [answers.reweighted(queries, vector, Want.COUNT) for vector in vectors]
+        together = answers.reweighted(queries, np.sum(vectors, axis=0), answers.want)
+        try:
+            for part in (*parts, together):
+                solve(part)
+        finally:
+            answers.from_summands(queries, factors, parts, together)
+        for place, query in enumerate(queries.tolist() if answers.want != Want.COUNT else ()):
+            direction = answers.problem.cloud.scaled_direction(together.direction(place))
+            answers.from_direction(query, direction, tick)
+
+
+def _by_digits(weights: Array) -> Summands:
+    """The leading bits, and those bits plus each further digit."""
+    total = int(weights.sum())
+    shift = 0 if total < INT64_BOUND else total.bit_length() - _LEADING_BITS
+    if len(places := range(0, shift, _DIGIT_BITS)) > _MOST_DIGITS:
+        return []
+    leading, rest = weights >> shift, weights % (1 << shift)
+    others = [(1 << place, leading + (rest >> place) % (1 << _DIGIT_BITS)) for place in places]
+    return [((1 << shift) - sum(factor for factor, _ in others), leading), *others]
+
+
+def _by_units(weights: Array) -> Summands:
+    """For rounded multiples of one unit, such as 0.1 and 0.3, where near-ties are everywhere.
+
+    The multiples decide, and the rounding errors only break their ties.
+    """
+    if (multiples := _multiples(weights)) is None:
+        return []
+    unit = int(weights.sum()) // int(multiples.sum())
+    errors = weights - unit * multiples
+    step = int(abs(errors).sum()) + 1
+    if step > unit or (step + 2) * int(multiples.sum()) + step >= INT64_BOUND:
+        return []
+    return [(unit - step, multiples), (1, step * multiples + errors)]
+
+
+def _multiples(weights: Array) -> Array | None:
+    """Return small whole numbers in nearly the proportions of the weights, if there are any."""
+    least = weights[weights > 0].min()
+    if weights.sum() // least >= _MOST_UNITS:
+        return None
+    ratios = (weights / least).astype(float)
+    while ratios.sum() < _MOST_UNITS:
+        misfits = ratios[abs(ratios - np.rint(ratios)) > _ROUNDING * ratios]
+        if not len(misfits):
+            return np.rint(ratios).astype(np.int64).astype(object)
+        if (factor := Fraction(misfits[0]).limit_denominator(_MOST_DENOMINATOR).denominator) == 1:
+            break
+        ratios *= factor
+    return None

@@ -1,0 +1,155 @@
+"""Weights whose total is past the native library's limit."""
+
+from fractions import Fraction
+from unittest import mock
+
+import numpy as np
+import pytest
+
+import exacthd
+from exacthd._input import read_problem
+from exacthd._run.clock import Stopped
+from exacthd._run.options import Want
+from exacthd._solve import summands
+from exacthd._solve.accept import Answers
+from exacthd._solve.route import Engine, Step
+from exacthd.certificate import InvalidCertificate
+from tests.kernels import oracle
+
+
+def whole(weights):
+    scale = max(Fraction(w).denominator for w in weights)
+    return [int(Fraction(w) * scale) << 20 for w in weights]
+
+
+KINDS = {
+    "probabilities": lambda rng, n: whole(rng.dirichlet(np.ones(n))),
+    "three strata": lambda rng, n: whole(rng.choice(rng.random(3), n)),
+    "tenths": lambda rng, n: whole(rng.integers(0, 5, n) / 10),
+    "shares of a total": lambda rng, n: whole(rng.integers(1, 9, n) / 997),
+    "a kernel's tails": lambda rng, n: whole(np.exp(-60 * rng.random(n))),
+    "equal": lambda rng, n: [3**60] * n,
+}
+
+
+def tied_cloud(rng, d, n=24):
+    X = rng.integers(-3, 4, (n, d))
+    return np.vstack([X[:8], np.zeros((1, d), int), np.full((1, d), 9)]), X
+
+
+def without_the_oracle():
+    """Long weights take the summands alone, and the summands the search."""
+    return mock.patch(
+        "exacthd._solve.prepared.choose_route",
+        lambda problem, *_: iter(
+            [Step(Engine.SUMMANDS if problem.cloud.weights.dtype == object else Engine.SEARCH)]
+        ),
+    )
+
+
+@pytest.mark.parametrize("d", [2, 3])
+@pytest.mark.parametrize("kind", KINDS)
+def test_summands_give_the_oracles_counts(kind, d):
+    rng = np.random.default_rng(d)
+    for exact in (True, False):
+        z, X = tied_cloud(rng, d)
+        weights = KINDS[kind](rng, len(X))
+        assert sum(weights) >= 2**62
+        expected = oracle(z, X, weights=weights)
+        with without_the_oracle():
+            bounds = exacthd.depth_bounds(z, X, weights=weights, exact=exact, time_limit=None)
+        assert (bounds.lower <= expected).all()
+        assert (expected <= bounds.upper).all()
+        if kind != "a kernel's tails":
+            assert bounds.lower.tolist() == bounds.upper.tolist()
+        assert exacthd.depth_count(z, X, weights=weights).tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("kind", ["probabilities", "tenths"])
+def test_the_halfspace_holds_the_count(kind):
+    rng = np.random.default_rng(1)
+    X, weights = rng.standard_normal((30, 3)), KINDS[kind](rng, 30)
+    with without_the_oracle():
+        found = exacthd.halfspace([0, 0, 0], X, weights=weights)
+    assert sum(weights[row] for row in found.inside) == oracle([0, 0, 0], X, weights=weights)
+
+
+def test_a_small_count_is_found_among_huge_weights():
+    rng = np.random.default_rng(2)
+    X = rng.standard_normal((40, 2))
+    weights = [int(rng.integers(1, 2**40)) << (0 if x > 0 else 300) for x in X[:, 0]]
+    with without_the_oracle():
+        count = exacthd.depth_count([0.3, 0], X, weights=weights)
+    assert 0 < count == oracle([0.3, 0], X, weights=weights) < 2**50
+
+
+def test_near_ties_stay_open_and_are_left_to_the_oracle():
+    X = [[1, 0], [-1, 0], [0, 1], [0, -1]]
+    weights = [2**100 + 2**16, 2**100 + 2, 3**60, 3**61]
+    with without_the_oracle():
+        bounds = exacthd.depth_bounds([0, 0], X, weights=weights, time_limit=None)
+    assert bounds.lower < 2**100 + 2 + 3**60 <= bounds.upper
+    with mock.patch("exacthd._solve.route._SUMMANDS_FROM_SECONDS", 0):
+        assert exacthd.depth_count([0, 0], X, weights=weights) == 2**100 + 2 + 3**60
+
+
+def test_computed_probabilities_do_not_reach_the_oracle():
+    rng = np.random.default_rng(3)
+    X, weights = rng.standard_normal((300, 2)), rng.dirichlet(np.ones(300))
+    with mock.patch("exacthd._solve.in_python.run_oracle", side_effect=AssertionError):
+        depths = exacthd.depth(X, X, weights=weights)
+    assert depths[:9].tolist() == exacthd.depth(X[:9], X, weights=weights, method="plane").tolist()
+
+
+def test_the_first_summand_alone_gives_close_bounds():
+    rng = np.random.default_rng(4)
+    X, weights = rng.standard_normal((30, 3)), KINDS["probabilities"](rng, 30)
+    answers = Answers(read_problem([0, 0, 0], X, weights=weights), True, Want.COUNT)
+
+    def solve_one(part):
+        count = oracle([0, 0, 0], X, weights=part.problem.cloud.weights)
+        part.from_engine(0, count, count)
+        raise Stopped
+
+    with pytest.raises(Stopped):
+        summands.narrow(answers, solve_one, lambda: None)
+    [lower], [upper] = answers.bounds()
+    assert 0.999 * upper < lower <= oracle([0, 0, 0], X, weights=weights) <= upper
+
+
+LIES = {
+    "a wrong factor": lambda a, u, b, v: [(a + 1, u), (b, v)],
+    "a missing summand": lambda a, u, b, v: [(a, u)],
+    "a negative factor": lambda a, u, b, v: [(a + 1, u), (b, v), (-1, u)],
+    "a negative weight": lambda a, u, b, v: [(a, u), (b, 2 * v), (b, -v)],
+}
+
+
+@pytest.mark.parametrize("lie", LIES)
+def test_wrong_summands_are_refused(lie):
+    z, X = tied_cloud(np.random.default_rng(5), 2)
+    weights, honest = [2**60 + k for k in range(len(X))], summands._by_units
+
+    def lying(weights):
+        first, second = honest(weights)
+        return LIES[lie](*first, *second)
+
+    with (
+        without_the_oracle(),
+        mock.patch.object(summands, "_by_units", lying),
+        pytest.raises(RuntimeError, match="failed its check"),
+    ):
+        exacthd.depth_count(z, X, weights=weights)
+
+
+def test_answers_under_other_weights_serve_only_as_summands_of_their_own_queries():
+    problem = read_problem([[0, 0], [1, 1]], np.eye(2), weights=[2**70, 2**70])
+    answers, first, second = Answers(problem, True, Want.COUNT), np.array([0]), np.array([1])
+    part, twice = (answers.reweighted(first, np.array([k, k]), Want.COUNT) for k in (1, 2))
+    answers.from_summands(first, [2**70], [part], part)
+    with pytest.raises(InvalidCertificate):
+        answers.from_summands(second, [2**70], [part], part)
+    with pytest.raises(InvalidCertificate):
+        answers.from_summands(first, [2**70], [part], twice)
+    with pytest.raises(InvalidCertificate):
+        answers.from_parts(first, [part])
