@@ -47,6 +47,29 @@ def test_options_do_not_change_counts(run, options):
     assert run("depth", "-", *JSON, *options, stdin=TEXT).counts == COUNTS
 
 
+@pytest.mark.parametrize("cap", [0, 1, 2, 7])
+@pytest.mark.parametrize("options", [[], ["--fast"], ["--method", "line"], ["--time-limit", 600]])
+def test_up_to_caps_the_counts_and_says_so(run, cap, options):
+    result = run("depth", "-", *JSON, "--up-to", cap, *options, stdin=TEXT)
+    assert result.counts == [min(count, cap) for count in COUNTS]
+    reached = sum(count >= cap for count in COUNTS)
+    assert (f"{reached} of 6 counts reach --up-to {cap}" in result.err) == bool(reached)
+
+
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [
+        (["--up-to", -1], "x>=0"),
+        (["--up-to", 1, "--against", "p"], "leave out --up-to"),
+        (["--up-to", 1, "--weights", "p"], "multiply the weights by 2"),
+    ],
+)
+def test_up_to_is_refused_where_it_means_nothing(run, options, remedy):
+    result = run("depth", "-", *options, stdin=with_column("p", [0.5] * 6))
+    assert (result.status, result.out) == (2, "")
+    assert remedy in result.err
+
+
 def test_table_and_csv(run, write):
     assert run("depth", write(TEXT), "--row", 2).out == (
         "row  count  fraction   depth  kind\n  2      2       1/3  0.3333  k2\n"

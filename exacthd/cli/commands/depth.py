@@ -50,6 +50,12 @@ class _Queries(NamedTuple):
     default="auto",
     help="The fastest engine (auto), or an algorithm of Dyckerhoff and Mozharovskyi.",
 )
+@click.option(
+    "--up-to",
+    type=click.IntRange(0),
+    metavar="COUNT",
+    help="Print this for any larger count, which saves work. 1 tests for the convex hull.",
+)
 @options.fast
 @options.workers
 @options.time_limit("Stop then, print proved bounds on the counts, and exit 3.")
@@ -70,6 +76,7 @@ def depth(
     coordinates: bool,
     against: str | None,
     method: Method,
+    up_to: int | None,
     fast: bool,
     workers: int,
     time_limit: float | None,
@@ -89,6 +96,7 @@ def depth(
       exacthd depth iris.csv
       exacthd depth iris.csv --point 5.8,3,4.2,1.3
       exacthd depth iris.csv --by Species --sort --coordinates
+      exacthd depth iris.csv --up-to 3
       exacthd depth results.xlsx --against depth
     """
     source = Source(**file)
@@ -96,6 +104,8 @@ def depth(
         raise click.UsageError("Give only one of --point, --row and --queries.")
     if points and against:
         raise click.UsageError("--against needs a column, so use --queries, not --point.")
+    if against and up_to is not None:
+        raise click.UsageError("--against needs the whole counts, so leave out --up-to.")
     if not queries and (queries_header is not None or queries_sheet):
         raise click.UsageError("--queries-header and --queries-sheet need --queries.")
     if source.file == queries == "-":
@@ -103,13 +113,14 @@ def depth(
     form = options.chosen_format(form, output, *FORMATS)
     check_output(output, source.file, queries)
 
+    shares = up_to is None  # --up-to is a count, which needs whole weights.
     if queries:
-        data = read_data(source, weights=weights, by=by, unused=against, shares=True)
+        data = read_data(source, weights=weights, by=by, unused=against, shares=shares)
         asked = read_queries(
             queries, source, data, header=queries_header, sheet=queries_sheet, against=against
         )
     else:
-        data = read_data(source, weights=weights, by=by, against=against, shares=True)
+        data = read_data(source, weights=weights, by=by, against=against, shares=shares)
         asked = data.take(row_indices(rows, data)) if rows else data
     clouds = groups.split(data)
     if points:
@@ -123,11 +134,14 @@ def depth(
         time_limit=time_limit,
         exact=not fast,
         method=method,
+        up_to=up_to,
         floats=source.floats,
         workers=workers,
     )
     results, status = work.results, Exit.OK
     lower, upper, totals = _bounds(work, outcome, clouds)
+    if reached := lower.count(up_to) if up_to is not None else 0:
+        note(f"{reached} of {len(lower)} counts reach --up-to {up_to}, and may be larger.")
     if outcome.stopped:
         settled = sum(low == high for low, high in zip(lower, upper, strict=True))
         note(
