@@ -9,30 +9,39 @@ namespace {
 
 constexpr int kHeadroom = 2; // bits dropped, so that a sum of kMaxRegionRank entries fits
 
-// Raises each ray's two bounds by `gains(position)`, and counts the rays that are then inside.
-template <bool IsWeighted, class Gains>
-void raise_bounds(const std::int32_t* before, Box& box, const std::int32_t* weights, Gains gains) {
-    const int length = box.length;
-    std::int32_t* after = box.least;
-    Ints weight{};
-    int counted = 0;
-    int undecided = 0;
-    for (int i = 0; i < length; i += kLanes) {
-        const auto [gain, opposite_gain] = gains(i);
-        const Ints least = load(before + i) + gain;
-        const Ints least_opposite = load(before + length + i) + opposite_gain;
-        store(after + i, least);
-        store(after + length + i, least_opposite);
-        undecided += std::popcount(negative_lanes(least & least_opposite));
+// Writes the two bounds of a new box's rays, and counts the rays that they show to be inside.
+template <bool IsWeighted> class BoxWriter {
+  public:
+    BoxWriter(const Box& parent, std::int32_t* least, const std::int32_t* weights)
+        : box_(parent), weights_(weights) {
+        box_.least = least;
+        box_.undecided_count = 0;
+    }
+
+    void write(std::ptrdiff_t i, Ints least, Ints least_opposite) {
+        store(box_.least + i, least);
+        store(box_.least + box_.stride() + i, least_opposite);
+        box_.undecided_count += std::popcount(negative_lanes(least & least_opposite));
         if constexpr (IsWeighted) {
-            weight += load(weights + i) & ~(least >> 31);
+            weight_ += load(weights_ + i) & ~(least >> 31);
         } else {
-            counted += kLanes - std::popcount(negative_lanes(least));
+            not_inside_ += std::popcount(negative_lanes(least));
         }
     }
-    box.counted = box.counted_before + (IsWeighted ? lane_sum(weight) : counted);
-    box.undecided_count = undecided;
-}
+
+    Box finish(std::int32_t* free) {
+        const std::int32_t inside = IsWeighted ? lane_sum(weight_) : box_.length - not_inside_;
+        box_.counted = box_.counted_before + inside;
+        box_.free = free;
+        return box_;
+    }
+
+  private:
+    Box box_;
+    const std::int32_t* weights_;
+    Ints weight_{};
+    int not_inside_ = 0;
+};
 
 } // namespace
 
@@ -48,125 +57,119 @@ bool Boxes::assign(const Table& table) {
     if (total > std::numeric_limits<std::int32_t>::max()) {
         return false;
     }
-    // Each depth adds two arrays. Each squeeze adds rank + 4, of at most half the length.
+    // Each depth adds two arrays. Each of under 32 squeezes adds rank + 4, of half the length.
     const std::ptrdiff_t length = padded(table.size(), kLanes);
-    std::int32_t* columns = memory_.reserve((length + kLanes) * (2 * kMaxHalvings * rank_ + 10L));
+    const std::ptrdiff_t stride = length + kLanes;
+    std::int32_t* columns =
+        memory_.reserve((length + 17L * kLanes) * ((2 * kMaxHalvings + 2) * rank_ + 8L));
     for (int axis = 0; axis < rank_; ++axis) {
         for (int i = 0; i < length; i += kLanes) {
             const Ints above = larger(load(table.bounds(0, axis) + i), Ints{}) >> kHeadroom;
             const Ints below = larger(load(table.bounds(1, axis) + i), Ints{}) >> kHeadroom;
-            store(columns + axis * length + i, above - below);
+            store(columns + axis * stride + i, above - below);
         }
     }
     for (int ray = 0; ray < length; ++ray) {
-        columns[rank_ * length + ray] = ray;
-        columns[(rank_ + 1) * length + ray] =
+        columns[rank_ * stride + ray] = ray;
+        columns[(rank_ + 1) * stride + ray] =
             ray < table.size() ? static_cast<std::int32_t>(table.weights[ray]) : 0;
     }
     return true;
 }
 
 Box Boxes::enter_face(int index) {
+    const int side = index % 2;
     face_ = index / 2;
-    face_side_ = index % 2;
+    halvings_.fill(0);
+    centre_.fill(0);
+    centre_[face_] = (1 - 2 * side) * (1 << kMaxHalvings);
     Box box{};
-    const std::ptrdiff_t length = box.length = static_cast<int>(padded(table_->size(), kLanes));
     box.columns = memory_.data();
-    box.least = box.columns + (rank_ + 2) * length;
-    box.free = box.least + 2 * length;
-    std::fill_n(box.least, 2 * length, 0);
-    std::fill(box.least + table_->size(), box.least + length, -1); // The padding is outside.
-    const auto bound = [this](int side, int axis, int i) {
-        return load(table_->bounds(side, axis) + i) >> kHeadroom;
-    };
-    raise_bounds<true>(box.least, box, box.columns + (rank_ + 1) * length, [&](int i) {
+    box.length = static_cast<int>(padded(table_->size(), kLanes));
+    const auto array = [&](int number) { return box.columns + number * box.stride(); };
+    BoxWriter<true> writer(box, array(rank_ + 2), array(rank_ + 1));
+    for (int i = 0; i < box.length; i += kLanes) {
+        const auto bound = [&](int of_side, int axis) {
+            return load(table_->bounds(of_side, axis) + i) >> kHeadroom;
+        };
         Ints spread{};
         for (int axis = 0; axis < rank_; ++axis) {
-            spread += axis == face_ ? Ints{} : larger(-bound(0, axis, i), -bound(1, axis, i));
+            spread += axis == face_ ? Ints{} : larger(-bound(0, axis), -bound(1, axis));
         }
-        return std::pair{bound(face_side_, face_, i) - spread,
-                         bound(1 - face_side_, face_, i) - spread};
-    });
-    return box;
+        const Ints is_padding = load(array(rank_) + i) >= table_->size(); // It is outside.
+        writer.write(i, (bound(side, face_) - spread) | is_padding, bound(1 - side, face_) - spread);
+    }
+    return writer.finish(array(rank_ + 4));
 }
 
-Box Boxes::half(const Box& box, int axis, int upper) {
-    Box child = box;
-    if (upper == 0) { // The upper half comes last, and may overwrite its parent.
-        child.least = box.free;
-        child.free = box.free + 2L * box.length;
+// The upper half comes last, so it can take its parent's place.
+template <bool IsWeighted> std::array<Box, 2> Boxes::halve_with(const Box& box, int axis) const {
+    const Box parent = box;
+    const std::int32_t* entries = parent.columns + axis * parent.stride();
+    const std::int32_t* weights = parent.columns + (rank_ + 1) * parent.stride();
+    const int halvings = halvings_[axis];
+    BoxWriter<IsWeighted> lower(parent, parent.free, weights);
+    BoxWriter<IsWeighted> upper(parent, parent.least, weights);
+    for (std::ptrdiff_t i = 0; i < parent.length; i += kLanes) {
+        const Ints positive = larger(load(entries + i), Ints{});
+        const Ints rise = positive >> halvings;
+        const Ints fall = (positive - load(entries + i)) >> halvings;
+        const Ints least = load(parent.least + i);
+        const Ints least_opposite = load(parent.least + parent.stride() + i);
+        lower.write(i, least + fall, least_opposite + rise);
+        upper.write(i, least + rise, least_opposite + fall);
     }
-    path_[child.depth++] = {static_cast<std::uint8_t>(axis), static_cast<std::uint8_t>(upper)};
-    const int halvings = child.halvings[axis]++;
-    const std::int32_t* column = box.columns + std::ptrdiff_t{axis} * box.length;
-    const std::int32_t* weights = box.columns + (rank_ + 1L) * box.length;
-    const Ints flip = Ints{} + (upper - 1);
-    const auto gains = [=](int i) {
-        const Ints entry = (load(column + i) ^ flip) - flip;
-        const Ints rising = larger(entry, Ints{});
-        return std::pair{rising >> halvings, (rising - entry) >> halvings};
-    };
-    if (is_weighted_) {
-        raise_bounds<true>(box.least, child, weights, gains);
-    } else {
-        raise_bounds<false>(box.least, child, weights, gains);
-    }
-    return child;
+    return {lower.finish(parent.free + 2 * parent.stride()), upper.finish(parent.free)};
+}
+
+std::array<Box, 2> Boxes::halve(const Box& box, int axis) const {
+    return is_weighted_ ? halve_with<true>(box, axis) : halve_with<false>(box, axis);
 }
 
 void Boxes::keep_undecided(Box& box) const {
-    if (box.length == 0) {
-        return;
-    }
-    const std::ptrdiff_t before = box.length;
-    const std::ptrdiff_t after = padded(box.undecided_count, kLanes);
-    const std::int32_t* least = box.least;
-    std::int32_t* columns = box.free;
-    for (int array = 0; array < rank_ + 4; ++array) {
-        if (array == face_ || (array == rank_ + 1 && !is_weighted_)) {
-            continue;
+    const Box before = box;
+    box.columns = before.free;
+    box.length = static_cast<int>(padded(before.undecided_count, kLanes));
+    box.counted_before = before.counted;
+    const std::ptrdiff_t stride = box.stride();
+    const std::ptrdiff_t columns = rank_ + (is_weighted_ ? 2 : 1);
+    const std::ptrdiff_t face = face_;
+    const std::ptrdiff_t bounds = (rank_ + 2) * stride;
+    box.least = box.columns + bounds;
+    box.free = box.least + 2 * stride;
+    std::int32_t* to = box.columns;
+    for (std::ptrdiff_t i = 0; i < before.length; i += kLanes) {
+        const Ints least = load(before.least + i);
+        const Ints least_opposite = load(before.least + before.stride() + i);
+        const Compressor compress(negative_lanes(least & least_opposite));
+        for (std::ptrdiff_t array = 0; array < columns; ++array) {
+            if (array != face) {
+            store(to + array * stride, compress(load(before.columns + array * before.stride() + i)));
+            }
         }
-        const std::int32_t* from =
-            array < rank_ + 2 ? box.columns + array * before : least + (array - rank_ - 2) * before;
-        std::int32_t* to = columns + array * after;
-        for (int i = 0; i < before; i += kLanes) {
-            const Compressor compress(negative_lanes(load(least + i) & load(least + before + i)));
-            store(to, compress(load(from + i)));
-            to += compress.count();
-        }
-        store(to, Ints{} - (array == rank_ + 2 ? 1 : 0)); // The padding is outside.
+        store(to + bounds, compress(least));
+        store(to + bounds + stride, compress(least_opposite));
+        to += compress.count();
     }
-    box.columns = columns;
-    box.least = columns + (rank_ + 2) * after;
-    box.free = box.least + 2 * after;
-    box.length = static_cast<int>(after);
-    box.counted_before = box.counted;
+    for (std::ptrdiff_t array = 0; array < rank_ + 4; ++array) {
+        store(to + array * stride, Ints{} - (array == rank_ + 2 ? 1 : 0)); // padding, outside
+    }
 }
 
 void Boxes::list_undecided(const Box& box, std::vector<std::int32_t>& rays) const {
     rays.clear();
     for (int i = 0; i < box.length; ++i) {
-        if (box.least[i] < 0 && box.least[box.length + i] < 0) {
-            rays.push_back(box.columns[std::ptrdiff_t{rank_} * box.length + i]);
+        if (box.least[i] < 0 && box.least[box.stride() + i] < 0) {
+            rays.push_back(box.columns[rank_ * box.stride() + i]);
         }
     }
 }
 
-void Boxes::write_axes(const Box& box, Matrix& axes) const {
-    constexpr std::int64_t kOne = std::int64_t{1} << kMaxHalvings;
-    std::array<std::int64_t, kMaxRegionRank> centre{};
-    std::array<std::int64_t, kMaxRegionRank> half_width;
-    half_width.fill(kOne);
-    centre[face_] = face_side_ == 0 ? kOne : -kOne;
-    for (int depth = 0; depth < box.depth; ++depth) {
-        const auto [axis, upper] = path_[depth];
-        half_width[axis] /= 2;
-        centre[axis] += upper != 0 ? half_width[axis] : -half_width[axis];
-    }
+void Boxes::write_axes(Matrix& axes) const {
     axes.set_identity(rank_);
     for (int axis = 0; axis < rank_; ++axis) {
-        axes.at(axis, axis) = half_width[axis];
-        axes.at(face_, axis) = centre[axis];
+        axes.at(axis, axis) = 1 << (kMaxHalvings - halvings_[axis]);
+        axes.at(face_, axis) = centre_[axis];
     }
 }
 

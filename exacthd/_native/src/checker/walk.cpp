@@ -143,18 +143,24 @@ bool Walk::visit_box(int reframes, Root& root, Box& box) {
     }
     if (codes[0] < records_.halve) {
         boxes.list_undecided(box, undecided_);
-        boxes.write_axes(box, matrix_);
+        boxes.write_axes(matrix_);
         return visit_exactly(reframes, {boxes.face(), box.counted});
     }
     const int axis = codes[0] - records_.halve;
-    if (axis >= rank_ || axis == boxes.face() || box.halvings[axis] == Boxes::kMaxHalvings) {
+    if (!boxes.can_halve(axis)) {
         return false;
     }
     boxes.squeeze(box);
     effort_ += 20 + box.length / 2;
+    std::array<Box, 2> halves = boxes.halve(box, axis);
     return descend(1, 2, [&](int child) {
-        Box half = boxes.half(box, axis, child);
-        return visit_box(reframes, root, half);
+        if (is_done_next() && halves[child].counted >= root.target) { // spares half of the calls
+            return leaf(1);
+        }
+        boxes.enter_half(axis, child);
+        const bool is_confirmed = visit_box(reframes, root, halves[child]);
+        boxes.leave_half(axis, child);
+        return is_confirmed;
     });
 }
 

@@ -51,6 +51,9 @@ private:
     bool leaf(std::size_t length);
     template <class Visit> bool descend(std::size_t length, int children, Visit visit);
     [[nodiscard]] Codes record() const;
+    [[nodiscard]] bool is_done_next() const {
+        return cursor_.empty() && !nodes_.empty() && nodes_[0] == Records::kDone;
+    }
     std::size_t read_circuit(Root& root, Codes codes);
 
     int rank_;

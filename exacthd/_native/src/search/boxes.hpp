@@ -11,29 +11,29 @@
 #include "arithmetic/matrix.hpp"
 #include "arithmetic/simd.hpp"
 #include "arithmetic/table.hpp"
+#include "search/tune.hpp"
 
 namespace exacthd::search {
 
 // The rays that some box left undecided, which its descendants share until most are settled.
 struct Block {
     std::int32_t* columns; // each axis rounded towards 0, then the rays' numbers and weights
-    int length;            // of each column
+    int length, stride;    // of each column
     std::int32_t sure;     // the weight inside among all other rays
-    std::array<float, kMaxRegionRank> masses; // of the columns
+    std::array<std::int32_t, kMaxRegionRank + 1> masses; // of the columns
 };
 
-// Its arrays are valid until its upper half is entered.
+// Its arrays are valid until it is halved.
 struct Box {
     const Block* block;
-    std::int32_t* least; // the bounds of the products, and then of their negatives
+    std::int32_t* least; // the bounds of the products, and one stride on, of their negatives
     std::int32_t* free;
     std::int32_t sure; // the weight that every direction in the box holds
-    int undecided_count, depth;
-    std::array<std::uint8_t, kMaxRegionRank + 1> halvings;
+    int undecided_count;
 };
 
 class Boxes {
-public:
+  public:
     static constexpr int kMaxHalvings = 22; // beyond this, rounding rivals a box's width
     static constexpr int kNoAxis = -1;
 
@@ -44,37 +44,44 @@ public:
     [[nodiscard]] int face() const { return face_; }
 
     static bool is_sparse(const Box& box) {
-        return 2 * padded(box.undecided_count, kLanes) <= box.block->length;
+        return TUNE(SQ, 3) * padded(box.undecided_count, kLanes) <= box.block->length && box.block->length > TUNE(SQM, 16);
     }
     // Moves the undecided rays to a block of their own.
     void squeeze(Box& box, Block& block) const;
     // The axis along which the products change most, or kNoAxis if that one is too short.
     [[nodiscard]] int widest_axis(const Box& box) const;
-    Box half(const Box& box, int axis, int upper);
+    // Returns the lower half and the upper one. They must be visited in that order.
+    [[nodiscard]] std::array<Box, 2> halve(const Box& box, int axis) const;
 
+    // The functions below speak of the box that these two have led to.
+    void enter_half(int axis, int upper) {
+        centre_[axis] += (2 * upper - 1) * (1 << (kMaxHalvings - ++halvings_[axis]));
+    }
+    void leave_half(int axis, int upper) {
+        centre_[axis] -= (2 * upper - 1) * (1 << (kMaxHalvings - halvings_[axis]--));
+    }
     // About the weight that the centre holds.
     [[nodiscard]] std::int64_t centre_weight(const Box& box) const;
     // A point near the centre, which itself is often on a tie.
-    void write_inner_point(const Box& box, double* direction) const;
+    void write_inner_point(double* direction) const;
     // A positive multiple of the map to the box's own coordinates.
-    void write_axes(const Box& box, Matrix& axes) const;
+    void write_axes(Matrix& axes) const;
     void list_undecided(const Box& box, std::vector<std::int32_t>& rays) const;
 
-private:
-    using Point = std::array<std::int32_t, kMaxRegionRank>; // times 2^kMaxHalvings
-    struct Step {
-        std::uint8_t axis, upper;
-    };
-
-    [[nodiscard]] Point centre(const Box& box) const;
+  private:
+    [[nodiscard]] std::int32_t* column(const Block& block, std::ptrdiff_t index) const {
+        return block.columns + index * block.stride;
+    }
+    template <bool IsWeighted> std::array<Box, 2> halve_with(const Box& box, int axis) const;
     void measure(Block& block) const;
 
     const Table* table_ = nullptr;
-    int rank_ = 0, face_ = 0, face_sign_ = 1;
+    int rank_ = 0, face_ = 0;
     bool is_weighted_ = false;
     Block all_{};
     Buffer<std::int32_t> memory_;
-    std::array<Step, kMaxRegionRank * kMaxHalvings> path_;
+    std::array<std::int32_t, kMaxRegionRank> halvings_{};
+    std::array<std::int32_t, kMaxRegionRank> centre_{}; // times 2^kMaxHalvings
 };
 
 } // namespace exacthd::search

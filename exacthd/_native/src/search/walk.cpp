@@ -135,8 +135,8 @@ bool Walk::visit_cone(Root& root, int depth) {
 }
 
 bool Walk::has_stalled(const Root& root, const Box& box, Milestone milestone) const {
-    const int idle = box.depth - milestone.depth;
-    if (idle < TUNE(BI0, 1) * rank_) {
+    const int idle = milestone.halvings_since;
+    if (idle < TUNE(BI0, 1.5) * rank_) {
         return box.undecided_count == 0;
     }
     return idle >= TUNE(BI1, 2) * rank_ ||
@@ -158,26 +158,31 @@ bool Walk::visit_box(Root& root, Box& box, Milestone milestone) {
         boxes.squeeze(box, block);
         if (root.problem.sure + boxes.centre_weight(box) < state_.best.weight) {
             std::array<double, kMaxRegionRank> direction;
-            boxes.write_inner_point(box, direction.data());
+            boxes.write_inner_point(direction.data());
             state_.best.offer(root.problem, direction.data(), state_.budget);
         }
     }
-    if (4L * box.undecided_count <= 3L * milestone.count) {
-        milestone = {box.undecided_count, box.depth};
-    }
+    const bool has_fallen = 4L * box.undecided_count <= 3L * milestone.count;
+    milestone.count = has_fallen ? box.undecided_count : milestone.count;
+    milestone.halvings_since = has_fallen ? 0 : milestone.halvings_since + 1;
     const int axis = is_recalled ? state_.trail.recalled()[0] - records_.halve
                      : has_stalled(root, box, milestone) ? Boxes::kNoAxis
                                                          : boxes.widest_axis(box);
     if (axis < 0) {
         return visit_stalled_box(root, box);
     }
-    STAT(9, 1);
-    STAT(10, box.block->length);
+    STAT(9, 1); STAT(10, box.block->length);
     state_.budget.spent += 30 + box.block->length / 3;
     const Code code = records_.halve + axis;
+    std::array<Box, 2> halves = boxes.halve(box, axis);
     return state_.trail.descend({&code, 1}, 2, [&](int child) {
-        Box half = boxes.half(box, axis, child);
-        return visit_box(root, half, milestone);
+        if (root.problem.sure + halves[child].sure >= state_.best.weight && is_new()) {
+            return done();
+        }
+        boxes.enter_half(axis, child);
+        const bool is_finished = visit_box(root, halves[child], milestone);
+        boxes.leave_half(axis, child);
+        return is_finished;
     });
 }
 
@@ -192,7 +197,7 @@ bool Walk::visit_stalled_cone(Root& root, int depth) {
 
 bool Walk::visit_stalled_box(Root& root, const Box& box) {
     root.boxes.list_undecided(box, undecided_);
-    root.boxes.write_axes(box, matrix_);
+    root.boxes.write_axes(matrix_);
     return visit_stalled(root, root.boxes.face(), root.problem.sure + box.sure);
 }
 

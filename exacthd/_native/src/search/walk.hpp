@@ -40,7 +40,7 @@ private:
     };
     // Boxes have stalled when the undecided rays have not fallen well below `count` for a while.
     struct Milestone {
-        int count, depth;
+        int count, halvings_since;
     };
 
     Root& root(int reframes);
