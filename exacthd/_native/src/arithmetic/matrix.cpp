@@ -1,15 +1,22 @@
 #include "arithmetic/matrix.hpp"
 
 #include <algorithm>
-#include <limits>
 
 namespace exacthd {
 namespace {
 
 constexpr int kDigitBits = 30;
 constexpr Code kDigitMask = (1 << kDigitBits) - 1;
-constexpr Code kMaxDigits = 4096;
-constexpr std::int64_t kPrime = 2147483647;
+constexpr std::int64_t kFirstPrime = 2147483647;
+constexpr int kMaxPrimes = 64;
+
+bool is_prime(std::int64_t odd) {
+    std::int64_t divisor = 3;
+    while (divisor * divisor <= odd && odd % divisor != 0) {
+        divisor += 2;
+    }
+    return divisor * divisor > odd;
+}
 
 } // namespace
 
@@ -48,10 +55,25 @@ void Matrix::apply_transpose(const Integer* vector, Integer* out) const {
     }
 }
 
-bool Matrix::is_invertible_modulo_prime() const {
+// One prime would not do: data that hold 2^31 - 1 pass it on to their frame's determinant.
+bool Matrix::is_invertible() const {
+    std::int64_t prime = kFirstPrime;
+    for (int tried = 1; !is_invertible_modulo(prime); ++tried) {
+        // By Hadamard's bound, only 0 has this many prime factors above 2^30.
+        if (tried == kMaxPrimes || 30L * tried >= rank_ * (widest(entries) + 4)) {
+            return false;
+        }
+        for (prime -= 2; !is_prime(prime);) {
+            prime -= 2;
+        }
+    }
+    return true;
+}
+
+bool Matrix::is_invertible_modulo(std::int64_t prime) const {
     std::vector<std::int64_t> residues(entries.size());
     for (std::size_t i = 0; i < entries.size(); ++i) {
-        residues[i] = entries[i].modulo(kPrime);
+        residues[i] = entries[i].modulo(prime);
     }
     const auto row = [&](std::ptrdiff_t i) { return residues.data() + i * rank_; };
     for (int step = 0; step < rank_; ++step) {
@@ -68,7 +90,7 @@ bool Matrix::is_invertible_modulo_prime() const {
         for (int i = step + 1; i < rank_; ++i) {
             const std::int64_t factor = row(i)[step];
             for (int j = step + 1; j < rank_ && factor != 0; ++j) {
-                row(i)[j] = (row(i)[j] * row(step)[step] - row(step)[j] * factor) % kPrime;
+                row(i)[j] = (row(i)[j] * row(step)[step] - row(step)[j] * factor) % prime;
             }
         }
     }
@@ -105,7 +127,7 @@ void write_integers(std::span<const Integer> integers, std::vector<Code>& codes)
 }
 
 std::size_t read_integers(Codes codes, std::span<Integer> integers) {
-    if (codes.empty() || codes[0] <= 0 || codes[0] > kMaxDigits) {
+    if (codes.empty() || codes[0] <= 0) {
         return !codes.empty() && codes[0] == 0 ? 1 : 0;
     }
     const std::size_t digits = codes[0];
@@ -113,16 +135,19 @@ std::size_t read_integers(Codes codes, std::span<Integer> integers) {
     if (codes.size() < length) {
         return 0;
     }
+    std::vector<Integer::Limb> limbs;
     for (std::size_t i = 0; i < integers.size(); ++i) {
         const Codes entry = codes.subspan(1 + i * (digits + 1), digits + 1);
-        integers[i] = 0;
-        for (std::size_t place = digits; place > 0; --place) {
-            if ((entry[place] & ~kDigitMask) != 0) {
+        limbs.assign(digits * kDigitBits / 64 + 2, 0);
+        for (std::size_t place = 0, bit = 0; place < digits; ++place, bit += kDigitBits) {
+            if ((entry[1 + place] & ~kDigitMask) != 0) {
                 return 0;
             }
-            integers[i] <<= kDigitBits;
-            integers[i] += Integer(entry[place]);
+            const Unsigned128 shifted = static_cast<Unsigned128>(entry[1 + place]) << (bit % 64);
+            limbs[bit / 64] |= static_cast<Integer::Limb>(shifted);
+            limbs[bit / 64 + 1] |= static_cast<Integer::Limb>(shifted >> 64);
         }
+        integers[i].assign(limbs);
         if (entry[0] == 1) {
             integers[i].negate();
         } else if (entry[0] != 0) {

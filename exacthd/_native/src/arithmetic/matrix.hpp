@@ -25,12 +25,15 @@ public:
     // The matrix, or its transpose, times a vector. `out` must not overlap it.
     void apply(const Integer* vector, Integer* out) const;
     void apply_transpose(const Integer* vector, Integer* out) const;
-    // True proves that it is invertible. False is wrong about once in two billion times.
-    [[nodiscard]] bool is_invertible_modulo_prime() const;
+    // True proves that it is invertible. False is wrong only if each of the 64 largest primes
+    // below 2^31 divides the determinant.
+    [[nodiscard]] bool is_invertible() const;
 
     std::vector<Integer> entries; // by rows
 
 private:
+    [[nodiscard]] bool is_invertible_modulo(std::int64_t prime) const;
+
     int rank_ = 0;
 };
 

@@ -44,7 +44,7 @@ public:
         offsets_.centre(queries, query);
         frame_.set_identity(offsets_.rank());
         if (!std::is_sorted(marks.begin(), marks.end()) ||
-            read_integers(part(1), frame_.entries) == 0 || !frame_.is_invertible_modulo_prime() ||
+            read_integers(part(1), frame_.entries) == 0 || !frame_.is_invertible() ||
             !gather_rays(part(2))) {
             return {-1, 0, 0, 0};
         }

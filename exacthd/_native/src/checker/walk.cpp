@@ -194,7 +194,7 @@ bool Walk::visit_reframe(int reframes, std::optional<int> face) {
         return false;
     }
     if (length > 1) {
-        if (!matrix_.is_invertible_modulo_prime()) {
+        if (!matrix_.is_invertible()) {
             return false;
         }
         local.images.transform(matrix_);
