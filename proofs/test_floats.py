@@ -1,211 +1,136 @@
-"""Checks for floats.md. The kernels' helpers run uncompiled here, so a constant can be patched."""
+"""Checks for floats.md, on the search's own bounds and steps (`probes/signs.cpp`)."""
 
+from collections import Counter
 from fractions import Fraction
+from functools import cache
 from itertools import product
+from math import inf, nan
 from random import Random
 
 import numpy as np
 import pytest
-from exacthd.fast import MAX_RANK, bounds, cones, directions, simplex
-from exacthd.fast import structures as s
-from sympy import Matrix
 
-from exacthd._compile.arrays import as_integers
-from exacthd.certificate.rules import MAX_SPLITS
-from proofs.searches import prepared
+from exacthd._native.formats import MAX_RANK
+from tests.arithmetic.probes import _every_variant, as_double, as_rays, probe  # noqa: F401
+from tests.arithmetic.test_images import multiples_within
+from tests.definition import surrounds_origin
 
 U = Fraction(1, 2**53)
-RANKS = range(1, MAX_RANK + 1)
 SIZES = [0.0, 2.0**-52, 3e-13, 1e-7, 0.3, 1.0, 7.7, 1e9]
 
 
-def gamma(rank):
-    return rank * U / (1 - rank * U)
+def bounds(rank=1, width=0, scale=0.0, error=0.0, inverse_size=0.0, residual=0.0, size=0.0):
+    """Return `row_error`, `product_error` and `coefficient_error`."""
+    found = probe("error_bounds", rank, width, scale, error, inverse_size, residual, size)
+    return [as_double(bits) for bits in found]
+
+
+@cache
+def gamma(count):
+    return count * U / (1 - count * U)
 
 
 def derived_product_error(rank, error):
-    return Fraction(error) + U + (1 + U) * gamma(rank)
+    return Fraction(error) + gamma(rank) + U  # The last term is kept for underflow.
 
 
-def check_unit_error():
-    # Rounding down to 60 bits, then to a float, and then the product with the scale.
-    assert Fraction(1, 2**59) * (1 + U) ** 2 + (1 + U) ** 2 - 1 <= bounds.UNIT_ERROR
+def check_row_error(factor):
+    for width, largest in product([0, 1, 2, 77, 2**29], [2**58 - 2**29, 2**59 + 1, 2**60]):
+        scale = 0.999 / largest
+        derived = width * Fraction(scale) + ((1 + U) ** 2 - 1) * largest * Fraction(scale)
+        assert factor * bounds(width=width, scale=scale)[0] >= derived
 
 
-def check_product_error():
-    for rank, error in product(RANKS, SIZES):
-        derived = derived_product_error(rank, error) * (1 + 2 * gamma(rank))
-        assert bounds.product_error(rank, error) >= derived
+def check_product_error(factor):
+    for rank, error in product(range(1, MAX_RANK + 1), SIZES):
+        assert factor * bounds(rank, error=error)[1] >= derived_product_error(rank, error)
 
 
-def check_row_error():
-    for rank, scale in product(RANKS, [0.9, 1e5, 2.0**100]):
-        derived = derived_product_error(rank, bounds.UNIT_ERROR) * Fraction(scale) + U
-        assert bounds.row_error(rank, scale) >= derived
-
-
-def check_coefficient_error():
+def check_coefficient_error(factor):
     grid = product([1, 2, 3, 8, 20, 200], SIZES, [0.6, 1e3, 1e13], SIZES, [0.0, 1.0, 1e12])
     for rank, error, inverse_size, residual, size in grid:
-        summed = 1 + gamma(rank * rank + 1)
-        rho = derived_product_error(rank, error) * Fraction(inverse_size) * summed
-        phi = Fraction(residual) * summed + rho
-        used = bounds.coefficient_error(rank, error, inverse_size, residual, size)
-        if used < np.inf:
+        used = factor * bounds(rank, 0, 0.0, error, inverse_size, residual, size)[2]
+        if used < inf:
+            summed = 1 + gamma(rank * rank + 1)
+            rho = derived_product_error(rank, error) * Fraction(inverse_size) * summed
+            phi = Fraction(residual) * summed + rho
             assert rank * phi < 1
             assert used >= rho + phi * (Fraction(size) * summed + rank * rho) / (1 - rank * phi)
 
 
-@pytest.mark.parametrize(
-    "check",
-    [
-        check_unit_error,
-        check_product_error,
-        check_row_error,
-        check_coefficient_error,
-    ],
-)
-def test_constant_covers_its_derivation(check):
-    check()
+CHECKS = [check_row_error, check_product_error, check_coefficient_error]
 
 
-@pytest.mark.parametrize(
-    ("name", "shrunken", "check"),
-    [
-        ("UNIT_ERROR", 2 * 2.0**-53, check_unit_error),
-        ("SLACK", 1.0, check_product_error),
-        ("ROUNDOFF", 0.99 * 2.0**-53, check_row_error),
-        ("ROUNDOFF", 0.99 * 2.0**-53, check_coefficient_error),
-    ],
-)
-def test_a_shrunken_constant_fails_its_derivation(monkeypatch, name, shrunken, check):
-    monkeypatch.setattr(bounds, name, shrunken)
+@pytest.mark.parametrize("check", CHECKS)
+def test_bound_covers_its_derivation(check):
+    check(1.0)
+
+
+@pytest.mark.parametrize("check", CHECKS)
+def test_a_shrunken_bound_fails_its_derivation(check):
     with pytest.raises(AssertionError):
-        check()
+        check(0.99)
 
 
-def cancelling(seed, bits):
-    """Return rays of 100 bits, and a frame under which their leading `bits` bits cancel."""
-    rng = Random(seed)
-    vectors = []
-    for _ in range(24):
-        common = rng.getrandbits(100) * rng.choice([-1, 1])
-        vectors.append([common + rng.getrandbits(100 - bits) * rng.choice([-1, 1]) for _ in "xyz"])
-    big = 2**48 - rng.getrandbits(40)
-    return vectors, np.array([[big, -big, 0], [0, big, -big], [big >> bits, 0, 0]])
+@pytest.mark.parametrize("bad", [inf, nan])
+@pytest.mark.parametrize("argument", ["inverse_size", "residual", "size"])
+def test_nothing_passes_an_infinity_or_a_nan(argument, bad):
+    assert not bounds(3, **{"inverse_size": 1.0, argument: bad})[2] < inf
 
 
-def within(approximate, true, error):
-    """Tell whether one positive multiple of `true` is within `error` of `approximate`."""
-    low, high = Fraction(0), np.inf
-    for a, t in zip(map(Fraction, approximate), true, strict=True):
-        if t == 0 and abs(a) > error:
-            return False
-        if t != 0:
-            ends = sorted((a + side * Fraction(error)) / t for side in (-1, 1))
-            low, high = max(low, ends[0]), min(high, ends[1])
-    return low <= high
+def test_rows_lie_within_their_bound():
+    """Python's floats take the two steps of `Simplex::assign`. A quarter of the bound is too small."""
+    rng, misses = Random(0), 0
+    for width in [0, 1, 300, 2**29] * 100:
+        lows = [rng.choice([-1, 1]) * rng.randrange(2**58, 2**60) for _ in range(4)]
+        true = [low + rng.choice([0, width]) for low in lows]
+        scale = 0.999 / float(max(map(abs, lows)))
+        row = np.array([Fraction(float(low) * scale) for low in lows])
+        error = Fraction(bounds(width=width, scale=scale)[0])
+        assert abs(row).max() < 1
+        assert abs(row - np.array(true, object) * Fraction(scale)).max() <= error
+        misses += not multiples_within(true, row - error / 4, row + error / 4)
+    assert misses > 10
 
 
-def check_unit_rays():
-    for bits in (0, 10, 25, 40):
-        vectors, frame = cancelling(bits, bits)
-        for (rays, *_), images in (prepared(vectors, frame), prepared(vectors)):
-            assert abs(rays.unit[:, : len(images)]).max() < 0.9991
-            for unit, image in zip(rays.unit.T, images, strict=False):
-                assert within(unit, image, bounds.UNIT_ERROR)
-
-
-def check_offers():
-    """Offer directions on whose boundary half the rays lie exactly."""
-    rng = Random(0)
-    for _ in range(5):
-        p, q = rng.getrandbits(49), rng.getrandbits(49)
-        r = 2**50 - p - q
-        pairs = [(rng.getrandbits(70) - 2**69, rng.getrandbits(70) - 2**69) for _ in range(20)]
-        vectors = [
-            [a * q - i % 2 * 2**110, b * r - a * p, -b * q] for i, (a, b) in enumerate(pairs)
-        ]
-        (rays, _, search, _, _, numbers), images = prepared(vectors, np.eye(3, dtype=int))
-        search.heading[directions.CANDIDATE], search.tally[s.BEST] = (p, q, r), 99
-        directions.offer(rays, search, numbers)
-        witness = np.array(as_integers(search.witness), object)
-        assert 10 == np.count_nonzero(images @ witness >= 0) <= search.tally[s.BEST] < 99
-
-
-def check_cones():
-    for seed, bits in enumerate((0, 15, 30)):
-        rng = Random(seed)
-        (rays, _, search, cone, rows, _), images = prepared(*cancelling(seed, bits))
-        cones.enter_orthant(cone, len(images), seed + 3)
-        for depth in range(MAX_SPLITS):
-            a, b = rng.sample(range(3), 2)
-            cones.split(cone, depth, a, b)
-            cones.enter_half(cone, depth, a)
-        generators = cone.vertex[cone.corner[MAX_SPLITS]].astype(object)
-        assert (abs(generators).sum(axis=1) == 2**60).all()
-        # Reopen every ray, so that each gets a row.
-        cone.undecided[cone.shape[MAX_SPLITS, cones.MASK]] = 2 ** len(images) - 1
-        cone.shape[MAX_SPLITS, cones.OPEN] = len(images)
-        simplex.load_rows(rays, cone, rows, search, MAX_SPLITS)
-        for ray, image in enumerate(images):
-            size = 2 ** max((x if x >= 0 else ~x).bit_length() for x in image)
-            true = generators @ image * Fraction(2**29, 2**60 * size)
-            entries = 64 * cone.column[MAX_SPLITS] + ray
-            for table, side in (cone.plus, 1), (cone.minus, -1):
-                assert all(0 <= error <= 31 for error in side * true - table[entries].tolist())
-            row = rows.row_of[ray]
-            assert within(rows.rows[row, :3], generators @ image, rows.error[row])
-
-
-def check_circuits():
-    """The last ray is a circuit with the others, or just misses, by a coefficient of ±2^-k."""
-    rng, accepted = Random(0), 0
-    for rank, k, side in product((2, 3, 5), range(20, 80, 3), (-1, 1)):
-        basis = [[rng.getrandbits(60) - 2**59 for _ in range(rank)] for _ in range(rank)]
-        coefficients = [side, *(rng.getrandbits(k) + 2**k for _ in range(rank - 1))]
-        last = -np.array(coefficients, object) @ np.array(basis, object)
-        (rays, _, search, cone, rows, _), _ = prepared(
-            [*basis, list(last)], np.eye(rank, dtype=int)
+@pytest.mark.parametrize("rank", [2, 3, 7, MAX_RANK])
+def test_no_direction_is_credited_too_little(rank):
+    """Twenty rays are on the boundary or a hair inside it, and ten are plainly outside."""
+    rng = Random(rank)
+    for bits in (1, 20, 90):
+        direction = [rng.choice([-1, 1]) * (1 + rng.random()) * 2.0**-bits for _ in range(rank)]
+        witness = np.array(probe("offer", as_rays([[1] * rank]), direction)[1:], object)
+        assert 2**22 < abs(witness).sum() <= 2**23
+        free = np.array(
+            [[rng.randint(-(2**bits), 2**bits) for _ in witness] for _ in range(20)], object
         )
-        if rays.facts[s.RAY_COUNT] != rank + 1:
-            continue
-        simplex.load_rows(rays, cone, rows, search, -1)
-        rows.inverse[:, :rank] = np.linalg.inv(rows.rows[rank : 2 * rank, :rank])
-        rows.circuit[:], search.tally[s.CIRCUIT_SIZE] = range(rank, 2 * rank + 1), rank + 1
-        if simplex.is_proved(rows, search):
-            accepted += 1
-            assert side > 0
-            assert Matrix(basis).det() != 0
-    assert accepted > 10
+        rays = [ray * (witness @ witness) - (ray @ witness) * witness for ray in free]
+        rays = [ray + (i % 2 or not ray.any()) * np.sign(witness) for i, ray in enumerate(rays)]
+        assert probe("offer", as_rays([*rays, *[-witness] * 10]), direction) == [20, *witness]
 
 
-def test_unit_rays_lie_within_their_bound():
-    check_unit_rays()
-
-
-def test_no_direction_is_credited_too_little():
-    check_offers()
-
-
-def test_cone_tables_and_rows_lie_within_their_bounds():
-    check_cones()
+@pytest.mark.parametrize("entry", [0.0, 5e-324, 1e308, inf, nan])
+def test_a_direction_out_of_range_is_not_taken(entry):
+    assert probe("offer", as_rays([[-1, -1]]), [entry, entry]) == [2]
 
 
 def test_accepted_circuits_are_circuits():
-    check_circuits()
+    """The last ray is in a circuit, or just misses, by a coefficient of 0 or ±2^-k.
 
-
-@pytest.mark.parametrize(
-    ("name", "shrunken", "check"),
-    [
-        ("UNIT_ERROR", 2.0**-60, check_unit_rays),
-        ("product_error", lambda rank, error: 2.0**-60, check_offers),
-        ("row_error", lambda rank, scale: 2.0**-60, check_cones),
-        ("coefficient_error", lambda *sizes: 0.0, check_circuits),
-    ],
-)
-def test_a_shrunken_constant_fails_on_real_values(monkeypatch, name, shrunken, check):
-    monkeypatch.setattr(bounds, name, shrunken)
-    with pytest.raises(AssertionError):
-        check()
+    Without a bound, floats would accept many of those that miss.
+    """
+    rng, seen = Random(0), Counter()
+    for rank, k, side, skew in product((2, 3, 6), range(10, 80, 4), (-1, 0, 1), (0, 12)):
+        rays = np.array([[rng.randint(-(2**70), 2**70) for _ in range(rank)] for _ in range(rank)])
+        rays[1] += rays[0] << skew
+        rays = np.vstack([rays, -rays.sum(axis=0) - rays[0] * (2**skew - 1)])
+        basis = rays[probe("circuit", as_rays([*rays, rays[0]]))[:rank]]
+        coefficients = [rng.randrange(2**k, 2 ** (k + 1)) for _ in range(rank)]
+        coefficients[rng.randrange(rank)] = side
+        last = -np.array(coefficients, object) @ basis
+        *_, is_proved, is_confirmed = probe("circuit", as_rays([*rays, last]))
+        assert is_proved <= is_confirmed == surrounds_origin([*basis, last]) == (side > 0)
+        seen["proved"] += is_proved
+        naive = np.linalg.solve(basis.T.astype(float), last.astype(float))
+        seen["would be wrong"] += side <= 0 and (naive < 0).all()
+    assert min(seen.values()) > 20
