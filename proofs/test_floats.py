@@ -79,7 +79,7 @@ def test_nothing_passes_an_infinity_or_a_nan(argument, bad):
 
 
 def test_rows_lie_within_their_bound():
-    """Python's floats take the two steps of `Simplex::assign`. A quarter of the bound is too small."""
+    """Python's floats take the steps of `Simplex::assign`. A quarter of the bound is too little."""
     rng, misses = Random(0), 0
     for width in [0, 1, 300, 2**29] * 100:
         lows = [rng.choice([-1, 1]) * rng.randrange(2**58, 2**60) for _ in range(4)]

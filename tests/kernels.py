@@ -22,7 +22,8 @@ def the_usual_way():
 def forced(*engines):
     """Make every call take these engines or steps, and no others."""
     steps = [step if isinstance(step, Step) else Step(step) for step in engines]
-    with the_usual_way(), mock.patch.object(prepared, "choose_route", lambda *_: iter(steps)):
+    route = mock.patch.object(prepared, "choose_route", side_effect=lambda *_: iter(steps))
+    with the_usual_way(), route:
         yield
 
 

@@ -41,9 +41,11 @@ inline Doubles load_doubles(const std::int32_t* from) {
 }
 
 // Unlike memcpy, these tell the compiler which other variables they cannot change.
-using LooseInts = std::int32_t __attribute__((vector_size(kVectorBytes), aligned(4)));
-using LooseFloats = float __attribute__((vector_size(kVectorBytes), aligned(4)));
-using LooseDoubles = double __attribute__((vector_size(kVectorBytes), aligned(8)));
+// Clang lowers an alignment only in a typedef, and otherwise emits stores that crash.
+typedef std::int32_t LooseInts __attribute__((vector_size(kVectorBytes), aligned(4)));
+typedef float LooseFloats __attribute__((vector_size(kVectorBytes), aligned(4)));
+typedef double LooseDoubles __attribute__((vector_size(kVectorBytes), aligned(8)));
+static_assert(alignof(LooseInts) == 4 && alignof(LooseFloats) == 4 && alignof(LooseDoubles) == 8);
 inline void store(std::int32_t* to, Ints vector) { *reinterpret_cast<LooseInts*>(to) = vector; }
 inline void store(float* to, Floats vector) { *reinterpret_cast<LooseFloats*>(to) = vector; }
 inline void store(double* to, Doubles vector) { *reinterpret_cast<LooseDoubles*>(to) = vector; }

@@ -148,9 +148,11 @@ EXACTHD_PROBE(boxes) {
         if (search::Boxes::is_sparse(box)) {
             searched.squeeze(box, block);
         }
-        box = searched.half(box, axis, upper);
+        box = searched.halve(box, axis)[upper];
+        searched.enter_half(axis, upper);
         checked.squeeze(twin);
-        twin = checked.half(twin, axis, upper);
+        twin = checked.halve(twin, axis)[upper];
+        checked.enter_half(axis, upper);
     }
     std::vector<std::int32_t> undecided;
     searched.list_undecided(box, undecided);
