@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -79,12 +80,14 @@ class Levels:
         return self._found[level]
 
     def greatest_count(self) -> int:
-        steps = 0
+        # The count is usually near its upper bound, and low levels are the dearer ones to try.
+        total, size = self.sample.total, len(self.sample)
+        step, tries = total // math.isqrt(2 * size), 0
         while self.lower < self.upper:
-            steps += 1
+            level = max((self.lower + self.upper + 1) // 2, self.upper - step)
+            step, tries = 2 * step, tries + 1
             # Large weights leave gaps between the counts, and an upper bound is then often right.
-            try_top = self.sample.total > 8 * len(self.sample) and steps % 2 == 0
-            self._try(self.upper if try_top else (self.lower + self.upper + 1) // 2)
+            self._try(self.upper if total > 8 * size and tries % 2 == 0 else level)
         return self.lower
 
     def any_deepest_point(self) -> Array:
@@ -105,7 +108,8 @@ class Levels:
 
     def _try(self, level: int) -> None:
         """Find a point of this level, or lower the upper bound past it."""
-        if self._closed_form:
+        if self._closed_form or (self.sample.rank == 2 and self.sample.is_native):
+            # A drafted polygon costs less than a few queries.
             if len(points := self.region(level).points):
                 self._deep_points[level] = points[0]
         elif isinstance(found := deep_point(self.separator, level), int):

@@ -55,7 +55,9 @@ def triangulation(bases: Array) -> Array:
         keys, face = np.unique(keys, return_inverse=True)
         np.minimum.at(first := np.full(len(keys), count), face, vertex)
         simplices = np.column_stack([simplices[keys // cut_count], first])
-    other_end = vertex != simplices[face, -1]  # The faces are now edges.
+    # The faces are now edges. In their order, neighbours share most of their vertices.
+    other_end = np.flatnonzero(vertex != simplices[face, -1])
+    other_end = other_end[np.argsort(face[other_end])]
     return np.column_stack([simplices[face[other_end]], vertex[other_end]]) if d else simplices
 
 

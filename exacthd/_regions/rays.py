@@ -23,13 +23,15 @@ from exacthd._regions.integers import (
 from exacthd._regions.separation import Separator
 
 _RAYS_AT_ONCE = 256
+_LONG_BITS = 4096
+_GRID_BITS = 24
 
 
 class Reach:
     """The same for a bounded set of cuts. If they exclude the centre, it reaches nowhere."""
 
     def __init__(self, cuts: Array, centre: Array) -> None:
-        slacks, self._centre_denominator = -(cuts @ centre), centre[-1]
+        slacks, self._centre = -(cuts @ centre), centre
         signs = signs_of(slacks)
         self._is_empty, touching = (signs < 0).any(), signs == 0
         self._touching = Vectors(cuts[touching])
@@ -41,16 +43,24 @@ class Reach:
         No point may be the centre.
         """
         numerators, denominators = np.zeros(len(points), object), np.ones(len(points), object)
-        free = Vectors(points).satisfy(self._touching)
-        if free.any() and not self._is_empty:
-            points = points[free]
-            exits = self._exits(points)
-            numerators[free] = slacks = self._slacks[exits] * points[:, -1]
-            heights = row_products(self._cuts[exits], points)
-            denominators[free] = slacks + heights * self._centre_denominator
+        free, _, slacks, heights = self._crossings(points)
+        numerators[free] = slacks * points[free, -1]
+        denominators[free] = numerators[free] + heights * self._centre[-1]
         return numerators, denominators
 
-    def _exits(self, points: Array) -> Array:
+    def exits(self, points: Array) -> tuple[Array, Array, Array]:
+        """Which rays get anywhere; and for those, the cut and the point where they leave."""
+        free, cuts, slacks, heights = self._crossings(points)
+        slacks[~heights.astype(bool)] = 1  # The point is its own exit.
+        return free, cuts, np.outer(heights, self._centre) + points[free] * slacks[:, None]
+
+    def _crossings(self, points: Array) -> tuple[Array, Array, Array, Array]:
+        free = Vectors(points).satisfy(self._touching) & ~self._is_empty
+        first = self._first_cuts(points[free]) if free.any() else np.empty(0, int)
+        cuts = self._cuts[first]
+        return free, cuts, self._slacks[first], row_products(cuts, points[free])
+
+    def _first_cuts(self, points: Array) -> Array:
         """For each point, the cut with the greatest height over slack."""
         width = points.shape[1]
         rough = Vectors(points).leading @ self._unit_cuts.T
@@ -97,8 +107,29 @@ def cuts_along(
 
 
 def _exits_are_deep(separator: Separator, level: int, centre: Array, points: Array) -> Array:
-    reach, scale = Reach(separator.cuts(level), centre).towards(points)
-    exits = (
-        np.outer((scale - reach) * points[:, -1], centre) + points * (reach * centre[-1])[:, None]
-    )
-    return separator.are_deep(primitive_rows(exits), level, centre)
+    free, facets, exits = Reach(separator.cuts(level), centre).exits(points)
+    deep, is_long = np.zeros(len(exits), bool), bit_lengths(exits[:, -1]) > _LONG_BITS
+    is_open = ~is_long
+    # A centroid can have millions of digits, and a depth query would be slow to carry them.
+    if count := is_long.sum():
+        corners = np.concatenate(list(map(_simplex_around, exits[is_long], facets[is_long])))
+        deep[is_long] = separator.are_deep(corners, level, centre).reshape(count, -1).all(axis=1)
+        failed = is_long & ~deep
+        is_open[failed] = Vectors(exits[failed]).satisfy(Vectors(separator.cuts(level)))
+    if is_open.any():
+        deep[is_open] = separator.are_deep(primitive_rows(exits[is_open]), level, centre)
+    finished = ~free  # These end at the centre.
+    finished[free] = deep
+    return finished
+
+
+def _simplex_around(point: Array, facet: Array) -> Array:
+    """d short points on the plane of a cut, whose hull holds this point of the plane."""
+    d, axis = len(point) - 1, int(np.argmax(abs(facet[:-1])))
+    steps = (d - 1) * np.eye(d, d + 1, dtype=object)
+    corners = (point << _GRID_BITS) // point[-1] + steps
+    corners[:, axis] = 0
+    heights = corners @ facet
+    corners *= abs(facet[axis])
+    corners[:, axis] = -heights if facet[axis] > 0 else heights
+    return np.asarray(corners)
