@@ -150,3 +150,28 @@ def test_no_picture_is_written_at_the_time_limit(run, write, folder):
 )
 def test_mistakes_get_one_line(run, write, arguments, message):
     assert message in run(*arguments.split(), write(GRID)).error
+
+
+def _four_columns(write):
+    rows = [[i * 37 % 101, i * i % 97, i**3 % 89, i**4 % 83] for i in range(1, 25)]
+    rows[0][0] = 10**6
+    return write("a,b,c,d\n" + "".join(",".join(map(str, row)) + "\n" for row in rows))
+
+
+def test_the_summary_says_when_a_gross_error_could_hide(run, write):
+    result = run("outliers", _four_columns(write), "--centre", "any")
+    assert "Outliers: 0 of 24 rows, but a gross error could hide" in result.err
+    share = result.err.partition("--share ")[2].split()[0].rstrip(".")
+    result = run("outliers", _four_columns(write), "--share", share, "--only", "--format", "csv")
+    assert "hide" not in result.err
+    assert result.out.splitlines()[1].startswith("1,")
+
+
+def test_the_commands_take_any_centre_when_the_centroid_is_out_of_reach(run, write, monkeypatch):
+    monkeypatch.setattr("exacthd._regions.measures._MOST_WORK", 1)
+    path = _four_columns(write)
+    chosen, asked = run("median", path), run("median", path, "--centre", "any")
+    assert chosen.out == asked.out != ""
+    assert "as with --centre any" in chosen.err
+    assert "Warning" not in asked.err
+    assert "--centre any" in run("median", path, "--centre", "centroid").err

@@ -66,7 +66,7 @@ def region_vertices(X, count, weights):
     return sorted(corners) if count <= sum(weights) else []
 
 
-def bag_distances(X, weights, centre):
+def bag_distances(X, weights, centre, share=Fraction(1, 2), points=None):
     def inside(count):
         if count > sum(weights):
             return 0
@@ -79,12 +79,12 @@ def bag_distances(X, weights, centre):
             return 0
         return min((b - dot(a, centre)) / dot(a, u) for a, b in cuts if dot(a, u) > 0)
 
-    half = sum(weights) // 2
+    half = math.floor(share * sum(weights))
     k = next(k for k in range(2, sum(weights) + 2) if inside(k) <= half)
     share = Fraction(half - inside(k), inside(k - 1) - inside(k))
     inner = halfspaces(X, k, weights) if k <= sum(weights) else []
     outer, distances = halfspaces(X, k - 1, weights), []
-    for u in (minus(x, centre) for x in X):
+    for u in (minus(x, centre) for x in points or X):
         r = (1 - share) * reach(inner, u) + share * reach(outer, u) if any(u) else None
         distances.append(0 if r is None else 1 / r if r else math.inf)
     return distances
