@@ -28,9 +28,7 @@ class Outline(NamedTuple):
         equations = space.equations()
         equations = np.concatenate([equations, -equations])
         in_span = space.lower_points(points[Vectors(points).satisfy(Vectors(equations))])
-        with levels.progress.forecasting(f"rays to count {level}") as advance:
-            lowered = space.lower_points(centre[None])[0]
-            cuts = cuts_along(levels.separator, level, lowered, in_span, advance)
+        cuts = cuts_along(levels.separator, level, space.lower_points(centre[None])[0], in_span)
         return cls(level, np.concatenate([space.lift_cuts(cuts), equations]))
 
 

@@ -30,6 +30,8 @@ from exacthd._run.call import Call, warn_of_decimals
 from exacthd._run.options import read_options
 from exacthd._run.pool import Pool
 
+_FEW_REGIONS = 16
+
 
 class MaskingWarning(UserWarning):
     """The bag leans so far on the convex hull that no row can be an outlier."""
@@ -72,19 +74,20 @@ class RegionCall:
     def regions(self, counts: list[int]) -> list[Region]:
         found, distinct = {}, sorted(set(counts))
         self.progress.planned += len(distinct) - 1
-        with self.progress.forecasting("regions", is_even=len(distinct) > 16) as advance:
+        # One region grows too unevenly for a forecast.
+        forecast = self.progress.forecasting("all the regions", lambda: self.progress.status()[0])
+        with forecast if len(distinct) > _FEW_REGIONS else contextlib.nullcontext():
             for count in distinct:
-                with self.progress.stage(f"count {shown(count)}"):
+                with self.progress.stage(f"count {shown(count)}", self.levels.share_drafted):
                     found[count] = self.region(count)
-                advance(1 / len(distinct))
         return [found[count] for count in counts]
 
     def median(self, centre: Centre) -> Median:
         self.progress.planned += 1
-        with self.progress.stage("the greatest count"):
+        with self.progress.stage("the greatest count", self.levels.share_narrowed):
             count = self.levels.greatest_count()
         depth, sample = Fraction(count, self.total), self.levels.sample
-        with self.progress.stage(f"a median of count {shown(count)}"):
+        with self.progress.stage(f"a median of count {shown(count)}", self.levels.share_drafted):
             if centre != Centre.ANY and (deepest := self._with_centroid(count, centre)):
                 assert deepest.centroid is not None
                 return Median(deepest.centroid, count, depth, deepest)
@@ -114,7 +117,7 @@ class RegionCall:
         blend = Blend(middle[0], shares, layers)
         found = Bagplot(median, blend, factor, kept, size, self._pool.clock.tick)
         if found._hides_errors:
-            _warn_of_masking(bag, factor, self.total)
+            _warn_of_masking(bag, factor, self.total, median.count)
         return found
 
     def _with_centroid(self, count: int, centre: Centre) -> Region | None:
@@ -125,7 +128,7 @@ class RegionCall:
             if centre == Centre.CENTROID:
                 raise ValueError(
                     f"the deepest region, of count {shown(count)}, is too intricate for its exact "
-                    "centroid; pass centre='any' for another point of that count"
+                    "centroid; for another point of that count pass centre='any' (--centre any)"
                 ) from None
             warn(
                 "the deepest region is too intricate for its exact centroid, so the median is "
@@ -136,12 +139,12 @@ class RegionCall:
         return deepest
 
 
-def _warn_of_masking(bag: BagLevel, factor: Fraction, total: int) -> None:
+def _warn_of_masking(bag: BagLevel, factor: Fraction, total: int, greatest: int) -> None:
     """The outer region is the convex hull, so no row is further than 1 / `outer_share`."""
     # At this weight, a row that is far enough out passes the fence with room to spare.
     enough = bag.inner_weight + Fraction(3, 4) * (total - bag.inner_weight) / factor
     share = math.floor(100 * enough / total) / 100
-    remedy = f", or a smaller bag: share={share:g}" if bag.inner_weight and share else ""
+    remedy = f", or a smaller bag: share={share:g}" if share and bag.level <= greatest else ""
     warn(
         f"a gross error could hide here. So many rows are corners of the convex hull that the bag "
         f"grows with any wild one, and no distance can pass {float(1 / bag.outer_share):.3g}. "

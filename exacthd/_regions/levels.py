@@ -59,10 +59,15 @@ class Levels:
 
     @cached_property
     def separator(self) -> Separator:
-        return Separator(self.sample, self.pool)
+        return Separator(self.sample, self.pool, self.progress)
 
-    def draft_status(self) -> tuple[int, int]:
-        return (0, 0) if self._draft is None else self._draft.status()
+    def share_drafted(self) -> float:
+        """Of the region in hand. Verifying it is the other half."""
+        checked, vertices = (0, 0) if self._draft is None else self._draft.status()
+        return checked / vertices / 2 if checked < vertices else 0.0
+
+    def share_narrowed(self) -> float:
+        return 1 - (self.upper - self.lower).bit_length() / self.sample.total.bit_length()
 
     def region(self, level: int, limit: int | None = None) -> Skeleton:
         """`limit` is the most vertices to allow on the way, if less than memory would."""

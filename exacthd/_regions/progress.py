@@ -10,30 +10,33 @@ from exacthd._run.clock import Clock
 
 class Progress:
     def __init__(self, clock: Clock) -> None:
-        self._clock = clock
+        self._clock, self._is_forecasting = clock, False
         self.planned = 1  # how many stages the call expects
-        self._finished, self._share, self._remark = 0, 0.0, ""
+        self._finished, self._remark = 0, ""
+        self._share_of_stage: Callable[[], float] = float
 
     def status(self) -> tuple[float, str]:
-        """For the bar."""
-        return (self._finished + self._share) / max(self.planned, self._finished, 1), self._remark
+        done = self._finished + self._share_of_stage()
+        return done / max(self.planned, self._finished, 1), self._remark
 
     @contextmanager
-    def stage(self, remark: str) -> Iterator[None]:
-        self._share, self._remark = 0.0, remark
-        yield
-        self._finished, self._share = self._finished + 1, 0.0
+    def stage(self, remark: str, share_done: Callable[[], float] = float) -> Iterator[None]:
+        self._remark, self._share_of_stage = remark, share_done
+        try:
+            yield
+        finally:
+            self._share_of_stage = float
+        self._finished += 1
 
     @contextmanager
-    def forecasting(
-        self, remark: str, *, is_even: bool = True
-    ) -> Iterator[Callable[[float], None]]:
-        """Yield a function that adds to the share done, from which a long run is foreseen."""
-        done = 0.0
-
-        def advance(share: float) -> None:
-            nonlocal done
-            done += share
-
-        with self._clock.watching(lambda: (done, remark), bar=False, forecast=is_even):
-            yield advance
+    def forecasting(self, remark: str, share_done: Callable[[], float]) -> Iterator[None]:
+        """Warn if this even piece of work will take long, unless it is part of a larger one."""
+        if self._is_forecasting:
+            yield
+            return
+        self._is_forecasting = True
+        try:
+            with self._clock.watching(lambda: (share_done(), remark), bar=False):
+                yield
+        finally:
+            self._is_forecasting = False

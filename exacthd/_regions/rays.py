@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -86,24 +85,23 @@ def away_from(centre: Array, points: Array) -> Array:
     return differs
 
 
-def cuts_along(
-    separator: Separator, level: int, centre: Array, points: Array, advance: Callable[[float], None]
-) -> Array:
-    """Cuts that reach exactly as far as the region does, from a deep centre towards the points.
-
-    `advance` is told each further share of the rays that is finished.
-    """
+def cuts_along(separator: Separator, level: int, centre: Array, points: Array) -> Array:
+    """Cuts that reach exactly as far as the region does, from a deep centre towards the points."""
     found, points = [], points[away_from(centre, points)]
-    for start in range(0, len(points), _RAYS_AT_ONCE):
-        own = separator.afresh()
-        rays = points[start : start + _RAYS_AT_ONCE]
-        own.add(guesses.exits(own.sample, level, centre, rays, own.tick))
-        while len(rays):
-            deep = _exits_are_deep(own, level, centre, rays)
-            advance(deep.sum() / len(points))
-            rays = rays[~deep]
-        found.append(own.cuts(level))
-    return np.concatenate(found or [separator.cuts(level)])
+    rays, started = points[:0], 0
+
+    def share_done() -> float:
+        return (started - len(rays) * (1 - separator.share_done())) / len(points)
+
+    with separator.progress.forecasting("the distances of the rows", share_done):
+        while started < len(points):
+            rays, own = points[started : started + _RAYS_AT_ONCE], separator.afresh()
+            started += len(rays)
+            own.add(guesses.exits(own.sample, level, centre, rays, own.tick))
+            while len(rays):
+                rays = rays[~_exits_are_deep(own, level, centre, rays)]
+            found.append(own.cuts(level))
+    return np.concatenate(found or [separator.afresh().cuts(level)])
 
 
 def _exits_are_deep(separator: Separator, level: int, centre: Array, points: Array) -> Array:

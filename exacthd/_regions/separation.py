@@ -13,6 +13,7 @@ from exacthd._geometry.ratios import Array
 from exacthd._regions import guesses
 from exacthd._regions.cuts import cut_off
 from exacthd._regions.integers import coordinates_of, in_floats, row_products, signs_of
+from exacthd._regions.progress import Progress
 from exacthd._regions.recount import Recount
 from exacthd._regions.sample import Sample
 from exacthd._run.pool import Pool
@@ -25,7 +26,8 @@ class Separator:
     The first ones are a cube around all the points, from -`bound` to `bound`.
     """
 
-    def __init__(self, sample: Sample, pool: Pool) -> None:
+    def __init__(self, sample: Sample, pool: Pool, progress: Progress) -> None:
+        self.progress = progress
         self.sample, self.tick, self._pool = sample, pool.clock.tick, pool
         points, axes = sample.points.exact, np.eye(sample.rank, dtype=object)
         self.bound = abs(points[:, :-1]).max() // points[:, -1].min() + 1
@@ -60,7 +62,12 @@ class Separator:
         return weights
 
     def counts(self, points: Array) -> Array:
-        return self._prepared.counts(_queries(points))
+        with self.progress.forecasting("the counts of the rows", self.share_done):
+            return self._prepared.counts(_queries(points))
+
+    def share_done(self) -> float:
+        """Of the depth queries that are running."""
+        return self._prepared.share_done()
 
     def is_deep(self, point: Array, level: int) -> bool:
         """If not, a new cut removes the point. Guesses come first, since they are far quicker."""
@@ -71,7 +78,8 @@ class Separator:
 
     def are_deep(self, points: Array, level: int, centre: Array | None = None) -> Array:
         """A new cut removes each of the others, at best one that is near the deep `centre`."""
-        found = self._prepared.directions_below(_queries(points), level)
+        with self.progress.forecasting("one of many depth queries", self.share_done):
+            found = self._prepared.directions_below(_queries(points), level)
         deep = np.array([direction is None for direction in found], bool)
         points = points[~deep]
         normals = matrix([u for u in found if u is not None], self.sample.rank)

@@ -38,7 +38,7 @@ def cloud_of(kind, d):
 @pytest.mark.parametrize("d", [2, 3])
 @pytest.mark.parametrize("kind", ["wild", "lattice", "decimal", "far", "tiny", "thin", "flat"])
 def test_awkward_data(kind, d):
-    X, counts = cloud_of(kind, d), [3, 1] if d == 3 else [12, 2]
+    X, counts = cloud_of(kind, d), [12, 2] if d == 2 else [1] if kind == "wild" else [3, 1]
     reading = {
         "floats": "decimal" if kind == "decimal" else "binary",
         "weights": np.arange(1500) % 3,

@@ -15,6 +15,7 @@ from exacthd._regions import guesses, levels, measures, separation
 from exacthd._regions.cutting import CuttingPlanes
 from exacthd._regions.linear_program import LinearProgram
 from exacthd._regions.short_point import shortest_between
+from exacthd._results import LongRunWarning
 from exacthd._run import clock
 from tests.regions import brute
 from tests.regions.brute import dot, tied_clouds
@@ -140,3 +141,11 @@ def test_a_wrong_exact_cut_raises(monkeypatch, shift):
     monkeypatch.setattr(separation, "cut_off", lambda *given: (*honest(*given)[:-1], shift))
     with route(native=False), pytest.raises(RuntimeError, match="cut off"):
         median(NORMAL, centre="any")
+
+
+def test_a_long_call_is_foreseen(monkeypatch):
+    monkeypatch.setattr(clock, "_SECONDS_BETWEEN_FORECASTS", 0.05)
+    monkeypatch.setattr(clock, "_LONG_RUN_SECONDS", 0.1)
+    X = np.random.default_rng(0).standard_normal((200, 14))
+    with pytest.warns(LongRunWarning, match="will take"), pytest.raises(TimeLimitExceeded):
+        median(X, centre="any", time_limit=2)
