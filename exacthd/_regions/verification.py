@@ -17,6 +17,12 @@ from exacthd._regions.polytope import Skeleton, edge_ends
 
 def verified(cuts: Array, bases: Array, tick: Callable[[], None]) -> Skeleton | None:
     """The polytope, if the cuts `bases[v]` meet in its vertices and in nothing else."""
+    if not (
+        bases.size
+        and bases.shape[1] == cuts.shape[1] - 1
+        and 0 <= bases.min() <= bases.max() < len(cuts)
+    ):
+        return None
     given, bases, d = bases, np.sort(bases, axis=1), bases.shape[1]
     if (ends := edge_ends(bases)) is None:
         return None
