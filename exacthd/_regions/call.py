@@ -25,16 +25,12 @@ from exacthd._regions.progress import Progress
 from exacthd._regions.reading import Columns, ExactRows
 from exacthd._regions.results import Median, Region
 from exacthd._regions.sample import Sample
-from exacthd._results import warn
+from exacthd._results import MaskingWarning, warn
 from exacthd._run.call import Call, warn_of_decimals
 from exacthd._run.options import read_options
 from exacthd._run.pool import Pool
 
 _FEW_REGIONS = 16
-
-
-class MaskingWarning(UserWarning):
-    """The bag leans so far on the convex hull that no row can be an outlier."""
 
 
 class RegionCall:

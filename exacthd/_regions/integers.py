@@ -122,7 +122,9 @@ class Vectors:
 
     @cached_property
     def leading(self) -> Array:
-        return leading_part(self.exact, leading_bits(self.exact.shape[1]))
+        leading = leading_part(self.exact, leading_bits(self.exact.shape[1]))
+        leading.flags.writeable = False
+        return leading
 
     def take(self, index: Any) -> Vectors:
         taken = Vectors(self.exact[index])

@@ -85,6 +85,8 @@ class Levels:
         return self._found[level]
 
     def greatest_count(self) -> int:
+        if self.pool.clock.has_deadline and self.lower < self.upper and self.sample.rank > 2:
+            self._secure_lower_bound()
         # The count is usually near its upper bound, and low levels are the dearer ones to try.
         total, size = self.sample.total, len(self.sample)
         step, tries = total // math.isqrt(2 * size), 0
@@ -110,6 +112,12 @@ class Levels:
     @property
     def _is_simplex(self) -> bool:
         return len(self.sample) == self.sample.rank + 1
+
+    def _secure_lower_bound(self) -> None:
+        """The search comes from above, and might otherwise be stopped before it finds any point."""
+        middle = np.append(self.sample.coordinates.clip(-4, 4).mean(axis=0), 1) * 2**12
+        point = matrix([middle.astype(int).tolist()], len(middle))[0]
+        self._narrow(self.separator.count_at_least(point, self.pool.clock.remaining() / 4), True)
 
     def _try(self, level: int) -> None:
         """Find a point of this level, or lower the upper bound past it."""

@@ -33,6 +33,9 @@ class Sample:
         self.space = AffineMap(scaled_inverse(rounding)).inside(span).inside(space)
         self.points = Vectors(AffineMap(rounding).lift_points(points))
         self.total = int(self.weights.sum())
+        # The parts that only propose get these very arrays.
+        self.weights = self.weights.view()
+        self.points.exact.flags.writeable = self.weights.flags.writeable = False
 
     def __len__(self) -> int:
         return len(self.weights)

@@ -16,6 +16,7 @@ from exacthd._regions.integers import coordinates_of, in_floats, row_products, s
 from exacthd._regions.progress import Progress
 from exacthd._regions.recount import Recount
 from exacthd._regions.sample import Sample
+from exacthd._run.options import Options
 from exacthd._run.pool import Pool
 from exacthd._solve.prepared import PreparedCloud
 
@@ -64,6 +65,14 @@ class Separator:
     def counts(self, points: Array) -> Array:
         with self.progress.forecasting("the counts of the rows", self.share_done):
             return self._prepared.counts(_queries(points))
+
+    def count_at_least(self, point: Array, seconds: float) -> int:
+        """The best lower bound that this time allows."""
+        prepared = PreparedCloud(self._prepared.cloud, self._pool, Options(best_effort=True))
+        solver = prepared.ask(_queries(point[None]))
+        with self._pool.clock.at_most(seconds):
+            solver.follow_route()
+        return int(solver.answers.bounds()[0][0])
 
     def share_done(self) -> float:
         """Of the depth queries that are running."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -52,10 +54,21 @@ def proved_deep(
         job = partial(
             _job, *points, own_sides, renumbered.reshape(-1, sample.rank), own_trees, level
         )
-        return Assignment(job, partial(proved.__setitem__, part), brief=True)
+        label = os.urandom(8)
+
+        def receive(result: tuple[bytes, Array]) -> None:
+            if result[0] != label:
+                raise RuntimeError("exacthd got the result of another job; please report it")
+            proved[part] = result[1]
+
+        return Assignment(partial(_labelled, label, job), receive, brief=True)
 
     pool.run_all(map(assignment, range(0, len(bases), _BATCH)))
     return proved
+
+
+def _labelled(label: bytes, job: Callable[[], Array]) -> tuple[bytes, Array]:
+    return label, job()
 
 
 def _job(

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import click
 
 from exacthd._input.groups import GroupWarning
-from exacthd._results import DecimalWarning, LongRunWarning
+from exacthd._results import DecimalWarning, LongRunWarning, MaskingWarning
 from exacthd.cli.console import note
 
 _PYTHON_ADVICE = re.compile(r"\b(time_limit|workers|progress|exact|method)=|\bdepth_bounds\b")
@@ -37,6 +37,7 @@ def shown_as_notes() -> Iterator[None]:
             warnings.simplefilter("default", DecimalWarning)
             warnings.simplefilter("default", LongRunWarning)
             warnings.simplefilter("always", GroupWarning)
+            warnings.simplefilter("default", MaskingWarning)
             warnings.showwarning = show
             yield
     finally:
@@ -57,10 +58,9 @@ def _worded(message: str, category: type[Warning]) -> tuple[str, str]:
         )
     if issubclass(category, LongRunWarning):
         return "long run", f"{_finding(message)}. {_remedies()}".strip()
-    if message.startswith("a gross error could hide"):
-        return "masking", message.replace("share=", "--share ").replace(
-            "columns or", "--columns or"
-        ) + "."
+    if issubclass(category, MaskingWarning):
+        flags = message.replace("share=", "--share ").replace("fewer columns", "fewer --columns")
+        return "masking", f"{flags}."
     if re.match(r"Glyph \d+ .* missing from", message):
         return "font", "the font lacks some letters of the text, which are drawn as boxes."
     return message, message

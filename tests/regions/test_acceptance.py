@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import combinations
+from operator import attrgetter
 from unittest import mock
 
 import numpy as np
@@ -84,6 +85,8 @@ LIES = {
     "stray trees": lambda propose, level: with_trees(propose(level), lambda s, n: (-9 * s, n)),
     "few trees": lambda propose, level: with_trees(propose(level), lambda s, n: (s[:2], n[:1])),
     "leaves": lambda propose, level: with_trees(propose(level - 1), lambda s, n: (s, 0 * n + LEAF)),
+    "negative": lambda propose, level: (p := propose(level))._replace(bases=p.bases - len(p.cuts)),
+    "narrow": lambda propose, level: (p := propose(level))._replace(bases=p.bases[:, 1:]),
     "zeros": lambda propose, level: Proposal(0 * propose(level).cuts, propose(level).bases),
 }
 
@@ -109,6 +112,24 @@ def test_a_wrong_cut_raises(monkeypatch, shift, message):
     honest = cutting.cut_off
     monkeypatch.setattr(cutting, "cut_off", lambda *given: (*honest(*given)[:-1], shift))
     with route(False), pytest.raises(RuntimeError, match=message):
+        region(NORMAL, count=3)
+
+
+@pytest.mark.parametrize("name", ["weights", "points.exact", "points.leading"])
+def test_the_draft_cannot_write_to_the_sample(monkeypatch, name):
+    monkeypatch.setattr(Draft, "propose", lambda self, *_: attrgetter(name)(self._sample).fill(1))
+    with pytest.raises(ValueError, match="read-only"):
+        region(NORMAL, count=3)
+
+
+def test_swapped_proofs_raise(monkeypatch):
+    def swapping(_, assignments):
+        first, second, *_ = assignments
+        first.receive(second.job())
+
+    monkeypatch.setattr(vertex_proofs, "_BATCH", 8)
+    monkeypatch.setattr(Pool, "run_all", swapping)
+    with pytest.raises(RuntimeError, match="another job"):
         region(NORMAL, count=3)
 
 

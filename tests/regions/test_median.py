@@ -10,7 +10,7 @@ from gmpy2 import mpq, mpz
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exacthd import TimeLimitExceeded, median, region
+from exacthd import TimeLimitExceeded, bagplot, median, region
 from exacthd._regions import guesses, levels, measures, separation
 from exacthd._regions.cutting import CuttingPlanes
 from exacthd._regions.linear_program import LinearProgram
@@ -144,8 +144,16 @@ def test_a_wrong_exact_cut_raises(monkeypatch, shift):
 
 
 def test_a_long_call_is_foreseen(monkeypatch):
-    monkeypatch.setattr(clock, "_SECONDS_BETWEEN_FORECASTS", 0.05)
-    monkeypatch.setattr(clock, "_LONG_RUN_SECONDS", 0.1)
-    X = np.random.default_rng(0).standard_normal((200, 14))
-    with pytest.warns(LongRunWarning, match="will take"), pytest.raises(TimeLimitExceeded):
-        median(X, centre="any", time_limit=2)
+    monkeypatch.setattr(clock, "_SECONDS_BETWEEN_FORECASTS", 0)
+    monkeypatch.setattr(clock, "_LONG_RUN_SECONDS", -1)
+    with pytest.warns(LongRunWarning, match="will take") as caught:
+        bagplot(NORMAL, centre="any", share=0.1)
+    said = " ".join(str(warning.message) for warning in caught)
+    assert all(part in said for part in ["depth queries", "counts of the", "distances of the"])
+
+
+def test_a_time_limit_first_secures_a_deep_point(monkeypatch):
+    monkeypatch.setattr(levels, "deep_point", mock.Mock(side_effect=clock.Stopped))
+    with pytest.raises(TimeLimitExceeded) as caught:
+        median(np.random.default_rng(0).standard_normal((100, 4)), time_limit=600)
+    assert 30 < caught.value.lower <= caught.value.upper == 50
