@@ -20,7 +20,7 @@ from exacthd._files.numbers import (
     respell,
     shown_mark,
 )
-from exacthd._files.table import Column, FileError, Table, excerpt, folded, gaps_in
+from exacthd._files.table import Column, FileError, FileTable, excerpt, folded, gaps_in
 from exacthd._input.text import read_text
 
 # A column is numeric until its words outnumber its numbers this many times. Erring on this side
@@ -54,7 +54,7 @@ def census(column: Column) -> Census:
     return Census(len(cells) - gaps - words, words)
 
 
-def decimal_marks(table: Table, columns: list[Column], given: str | None) -> dict[Column, str]:
+def decimal_marks(table: FileTable, columns: list[Column], given: str | None) -> dict[Column, str]:
     """Each column's own cells decide; where they allow both marks, the other columns do."""
     if given:
         return dict.fromkeys(columns, given)
@@ -83,7 +83,7 @@ def _marked_cells(column: Column) -> list[str]:
     return list(islice(marked, _MARK_SAMPLE))
 
 
-def _usual_mark(table: Table, column: Column, marked: list[str]) -> str:
+def _usual_mark(table: FileTable, column: Column, marked: list[str]) -> str:
     doubtful = next(filter(reads_two_ways, marked), None)
     if doubtful is None:
         return "."
@@ -100,7 +100,7 @@ def _usual_mark(table: Table, column: Column, marked: list[str]) -> str:
     )
 
 
-def numbers(table: Table, column: Column, mark: str) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+def numbers(table: FileTable, column: Column, mark: str) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """The column's exact entries (plain text, or an array's own), and where there is none."""
     cells = column.cells
     if not isinstance(cells, list):
@@ -119,7 +119,7 @@ def numbers(table: Table, column: Column, mark: str) -> tuple[NDArray[Any], NDAr
     return values, values == ""
 
 
-def require_results(table: Table, column: Column) -> None:
+def require_results(table: FileTable, column: Column) -> None:
     """Refuse a column in use that holds no single values, or a formula without a result."""
     if column.unusable:
         raise FileError(
@@ -135,7 +135,7 @@ def require_results(table: Table, column: Column) -> None:
         )
 
 
-def named(table: Table, name: str) -> list[Column]:
+def named(table: FileTable, name: str) -> list[Column]:
     """The columns with this header: spelled exactly so if there is one, else in any case."""
     if not name.strip():
         return []
@@ -143,7 +143,7 @@ def named(table: Table, name: str) -> list[Column]:
     return [column for column in alike if column.header == name] or alike
 
 
-def find(table: Table, name: str, option: str) -> Column:
+def find(table: FileTable, name: str, option: str) -> Column:
     """The column with this name, or else at this position."""
     matches = named(table, name)
     if len(matches) > 1:
@@ -156,7 +156,7 @@ def find(table: Table, name: str, option: str) -> Column:
     return matches[0]
 
 
-def find_all(table: Table, names: str, option: str) -> list[Column]:
+def find_all(table: FileTable, names: str, option: str) -> list[Column]:
     """The columns in a list like `age,nodes` or `1-3,5`."""
     found: list[Column] = []
     for name in [names] if named(table, names) else next(csv.reader(names.splitlines()), [""]):

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from exacthd._files.columns import decimal_marks, numbers, require_results
 from exacthd._files.numbers import accounted, is_missing
 from exacthd._files.roles import Roles
-from exacthd._files.table import Column, FileError, Table, excerpt
+from exacthd._files.table import Column, FileError, FileTable, excerpt
 from exacthd._geometry.ratios import Ratios
 from exacthd._input.containers import lay_out
 from exacthd._input.entries import shown
 from exacthd._input.groups import group_name
-from exacthd._input.table import Table as Entries
+from exacthd._input.table import Table
 from exacthd._input.weights import as_frequencies, fractional_rows, scaling_advice
 
 Array = NDArray[Any]
@@ -67,7 +67,7 @@ class Dataset:
 
 
 def extract(
-    table: Table,
+    table: FileTable,
     roles: Roles,
     *,
     decimal: str | None,
@@ -114,7 +114,7 @@ def extract(
 
 
 def _account_for_gaps(
-    table: Table, columns: list[Column], gaps: Array, marks: dict[Column, str], omit: bool
+    table: FileTable, columns: list[Column], gaps: Array, marks: dict[Column, str], omit: bool
 ) -> None:
     rows = np.flatnonzero(gaps.any(axis=1))
     if omit:
@@ -152,13 +152,13 @@ def _account_for_gaps(
 
 
 def _weights(
-    table: Table, column: Column, values: Array, rows: Array, *, decimal: bool, shares: bool
+    table: FileTable, column: Column, values: Array, rows: Array, *, decimal: bool, shares: bool
 ) -> tuple[list[int], Fraction]:
     def place(index: int) -> str:
         return f"{table.place(rows[index], column)}: {excerpt(str(values[index]))}"
 
     def ratios(*, decimal: bool) -> Ratios:
-        return Entries(lay_out(values, ""), "").ratios(decimal=decimal).take(np.s_[:, 0])
+        return Table(lay_out(values, ""), "").ratios(decimal=decimal).take(np.s_[:, 0])
 
     given = ratios(decimal=decimal)
     if len(negative := np.flatnonzero(given.numerators < 0)):

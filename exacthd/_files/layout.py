@@ -13,12 +13,12 @@ from exacthd._files.limits import check_extent
 from exacthd._files.numbers import is_missing, is_number
 from exacthd._files.row_names import mark_row_names
 from exacthd._files.rows import SAMPLE_ROWS, cell_at, filled, is_comment, tidy, usual_width
-from exacthd._files.table import Column, FileError, Hints, Row, Sheet, Table, excerpt
+from exacthd._files.table import Column, FileError, FileTable, Hints, Row, Sheet, excerpt
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median):?", re.IGNORECASE)
 
 
-def find_table(sheet: Sheet, hints: Hints) -> Table:
+def find_table(sheet: Sheet, hints: Hints) -> FileTable:
     rows = filled(sheet.rows)
     head = [(line, [tidy(cell) for cell in cells]) for line, cells in islice(rows, SAMPLE_ROWS)]
     if not head:
@@ -47,7 +47,7 @@ def _shape(head: list[Row], sheet: Sheet) -> tuple[int, list[int]]:
     return width, [j for j in range(width) if 2 * numbers[j] >= most]
 
 
-def _collect(rows: Iterable[Row], names: list[str], width: int, sheet: Sheet) -> Table:
+def _collect(rows: Iterable[Row], names: list[str], width: int, sheet: Sheet) -> FileTable:
     check_extent(sheet.line_count, width)
     flat: list[str] = []
     lines = array("q")
@@ -76,14 +76,14 @@ def _collect(rows: Iterable[Row], names: list[str], width: int, sheet: Sheet) ->
         Column(position, cell_at(names, j), list(map(tidy, flat[j::width])))
         for j, position in enumerate(sheet.positions or range(1, width + 1))
     ]
-    table = Table(columns, lines, sheet.line_word, sheet.delimiter, list(sheet.notes))
+    table = FileTable(columns, lines, sheet.line_word, sheet.delimiter, list(sheet.notes))
     if comments:
         table.notes.append(f"Skipped {comments} comment line{'s' * (comments > 1)} in the data.")
     _note_skipped(table, misfits)
     return table
 
 
-def _drop_footer(table: Table, numeric: list[int]) -> list[Row]:
+def _drop_footer(table: FileTable, numeric: list[int]) -> list[Row]:
     """Remove notes set off by a blank row, and last rows labelled as totals."""
     assert table.lines is not None
     lines = table.lines
@@ -117,7 +117,7 @@ def _drop_footer(table: Table, numeric: list[int]) -> list[Row]:
     return footer
 
 
-def _note_skipped(table: Table, rows: list[Row]) -> None:
+def _note_skipped(table: FileTable, rows: list[Row]) -> None:
     rows = [row for row in rows if not is_comment(row[1]) or any(map(is_number, row[1][1:]))]
     shown = [
         f"{table.line_word} {line} ({excerpt(' '.join(filter(None, cells)))})"

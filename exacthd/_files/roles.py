@@ -7,7 +7,7 @@ from exacthd._files.codes import other_reading
 from exacthd._files.columns import Census, as_ranges, census, find, find_all, listed
 from exacthd._files.numbers import is_quantity, ratio_parts
 from exacthd._files.row_names import counts_rows
-from exacthd._files.table import Column, FileError, Table, excerpt
+from exacthd._files.table import Column, FileError, FileTable, excerpt
 
 _MAX_DOUBTS = 10
 
@@ -24,7 +24,7 @@ class Roles:
 
 
 def assign_roles(
-    table: Table,
+    table: FileTable,
     *,
     columns: str | list[Column] | None = None,
     weights: str | None = None,
@@ -86,7 +86,7 @@ def _refuse_other_readings(chosen: list[Column]) -> None:
         )
 
 
-def _summary(table: Table, roles: Roles, ignored: list[Column]) -> str:
+def _summary(table: FileTable, roles: Roles, ignored: list[Column]) -> str:
     groups = {
         "Coordinates": roles.coordinates,
         "Weights": [roles.weights] if roles.weights else [],

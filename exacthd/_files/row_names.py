@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from exacthd._files.numbers import respell
-from exacthd._files.table import Column, Table
+from exacthd._files.table import Column, FileTable
 
 _SAMPLE = 1000
 # The names that pandas, readr and others give to an index that was saved and read back.
@@ -34,7 +34,7 @@ def counts_rows(cells: list[str]) -> bool:
     return all(cell == str(number) for number, cell in enumerate(cells, int(cells[0])))
 
 
-def mark_row_names(table: Table, *, unnamed_first: bool) -> None:
+def mark_row_names(table: FileTable, *, unnamed_first: bool) -> None:
     """With `unnamed_first`, leading columns that the header leaves blank are row names too."""
     leading = unnamed_first and table.has_header
     for column in table.columns:

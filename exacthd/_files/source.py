@@ -18,10 +18,10 @@ from exacthd._files.formats.xls import read_xls
 from exacthd._files.formats.xlsx import read_xlsx
 from exacthd._files.layout import find_table
 from exacthd._files.row_names import mark_row_names
-from exacthd._files.table import FileError, Hints, Sheet, Table
+from exacthd._files.table import FileError, FileTable, Hints, Sheet
 from exacthd._files.unpacking import unpack
 
-Reader = Callable[[bytes, Hints], Sheet | Table]
+Reader = Callable[[bytes, Hints], Sheet | FileTable]
 
 # How each format starts. No pattern may match a text file whose first name is PAR1, X or A.
 _FORMATS: list[tuple[bytes, Reader]] = [
@@ -37,9 +37,9 @@ _FORMATS: list[tuple[bytes, Reader]] = [
 _WITH_SEVERAL_TABLES = (read_xls, read_r)
 
 
-def read_table(path: str, hints: Hints) -> Table:
+def read_table(path: str, hints: Hints) -> FileTable:
     content = unpack(sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes())
-    found: Sheet | Table
+    found: Sheet | FileTable
     if isinstance(content, zipfile.ZipFile):
         found = (read_ods if "content.xml" in content.namelist() else read_xlsx)(content, hints)
     else:
@@ -59,7 +59,7 @@ def read_table(path: str, hints: Hints) -> Table:
     return found
 
 
-def _read_text(data: bytes, hints: Hints) -> Sheet | Table:
+def _read_text(data: bytes, hints: Hints) -> Sheet | FileTable:
     notes: list[str] = []
     text = decode(data, hints.encoding, notes).replace("\r\n", "\n").replace("\r", "\n")
     found = read_arff(text) if is_arff(text) else split_text(text, hints)

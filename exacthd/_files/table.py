@@ -70,7 +70,7 @@ class Column:
 
 
 @dataclass
-class Table:
+class FileTable:
     columns: list[Column]
     lines: Sequence[int] | None = None
     line_word: str = "line"

@@ -15,7 +15,7 @@ from exacthd._files.dataset import Array, Dataset, extract
 from exacthd._files.numbers import respell
 from exacthd._files.roles import assign_roles, is_coordinate
 from exacthd._files.source import read_table
-from exacthd._files.table import Column, FileError, Hints, Table, excerpt
+from exacthd._files.table import Column, FileError, FileTable, Hints, excerpt
 from exacthd._input.groups import warn_of_doubtful_names
 from exacthd._input.text import read_text
 from exacthd.cli.console import note
@@ -43,7 +43,7 @@ class Source:
 
 
 @contextlib.contextmanager
-def _reading(path: str, hints: Hints) -> Iterator[Table]:
+def _reading(path: str, hints: Hints) -> Iterator[FileTable]:
     """Name the file in any error, and print the table's notes once it is understood."""
     name = "standard input" if path == "-" else path
     try:
@@ -140,7 +140,7 @@ def read_queries(
         return extract(table, roles, decimal=source.decimal, omit_missing=source.omit_missing)
 
 
-def _matching(table: Table, data: Dataset, taken: list[Column]) -> list[Column]:
+def _matching(table: FileTable, data: Dataset, taken: list[Column]) -> list[Column]:
     """The queries' coordinates: by name if both files have names, else in order."""
     wanted = data.roles.coordinates
     if [c.header for c in wanted] == [c.header for c in table.columns] and table.has_header:

@@ -9,7 +9,7 @@ from gmpy2 import mpz
 from exacthd._engines.paper.base_cases import angular_sweep, avoid_all, smaller_side
 from exacthd._engines.paper.cost import cheapest_k
 from exacthd._engines.paper.directions import Optimum, clear_boundary, tilt
-from exacthd._engines.paper.flats import Flat, flats
+from exacthd._engines.paper.flats import SubsetFlat, flats
 from exacthd._engines.paper.preparation import Prepared, prepare
 from exacthd._engines.paper.watch import OnProgress, Watch
 from exacthd._geometry.linalg import Vector
@@ -66,7 +66,7 @@ def decomposition(prepared: Prepared, k: int, plan: Plan) -> Optimum:
     watch, inner = plan.watch, plan.inner()
     # Any halfspace is an upper bound, and a share of the terms may be empty.
     best = smaller_side(rays, weights, watch)
-    terms: Iterator[Flat] = flats(rays, k, watch)
+    terms: Iterator[SubsetFlat] = flats(rays, k, watch)
     if plan.part:
         terms = islice(terms, plan.part[0], None, plan.part[1])
         watch.lower, watch.upper = prepared.base, prepared.base + best.weight
@@ -86,7 +86,7 @@ def decomposition(prepared: Prepared, k: int, plan: Plan) -> Optimum:
 
 
 def _term(
-    flat: Flat, complement: Optimum, span: Optimum, rays: Sequence[Vector], watch: Watch
+    flat: SubsetFlat, complement: Optimum, span: Optimum, rays: Sequence[Vector], watch: Watch
 ) -> Optimum:
     """Proposition 3: the complement's direction, tilted by the span's, attains the sum."""
     return Optimum(

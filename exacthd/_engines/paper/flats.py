@@ -7,7 +7,7 @@ from exacthd._engines.paper.watch import Watch
 from exacthd._geometry.linalg import Vector, dot, leading_column, line_through, primitive
 
 
-class Flat(NamedTuple):
+class SubsetFlat(NamedTuple):
     """The span of an independent subset, reached by projecting along one member at a time."""
 
     subset: tuple[int, ...]  # I
@@ -40,12 +40,12 @@ class Flat(NamedTuple):
 
 def flats(
     vectors: Sequence[Vector], k: int, watch: Watch, *, every_basis: bool = False
-) -> Iterator[Flat]:
+) -> Iterator[SubsetFlat]:
     """Yield each flat spanned by k of the non-zero vectors, in the order of the subsets.
 
     A flat comes once, under its lexicographically first basis, or else once for `every_basis`.
     """
-    origin = Flat((), (), list(range(len(vectors))), (), [])
+    origin = SubsetFlat((), (), list(range(len(vectors))), (), [])
     # A stack, because k may exceed Python's recursion limit.
     stack = [_extensions(origin, vectors, k, watch, every_basis)]
     while stack:
@@ -60,8 +60,8 @@ def flats(
 
 
 def _extensions(
-    flat: Flat, projection: Sequence[Vector], k: int, watch: Watch, every_basis: bool
-) -> Iterator[Flat]:
+    flat: SubsetFlat, projection: Sequence[Vector], k: int, watch: Watch, every_basis: bool
+) -> Iterator[SubsetFlat]:
     """Add one later vector to the subset. Those parallel to it in the projection join the flat.
 
     A basis is the first of its flat exactly when each member is the first of those that join
@@ -81,7 +81,7 @@ def _extensions(
         others, pending = flat.others.copy(), rays.copy()
         for member in reversed(joining):
             del others[member], pending[member]
-        yield Flat(
+        yield SubsetFlat(
             subset=(*flat.subset, index),
             closure=(*flat.closure, *[flat.others[member] for member in joining]),
             others=others,

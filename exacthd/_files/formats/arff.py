@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from exacthd._files.formats.delimited import check_lines
 from exacthd._files.limits import MAX_CELL_LENGTH, check_extent, long_cell
 from exacthd._files.numbers import PLAIN, Stored
-from exacthd._files.table import Column, FileError, Table, excerpt
+from exacthd._files.table import Column, FileError, FileTable, excerpt
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _START = re.compile(r"(?:\s++|%.*+)*+@relation\b", re.IGNORECASE)
@@ -20,7 +20,7 @@ def is_arff(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def read_arff(text: str) -> Table:
+def read_arff(text: str) -> FileTable:
     line_count = check_lines(text, None)
     source = _lines(text)
     columns, defaults = _attributes(source)
@@ -46,7 +46,7 @@ def read_arff(text: str) -> Table:
             column.cells = [Stored(cell) if PLAIN.fullmatch(cell) else cell for cell in cells]
         else:
             column.cells = column.labels = cells
-    return Table(columns, lines)
+    return FileTable(columns, lines)
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from exacthd._files.formats.typed import texts, unusable_column
 from exacthd._files.limits import check_extent
-from exacthd._files.table import Column, FileError, Hints, Table
+from exacthd._files.table import Column, FileError, FileTable, Hints
 
 
-def read_npy(data: bytes, _hints: Hints) -> Table:
+def read_npy(data: bytes, _hints: Hints) -> FileTable:
     try:
         array = np.load(io.BytesIO(data), allow_pickle=False)
     except Exception as error:  # a damaged header raises whatever Python's parser raises
@@ -21,9 +21,9 @@ def read_npy(data: bytes, _hints: Hints) -> Table:
         raise FileError(f"the array has shape {array.shape}; it needs one row for each point")
     check_extent(len(array), len(names) if names else array.size // len(array))
     if names:
-        return Table([_column(j, name, array[name]) for j, name in enumerate(names, 1)])
+        return FileTable([_column(j, name, array[name]) for j, name in enumerate(names, 1)])
     columns = array.reshape(len(array), -1).T
-    return Table([_column(j, "", values) for j, values in enumerate(columns, 1)])
+    return FileTable([_column(j, "", values) for j, values in enumerate(columns, 1)])
 
 
 def _column(position: int, name: str, values: NDArray[Any]) -> Column:

@@ -10,7 +10,7 @@ from exacthd._files.formats.libraries import optional, parsing
 from exacthd._files.formats.typed import label_column, label_text, truth_column, unusable_column
 from exacthd._files.limits import check_extent, check_unpacked
 from exacthd._files.numbers import Stored
-from exacthd._files.table import Column, Hints, Table
+from exacthd._files.table import Column, FileTable, Hints
 from exacthd._input.columns import (
     arrow_column,
     as_arrow,
@@ -20,7 +20,7 @@ from exacthd._input.columns import (
 )
 
 
-def read_parquet(data: bytes, _hints: Hints) -> Table:
+def read_parquet(data: bytes, _hints: Hints) -> FileTable:
     pa, parquet = optional("pyarrow", "Parquet"), optional("pyarrow.parquet", "Parquet")
     with parsing("Parquet file"):
         file = parquet.ParquetFile(pa.BufferReader(data))
@@ -52,7 +52,7 @@ def read_parquet(data: bytes, _hints: Hints) -> Table:
             column.row_names = column.header in index or is_unnamed_index(column.header)
             if is_unnamed_index(column.header):
                 column.header = ""
-    return Table(columns)
+    return FileTable(columns)
 
 
 def _repeatable(metadata: Any) -> list[int]:

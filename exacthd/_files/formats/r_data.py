@@ -21,7 +21,7 @@ from exacthd._files.formats.typed import (
     unusable_column,
 )
 from exacthd._files.limits import check_extent
-from exacthd._files.table import Column, FileError, Hints, Table, gaps_in
+from exacthd._files.table import Column, FileError, FileTable, Hints, gaps_in
 
 _NUMBERS = ("REAL", "INT", "LGL")
 _PLAIN = (*_NUMBERS, "STR")
@@ -30,10 +30,10 @@ _LATIN_1 = 1 << 2  # the flag on a string
 _TIME_UNITS = {"Date": "D", "POSIXct": "s"}
 
 
-def read_r(data: bytes, hints: Hints) -> Table:
+def read_r(data: bytes, hints: Hints) -> FileTable:
     with parsing("R file", "in R, save the table alone with saveRDS() or write.csv()"):
         parsed = parse(data)
-        reader = _Reader(hints.encoding or parsed.extra.encoding or "utf-8")
+        reader = _Converter(hints.encoding or parsed.extra.encoding or "utf-8")
         top = parsed.object
         if data.startswith(b"RD"):
             value = reader.choose(list(_pairs(top)), hints)
@@ -63,7 +63,7 @@ def _attributes(value: Any) -> dict[str, Any]:
     return dict(_pairs(value.attributes))
 
 
-class _Reader:
+class _Converter:
     def __init__(self, encoding: str) -> None:
         self.encoding = encoding
         self.notes: list[str] = []
@@ -112,7 +112,7 @@ class _Reader:
     def _is_table(self, value: Any) -> bool:
         return self.is_frame(value) or (_kind(value) in _NUMBERS and len(_sizes(value)) == 2)
 
-    def table(self, value: Any) -> Table:
+    def table(self, value: Any) -> FileTable:
         attributes = _attributes(value)
         if self.is_frame(value):
             names = self.strings(attributes.get("names")) or [""] * len(value.value)
@@ -137,7 +137,7 @@ class _Reader:
             columns[-1].row_names = True
         if len({len(column.cells) for column in columns}) > 1:
             raise FileError("the columns differ in length; save a plain data frame")
-        return Table(columns, notes=self.notes)
+        return FileTable(columns, notes=self.notes)
 
     def _row_names(self, names: Any) -> tuple[int, list[str]]:
         """The number of rows, and their names unless they are the default."""

@@ -12,7 +12,7 @@ import numpy as np
 from exacthd._files.formats.libraries import optional, parsing
 from exacthd._files.formats.typed import coded_column, label_column
 from exacthd._files.limits import MAX_CELLS, check_extent, check_unpacked
-from exacthd._files.table import Column, FileError, Hints, Table, number_text
+from exacthd._files.table import Column, FileError, FileTable, Hints, number_text
 
 _DAY = 86_400
 _SPSS_EPOCH, _STATA_EPOCH = np.datetime64("1582-10-14"), np.datetime64("1960-01-01")
@@ -28,18 +28,18 @@ _TIME_FORMATS: list[tuple[str, Callable[[float], str]]] = [
 ]
 
 
-def read_spss(data: bytes, hints: Hints) -> Table:
+def read_spss(data: bytes, hints: Hints) -> FileTable:
     return _read(optional("pyreadstat", "SPSS").read_sav, data, hints, "SPSS file")
 
 
-def read_stata(data: bytes, hints: Hints) -> Table:
+def read_stata(data: bytes, hints: Hints) -> FileTable:
     # The value labels come last, and the library does not miss them.
     if data.startswith(b"<stata_dta>") and b"</stata_dta>" not in data[-100:]:
         raise FileError("not a readable Stata file (it is cut short); save or copy it again")
     return _read(optional("pyreadstat", "Stata").read_dta, data, hints, "Stata file")
 
 
-def _read(read: Any, data: bytes, hints: Hints, kind: str) -> Table:
+def _read(read: Any, data: bytes, hints: Hints, kind: str) -> FileTable:
     options = {
         "output_format": "dict",
         "encoding": hints.encoding,
@@ -59,7 +59,7 @@ def _read(read: Any, data: bytes, hints: Hints, kind: str) -> Table:
             _column(j, name, list(values[name]), meta, notes)
             for j, name in enumerate(meta.column_names, 1)
         ]
-    return Table(columns, notes=notes)
+    return FileTable(columns, notes=notes)
 
 
 def _column(position: int, name: str, values: list[Any], meta: Any, notes: list[str]) -> Column:
