@@ -49,7 +49,10 @@ def answer(problem: PosedProblem, call: Call) -> Answers:
     solver = PreparedCloud(problem.cloud, call.pool, options).ask(problem.queries)
     answers = solver.answers
     with call.running(lambda: (solver.share_done(), described(*answers.bounds()))):
-        solver.follow_route()
+        if options.best_effort:
+            solver.follow_route()
+        else:
+            solver.finish()
         if options.want != Want.COUNT:
             _shorten_direction(answers, call.clock)
         _compare_readings(problem, call, _capped(answers.bounds()[0], options))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from exacthd._engines import paper
 from exacthd._engines.paper.watch import OnProgress
@@ -17,6 +18,7 @@ from exacthd._run.options import Options, Want
 from exacthd._run.pool import Assignment, Pool
 from exacthd._run.remote import Shared, StopSignal
 from exacthd._solve.accept import Answers
+from exacthd.certificate import InvalidCertificate
 
 _CALL_SECONDS = 0.0001
 
@@ -42,7 +44,8 @@ def run_prover(answers: Answers, clock: Clock, underway: dict[int, float]) -> No
 
 def run_oracle(answers: Answers, options: Options, pool: Pool, underway: dict[int, float]) -> None:
     """Use other processes if there are any. Threads would only take turns."""
-    oracle = _Oracle(answers.problem, options.method, options.k, answers.want != Want.COUNT)
+    with_direction = answers.want != Want.COUNT
+    oracle = _Oracle(answers.problem, options.method, options.k, with_direction, answers.token)
 
     def accept(query: int, count: int, direction: tuple[int, ...] | None) -> None:
         answers.from_engine(query, count, count)
@@ -70,6 +73,7 @@ class _Oracle:
     method: str
     k: int | None
     with_direction: bool
+    token: int  # of the answers that it is for
 
     def solve(self, query: int, part: tuple[int, int], watch: OnProgress) -> _Optimum:
         """Take every `part[1]`-th term of the query's decomposition."""
@@ -80,6 +84,14 @@ class _Oracle:
         return paper.count(*arguments, **options), None
 
 
+class _Delivery(NamedTuple):
+    """It says what it answers, since the workers are not trusted to bring it to the right place."""
+
+    token: int
+    shares: list[tuple[int, tuple[int, int]]]
+    optima: list[_Optimum]
+
+
 @dataclass(frozen=True)
 class _Job:
     oracle: Shared[_Oracle]
@@ -87,15 +99,15 @@ class _Job:
     stop: Ints
     signal: StopSignal
 
-    def __call__(self) -> list[_Optimum]:
+    def __call__(self) -> _Delivery:
         def watch(*_: object) -> None:
             if self.stop[0] or self.signal.is_sent():
                 raise Stopped
 
-        try:
-            return [self.oracle.get().solve(query, part, watch) for query, part in self.shares]
-        except Stopped:
-            return []
+        oracle, optima = self.oracle.get(), []
+        with suppress(Stopped):
+            optima = [oracle.solve(query, part, watch) for query, part in self.shares]
+        return _Delivery(oracle.token, self.shares, optima)
 
 
 def _assignments(
@@ -109,15 +121,17 @@ def _assignments(
     each = paper.estimated_seconds(cloud.size, cloud.dimension, 53) + _CALL_SECONDS
     size = max(min(int(pool.slice_seconds / each), len(queries) // pool.size), 1)
     waiting = ((query, (part, parts)) for query in queries for part in range(parts))
-    found: dict[int, list[_Optimum]] = {query: [] for query in queries}
+    found: dict[int, dict[int, _Optimum]] = {query: {} for query in queries}
     while shares := list(islice(waiting, size)):
 
-        def receive(optima: list[_Optimum], shares: list[Any] = shares) -> None:
-            for (query, _), optimum in zip(shares, optima, strict=True):
-                found[query].append(optimum)
+        def receive(delivery: _Delivery, shares: list[Any] = shares) -> None:
+            if (delivery.token, delivery.shares) != (oracle.token, shares):
+                raise InvalidCertificate("claim: it is the result of another job")
+            for (query, (part, _)), optimum in zip(shares, delivery.optima, strict=True):
+                found[query][part] = optimum
                 underway[query] = len(found[query]) / parts
                 if len(found[query]) == parts:
-                    accept(query, *min(found.pop(query), key=lambda optimum: optimum[0]))
+                    accept(query, *min(found.pop(query).values(), key=lambda optimum: optimum[0]))
 
         yield Assignment(
             _Job(shared, shares, pool.stop, pool.stop_signal()), receive, False, shared

@@ -63,7 +63,7 @@ class PreparedCloud:
     def _finish(self, solver: Solver) -> Answers:
         self._running = solver
         try:
-            solver.follow_route()
+            solver.finish()
         finally:  # The solver refers back to this cloud, and would keep it alive.
             self._running = None
         return solver.answers
@@ -82,6 +82,12 @@ class Solver:
         self._scheduler: Scheduler | None = None
         self._seconds_searched = 0.0
         self._underway: dict[int, float] = {}  # the share done by the engines in Python
+
+    def finish(self) -> None:
+        """Follow the route, which is not trusted to close every query."""
+        self.follow_route()
+        if len(self.answers.open()):
+            raise RuntimeError("no engine has finished this count. Please report this input")
 
     def follow_route(self) -> None:
         """Narrow the answers until none is open, unless the clock stops it first."""
@@ -129,7 +135,7 @@ class Solver:
 
     def _count_in_the_plane(self) -> None:
         cloud, narrow = self.answers.problem.cloud, self.answers.from_engine
-        if both := cloud.beside(self.answers.problem.queries):
+        if cloud.dimension == 2 and (both := cloud.beside(self.answers.problem.queries)):
             planar.run(*both, cloud.weights, self._pool, narrow, self._options.up_to)
 
     def _search(self) -> None:

@@ -50,7 +50,7 @@ class Counts:
         )
         self._solver = solver
         try:
-            solver.follow_route()
+            solver.finish()
         finally:
             self._solver = None
             receive(*solver.answers.bounds())
