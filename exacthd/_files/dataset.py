@@ -4,23 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exacthd._files.columns import decimal_marks, numbers, require_results
 from exacthd._files.numbers import accounted, is_missing
 from exacthd._files.roles import Roles
 from exacthd._files.table import Column, FileError, FileTable, excerpt
-from exacthd._geometry.ratios import Ratios
+from exacthd._geometry.ratios import Array, Ratios
 from exacthd._input.containers import lay_out
 from exacthd._input.entries import shown
 from exacthd._input.groups import group_name
 from exacthd._input.table import Table
 from exacthd._input.weights import as_frequencies, fractional_rows, scaling_advice
-
-Array = NDArray[Any]
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,9 @@ class AffineMap:
     def equations(self) -> Array:
         """Independent vectors whose products vanish exactly on the span."""
         free = sorted(set(range(self.ambient_dimension)) - set(self._span.columns))
-        return matrix([primitive(self._span.equation(j)) for j in free], self.lift.shape[1])
+        return matrix(
+            [primitive(self._span.equation(j).tolist()) for j in free], self.lift.shape[1]
+        )
 
     def volume_factor(self) -> Any:
         """What the map multiplies volumes by, if it is onto."""

@@ -1,6 +1,7 @@
 """Check z, X and the weights against each other."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,10 @@ class PosedProblem(DepthProblem):
 
     def decimal_twin(self) -> DepthProblem | None:
         """Return the decimal reading, if none was chosen and the floats look typed."""
+        return self._decimal_twin
+
+    @cached_property
+    def _decimal_twin(self) -> DepthProblem | None:
         if self.floats is not None or not looks_typed(self.cloud, self.query_table):
             return None
         twin = as_decimals(self.cloud)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from exacthd._engines.paper.directions import shorten
 from exacthd._engines.paper.watch import Watch
+from exacthd._geometry import DepthProblem
 from exacthd._input import PosedProblem, read_problem
 from exacthd._run.call import Call, described, readings_differ
 from exacthd._run.clock import Clock
@@ -20,6 +21,7 @@ from exacthd._solve.accept import Answers
 from exacthd._solve.prepared import PreparedCloud
 
 _FIRST_BATCH = 16
+_FEW_ROWS, _FEW_COLUMNS = 500, 12
 
 
 def count(z: Any, X: Any, options: Options, **reading: Any) -> tuple[NDArray[Any], int, bool]:
@@ -29,16 +31,25 @@ def count(z: Any, X: Any, options: Options, **reading: Any) -> tuple[NDArray[Any
         return counts, len(X), z.ndim == 1
     call = Call(options)
     problem = read_problem(z, X, **reading)
-    # Lists and frames are arrays only now. In the plane, the usual way is as quick.
-    if weights is None and problem.cloud.dimension > 2 and not type(X) is type(z) is np.ndarray:
-        doubles = problem.queries.doubles, problem.cloud.points.doubles
-        counts = direct.counts(*doubles, None, "binary", "raise", options)
+    was_tried = type(X) is type(z) is np.ndarray and floats != "decimal"
+    if problem.cloud.size <= _FEW_ROWS and (not was_tried or problem.decimal_twin()):
+        counts = _directly(problem, options)
     if counts is None:
         counts = _capped(answer(problem, call).bounds()[0], options)
     else:
         with call.pool:
             _compare_readings(problem, call, counts)
     return counts, problem.cloud.total, problem.single
+
+
+def _directly(problem: DepthProblem, options: Options) -> NDArray[Any] | None:
+    """Try the short way on the numbers as read. In the plane, the usual way is as quick."""
+    cloud, queries = problem.cloud, problem.queries
+    is_small = max(cloud.size, len(queries)) <= _FEW_ROWS and 2 < cloud.dimension <= _FEW_COLUMNS
+    if is_small and cloud.total == cloud.size and cloud.weights.all() and options.is_plain:
+        points, places = cloud.beside(queries) or (None, None)
+        return direct.counts(places, points, None, "binary", "raise", options)
+    return None
 
 
 def answer(problem: PosedProblem, call: Call) -> Answers:
@@ -91,6 +102,9 @@ def _compare_readings(problem: PosedProblem, call: Call, binary: NDArray[Any]) -
     if (twin := problem.decimal_twin()) is None:
         return
     options = replace(call.options, exact=False, want=Want.COUNT, time_limit=None)
+    if (decimal := _directly(twin, options)) is not None:
+        readings_differ(binary, decimal, single=problem.single)
+        return
     prepared = PreparedCloud(twin.cloud, call.pool, options)
     start, size = 0, _FIRST_BATCH
     while start < len(binary):

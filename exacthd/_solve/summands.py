@@ -83,7 +83,7 @@ def _multiples(weights: Array) -> Array | None:
     while ratios.sum() < _MOST_UNITS:
         misfits = ratios[abs(ratios - np.rint(ratios)) > _ROUNDING * ratios]
         if not len(misfits):
-            return np.rint(ratios).astype(np.int64).astype(object)
+            return np.array([round(ratio) for ratio in ratios.tolist()], object)
         if (factor := Fraction(misfits[0]).limit_denominator(_MOST_DENOMINATOR).denominator) == 1:
             break
         ratios *= factor

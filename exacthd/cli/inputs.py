@@ -11,11 +11,12 @@ import numpy as np
 
 from exacthd._api import FloatReading
 from exacthd._files.columns import census, find, listed, named
-from exacthd._files.dataset import Array, Dataset, extract
+from exacthd._files.dataset import Dataset, extract
 from exacthd._files.numbers import respell
 from exacthd._files.roles import assign_roles, is_coordinate
 from exacthd._files.source import read_table
 from exacthd._files.table import Column, FileError, FileTable, Hints, excerpt
+from exacthd._geometry.ratios import Array
 from exacthd._input.groups import warn_of_doubtful_names
 from exacthd._input.text import read_text
 from exacthd.cli.console import note

@@ -6,8 +6,9 @@ import click
 
 import exacthd
 from exacthd._api import Method
-from exacthd._files.dataset import Array, Dataset
+from exacthd._files.dataset import Dataset
 from exacthd._files.table import excerpt
+from exacthd._geometry.ratios import Array
 from exacthd.cli import groups, options
 from exacthd.cli.against import judge
 from exacthd.cli.console import Exit, check_output, note
