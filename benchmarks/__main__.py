@@ -6,7 +6,7 @@ import re
 import sys
 from pathlib import Path
 
-from benchmarks import grid, models, plane, regions
+from benchmarks import grid, installing, models, plane, regions
 from benchmarks.measure import isolated, scenario
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -19,7 +19,7 @@ SCENARIOS = [
     "distortion",
     "workers",
     "long_runs",
-    "start_up",
+    "installing",
     "certificates",
     "crossovers",
 ]
@@ -32,6 +32,8 @@ def run(section: str, seeds: int, write: bool) -> str:
         return regions.report()
     if section == "models":
         return models.report()
+    if section == "installing":
+        return installing.report()
     if section != "grid":
         found = isolated(scenario, section, seeds)
         assert found is not None

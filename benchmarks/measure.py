@@ -12,9 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd import fast
-from exacthd._compile import kernels
-from exacthd.certificate.checker import COMPILED
+from exacthd import _native
 
 KINDS = ("normal", "lattice")
 _REPEAT_SECONDS = 0.2
@@ -29,8 +27,7 @@ def cloud(kind: str, d: int, n: int, seed: int) -> NDArray[np.float64]:
 
 
 def load_kernels() -> None:
-    for name in (fast.SEARCH, COMPILED):
-        kernels.load(name)
+    assert _native.available()
 
 
 def timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:

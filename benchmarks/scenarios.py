@@ -3,8 +3,6 @@
 import os
 import signal
 import statistics
-import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -93,29 +91,3 @@ def _interrupt_delay(z: Any, X: Any, options: dict[str, Any]) -> float:
     except KeyboardInterrupt:
         return time.perf_counter() - pressed
     raise SystemExit("a query that was meant to be hopeless finished")
-
-
-def start_up(seeds: int) -> str:
-    setup = "import exacthd, numpy as np; X = np.random.default_rng(0).standard_normal((160, 5)); "
-
-    def process(code: str, **environment: str) -> float:
-        start = time.perf_counter()
-        subprocess.run([sys.executable, "-c", code], env={**os.environ, **environment}, check=True)
-        return time.perf_counter() - start
-
-    rows = [["Python start and `import exacthd`", process("import exacthd")]]
-    for name, call in {
-        "fast answer": "exacthd.depth(np.zeros(5), X, exact=False)",
-        "checked answer": "exacthd.depth(np.zeros(5), X)",
-    }.items():
-        with tempfile.TemporaryDirectory() as folder:
-            cold, *warm = (process(setup + call, NUMBA_CACHE_DIR=folder) for _ in range(seeds + 1))
-        rows.append([f"New process to its first {name}, compiling", cold])
-        rows.append(["The same, from the cache", statistics.median(warm)])
-    code = setup + (
-        "import timeit; call = lambda: exacthd.depth([0, 0, 0], X[:20, :3]); "
-        "print(np.median(timeit.repeat(call, number=1, repeat=200)))"
-    )
-    small = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
-    rows.append(["A whole oracle call, n = 20, d = 3", float(small.stdout)])
-    return table(["Step", "Time"], [[name, duration(seconds)] for name, seconds in rows])
