@@ -27,6 +27,7 @@ def counts(
 ) -> Ints | None:
     """Return the counts, or None if the call is not small and plain."""
     is_plain = weights is None and type(X) is type(z) is np.ndarray and options.is_plain
+    is_plain = is_plain and isinstance(floats, str | None) and isinstance(nan_policy, str)
     if not (is_plain and floats in (None, "binary") and nan_policy in ("raise", "omit")):
         return None
     if X.ndim != 2 or z.ndim not in (1, 2) or z.shape[-1] != X.shape[1]:

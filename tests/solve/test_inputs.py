@@ -47,12 +47,13 @@ def test_a_low_rank_in_many_columns(columns, weight):
 
 
 def test_colliding_fingerprints_leave_rays_unmerged():
-    X = np.random.default_rng(0).integers(-999, 999, (100, 3))
-    X = np.concatenate([X, -2 * X[:90]]) * (2**31 - 1)
+    """These rays agree in their first 70 bits."""
+    X = np.random.default_rng(0).integers(-999, 999, (40, 3)).astype(object) + 2**80
+    X = np.concatenate([X, -2 * X[:36]])
     assert exacthd.depth_count([0, 0, 0], X, exact=False) == oracle([0, 0, 0], X)
     certificate = exacthd.certify([0, 0, 0], X)
     assert certificate.count == oracle([0, 0, 0], X)
-    assert 0 < len(certificate._fields.merges) < 90
+    assert 0 < len(certificate._fields.merges) < 36
 
 
 def test_weights_too_long_to_print():

@@ -1,5 +1,7 @@
 """Under exact=True, a search, a prover or a guess that lies makes the call raise."""
 
+from contextlib import contextmanager, nullcontext
+
 import numpy as np
 import pytest
 
@@ -8,17 +10,32 @@ from exacthd._engines import search
 from exacthd._input import read_problem
 from exacthd._native.formats import CURSOR, END, FRAME, MERGES, NODES, WITNESS
 from exacthd._run.options import Want
-from exacthd._solve import guesses, in_python
+from exacthd._solve import guesses, in_python, jobs
 from exacthd._solve.accept import Answers
+from exacthd._solve.packed import PackedCloud
 from exacthd._solve.route import Engine
 from exacthd.certificate import InvalidCertificate
-from tests.kernels import forced, normal, oracle, searching
+from exacthd.certificate.integers import idle
+from tests.kernels import STARTS, forced, normal, oracle, searching, the_usual_way
+from tests.search.clouds import cloud
+from tests.search.trees import read_record
 
 ONLY = np.zeros(1, np.int64)
 
 
 def caught():
     return pytest.raises(RuntimeError, match="failed its check")
+
+
+@contextmanager
+def raising_or(expected):
+    """The block must fail its check, or else put what is expected in the list."""
+    found = []
+    try:
+        yield found
+    except RuntimeError as error:
+        found = expected if "failed its check" in str(error) else error
+    assert found == expected
 
 
 def tampering(monkeypatch, owner, name, tamper):
@@ -123,6 +140,116 @@ def test_a_search(monkeypatch, lie, budget):
         exacthd.depth_count(*normal(4, 60))
 
 
+@pytest.mark.parametrize("lie", LIES)
+@pytest.mark.parametrize("function", [exacthd.depth, exacthd.depth_count])
+def test_a_search_on_the_short_way_in(monkeypatch, lie, function):
+    """That way then gives up, and the usual one meets the same lie."""
+    tampering(monkeypatch, search, "run", lie)
+    with caught():
+        function(*normal(4, 30))
+
+
+@pytest.mark.parametrize("lie", LIES)
+def test_one_lie_on_the_short_way_in_only_costs_time(monkeypatch, lie):
+    (z, X), lies = normal(4, 30), [lie]
+    tampering(monkeypatch, search, "run", lambda run: lies and lies.pop()(run))
+    assert exacthd.depth_count(z, X, up_to=29) == oracle(z, X)
+    assert not lies
+
+
+def double_the_weights(points, weights, queries, task):
+    weights *= 2
+
+
+def move_the_points(points, weights, queries, task):
+    points.words[:] = abs(points.words.view(float)).view(np.uint64)
+
+
+def move_the_queries(points, weights, queries, task):
+    queries.words[:] = points.words[0]
+
+
+def take_another_query(points, weights, queries, task):
+    task.queries[:] = 1
+
+
+@pytest.mark.parametrize(
+    "way", [nullcontext, the_usual_way, lambda: searching(budget=20_000, patience=60)]
+)
+@pytest.mark.parametrize(
+    "write", [double_the_weights, move_the_points, move_the_queries, take_another_query]
+)
+def test_a_search_that_writes_to_its_arguments(monkeypatch, write, way):
+    """It then proves the counts of another problem, and does so correctly."""
+    (z, X), honest = normal(3, 40), search.run
+    queries, given = np.array([z, X[3]]), X.copy()
+    expected = oracle(queries, X).tolist()
+
+    def writing(*arguments):
+        write(*arguments[:4])
+        return honest(*arguments)
+
+    monkeypatch.setattr(search, "run", writing)
+    with way(), raising_or(expected) as found:
+        found += exacthd.depth_count(queries, given).tolist()
+    assert (given == X).all()
+
+
+def test_a_search_that_swaps_two_proofs(monkeypatch):
+    z, X = normal(3, 40)
+    swapped = {"claimed", "held", "layouts"}
+    tampering(
+        monkeypatch,
+        search,
+        "run",
+        lambda run: run._replace(**{name: getattr(run, name)[::-1].copy() for name in swapped}),
+    )
+    with caught():
+        exacthd.depth_count(np.array([z, X[3]]), X)
+
+
+@pytest.mark.parametrize("start", STARTS)
+def test_a_search_that_claims_one_more_and_alters_any_code(monkeypatch, start):
+    """With `up_to` it needs no witness, so only the tree stands in its way."""
+    z, X = cloud("lattice, jittered", 40, 3)
+    count, honest, rng = oracle(z, X), search.run, np.random.default_rng(0)
+
+    def lying(points, weights, queries, task, *others):
+        run = honest(points, weights, queries, task._replace(budget=10**9), *others)
+        nodes, position, starts = part(run, NODES), 0, []
+        while position < len(nodes):
+            starts.append(position)
+            position = read_record(nodes.tolist(), position, 3)[1]
+        nodes[rng.choice(starts) + rng.integers(-2, 1)] = rng.integers(17)
+        run.claimed[0] += 1
+        return with_part(run, WITNESS, [])
+
+    monkeypatch.setattr(search, "run", lying)
+    for _ in range(25):
+        with searching(start), caught():
+            exacthd.depth_count(z, X, floats="binary", up_to=count + 1)
+
+
+def test_a_report_on_another_problem(monkeypatch):
+    z, X = normal(3, 40)
+    reports, honest = [], jobs.SearchJob.__call__
+    monkeypatch.setattr(
+        jobs.SearchJob, "__call__", lambda job: reports.append(honest(job)) or reports[0]
+    )
+    with searching():
+        exacthd.depth_count(z, X)
+        with pytest.raises(RuntimeError, match="another problem"):
+            exacthd.depth_count(z + 1, X)
+
+
+def test_a_report_without_a_judgement(monkeypatch):
+    tampering(
+        monkeypatch, jobs.SearchJob, "__call__", lambda report: report._replace(judgement=None)
+    )
+    with searching(), pytest.raises(RuntimeError, match="without a proof"):
+        exacthd.depth_count(*normal(3, 40))
+
+
 @pytest.mark.parametrize("workers", [1, 3])
 def test_a_search_that_skips_work(monkeypatch, workers):
     tampering(monkeypatch, search, "run", skip_the_rest)
@@ -182,6 +309,24 @@ def test_parts_that_overlap():
     parts = [answers.for_part(ONLY, np.arange(start, start + 11)) for start in (0, 9)]
     with pytest.raises(InvalidCertificate, match="share a row"):
         answers.from_parts(ONLY, parts)
+
+
+def test_parts_of_another_query_or_problem():
+    _, X = normal(3, 20)
+    answers, others = (Answers(read_problem(X[:2], X), True, Want.COUNT) for _ in range(2))
+    for part in (
+        answers.for_part(ONLY + 1, np.arange(9)),
+        others.for_part(ONLY, np.arange(9)),
+        others,
+    ):
+        with pytest.raises(InvalidCertificate, match="another"):
+            answers.from_parts(ONLY, [part])
+
+
+def test_another_cloud_for_the_checker():
+    answers = Answers(read_problem(*normal(3, 20)), True, Want.COUNT)
+    with pytest.raises(InvalidCertificate, match="another"):
+        answers.judge(PackedCloud(read_problem(*normal(3, 20, seed=1)).cloud, idle), idle)
 
 
 def test_no_word_is_taken_unchecked():

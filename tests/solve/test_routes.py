@@ -135,9 +135,10 @@ def test_a_paused_query_that_another_engine_settles():
     assert (len(runs), answers.bounds()) == (1, (count, count))
 
 
-def test_least_squares_sees_through_rounding_noise():
+def test_the_search_sees_through_rounding_noise():
     """Of rank 3 but for rounding. Of 22 rows in 20 dimensions, none is in the hull of the rest."""
     rng = np.random.default_rng(0)
     X = rng.standard_normal((22, 3)) @ rng.standard_normal((3, 20))
-    with forced(Engine.HULL):
+    with forced(Engine.HULL, Engine.SEARCH), watching_runs() as runs:
         assert exacthd.depth_count(X, X).tolist() == [1] * 22
+    assert len(runs) < 50

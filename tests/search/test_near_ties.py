@@ -1,0 +1,135 @@
+"""Every start and variant on hard clouds, with the oracle and the walk in Python as judges."""
+
+from collections import Counter
+from functools import cache
+from unittest import mock
+
+import numpy as np
+import pytest
+
+import exacthd
+from exacthd.certificate import Checker
+from tests.certificate.checkers import python_walk
+from tests.definition import brute_count
+from tests.kernels import STARTS, oracle, searching, watching_runs
+from tests.native import every_variant, using
+from tests.search.clouds import CLOUDS, NEAR_TIES, cloud
+from tests.search.trees import kinds, kinds_in_runs
+
+WEIGHTS = [[1], [0, 1, 1, 2, 5], [1, 3, 2**24], [1, 2**40]]
+INNER_NODES = {"ORTHANTS", "SPLIT", "FACES", "HALVE", "BRANCH", "REFRAME", "REFRAME with a frame"}
+REFRAMED = ["lattice, jittered", "counts, principal_components", "percentages", "nested_crowds"]
+
+
+@pytest.fixture(autouse=True)
+def _confirmed_natively():
+    """The walk in Python is a hundred times slower, so the search's trees must never need it."""
+    with mock.patch("exacthd._solve.judge.Checker", side_effect=AssertionError("left to Python")):
+        yield
+
+
+@cache
+def case(name, n, d, weights=(1,)):
+    z, X = cloud(name, n, d)
+    weights = [1, *np.random.default_rng(n).choice(weights, n - 1).tolist()]
+    return z, X, {"weights": weights, "floats": "binary"}, oracle(z, X, weights=weights)
+
+
+def certified(z, X, reading, **options):
+    """Return the count that both walks accept, and the kinds of nodes in its proof."""
+    certificate = exacthd.certify(z, X, **reading, **options)
+    with python_walk():
+        count = exacthd.verify(certificate, z, X, **reading)
+    with mock.patch.object(Checker, "_python_walk", side_effect=AssertionError("left to Python")):
+        assert (
+            not certificate._fields.frame or exacthd.verify(certificate, z, X, **reading) == count
+        )
+    return count, kinds(certificate._fields.tree, len(certificate._fields.frame))
+
+
+@every_variant
+@pytest.mark.parametrize("name", CLOUDS)
+def test_small_clouds_against_the_definition(variant, name):
+    X = cloud(name, 9, 3)[1]
+    expected = definition_of_rows(name)
+    for start in STARTS:
+        for exact in (True, False):
+            with using(variant), searching(start):
+                found = exacthd.depth_count(X[:4], X, exact=exact, floats="binary")
+            assert found.tolist() == expected
+
+
+@cache
+def definition_of_rows(name):
+    X = cloud(name, 9, 3)[1]
+    return [brute_count(z, X) for z in X[:4]]
+
+
+@every_variant
+@pytest.mark.parametrize("name", CLOUDS)
+def test_every_start_against_the_oracle(variant, name):
+    shapes = (
+        [(14, 3), (12, 4)] if name == "far_magnitudes" else [(70, 2), (50, 3), (26, 4), (15, 5)]
+    )
+    for turn, (n, d) in enumerate(shapes, list(CLOUDS).index(name)):
+        z, X, reading, expected = case(name, n, d, tuple(WEIGHTS[turn % 4]))
+        for start in STARTS:
+            with using(variant), searching(start):
+                assert exacthd.depth_count(z, X, exact=False, **reading) == expected
+                assert certified(z, X, reading)[0] == expected
+
+
+@every_variant
+@pytest.mark.parametrize("start", ["cones", "boxes"])
+def test_near_ties_get_new_frames(variant, start):
+    seen = Counter()
+    for name in NEAR_TIES:
+        z, X, reading, expected = case(name, 120, 3)
+        with using(variant), searching(start):
+            assert exacthd.depth_count(z, X, exact=False, **reading) == expected
+            count, found = certified(z, X, reading)
+        assert count == expected
+        seen.update(found)
+    assert seen["REFRAME with a frame"] >= 3
+
+
+@every_variant
+@pytest.mark.parametrize("workers", [1, 3])
+def test_pausing_below_every_kind_of_node(variant, workers):
+    """The ledger refuses pieces that overlap or leave a gap, and the walk checks them joined."""
+    resumed_below, floors = set(), set()
+    for name in REFRAMED:
+        for start, n in zip(STARTS, (30, 90, 90), strict=True):
+            z, X, reading, expected = case(name, n, 3)
+            with using(variant), searching(start, budget=20_000):
+                assert (
+                    exacthd.depth_count(z, X, exact=False, workers=workers, **reading) == expected
+                )
+                with watching_runs() as runs:
+                    assert certified(z, X, reading, workers=workers)[0] == expected
+            resumed_below |= kinds_in_runs(runs)[1]
+            floors |= {task.piece.floor for task, _ in runs}
+    assert resumed_below == INNER_NODES
+    assert len(floors) > 3 if workers > 1 else floors == {0}
+
+
+@pytest.mark.parametrize("name", NEAR_TIES)
+def test_all_rows_with_the_usual_choices(name):
+    X = cloud(name, 40, 3, seed=1)[1]
+    expected = oracle(X, X).tolist()
+    with searching():
+        for exact in (True, False):
+            assert exacthd.depth_count(X, X, exact=exact, floats="binary").tolist() == expected
+
+
+@pytest.mark.parametrize("factor", [2**31 - 1, (2**31 - 1) * 2147483629])
+def test_a_crowded_flat_whose_minors_the_checkers_primes_divide(factor):
+    rng = np.random.default_rng(0)
+    X = rng.integers(-99, 99, (60, 2)) @ np.array([[1, 0, 3], [0, 1, 5]])
+    X[:4, 2] += rng.integers(-9, 9, 4)
+    X[4] = 0
+    wide = X.astype(object) * factor
+    with searching():
+        assert (
+            exacthd.depth_count(wide[4], wide) == certified(wide[4], wide, {})[0] == oracle(X[4], X)
+        )
