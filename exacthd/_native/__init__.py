@@ -39,6 +39,8 @@ class _Array:
             raise TypeError(f"must have {self._ndim} dimensions, not {array.ndim}")
         flags = array.flags
         if not (flags.c_contiguous and flags.aligned):
+            if flags.c_contiguous and not self._written:  # as Dask unpickles them
+                return _borrow(array.copy())
             raise TypeError("must be contiguous and aligned")
         if flags.writeable:
             return _borrow(array)

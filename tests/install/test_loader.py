@@ -83,6 +83,16 @@ def test_an_array_is_checked(array, complaint):
         _native.function("plane_probe_constants", _native.writes(np.int64, 1))(array)
 
 
+def test_an_unaligned_array_can_be_read():
+    results = np.zeros(99, np.uint64)
+    given = np.zeros(8 * 6 + 1, np.uint8)[1:].view(np.uint64)
+    given[:] = 1, 0, 1, 42, 1, 6  # three integers of one word each
+    quotient = _native.function(
+        "probe_quotient", _native.reads(np.uint64), _native.writes(np.uint64), int
+    )
+    assert results[quotient(given, results, 99) - 1] == 7
+
+
 def test_a_call_needs_its_arguments_and_the_library():
     doubt = _native.function("plane_probe_doubt", int, int, int, int)
     with pytest.raises(TypeError, match="takes 4 arguments, not 5"):

@@ -9,7 +9,7 @@ import pytest
 
 import exacthd
 from exacthd.certificate import Checker
-from tests.certificate.checkers import python_walk
+from tests.certificate.checkers import native_walk_alone, python_walk
 from tests.definition import brute_count
 from tests.kernels import STARTS, oracle, searching, watching_runs
 from tests.native import every_variant, using
@@ -24,7 +24,13 @@ REFRAMED = ["lattice, jittered", "counts, principal_components", "percentages", 
 @pytest.fixture(autouse=True)
 def _confirmed_natively():
     """The walk in Python is a hundred times slower, so the search's trees must never need it."""
-    with mock.patch("exacthd._solve.judge.Checker", side_effect=AssertionError("left to Python")):
+
+    class OnlyForCursors(Checker):
+        def check(self, start, fragment, count, **options):
+            assert not len(fragment), "the native checker has left nodes to Python"
+            return super().check(start, fragment, count, **options)
+
+    with mock.patch("exacthd._solve.judge.Checker", OnlyForCursors):
         yield
 
 
@@ -36,15 +42,16 @@ def case(name, n, d, weights=(1,)):
 
 
 def certified(z, X, reading, **options):
-    """Return the count that both walks accept, and the kinds of nodes in its proof."""
+    """Return the count, which both walks must accept, and the kinds of nodes in its proof."""
     certificate = exacthd.certify(z, X, **reading, **options)
-    with python_walk():
-        count = exacthd.verify(certificate, z, X, **reading)
-    with mock.patch.object(Checker, "_python_walk", side_effect=AssertionError("left to Python")):
-        assert (
-            not certificate._fields.frame or exacthd.verify(certificate, z, X, **reading) == count
-        )
-    return count, kinds(certificate._fields.tree, len(certificate._fields.frame))
+    frame, tree = certificate._fields.frame, certificate._fields.tree
+    if len(tree) < 10_000:  # Nearly all are.
+        with python_walk():
+            assert exacthd.verify(certificate, z, X, **reading) == certificate.count
+    if kinds(tree, len(frame)) != {"DONE"}:
+        with native_walk_alone():
+            assert exacthd.verify(certificate, z, X, **reading) == certificate.count
+    return certificate.count, kinds(tree, len(frame))
 
 
 @every_variant
