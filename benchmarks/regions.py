@@ -7,6 +7,7 @@ taken beside a yardstick, which every run times again in order to scale them.
 import math
 import random
 import statistics
+import warnings
 from collections.abc import Iterator
 from time import process_time
 from typing import Any, NamedTuple
@@ -15,7 +16,7 @@ import numpy as np
 
 import exacthd
 from benchmarks import peer
-from benchmarks.measure import duration, isolated, load_kernels, ratio, table
+from benchmarks.measure import duration, isolated, ratio, table
 
 _YARDSTICK_SECONDS = 2.36
 _REPEATS = 3
@@ -44,10 +45,23 @@ CASES = [
     Case(2, 1000, "all levels", 32.9, 488, vertices=18681),
     Case(3, 300, "median", 60),  # where it was stopped
 ]
+TASKS: dict[str, Any] = {
+    "ranks": lambda X: exacthd.depth_count(X, X),
+    "median": lambda X: exacthd.median(X, centre="any"),
+    "median and distances": lambda X: exacthd.bagplot(X, centre="any").distances,
+    "region of depth 0.1": lambda X: exacthd.region(X, depth=0.1).vertices,
+}
+SIZES = {  # for each dimension, the rows of each task
+    2: (50_000, 100_000, 50_000, 100_000),
+    3: (5_000, 30_000, 5_000, 10_000),
+    4: (2_000, 3_000, 1_000, 400),
+    5: (1_000, 400, 250, 40),
+    6: (400, 150, 100, 16),
+    8: (150, 60, 60, 10),
+}
 
 
 def _warm() -> None:
-    load_kernels()
     exacthd.bagplot(np.random.default_rng(1).standard_normal((100, 2)))
 
 
@@ -87,6 +101,39 @@ def _run_bagplot() -> Iterator[Any]:
     yield process_time() - start, sizes[0]
 
 
+def _run_task(task: str, d: int, n: int) -> Iterator[Any]:
+    _warm()
+    yield "warm"
+    warnings.simplefilter("ignore", UserWarning)
+    X, start = np.random.default_rng(0).standard_normal((n, d)), process_time()
+    TASKS[task](X)
+    yield process_time() - start
+
+
+def _run_outer_region() -> Iterator[Any]:
+    _warm()
+    yield "warm"
+    X, start = np.random.default_rng(0).lognormal(size=(1_000_000, 2)), process_time()
+    vertices = len(exacthd.region(X, count=100).vertices)
+    yield process_time() - start, vertices
+
+
+def _measured(steps: Any, *arguments: Any) -> tuple[Any, float]:
+    result = isolated(steps, *arguments)
+    assert result is not None
+    return result[0][0], result[1]
+
+
+def sizes() -> str:
+    """The times of the sizes that the guide calls practical."""
+
+    def cell(task: str, d: int, n: int) -> str:
+        return f"{n:,} in {duration(_measured(_run_task, task, d, n)[0])}"
+
+    rows = [[str(d), *map(cell, TASKS, [d] * len(TASKS), own)] for d, own in SIZES.items()]
+    return table(["d", *TASKS], rows)
+
+
 def _beside(ours: float, theirs: float | None) -> str:
     text = f"{ours:,.7g}"
     same = theirs is None or math.isclose(ours, theirs, rel_tol=5e-7)
@@ -96,9 +143,7 @@ def _beside(ours: float, theirs: float | None) -> str:
 def report() -> str:
     yardstick, rows, ratios = min(_yardstick() for _ in range(_REPEATS)), [], []
     for case in CASES:
-        result = isolated(_run_case, case)
-        assert result is not None
-        [(seconds, found)], megabytes = result
+        (seconds, found), megabytes = _measured(_run_case, case)
         scaled = case.peer_seconds * yardstick / _YARDSTICK_SECONDS
         ratios.append(scaled / seconds)
         task = "region" if isinstance(case.task, int) else case.task
@@ -106,14 +151,15 @@ def report() -> str:
         costs = duration(seconds), duration(scaled), ratio(ratios[-1]), f"{megabytes:.0f}"
         rows.append([f"{case.d}, {case.n:,}", task, *shape, *costs])
     header = ["d, n", "task", "count", "facets", "vertices", "volume"]
-    result = isolated(_run_bagplot)
-    assert result is not None
-    [(seconds, outliers)], megabytes = result
+    (seconds, outliers), megabytes = _measured(_run_bagplot)
+    (outer_seconds, vertices), outer_megabytes = _measured(_run_outer_region)
     return (
         table([*header, "exacthd", "TukeyRegion", "ratio", "MB"], rows)
         + f"\n\nThe geometric mean of the ratios is {ratio(statistics.geometric_mean(ratios))}. "
         f"The yardstick took {duration(yardstick)}.\n"
         f"The bagplot of 100,000 normal points in the plane, with its polygons and {outliers} "
         f"outliers, takes {duration(seconds)}\n({seconds / yardstick:.1f} yardsticks) and "
-        f"{megabytes:.0f} MB."
+        f"{megabytes:.0f} MB. The region of count 100 of a million lognormal points in the\n"
+        f"plane has {vertices} vertices, and takes {duration(outer_seconds)} and "
+        f"{outer_megabytes:.0f} MB."
     )
