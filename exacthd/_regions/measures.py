@@ -37,28 +37,29 @@ _POLL_SECONDS = 0.05
 def triangulation(bases: Array) -> Array:
     """Rows of d + 1 vertices: each face's first, joined to the simplices of its other facets."""
     count, d = bases.shape
-    cut_count = int(bases.max(initial=0)) + 1
+    if d < 2:
+        return np.arange(count)[None]
+    cut_count, columns = int(bases.max()) + 1, np.ascontiguousarray(bases.T, np.int32)
     # Each row of `simplices` has reached a face, and `vertex` lists the vertices of each `face`.
     simplices, face, vertex = np.zeros((1, 1), np.int64), np.zeros(count, int), np.arange(count)
-    for _ in range(d - 1):
+    while True:
         if len(vertex) * d * _BYTES_PER_PAIR > MAX_BYTES:
             raise TooLarge(
                 f"measuring this region needs more than {MAX_BYTES >> 20:,} MB of simplices; "
                 "use fewer columns"
             )
-        cuts, apex_cuts = bases[vertex], bases[simplices[face, -1]]
-        opposite = cuts != apex_cuts[:, :1]
-        for place in range(1, d):
-            opposite &= cuts != apex_cuts[:, place : place + 1]
-        pair, place_of = np.nonzero(opposite)
-        vertex, keys = vertex[pair], face[pair] * cut_count + cuts[pair, place_of]
-        keys, face = np.unique(keys, return_inverse=True)
-        np.minimum.at(first := np.full(len(keys), count), face, vertex)
-        simplices = np.column_stack([simplices[keys // cut_count], first])
-    # The faces are now edges. In their order, neighbours share most of their vertices.
-    other_end = np.flatnonzero(vertex != simplices[face, -1])
-    other_end = other_end[np.argsort(face[other_end])]
-    return np.column_stack([simplices[face[other_end]], vertex[other_end]]) if d else simplices
+        cuts, opposite = columns.take(vertex, 1), np.ones((d, len(vertex)), bool)
+        for apex_cut in columns.take(simplices[face, -1], 1):
+            opposite &= cuts != apex_cut
+        pair = np.flatnonzero(opposite) % len(vertex)
+        keys = face[pair] * cut_count + cuts[opposite]
+        order = np.argsort(keys)  # In this order, neighbouring simplices share most vertices.
+        keys, vertex = keys[order], vertex[pair[order]]
+        if simplices.shape[1] == d - 1:  # The new faces are edges.
+            return np.column_stack([simplices[keys[::2] // cut_count], vertex.reshape(-1, 2)])
+        starts = np.flatnonzero(is_new := np.diff(keys, prepend=-1) > 0)
+        face, firsts = np.cumsum(is_new) - 1, np.minimum.reduceat(vertex, starts)
+        simplices = np.column_stack([simplices[keys[starts] // cut_count], firsts])
 
 
 def volume(skeleton: Skeleton, factor: Any) -> Fraction:
@@ -145,7 +146,7 @@ def rough_volume(skeleton: Skeleton) -> Any:
         return total / math.factorial(d)
     simplices, total = triangulation(skeleton.bases), 0.0
     for part in chunks(len(simplices), d * d):
-        edges = (corners - corners[0]).T[:, simplices[part, 1:].T].T  # contiguous by entry
+        edges = (corners - corners[0]).T.take(simplices[part, 1:].T, 1).T  # contiguous by entry
         total += np.abs(determinants(edges) if d <= 4 else np.linalg.det(edges)).sum()
     return mpq(float(total)) * mpq(float(reach)) ** d / math.factorial(d)
 

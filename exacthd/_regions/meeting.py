@@ -25,7 +25,7 @@ _meet = _native.function(
 def cofactors(
     rows: Array, chosen: Array, tested: Array | None = None, tick: Callable[[], None] = lambda: None
 ) -> tuple[Array, Array]:
-    """For each matrix M = `rows[chosen[i]]`, the vector c with c . x = det [x; M] for all x.
+    """For each matrix M = `rows[chosen[i]]`, a vector c with c . x = s det [x; M], for some s > 0.
 
     Also return the signs of its products with the rows `tested[i]`, where -1 stands for zeros.
     """
@@ -65,7 +65,7 @@ def _natively(rows: Array, chosen: Array, tested: Array) -> tuple[Array, Array]:
     magnitudes = np.ones(signs.size * out_limbs + 1, np.uint64)  # The last 1 keeps leading zeros.
     choices = chosen, tested, *tested.shape
     _meet(packed, *rows.shape, limbs, *choices, out_limbs, magnitudes, signs, test_signs)
-    whole = gmpy2.mpz(int.from_bytes(magnitudes.data, "little"))
+    whole = gmpy2.mpz.from_bytes(magnitudes.tobytes(), "little")
     found = np.fromiter(gmpy2.unpack(whole, 64 * out_limbs), object, signs.size).reshape(
         signs.shape
     )

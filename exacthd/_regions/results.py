@@ -211,7 +211,12 @@ class Region:
         corners = fraction_rows(lifted)
         # Comparing long rationals is slow, and the first coordinate's leading bits mostly decide.
         leading = ((lifted[:, 0] << 64) // lifted[:, -1]).tolist()
-        order = [i for *_, i in sorted(zip(leading, corners, range(len(corners)), strict=True))]
+        keys = (
+            leading
+            if len(set(leading)) == len(leading)
+            else list(zip(leading, corners, strict=True))
+        )
+        order = sorted(range(len(corners)), key=keys.__getitem__)
         if self.dimension == self._width == 2:
             order = _counter_clockwise(order, lifted)
         return tuple(corners[i] for i in order), np.argsort(order)

@@ -29,7 +29,7 @@ def determinant(rows):
     st.sampled_from([1, 31, 63, 64, 200]),
     st.integers(0, 2**32).map(Random),
 )
-def test_cofactors_are_the_determinants_of_the_definition(size, bits, random):
+def test_cofactors_are_in_proportion_to_the_determinants_of_the_definition(size, bits, random):
     extremes = [0, 2**bits - 1, -(2**bits)]
     rows = [
         [random.choice([*extremes, random.randint(-(2**bits), 2**bits)]) for _ in range(size + 1)]
@@ -38,6 +38,11 @@ def test_cofactors_are_the_determinants_of_the_definition(size, bits, random):
     chosen = np.array([[first, *range(2, size + 1)] for first in (0, 1, 2)])
     found, signs = cofactors(matrix(rows, size + 1), chosen, np.array([[size + 1, -1]] * 3))
     for own, vector, own_signs in zip(chosen, found, signs.tolist(), strict=True):
-        expected = determinant([rows[-1], *(rows[i] for i in own)])
-        assert vector @ np.array(rows[-1], object) == expected
+        expected, other = (
+            determinant([row, *(rows[i] for i in own)]) for row in (rows[-1], [1] * (size + 1))
+        )
+        product = int(vector @ np.array(rows[-1], object))
+        assert not (np.array(rows, object)[own] @ vector).any()
+        assert product * other == int(vector.sum()) * expected
+        assert np.sign(product) == np.sign(expected)
         assert own_signs == [(expected > 0) - (expected < 0), 0]

@@ -33,6 +33,18 @@ public:
     }
     // The rays that are not counted, and that some direction of the cone may hold.
     void list_undecided(int depth, std::vector<std::int32_t>& rays) const;
+    // Calls `visit(ray, bound)` for the same rays. `bound(j)` is a lower one at generator j.
+    template <class Visit> void visit_undecided(int depth, Visit visit) const {
+        const Level& level = levels_[depth];
+        for (int word = 0; word < level.words; ++word) {
+            for (Mask bits = masks_[level.undecided + word]; bits != 0; bits &= bits - 1) {
+                const int bit = std::countr_zero(bits);
+                const std::int32_t number = bounds(0, level.rays + word)[bit];
+                visit(number < 0 ? ~number : number,
+                      [&](int j) { return bounds(0, level.column[j] + word)[bit]; });
+            }
+        }
+    }
 
 private:
     using Mask = std::uint64_t;

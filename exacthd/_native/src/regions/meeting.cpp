@@ -1,7 +1,9 @@
 // Where d planes meet, or the plane through d points, in integers. See _regions/meeting.py.
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -35,7 +37,7 @@ public:
             int sign = 1;
             for (unsigned rest = columns; rest != 0; rest &= rest - 1, sign = -sign) {
                 const int column = std::countr_zero(rest);
-                minor.add_product(row[column], minors_[columns ^ 1U << column], sign);
+                add(minor, row[column], minors_[columns ^ 1U << column], sign);
             }
         }
         for (int column = 1; column < width_; column += 2) {
@@ -45,27 +47,51 @@ public:
 
     Integer& cofactor(int column) { return minors_[all_columns() ^ 1U << column]; }
 
+    // The exponent of a power of two that divides all the cofactors. Floats bring a large one.
+    std::int64_t common_twos() {
+        std::int64_t least = std::numeric_limits<std::int32_t>::max();
+        for (int column = 0; column < width_; ++column) {
+            if (cofactor(column).sign() != 0) {
+                least = std::min(least, cofactor(column).trailing_zeros());
+            }
+        }
+        return least;
+    }
+
     int sign_of_product(const Integer* row) {
         product_ = 0;
         for (int column = 0; column < width_; ++column) {
-            product_.add_product(row[column], cofactor(column));
+            add(product_, row[column], cofactor(column), 1);
         }
         return product_.sign();
     }
 
 private:
+    // Unlike `Integer::add_product`, this keeps the memory of its long products.
+    void add(Integer& total, const Integer& a, const Integer& b, int sign) {
+        Integer& term = total.sign() == 0 ? total : term_;
+        term.set_product(a, b);
+        if (sign < 0) {
+            term.negate();
+        }
+        if (&term != &total) {
+            total += term;
+        }
+    }
+
     [[nodiscard]] unsigned all_columns() const { return (1U << width_) - 1; }
 
     int width_;
     const std::int64_t* previous_ = nullptr;
     std::vector<Integer> minors_;
-    Integer product_;
+    Integer product_, term_;
 };
 
 } // namespace
 
-// For each of `count` choices of width - 1 rows, writes their cofactors as signs and magnitudes of
-// `out_limbs` limbs, and the signs of their products with `test_count` further rows; -1 names none.
+// For each of `count` choices of width - 1 rows, writes a positive multiple of their cofactors as
+// signs and magnitudes of `out_limbs` limbs, and the signs of their products with `test_count`
+// further rows; -1 names none.
 EXACTHD_EXPORT std::int64_t regions_meet(const char* rows, std::int64_t row_count,
                                          std::int64_t width, std::int64_t limbs,
                                          const std::int64_t* chosen, const std::int64_t* tested,
@@ -83,6 +109,7 @@ EXACTHD_EXPORT std::int64_t regions_meet(const char* rows, std::int64_t row_coun
         Minors minors(static_cast<int>(width));
         for (std::int64_t i = 0; i < count; ++i) {
             minors.expand(entries, chosen + i * (width - 1));
+            const std::int64_t twos = minors.common_twos();
             for (int column = 0; column < width; ++column) {
                 const Integer& cofactor = minors.cofactor(column);
                 if (cofactor.limb_count() > out_limbs) {
@@ -90,7 +117,7 @@ EXACTHD_EXPORT std::int64_t regions_meet(const char* rows, std::int64_t row_coun
                 }
                 *signs++ = static_cast<std::int8_t>(cofactor.sign());
                 for (std::int64_t limb = 0; limb < out_limbs; ++limb) {
-                    *magnitudes++ = cofactor.bits_from(64 * limb);
+                    *magnitudes++ = cofactor.bits_from(64 * limb + twos);
                 }
             }
             for (const std::int64_t row : std::span(tested + i * test_count, test_count)) {
