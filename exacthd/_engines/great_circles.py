@@ -1,4 +1,4 @@
-"""Angular counts of many directions in up to three dimensions. proofs/angular.md has the argument.
+"""Angular counts of many directions in up to three dimensions. proofs/sweeps.md has the argument.
 
 The poles of the hemispheres whose rim passes through one row form a great circle. One sort along it
 gives the weights of all those hemispheres, and for every direction the lightest that holds it.

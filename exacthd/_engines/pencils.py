@@ -1,7 +1,7 @@
 """The deepest regression fit, among the fits through as many rows as there are coefficients.
 
 The fits through one row fewer form a pencil, which meets the other rows in some order. One running
-sum in that order bounds the counts of all its fits by one direction. proofs/regression.md has more.
+sum in that order bounds the counts of all its fits by one direction. proofs/sweeps.md has more.
 """
 
 from __future__ import annotations

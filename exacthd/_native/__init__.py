@@ -38,6 +38,8 @@ class _Array:
         if self._ndim is not None and array.ndim != self._ndim:
             raise TypeError(f"must have {self._ndim} dimensions, not {array.ndim}")
         flags = array.flags
+        if not (flags.aligned or self._written):  # Dask unpickles arrays at any address.
+            return _borrow(array.copy())
         if not (flags.c_contiguous and flags.aligned):
             if flags.c_contiguous and not self._written:  # as Dask unpickles them
                 return _borrow(array.copy())

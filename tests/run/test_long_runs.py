@@ -119,7 +119,7 @@ def test_progress_over_queries(capsys, options):
 
 def test_progress_within_one_query(capsys, monkeypatch):
     monkeypatch.setattr("exacthd._run.clock._SECONDS_BETWEEN_DRAWS", 0)
-    exacthd.depth(*normal(5, 200), exact=False, progress=True)
+    exacthd.depth(*normal(7, 180), exact=False, progress=True)
     shares = [int(line[8:11]) for line in capsys.readouterr().err.split("\r") if line.strip()]
     assert shares == sorted(shares)
     assert len(set(shares)) > 2

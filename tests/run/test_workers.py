@@ -86,7 +86,7 @@ def test_one_hard_query_is_shared_out(monkeypatch):
             floors.add(job.job.task.piece.floor)
             return super().submit(job)
 
-    z, X = normal(5, 140)
+    z, X = normal(6, 140)
     with Watching(4) as executor:
         certificate = exacthd.certify(z, X, workers=executor)
     assert exacthd.verify(certificate, z, X) == exacthd.depth_count(z, X, exact=False)
@@ -164,7 +164,7 @@ class Sabotaged(Executor):
 
 
 def test_a_killed_pool_process_is_made_up_for_here(tmp_path):
-    z, X = normal(5, 160)
+    z, X = normal(6, 260)
     with ProcessPoolExecutor(2, SPAWN) as pool, pytest.warns(RuntimeWarning, match="finishing"):
         count = exacthd.depth_count(z, X, workers=Sabotaged(pool, tmp_path / "died"))
     assert count == exacthd.depth_count(z, X, exact=False)
@@ -172,7 +172,7 @@ def test_a_killed_pool_process_is_made_up_for_here(tmp_path):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_dask_replaces_a_killed_worker(dask_client, tmp_path):
-    z, X = normal(5, 160)
+    z, X = normal(6, 260)
     executor = Sabotaged(dask_client.get_executor(), tmp_path / "died")
     assert exacthd.depth_count(z, X, workers=executor) == exacthd.depth_count(z, X, exact=False)
     assert (tmp_path / "died").exists()
