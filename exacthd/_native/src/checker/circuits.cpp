@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdlib>
+#include <utility>
 
 namespace exacthd::checker {
 namespace {
@@ -24,30 +25,39 @@ void Circuits::assign(Images& images) {
     enclosures_.resize(std::max(enclosures_.size(), images.size() * rank));
     is_enclosed_.assign(images.size(), 0);
     rough_.resize(rank * (rank + 1));
+    errors_.resize(rank);
     exact_.resize(rank * (rank + 1));
 }
 
-void Circuits::load_enclosures(std::span<const Member> members) {
-    errors_.assign(rank_, 0);
-    for (int i = 0; i <= rank_; ++i) {
-        const auto [ray, is_negated] = members[i];
-        Interval* image = &enclosures_[std::size_t{1} * ray * rank_];
-        if (is_enclosed_[ray] == 0) {
-            images_->enclose(ray, image);
-            is_enclosed_[ray] = 1;
-        }
-        for (int axis = 0; axis < rank_; ++axis) {
-            rough_[axis * (rank_ + 1) + i] = is_negated ? -image[axis].low : image[axis].low;
-            errors_[axis] = std::max(errors_[axis], image[axis].high - image[axis].low);
+// Writes an equation for each axis on which some member is not 0, and returns their number.
+int Circuits::load_enclosures(std::span<const Member> members) {
+    for (const Member member : members) {
+        if (std::exchange(is_enclosed_[member.ray], 1) == 0) {
+            images_->enclose(member.ray, &enclosures_[std::size_t{1} * member.ray * rank_]);
         }
     }
+    int equations = 0;
+    for (int axis = 0; axis < rank_; ++axis) {
+        std::int64_t* row = &rough_[equations * members.size()];
+        std::int64_t error = 0;
+        std::int64_t any_bits = 0;
+        for (const auto [ray, is_negated] : members) {
+            const auto [low, high] = enclosures_[std::size_t{1} * ray * rank_ + axis];
+            *row++ = is_negated ? -low : low;
+            error = std::max(error, high - low);
+            any_bits |= low | high;
+        }
+        errors_[equations] = error;
+        equations += any_bits != 0 ? 1 : 0;
+    }
+    return equations;
 }
 
 // Each step solves an equation for its heaviest multiplier, which turns it into a form that must
 // be positive, and removes that multiplier from the other rows. Column `last` takes its place.
-bool Circuits::eliminate_enclosures() {
-    const std::ptrdiff_t width = rank_ + 1;
-    for (int step = 0, last = rank_; step < rank_; ++step, --last) {
+bool Circuits::eliminate_enclosures(int equations) {
+    const std::ptrdiff_t width = equations + 1;
+    for (int step = 0, last = equations; step < equations; ++step, --last) {
         std::int64_t* form = &rough_[step * width];
         int column = 0;
         std::int64_t pivot = 0;
@@ -66,7 +76,7 @@ bool Circuits::eliminate_enclosures() {
         }
         pivot <<= lift;
         const std::int64_t form_error = errors_[step] <<= lift;
-        for (int other = 0; other < rank_; ++other) {
+        for (int other = 0; other < equations; ++other) {
             if (other == step) {
                 continue;
             }
@@ -86,7 +96,7 @@ bool Circuits::eliminate_enclosures() {
         }
     }
     bool is_positive = true;
-    for (int step = 0; step < rank_; ++step) {
+    for (int step = 0; step < equations; ++step) {
         is_positive &= rough_[step * width] > errors_[step];
     }
     return is_positive;
@@ -135,11 +145,8 @@ bool Circuits::confirms(std::span<const Member> members, std::int64_t& effort) {
     const int size = static_cast<int>(members.size());
     const std::int64_t steps = std::int64_t{rank_} * size * size;
     effort += 100 + steps;
-    if (size == rank_ + 1) {
-        load_enclosures(members);
-        if (eliminate_enclosures()) {
-            return true;
-        }
+    if (load_enclosures(members) == size - 1 && eliminate_enclosures(size - 1)) {
+        return true;
     }
     std::int64_t minor_bits = 0;
     for (int i = 0; i < size; ++i) {

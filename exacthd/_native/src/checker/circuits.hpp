@@ -24,8 +24,8 @@ public:
     bool confirms(std::span<const Member> members, std::int64_t& effort);
 
 private:
-    void load_enclosures(std::span<const Member> members);
-    bool eliminate_enclosures();
+    int load_enclosures(std::span<const Member> members);
+    bool eliminate_enclosures(int equations);
     bool eliminate_exactly(int size);
 
     Images* images_ = nullptr;

@@ -33,8 +33,7 @@ Sides survey(Problem& problem, int axis, const std::vector<std::uint8_t>& among)
 } // namespace
 
 bool Sides::is_crowded(std::int64_t best, int rank) const {
-    return on > std::max<std::int64_t>(total() / TUNE(PS, 16), rank) &&
-           lighter() + on * TUNE(PO, 0) <= best;
+    return on > std::max<std::int64_t>(total() / TUNE(PS, 16), rank) && lighter() <= best * TUNE(TH, 0.7);
 }
 
 bool has_crowd_on_axes(Problem& problem, std::int64_t best) {

@@ -2,6 +2,8 @@
 #include "search/tune.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -13,14 +15,18 @@ constexpr int kTrials = 6;
 constexpr int kMaxFlatRank = 16; // beyond this, the normals' digits cost more than they gain
 // Squared distances from a span: a ray is on it, or is far enough off to extend it accurately.
 constexpr double kOnFlat = 0x1p-44, kClear = 0x1p-14;
+constexpr double kOnHyperplane = 0x1p-36;
+constexpr int kFirstRays = 12;
 
 // Extends a span by rays in turn from `next` on, until it holds enough of them.
-std::vector<int> grow_flat(const Sketch& sketch, int next, int max_rank) {
+Flat grow_flat(const Sketch& sketch, int next, double share) {
     const std::ptrdiff_t rank = sketch.rank();
     const int count = sketch.first_wall;
     std::vector<double> residuals(sketch.entries.begin(), sketch.entries.begin() + count * rank);
     std::vector<double> distances(count, 1);
-    std::vector<int> spanning;
+    Flat flat;
+    std::vector<int>& spanning = flat.spanning;
+    const int max_rank = std::min(sketch.rank() - 1, kMaxFlatRank);
     while (static_cast<int>(spanning.size()) < max_rank) {
         const double farthest = *std::max_element(distances.begin(), distances.end());
         while (distances[next % count] < std::min(farthest, kClear)) {
@@ -30,7 +36,7 @@ std::vector<int> grow_flat(const Sketch& sketch, int next, int max_rank) {
         const double* chosen = &residuals[spanning.back() * rank];
         const std::vector<double> pivot(chosen, chosen + rank);
         const double scale = 1 / distances[spanning.back()];
-        int members = 0;
+        flat.members.clear();
         for (int i = 0; i < count; ++i) {
             double* residual = &residuals[i * rank];
             const double along =
@@ -39,38 +45,147 @@ std::vector<int> grow_flat(const Sketch& sketch, int next, int max_rank) {
                 residual[axis] -= along * pivot[axis];
             }
             distances[i] = std::inner_product(residual, residual + rank, residual, 0.0);
-            members += distances[i] < kOnFlat ? 1 : 0;
+            if (distances[i] < kOnFlat) {
+ flat.members.push_back(i);
+}
         }
-        const int flat_rank = static_cast<int>(spanning.size());
-        if (members - flat_rank >= std::max<double>(2, TUNE(FS, 0.7) * (count - flat_rank))) {
-            return spanning;
+        const auto others = static_cast<double>(flat.members.size() - spanning.size());
+        if (others >= std::max(2.0, share * static_cast<double>(count - spanning.size()))) {
+            return flat;
         }
-        if (members == count) {
+        if (static_cast<int>(flat.members.size()) == count) {
             break;
         }
     }
     return {};
 }
 
+using Vector = std::array<double, kMaxRegionRank>;
+
+double dot(const double* a, const double* b, int rank) {
+    return std::inner_product(a, a + rank, b, 0.0);
+}
+
+// Finds a normal of rank - 1 rays by elimination, unless they are nearly dependent.
+bool find_normal(const Sketch& sketch, const std::vector<int>& spanning, Vector& normal) {
+    const int rank = sketch.rank();
+    std::array<Vector, kMaxRegionRank> rows;
+    std::array<int, kMaxRegionRank> pivots;
+    unsigned free_axes = (1U << rank) - 1;
+    for (int i = 0; i < rank - 1; ++i) {
+        Vector& row = rows[i];
+        std::copy_n(sketch.ray(spanning[i]), rank, row.begin());
+        for (int earlier = 0; earlier < i; ++earlier) {
+            const double factor = row[pivots[earlier]];
+            for (int axis = 0; axis < rank; ++axis) {
+                row[axis] -= factor * rows[earlier][axis];
+            }
+        }
+        int pivot = 0;
+        for (int axis = 1; axis < rank; ++axis) {
+            pivot = std::abs(row[axis]) > std::abs(row[pivot]) ? axis : pivot;
+        }
+        if (row[pivot] * row[pivot] < kClear * kClear) {
+            return false;
+        }
+        const double scale = 1 / row[pivot];
+        for (int axis = 0; axis < rank; ++axis) {
+            row[axis] *= scale;
+        }
+        pivots[i] = pivot;
+        free_axes &= ~(1U << pivot);
+    }
+    normal = {};
+    normal[std::countr_zero(free_axes)] = 1;
+    for (int i = rank - 2; i >= 0; --i) {
+        normal[pivots[i]] = -dot(rows[i].data(), normal.data(), rank);
+    }
+    return true;
+}
+
+// Sorts the first `count` rays by their side of a hyperplane.
+void survey_hyperplane(const Sketch& sketch, const Vector& normal, int count, Flat& flat) {
+    flat.members.clear();
+    flat.sides = {};
+    for (int i = 0; i < count; ++i) {
+        const double height = dot(sketch.ray(i), normal.data(), sketch.rank());
+        if (height * height < kOnHyperplane) {
+            flat.members.push_back(i);
+            flat.sides.on += sketch.weights[i];
+        } else {
+            (height < 0 ? flat.sides.below : flat.sides.above) += sketch.weights[i];
+        }
+    }
+}
+
+bool share_a_zero(const Sketch& sketch, const std::vector<int>& rays, int axis) {
+    return std::all_of(rays.begin(), rays.end(), [&](int i) { return sketch.ray(i)[axis] == 0; });
+}
+
 } // namespace
 
-std::vector<int> find_crowded_flat(const Sketch& sketch) {
-    std::vector<int> best;
-    int max_rank = std::min(sketch.rank() - 1, kMaxFlatRank);
-    for (int trial = 0; trial < kTrials && sketch.first_wall > 2 && best.empty(); ++trial) {
-        best = grow_flat(sketch, trial * sketch.first_wall / kTrials, max_rank);
+Flat find_dominant_flat(const Sketch& sketch, double share) {
+    Flat flat;
+    for (int trial = 0; trial < kTrials && sketch.first_wall > 2 && flat.spanning.empty(); ++trial) {
+        flat = grow_flat(sketch, trial * sketch.first_wall / kTrials, share);
+    }
+    return flat;
+}
+
+// Subsets are drawn from the later rays, so that a few of the first can reject most of them.
+Flat find_crowded_hyperplane(const Sketch& sketch, int trials) {
+    const int rank = sketch.rank();
+    const int count = sketch.first_wall;
+    const std::size_t least_members = std::max(count / 8, 2 * rank + 2);
+    Flat best;
+    Flat flat;
+    flat.spanning.resize(rank - 1);
+    std::uint64_t random = 1;
+    Vector normal;
+    for (int trial = 0; trial < trials && count >= kFirstRays + 2 * rank; ++trial) {
+        for (int& ray : flat.spanning) {
+            random = random * 6364136223846793005ULL + 1442695040888963407ULL;
+            ray = kFirstRays + static_cast<int>((random >> 32) * (count - kFirstRays) >> 32);
+        }
+        bool is_new = find_normal(sketch, flat.spanning, normal);
+        int early_members = 0;
+        for (int i = 0; i < kFirstRays && is_new; ++i) {
+            const double height = dot(sketch.ray(i), normal.data(), rank);
+            early_members += height * height < kOnHyperplane ? 1 : 0;
+        }
+        for (int axis = 0; axis < rank && early_members > 0; ++axis) {
+            is_new &= !share_a_zero(sketch, flat.spanning, axis);
+        }
+        if (early_members == 0 || !is_new) {
+            continue;
+        }
+        survey_hyperplane(sketch, normal, count, flat);
+        trial += count / kFirstRays / 2;
+        if (flat.members.size() >= least_members &&
+            (best.spanning.empty() || flat.sides.lighter() < best.sides.lighter())) {
+            best = flat;
+            trial = best.sides.lighter() == 0 ? trials : trial;
+        }
     }
     return best;
 }
 
-// Gauss and Jordan's elimination without fractions. Each pivot is its row's largest entry.
-void align_flat(Images& sample, const Sketch& sketch, const std::vector<int>& spanning,
-                Matrix& map) {
+// Gauss and Jordan's elimination without fractions. Each pivot is its row's largest entry, but axes
+// with a crowd of their own are preferred, since the normals replace the others.
+void align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& map) {
     const int rank = sample.rank();
     std::vector<std::vector<Integer>> rows;
-    rows.reserve(spanning.size());
-    for (const int ray : spanning) {
+    rows.reserve(flat.spanning.size());
+    for (const int ray : flat.spanning) {
         rows.emplace_back(sample.exact(ray), sample.exact(ray) + rank);
+    }
+    std::vector<std::int64_t> units = sketch.units;
+    for (int axis = 0; axis < rank; ++axis) {
+        int zeros = 0;
+        for (int i = 0; i < sketch.size(); ++i) {
+            zeros += sketch.ray(i)[axis] == 0 ? 1 : 0;
+        }
+        units[axis] -= 8 * zeros > sketch.size() ? 12 : 0;
     }
     std::vector<int> pivots;
     Integer previous(1);
@@ -78,7 +193,7 @@ void align_flat(Images& sample, const Sketch& sketch, const std::vector<int>& sp
     for (std::vector<Integer>& row : rows) {
         const auto size = [&](int axis) {
             return row[axis].sign() == 0 ? std::numeric_limits<std::int64_t>::min()
-                                         : row[axis].bit_length() - sketch.units[axis];
+                                         : row[axis].bit_length() - units[axis];
         };
         int pivot = 0;
         for (int axis = 1; axis < rank; ++axis) {

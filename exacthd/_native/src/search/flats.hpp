@@ -1,20 +1,31 @@
-// Finding a subspace that holds most rays, exactly or but for rounding, and making it a
-// coordinate subspace. Floats choose the rays that span it, and the map is exact.
+// Finding subspaces that hold many rays, exactly or but for rounding, and making them coordinate
+// subspaces. Floats choose the rays that span one, and the map is exact.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "arithmetic/images.hpp"
 #include "arithmetic/matrix.hpp"
+#include "search/crowds.hpp"
 #include "search/sketch.hpp"
 
 namespace exacthd::search {
 
-// Returns rays that span a crowded subspace of least rank, or none.
-std::vector<int> find_crowded_flat(const Sketch& sketch);
+struct Flat {
+    std::vector<int> spanning; // empty if there is none
+    std::vector<int> members;
+    Sides sides; // for a hyperplane
+};
 
-// Writes an invertible map whose rows are axes, or normals of the span of these rays.
-void align_flat(Images& sample, const Sketch& sketch, const std::vector<int>& spanning,
-                Matrix& map);
+// A subspace of least rank that holds at least `share` of the rays.
+Flat find_dominant_flat(const Sketch& sketch, double share);
+
+// The crowded hyperplane with the least weight on its lighter side, among those of `trials` random
+// subsets. Coordinate hyperplanes do not count.
+Flat find_crowded_hyperplane(const Sketch& sketch, int trials);
+
+// Writes an invertible map whose rows are axes, or normals of the flat.
+void align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& map);
 
 } // namespace exacthd::search

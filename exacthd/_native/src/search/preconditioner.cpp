@@ -1,13 +1,18 @@
 #include "search/preconditioner.hpp"
 
 #include <algorithm>
+#include <utility>
 
-#include "search/flats.hpp"
 
 namespace exacthd::search {
 namespace {
 
-constexpr int kMaxSteps = 4;
+constexpr int kMaxSteps = 6;
+constexpr std::size_t kMembersTested = 24;
+constexpr std::int64_t kMostRaysForTrials = 1000;
+// The share of the rays from which a flat is stretched whatever the others are.
+#define kDominantAtFirst TUNE(FS0, 0.9)
+#define kDominantWhenStalled TUNE(FS, 0.7)
 constexpr std::int64_t kMaxFrameBits = 2000; // a frame this long takes no further step
 
 } // namespace
@@ -16,6 +21,9 @@ void Preconditioner::pick_sample(const std::vector<std::int64_t>& weights, int f
                                  int rank) {
     const int count = std::min<int>(first_wall, std::clamp<int>(first_wall / TUNE(SF, 8), TUNE(SAMPLE, 16) * rank * std::min(rank, 8), 30000));
     chosen_.clear();
+    sample_.clear(rank);
+    steps_.set_identity(rank);
+    step_count_ = 0;
     for (std::int64_t i = 0; i < count; ++i) {
         // An odd stride spreads neighbours in the sample over data that are sorted.
         const std::int64_t place = count % 37 == 0 ? i : i * 37 % count;
@@ -32,27 +40,63 @@ void Preconditioner::pick_sample(const std::vector<std::int64_t>& weights, int f
     }
 }
 
-// Takes exact steps on the sample, until floats can see all of its shape. Tells whether it took
-// one.
-bool Preconditioner::refine(Matrix& frame, Budget& budget) {
-    const std::int64_t rank = sample_.rank();
-    frame.set_identity(sample_.rank());
-    for (int steps = 0;; ++steps) {
-        budget.spent += sample_.size() * rank * (40 + 20 * rank);
-        sketch_.read(sample_);
-        const Whitening::Result result = whitening_.fit(sketch_, step_);
-        bool is_last = steps == kMaxSteps || widest(frame.entries) > kMaxFrameBits ||
-                       budget.is_stopped() || (steps > 0 && result == Whitening::Result::kRound);
-        const std::vector<int> flat = is_last ? std::vector<int>() : find_crowded_flat(sketch_);
-        if (!flat.empty()) {
-            align_flat(sample_, sketch_, flat, step_);
-        }
-        frame.set_product(step_, Matrix(frame));
-        if (is_last || (flat.empty() && result != Whitening::Result::kTooThin)) {
-            return steps > 0;
-        }
-        sample_.transform(step_);
+void Preconditioner::read_exactly(Rays& rays) {
+    for (std::size_t i = sample_.size(); i < chosen_.size(); ++i) {
+        rays.exact(chosen_[i], sample_.append());
     }
+}
+
+void Preconditioner::take_step(Budget& budget) {
+    sample_.transform(step_);
+    steps_.set_product(step_, Matrix(steps_));
+    sketch_.read(sample_);
+    ++step_count_;
+    budget.spent += std::int64_t{sample_.size()} * sample_.rank() * (40 + 10 * sample_.rank());
+}
+
+// The other rays of the sample then have no say in the frame. There are no walls among them.
+void Preconditioner::keep_only(const std::vector<int>& members) {
+    Images kept;
+    kept.clear(sample_.rank());
+    for (const int i : members) {
+        chosen_[kept.size()] = chosen_[i];
+        sketch_.weights[kept.size()] = sketch_.weights[i];
+        std::copy_n(sample_.exact(i), sample_.rank(), kept.append());
+    }
+    sample_ = std::move(kept);
+    chosen_.resize(members.size());
+    sketch_.weights.resize(members.size());
+    sketch_.first_wall = sample_.size();
+}
+
+// Whether the step in hand puts some members of a hyperplane, beyond the first, exactly on it.
+bool Preconditioner::is_exact(const Flat& flat) {
+    std::vector<Integer> image(sample_.rank());
+    int misses = 0;
+    for (std::size_t i = 0; i < flat.members.size() && i < kMembersTested; ++i) {
+        step_.apply(sample_.exact(flat.members[i]), image.data());
+        misses += std::none_of(image.begin(), image.end(),
+                               [](const Integer& entry) { return entry.sign() == 0; });
+    }
+    return misses == 0;
+}
+
+// Takes exact steps on the sample until floats can see all of its shape, and then whitens it.
+void Preconditioner::finish(double dominant_share, Matrix& frame, Budget& budget) {
+    while (true) {
+        const Whitening::Result result = whitening_.fit(sketch_, step_);
+        if (step_count_ >= kMaxSteps || widest(steps_.entries) > kMaxFrameBits ||
+            budget.is_stopped() || (step_count_ > 0 && result == Whitening::Result::kRound)) {
+            break;
+        }
+        if (const Flat flat = find_dominant_flat(sketch_, dominant_share); !flat.spanning.empty()) {
+            align_flat(sample_, sketch_, flat, step_);
+        } else if (result != Whitening::Result::kTooThin) {
+            break;
+        }
+        take_step(budget);
+    }
+    frame.set_product(step_, steps_);
 }
 
 void Preconditioner::choose(Rays& rays, Matrix& frame, Budget& budget) {
@@ -65,15 +109,44 @@ void Preconditioner::choose(Rays& rays, Matrix& frame, Budget& budget) {
     }
     sketch_.equalise();
     const Whitening::Result result = whitening_.fit(sketch_, frame);
-    if (result == Whitening::Result::kRound || sketch_.size() <= rank + 1) {
+    if (result == Whitening::Result::kRound || sketch_.size() <= rank + 1 ||
+        (result == Whitening::Result::kUneven &&
+         find_dominant_flat(sketch_, kDominantAtFirst).spanning.empty())) {
         return;
     }
     STAT(14, 1);
-    sample_.clear(rank);
-    for (const int ray : chosen_) {
-        rays.exact(ray, sample_.append());
+    read_exactly(rays);
+    sketch_.read(sample_);
+    finish(kDominantAtFirst, frame, budget);
+}
+
+bool Preconditioner::align_crowds(Rays& rays, double share, Matrix& frame, Budget& budget) {
+    const std::int64_t excess = rays.rank() - 2;
+    const std::int64_t size = std::min<std::int64_t>(std::ssize(rays.weights), kMostRaysForTrials);
+    const int trials = static_cast<int>(size * excess * excess / TUNE(TRIALS, 16));
+    const int steps_before = step_count_;
+    while (step_count_ < kMaxSteps) {
+        const Flat flat = find_crowded_hyperplane(sketch_, trials);
+        budget.spent += trials * (50 + 10 * excess * excess);
+        const auto best = static_cast<std::int64_t>(share * static_cast<double>(flat.sides.total()));
+        if (flat.spanning.empty() || !flat.sides.is_crowded(best, rays.rank())) {
+            break;
+        }
+        read_exactly(rays);
+        align_flat(sample_, sketch_, flat, step_);
+        if (!is_exact(flat)) {
+            if (flat.sides.lighter() > flat.sides.on / TUNE(FOCUS, 16)) {
+                break; // Both scales matter. The boxes that close in on the normal will reframe.
+            }
+            keep_only(flat.members);
+        }
+        take_step(budget);
     }
-    refine(frame, budget);
+    if (step_count_ > steps_before) {
+        STAT(15, 1);
+        finish(kDominantAtFirst, frame, budget);
+    }
+    return step_count_ > steps_before;
 }
 
 bool Preconditioner::improve(Problem& problem, Matrix& frame, Budget& budget) {
@@ -82,11 +155,13 @@ bool Preconditioner::improve(Problem& problem, Matrix& frame, Budget& budget) {
         return false;
     }
     pick_sample(problem.table.weights, problem.first_wall(), rank);
-    sample_.clear(rank);
     for (const int ray : chosen_) {
         std::copy_n(problem.images.exact(ray), rank, sample_.append());
     }
-    return refine(frame, budget) || whitening_.unevenness() > TUNE(UNEVEN, 5);
+    sketch_.read(sample_);
+    budget.spent += std::int64_t{sample_.size()} * rank * (40 + 10 * rank);
+    finish(kDominantWhenStalled, frame, budget);
+    return step_count_ > 0 || whitening_.unevenness() > TUNE(UNEVEN, 5);
 }
 
 } // namespace exacthd::search

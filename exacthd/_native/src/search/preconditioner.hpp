@@ -1,5 +1,6 @@
-// Choosing a frame: an invertible integer map under which the rays look round, and a crowd that is
-// flat only up to rounding is seen at the scale of that rounding. Only speed rests on the choice.
+// Choosing a frame: an invertible integer map under which the rays look round, exact crowds lie on
+// coordinate hyperplanes, and a crowd that decides the count but is flat only up to rounding is
+// seen at the scale of that rounding. Only speed rests on the choice.
 #pragma once
 
 #include <cstdint>
@@ -8,6 +9,7 @@
 #include "arithmetic/images.hpp"
 #include "arithmetic/matrix.hpp"
 #include "search/budget.hpp"
+#include "search/flats.hpp"
 #include "search/problem.hpp"
 #include "search/rays.hpp"
 #include "search/sketch.hpp"
@@ -16,21 +18,29 @@
 namespace exacthd::search {
 
 class Preconditioner {
-public:
+  public:
     // For the rays of a query.
     void choose(Rays& rays, Matrix& frame, Budget& budget);
+    // After `choose`, for a query that is worth more trouble: looks for oblique crowds that matter
+    // if some direction holds `share` of the rays. Tells whether it has changed the frame.
+    bool align_crowds(Rays& rays, double share, Matrix& frame, Budget& budget);
     // For what a stalled region has left. Tells whether the frame is worth having.
     bool improve(Problem& problem, Matrix& frame, Budget& budget);
 
-private:
+  private:
     void pick_sample(const std::vector<std::int64_t>& weights, int first_wall, int rank);
-    bool refine(Matrix& frame, Budget& budget);
+    void read_exactly(Rays& rays);
+    void take_step(Budget& budget);
+    void keep_only(const std::vector<int>& members);
+    bool is_exact(const Flat& flat);
+    void finish(double dominant_share, Matrix& frame, Budget& budget);
 
     std::vector<int> chosen_;
-    Images sample_;
+    Images sample_; // the chosen rays after the steps, or none while floats suffice
     Sketch sketch_;
     Whitening whitening_;
-    Matrix step_;
+    Matrix steps_, step_; // the exact map so far, and the next part of it
+    int step_count_ = 0;
 };
 
 } // namespace exacthd::search

@@ -48,17 +48,18 @@ public:
     bool search(Rows queries, std::int64_t query, std::int64_t goal, Codes resumed,
                 ProofLayout& layout, Claim& claim) {
         offsets_.centre(queries, query);
-        prepare(resumed, layout);
+        state_.budget.spent = 0;
+        prepare(resumed, goal);
+        layout.frame = end();
+        write_integers(frame_.entries, codes());
+        layout.merges = end();
+        codes().insert(codes().end(), merges_.begin(), merges_.end());
+        layout.cursor = end();
         const Codes cursor = resumed.last(request_.cursor_length);
         codes().insert(codes().end(), cursor.begin(), cursor.end());
         layout.nodes = end();
-        request_.allowance -= state_.budget.spent;
-        state_.budget.spent = 0;
         state_.trail.begin(cursor, request_.floor, request_.is_recording != 0);
         state_.code_limit = codes().size() + State::kMaxCodes;
-        state_.best.begin(std::max(goal, rays_.base));
-        state_.descents = request_.descents;
-        state_.next_descent = request_.next_descent;
         const bool is_finished = walk_.run(static_cast<Start>(request_.start));
 
         const bool is_witnessed = !state_.best.witness.empty();
@@ -100,10 +101,11 @@ private:
     std::vector<Code>& codes() { return state_.trail.codes; }
     std::int64_t end() { return static_cast<std::int64_t>(codes().size()); }
 
-    // Finds and writes the frame and the merges, or takes those of an earlier run.
-    void prepare(Codes resumed, ProofLayout& layout) {
+    // Finds the merges and the frame, or takes those of an earlier run.
+    void prepare(Codes resumed, std::int64_t goal) {
         const std::int64_t rank = offsets_.rank();
-        state_.budget.spent = 2000 + offsets_.size() * (20 + 2 * rank * rank);
+        Budget preparation = state_.budget; // It does not count against the query's own.
+        preparation.spent = 2000 + offsets_.size() * (20 + 2 * rank * rank);
         const Codes merges = resumed.subspan(request_.frame_length, request_.merges_length);
         merges_.assign(merges.begin(), merges.end());
         if (resumed.empty()) {
@@ -112,14 +114,18 @@ private:
         rays_.gather(merges_);
         frame_.set_identity(offsets_.rank());
         if (read_integers(resumed, frame_.entries) == 0) {
-            preconditioner_.choose(rays_, frame_, state_.budget);
+            preconditioner_.choose(rays_, frame_, preparation);
         }
-        layout.frame = end();
-        write_integers(frame_.entries, codes());
-        layout.merges = end();
-        codes().insert(codes().end(), merges_.begin(), merges_.end());
-        layout.cursor = end();
+        pose(goal);
+        if (resumed.empty() && walk_.needs_regions() &&
+            preconditioner_.align_crowds(rays_, lightest_share(), frame_, preparation)) {
+            pose(goal);
+        }
+        request_.allowance -= preparation.spent;
+    }
 
+    // Sets up the problem in the frame, with a first bound.
+    void pose(std::int64_t goal) {
         Problem& problem = walk_.problem();
         problem.images.assign(offsets_, rays_.points, frame_);
         problem.table.weights = rays_.weights;
@@ -129,6 +135,18 @@ private:
         problem.number_count = problem.size();
         problem.numbers.resize(problem.size());
         std::iota(problem.numbers.begin(), problem.numbers.end(), 0);
+        state_.best.begin(std::max(goal, rays_.base));
+        state_.descent.assign(problem);
+        state_.descents = request_.descents;
+        state_.next_descent = request_.next_descent;
+        if (state_.best.weight > rays_.base) {
+            state_.run_descents();
+        }
+    }
+
+    double lightest_share() {
+        return static_cast<double>(state_.best.weight - rays_.base) /
+               static_cast<double>(walk_.problem().ray_weight);
     }
 
     Request& request_;

@@ -1,6 +1,7 @@
 #include "search/simplex.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "search/bounds.hpp"
@@ -34,6 +35,8 @@ void Simplex::assign(Problem& problem, Budget& budget) {
     prices_ = coefficients_ + width_;
     binding_ = prices_ + width_;
     errors_.resize(problem.size());
+    zero_axes_.assign(problem.size(), 0);
+    is_member_.resize(rank_);
     image_.resize(rank_);
     for (int ray = 0; ray < problem.size(); ++ray) {
         problem.images.enclose(ray, image_.data());
@@ -45,6 +48,8 @@ void Simplex::assign(Problem& problem, Budget& budget) {
         }
         const double scale = 0.999 / static_cast<double>(largest);
         for (int axis = 0; axis < rank_; ++axis) {
+            const bool is_zero = axis < 64 && (image_[axis].low | image_[axis].high) == 0;
+            zero_axes_[ray] |= is_zero ? std::uint64_t{1} << axis : 0;
             columns_[axis * length_ + ray] = row(ray)[axis] =
                 static_cast<double>(image_[axis].low) * scale;
         }
@@ -191,7 +196,8 @@ Outcome Simplex::solve(Play& play, Budget& budget) {
             continue;
         }
         for (int position = 0; position < rank_; ++position) {
-            if (basis_[position] != kNoRow && coefficients_[position] < -kNegligible * size) {
+            is_member_[position] = basis_[position] != kNoRow && coefficients_[position] < -kNegligible * size;
+            if (is_member_[position] != 0) {
                 play.circuit.push_back(basis_[position]);
             }
         }
@@ -202,31 +208,44 @@ Outcome Simplex::solve(Play& play, Budget& budget) {
     return Outcome::kGaveUp;
 }
 
+// Axes on which all members are exactly 0 play no part, and nor do the other rows of the basis.
 bool Simplex::is_proved(const Play& play, Budget& budget) {
-    if (static_cast<int>(play.circuit.size()) != rank_ + 1) {
+    const int size = static_cast<int>(play.circuit.size());
+    std::uint64_t common_zeros = ~std::uint64_t{0};
+    double error = 0;
+    for (const int ray : play.circuit) {
+        common_zeros &= zero_axes_[ray];
+        error = std::max(error, errors_[ray]);
+    }
+    if (size + std::popcount(common_zeros) != rank_ + 1) {
         return false;
     }
-    const int last = play.circuit.back();
-    double error = errors_[last];
     Doubles residual{};
     Doubles inverse_size{};
     for (int position = 0; position < rank_; ++position) {
-        const int ray = play.circuit[position];
-        error = std::max(error, errors_[ray]);
-        express(ray, play.sides[ray], coefficients_);
+        for (int i = 0; i < width_; i += kDoubleLanes) {
+            inverse_size += magnitude(load(inverse(position) + i));
+        }
+        if (is_member_[position] == 0) {
+            continue;
+        }
+        express(basis_[position], play.sides[basis_[position]], coefficients_);
         for (int i = 0; i < width_; i += kDoubleLanes) {
             const Doubles product = load(coefficients_ + i);
             residual += magnitude(lane_numbers() == position - i ? product - 1 : product);
-            inverse_size += magnitude(load(inverse(position) + i));
         }
     }
-    const double size = express(last, play.sides[last], coefficients_);
+    const int last = play.circuit.back();
+    const double coefficient_size = express(last, play.sides[last], coefficients_);
     const double doubt =
-        bounds::coefficient_error(rank_, error, lane_sum(inverse_size), lane_sum(residual), size);
+        bounds::coefficient_error(rank_, error, lane_sum(inverse_size), lane_sum(residual), coefficient_size);
     is_stale_ = !(lane_sum(residual) < kNegligible);
     budget.spent += 20 + rank_ * width_ * rank_ / 4;
-    return std::all_of(coefficients_, coefficients_ + rank_,
-                       [doubt](double coefficient) { return coefficient < -doubt; });
+    bool is_positive = true;
+    for (int position = 0; position < rank_; ++position) {
+        is_positive &= is_member_[position] == 0 || coefficients_[position] < -doubt;
+    }
+    return is_positive;
 }
 
 } // namespace exacthd::search

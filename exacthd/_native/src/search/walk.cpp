@@ -40,8 +40,12 @@ bool Walk::done() {
     return true;
 }
 
+bool Walk::needs_regions() {
+    return 3 <= rank_ && rank_ <= kMaxGeometricRank &&
+           gap(problem(), problem().sure) > TUNE(NR, 2) * crossover(rank_, Start::kBoxes);
+}
+
 bool Walk::run(Start start) {
-    state_.descent.assign(problem());
     if (is_new() && state_.must_pause(problem())) {
         return false;
     }

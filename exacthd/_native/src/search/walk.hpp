@@ -26,6 +26,8 @@ public:
 
     // The caller fills this in before `run`.
     Problem& problem() { return root(0).problem; }
+    // Whether the count is large enough for the frame to matter much.
+    bool needs_regions();
     // Returns false for a pause.
     bool run(Start start);
 

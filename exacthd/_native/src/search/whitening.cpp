@@ -181,6 +181,12 @@ Whitening::Result Whitening::fit(const Sketch& sketch, Matrix& frame) {
     for (int round = 0; round < kMaxRounds && result == Result::kUneven; ++round) {
         find_scatter();
         result = divide_by_scatter();
+        if (round + 1 == TUNE(EARLY, 2)) {
+            early_map_ = map_;
+        }
+    }
+    if (result == Result::kUneven) { // A crowd draws the iteration on, to where all others are one.
+        map_ = early_map_;
     }
     write(frame);
     return result;

@@ -42,7 +42,7 @@ private:
     std::vector<Axis> axes_;
     std::vector<double> masses_;
     Buffer<double> columns_; // the sample, then its images, then their weights in the scatter
-    std::vector<double> map_, factor_, next_map_; // lower triangular
+    std::vector<double> map_, factor_, next_map_, early_map_; // lower triangular
     double unevenness_ = 0;
 };
 
