@@ -210,6 +210,13 @@ Integer& Integer::operator<<=(std::int64_t bits) {
     if (size_ == 0 || bits == 0) {
         return *this;
     }
+    if (size_ == 1 && bits < kLimbBits) { // as for most doubles
+        const Unsigned128 shifted = Unsigned128{limbs_[0]} << bits;
+        limbs_[0] = low_half(shifted);
+        limbs_[1] = high_half(shifted);
+        size_ += limbs_[1] != 0 ? 1 : 0;
+        return *this;
+    }
     const int size = size_ + static_cast<int>(bits / kLimbBits) + 1;
     reserve(size);
     for (int i = size - 1; i >= 0; --i) { // Limb i reads no limb above i.
@@ -264,6 +271,53 @@ void Integer::add_product(const Integer& a, const Integer& b, int sign) {
     Integer product;
     product.set_product(a, b);
     add(product, product.negative_ != (sign < 0));
+}
+
+// Adds up each place by itself, in 128 bits with a sign, and carries only once at the end.
+void Integer::set_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count) {
+    constexpr int kPlaces = 12;
+    Int128 places[kPlaces];
+    int used = 0;
+    for (int term = 0; term < count; ++term) {
+        const Integer& x = a[term * stride];
+        const Integer& y = b[term];
+        const int length = x.size_ + y.size_;
+        if (x.size_ == 0 || y.size_ == 0) {
+            continue;
+        }
+        if (length > kPlaces) {
+            *this = 0;
+            for (int i = 0; i < count; ++i) {
+                add_product(a[i * stride], b[i]);
+            }
+            return;
+        }
+        for (; used < length; ++used) {
+            places[used] = 0;
+        }
+        const Int128 flip = x.negative_ != y.negative_ ? -1 : 0;
+        for (int i = 0; i < x.size_; ++i) {
+            for (int j = 0; j < y.size_; ++j) {
+                const Unsigned128 product = Unsigned128{x.limbs_[i]} * y.limbs_[j];
+                places[i + j] += (low_half(product) ^ flip) - flip;
+                places[i + j + 1] += (high_half(product) ^ flip) - flip;
+            }
+        }
+    }
+    reserve(used + 1);
+    Int128 carry = 0;
+    for (int place = 0; place < used; ++place) {
+        carry += places[place];
+        limbs_[place] = static_cast<Limb>(carry);
+        carry >>= kLimbBits;
+    }
+    limbs_[used] = static_cast<Limb>(carry);
+    size_ = used + 1;
+    negative_ = carry < 0;
+    if (negative_) {
+        negate_limbs(limbs_, size_);
+    }
+    trim();
 }
 
 bool Integer::set_quotient(const Integer& dividend, const Integer& divisor) {

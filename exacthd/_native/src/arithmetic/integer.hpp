@@ -1,6 +1,7 @@
 // Signed integers of any size. proofs/integers.md states what each operation guarantees.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <span>
 
@@ -53,9 +54,11 @@ public:
     // Divides by 2^bits, rounding towards 0.
     void drop_bits(std::int64_t bits);
 
-    // In these three, no argument may be the number itself.
+    // In these four, no argument may be the number itself.
     void set_product(const Integer& a, const Integer& b);
     void add_product(const Integer& a, const Integer& b, int sign = 1);
+    // The sum of a[i * stride] * b[i] for i below `count`, which is below 2^31.
+    void set_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count);
     // Rounds towards 0, and tells whether the division is exact. The divisor is not 0.
     bool set_quotient(const Integer& dividend, const Integer& divisor);
 

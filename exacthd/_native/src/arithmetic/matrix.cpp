@@ -39,23 +39,16 @@ void Matrix::set_product(const Matrix& a, const Matrix& b) {
 
 void Matrix::apply(const Integer* vector, Integer* out) const {
     for (int row = 0; row < rank_; ++row) {
-        out[row] = 0;
-        for (int column = 0; column < rank_; ++column) {
-            out[row].add_product(at(row, column), vector[column]);
-        }
+        out[row].set_dot(&at(row, 0), 1, vector, rank_);
     }
 }
 
 void Matrix::apply_transpose(const Integer* vector, Integer* out) const {
     for (int column = 0; column < rank_; ++column) {
-        out[column] = 0;
-        for (int row = 0; row < rank_; ++row) {
-            out[column].add_product(at(row, column), vector[row]);
-        }
+        out[column].set_dot(&at(0, column), rank_, vector, rank_);
     }
 }
 
-// One prime would not do: data that hold 2^31 - 1 pass it on to their frame's determinant.
 bool Matrix::is_invertible() const {
     std::int64_t prime = kFirstPrime;
     for (int tried = 1; !is_invertible_modulo(prime); ++tried) {

@@ -71,6 +71,11 @@ void Boxes::measure(Block& block) const {
         }
         block.masses[axis] = lane_sum(mass);
     }
+    if (TUNE(CAP, 2) > 0) {
+        int least = 1 << 30;
+        for (int axis = 0; axis < rank_; ++axis) if (block.masses[axis] > 0) least = std::min(least, block.masses[axis]);
+        for (int axis = 0; axis < rank_; ++axis) block.masses[axis] = std::min<double>(block.masses[axis], least * TUNE(CAP, 2));
+    }
 }
 
 Box Boxes::enter_face(int index) {
@@ -176,8 +181,7 @@ std::int64_t Boxes::centre_weight(const Box& box) const {
 
 void Boxes::write_inner_point(double* direction) const {
     for (int axis = 0; axis < rank_; ++axis) {
-        const int half_width = axis == face_ ? 0 : 1 << (kMaxHalvings - halvings_[axis]);
-        direction[axis] = centre_[axis] + half_width / (axis + 37.1);
+        direction[axis] = centre_[axis] + (axis == face_ ? 0 : 1 << (kMaxHalvings - halvings_[axis])) / (axis + 37.1);
     }
 }
 

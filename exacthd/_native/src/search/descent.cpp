@@ -1,11 +1,15 @@
 #include "search/descent.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <limits>
 
 namespace exacthd::search {
 namespace {
+
+constexpr int kLinePoints = 32; // at which a line search counts
 
 void normalise(std::vector<float>& vector) {
     float squared = 0x1p-100F;
@@ -35,7 +39,7 @@ void Descent::load_rays() {
     const Table& table = problem_->bounds();
     rank_ = table.rank();
     stride_ = padded(table.size(), kLanes);
-    rays_.reserve((rank_ + 2) * stride_);
+    rays_.reserve((rank_ + 3) * stride_);
     direction_.resize(rank_);
     slope_.resize(rank_);
     lightest_.resize(rank_);
@@ -53,39 +57,52 @@ void Descent::load_rays() {
     }
     float* weights = column(rank_);
     std::fill(std::copy(table.weights.begin(), table.weights.end(), weights), weights + stride_, 0);
+    least_ = least_offered_ = std::numeric_limits<float>::infinity();
     is_loaded_ = true;
 }
 
-// Roughly normal.
-float Descent::random_coordinate() {
-    float total = 0;
-    for (int i = 0; i < 3; ++i) {
-        random_ = random_ * 6364136223846793005ULL + 1442695040888963407ULL;
-        total += static_cast<float>(random_ >> 40) * 0x1p-23F - 1;
-    }
-    return total;
+float Descent::uniform() {
+    random_ = random_ * 6364136223846793005ULL + 1442695040888963407ULL;
+    return static_cast<float>(random_ >> 40) * 0x1p-24F;
 }
 
-// Finds the slope of the count of the first rays, with its steps smoothed over `width`. Returns
-// that count.
-float Descent::find_slope(float width, std::ptrdiff_t count) {
-    const float* weights = column(rank_);
-    float* pulls = column(rank_ + 1);
-    Floats held{};
-    for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
+float Descent::normal() { return 2 * (uniform() + uniform() + uniform()) - 3; }
+
+void Descent::project(const std::vector<float>& direction, float* heights) const {
+    for (std::ptrdiff_t i = 0; i < stride_; i += kLanes) {
         Floats height{};
         for (int axis = 0; axis < rank_; ++axis) {
-            height += direction_[axis] * load(column(axis) + i);
+            height += direction[axis] * load(column(axis) + i);
         }
+        store(heights + i, height);
+    }
+}
+
+void Descent::note(float held) {
+    if (held <= least_) {
+        least_ = held;
+        std::copy(direction_.begin(), direction_.end(), lightest_.begin());
+    }
+}
+
+// Finds the slope of the count, with its steps smoothed over `width`. Returns the count.
+float Descent::find_slope(float width) {
+    const float* weights = column(rank_);
+    float* pulls = column(rank_ + 1);
+    project(direction_, pulls);
+    const float sharpness = 1 / (width * width);
+    Floats held{};
+    for (std::ptrdiff_t i = 0; i < stride_; i += kLanes) {
+        const Floats height = load(pulls + i);
         held += height > 0 ? load(weights + i) : 0;
-        const Floats spread = 1 + height * height * (1 / (width * width));
+        const Floats spread = 1 + height * height * sharpness;
         store(pulls + i, load(weights + i) / (spread * spread));
     }
     float outward = 0;
     for (int axis = 0; axis < rank_; ++axis) {
         const float* entries = column(axis);
         Floats total{};
-        for (std::ptrdiff_t i = 0; i < count; i += kLanes) {
+        for (std::ptrdiff_t i = 0; i < stride_; i += kLanes) {
             total += load(pulls + i) * load(entries + i);
         }
         slope_[axis] = lane_sum(total);
@@ -98,40 +115,117 @@ float Descent::find_slope(float width, std::ptrdiff_t count) {
     return lane_sum(held);
 }
 
-void Descent::run(std::int64_t number, Incumbent& incumbent, Budget& budget) {
-    if (!is_loaded_) {
-        load_rays();
-    }
-    random_ = static_cast<std::uint64_t>(number) * 0x9E3779B97F4A7C15ULL;
-    const int steps = number == 0 ? TUNE(ST0, 3) * rank_ : 40 + 4 * rank_;
-    for (int axis = 0; axis < rank_; ++axis) {
-        Floats mean{};
-        for (std::ptrdiff_t i = 0; i < stride_ && number == 0; i += kLanes) {
-            mean += load(column(rank_) + i) * load(column(axis) + i);
-        }
-        direction_[axis] = random_coordinate() / 16 - lane_sum(mean);
-    }
+// Walks downhill while the smoothing narrows, to about the spacing of the rays.
+void Descent::follow_slope(bool is_first, Budget& budget) {
     const auto rank = static_cast<float>(rank_);
-    float width = (number == 0 ? TUNE(W0, 0.5) : 1) / std::sqrt(rank);
-    const float finest = std::min(
-        (number == 0 ? TUNE(FIN0, 8) : 2) * rank / static_cast<float>(problem_->size() + 1), 0.2);
-    const float narrowing = std::pow(finest, 1 / static_cast<float>(steps));
-    float least = std::numeric_limits<float>::infinity();
+    const int steps = is_first ? TUNE(ST0, 3) * rank_ : 40 + 4 * rank_;
+    const float spacing = (is_first ? 8 : 2) * rank / static_cast<float>(problem_->size() + 1);
+    const float narrowing = std::pow(std::min(spacing, 0.2F), 1 / static_cast<float>(steps));
+    float width = (is_first ? 0.5F : 1) / std::sqrt(rank);
     for (int step = 0; step < steps && !budget.is_stopped(); ++step, width *= narrowing) {
         normalise(direction_);
-        if (const float held = find_slope(width, stride_); held < least) {
-            least = held;
-            std::copy(direction_.begin(), direction_.end(), lightest_.begin());
-        }
+        note(find_slope(width));
         for (int axis = 0; axis < rank_; ++axis) {
             direction_[axis] -= width * slope_[axis];
         }
     }
     budget.spent += steps * (60 + stride_ * (rank_ + 2) / 12);
-    STAT(1, 1);
-    if (least < static_cast<float>(incumbent.weight - problem_->sure)) {
-        incumbent.offer(*problem_, lightest_.data(), budget);
+}
+
+// Counts at even steps along `slope_`, within `reach`, and moves to about the lightest point.
+// Returns the count there.
+float Descent::search_line(float reach, float temperature) {
+    const float* weights = column(rank_);
+    float* heights = column(rank_ + 1);
+    float* rates = column(rank_ + 2);
+    project(direction_, heights);
+    project(slope_, rates);
+    const float step = 2 * reach / kLinePoints;
+    const float first = -step * static_cast<float>(static_cast<int>(uniform() * kLinePoints));
+    std::array<float, kLinePoints + 1> changes{}; // from each point to the next
+    Floats held{};
+    for (std::ptrdiff_t i = 0; i < stride_; i += kLanes) {
+        const Floats rate = load(rates + i) * step;
+        const Floats start = load(heights + i) + first * load(rates + i);
+        held += start > 0 ? load(weights + i) : 0;
+        const Ints crosses = (start > 0) != (start + kLinePoints * rate > 0);
+        const Floats places = -start / rate;
+        for (unsigned lanes = negative_lanes(crosses); lanes != 0; lanes &= lanes - 1) {
+            const int lane = std::countr_zero(lanes);
+            const int place = static_cast<int>(std::min<float>(kLinePoints, std::max(0.0F, places[lane])));
+            changes[place] += std::copysign(weights[i + lane], rate[lane]);
+        }
     }
+    float count = lane_sum(held);
+    float chosen_count = 0;
+    float chosen_place = 0;
+    float least_score = std::numeric_limits<float>::infinity();
+    for (int place = 0; place < kLinePoints; count += changes[place++]) {
+        if (const float score = count + temperature * uniform(); score < least_score) {
+            least_score = score;
+            chosen_count = count;
+            chosen_place = first + step * static_cast<float>(place);
+        }
+    }
+    for (int axis = 0; axis < rank_; ++axis) {
+        direction_[axis] += chosen_place * slope_[axis];
+    }
+    return chosen_count;
+}
+
+// Every other line follows an axis, since a frame puts the steepest steps across its axes.
+void Descent::search_lines(int count, float temperature, Budget& budget) {
+    const float shortest = static_cast<float>(TUNE(REACH, 4)) / static_cast<float>(problem_->size() + 8);
+    temperature /= static_cast<float>(std::max(problem_->rays_per_weight, 0x1p-62));
+    for (int line = 0; line < count && !budget.is_stopped(); ++line) {
+        for (int axis = 0; axis < rank_; ++axis) {
+            slope_[axis] = line % 2 == 1 ? normal() : axis == line / 2 % rank_ ? 1 : 0;
+        }
+        normalise(slope_);
+        normalise(direction_);
+        note(search_line(std::pow(shortest, uniform()), temperature));
+    }
+    budget.spent += count * (300 + stride_ * (rank_ + 4) / 8);
+}
+
+void Descent::offer(Incumbent& incumbent, Budget& budget) {
+    if (least_ < least_offered_ && least_ < static_cast<float>(incumbent.weight - problem_->sure)) {
+        incumbent.offer(*problem_, lightest_.data(), budget);
+        // Floats miss ties, so what they call lightest may not be, and must not block the rest.
+        least_offered_ = least_ = std::max(least_, static_cast<float>(incumbent.weight - problem_->sure));
+    }
+}
+
+void Descent::run(std::int64_t number, Incumbent& incumbent, Budget& budget) {
+    const bool goes_on = is_loaded_ && number % 2 == 1;
+    if (!is_loaded_) {
+        load_rays();
+    }
+    STAT(1, 1);
+    random_ = static_cast<std::uint64_t>(number) * 0x9E3779B97F4A7C15ULL;
+    for (int axis = 0; axis < rank_; ++axis) {
+        Floats mean{};
+        for (std::ptrdiff_t i = 0; i < stride_ && number == 0; i += kLanes) {
+            mean += load(column(rank_) + i) * load(column(axis) + i);
+        }
+        direction_[axis] = goes_on ? static_cast<float>(lightest_[axis]) : normal() / 16 - lane_sum(mean);
+    }
+    if (!goes_on) {
+        follow_slope(number == 0, budget);
+    }
+    if (number > 0) {
+        search_lines(TUNE(LINES, 2) * rank_ * std::min<std::int64_t>(number, TUNE(LMAX, 50)), TUNE(TEMP, 2), budget);
+    }
+    offer(incumbent, budget);
+}
+
+void Descent::run_from(const double* start, Incumbent& incumbent, Budget& budget) {
+    if (!is_loaded_) {
+        load_rays();
+    }
+    std::copy_n(start, rank_, direction_.begin());
+    search_lines(TUNE(SL, 8) * rank_, 0.5F, budget);
+    offer(incumbent, budget);
 }
 
 } // namespace exacthd::search

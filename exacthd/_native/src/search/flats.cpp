@@ -17,6 +17,7 @@ constexpr int kMaxFlatRank = 16; // beyond this, the normals' digits cost more t
 constexpr double kOnFlat = 0x1p-44, kClear = 0x1p-14;
 constexpr double kOnHyperplane = 0x1p-36;
 constexpr int kFirstRays = 12;
+constexpr int kNormalRounds = 40;
 
 // Extends a span by rays in turn from `next` on, until it holds enough of them.
 Flat grow_flat(const Sketch& sketch, int next, double share) {
@@ -168,6 +169,47 @@ Flat find_crowded_hyperplane(const Sketch& sketch, int trials) {
         }
     }
     return best;
+}
+
+// The perceptron seeks a direction across the flat that has all walls on one side.
+bool walls_admit_normal(const Sketch& sketch, const Flat& flat) {
+    const int rank = sketch.rank();
+    std::vector<Vector> parts; // an orthonormal basis of the flat, and then those of the walls
+    const auto add_part = [&](int ray, std::size_t basis_size) {
+        Vector part{};
+        std::copy_n(sketch.ray(ray), rank, part.begin());
+        for (std::size_t i = 0; i < basis_size; ++i) {
+            const double along = dot(part.data(), parts[i].data(), rank);
+            for (int axis = 0; axis < rank; ++axis) {
+                part[axis] -= along * parts[i][axis];
+            }
+        }
+        const double squared = dot(part.data(), part.data(), rank);
+        for (double& entry : part) {
+            entry /= std::sqrt(squared + kOnFlat);
+        }
+        if (squared > kOnFlat || basis_size < flat.spanning.size()) {
+            parts.push_back(part);
+        }
+    };
+    for (const int ray : flat.spanning) {
+        add_part(ray, parts.size());
+    }
+    for (int wall = sketch.first_wall; wall < sketch.size(); ++wall) {
+        add_part(wall, flat.spanning.size());
+    }
+    const std::span<const Vector> walls = std::span(parts).subspan(flat.spanning.size());
+    Vector sum{};
+    for (int round = 0; round < kNormalRounds && !walls.empty(); ++round) {
+        const Vector& worst = *std::min_element(walls.begin(), walls.end(), [&](auto& a, auto& b) {
+            return dot(a.data(), sum.data(), rank) < dot(b.data(), sum.data(), rank);
+        });
+        if (dot(worst.data(), sum.data(), rank) > kClear) {
+            return true;
+        }
+        std::transform(sum.begin(), sum.end(), worst.begin(), sum.begin(), std::plus());
+    }
+    return walls.empty();
 }
 
 // Gauss and Jordan's elimination without fractions. Each pivot is its row's largest entry, but axes

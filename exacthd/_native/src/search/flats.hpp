@@ -25,6 +25,10 @@ Flat find_dominant_flat(const Sketch& sketch, double share);
 // subsets. Coordinate hyperplanes do not count.
 Flat find_crowded_hyperplane(const Sketch& sketch, int trials);
 
+// Whether the walls let some direction be about normal to the flat. If they do not, the flat's
+// rounding is never seen from within them.
+bool walls_admit_normal(const Sketch& sketch, const Flat& flat);
+
 // Writes an invertible map whose rows are axes, or normals of the flat.
 void align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& map);
 

@@ -19,7 +19,7 @@ constexpr std::int64_t kMaxFrameBits = 2000; // a frame this long takes no furth
 
 void Preconditioner::pick_sample(const std::vector<std::int64_t>& weights, int first_wall,
                                  int rank) {
-    const int count = std::min<int>(first_wall, std::clamp<int>(first_wall / TUNE(SF, 8), TUNE(SAMPLE, 16) * rank * std::min(rank, 8), 30000));
+    const int count = std::min<int>(first_wall, std::clamp<int>(first_wall / TUNE(SF, 8), TUNE(SAMPLE, 8) * rank * std::min(rank, 8), 30000));
     chosen_.clear();
     sample_.clear(rank);
     steps_.set_identity(rank);
@@ -82,7 +82,7 @@ bool Preconditioner::is_exact(const Flat& flat) {
 }
 
 // Takes exact steps on the sample until floats can see all of its shape, and then whitens it.
-void Preconditioner::finish(double dominant_share, Matrix& frame, Budget& budget) {
+bool Preconditioner::finish(double dominant_share, Matrix& frame, Budget& budget) {
     while (true) {
         const Whitening::Result result = whitening_.fit(sketch_, step_);
         if (step_count_ >= kMaxSteps || widest(steps_.entries) > kMaxFrameBits ||
@@ -90,6 +90,9 @@ void Preconditioner::finish(double dominant_share, Matrix& frame, Budget& budget
             break;
         }
         if (const Flat flat = find_dominant_flat(sketch_, dominant_share); !flat.spanning.empty()) {
+            if (sketch_.first_wall < sketch_.size() && !walls_admit_normal(sketch_, flat)) {
+                return false;
+            }
             align_flat(sample_, sketch_, flat, step_);
         } else if (result != Whitening::Result::kTooThin) {
             break;
@@ -97,6 +100,7 @@ void Preconditioner::finish(double dominant_share, Matrix& frame, Budget& budget
         take_step(budget);
     }
     frame.set_product(step_, steps_);
+    return true;
 }
 
 void Preconditioner::choose(Rays& rays, Matrix& frame, Budget& budget) {
@@ -160,8 +164,7 @@ bool Preconditioner::improve(Problem& problem, Matrix& frame, Budget& budget) {
     }
     sketch_.read(sample_);
     budget.spent += std::int64_t{sample_.size()} * rank * (40 + 10 * rank);
-    finish(kDominantWhenStalled, frame, budget);
-    return step_count_ > 0 || whitening_.unevenness() > TUNE(UNEVEN, 5);
+    return finish(kDominantWhenStalled, frame, budget) && (step_count_ > 0 || whitening_.unevenness() > TUNE(UNEVEN, 5));
 }
 
 } // namespace exacthd::search

@@ -33,7 +33,7 @@ class Preconditioner {
     void take_step(Budget& budget);
     void keep_only(const std::vector<int>& members);
     bool is_exact(const Flat& flat);
-    void finish(double dominant_share, Matrix& frame, Budget& budget);
+    bool finish(double dominant_share, Matrix& frame, Budget& budget);
 
     std::vector<int> chosen_;
     Images sample_; // the chosen rays after the steps, or none while floats suffice

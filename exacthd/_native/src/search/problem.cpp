@@ -1,6 +1,7 @@
 #include "search/problem.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace exacthd::search {
 namespace {
@@ -35,7 +36,7 @@ void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const
     numbers.clear();
     is_tabulated = false;
     sure = sure_there;
-    ray_weight = wall_count = 0;
+    wall_count = 0;
     number_count = outer.number_count;
     for (const std::int32_t ray : rays) {
         Integer* coordinates = images.append();
@@ -47,8 +48,9 @@ void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const
         }
         numbers.push_back(outer.numbers[ray]);
         table.weights.push_back(outer.weight(ray));
-        outer.is_wall(ray) ? ++wall_count : ray_weight += outer.weight(ray);
+        wall_count += outer.is_wall(ray) ? 1 : 0;
     }
+    weigh();
     const auto add_wall = [&](int axis, int sign) {
         Integer* wall = images.append();
         for (int i = 0; i < rank; ++i) {
@@ -66,6 +68,11 @@ void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const
             add_wall(axis, -1);
         }
     }
+}
+
+void Problem::weigh() {
+    ray_weight = std::reduce(table.weights.begin(), table.weights.begin() + first_wall());
+    rays_per_weight = first_wall() / static_cast<double>(std::max<std::int64_t>(ray_weight, 1));
 }
 
 void Problem::reframe(const Matrix& frame) {

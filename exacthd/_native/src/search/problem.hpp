@@ -18,6 +18,8 @@ struct Problem {
     // Rays that those show to be settled are left out, and the region's walls are added.
     void restrict(Problem& outer, std::span<const std::int32_t> rays, const Matrix& axes,
                   std::optional<int> face, std::int64_t sure_there, std::int64_t best);
+    // Sets `ray_weight` and its reciprocal mean.
+    void weigh();
     void reframe(const Matrix& frame);
     // The table, which is filled in on first use.
     const Table& bounds();
@@ -34,6 +36,7 @@ struct Problem {
     bool is_tabulated = false;
     std::int64_t sure = 0;       // the weight inside that is not among the rays
     std::int64_t ray_weight = 0; // without the walls
+    double rays_per_weight = 0;
     int wall_count = 0;
     std::vector<std::int32_t> numbers; // what the certificate calls each ray
     int number_count = 0;

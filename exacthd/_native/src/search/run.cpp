@@ -131,7 +131,7 @@ private:
         problem.table.weights = rays_.weights;
         problem.is_tabulated = false;
         problem.sure = rays_.base;
-        problem.ray_weight = std::reduce(rays_.weights.begin(), rays_.weights.end());
+        problem.weigh();
         problem.number_count = problem.size();
         problem.numbers.resize(problem.size());
         std::iota(problem.numbers.begin(), problem.numbers.end(), 0);

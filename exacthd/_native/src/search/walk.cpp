@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
 #include <numeric>
 
 #include "search/crowds.hpp"
@@ -31,8 +32,7 @@ Walk::Root& Walk::root(int reframes) {
 }
 
 double Walk::gap(const Problem& problem, std::int64_t sure) const {
-    return static_cast<double>(state_.best.weight - sure) * problem.first_wall() /
-           static_cast<double>(std::max<std::int64_t>(problem.ray_weight, 1));
+    return static_cast<double>(state_.best.weight - sure) * problem.rays_per_weight;
 }
 
 bool Walk::done() {
@@ -42,10 +42,12 @@ bool Walk::done() {
 
 bool Walk::needs_regions() {
     return 3 <= rank_ && rank_ <= kMaxGeometricRank &&
-           gap(problem(), problem().sure) > TUNE(NR, 2) * crossover(rank_, Start::kBoxes);
+           gap(problem(), problem().sure) > TUNE(NR, 1) * crossover(rank_, Start::kBoxes);
 }
 
 bool Walk::run(Start start) {
+    root(0).descent.assign(problem());
+    next_line_search_ = 0;
     if (is_new() && state_.must_pause(problem())) {
         return false;
     }
@@ -166,7 +168,8 @@ bool Walk::visit_box(Root& root, Box& box, Milestone milestone) {
             state_.best.offer(root.problem, direction.data(), state_.budget);
         }
     }
-    const bool has_fallen = 4L * box.undecided_count <= 3L * milestone.count;
+    const double fall = milestone.count - box.undecided_count;
+    const bool has_fallen = fall >= std::min(milestone.count * TUNE(FALL, 0.25), gap(root.problem, root.problem.sure + box.sure) * TUNE(KAPPA, 2));
     milestone.count = has_fallen ? box.undecided_count : milestone.count;
     milestone.halvings_since = has_fallen ? 0 : milestone.halvings_since + 1;
     const int axis = is_recalled ? state_.trail.recalled()[0] - records_.halve
@@ -200,6 +203,16 @@ bool Walk::visit_stalled_cone(Root& root, int depth) {
 }
 
 bool Walk::visit_stalled_box(Root& root, const Box& box) {
+    if (TUNE(DBG, 0)) { std::array<double,15> c; root.boxes.write_inner_point(c.data()); std::printf("stall nest %d face %d und %d need %ld best %ld c", root.reframes, root.boxes.face(), box.undecided_count, state_.best.weight - root.problem.sure - box.sure, state_.best.weight); for (int i=0;i<rank_;++i) std::printf(" %.5f", c[i]/(1<<22)); std::printf("\n"); }
+    // A bunch of rays can cut off lighter directions, without whose count this box cannot close.
+    Budget& budget = state_.budget;
+    if (box.undecided_count > TUNE(NB, 8) * rank_ && budget.spent >= next_line_search_) {
+        const std::int64_t before = budget.spent;
+        std::array<double, kMaxRegionRank> direction;
+        root.boxes.write_inner_point(direction.data());
+        root.descent.run_from(direction.data(), state_.best, budget);
+        next_line_search_ = budget.spent + TUNE(LW, 2) * (budget.spent - before);
+    }
     root.boxes.list_undecided(box, undecided_);
     root.boxes.write_axes(matrix_);
     return visit_stalled(root, root.boxes.face(), root.problem.sure + box.sure);
@@ -242,9 +255,9 @@ bool Walk::visit_stalled(Root& outer, std::optional<int> face, std::int64_t sure
         STAT(13, 1);
         problem.reframe(matrix_);
     }
+    inner.descent.assign(problem);
     if (has_frame && is_new()) {
-        inner_descent_.assign(problem);
-        inner_descent_.run(0, state_.best, state_.budget);
+        inner.descent.run(0, state_.best, state_.budget);
     }
     return state_.trail.descend(record, 1, [&](int) {
         return visit_root(inner, has_frame ? Start::kChoose : Start::kCircuits);

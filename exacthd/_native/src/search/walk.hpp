@@ -35,6 +35,7 @@ private:
     // The whole tree has one root, and each REFRAME starts another.
     struct Root {
         Problem problem;
+        Descent descent;
         Boxes boxes;
         Cones cones;
         std::vector<std::uint8_t> steering;
@@ -64,7 +65,7 @@ private:
     State& state_;
     Branching branching_;
     Preconditioner preconditioner_;
-    Descent inner_descent_;
+    std::int64_t next_line_search_ = 0;
     std::array<std::unique_ptr<Root>, kMaxReframes + 2> roots_;
     Matrix matrix_;
     std::vector<std::int32_t> undecided_;
