@@ -1,13 +1,19 @@
-"""Theorem 4 against the definition on whole ranges. EXACTHD_EXHAUSTION=full runs the large ones."""
+"""Theorem 4 and the search on whole ranges. EXACTHD_EXHAUSTION=full runs the large ones."""
 
 import os
+from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from exacthd import decompose, depth_count
+from exacthd._engines import search
+from exacthd._run.options import Options
+from exacthd._solve import direct
 from proofs.definition import count
 from proofs.exhaustion import Range, classes, count_by_definition, cube
+from tests.native import every_variant, using
 
 ROOTS = tuple(x for x in cube(4) if sum(map(abs, x)) == 2)
 RANGES = {
@@ -50,6 +56,22 @@ def test_theorem_4_on_every_multiset(scope):
     row = f"| {EXTENT} | {scope.name} | {scope.most} | {scope.multisets:,} | {class_count:,} |"
     stated = Path(__file__).with_name("exhaustion.md").read_text(encoding="utf-8").splitlines()
     assert row in stated, f"exhaustion.md should state {row}"
+
+
+@every_variant
+@pytest.mark.parametrize("scope", RANGES[EXTENT], ids=lambda scope: scope.name)
+def test_the_search_on_every_multiset(scope, variant, monkeypatch):
+    """The short way in has no other engine to fall back on, and nor has its checker."""
+    points = np.array(scope.points)
+    origin, settings = np.zeros_like(points[0]), [Options(exact=True), Options(exact=False)]
+    with using(variant):
+        for multiset, _ in classes(scope.points, scope.most):
+            X, expected = points[list(multiset)], [count_by_definition(scope.points, multiset)]
+            for start, options in product(list(search.Start)[1:], settings):
+                monkeypatch.setattr(search, "start", start)
+                found = direct.counts(origin, X, None, None, "raise", options)
+                assert np.array_equal(found, expected), (start, options.exact, X)
+            monkeypatch.undo()
 
 
 @pytest.mark.parametrize("scope", RANGES["quick"], ids=lambda scope: scope.name)

@@ -129,6 +129,13 @@ def test_accepted_circuits_are_circuits():
         coefficients[rng.randrange(rank)] = side
         last = -np.array(coefficients, object) @ basis
         *_, is_proved, is_confirmed = probe("circuit", as_rays([*rays, last]))
+        # On an axis where the others are all 0, the least entry breaks the circuit.
+        for entry in (0, 1):
+            lifted = np.insert([*rays, last], 1, [0] * len(rays) + [entry], axis=1)
+            *members, proved_there, confirmed_there = probe("circuit", as_rays(lifted))
+            assert (
+                proved_there <= confirmed_there == surrounds_origin(lifted[members]) <= (entry == 0)
+            )
         assert is_proved <= is_confirmed == surrounds_origin([*basis, last]) == (side > 0)
         seen["proved"] += is_proved
         naive = np.linalg.solve(basis.T.astype(float), last.astype(float))

@@ -9,10 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthd
-from exacthd._native.formats import FRAME, MERGES, read_integers
+from exacthd._native.formats import FRAME, MERGES, Rows, read_integers
+from exacthd.certificate import native
 from exacthd.certificate.rules import MAX_SPLITS
 from exacthd.testing import problems
 from tests.arithmetic.probes import _every_variant, as_rays, probe  # noqa: F401
+from tests.arithmetic.test_integers import written
 from tests.certificate.checkers import python_walk
 from tests.definition import rank, surrounds_origin
 from tests.kernels import STARTS, oracle, searching, watching_runs
@@ -69,6 +71,20 @@ def rays_near_the_boundary(rng, corners):
             ray += np.sign(corner) * rng.choice([-1, 1]) * nudge
         rays.append(ray if ray.any() else corner)
     return np.array(rays)
+
+
+@pytest.mark.parametrize("bits", [1, 24, 25, 60])
+@pytest.mark.parametrize("size", [2, 5])
+def test_the_witness_is_weighed_exactly(size, bits):
+    rng = Random(bits)
+    witness = [rng.choice([-1, 1]) * rng.randint(2 ** (bits - 1), 2**bits - 1) for _ in range(size)]
+    rays = rays_near_the_boundary(rng, [witness])
+    points = Rows.of_integers(np.column_stack([rays, np.ones(len(rays), object)]))
+    origin = Rows.of_integers(np.eye(1, size + 1, size, int))
+    codes, zero = np.array([0, *written(witness, 3)], np.int32), np.zeros(1, np.int64)
+    layout, weights = np.array([[0, 1, 1, 1, 1, len(codes)]]), np.arange(1, len(rays) + 1)
+    found = native.confirm(points, weights, origin, zero, zero, codes, layout)
+    assert found.table[0, native.HELD] == weights[rays @ witness >= 0].sum()
 
 
 def check_settled(results, rays, least, greatest, margin):

@@ -103,6 +103,20 @@ def test_matrices(matrices, is_singular):
     assert probe("matrices", len(a), a, b) == expected
 
 
+def test_sums_of_short_products_that_cancel():
+    rng = Random(1)
+    for size in [2, 3, 6] * 60:
+        a = np.array(
+            [[random_integer(rng) >> 64 * 3 * rng.randrange(2) for _ in range(size)]] * size, object
+        )
+        b = np.array(
+            [[rng.choice(EDGES) * rng.choice([-1, 1, B**5]) for _ in a] for _ in a], object
+        )
+        b[:, 0] = [a[0, 1], -a[0, 0], *[0] * (size - 2)]
+        b[:, 1] += b[:, 0]
+        assert probe("matrices", size, a, b)[1 : 1 + size**2] == [*(a @ b).flat]
+
+
 @pytest.mark.parametrize("count", [1, 2, 3, 63])
 def test_a_determinant_that_the_first_primes_divide(count):
     primes = [2**31 - 1]
