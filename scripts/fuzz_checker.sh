@@ -12,4 +12,4 @@ clang++ -std=c++20 -O1 -g -march=native -Wno-psabi -I exacthd/_native/src -D_GLI
     tests/fuzz/checker.cpp -o "$folder/checker"
 EXACTHD_FUZZ_PROBLEMS=$folder/problems.txt "$folder/checker" "$folder/corpus" \
     -artifact_prefix="$folder/" -max_len=12000 -max_total_time="${1:-600}" -timeout=120 \
-    -print_final_stats=1 "${@:2}"
+    -entropic_scale_per_exec_time=1 -print_final_stats=1 "${@:2}"
