@@ -13,6 +13,7 @@ from exacthd._regions.integers import chunks, in_floats, primitive_rows
 from exacthd._regions.meeting import cofactors
 from exacthd._regions.sample import Sample, rough_coordinates
 
+_MOST_RANK = 47  # as in src/regions/rough.hpp
 _STARTS_PER_AXIS = 3
 _NEAREST_PLANES = 4
 _POINTS_SEARCHED = 1 << 16  # bounds the starts times the points, for one shallow point
@@ -35,7 +36,7 @@ def exact_cuts(sample: Sample, through: Array, planes: Array) -> Array:
 
 def cuts_off(sample: Sample, level: int, point: Array, known: Array) -> Array:
     """Cuts that may remove the point, found from those `known` in floats that come nearest."""
-    if not sample.is_native:
+    if not sample.is_native(_MOST_RANK):
         return matrix([], len(point))
     target = in_floats(point[None])
     count = min(_STARTS_PER_AXIS * sample.rank, _POINTS_SEARCHED // len(sample) + 2)
@@ -49,7 +50,7 @@ def cuts_off(sample: Sample, level: int, point: Array, known: Array) -> Array:
 
 def turned(sample: Sample, level: int, points: Array, starts: Array, centre: Array | None) -> Array:
     """For each point, a cut found from a plane that shows it to be shallow; or else zeros."""
-    if not (sample.is_native and len(points)):
+    if not (sample.is_native(_MOST_RANK) and len(points)):
         return 0 * starts
     through, planes = _descents(sample, level, in_floats(points), in_floats(starts), centre)
     return exact_cuts(sample, through, planes)
@@ -59,7 +60,7 @@ def exits(
     sample: Sample, level: int, centre: Array, rays: Array, tick: Callable[[], None]
 ) -> Array:
     """The cuts by which the rays from the centre to some points seem to leave the region."""
-    if not sample.is_native:
+    if not sample.is_native(_MOST_RANK):
         return matrix([], len(centre))
     targets, middle = in_floats(rays), rough_coordinates(in_floats(centre[None]))[0]
     steps = rough_coordinates(targets) - middle

@@ -121,7 +121,7 @@ class Levels:
 
     def _try(self, level: int) -> None:
         """Find a point of this level, or lower the upper bound past it."""
-        if self._closed_form or (self.sample.rank == 2 and self.sample.is_native):
+        if self._closed_form or (self.sample.rank == 2 and self.sample.is_native()):
             # A drafted polygon costs less than a few queries.
             if len(points := self.region(level).points):
                 self._deep_points[level] = points[0]
@@ -144,7 +144,7 @@ class Levels:
         most = most_vertices(sample.points.exact)
         limit = min(limit or most, most)
         cutting = CuttingPlanes(sample, level, limit, self.pool)
-        if sample.is_native:
+        if sample.is_native():
             self._draft = self._draft or Draft(sample, self.pool.clock.tick)
             return cutting.run(*self._draft.propose(level, limit))
         lower = max((other for other in self._found if other < level), default=None)

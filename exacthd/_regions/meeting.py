@@ -8,6 +8,7 @@ import gmpy2
 import numpy as np
 
 from exacthd import _native
+from exacthd._geometry.linalg import complement, determinant
 from exacthd._geometry.ratios import Array
 from exacthd._regions.integers import chunks, determinants, row_products, signs_of
 
@@ -32,7 +33,7 @@ def cofactors(
     (count, size), width = chosen.shape, rows.shape[1]
     tested = np.empty((count, 0), np.int64) if tested is None else tested
     found, signs = np.empty((count, width), object), np.empty(tested.shape, np.int8)
-    compute = _natively if size in _NATIVE_ROWS and _native.available() else _by_determinants
+    compute = _natively if size in _NATIVE_ROWS and _native.available() else _in_python
     order = np.lexsort(chosen.T)  # Neighbours in this order share minors.
     for part in (order[some] for some in chunks(count, 2 << min(size, 16))):
         tick()
@@ -40,15 +41,25 @@ def cofactors(
     return found, signs
 
 
-def _by_determinants(rows: Array, chosen: Array, tested: Array) -> tuple[Array, Array]:
+def _in_python(rows: Array, chosen: Array, tested: Array) -> tuple[Array, Array]:
     stack, width = rows[chosen], rows.shape[1]
     found, signs = np.empty((len(stack), width), object), np.zeros(tested.shape, np.int8)
-    for column in range(width):
-        minors = determinants(stack[:, :, [j for j in range(width) if j != column]])
-        found[:, column] = -minors if column % 2 else minors
+    if width > _NATIVE_ROWS.stop:
+        found[:] = list(map(_by_elimination, stack.tolist()))
+    else:
+        for column in range(width):
+            minors = determinants(stack[:, :, [j for j in range(width) if j != column]])
+            found[:, column] = -minors if column % 2 else minors
     if len(named := np.nonzero(tested >= 0)[0]):
         signs[tested >= 0] = signs_of(row_products(rows[tested[tested >= 0]], found[named]))
     return found, signs
+
+
+def _by_elimination(rows: list[list[int]]) -> list[int]:
+    """One determinant gives the sign of all the cofactors."""
+    normal = complement(rows, len(rows) + 1)[0]
+    sign = gmpy2.sign(determinant([list(normal), *rows]))
+    return [sign * entry for entry in normal]
 
 
 def _natively(rows: Array, chosen: Array, tested: Array) -> tuple[Array, Array]:

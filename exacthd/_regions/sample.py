@@ -15,7 +15,7 @@ from exacthd._geometry.repeats import merged_rows
 from exacthd._regions.integers import Vectors, in_floats, quotients
 from exacthd._regions.polytope import Skeleton, simplex_around
 
-_MOST_NATIVE_RANK = 15
+_MOST_RANK_OF_CONES = 15
 _PROBED_ROWS = 128
 _THIN = 128  # a cloud is sheared if it is this many times longer than it is thick
 
@@ -44,10 +44,9 @@ class Sample:
     def rank(self) -> int:
         return self.space.dimension
 
-    @property
-    def is_native(self) -> bool:
+    def is_native(self, most_rank: int = _MOST_RANK_OF_CONES) -> bool:
         """Whether the native library is there, and can take these points."""
-        fits = 2 <= self.rank <= _MOST_NATIVE_RANK and self.weights.dtype != object
+        fits = 2 <= self.rank <= most_rank and self.weights.dtype != object
         return fits and _native.available()
 
     @cached_property

@@ -40,7 +40,7 @@ def proved_deep(
 ) -> Array:
     """For each basis, whether every direction of its cone is proved to hold `level`."""
     proved = np.zeros(len(bases), bool)
-    if not sample.is_native:
+    if not sample.is_native():
         return proved
     if trees is None or len(trees.starts) != len(bases) + 1:
         trees = Trees(np.zeros(len(bases) + 1, np.int64), np.empty(0, np.int16))

@@ -9,7 +9,7 @@ from exacthd._regions.sample import Sample
 
 def route(native):
     """With or without the regions' own native code. Depth queries may use theirs."""
-    return nullcontext() if native else mock.patch.object(Sample, "is_native", False)
+    return nullcontext() if native else mock.patch.object(Sample, "is_native", return_value=False)
 
 
 def by_rays():

@@ -73,7 +73,7 @@ def test_the_centroid_builds_only_the_deepest_polytope():
     assert [call.args[1] for call in built.call_args_list] == [found.count]
 
 
-@pytest.mark.parametrize("d", [5, 6])
+@pytest.mark.parametrize("d", [5, 6, 17])
 def test_a_deepest_region_of_one_point_that_is_no_row(d):
     """Pairs on opposite sides of a point give it half of the rows, and any other point fewer."""
     arms = np.random.default_rng(d).integers(-9, 10, (d + 3, d)).astype(object)

@@ -46,8 +46,8 @@ private:
 
     RoughVector plane_{}, centre_{};
     // Planes through the centre. Adding turn j lifts the plane off the point `touched_[j]` alone.
-    std::array<RoughVector, kMaxRegionRank> turns_{};
-    std::array<int, kMaxRegionRank> touched_{};
+    std::array<RoughVector, kMaxRoughRank> turns_{};
+    std::array<int, kMaxRoughRank> touched_{};
 };
 
 inline constexpr double kLayeredReach = 4; // in units of the sample's spread

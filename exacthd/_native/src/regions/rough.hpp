@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "arithmetic/simd.hpp"
-#include "arithmetic/table.hpp"
 
 namespace exacthd::regions {
 
@@ -17,7 +16,10 @@ namespace exacthd::regions {
 inline constexpr double kTie = 0x1p-39;
 inline constexpr double kTiny = 0x1p-500;
 
-using RoughVector = std::array<double, kMaxRegionRank + 1>; // only rank + 1 entries are used
+// Cuts are found up to this rank, but a draft needs cones, which stop at kMaxRegionRank.
+inline constexpr int kMaxRoughRank = 47;
+
+using RoughVector = std::array<double, kMaxRoughRank + 1>; // only rank + 1 entries are used
 
 inline double dot(const double* a, const double* b, int width) {
     double total = 0;
@@ -92,7 +94,7 @@ struct RoughSample {
 // A cut, and the points that it passes through; -1 if it was not made from points.
 struct RoughCut {
     RoughVector plane;
-    std::array<int, kMaxRegionRank> through;
+    std::array<int, kMaxRoughRank> through;
 };
 
 } // namespace exacthd::regions
