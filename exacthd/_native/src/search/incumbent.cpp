@@ -37,7 +37,8 @@ void Incumbent::offer(Problem& problem, const double* direction, Budget& budget)
         }
         const auto is_held = clearance <= 0;
         for (int lane = 0; lane < std::min(kDoubleLanes, table.size() - first); ++lane) {
-            held = std::min(held + (table.weights[first + lane] & is_held[lane]), weight);
+            held = std::min<std::int64_t>(held + (table.weights[first + lane] & is_held[lane]),
+                                          weight);
         }
     }
     budget.spent += 20 + table.size();
