@@ -1,68 +1,91 @@
 """Run the benchmarks, and with --write put the results into docs/benchmarks.md."""
 
-import argparse
 import os
+
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # before NumPy loads
+
+import argparse
+import fcntl
 import re
-import sys
+import shutil
+import time
+from contextlib import closing
 from pathlib import Path
 
-from benchmarks import grid, installing, models, plane, regions
-from benchmarks.measure import isolated, scenario
+from benchmarks import fifty, grid, installing, models, plane, regions, scenarios, usual
+from benchmarks.race import ROOT, Track
+from exacthd import _native
 
-DOCS = Path(__file__).parent.parent / "docs"
-SCENARIOS = [
-    "against_the_peer",
-    "kinds_of_data",
-    "plane",
-    "regions",
-    "models",
-    "distortion",
-    "workers",
-    "long_runs",
-    "installing",
-    "certificates",
-    "crossovers",
-]
+PAGE = ROOT / "docs" / "benchmarks.md"
+SECTIONS = {  # each with its rough time in seconds, the release's turns included
+    "against_the_peer": (usual.against_the_peer, 20),
+    "normal_data": (usual.normal_data, 80),
+    "real_tables": (fifty.real_tables, 120),
+    "hardest_tables": (fifty.hardest_tables, 600),
+    "transformed_tables": (fifty.transformed_tables, 90),
+    "kinds_of_data": (usual.kinds_of_data, 50),
+    "distortion": (scenarios.distortion, 15),
+    "grid": (grid.report, 200),
+    "plane": (plane.report, 60),
+    "regions": (lambda _: regions.report(), 90),
+    "models": (lambda _: models.report(), 30),
+    "up_to": (scenarios.up_to, 10),
+    "bounds": (scenarios.bounds, 20),
+    "long_runs": (scenarios.long_runs, 20),
+    "workers": (scenarios.workers, 15),
+    "installing": (lambda _: installing.report(), 200),
+    "certificates": (scenarios.certificates, 5),
+    "algorithms": (scenarios.algorithms, 5),
+    "crossovers": (scenarios.crossovers, 20),
+}
 
 
-def run(section: str, seeds: int, write: bool) -> str:
-    if section == "plane":
-        return plane.report()
-    if section == "regions":
-        return regions.report()
-    if section == "models":
-        return models.report()
-    if section == "installing":
-        return installing.report()
-    if section != "grid":
-        found = isolated(scenario, section, seeds)
-        assert found is not None
-        return found[0][0]
-    cells = []
-    for cell in grid.measure(seeds):
-        print(cell.kind, *grid.row(cell), sep="  ", file=sys.stderr)
-        cells.append(cell)
-    if write:
-        grid.plot(cells, str(DOCS / "benchmarks.png"))
-    return grid.report(cells)
+def write(section: str, text: str) -> None:
+    """Replace one section of the page. The lock lets several runs write to it."""
+    with PAGE.open("r+", encoding="utf-8") as page:
+        fcntl.flock(page, fcntl.LOCK_EX)
+        before, _, after = re.split(f"<!-- /?{section} -->", page.read())
+        page.seek(0)
+        page.write(f"{before}<!-- {section} -->\n{text}\n<!-- /{section} -->{after}")
+        page.truncate()
+
+
+def _interpreter(name: str) -> str:
+    if not (path := shutil.which(name)):
+        raise argparse.ArgumentTypeError(f"{name} is not a program")
+    return os.path.abspath(path)  # resolving the link would leave its environment
 
 
 def main() -> None:
-    sections = [*SCENARIOS, "grid"]
-    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=sections, default=sections)
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--write", action="store_true")
-    arguments = parser.parse_args()
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    for section in arguments.only:
-        text = run(section, arguments.seeds, arguments.write)
-        print(f"\n{section}\n\n{text}", flush=True)
-        if arguments.write:
-            page = DOCS / "benchmarks.md"
-            before, _, after = re.split(f"<!-- /?{section} -->", page.read_text(encoding="utf-8"))
-            marked = f"<!-- {section} -->\n{text}\n<!-- /{section} -->"
-            page.write_text(before + marked + after, encoding="utf-8")
+    times = "\n".join(f"  {name:20}{seconds:4} s" for name, (_, seconds) in SECTIONS.items())
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks",
+        description=__doc__,
+        epilog=f"sections, with their rough times under --release:\n{times}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("--only", nargs="+", choices=SECTIONS, default=SECTIONS, metavar="SECTION")
+    add("--release", type=_interpreter, metavar="PYTHON", help="one that has the older exacthd")
+    add("--tables", type=Path, metavar="FOLDER", help="ddalpha's data, if dpkg does not know it")
+    add("--seeds", type=int, default=3, help="random clouds in a mean (default 3)")
+    add("--cap", type=float, default=20, help="seconds at which a call is stopped (default 20)")
+    add("--write", action="store_true", help="update the page after each section")
+    given = parser.parse_args()
+    if given.seeds < 1 or not given.cap > 0:
+        parser.error("--seeds and --cap must be positive")
+    if not _native.available():
+        parser.error("the C++ library is not available; see docs/installing.md")
+    picture = PAGE.with_suffix(".png") if given.write else None
+    for section in given.only:
+        print(f"\n## {section}\n", flush=True)
+        start = time.perf_counter()
+        track = Track(given.release, given.tables, given.seeds, given.cap, picture)
+        with closing(track):
+            text = SECTIONS[section][0](track)
+        print(f"\n{text}\n\n{section} took {time.perf_counter() - start:.0f} s", flush=True)
+        if given.write:
+            write(section, text)
 
 
 if __name__ == "__main__":

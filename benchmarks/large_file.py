@@ -52,7 +52,7 @@ def main() -> None:
             write_file(path, rows)
         counts = set()
         for options in ([], ["--fast"]):
-            measure(paths[1], options)  # compiles, if the cache is empty
+            measure(paths[1], options)  # fills the file cache
             runs = [[measure(path, options) for path in paths] for _ in range(arguments.repeats)]
             small, large = (
                 [statistics.median_low(values) for values in zip(*same_file, strict=True)]

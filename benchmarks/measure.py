@@ -1,10 +1,8 @@
-"""Timing a call, and running a measurement in a process of its own."""
+"""Test data, a measurement in a process of its own, and the form of the figures."""
 
 import multiprocessing
 import resource
-import statistics
 import sys
-import time
 from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection
 from typing import Any
@@ -12,10 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd import _native
-
 KINDS = ("normal", "lattice")
-_REPEAT_SECONDS = 0.2
 
 
 def cloud(kind: str, d: int, n: int, seed: int) -> NDArray[np.float64]:
@@ -26,33 +21,10 @@ def cloud(kind: str, d: int, n: int, seed: int) -> NDArray[np.float64]:
     return rng.integers(-2, 3, (n, d)).astype(float)
 
 
-def load_kernels() -> None:
-    assert _native.available()
-
-
-def timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
-    """Return the wall time of a call and its result. A quick call is the median of repeats."""
-    times: list[float] = []
-    while sum(times) < _REPEAT_SECONDS:
-        start = time.perf_counter()
-        result = call(*arguments, **options)
-        times.append(time.perf_counter() - start)
-    return statistics.median(times), result
-
-
-def in_turn(calls: list[Callable[[], Any]], rounds: int) -> list[float]:
-    """Time the calls in turn, so that a change in the machine's speed touches them alike."""
-    times = [[timed(call)[0] for call in calls] for _ in range(rounds)]
-    return [statistics.median(column) for column in zip(*times, strict=True)]
-
-
-def isolated(
-    steps: Callable[..., Iterator[Any]], *arguments: Any, limit: float | None = None
-) -> tuple[list[Any], float] | None:
+def isolated(steps: Callable[..., Iterator[Any]], *arguments: Any) -> tuple[list[Any], float]:
     """Return what `steps` yields in a new process, and that process's peak megabytes.
 
-    Its first yield marks the end of warming up and is dropped. Return None if a later one takes
-    longer than `limit` seconds.
+    Its first yield marks the end of warming up and is dropped.
     """
     context = multiprocessing.get_context("spawn")
     receiver, sender = context.Pipe(duplex=False)
@@ -62,12 +34,11 @@ def isolated(
     try:
         receiver.recv()
         results = []
-        while receiver.poll(limit):
+        while True:
             finished, value = receiver.recv()
             if finished:
                 return results, value
             results.append(value)
-        return None
     finally:
         process.kill()
         process.join()
@@ -80,23 +51,41 @@ def _send_all(sender: Connection, steps: Callable[..., Iterator[Any]], arguments
     sender.send((True, peak * (1 if sys.platform == "darwin" else 1024) / 1e6))
 
 
-def scenario(name: str, seeds: int) -> Iterator[str]:
-    """Run a function of usual.py or scenarios.py, once the kernels are loaded."""
-    from benchmarks import scenarios, usual
-
-    load_kernels()
-    yield "warm"
-    yield getattr(usual if hasattr(usual, name) else scenarios, name)(seeds)
+def _rounded(seconds: float) -> float:
+    return float(f"{seconds:.3g}")
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{float(f'{seconds:.3g}'):g} s"
+    seconds = _rounded(seconds)
+    return f"{seconds * 1000:.3g} ms" if seconds < 1 else f"{seconds:g} s"
+
+
+def quotient(seconds: float, other: float) -> float:
+    """Divide two times as `duration` prints them, so that a reader gets the same ratio."""
+    return _rounded(seconds) / _rounded(other)
 
 
 def ratio(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 else f"{value:.2f}"
+    return f"{value:,.0f}" if value >= 100 else f"{value:.{1 if value >= 10 else 2}f}"
+
+
+def shown(*row: object) -> Sequence[object]:
+    """Return a table's row, and print it at once, since a table can take minutes."""
+    print(*row, sep="  ", file=sys.stderr, flush=True)
+    return row
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
+    """Return a Markdown table, without the columns that are empty."""
+    columns = [column for column in zip(header, *rows, strict=True) if any(map(str, column[1:]))]
+    titles, *body = zip(*columns, strict=True)
+    lines = [titles, ["---"] * len(titles), *body]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def folded(title: str, text: str) -> str:
+    return f"<details><summary>{title}</summary>\n\n{text}\n\n</details>"
+
+
+def paragraphs(*parts: object) -> str:
+    return "\n\n".join(filter(None, map(str, parts)))

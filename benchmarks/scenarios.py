@@ -1,4 +1,4 @@
-"""Measurements beside the grid. Each function returns a Markdown table."""
+"""Options, bounds, certificates and the search's choices. Each function returns Markdown."""
 
 import os
 import signal
@@ -6,80 +6,150 @@ import statistics
 import tempfile
 import threading
 import time
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest import mock
 
 import numpy as np
-from exacthd.fast import searcher
 
 import exacthd
-from benchmarks.measure import KINDS, cloud, duration, ratio, table, timed
+from benchmarks import peer, tables, worker
+from benchmarks.measure import KINDS, cloud, duration, quotient, ratio, shown, table
+from benchmarks.race import Timing, Track, averaged, in_turns
+from benchmarks.worker import timed
+from exacthd._engines import search
+
+_BOUNDS_SECONDS = 2
+_LONG_RUN_SECONDS = 3
 
 
-def _fast(z: Any, X: Any, **options: Any) -> Any:
-    return exacthd.depth_count(z, X, **{"exact": False, "floats": "binary", **options})
-
-
-def distortion(seeds: int) -> str:
+def distortion(track: Track) -> str:
     rows = []
     for kind in KINDS:
-        for d, n in [(2, 10**5), (3, 5120), (4, 320), (6, 80)]:
-            upper = np.triu(np.ones((d, d)), 1)
+        for d, n in [(2, 10**5), (3, 5000), (4, 300), (6, 70)]:
             maps = [
                 np.eye(d),
                 1e-100 * np.eye(d),
                 np.diag(np.logspace(-9, 9, d)),
-                np.eye(d) + 1000 * upper,
+                np.eye(d) + 1000 * np.triu(np.ones((d, d)), 1),
             ]
-            times = [
-                [timed(_fast, np.zeros(d), cloud(kind, d, n, seed) @ m)[0] for m in maps]
-                for seed in range(seeds)
-            ]
-            plain, *others = np.median(times, axis=0)
-            rows.append([kind, d, n, duration(plain), *(ratio(t / plain) for t in others)])
-    header = ["Data", "d", "n", "Plain", "Times 1e-100", "Units 1e-9 to 1e9", "Sheared by 1000"]
+            at_origin = partial(track.entrant, track.ours, np.zeros(d), floats="binary")
+            clouds = [cloud(kind, d, n, seed) for seed in range(track.seeds)]
+            times = averaged([in_turns(*(at_origin(X @ m) for m in maps)) for X in clouds])
+            rows.append(shown(kind, f"{d}, {n:,}", *times))
+    header = ["Data", "d, n", "Plain", "Times 1e-100", "Units 1e-9 to 1e9", "Sheared by 1000"]
     return table(header, rows)
 
 
-def crossovers(seeds: int) -> str:
+def workers(track: Track) -> str:
+    def on_the_wall(z: Any, X: Any, count: int) -> tuple[float, Any]:
+        return timed(partial(exacthd.depth, z, X, workers=count), clock=time.perf_counter)
+
     rows = []
-    for d, sizes in {3: (16, 32), 4: (28, 56), 5: (60, 120), 6: (120,)}.items():
+    for all_rows, d, n in (True, 2, 20_000), (True, 4, 1000), (False, 5, 1500), (False, 6, 300):
+        X = cloud("normal", d, n, 0)
+        entrants = [partial(on_the_wall, X if all_rows else np.zeros(d), X, k) for k in (1, 2)]
+        one, two = (timing.seconds for timing in in_turns(*entrants))
+        cells = duration(one), duration(two), ratio(quotient(one, two))
+        rows.append(shown("all rows" if all_rows else "one query", f"{d}, {n:,}", *cells))
+    return table(["Task", "d, n", "One worker", "Two", "One / two"], rows)
+
+
+def _forced(start: search.Start, z: Any, X: Any, cap: float) -> tuple[float, list[int] | None]:
+    with mock.patch.object(search, "start", start):
+        return worker.depth(z, X, cap, floats="binary")
+
+
+def crossovers(track: Track) -> str:
+    seeds, tasks, rows = range(track.seeds), [], []
+    for d, sizes in {3: (16, 64), 4: (20, 60), 5: (24, 64), 6: (28, 72), 8: (32, 60)}.items():
         for n in sizes:
-            clouds, times = [cloud("normal", d, n, seed) for seed in range(seeds)], []
-            for forced in (0, 2**40):
-                with mock.patch.object(searcher, "crossover", return_value=forced):
-                    runs = [timed(_fast, np.zeros(d), X) for X in clouds]
-                times.append(statistics.median(seconds for seconds, _ in runs))
-            count = statistics.median(count for _, count in runs)
-            rows.append([d, n, count, *map(duration, times), searcher.crossover(d)])
-    return table(["d", "n", "Count", "Cones", "Circuits", "Circuits are used up to count"], rows)
+            problems = [(np.zeros(d), cloud("normal", d, n, seed)) for seed in seeds]
+            tasks.append(("one query, normal", problems))
+    for name in "Likert scales", "zero-inflated":
+        clouds = [tables.TABLES[name](np.random.default_rng(seed), 100) for seed in seeds]
+        tasks.append((f"all rows, {name}", [(X, X) for X in clouds]))
+    for name, problems in tasks:
+        entrants = [
+            [partial(_forced, start, z, X, min(track.cap, 2)) for start in search.Start]
+            for z, X in problems
+        ]
+        times = averaged([in_turns(*each) for each in entrants])
+        counts = {tuple(timing.counts) for timing in times if timing.counts}
+        if len(counts) > 1:
+            raise SystemExit(f"the kinds of root disagree on {name}")
+        count = f"{statistics.fmean(*counts):.0f}" if counts else ""
+        rows.append(shown(name, "{1}, {0}".format(*problems[0][1].shape), count, *times))
+    return table(["Task", "d, n", "Mean count", "Default", "Circuits", "Cones", "Boxes"], rows)
 
 
-def certificates(seeds: int) -> str:
+def algorithms(track: Track) -> str:
+    rows = []
+    for d, n in (3, 60), (4, 30), (5, 16):
+        z, X = np.zeros(d), cloud("normal", d, n, 0)
+        times = in_turns(*(track.entrant(track.ours, z, X, method=m) for m in peer.METHODS))
+        rows.append(shown(f"{d}, {n}", *times))
+    return table(["d, n", *(f"`{method}`" for method in peer.METHODS)], rows)
+
+
+def certificates(track: Track) -> str:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "proof.json")
-        for d, n in [(2, 1000), (3, 5120), (4, 320), (4, 640), (5, 160), (6, 80), (7, 40), (8, 40)]:
-            rows.append([d, n])
+        for d, n in [(2, 1000), (3, 5120), (4, 640), (5, 160), (6, 80), (8, 40)]:
+            cells = []
             for kind in KINDS:
                 z, X = np.zeros(d), cloud(kind, d, n, 0)
                 certificate = exacthd.certify(z, X)
                 certificate.save(path)
-                seconds, _ = timed(exacthd.verify, certificate, z, X)
-                rows[-1] += [f"{path.stat().st_size / 1000:,.1f} kB", duration(seconds)]
-    return table(["d", "n", "Normal: file", "`verify`", "Lattice: file", "`verify`"], rows)
+                seconds, _ = timed(partial(exacthd.verify, certificate, z, X))
+                cells += [f"{path.stat().st_size / 1000:,.1f} kB", duration(seconds)]
+            rows.append(shown(f"{d}, {n:,}", *cells))
+    return table(["d, n", "Normal: file", "`verify`", "Lattice: file", "`verify`"], rows)
 
 
-def long_runs(seeds: int) -> str:
+def up_to(track: Track) -> str:
+    wide, long = cloud("normal", 9, 500, 0), cloud("normal", 8, 2000, 0)
     rows = []
-    for d, n, limit in [(20, 1000, 5), (7, 1000, 5), (5, 20000, 5)]:
+    for name, z, X, limit in [
+        ("500 new points", cloud("normal", 9, 500, 1), wide, 1),
+        ("all rows", long, long, 3),
+    ]:
+        timing = Timing(*timed(partial(exacthd.depth_count, z, X, up_to=limit), track.cap))
+        reached = "" if timing.counts is None else np.count_nonzero(timing.counts == limit)
+        rows.append(shown(name, f"{X.shape[1]}, {len(X):,}", limit, timing, reached))
+    return table(["Queries", "d, n", "`up_to`", "Time", "Counts that reach it"], rows)
+
+
+def bounds(track: Track) -> str:
+    from sklearn import datasets
+
+    X, cancer = cloud("normal", 9, 500, 0), datasets.load_breast_cancer().data[:, :10]
+    with_easy = np.vstack([np.zeros(9), 3 * cloud("normal", 9, 30, 0)])
+    limit, rows = min(_BOUNDS_SECONDS, track.cap), []
+    for name, z, data in [
+        ("the origin of normal data, alone", with_easy[0], X),
+        ("the same, among 30 far points", with_easy, X),
+        ("row 204 of the breast cancer data", cancer[204], cancer),
+    ]:
+        cells = ["", ""]
+        for column, process in enumerate(filter(None, (track.ours, track.release))):
+            _, lower, upper = process.ask("bounds", z, data, limit)
+            cells[column] = f"{lower[0]} to {upper[0]}"
+        rows.append(shown(name, f"{data.shape[1]}, {len(data)}", duration(limit), *cells))
+    return table(["Query", "d, n", "`time_limit`", "exacthd", "Release"], rows)
+
+
+def long_runs(track: Track) -> str:
+    limit, rows = min(_LONG_RUN_SECONDS, track.cap), []
+    for d, n in (20, 1000), (7, 1000), (5, 20000):
         z, X = np.zeros(d), cloud("normal", d, n, 0)
-        seconds, bounds = timed(exacthd.depth_bounds, z, X, time_limit=limit)
+        seconds, [lower], [upper] = worker.bounds(z, X, limit)
         delays = [_interrupt_delay(z, X, o) for o in ({}, {"exact": False}, {"method": "plane"})]
-        rows.append([d, n, f"{limit} s", duration(seconds), bounds.lower, bounds.upper])
-        rows[-1].append(duration(max(delays)))
-    return table(["d", "n", "`time_limit`", "Took", "Lower", "Upper", "Ctrl-C takes"], rows)
+        cells = duration(limit), duration(seconds), f"{lower:,} to {upper:,}", duration(max(delays))
+        rows.append(shown(f"{d}, {n:,}", *cells))
+    return table(["d, n", "`time_limit`", "Took", "Bounds", "Ctrl-C takes"], rows)
 
 
 def _interrupt_delay(z: Any, X: Any, options: dict[str, Any]) -> float:

@@ -125,7 +125,7 @@ TABLES: dict[str, Maker] = {
     "rank 4 in 300 columns": many_columns,
 }
 
-# Their counts depend on the rounding noise too. They have no certificate of a practical size.
+# Their counts depend on the rounding noise too.
 TWO_SCALES: dict[str, Maker] = {
     "percentages, each rounded": percentages,
     "parts and their total, each rounded": rounded_with_total,

@@ -1,84 +1,99 @@
-"""The call that people make, `depth(X, X)` with the defaults, on data as they have them."""
+"""The call that people make, `depth` with the defaults, on normal data and on data with ties."""
 
-import warnings
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import exacthd
 from benchmarks import peer
-from benchmarks.measure import cloud, duration, in_turn, ratio, table, timed
+from benchmarks.measure import cloud, paragraphs, shown, table
+from benchmarks.race import (
+    PEER_COLUMNS,
+    RELEASE_COLUMNS,
+    Score,
+    Timing,
+    Track,
+    averaged,
+    peer_timing,
+)
 from benchmarks.tables import TABLES, TWO_SCALES
+from benchmarks.worker import timed
 
-_PEER_QUERIES = 15  # of a slow task; its time hardly depends on the query
+ORIGINS = [(4, 2560), (5, 640), (6, 240), (7, 120)]
+_SAMPLED_ROWS = {(3, 5000): 1000, (5, 1000): 50}  # the release needs minutes for all
 _ROWS = 400
 
 
-def _depth(z: Any, X: Any, **options: Any) -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", exacthd.DecimalWarning)
-        return exacthd.depth(z, X, **options)
+class Task(NamedTuple):
+    name: str
+    z: Any
+    X: Any
+    peer_queries: int = 1  # the size of its sample; its time hardly depends on the query
+    methods: Sequence[str] = tuple(peer.METHODS)
+    floats: str = "binary"  # the reading that the peer's tolerance imitates
 
 
-def against_the_peer(seeds: int) -> str:
+def three_ways(track: Track, tasks: Sequence[Task]) -> str:
+    """Race this checkout, the release and the peer's best method."""
+    rows, release, rival = [], Score(), Score("the peer")
+    for name, z, X, peer_queries, methods, floats in tasks:
+        queries = np.atleast_2d(z)
+        sample = queries[:: len(queries) // peer_queries]
+        best = min(methods, key=lambda method: peer_timing(sample[:1], X, method).seconds)
+        fast = track.entrant(track.ours, z, X, exact=False)
+        ours, old, fast, theirs = track.race(z, X, fast, partial(peer_timing, sample, X, best))
+        theirs = theirs._replace(seconds=theirs.seconds * len(queries) / len(sample))
+        counts = ours.counts and exacthd.depth_count(sample, X, floats=floats).tolist()
+        cells = rival.cells(ours._replace(counts=counts), theirs)
+        cells[0] += " (sampled)" * (len(sample) < len(queries))
+        shape = f"{X.shape[1]}, {len(X):,}"
+        rows.append(shown(name, shape, ours, fast, *cells, *release.cells(ours, old)))
+    header = ["Task", "d, n", "exacthd", "`exact=False`", *PEER_COLUMNS, *RELEASE_COLUMNS]
+    return paragraphs(table(header, rows), rival, release)
+
+
+def against_the_peer(track: Track) -> str:
     from sklearn import datasets
 
     iris, wine = datasets.load_iris().data, datasets.load_wine().data[:, :3].copy()
-    small = cloud("normal", 3, 100, 0)
+    tiny, small, large = (cloud("normal", 3, n, 0) for n in (30, 100, 500))
     tasks = [
-        ("one query, normal", np.zeros(3), small),
-        *(("all rows, normal", X, X) for X in (small, cloud("normal", 3, 500, 0))),
-        ("all rows of iris", iris, iris),
-        ("all rows of wine, three columns", wine, wine),
+        Task("one query, normal", np.zeros(3), tiny),
+        Task("one query, normal", np.zeros(3), small),
+        Task("all rows, normal", small, small, 100),
+        Task("all rows, normal", large, large, 10, ("recursive", "plane")),
+        Task("all rows of iris", iris, iris, 10, floats="decimal"),
+        Task("all rows of wine, three columns", wine, wine, 178, floats="decimal"),
     ]
-    rows = []
-    for name, z, X in tasks:
-        queries = np.atleast_2d(z)
-        step = 1 if len(X) <= 100 else len(queries) // _PEER_QUERIES
-        sample, methods = queries[::step], list(peer.METHODS)[: 2 if len(X) > 400 else 3]
-        rounds = seeds if len(X) > 100 else 5 * seeds
-        best = min(methods, key=lambda method: timed(peer.depths, sample[:1], X, method)[0])
-        calls = [partial(peer.depths, sample, X, best), partial(exacthd.depth, z, X)]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", exacthd.DecimalWarning)
-            theirs, exact, fast = in_turn([*calls, partial(calls[1], exact=False)], rounds)
-        theirs *= len(queries) / len(sample)
-        counts = exacthd.depth_count(sample, X, floats="binary" if "normal" in name else "decimal")
-        differ = np.count_nonzero(np.rint(calls[0]() * len(X)) != counts)
-        times = [duration(seconds) for seconds in (theirs, exact, fast)]
-        gains = [ratio(theirs / exact), ratio(exact / fast)]
-        rows.append([name, f"{X.shape[1]}, {len(X)}", *times, *gains, differ])
-    header = ["Task", "d, n", "Peer", "Exact", "Fast", "Peer / exact", "Exact / fast"]
-    return table([*header, "Counts that differ"], rows)
+    return three_ways(track, tasks)
 
 
-def kinds_of_data(seeds: int) -> str:
-    rows = []
-    for name, make in (TABLES | TWO_SCALES).items():
-        measured = []
-        for seed in range(seeds):
-            X, plain = (m(np.random.default_rng(seed), _ROWS) for m in (make, TABLES["normal"]))
-            deepest = X[exacthd.depth_count(X, X, floats="binary", exact=False).argmax()]
-            usual, seconds = in_turn([partial(_depth, Y, Y) for Y in (plain, X)], 1)
-            proof = timed(exacthd.certify, deepest, X, floats="binary")[0] if name in TABLES else 0
-            measured.append((seconds, seconds / usual, proof))
-        seconds, factor, proof = np.median(measured, axis=0)
-        rows.append([name, duration(seconds), ratio(factor), duration(proof) if proof else ""])
-    return table(["Data", "All rows", "Times normal data", "`certify`, deepest row"], rows)
-
-
-def workers(seeds: int) -> str:
-    tasks = {
-        "all rows, d = 3, n = 500": (cloud("normal", 3, 500, 0),) * 2,
-        "all rows, d = 4, n = 500": (cloud("normal", 4, 500, 0),) * 2,
-        "one query, d = 5, n = 640": (np.zeros(5), cloud("normal", 5, 640, 0)),
-        "one query, d = 6, n = 160": (np.zeros(6), cloud("normal", 6, 160, 0)),
-    }
-    rows = []
-    for name, task in tasks.items():
-        one, two = in_turn(
-            [partial(_depth, *task, workers=count) for count in (1, 2)], 2 * seeds + 1
+def normal_data(track: Track) -> str:
+    rows, score = [], Score()
+    for d, n in ORIGINS:
+        clouds = [cloud("normal", d, n, seed) for seed in range(track.seeds)]
+        ours, release = averaged([track.race(np.zeros(d), X) for X in clouds])
+        rows.append(shown("the origin", f"{d}, {n:,}", ours, *score.cells(ours, release)))
+    for (d, n), size in _SAMPLED_ROWS.items():
+        X = cloud("normal", d, n, 0)
+        ours, release = track.race(X[:: n // size], X)
+        rows.append(
+            shown(f"{size:,} of the rows", f"{d}, {n:,}", ours, *score.cells(ours, release))
         )
-        rows.append([name, duration(one), duration(two), ratio(one / two)])
-    return table(["Task", "One worker", "Two", "Gain"], rows)
+    return paragraphs(table(["Queries", "d, n", "exacthd", *RELEASE_COLUMNS], rows), score)
+
+
+def kinds_of_data(track: Track) -> str:
+    rows, score = [], Score()
+    for name, make in (TABLES | TWO_SCALES).items():
+        X = make(np.random.default_rng(0), _ROWS)
+        ours, release = track.race(X, X)
+        proof = ""
+        if ours.counts:
+            certify = partial(exacthd.certify, X[np.argmax(ours.counts)], X, floats="binary")
+            proof = str(Timing(*timed(certify, track.cap)))
+        rows.append(shown(name, ours, *score.cells(ours, release), proof))
+    header = ["Data", "exacthd", *RELEASE_COLUMNS, "`certify`, deepest row"]
+    return paragraphs(table(header, rows), score)
