@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import exacthd
-from benchmarks.measure import duration, ratio, table
+from benchmarks.measure import duration, quotient, ratio, table
 
 _REPEATS = 3
 
@@ -54,6 +54,7 @@ def report() -> str:
     yardstick, rows = _best_time(partial(sorted, numbers))[0], []
     for task, data, call in _tasks():
         seconds, result = _best_time(call, floats="binary")
-        rows.append([task, data, _summary(result), duration(seconds), ratio(seconds / yardstick)])
+        costs = duration(seconds), ratio(quotient(seconds, yardstick))
+        rows.append([task, data, _summary(result), *costs])
     header = ["Task", "Data", "Result", "Time", "Yardsticks"]
     return f"{table(header, rows)}\n\nThe yardstick took {duration(yardstick)}."

@@ -16,7 +16,7 @@ import numpy as np
 
 import exacthd
 from benchmarks import peer
-from benchmarks.measure import duration, isolated, ratio, table
+from benchmarks.measure import duration, isolated, quotient, ratio, table
 
 _YARDSTICK_SECONDS = 2.36
 _REPEATS = 3
@@ -32,6 +32,7 @@ class Case(NamedTuple):
     facets: int | None = None
     vertices: int | None = None
     volume: float | None = None
+    stopped: bool = False  # its time is then a bound, and stays out of the mean
 
 
 CASES = [
@@ -43,7 +44,7 @@ CASES = [
     Case(2, 1000, "median", 3.9, 488),
     Case(4, 60, "median", 4.8, 22),
     Case(2, 1000, "all levels", 32.9, 488, vertices=18681),
-    Case(3, 300, "median", 60),  # where it was stopped
+    Case(3, 300, "median", 60, stopped=True),
 ]
 TASKS: dict[str, Any] = {
     "ranks": lambda X: exacthd.depth_count(X, X),
@@ -119,9 +120,8 @@ def _run_outer_region() -> Iterator[Any]:
 
 
 def _measured(steps: Any, *arguments: Any) -> tuple[Any, float]:
-    result = isolated(steps, *arguments)
-    assert result is not None
-    return result[0][0], result[1]
+    (value,), megabytes = isolated(steps, *arguments)
+    return value, megabytes
 
 
 def sizes() -> str:
@@ -145,20 +145,23 @@ def report() -> str:
     for case in CASES:
         (seconds, found), megabytes = _measured(_run_case, case)
         scaled = case.peer_seconds * yardstick / _YARDSTICK_SECONDS
-        ratios.append(scaled / seconds)
+        gain, sign = quotient(scaled, seconds), "> " * case.stopped
+        if not case.stopped:
+            ratios.append(gain)
         task = "region" if isinstance(case.task, int) else case.task
-        shape = map(_beside, found, case[4:])
-        costs = duration(seconds), duration(scaled), ratio(ratios[-1]), f"{megabytes:.0f}"
+        shape = map(_beside, found, case[4:8])
+        costs = duration(seconds), sign + duration(scaled), sign + ratio(gain), f"{megabytes:.0f}"
         rows.append([f"{case.d}, {case.n:,}", task, *shape, *costs])
     header = ["d, n", "task", "count", "facets", "vertices", "volume"]
     (seconds, outliers), megabytes = _measured(_run_bagplot)
     (outer_seconds, vertices), outer_megabytes = _measured(_run_outer_region)
     return (
         table([*header, "exacthd", "TukeyRegion", "ratio", "MB"], rows)
-        + f"\n\nThe geometric mean of the ratios is {ratio(statistics.geometric_mean(ratios))}. "
+        + f"\n\nThe geometric mean of the {len(ratios)} ratios that are not bounds is "
+        f"{ratio(statistics.geometric_mean(ratios))}. "
         f"The yardstick took {duration(yardstick)}.\n"
         f"The bagplot of 100,000 normal points in the plane, with its polygons and {outliers} "
-        f"outliers, takes {duration(seconds)}\n({seconds / yardstick:.1f} yardsticks) and "
+        f"outliers, takes {duration(seconds)}\n({ratio(quotient(seconds, yardstick))} yardsticks) and "
         f"{megabytes:.0f} MB. The region of count 100 of a million lognormal points in the\n"
         f"plane has {vertices} vertices, and takes {duration(outer_seconds)} and "
         f"{outer_megabytes:.0f} MB."
