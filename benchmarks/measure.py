@@ -66,7 +66,8 @@ def quotient(seconds: float, other: float) -> float:
 
 
 def ratio(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.{1 if value >= 10 else 2}f}"
+    decimals = sum(value < limit for limit in (100, 10, 0.1, 0.01))
+    return f"{value:,.{decimals}f}"
 
 
 def shown(*row: object) -> Sequence[object]:

@@ -6,6 +6,7 @@ import signal
 import statistics
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -116,7 +117,8 @@ def averaged(races: Sequence[Sequence[Timing | None]]) -> list[Any]:
 
 
 def peer_timing(queries: Any, X: Any, method: str) -> Timing:
-    seconds, depths = worker.timed(partial(peer.depths, queries, X, method))
+    # Under a CPU timer, Linux advances the process's clock only in ticks, but not the thread's.
+    seconds, depths = worker.timed(partial(peer.depths, queries, X, method), clock=time.thread_time)
     return Timing(seconds, np.rint(depths * len(X)).astype(int).tolist())
 
 
