@@ -41,8 +41,6 @@ class _Array:
         if not (flags.aligned or self._written):  # Dask unpickles arrays at any address.
             return _borrow(array.copy())
         if not (flags.c_contiguous and flags.aligned):
-            if flags.c_contiguous and not self._written:  # as Dask unpickles them
-                return _borrow(array.copy())
             raise TypeError("must be contiguous and aligned")
         if flags.writeable:
             return _borrow(array)
