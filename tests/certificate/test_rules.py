@@ -206,10 +206,15 @@ def test_circuits_on_the_verge_of_failing(seed, r, splits):
 
 
 @pytest.mark.parametrize("r", [2, 5, 10, 14])
-def test_well_separated_circuits_are_confirmed_in_fixed_point(r):
+def test_well_separated_circuits_are_confirmed_natively(r):
     rng = random.Random(r)
     for splits in (None, 0, 2 * r):
-        start, members, _, points = planted_circuit(rng, r, splits, 3000, 1)
+        start, members, vectors, points = planted_circuit(rng, r, splits, 3000, 1)
+        # A ray that its cone has settled is left to Python. The search never uses one.
+        while start and not all(
+            min(vector) < 0 < max(vector) for vector in vectors[-len(points) :]
+        ):
+            start, members, vectors, points = planted_circuit(rng, r, splits, 3000, 1)
         with native_walk_alone():
             assert accepts(checker_for(points), start, [2, r + 1, *members], 0)
 
