@@ -1,7 +1,6 @@
 """Test data, a measurement in a process of its own, and the form of the figures."""
 
 import multiprocessing
-import resource
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection
@@ -9,6 +8,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from benchmarks.worker import megabytes
 
 KINDS = ("normal", "lattice")
 
@@ -47,8 +48,7 @@ def isolated(steps: Callable[..., Iterator[Any]], *arguments: Any) -> tuple[list
 def _send_all(sender: Connection, steps: Callable[..., Iterator[Any]], arguments: Any) -> None:
     for value in steps(*arguments):
         sender.send((False, value))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    sender.send((True, peak * (1 if sys.platform == "darwin" else 1024) / 1e6))
+    sender.send((True, megabytes()))
 
 
 def _rounded(seconds: float) -> float:
