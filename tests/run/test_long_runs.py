@@ -7,7 +7,7 @@ import exacthd
 from exacthd._results import LongRunWarning
 from exacthd._solve.route import Engine
 from tests.fresh import run_python
-from tests.kernels import forced, normal, searching
+from tests.kernels import forced, normal
 from tests.run.test_workers import planted
 
 

@@ -58,6 +58,9 @@ def test_every_family_from_every_start(family, d, n):
     z, X = problem.z, problem.X
     expected = paper.count(read_problem(z, X).centred(), [1] * len(X))
     for start in STARTS:
+        # Cones and boxes take many seconds on these. test_near_ties.py has small ones for them.
+        if family == "spread_exponents" and d > 2 and start != "circuits":
+            continue
         with searching(start):
             assert fast(z, X) == expected
             certificate = exacthd.certify(z, X, floats="binary")

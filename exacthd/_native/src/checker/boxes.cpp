@@ -11,7 +11,7 @@ constexpr int kHeadroom = 2; // bits dropped, so that a sum of kMaxRegionRank en
 
 // Writes the two bounds of a new box's rays, and counts the rays that they show to be inside.
 template <bool IsWeighted> class BoxWriter {
-  public:
+public:
     BoxWriter(const Box& parent, std::int32_t* least, const std::int32_t* weights)
         : box_(parent), weights_(weights) {
         box_.least = least;
@@ -36,7 +36,7 @@ template <bool IsWeighted> class BoxWriter {
         return box_;
     }
 
-  private:
+private:
     Box box_;
     const std::int32_t* weights_;
     Ints weight_{};
@@ -97,7 +97,8 @@ Box Boxes::enter_face(int index) {
             spread += axis == face_ ? Ints{} : larger(-bound(0, axis), -bound(1, axis));
         }
         const Ints is_padding = load(array(rank_) + i) >= table_->size(); // It is outside.
-        writer.write(i, (bound(side, face_) - spread) | is_padding, bound(1 - side, face_) - spread);
+        writer.write(i, (bound(side, face_) - spread) | is_padding,
+                     bound(1 - side, face_) - spread);
     }
     return writer.finish(array(rank_ + 4));
 }
@@ -144,7 +145,8 @@ void Boxes::keep_undecided(Box& box) const {
         const Compressor compress(negative_lanes(least & least_opposite));
         for (std::ptrdiff_t array = 0; array < columns; ++array) {
             if (array != face) {
-            store(to + array * stride, compress(load(before.columns + array * before.stride() + i)));
+                store(to + array * stride,
+                      compress(load(before.columns + array * before.stride() + i)));
             }
         }
         store(to + bounds, compress(least));

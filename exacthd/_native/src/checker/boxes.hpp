@@ -24,7 +24,7 @@ struct Box {
 };
 
 class Boxes {
-  public:
+public:
     static constexpr int kMaxHalvings = 28; // beyond this, the table has no more bits to give
 
     // Fails if the weights add up to 2^31 or more. The table must outlive the boxes' use.
@@ -56,7 +56,7 @@ class Boxes {
     // A positive multiple of the map to the present box's own coordinates.
     void write_axes(Matrix& axes) const;
 
-  private:
+private:
     template <bool IsWeighted> std::array<Box, 2> halve_with(const Box& box, int axis) const;
     void keep_undecided(Box& box) const;
 
