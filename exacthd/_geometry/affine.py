@@ -53,8 +53,9 @@ class AffineMap:
         lifted = np.zeros((len(points), self.lift.shape[1]), object)
         for column, factors in enumerate(self.lift.T):
             used = np.flatnonzero(factors.astype(bool))
-            if len(used):
-                lifted[:, column] = points[:, used] @ factors[used]
+            terms = [points[:, j] if factors[j] == 1 else points[:, j] * factors[j] for j in used]
+            if terms:
+                lifted[:, column] = sum(terms[1:], terms[0])
         return lifted
 
     def lower_points(self, points: Array) -> Array:

@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "arithmetic/integer.hpp"
 #include "regions/pairs.hpp"
 #include "regions/tree.hpp"
 #include "search/cones.hpp"
@@ -38,7 +39,7 @@ private:
     [[nodiscard]] search::Cones::Edge longest_edge(int depth) const;
 
     const Table* table_ = nullptr;
-    std::int64_t needed_ = 0;
+    std::int64_t needed_ = 0, heaviest_ = 1;
     search::Cones cones_;
     Pairs pairs_;
     std::vector<Node> tree_;
@@ -102,8 +103,9 @@ inline search::Cones::Edge VertexSearch::longest_edge(int depth) const {
 
 inline bool VertexSearch::holds_enough(int depth) {
     const std::int64_t lacking = needed_ - cones_.sure(depth);
-    return lacking <= 0 || (cones_.undecided_count(depth) <= Pairs::kMostRays &&
-                            pairs_.weight(*table_, cones_, depth) >= lacking);
+    const int count = cones_.undecided_count(depth);
+    const bool may_pair = count <= Pairs::kMostRays && lacking <= heaviest_ * Int128{count / 2};
+    return lacking <= 0 || (may_pair && pairs_.weight(*table_, cones_, depth) >= lacking);
 }
 
 // One with a == b makes the cone a leaf.
@@ -119,6 +121,7 @@ inline search::Cones::Edge VertexSearch::edge_to_split(int depth) {
 inline Verdict VertexSearch::run(const Table& table, std::int64_t needed) {
     table_ = &table;
     needed_ = needed;
+    heaviest_ = table.size() > 0 ? std::ranges::max(table.weights) : 1;
     tree_.clear();
     cones_.assign(table);
     Path path(cones_);
