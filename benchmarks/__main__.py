@@ -28,6 +28,7 @@ SECTIONS = {  # each with its rough time in seconds, the release's turns include
     "grid": (grid.report, 200),
     "plane": (plane.report, 60),
     "regions": (lambda _: regions.report(), 90),
+    "sizes": (lambda _: regions.sizes(), 120),
     "models": (lambda _: models.report(), 30),
     "up_to": (scenarios.up_to, 10),
     "bounds": (scenarios.bounds, 20),
