@@ -89,8 +89,6 @@ def _centring_map(points: Array) -> Array:
         centres.append(sorted(values)[len(values) // 2])
         deviations = sorted(abs(value - centres[-1]) for value in values if value != centres[-1])
         spread = deviations[len(deviations) // 2] if deviations else gmpy2.mpq(1)
-        if 2 * abs(centres[-1]) < spread:  # Near enough, and this keeps the integers short.
-            centres[-1] = gmpy2.mpq(0)
         exponents.append(spread.numerator.bit_length() - spread.denominator.bit_length())
     exponents.append(0)
     common = gmpy2.lcm(1, *(centre.denominator for centre in centres))
