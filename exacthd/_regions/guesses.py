@@ -15,7 +15,9 @@ from exacthd._regions.sample import Sample, rough_coordinates
 
 _MOST_RANK = 47  # as in src/regions/rough.hpp
 _STARTS_PER_AXIS = 3
-_NEAREST_PLANES = 4
+# Each ray starts again from its best plane, shaken by about the noise in a sample's quantile.
+_MOST_RESTARTS = 64
+_SHAKE = 1.6
 _POINTS_SEARCHED = 1 << 16  # bounds the starts times the points, for one shallow point
 
 _FLOATS, _INTEGERS = _native.reads(np.float64), _native.reads(np.int64)
@@ -65,22 +67,23 @@ def exits(
     targets, middle = in_floats(rays), rough_coordinates(in_floats(centre[None]))[0]
     steps = rough_coordinates(targets) - middle
     starts = np.column_stack([steps, np.zeros(len(steps))])
-    through, planes = np.empty((0, sample.rank), np.int64), np.empty((0, len(centre)))
-    for attempt in range(_NEAREST_PLANES + 1):
+    through, planes = np.full((len(rays), sample.rank), -1), np.zeros(targets.shape)
+    nearness, random = np.zeros(len(rays)), np.random.default_rng(0)
+    for _ in range(min(len(sample) // 16 + 4, _MOST_RESTARTS)):
         for part in chunks(len(rays), len(sample)):
             tick()
             new_through, new_planes = _descents(sample, level, targets[part], starts[part], centre)
-            found = new_through[:, 0] >= 0
-            through = np.concatenate([through, new_through[found]])
-            planes = np.concatenate([planes, new_planes[found]])
-        if not len(planes):
-            return matrix([], len(centre))
-        distinct = np.unique(np.sort(through, axis=1), axis=0, return_index=True)[1]
-        through, planes = through[distinct], planes[distinct]
-        slacks = np.maximum(-planes[:, :-1] @ middle - planes[:, -1], 2.0**-60)
-        nearest = np.argsort(-steps @ planes[:, :-1].T / slacks, axis=1)
-        starts = planes[nearest[:, min(attempt, len(planes) - 1)]]
-    used = np.unique(nearest[:, 0])
+            # A cut found for one ray may be the nearest for another.
+            slacks = np.maximum(-new_planes[:, :-1] @ middle - new_planes[:, -1], 2.0**-60)
+            rates = steps @ new_planes[:, :-1].T / slacks * (new_through[:, 0] >= 0)
+            best = rates.argmax(axis=1)[better := rates.max(axis=1) > nearness]
+            through[better], planes[better] = new_through[best], new_planes[best]
+            nearness = np.maximum(nearness, rates.max(axis=1))
+        lengths = np.linalg.norm(planes[:, :-1], axis=1, keepdims=True)
+        shaken = planes + _SHAKE / len(sample) ** 0.5 * lengths * random.normal(size=planes.shape)
+        starts = np.where(nearness[:, None] > 0, shaken, starts)
+    used = np.unique(np.sort(through, axis=1), axis=0, return_index=True)[1]
+    used = used[through[used, 0] >= 0]
     return exact_cuts(sample, through[used], planes[used])
 
 
