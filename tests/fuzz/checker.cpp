@@ -9,6 +9,7 @@
 #include <limits>
 #include <random>
 
+// NOLINTBEGIN(bugprone-suspicious-include): the checker is one unit here, as in the library.
 #include "arithmetic/images.cpp"
 #include "arithmetic/integer.cpp"
 #include "arithmetic/matrix.cpp"
@@ -19,7 +20,9 @@
 #include "checker/confirm.cpp"
 #include "checker/root.cpp"
 #include "checker/walk.cpp"
+// NOLINTEND(bugprone-suspicious-include)
 
+// NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, std::size_t room);
 
 namespace {
@@ -119,6 +122,7 @@ Finding resume(const Problem& problem, Proof proof, std::int64_t claimed, const 
 
 } // namespace
 
+// NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerInitialize(int*, char***) {
     const char* path = std::getenv("EXACTHD_FUZZ_PROBLEMS");
     std::ifstream in(path != nullptr ? path : "");
@@ -132,6 +136,7 @@ extern "C" int LLVMFuzzerInitialize(int*, char***) {
     return 0;
 }
 
+// NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     const std::vector<Code> input = as_codes(data, size);
     if (input.empty()) {
@@ -156,6 +161,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
 }
 
 // Changes of whole codes leave a tree nearly legal far more often than changes of bytes do.
+// NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
                                                std::size_t room, unsigned seed) {
     std::minstd_rand random(seed);

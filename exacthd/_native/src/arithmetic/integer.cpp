@@ -237,7 +237,7 @@ void Integer::drop_bits(std::int64_t bits) {
 void Integer::set_product(const Integer& a, const Integer& b) {
     size_ = 0;
     negative_ = false;
-    if (a.size_ == 0 || b.size_ == 0) {
+    if (a.size_ <= 0 || b.size_ <= 0) {
         return;
     }
     const Integer& longer = a.size_ >= b.size_ ? a : b;
@@ -299,8 +299,10 @@ void Integer::set_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b,
         for (int i = 0; i < x.size_; ++i) {
             for (int j = 0; j < y.size_; ++j) {
                 const Unsigned128 product = Unsigned128{x.limbs_[i]} * y.limbs_[j];
+                // NOLINTBEGIN(clang-analyzer-core.uninitialized.Assign): i + j + 1 < used
                 places[i + j] += (low_half(product) ^ flip) - flip;
                 places[i + j + 1] += (high_half(product) ^ flip) - flip;
+                // NOLINTEND(clang-analyzer-core.uninitialized.Assign)
             }
         }
     }
