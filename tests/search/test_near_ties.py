@@ -75,9 +75,9 @@ def definition_of_rows(name):
 @every_variant
 @pytest.mark.parametrize("name", CLOUDS)
 def test_every_start_against_the_oracle(variant, name):
-    shapes = (
-        [(14, 3), (12, 4)] if name == "far_magnitudes" else [(70, 2), (50, 3), (26, 4), (15, 5)]
-    )
+    shapes = [(70, 2), (50, 3), (26, 4), (15, 5)]
+    if name in ("far_magnitudes", "nested_crowds"):  # Nearly every sign needs long integers.
+        shapes = [(30, 2), (14, 3), (12, 4)]
     for turn, (n, d) in enumerate(shapes, list(CLOUDS).index(name)):
         z, X, reading, expected = case(name, n, d, tuple(WEIGHTS[turn % 4]))
         for start in STARTS:

@@ -92,34 +92,44 @@ void Offsets::choose_units() {
 
 // Rounds towards 0, so that an entry errs by less than 1.
 Offsets::Quality Offsets::round(Rows rows, std::int64_t row, std::int64_t* out) {
-    bool rounded = false;
     std::fill_n(out, rank(), 0);
-    if (rows.limbs != 0) {
-        read(rows, row, row_);
+    if (rows.limbs == 0) {
+        return round_doubles(rows.words + row * rank(), out);
     }
+    read(rows, row, row_);
+    return round_fractions(row_, out);
+}
+
+Offsets::Quality Offsets::round_doubles(const std::uint64_t* doubles, std::int64_t* out) const {
+    bool rounded = false;
     for (int axis = 0; axis < rank(); ++axis) {
-        if (rows.limbs == 0) {
-            const auto [mantissa, exponent] = decode(rows.words[row * rank() + axis]);
-            const std::int64_t shift = exponent + lifts_[axis] - units_[axis];
-            const auto size = static_cast<std::uint64_t>(mantissa < 0 ? -mantissa : mantissa);
-            if (size == 0) {
-                continue;
-            }
-            if (static_cast<int>(std::bit_width(size)) + shift > kCoarseBits) {
-                return kUnknown;
-            }
-            const auto kept = static_cast<std::int64_t>(
-                shift >= 0 ? size << shift : size >> std::min<std::int64_t>(-shift, 63));
-            out[axis] = mantissa < 0 ? -kept : kept;
-            rounded |= shift < 0;
+        const auto [mantissa, exponent] = decode(doubles[axis]);
+        const std::int64_t shift = exponent + lifts_[axis] - units_[axis];
+        const auto size = static_cast<std::uint64_t>(mantissa < 0 ? -mantissa : mantissa);
+        if (size == 0) {
             continue;
         }
-        Integer& value = row_[axis];
+        if (static_cast<int>(std::bit_width(size)) + shift > kCoarseBits) {
+            return kUnknown;
+        }
+        const auto kept = static_cast<std::int64_t>(
+            shift >= 0 ? size << shift : size >> std::min<std::int64_t>(-shift, 63));
+        out[axis] = mantissa < 0 ? -kept : kept;
+        rounded |= shift < 0;
+    }
+    return rounded ? kRounded : kExact;
+}
+
+// Overwrites the numerators.
+Offsets::Quality Offsets::round_fractions(std::vector<Integer>& row, std::int64_t* out) const {
+    bool rounded = false;
+    for (int axis = 0; axis < rank(); ++axis) {
+        Integer& value = row[axis];
         std::int64_t shift = units_[axis];
-        if (!is_one(row_[rank()])) {
+        if (!is_one(row[rank()])) {
             value <<= std::max<std::int64_t>(-shift, 0);
             shift = std::max<std::int64_t>(shift, 0);
-            rounded |= !value.set_quotient(Integer(value), row_[rank()]);
+            rounded |= !value.set_quotient(Integer(value), row[rank()]);
         }
         if (value.sign() != 0 && value.bit_length() - shift > kCoarseBits) {
             return kUnknown;

@@ -63,6 +63,8 @@ private:
     bool is_exactly_zero(int point);
     void choose_units();
     Quality round(Rows rows, std::int64_t row, std::int64_t* out);
+    Quality round_doubles(const std::uint64_t* doubles, std::int64_t* out) const;
+    Quality round_fractions(std::vector<Integer>& row, std::int64_t* out) const;
 
     Rows points_;
     std::vector<std::int64_t> lifts_, units_;
