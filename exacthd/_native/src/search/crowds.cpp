@@ -33,7 +33,9 @@ Sides survey(Problem& problem, int axis, const std::vector<std::uint8_t>& among)
 } // namespace
 
 bool Sides::is_crowded(std::int64_t best, int rank) const {
-    return on > std::max<std::int64_t>(total() / TUNE(PS, 16), rank) && lighter() <= best * TUNE(TH, 0.7);
+    const double share = static_cast<double>(on) / static_cast<double>(total() + 1);
+    return on > rank && share > 1 / TUNE(PS, 16) &&
+           static_cast<double>(lighter()) <= static_cast<double>(best) * std::min(TUNE(TH0, 0.5) + TUNE(TH1, 1.5) * share, 1.0);
 }
 
 bool has_crowd_on_axes(Problem& problem, std::int64_t best) {

@@ -18,6 +18,8 @@ constexpr double kOnFlat = 0x1p-44, kClear = 0x1p-14;
 constexpr double kOnHyperplane = 0x1p-36;
 constexpr int kFirstRays = 12;
 constexpr int kNormalRounds = 40;
+constexpr std::size_t kMembersTested = 24;
+constexpr int kBelowRounding = 12; // bits
 
 // Extends a span by rays in turn from `next` on, until it holds enough of them.
 Flat grow_flat(const Sketch& sketch, int next, double share) {
@@ -123,6 +125,32 @@ bool share_a_zero(const Sketch& sketch, const std::vector<int>& rays, int axis) 
     return std::all_of(rays.begin(), rays.end(), [&](int i) { return sketch.ray(i)[axis] == 0; });
 }
 
+// Drops the digits of a normal that lie far below the members' rounding, which would only cost
+// time. Tells whether the members tested have no rounding.
+bool shorten_normal(Images& sample, const Flat& flat, std::span<Integer> normal, int own_axis) {
+    std::vector<std::int64_t> spare_bits;
+    int exact_members = 0;
+    Integer height;
+    for (std::size_t i = 0; i < std::min(flat.members.size(), kMembersTested); ++i) {
+        const Integer* member = sample.exact(flat.members[i]);
+        height.set_dot(normal.data(), 1, member, sample.rank());
+        if (height.sign() == 0) {
+            ++exact_members;
+        } else {
+            spare_bits.push_back(height.bit_length() - widest({member, normal.size()}) - kBelowRounding);
+        }
+    }
+    // Exact members beyond those that span the flat are ties, which must not be broken.
+    if (exact_members <= std::ssize(flat.spanning) && !spare_bits.empty()) {
+        std::sort(spare_bits.begin(), spare_bits.end());
+        const std::int64_t bits = std::min(spare_bits[spare_bits.size() / 2], normal[own_axis].bit_length() - 1);
+        for (Integer& entry : normal) {
+            entry.drop_bits(std::max<std::int64_t>(bits, 0));
+        }
+    }
+    return spare_bits.empty();
+}
+
 } // namespace
 
 Flat find_dominant_flat(const Sketch& sketch, double share) {
@@ -214,7 +242,7 @@ bool walls_admit_normal(const Sketch& sketch, const Flat& flat) {
 
 // Gauss and Jordan's elimination without fractions. Each pivot is its row's largest entry, but axes
 // with a crowd of their own are preferred, since the normals replace the others.
-void align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& map) {
+bool align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& map) {
     const int rank = sample.rank();
     std::vector<std::vector<Integer>> rows;
     rows.reserve(flat.spanning.size());
@@ -256,6 +284,7 @@ void align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& 
         pivots.push_back(pivot);
     }
     map.set_identity(rank);
+    bool is_exact = true;
     for (int axis = 0; axis < rank; ++axis) {
         if (std::find(pivots.begin(), pivots.end(), axis) != pivots.end()) {
             continue;
@@ -265,7 +294,9 @@ void align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& 
             map.at(axis, pivots[i]) -= rows[i][axis];
         }
         remove_twos({&map.at(axis, 0), static_cast<std::size_t>(rank)});
+        is_exact &= shorten_normal(sample, flat, {&map.at(axis, 0), static_cast<std::size_t>(rank)}, axis);
     }
+    return is_exact;
 }
 
 } // namespace exacthd::search

@@ -29,7 +29,8 @@ Flat find_crowded_hyperplane(const Sketch& sketch, int trials);
 // rounding is never seen from within them.
 bool walls_admit_normal(const Sketch& sketch, const Flat& flat);
 
-// Writes an invertible map whose rows are axes, or normals of the flat.
-void align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& map);
+// Writes an invertible map whose rows are axes, or normals of the flat. Tells whether the members
+// seem to lie on it exactly.
+bool align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& map);
 
 } // namespace exacthd::search

@@ -8,7 +8,6 @@ namespace exacthd::search {
 namespace {
 
 constexpr int kMaxSteps = 6;
-constexpr std::size_t kMembersTested = 24;
 constexpr std::int64_t kMostRaysForTrials = 1000;
 // The share of the rays from which a flat is stretched whatever the others are.
 #define kDominantAtFirst TUNE(FS0, 0.9)
@@ -69,20 +68,8 @@ void Preconditioner::keep_only(const std::vector<int>& members) {
     sketch_.first_wall = sample_.size();
 }
 
-// Whether the step in hand puts some members of a hyperplane, beyond the first, exactly on it.
-bool Preconditioner::is_exact(const Flat& flat) {
-    std::vector<Integer> image(sample_.rank());
-    int misses = 0;
-    for (std::size_t i = 0; i < flat.members.size() && i < kMembersTested; ++i) {
-        step_.apply(sample_.exact(flat.members[i]), image.data());
-        misses += std::none_of(image.begin(), image.end(),
-                               [](const Integer& entry) { return entry.sign() == 0; });
-    }
-    return misses == 0;
-}
-
 // Takes exact steps on the sample until floats can see all of its shape, and then whitens it.
-bool Preconditioner::finish(double dominant_share, Matrix& frame, Budget& budget) {
+bool Preconditioner::finish(double dominant_share, bool only_if_noisy, Matrix& frame, Budget& budget) {
     while (true) {
         const Whitening::Result result = whitening_.fit(sketch_, step_);
         if (step_count_ >= kMaxSteps || widest(steps_.entries) > kMaxFrameBits ||
@@ -93,7 +80,9 @@ bool Preconditioner::finish(double dominant_share, Matrix& frame, Budget& budget
             if (sketch_.first_wall < sketch_.size() && !walls_admit_normal(sketch_, flat)) {
                 return false;
             }
-            align_flat(sample_, sketch_, flat, step_);
+            if (align_flat(sample_, sketch_, flat, step_) && only_if_noisy) {
+                return false;
+            }
         } else if (result != Whitening::Result::kTooThin) {
             break;
         }
@@ -121,7 +110,7 @@ void Preconditioner::choose(Rays& rays, Matrix& frame, Budget& budget) {
     STAT(14, 1);
     read_exactly(rays);
     sketch_.read(sample_);
-    finish(kDominantAtFirst, frame, budget);
+    finish(kDominantAtFirst, false, frame, budget);
 }
 
 bool Preconditioner::align_crowds(Rays& rays, double share, Matrix& frame, Budget& budget) {
@@ -133,12 +122,12 @@ bool Preconditioner::align_crowds(Rays& rays, double share, Matrix& frame, Budge
         const Flat flat = find_crowded_hyperplane(sketch_, trials);
         budget.spent += trials * (50 + 10 * excess * excess);
         const auto best = static_cast<std::int64_t>(share * static_cast<double>(flat.sides.total()));
-        if (flat.spanning.empty() || !flat.sides.is_crowded(best, rays.rank())) {
+        if (flat.spanning.empty() || !flat.sides.is_crowded(best, rays.rank()) ||
+ (step_count_ == steps_before && flat.sides.on < TUNE(ADV, 1.25) * whitening_.largest_crowd(best))) {
             break;
         }
         read_exactly(rays);
-        align_flat(sample_, sketch_, flat, step_);
-        if (!is_exact(flat)) {
+        if (!align_flat(sample_, sketch_, flat, step_)) {
             if (flat.sides.lighter() > flat.sides.on / TUNE(FOCUS, 16)) {
                 break; // Both scales matter. The boxes that close in on the normal will reframe.
             }
@@ -148,12 +137,12 @@ bool Preconditioner::align_crowds(Rays& rays, double share, Matrix& frame, Budge
     }
     if (step_count_ > steps_before) {
         STAT(15, 1);
-        finish(kDominantAtFirst, frame, budget);
+        finish(kDominantAtFirst, false, frame, budget);
     }
     return step_count_ > steps_before;
 }
 
-bool Preconditioner::improve(Problem& problem, Matrix& frame, Budget& budget) {
+bool Preconditioner::improve(Problem& problem, bool in_cone, Matrix& frame, Budget& budget) {
     const int rank = problem.rank();
     if (problem.first_wall() <= rank) {
         return false;
@@ -164,7 +153,7 @@ bool Preconditioner::improve(Problem& problem, Matrix& frame, Budget& budget) {
     }
     sketch_.read(sample_);
     budget.spent += std::int64_t{sample_.size()} * rank * (40 + 10 * rank);
-    return finish(kDominantWhenStalled, frame, budget) && (step_count_ > 0 || whitening_.unevenness() > TUNE(UNEVEN, 5));
+    return finish(kDominantWhenStalled, in_cone, frame, budget) && (step_count_ > 0 || (!in_cone && whitening_.unevenness() > TUNE(UNEVEN, 5)));
 }
 
 } // namespace exacthd::search

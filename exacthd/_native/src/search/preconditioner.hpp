@@ -25,15 +25,14 @@ class Preconditioner {
     // if some direction holds `share` of the rays. Tells whether it has changed the frame.
     bool align_crowds(Rays& rays, double share, Matrix& frame, Budget& budget);
     // For what a stalled region has left. Tells whether the frame is worth having.
-    bool improve(Problem& problem, Matrix& frame, Budget& budget);
+    bool improve(Problem& problem, bool in_cone, Matrix& frame, Budget& budget);
 
   private:
     void pick_sample(const std::vector<std::int64_t>& weights, int first_wall, int rank);
     void read_exactly(Rays& rays);
     void take_step(Budget& budget);
     void keep_only(const std::vector<int>& members);
-    bool is_exact(const Flat& flat);
-    bool finish(double dominant_share, Matrix& frame, Budget& budget);
+    bool finish(double dominant_share, bool only_if_noisy, Matrix& frame, Budget& budget);
 
     std::vector<int> chosen_;
     Images sample_; // the chosen rays after the steps, or none while floats suffice

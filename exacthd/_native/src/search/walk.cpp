@@ -241,7 +241,7 @@ bool Walk::visit_stalled(Root& outer, std::optional<int> face, std::int64_t sure
     } else if (outer.reframes < kUsefulReframes &&
                std::max(problem.ray_weight, state_.best.weight) < kMaxReframedWeight &&
                gap(problem, problem.sure) > TUNE(RG, 3) &&
-               preconditioner_.improve(problem, matrix_, state_.budget)) {
+               preconditioner_.improve(problem, !face, matrix_, state_.budget)) {
         record.push_back(records_.reframe);
         write_integers(matrix_.entries, record);
     } else if (face) {

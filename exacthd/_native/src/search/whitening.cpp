@@ -68,6 +68,14 @@ void Whitening::pin_and_order() {
     }
 }
 
+std::int64_t Whitening::largest_crowd(std::int64_t best) const {
+    std::int64_t largest = 0;
+    for (const Axis& axis : axes_) {
+        largest = std::max(largest, axis.sides.is_crowded(best, rank_) ? axis.sides.on : 0);
+    }
+    return largest;
+}
+
 // Fills the lower triangle of `factor_` with the scatter of the images, each scaled to length 1.
 void Whitening::find_scatter() {
     double* weights = column(2L * rank_);

@@ -17,6 +17,8 @@ public:
 
     // The map is invertible whatever the floats were: proofs/search.md, "The frame".
     Result fit(const Sketch& sketch, Matrix& frame);
+    // The weight of the largest crowd on an axis that matters, in the last sample.
+    [[nodiscard]] std::int64_t largest_crowd(std::int64_t best) const;
     // How many bits more the last map stretched one axis than another.
     [[nodiscard]] double unevenness() const { return unevenness_; }
 
