@@ -94,6 +94,18 @@ bool Walk::visit_root(Root& root, Start start) {
     });
 }
 
+// The second half of a region is much like the first. If that has cost more than circuits should,
+// ties are slowing the splits down, and it is better to stop splitting now than in many places below.
+bool Walk::sibling_was_dearer(std::int64_t spent_before, const Problem& problem, std::int64_t sure, int undecided) const {
+    const auto spent = static_cast<double>(state_.budget.spent - spent_before);
+    const double one_node = TUNE(SK, 0.7) * (3000 + 25.0 * undecided * rank_ * rank_);
+    if (spent < one_node || !is_new()) {
+        return false;
+    }
+    const double rays = gap(problem, problem.sure + sure);
+    return rays > 0 && spent > one_node * std::pow(TUNE(SG, 1.6), rays);
+}
+
 bool Walk::has_stalled(const Root& root, int depth) const {
     const Cones& cones = root.cones;
     const int idle = cones.idle_splits(depth);
@@ -134,9 +146,11 @@ bool Walk::visit_cone(Root& root, int depth) {
         }
         state_.best.offer(root.problem, direction.data(), state_.budget);
     }
+    const std::int64_t spent_before = state_.budget.spent;
     return state_.trail.descend({&code, 1}, 2, [&](int child) {
         cones.enter_half(depth, child == 0 ? edge.a : edge.b);
-        return visit_cone(root, depth + 1);
+        return sibling_was_dearer(spent_before, root.problem, cones.sure(depth + 1), cones.undecided_count(depth + 1))
+            ? visit_stalled_cone(root, depth + 1) : visit_cone(root, depth + 1);
     });
 }
 
@@ -182,12 +196,15 @@ bool Walk::visit_box(Root& root, Box& box, Milestone milestone) {
     state_.budget.spent += 30 + box.block->length / 3;
     const Code code = records_.halve + axis;
     std::array<Box, 2> halves = boxes.halve(box, axis);
+    const std::int64_t spent_before = state_.budget.spent;
     return state_.trail.descend({&code, 1}, 2, [&](int child) {
         if (root.problem.sure + halves[child].sure >= state_.best.weight && is_new()) {
             return done();
         }
         boxes.enter_half(axis, child);
-        const bool is_finished = visit_box(root, halves[child], milestone);
+        Box& half = halves[child];
+        const bool is_finished = sibling_was_dearer(spent_before, root.problem, half.sure, half.undecided_count)
+            ? visit_stalled_box(root, half) : visit_box(root, half, milestone);
         boxes.leave_half(axis, child);
         return is_finished;
     });

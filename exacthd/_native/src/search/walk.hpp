@@ -56,6 +56,7 @@ private:
     bool visit_box(Root& root, Box& box, Milestone milestone);
     [[nodiscard]] bool has_stalled(const Root& root, int depth) const;
     [[nodiscard]] bool has_stalled(const Root& root, const Box& box, Milestone milestone) const;
+    [[nodiscard]] bool sibling_was_dearer(std::int64_t spent_before, const Problem& problem, std::int64_t sure, int undecided) const;
     bool visit_stalled_cone(Root& root, int depth);
     bool visit_stalled_box(Root& root, const Box& box);
     bool visit_stalled(Root& outer, std::optional<int> face, std::int64_t sure);
