@@ -35,7 +35,7 @@ Sides survey(Problem& problem, int axis, const std::vector<std::uint8_t>& among)
 bool Sides::is_crowded(std::int64_t best, int rank) const {
     const double share = static_cast<double>(on) / static_cast<double>(total() + 1);
     return on > rank && share > 1 / TUNE(PS, 16) &&
-           static_cast<double>(lighter()) <= static_cast<double>(best) * std::min(TUNE(TH0, 0.5) + TUNE(TH1, 1.5) * share, 1.0);
+           static_cast<double>(lighter()) <= static_cast<double>(best) * std::min(TUNE(TH0, 0.3) + TUNE(TH1, 1.7) * share, 1.0);
 }
 
 bool has_crowd_on_axes(Problem& problem, std::int64_t best) {
