@@ -23,6 +23,7 @@ void Preconditioner::pick_sample(const std::vector<std::int64_t>& weights, int f
     sample_.clear(rank);
     steps_.set_identity(rank);
     step_count_ = 0;
+    has_seen_rounding_ = false;
     for (std::int64_t i = 0; i < count; ++i) {
         // An odd stride spreads neighbours in the sample over data that are sorted.
         const std::int64_t place = count % 37 == 0 ? i : i * 37 % count;
@@ -127,7 +128,12 @@ bool Preconditioner::align_crowds(Rays& rays, double share, Matrix& frame, Budge
             break;
         }
         read_exactly(rays);
-        if (!align_flat(sample_, sketch_, flat, step_)) {
+        const bool is_exact = align_flat(sample_, sketch_, flat, step_);
+        has_seen_rounding_ |= !is_exact;
+        if (widest(step_.entries) + widest(steps_.entries) > TUNE(MB, 300)) {
+            break;
+        }
+        if (!is_exact) {
             if (flat.sides.lighter() > flat.sides.on / TUNE(FOCUS, 16)) {
                 break; // Both scales matter. The boxes that close in on the normal will reframe.
             }

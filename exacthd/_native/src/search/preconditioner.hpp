@@ -26,6 +26,8 @@ class Preconditioner {
     bool align_crowds(Rays& rays, double share, Matrix& frame, Budget& budget);
     // For what a stalled region has left. Tells whether the frame is worth having.
     bool improve(Problem& problem, bool in_cone, Matrix& frame, Budget& budget);
+    // Whether `align_crowds` has met a crowd that is flat only up to rounding.
+    [[nodiscard]] bool has_seen_rounding() const { return has_seen_rounding_; }
 
   private:
     void pick_sample(const std::vector<std::int64_t>& weights, int first_wall, int rank);
@@ -40,6 +42,7 @@ class Preconditioner {
     Whitening whitening_;
     Matrix steps_, step_; // the exact map so far, and the next part of it
     int step_count_ = 0;
+    bool has_seen_rounding_ = false;
 };
 
 } // namespace exacthd::search

@@ -1,5 +1,6 @@
 #include "search/problem.hpp"
 
+#include "search/tune.hpp"
 #include <algorithm>
 #include <numeric>
 
@@ -30,6 +31,7 @@ void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const
                        std::optional<int> face, std::int64_t sure_there, std::int64_t best) {
     const int rank = axes.rank();
     parent = &outer;
+    has_near_ties = TUNE(NT, 1) != 0;
     from_parent = axes;
     images.clear(rank);
     table.weights.clear();

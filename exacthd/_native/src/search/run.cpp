@@ -121,6 +121,7 @@ private:
             preconditioner_.align_crowds(rays_, lightest_share(), frame_, preparation)) {
             pose(goal);
         }
+        walk_.problem().has_near_ties = preconditioner_.has_seen_rounding();
         request_.allowance -= preparation.spent;
     }
 

@@ -1,4 +1,5 @@
 // The depth-first search over the directions of one query. docs/search.md explains its choices.
+// walk.cpp splits regions, and stalls.cpp takes over where that settles nothing more.
 #pragma once
 
 #include <array>
@@ -11,6 +12,7 @@
 #include "search/boxes.hpp"
 #include "search/branching.hpp"
 #include "search/cones.hpp"
+#include "search/descent.hpp"
 #include "search/preconditioner.hpp"
 #include "search/problem.hpp"
 #include "search/state.hpp"
@@ -21,17 +23,17 @@ namespace exacthd::search {
 enum class Start : std::uint8_t { kChoose, kCircuits, kCones, kBoxes };
 
 class Walk {
-public:
+  public:
     Walk(int rank, State& state) : rank_(rank), records_(rank), state_(state), branching_(state) {}
 
     // The caller fills this in before `run`.
     Problem& problem() { return root(0).problem; }
     // Whether the count is large enough for the frame to matter much.
     bool needs_regions();
-    // Returns false for a pause.
+    // Returns false for a pause, as does each visit below.
     bool run(Start start);
 
-private:
+  private:
     // The whole tree has one root, and each REFRAME starts another.
     struct Root {
         Problem problem;
@@ -41,25 +43,37 @@ private:
         std::vector<std::uint8_t> steering;
         int reframes = 0;
     };
-    // Boxes have stalled when the undecided rays have not fallen well below `count` for a while.
+    // The undecided rays when their number last fell by much, and the halvings since.
     struct Milestone {
         int count, halvings_since;
     };
+    enum class Remedy : std::uint8_t { kNoneNeeded, kNewFrame, kCircuits };
 
     Root& root(int reframes);
     [[nodiscard]] bool is_new() const { return state_.trail.recalled().empty(); }
-    [[nodiscard]] double gap(const Problem& problem, std::int64_t sure) const;
+    // The weight still to be proved, in rays of average weight, if a region holds `sure` of them.
+    [[nodiscard]] double gap(const Problem& problem, std::int64_t sure) const {
+        return static_cast<double>(state_.best.weight - problem.sure - sure) * problem.rays_per_weight;
+    }
+    // The gap up to which circuits are quicker than cones or boxes.
+    [[nodiscard]] double crossover(Start other) const;
     bool done();
 
+    Start choose_start(Problem& problem) const;
     bool visit_root(Root& root, Start start);
-    bool visit_cone(Root& root, int depth);
-    bool visit_box(Root& root, Box& box, Milestone milestone);
-    [[nodiscard]] bool has_stalled(const Root& root, int depth) const;
-    [[nodiscard]] bool has_stalled(const Root& root, const Box& box, Milestone milestone) const;
-    [[nodiscard]] bool sibling_was_dearer(std::int64_t spent_before, const Problem& problem, std::int64_t sure, int undecided) const;
-    bool visit_stalled_cone(Root& root, int depth);
-    bool visit_stalled_box(Root& root, const Box& box);
-    bool visit_stalled(Root& outer, std::optional<int> face, std::int64_t sure);
+    bool visit_cone(Root& root, int depth, std::int64_t sibling_work);
+    bool split(Root& root, int depth, Code code);
+    bool visit_box(Root& root, Box& box, Milestone milestone, std::int64_t sibling_work);
+    bool halve(Root& root, const Box& box, Milestone milestone, int axis);
+
+    [[nodiscard]] bool has_stalled(const Root& root, int depth, std::int64_t sibling_work) const;
+    [[nodiscard]] bool has_stalled(const Root& root, const Box& box, Milestone& milestone,
+                                   std::int64_t sibling_work) const;
+    [[nodiscard]] bool is_dearer_than_circuits(std::int64_t work, double gap, int rays) const;
+    Remedy examine_cone(Root& root, int depth);
+    Remedy examine_box(Root& root, const Box& box);
+    Remedy examine(Root& outer, std::optional<int> face, std::int64_t sure);
+    bool visit_examined(Root& outer, Remedy remedy, bool in_box);
 
     int rank_;
     Records records_;

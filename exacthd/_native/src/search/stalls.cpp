@@ -1,0 +1,124 @@
+// When a cone or a box has stalled, and how the search goes on from there. Only speed rests on the
+// thresholds: docs/search.md, "Ties and near-ties".
+#include <algorithm>
+#include <cmath>
+
+#include "search/walk.hpp"
+
+namespace exacthd::search {
+namespace {
+
+constexpr double kCloseGap = 2;    // circuits close this at once, so they take over sooner
+constexpr double kReframedGap = 3; // and up to this, no frame is worth finding
+constexpr int kUsefulReframes = 6;
+constexpr std::int64_t kMaxReframedWeight = std::int64_t{1} << 54; // leaves room for all walls
+
+} // namespace
+
+// The second half of a region is much like the first. If that has cost more than circuits should,
+// it is better to stop splitting now than in many places below.
+bool Walk::is_dearer_than_circuits(std::int64_t work, double gap, int rays) const {
+    const std::int64_t one_node = 2000 + std::int64_t{18} * rays * rank_ * rank_;
+    return work > one_node && static_cast<double>(work) > static_cast<double>(one_node) * std::pow(1.6, gap);
+}
+
+bool Walk::has_stalled(const Root& root, int depth, std::int64_t sibling_work) const {
+    const Cones& cones = root.cones;
+    const double left = gap(root.problem, cones.sure(depth));
+    const int idle = cones.idle_splits(depth);
+    const int rays = cones.undecided_count(depth);
+    if (depth == kMaxSplits || rays == 0 || is_dearer_than_circuits(sibling_work, left, rays)) {
+        return true;
+    }
+    // Splits can settle only the rays that cross the cone.
+    return idle > 0 && (idle >= (left <= kCloseGap ? 2 : 8) ||
+                        gap(root.problem, cones.sure(depth) + cones.crossing_weight(depth)) > 0);
+}
+
+// Also moves the milestone on. Without ties, the undecided rays halve whenever every axis has.
+bool Walk::has_stalled(const Root& root, const Box& box, Milestone& milestone,
+                       std::int64_t sibling_work) const {
+    const double left = gap(root.problem, box.sure);
+    const int rays = box.undecided_count;
+    const bool has_fallen = milestone.count - rays >= std::min(milestone.count / 4.0, 2 * left);
+    milestone.count = has_fallen ? rays : milestone.count;
+    milestone.halvings_since = has_fallen ? 0 : milestone.halvings_since + 1;
+    const int idle = milestone.halvings_since;
+    return rays == 0 || (2 * idle >= 3 * rank_ && (idle >= 2 * rank_ || left <= kCloseGap)) ||
+           is_dearer_than_circuits(sibling_work, left, rays);
+}
+
+Walk::Remedy Walk::examine_cone(Root& root, int depth) {
+    root.cones.list_undecided(depth, undecided_);
+    matrix_.set_identity(rank_);
+    for (int j = 0; j < rank_; ++j) {
+        std::copy_n(root.cones.generator(depth, j).begin(), rank_, &matrix_.at(j, 0));
+    }
+    return examine(root, std::nullopt, root.cones.sure(depth));
+}
+
+Walk::Remedy Walk::examine_box(Root& root, const Box& box) {
+    // A bunch of rays can cut off lighter directions, without whose count this box cannot close.
+    Budget& budget = state_.budget;
+    if (box.undecided_count > 8 * rank_ && budget.spent >= next_line_search_) {
+        const std::int64_t before = budget.spent;
+        std::array<double, kMaxRegionRank> direction;
+        root.boxes.write_inner_point(direction.data());
+        root.descent.run_from(direction.data(), state_.best, budget);
+        next_line_search_ = budget.spent + TUNE(LW, 6) * (budget.spent - before);
+    }
+    root.boxes.list_undecided(box, undecided_);
+    root.boxes.write_axes(matrix_);
+    return examine(root, root.boxes.face(), box.sure);
+}
+
+// Makes the next root's problem the rays `undecided_`, exactly, in the coordinates `matrix_` of a
+// cone or a box. If a frame makes them much rounder, it is left in `matrix_`.
+Walk::Remedy Walk::examine(Root& outer, std::optional<int> face, std::int64_t sure) {
+    Problem& problem = root(outer.reframes + 1).problem;
+    const std::int64_t best = state_.best.weight;
+    remove_twos(matrix_.entries);
+    problem.restrict(outer.problem, undecided_, matrix_, face, outer.problem.sure + sure, best);
+    state_.budget.spent += 300 + 12L * problem.size() * rank_ * rank_;
+    STAT(11, 1); STAT(12, problem.size());
+    if (const Codes record = state_.trail.recalled(); !record.empty()) {
+        const bool has_frame =
+            record[0] == records_.reframe && read_integers(record.subspan(1), matrix_.entries) > 1;
+        return has_frame ? Remedy::kNewFrame : Remedy::kCircuits;
+    }
+    if (problem.sure >= best) {
+        return Remedy::kNoneNeeded;
+    }
+    const bool may_reframe = outer.reframes < kUsefulReframes && gap(problem, 0) > kReframedGap &&
+                             std::max(problem.ray_weight, best) < kMaxReframedWeight;
+    return may_reframe && preconditioner_.improve(problem, !face, matrix_, state_.budget)
+               ? Remedy::kNewFrame
+               : Remedy::kCircuits;
+}
+
+// A cone's circuits can use its facets. A box has none, so its circuits need a REFRAME too.
+bool Walk::visit_examined(Root& outer, Remedy remedy, bool in_box) {
+    Root& inner = root(outer.reframes + 1);
+    if (remedy == Remedy::kNoneNeeded) {
+        return done();
+    }
+    if (remedy == Remedy::kCircuits && !in_box) {
+        return branching_.run(inner.problem, rank_);
+    }
+    std::vector<Code> record{records_.reframe, 0};
+    if (remedy == Remedy::kNewFrame) {
+        STAT(13, 1);
+        record.pop_back();
+        write_integers(matrix_.entries, record);
+        inner.problem.reframe(matrix_);
+        inner.descent.assign(inner.problem);
+        if (is_new()) {
+            inner.descent.run(0, state_.best, state_.budget);
+        }
+    }
+    return state_.trail.descend(record, 1, [&](int) {
+        return visit_root(inner, remedy == Remedy::kNewFrame ? Start::kChoose : Start::kCircuits);
+    });
+}
+
+} // namespace exacthd::search
