@@ -102,14 +102,10 @@ def run(points: Rows, weights: Ints, queries: Rows, task: Task, stop: Ints, reco
     resumed = _NO_CODES
     if len(frame):
         resumed = np.concatenate([frame, merges, np.array(piece.cursor, np.int32)])
-    request = np.array(  # as `Request` in run.cpp
-        (
-            *(points.size, queries.size, points.rank, points.limbs, queries.limbs, len(goals)),
-            *(budget, allowance, record, stop_below_goal, start),
-            *(len(frame), len(merges), len(piece.cursor), piece.floor, *descents, 0, 0, 0, 0),
-        ),
-        np.int64,
-    )
+    sizes = len(points.words), len(queries.words), points.rank, points.limbs, queries.limbs
+    how = len(goals), budget, allowance, int(record), int(stop_below_goal), int(start)
+    resumption = len(frame), len(merges), len(piece.cursor), piece.floor, *descents
+    request = np.array(sizes + how + resumption + (0, 0, 0, 0), np.int64)  # as in run.cpp
     layouts, claims = np.empty((len(goals), 6), np.int64), np.empty((len(goals), 2), np.int64)
     inputs = points.words, weights, queries.words, chosen, goals, resumed, stop
     handle = _run(request, *inputs, layouts, claims)
@@ -123,5 +119,4 @@ def run(points: Rows, weights: Ints, queries: Rows, task: Task, stop: Ints, reco
         rest = Piece(tuple(codes[last[END] : first_step].tolist()), steps, piece.floor)
         parts = (codes[last[a] : last[b]].copy() for a, b in [(FRAME, MERGES), (MERGES, CURSOR)])
         memory = Memory(next(parts), next(parts), (descents_after[0], descents_after[1]))
-    claims = claims[:searched]
-    return Run(claims[:, 0].copy(), claims[:, 1], codes, layouts[:searched], rest, memory)
+    return Run(claims[:searched, 0].copy(), claims[:searched, 1], codes, layouts[:searched], rest, memory)

@@ -37,10 +37,10 @@ def glance_looks_computed(doubles: Array) -> bool:
     """Tell whether over half of a few entries have too many digits to have been typed."""
     if doubles.size <= _GLANCE:
         return False
-    glance, long = doubles.flat[:: doubles.size // _GLANCE].tolist(), 0
+    glance = doubles.flat[:: doubles.size // _GLANCE].tolist()
+    needed = len(glance) // 2 + 1
     for entry in glance:
-        long += float(f"{entry:.15g}") != entry
-        if 2 * long > len(glance):
+        if float("%.15g" % entry) != entry and not (needed := needed - 1):  # noqa: UP031
             return True
     return False
 

@@ -33,6 +33,9 @@ class _Array:
         self._dtype, self._ndim, self._written = np.dtype(dtype), ndim, written
 
     def pointer(self, array: Any) -> object:
+        is_usual = type(array) is np.ndarray and array.dtype is self._dtype and array.flags.carray
+        if is_usual and array.ndim == self._ndim:  # Small calls spend much of their time here.
+            return _borrow(array)
         if not isinstance(array, np.ndarray) or array.dtype != self._dtype:
             raise TypeError(f"must be an array of {self._dtype}")
         if self._ndim is not None and array.ndim != self._ndim:

@@ -57,9 +57,9 @@ def check_arguments(points: Rows, weights: Ints, queries: Rows, chosen: Ints) ->
     indices = chosen.tolist()
     if not (
         0 < points.rank == queries.rank <= MAX_RANK
-        and 0 < points.size == len(weights) <= MAX_POINTS
+        and 0 < len(points.words) == len(weights) <= MAX_POINTS
         and bool(points.limbs) == bool(queries.limbs)
-        and 0 <= min(indices) <= max(indices) < queries.size
+        and 0 <= min(indices) <= max(indices) < len(queries.words)
     ):
         raise RuntimeError("the points, weights and queries do not fit; this is a fault in exacthd")
 

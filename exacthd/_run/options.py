@@ -22,7 +22,7 @@ class Want(IntEnum):
     PROOF = 2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Options:
     exact: bool = True
     method: str = "auto"
@@ -41,6 +41,9 @@ class Options:
         return self.k is None and how == ("auto", None, None, 1, False)
 
 
+_DEFAULTS = Options()
+
+
 def read_options(
     *,
     exact: Any = True,
@@ -55,6 +58,8 @@ def read_options(
 ) -> Options:
     if not (isinstance(method, str) and method in METHODS):
         raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
+    if k is time_limit is up_to is None and exact is True and progress is best_effort is False and type(workers) is int and (method, workers, want) == ("auto", 1, Want.COUNT):
+        return _DEFAULTS
     if k is not None and method != "auto":
         raise ValueError(f"method={method!r} already fixes k; pass either method or k")
     return Options(

@@ -82,9 +82,10 @@ def _capped(counts: NDArray[Any], options: Options) -> NDArray[Any]:
 def as_depths(counts: NDArray[Any], total: int, *, exact: bool, single: bool) -> Any:
     """Return Fractions, or else floats: one for a single query, and an array for many."""
     listed = counts.tolist()
+    if single:
+        return Fraction(listed[0], total) if exact else listed[0] / total
     shares = {count: Fraction(count, total) if exact else count / total for count in set(listed)}
-    depths = [shares[count] for count in listed]
-    return depths[0] if single else np.fromiter(depths, object if exact else float)
+    return np.fromiter(map(shares.get, listed), object if exact else float, len(listed))
 
 
 def _shorten_direction(answers: Answers, clock: Clock) -> None:

@@ -19,7 +19,7 @@ from exacthd._solve.judge import confirmed_counts
 _MAX_ROWS, _MAX_COLUMNS, _MAX_ENTRIES = 500, 12, 4000  # the last is for all queries together
 _WORK = 3_000_000
 _WHOLE_DOUBLES = 2**53
-_NEVER = np.zeros(1, np.int64)
+_NEVER, _ONES = np.zeros(1, np.int64), np.ones(_MAX_ROWS, np.int64)
 
 
 def counts(
@@ -39,9 +39,9 @@ def counts(
         return None
     if floats is None and not glance_looks_computed(X) and not (_is_whole(X) and _is_whole(z)):
         return None  # The decimal reading may differ.
-    chosen, goal = np.arange(len(places)), size + 1 if options.up_to is None else options.up_to
-    task = search.Task(chosen, np.full(len(places), min(goal, size + 1)), _WORK, _WORK)
-    points, queries, ones = Rows.of_doubles(X), Rows.of_doubles(places), np.ones(size, np.int64)
+    goal = size + 1 if options.up_to is None else options.up_to
+    task = search.Task(np.arange(len(places)), np.array([min(goal, size + 1)] * len(places)), _WORK, _WORK)
+    points, queries, ones = Rows.of_doubles(X), Rows.of_doubles(places), _ONES[:size]
     run = search.run(points.copy(), ones.copy(), queries.copy(), task, _NEVER, options.exact)
     if run.rest is not None or len(run.claimed) < len(places):
         return None

@@ -56,7 +56,7 @@ def confirm(
     count = len(chosen)
     if layouts.shape != (count, 6) or len(claimed) != count:
         raise RuntimeError("the proofs do not fit the queries; this is a fault in exacthd")
-    sizes = points.size, queries.size, points.rank, points.limbs, queries.limbs
+    sizes = len(points.words), len(queries.words), points.rank, points.limbs, queries.limbs
     extent = np.array((*sizes, count, len(codes), effort), np.int64)
     table, cursor = np.empty((count, 4), np.int64), np.empty(2 * len(codes), np.int32)
     inputs = extent, points.words, weights, queries.words, chosen, claimed, codes, layouts, stop

@@ -57,6 +57,7 @@ bool Images::scale_frame() {
     }
     coarse_frame_.resize(frame_->entries.size());
     row_errors_.assign(rank_, 0);
+    row_ends_.assign(rank_, 0);
     for (int row = 0; row < rank_; ++row) {
         for (int axis = 0; axis < rank_; ++axis) {
             const auto [floor, ceiling] =
@@ -65,6 +66,7 @@ bool Images::scale_frame() {
                 return false;
             }
             coarse_frame_[row * rank_ + axis] = floor;
+            row_ends_[row] = floor != 0 ? axis + 1 : row_ends_[row];
             row_errors_[row] += 2 * std::max(floor, -floor);
         }
     }
@@ -97,7 +99,7 @@ void Images::enclose_exactly(int ray, Interval* out) {
     }
 }
 
-template <int Rank> bool Images::enclose_coarsely(int ray, Interval* out) {
+template <int Rank> [[gnu::always_inline]] inline bool Images::enclose_coarsely(int ray, Interval* out) {
     constexpr int kRoom = Rank != 0 ? Rank : kMaxRank;
     const int rank = Rank != 0 ? Rank : rank_;
     const std::int32_t point = points_[ray];
@@ -110,7 +112,7 @@ template <int Rank> bool Images::enclose_coarsely(int ray, Interval* out) {
     for (int row = 0; row < rank; ++row) {
         Int128 sum = 0;
 #pragma GCC unroll 6
-        for (int axis = 0; axis < rank; ++axis) {
+        for (int axis = 0; axis < (Rank != 0 ? Rank : row_ends_[row]); ++axis) {
             sum += Int128{coarse_frame_[row * rank + axis]} * offset[axis];
         }
         image[row] = sum;

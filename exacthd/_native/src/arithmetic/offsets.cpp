@@ -71,21 +71,23 @@ void Offsets::read(Rows rows, std::int64_t row, std::vector<Integer>& out) const
 
 // Any units are right. These leave the bulk of each column most of its bits.
 void Offsets::choose_units() {
-    std::vector<std::vector<std::int64_t>> lengths(rank());
+    std::vector<std::int64_t> lengths(std::size_t{1} * kSampledRows * rank());
+    std::vector<int> counts(rank());
     for (int point = 0; point < size(); point += size() / kSampledRows + 1) {
         read(points_, point, row_);
         for (int axis = 0; axis < rank(); ++axis) {
-            if (row_[axis].sign() != 0) {
-                lengths[axis].push_back(row_[axis].bit_length() - row_[rank()].bit_length() + 1);
-            }
+            lengths[axis * kSampledRows + counts[axis]] =
+                row_[axis].bit_length() - row_[rank()].bit_length() + 1;
+            counts[axis] += row_[axis].sign() != 0 ? 1 : 0;
         }
     }
     for (int axis = 0; axis < rank(); ++axis) {
-        std::vector<std::int64_t>& column = lengths[axis];
-        column.resize(std::max<std::size_t>(column.size(), 1), lifts_[axis]);
-        const auto typical = column.begin() + static_cast<std::ptrdiff_t>(column.size() * 3 / 4);
-        std::nth_element(column.begin(), typical, column.end());
-        const std::int64_t longest = *std::max_element(typical, column.end());
+        const auto first = lengths.begin() + axis * kSampledRows;
+        const auto end = first + std::max(counts[axis], 1);
+        *first = counts[axis] == 0 ? lifts_[axis] : *first;
+        const auto typical = first + (end - first) * 3 / 4;
+        std::nth_element(first, typical, end);
+        const std::int64_t longest = *std::max_element(typical, end);
         units_[axis] = std::min(longest + 3, *typical + kOutlierBits) - kCoarseBits;
     }
 }

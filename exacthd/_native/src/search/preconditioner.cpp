@@ -18,7 +18,7 @@ constexpr std::int64_t kMaxFrameBits = 2000; // a frame this long takes no furth
 
 void Preconditioner::pick_sample(const std::vector<std::int64_t>& weights, int first_wall,
                                  int rank) {
-    const int count = std::min<int>(first_wall, std::clamp<int>(first_wall / TUNE(SF, 8), TUNE(SAMPLE, 8) * rank * std::min(rank, 8), 30000));
+    const int count = std::min<int>(first_wall, std::clamp<int>(first_wall / TUNE(SF, 8), TUNE(SAMPLE, 8) * rank * std::min(rank, 5), 30000));
     chosen_.clear();
     sample_.clear(rank);
     steps_.set_identity(rank);

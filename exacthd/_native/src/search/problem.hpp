@@ -21,6 +21,8 @@ struct Problem {
     // Sets `ray_weight` and its reciprocal mean.
     void weigh();
     void reframe(const Matrix& frame);
+    // Whether the rays have so many digits that each exact step is dear.
+    bool has_long_rays();
     // The table, which is filled in on first use.
     const Table& bounds();
 

@@ -90,7 +90,7 @@ Walk::Remedy Walk::examine(Root& outer, std::optional<int> face, std::int64_t su
         return Remedy::kNoneNeeded;
     }
     const bool may_reframe = outer.reframes < kUsefulReframes && gap(problem, 0) > kReframedGap &&
-                             std::max(problem.ray_weight, best) < kMaxReframedWeight;
+                             std::max(problem.ray_weight, best) < kMaxReframedWeight && (face || !problem.has_long_rays());
     return may_reframe && preconditioner_.improve(problem, !face, matrix_, state_.budget)
                ? Remedy::kNewFrame
                : Remedy::kCircuits;

@@ -49,7 +49,7 @@ Start Walk::choose_start(Problem& problem) const {
         return Start::kCircuits;
     }
     const bool needs_cones =
-        has_crowd_on_axes(problem, state_.best.weight) || !Boxes::can_weigh(problem.table);
+        has_crowd_on_axes(problem, state_.best.weight) || !Boxes::can_weigh(problem.table) || (problem.parent == nullptr && problem.has_long_rays());
     if ((needs_cones || problem.has_near_ties) && gap(problem, 0) <= crossover(Start::kCones) * (needs_cones ? 1 : TUNE(XN, 0.5))) {
         return Start::kCircuits;
     }
