@@ -16,7 +16,17 @@ from exacthd._native.formats import CURSOR, END, FRAME, MERGES, Codes, Ints, Row
 _WORDS, _INTS, _CODES = reads(np.uint64, 2), reads(np.int64, 1), reads(np.int32, 1)
 _run = function(
     "search_run",
-    *(writes(np.int64, 1), _WORDS, _INTS, _WORDS, _INTS, _INTS, _CODES, _INTS),
+    *(
+        writes(np.int64, 1),
+        _WORDS,
+        _INTS,
+        _WORDS,
+        _INTS,
+        _INTS,
+        _CODES,
+        writes(np.float64, 1),
+        _INTS,
+    ),
     *(writes(np.int64, 2), writes(np.int64, 2)),
 )
 _take_codes = function("search_take_codes", int, writes(np.int32, 1))
@@ -70,6 +80,7 @@ class Memory(NamedTuple):
     frame: Codes = _NO_CODES
     merges: Codes = _NO_CODES
     descents: tuple[int, int] = (0, 0)  # how many there have been, and the work until the next
+    lightest: tuple[float, ...] = ()  # their best direction, and its count
 
 
 class Task(NamedTuple):
@@ -97,7 +108,8 @@ class Run(NamedTuple):
 
 def run(points: Rows, weights: Ints, queries: Rows, task: Task, stop: Ints, record: bool) -> Run:
     """Search until the task's work is spent, or `stop` is raised. Keep the trees if `record`."""
-    chosen, goals, budget, allowance, piece, (frame, merges, descents), stop_below_goal = task
+    chosen, goals, budget, allowance, piece, earlier, stop_below_goal = task
+    frame, merges, descents = earlier[:3]
     check_arguments(points, weights, queries, chosen)
     resumed = _NO_CODES
     if len(frame):
@@ -107,7 +119,8 @@ def run(points: Rows, weights: Ints, queries: Rows, task: Task, stop: Ints, reco
     resumption = len(frame), len(merges), len(piece.cursor), piece.floor, *descents
     request = np.array(sizes + how + resumption + (0, 0, 0, 0), np.int64)  # as in run.cpp
     layouts, claims = np.empty((len(goals), 6), np.int64), np.empty((len(goals), 2), np.int64)
-    inputs = points.words, weights, queries.words, chosen, goals, resumed, stop
+    lightest = np.array(earlier.lightest) if earlier.lightest else np.empty(points.rank + 1)
+    inputs = points.words, weights, queries.words, chosen, goals, resumed, lightest, stop
     handle = _run(request, *inputs, layouts, claims)
     *descents_after, searched, is_paused, step_count, code_count = request[-6:].tolist()
     codes = np.empty(code_count, np.int32)
@@ -118,5 +131,9 @@ def run(points: Rows, weights: Ints, queries: Rows, task: Task, stop: Ints, reco
         steps = tuple(map(tuple, codes[first_step:].reshape(-1, 2).tolist()))
         rest = Piece(tuple(codes[last[END] : first_step].tolist()), steps, piece.floor)
         parts = (codes[last[a] : last[b]].copy() for a, b in [(FRAME, MERGES), (MERGES, CURSOR)])
-        memory = Memory(next(parts), next(parts), (descents_after[0], descents_after[1]))
-    return Run(claims[:searched, 0].copy(), claims[:searched, 1], codes, layouts[:searched], rest, memory)
+        memory = Memory(
+            next(parts), next(parts), (descents_after[0], descents_after[1]), tuple(lightest)
+        )
+    return Run(
+        claims[:searched, 0].copy(), claims[:searched, 1], codes, layouts[:searched], rest, memory
+    )

@@ -58,7 +58,13 @@ def read_options(
 ) -> Options:
     if not (isinstance(method, str) and method in METHODS):
         raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
-    if k is time_limit is up_to is None and exact is True and progress is best_effort is False and type(workers) is int and (method, workers, want) == ("auto", 1, Want.COUNT):
+    if (
+        k is time_limit is up_to is None
+        and exact is True
+        and progress is best_effort is False
+        and type(workers) is int
+        and (method, workers, want) == ("auto", 1, Want.COUNT)
+    ):
         return _DEFAULTS
     if k is not None and method != "auto":
         raise ValueError(f"method={method!r} already fixes k; pass either method or k")

@@ -99,7 +99,8 @@ void Images::enclose_exactly(int ray, Interval* out) {
     }
 }
 
-template <int Rank> [[gnu::always_inline]] inline bool Images::enclose_coarsely(int ray, Interval* out) {
+template <int Rank>
+[[gnu::always_inline]] inline bool Images::enclose_coarsely(int ray, Interval* out) {
     constexpr int kRoom = Rank != 0 ? Rank : kMaxRank;
     const int rank = Rank != 0 ? Rank : rank_;
     const std::int32_t point = points_[ray];

@@ -10,6 +10,7 @@ namespace {
 
 constexpr int kHeadroom = 2;     // bits dropped, so that a sum of kMaxRegionRank entries fits
 constexpr int kSampledRays = 64; // enough to compare the axes by
+constexpr int kMaxAspect = 2;    // a bunch of rays would otherwise have only its own axis halved
 
 // Stores the bounds of a box's rays, and counts those that are inside or undecided.
 template <bool IsWeighted> struct Tally {
@@ -64,17 +65,17 @@ void Boxes::assign(const Table& table) {
 
 void Boxes::measure(Block& block) const {
     const int length = std::min(block.length, kSampledRays);
+    std::int32_t least = std::numeric_limits<std::int32_t>::max() / kMaxAspect;
     for (int axis = 0; axis < rank_; ++axis) {
         Ints mass{};
         for (int i = 0; i < length && axis != face_; i += kLanes) {
             mass += magnitude(load(column(block, axis) + i)) >> 3;
         }
         block.masses[axis] = lane_sum(mass);
+        least = block.masses[axis] > 0 ? std::min(least, block.masses[axis]) : least;
     }
-    if (TUNE(CAP, 2) > 0) {
-        int least = 1 << 30;
-        for (int axis = 0; axis < rank_; ++axis) if (block.masses[axis] > 0) least = std::min(least, block.masses[axis]);
-        for (int axis = 0; axis < rank_; ++axis) block.masses[axis] = std::min<double>(block.masses[axis], least * TUNE(CAP, 2));
+    for (int axis = 0; axis < rank_; ++axis) {
+        block.masses[axis] = std::min(block.masses[axis], kMaxAspect * least);
     }
 }
 
@@ -120,7 +121,7 @@ void Boxes::squeeze(Box& box, Block& block) const {
         const Compressor compress(negative_lanes(load(least) & load(least + old_stride)));
         for (std::ptrdiff_t index = 0; index < columns; ++index) {
             if (index != face) {
-            store(to + index * stride, compress(load(from + index * old_stride)));
+                store(to + index * stride, compress(load(from + index * old_stride)));
             }
         }
         store(to + bounds, compress(load(least)));
@@ -130,7 +131,8 @@ void Boxes::squeeze(Box& box, Block& block) const {
     for (std::ptrdiff_t index = 0; index < rank_ + 4; ++index) {
         store(to + index * stride, Ints{} - (index == rank_ + 2 ? 1 : 0)); // padding, outside
     }
-    box = {&block, column(block, rank_ + 2), column(block, rank_ + 4), box.sure, box.undecided_count};
+    box = {&block, column(block, rank_ + 2), column(block, rank_ + 4), box.sure,
+           box.undecided_count};
     measure(block);
 }
 
@@ -181,7 +183,9 @@ std::int64_t Boxes::centre_weight(const Box& box) const {
 
 void Boxes::write_inner_point(double* direction) const {
     for (int axis = 0; axis < rank_; ++axis) {
-        direction[axis] = centre_[axis] + (axis == face_ ? 0 : 1 << (kMaxHalvings - halvings_[axis])) / (axis + 37.1);
+        direction[axis] =
+            centre_[axis] +
+            (axis == face_ ? 0 : 1 << (kMaxHalvings - halvings_[axis])) / (axis + 37.1);
     }
 }
 

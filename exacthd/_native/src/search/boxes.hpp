@@ -11,7 +11,6 @@
 #include "arithmetic/matrix.hpp"
 #include "arithmetic/simd.hpp"
 #include "arithmetic/table.hpp"
-#include "search/tune.hpp"
 
 namespace exacthd::search {
 
@@ -33,7 +32,7 @@ struct Box {
 };
 
 class Boxes {
-  public:
+public:
     static constexpr int kMaxHalvings = 22; // beyond this, rounding rivals a box's width
     static constexpr int kNoAxis = -1;
 
@@ -44,7 +43,8 @@ class Boxes {
     [[nodiscard]] int face() const { return face_; }
 
     static bool is_sparse(const Box& box) {
-        return TUNE(SQ, 3) * padded(box.undecided_count, kLanes) <= box.block->length && box.block->length > TUNE(SQM, 16);
+        return kSparsity * padded(box.undecided_count, kLanes) <= box.block->length &&
+               box.block->length > kShortestBlock;
     }
     // Moves the undecided rays to a block of their own.
     void squeeze(Box& box, Block& block) const;
@@ -68,7 +68,9 @@ class Boxes {
     void write_axes(Matrix& axes) const;
     void list_undecided(const Box& box, std::vector<std::int32_t>& rays) const;
 
-  private:
+private:
+    static constexpr int kSparsity = 3, kShortestBlock = 16;
+
     [[nodiscard]] std::int32_t* column(const Block& block, std::ptrdiff_t index) const {
         return block.columns + index * block.stride;
     }

@@ -51,7 +51,6 @@ Branching::Visit Branching::visit(std::int64_t sure) {
         return Visit::kPause;
     }
     if (sure < state_.best.weight) {
-        STAT(5, 1);
         play_.urgencies = standing_;
         const Outcome outcome = first_circuit(sure);
         if (outcome != Outcome::kDirection) {

@@ -1,7 +1,6 @@
 // The work that one query may take before the search pauses, in rough nanoseconds.
 #pragma once
 
-#include "search/tune.hpp"
 #include <cstdint>
 
 namespace exacthd::search {

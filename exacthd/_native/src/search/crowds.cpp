@@ -1,10 +1,13 @@
 #include "search/crowds.hpp"
-#include "search/tune.hpp"
 
 #include <algorithm>
 
 namespace exacthd::search {
 namespace {
+
+constexpr double kLeastShare = 0.0625;
+// A crowd matters if its lighter side holds at most this much of the best count.
+constexpr double kBaseReach = 0.3, kReachPerShare = 1.7;
 
 bool has_zero(const Table& table, int axis) {
     const std::int32_t* plus = table.bounds(0, axis);
@@ -34,8 +37,9 @@ Sides survey(Problem& problem, int axis, const std::vector<std::uint8_t>& among)
 
 bool Sides::is_crowded(std::int64_t best, int rank) const {
     const double share = static_cast<double>(on) / static_cast<double>(total() + 1);
-    return on > rank && share > 1 / TUNE(PS, 16) &&
-           static_cast<double>(lighter()) <= static_cast<double>(best) * std::min(TUNE(TH0, 0.3) + TUNE(TH1, 1.7) * share, 1.0);
+    return on > rank && share > kLeastShare &&
+           static_cast<double>(lighter()) <=
+               static_cast<double>(best) * std::min(kBaseReach + kReachPerShare * share, 1.0);
 }
 
 bool has_crowd_on_axes(Problem& problem, std::int64_t best) {

@@ -9,7 +9,11 @@
 namespace exacthd::search {
 namespace {
 
-constexpr int kLinePoints = 32; // at which a line search counts
+constexpr int kLinePoints = 32;                 // at which a line search counts
+constexpr int kFirstSteps = 3, kLocalLines = 8; // for each axis
+constexpr std::int64_t kLongestDescent = 50;    // the lines stop growing in number after this one
+constexpr float kShortestReach = 4;             // in spacings of the rays
+constexpr float kTemperature = 2;               // the rays that a line search may give back
 
 void normalise(std::vector<float>& vector) {
     float squared = 0x1p-100F;
@@ -33,6 +37,18 @@ Floats inverse_root(Floats value) {
 void Descent::assign(Problem& problem) {
     problem_ = &problem;
     is_loaded_ = false;
+    lightest_.assign(problem.rank(), 0);
+    least_ = least_offered_ = std::numeric_limits<float>::infinity();
+}
+
+void Descent::save(std::span<double> memory) const {
+    std::ranges::copy(lightest_, memory.begin());
+    memory.back() = least_;
+}
+
+void Descent::restore(std::span<const double> memory) {
+    std::copy_n(memory.begin(), lightest_.size(), lightest_.begin());
+    least_ = least_offered_ = static_cast<float>(memory.back());
 }
 
 void Descent::load_rays() {
@@ -42,7 +58,6 @@ void Descent::load_rays() {
     rays_.reserve((rank_ + 3) * stride_);
     direction_.resize(rank_);
     slope_.resize(rank_);
-    lightest_.resize(rank_);
     for (std::ptrdiff_t i = 0; i < stride_; i += kLanes) {
         const auto entry = [&](int axis) {
             return __builtin_convertvector(load(table.bounds(0, axis) + i), Floats);
@@ -57,7 +72,6 @@ void Descent::load_rays() {
     }
     float* weights = column(rank_);
     std::fill(std::copy(table.weights.begin(), table.weights.end(), weights), weights + stride_, 0);
-    least_ = least_offered_ = std::numeric_limits<float>::infinity();
     is_loaded_ = true;
 }
 
@@ -118,7 +132,7 @@ float Descent::find_slope(float width) {
 // Walks downhill while the smoothing narrows, to about the spacing of the rays.
 void Descent::follow_slope(bool is_first, Budget& budget) {
     const auto rank = static_cast<float>(rank_);
-    const int steps = is_first ? TUNE(ST0, 3) * rank_ : 40 + 4 * rank_;
+    const int steps = is_first ? kFirstSteps * rank_ : 40 + 4 * rank_;
     const float spacing = (is_first ? 8 : 2) * rank / static_cast<float>(problem_->size() + 1);
     const float narrowing = std::pow(std::min(spacing, 0.2F), 1 / static_cast<float>(steps));
     float width = (is_first ? 0.5F : 1) / std::sqrt(rank);
@@ -152,7 +166,8 @@ float Descent::search_line(float reach, float temperature) {
         const Floats places = -start / rate;
         for (unsigned lanes = negative_lanes(crosses); lanes != 0; lanes &= lanes - 1) {
             const int lane = std::countr_zero(lanes);
-            const int place = static_cast<int>(std::min<float>(kLinePoints, std::max(0.0F, places[lane])));
+            const int place =
+                static_cast<int>(std::min<float>(kLinePoints, std::max(0.0F, places[lane])));
             changes[place] += std::copysign(weights[i + lane], rate[lane]);
         }
     }
@@ -175,7 +190,7 @@ float Descent::search_line(float reach, float temperature) {
 
 // Every other line follows an axis, since a frame puts the steepest steps across its axes.
 void Descent::search_lines(int count, float temperature, Budget& budget) {
-    const float shortest = static_cast<float>(TUNE(REACH, 4)) / static_cast<float>(problem_->size() + 8);
+    const float shortest = kShortestReach / static_cast<float>(problem_->size() + 8);
     temperature /= static_cast<float>(std::max(problem_->rays_per_weight, 0x1p-62));
     for (int line = 0; line < count && !budget.is_stopped(); ++line) {
         for (int axis = 0; axis < rank_; ++axis) {
@@ -192,29 +207,31 @@ void Descent::offer(Incumbent& incumbent, Budget& budget) {
     if (least_ < least_offered_ && least_ < static_cast<float>(incumbent.weight - problem_->sure)) {
         incumbent.offer(*problem_, lightest_.data(), budget);
         // Floats miss ties, so what they call lightest may not be, and must not block the rest.
-        least_offered_ = least_ = std::max(least_, static_cast<float>(incumbent.weight - problem_->sure));
+        least_offered_ = least_ =
+            std::max(least_, static_cast<float>(incumbent.weight - problem_->sure));
     }
 }
 
 void Descent::run(std::int64_t number, Incumbent& incumbent, Budget& budget) {
-    const bool goes_on = is_loaded_ && number % 2 == 1;
+    const bool goes_on = std::isfinite(least_) && number % 2 == 1;
     if (!is_loaded_) {
         load_rays();
     }
-    STAT(1, 1);
     random_ = static_cast<std::uint64_t>(number) * 0x9E3779B97F4A7C15ULL;
     for (int axis = 0; axis < rank_; ++axis) {
         Floats mean{};
         for (std::ptrdiff_t i = 0; i < stride_ && number == 0; i += kLanes) {
             mean += load(column(rank_) + i) * load(column(axis) + i);
         }
-        direction_[axis] = goes_on ? static_cast<float>(lightest_[axis]) : normal() / 16 - lane_sum(mean);
+        direction_[axis] =
+            goes_on ? static_cast<float>(lightest_[axis]) : normal() / 16 - lane_sum(mean);
     }
     if (!goes_on) {
         follow_slope(number == 0, budget);
     }
     if (number > 0) {
-        search_lines(TUNE(LINES, 2) * rank_ * std::min<std::int64_t>(number, TUNE(LMAX, 50)), TUNE(TEMP, 2), budget);
+        search_lines(2 * rank_ * static_cast<int>(std::min(number, kLongestDescent)), kTemperature,
+                     budget);
     }
     offer(incumbent, budget);
 }
@@ -224,7 +241,7 @@ void Descent::run_from(const double* start, Incumbent& incumbent, Budget& budget
         load_rays();
     }
     std::copy_n(start, rank_, direction_.begin());
-    search_lines(TUNE(SL, 8) * rank_, 0.5F, budget);
+    search_lines(kLocalLines * rank_, 0.5F, budget);
     offer(incumbent, budget);
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "arithmetic/simd.hpp"
@@ -16,13 +17,16 @@ class Descent {
 public:
     // The problem must outlive the descents.
     void assign(Problem& problem);
+    // The lightest direction so far and then its count, which a later run can go on from.
+    void save(std::span<double> memory) const;
+    void restore(std::span<const double> memory);
     // Descent number 0 starts away from the mean ray. The others start at random, or from the
     // lightest direction so far, and end with searches along lines.
     void run(std::int64_t number, Incumbent& incumbent, Budget& budget);
     // Searches along lines from a direction, which also crosses steps that smoothing cannot.
     void run_from(const double* start, Incumbent& incumbent, Budget& budget);
 
-  private:
+private:
     [[nodiscard]] float* column(int axis) const { return &rays_[axis * stride_]; }
     void load_rays();
     float uniform();

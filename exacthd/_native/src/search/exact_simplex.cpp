@@ -87,9 +87,7 @@ Outcome ExactSimplex::solve(Problem& problem, Play& play, Budget& budget) {
     basis_.assign(rank, kNoRow);
     direction.resize(rank);
     coefficients_.resize(rank);
-    STAT(3, 1);
     while (!budget.is_overdrawn()) {
-        STAT(4, 1);
         const int entering = first_violation(problem, play);
         const std::int64_t limbs = determinant_.limb_count() + 4;
         const std::int64_t priced = entering == kNoRow ? problem.size() : entering;

@@ -1,5 +1,4 @@
 #include "search/flats.hpp"
-#include "search/tune.hpp"
 
 #include <algorithm>
 #include <array>
@@ -49,8 +48,8 @@ Flat grow_flat(const Sketch& sketch, int next, double share) {
             }
             distances[i] = std::inner_product(residual, residual + rank, residual, 0.0);
             if (distances[i] < kOnFlat) {
- flat.members.push_back(i);
-}
+                flat.members.push_back(i);
+            }
         }
         const auto others = static_cast<double>(flat.members.size() - spanning.size());
         if (others >= std::max(2.0, share * static_cast<double>(count - spanning.size()))) {
@@ -137,13 +136,15 @@ bool shorten_normal(Images& sample, const Flat& flat, std::span<Integer> normal,
         if (height.sign() == 0) {
             ++exact_members;
         } else {
-            spare_bits.push_back(height.bit_length() - widest({member, normal.size()}) - kBelowRounding);
+            spare_bits.push_back(height.bit_length() - widest({member, normal.size()}) -
+                                 kBelowRounding);
         }
     }
     // Exact members beyond those that span the flat are ties, which must not be broken.
     if (exact_members <= std::ssize(flat.spanning) && !spare_bits.empty()) {
         std::sort(spare_bits.begin(), spare_bits.end());
-        const std::int64_t bits = std::min(spare_bits[spare_bits.size() / 2], normal[own_axis].bit_length() - 1);
+        const std::int64_t bits =
+            std::min(spare_bits[spare_bits.size() / 2], normal[own_axis].bit_length() - 1);
         for (Integer& entry : normal) {
             entry.drop_bits(std::max<std::int64_t>(bits, 0));
         }
@@ -155,7 +156,8 @@ bool shorten_normal(Images& sample, const Flat& flat, std::span<Integer> normal,
 
 Flat find_dominant_flat(const Sketch& sketch, double share) {
     Flat flat;
-    for (int trial = 0; trial < kTrials && sketch.first_wall > 2 && flat.spanning.empty(); ++trial) {
+    for (int trial = 0; trial < kTrials && sketch.first_wall > 2 && flat.spanning.empty();
+         ++trial) {
         flat = grow_flat(sketch, trial * sketch.first_wall / kTrials, share);
     }
     return flat;
@@ -294,7 +296,8 @@ bool align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& 
             map.at(axis, pivots[i]) -= rows[i][axis];
         }
         remove_twos({&map.at(axis, 0), static_cast<std::size_t>(rank)});
-        is_exact &= shorten_normal(sample, flat, {&map.at(axis, 0), static_cast<std::size_t>(rank)}, axis);
+        is_exact &=
+            shorten_normal(sample, flat, {&map.at(axis, 0), static_cast<std::size_t>(rank)}, axis);
     }
     return is_exact;
 }

@@ -42,7 +42,6 @@ void Incumbent::offer(Problem& problem, const double* direction, Budget& budget)
         }
     }
     budget.spent += 20 + table.size();
-    STAT(0, 1);
     if (held < weight) {
         std::vector<Integer> whole(rank);
         for (int axis = 0; axis < rank; ++axis) {

@@ -3,22 +3,27 @@
 #include <algorithm>
 #include <utility>
 
-
 namespace exacthd::search {
 namespace {
 
 constexpr int kMaxSteps = 6;
-constexpr std::int64_t kMostRaysForTrials = 1000;
+constexpr int kSampleFactor = 8, kLargestSample = 30000;
+constexpr std::int64_t kMostRaysForTrials = 1000, kRaysPerTrial = 16;
 // The share of the rays from which a flat is stretched whatever the others are.
-#define kDominantAtFirst TUNE(FS0, 0.9)
-#define kDominantWhenStalled TUNE(FS, 0.7)
+constexpr double kDominantAtFirst = 0.9, kDominantWhenStalled = 0.7;
 constexpr std::int64_t kMaxFrameBits = 2000; // a frame this long takes no further step
+constexpr std::int64_t kMaxCrowdBits = 300;  // a longer frame costs more than one crowd does
+constexpr double kLeastAdvantage = 1.25;     // of an oblique crowd over one that lies on an axis
+constexpr std::int64_t kNegligibleSide = 16; // a crowd is this many times its lighter side
+constexpr double kUnevenBits = 5;            // a stalled box that is stretched by more gets a frame
 
 } // namespace
 
 void Preconditioner::pick_sample(const std::vector<std::int64_t>& weights, int first_wall,
                                  int rank) {
-    const int count = std::min<int>(first_wall, std::clamp<int>(first_wall / TUNE(SF, 8), TUNE(SAMPLE, 8) * rank * std::min(rank, 5), 30000));
+    const int count =
+        std::min(first_wall, std::clamp(first_wall / 8, kSampleFactor * rank * std::min(rank, 5),
+                                        kLargestSample));
     chosen_.clear();
     sample_.clear(rank);
     steps_.set_identity(rank);
@@ -70,7 +75,8 @@ void Preconditioner::keep_only(const std::vector<int>& members) {
 }
 
 // Takes exact steps on the sample until floats can see all of its shape, and then whitens it.
-bool Preconditioner::finish(double dominant_share, bool only_if_noisy, Matrix& frame, Budget& budget) {
+bool Preconditioner::finish(double dominant_share, bool only_if_noisy, Matrix& frame,
+                            Budget& budget) {
     while (true) {
         const Whitening::Result result = whitening_.fit(sketch_, step_);
         if (step_count_ >= kMaxSteps || widest(steps_.entries) > kMaxFrameBits ||
@@ -108,7 +114,6 @@ void Preconditioner::choose(Rays& rays, Matrix& frame, Budget& budget) {
          find_dominant_flat(sketch_, kDominantAtFirst).spanning.empty())) {
         return;
     }
-    STAT(14, 1);
     read_exactly(rays);
     sketch_.read(sample_);
     finish(kDominantAtFirst, false, frame, budget);
@@ -117,24 +122,26 @@ void Preconditioner::choose(Rays& rays, Matrix& frame, Budget& budget) {
 bool Preconditioner::align_crowds(Rays& rays, double share, Matrix& frame, Budget& budget) {
     const std::int64_t excess = rays.rank() - 2;
     const std::int64_t size = std::min<std::int64_t>(std::ssize(rays.weights), kMostRaysForTrials);
-    const int trials = static_cast<int>(size * excess * excess / TUNE(TRIALS, 16));
+    const int trials = static_cast<int>(size * excess * excess / kRaysPerTrial);
     const int steps_before = step_count_;
     while (step_count_ < kMaxSteps) {
         const Flat flat = find_crowded_hyperplane(sketch_, trials);
         budget.spent += trials * (50 + 10 * excess * excess);
-        const auto best = static_cast<std::int64_t>(share * static_cast<double>(flat.sides.total()));
+        const auto best =
+            static_cast<std::int64_t>(share * static_cast<double>(flat.sides.total()));
+        const std::int64_t rival = step_count_ == steps_before ? whitening_.largest_crowd(best) : 0;
         if (flat.spanning.empty() || !flat.sides.is_crowded(best, rays.rank()) ||
- (step_count_ == steps_before && flat.sides.on < TUNE(ADV, 1.25) * whitening_.largest_crowd(best))) {
+            static_cast<double>(flat.sides.on) < kLeastAdvantage * static_cast<double>(rival)) {
             break;
         }
         read_exactly(rays);
         const bool is_exact = align_flat(sample_, sketch_, flat, step_);
         has_seen_rounding_ |= !is_exact;
-        if (widest(step_.entries) + widest(steps_.entries) > TUNE(MB, 300)) {
+        if (widest(step_.entries) + widest(steps_.entries) > kMaxCrowdBits) {
             break;
         }
         if (!is_exact) {
-            if (flat.sides.lighter() > flat.sides.on / TUNE(FOCUS, 16)) {
+            if (flat.sides.lighter() > flat.sides.on / kNegligibleSide) {
                 break; // Both scales matter. The boxes that close in on the normal will reframe.
             }
             keep_only(flat.members);
@@ -142,7 +149,6 @@ bool Preconditioner::align_crowds(Rays& rays, double share, Matrix& frame, Budge
         take_step(budget);
     }
     if (step_count_ > steps_before) {
-        STAT(15, 1);
         finish(kDominantAtFirst, false, frame, budget);
     }
     return step_count_ > steps_before;
@@ -159,7 +165,8 @@ bool Preconditioner::improve(Problem& problem, bool in_cone, Matrix& frame, Budg
     }
     sketch_.read(sample_);
     budget.spent += std::int64_t{sample_.size()} * rank * (40 + 10 * rank);
-    return finish(kDominantWhenStalled, in_cone, frame, budget) && (step_count_ > 0 || (!in_cone && whitening_.unevenness() > TUNE(UNEVEN, 5)));
+    return finish(kDominantWhenStalled, in_cone, frame, budget) &&
+           (step_count_ > 0 || (!in_cone && whitening_.unevenness() > kUnevenBits));
 }
 
 } // namespace exacthd::search

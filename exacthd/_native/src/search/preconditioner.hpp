@@ -18,7 +18,7 @@
 namespace exacthd::search {
 
 class Preconditioner {
-  public:
+public:
     // For the rays of a query.
     void choose(Rays& rays, Matrix& frame, Budget& budget);
     // After `choose`, for a query that is worth more trouble: looks for oblique crowds that matter
@@ -29,7 +29,7 @@ class Preconditioner {
     // Whether `align_crowds` has met a crowd that is flat only up to rounding.
     [[nodiscard]] bool has_seen_rounding() const { return has_seen_rounding_; }
 
-  private:
+private:
     void pick_sample(const std::vector<std::int64_t>& weights, int first_wall, int rank);
     void read_exactly(Rays& rays);
     void take_step(Budget& budget);

@@ -1,6 +1,5 @@
 #include "search/problem.hpp"
 
-#include "search/tune.hpp"
 #include <algorithm>
 #include <numeric>
 
@@ -31,7 +30,7 @@ void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const
                        std::optional<int> face, std::int64_t sure_there, std::int64_t best) {
     const int rank = axes.rank();
     parent = &outer;
-    has_near_ties = TUNE(NT, 1) != 0;
+    has_near_ties = true;
     from_parent = axes;
     images.clear(rank);
     table.weights.clear();
@@ -89,9 +88,10 @@ bool Problem::has_long_rays() {
     int long_entries = 0;
     for (int ray = 0; ray < count; ++ray) {
         const Integer* image = images.exact(ray);
-        long_entries += static_cast<int>(std::count_if(image, image + rank(), [](const Integer& entry) {
-            return entry.bit_length() - entry.trailing_zeros() > kLongBits;
-        }));
+        long_entries +=
+            static_cast<int>(std::count_if(image, image + rank(), [](const Integer& entry) {
+                return entry.bit_length() - entry.trailing_zeros() > kLongBits;
+            }));
     }
     return long_entries >= count;
 }

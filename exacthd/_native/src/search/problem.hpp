@@ -40,7 +40,7 @@ struct Problem {
     std::int64_t ray_weight = 0; // without the walls
     double rays_per_weight = 0;
     int wall_count = 0;
-    bool has_near_ties = false; // in numbers that slow boxes down
+    bool has_near_ties = false;        // in numbers that slow boxes down
     std::vector<std::int32_t> numbers; // what the certificate calls each ray
     int number_count = 0;
     Problem* parent = nullptr;

@@ -1,7 +1,6 @@
 // What Python calls: prepare and search queries in turn, and write their proofs.
 #include <algorithm>
 #include <cstdint>
-#include <cstdio>
 #include <memory>
 #include <numeric>
 #include <vector>
@@ -37,9 +36,10 @@ struct Claim {
 
 class Searcher {
 public:
-    Searcher(Request& request, Rows points, const std::int64_t* weights, const std::int64_t* stop)
-        : request_(request), offsets_(points), rays_(offsets_, weights),
-          walk_(offsets_.rank(), state_) {
+    Searcher(Request& request, Rows points, const std::int64_t* weights, double* lightest,
+             const std::int64_t* stop)
+        : request_(request), lightest_(lightest, request.rank + 1), offsets_(points),
+          rays_(offsets_, weights), walk_(offsets_.rank(), state_) {
         state_.budget = {0, request.budget, stop};
         state_.stops_below_goal = request.stops_below_goal != 0;
     }
@@ -69,6 +69,7 @@ public:
             codes().resize(layout.nodes);
         } else if (!is_finished) {
             request_.is_paused = 1;
+            state_.descent->save(lightest_);
         }
         layout.witness = end();
         write_integers(state_.best.witness, codes());
@@ -137,7 +138,10 @@ private:
         problem.numbers.resize(problem.size());
         std::iota(problem.numbers.begin(), problem.numbers.end(), 0);
         state_.best.begin(std::max(goal, rays_.base));
-        state_.descent.assign(problem);
+        state_.descent->assign(problem);
+        if (request_.descents > 0) {
+            state_.descent->restore(lightest_);
+        }
         state_.descents = request_.descents;
         state_.next_descent = request_.next_descent;
         if (state_.best.weight > rays_.base) {
@@ -151,6 +155,7 @@ private:
     }
 
     Request& request_;
+    std::span<double> lightest_; // carried from run to run
     Offsets offsets_;
     Rays rays_;
     State state_;
@@ -169,13 +174,14 @@ EXACTHD_EXPORT std::int64_t search_run(exacthd::search::Request* request,
                                        const std::uint64_t* points, const std::int64_t* weights,
                                        const std::uint64_t* queries, const std::int64_t* chosen,
                                        const std::int64_t* goals, const exacthd::Code* resumed,
-                                       const std::int64_t* stop, exacthd::ProofLayout* layouts,
+                                       double* lightest, const std::int64_t* stop,
+                                       exacthd::ProofLayout* layouts,
                                        exacthd::search::Claim* claims) {
     using namespace exacthd;
     return guarded([&] {
         search::Searcher searcher(*request,
                                   {points, request->points, request->rank, request->point_limbs},
-                                  weights, stop);
+                                  weights, lightest, stop);
         const Rows places{queries, request->queries, request->rank, request->query_limbs};
         const Codes earlier(resumed, request->frame_length + request->merges_length +
                                          request->cursor_length);
@@ -192,11 +198,5 @@ EXACTHD_EXPORT std::int64_t search_take_codes(std::int64_t handle, exacthd::Code
     const std::unique_ptr<Vector> codes(
         reinterpret_cast<Vector*>(2 * static_cast<std::uintptr_t>(handle)));
     std::copy(codes->begin(), codes->end(), out);
-    return 0;
-}
-
-EXACTHD_EXPORT std::int64_t search_stats(std::int64_t* out) {
-    std::copy_n(exacthd::stats, 16, out);
-    std::fill_n(exacthd::stats, 16, 0);
     return 0;
 }

@@ -184,7 +184,6 @@ Outcome Simplex::solve(Play& play, Budget& budget) {
     play.circuit.clear();
     for (int pivots = 0; pivots < 100 + 20 * rank_ * rank_ && !budget.is_stopped(); ++pivots) {
         budget.spent += 50 + rank_ * (length_ + 4L * rank_) / 8;
-        STAT(2, 1);
         const int ray = most_urgent_violation(play);
         if (ray == kNoRow) {
             return Outcome::kDirection;
@@ -196,7 +195,8 @@ Outcome Simplex::solve(Play& play, Budget& budget) {
             continue;
         }
         for (int position = 0; position < rank_; ++position) {
-            is_member_[position] = basis_[position] != kNoRow && coefficients_[position] < -kNegligible * size;
+            is_member_[position] =
+                basis_[position] != kNoRow && coefficients_[position] < -kNegligible * size;
             if (is_member_[position] != 0) {
                 play.circuit.push_back(basis_[position]);
             }
@@ -237,8 +237,8 @@ bool Simplex::is_proved(const Play& play, Budget& budget) {
     }
     const int last = play.circuit.back();
     const double coefficient_size = express(last, play.sides[last], coefficients_);
-    const double doubt =
-        bounds::coefficient_error(rank_, error, lane_sum(inverse_size), lane_sum(residual), coefficient_size);
+    const double doubt = bounds::coefficient_error(rank_, error, lane_sum(inverse_size),
+                                                   lane_sum(residual), coefficient_size);
     is_stale_ = !(lane_sum(residual) < kNegligible);
     budget.spent += 20 + rank_ * width_ * rank_ / 4;
     bool is_positive = true;

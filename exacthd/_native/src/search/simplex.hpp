@@ -57,7 +57,7 @@ private:
     double *direction_ = nullptr, *coefficients_ = nullptr, *prices_ = nullptr, *binding_ = nullptr;
     std::vector<double> errors_, basis_sides_;
     std::vector<int> basis_;
-    std::vector<std::uint8_t> is_member_; // of the last circuit, for each position in the basis
+    std::vector<std::uint8_t> is_member_;  // of the last circuit, for each position in the basis
     std::vector<std::uint64_t> zero_axes_; // for each ray, those of the first 64 where it is 0
     std::vector<Interval> image_;
 };

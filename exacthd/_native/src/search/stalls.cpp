@@ -11,6 +11,7 @@ namespace {
 constexpr double kCloseGap = 2;    // circuits close this at once, so they take over sooner
 constexpr double kReframedGap = 3; // and up to this, no frame is worth finding
 constexpr int kUsefulReframes = 6;
+constexpr std::int64_t kLineSearchPause = 6;                       // times the work of the last one
 constexpr std::int64_t kMaxReframedWeight = std::int64_t{1} << 54; // leaves room for all walls
 
 } // namespace
@@ -19,7 +20,8 @@ constexpr std::int64_t kMaxReframedWeight = std::int64_t{1} << 54; // leaves roo
 // it is better to stop splitting now than in many places below.
 bool Walk::is_dearer_than_circuits(std::int64_t work, double gap, int rays) const {
     const std::int64_t one_node = 2000 + std::int64_t{18} * rays * rank_ * rank_;
-    return work > one_node && static_cast<double>(work) > static_cast<double>(one_node) * std::pow(1.6, gap);
+    return work > one_node &&
+           static_cast<double>(work) > static_cast<double>(one_node) * std::pow(1.6, gap);
 }
 
 bool Walk::has_stalled(const Root& root, int depth, std::int64_t sibling_work) const {
@@ -65,7 +67,7 @@ Walk::Remedy Walk::examine_box(Root& root, const Box& box) {
         std::array<double, kMaxRegionRank> direction;
         root.boxes.write_inner_point(direction.data());
         root.descent.run_from(direction.data(), state_.best, budget);
-        next_line_search_ = budget.spent + TUNE(LW, 6) * (budget.spent - before);
+        next_line_search_ = budget.spent + kLineSearchPause * (budget.spent - before);
     }
     root.boxes.list_undecided(box, undecided_);
     root.boxes.write_axes(matrix_);
@@ -80,7 +82,6 @@ Walk::Remedy Walk::examine(Root& outer, std::optional<int> face, std::int64_t su
     remove_twos(matrix_.entries);
     problem.restrict(outer.problem, undecided_, matrix_, face, outer.problem.sure + sure, best);
     state_.budget.spent += 300 + 12L * problem.size() * rank_ * rank_;
-    STAT(11, 1); STAT(12, problem.size());
     if (const Codes record = state_.trail.recalled(); !record.empty()) {
         const bool has_frame =
             record[0] == records_.reframe && read_integers(record.subspan(1), matrix_.entries) > 1;
@@ -90,7 +91,8 @@ Walk::Remedy Walk::examine(Root& outer, std::optional<int> face, std::int64_t su
         return Remedy::kNoneNeeded;
     }
     const bool may_reframe = outer.reframes < kUsefulReframes && gap(problem, 0) > kReframedGap &&
-                             std::max(problem.ray_weight, best) < kMaxReframedWeight && (face || !problem.has_long_rays());
+                             std::max(problem.ray_weight, best) < kMaxReframedWeight &&
+                             (face || !problem.has_long_rays());
     return may_reframe && preconditioner_.improve(problem, !face, matrix_, state_.budget)
                ? Remedy::kNewFrame
                : Remedy::kCircuits;
@@ -107,7 +109,6 @@ bool Walk::visit_examined(Root& outer, Remedy remedy, bool in_box) {
     }
     std::vector<Code> record{records_.reframe, 0};
     if (remedy == Remedy::kNewFrame) {
-        STAT(13, 1);
         record.pop_back();
         write_integers(matrix_.entries, record);
         inner.problem.reframe(matrix_);

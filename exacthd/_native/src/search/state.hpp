@@ -13,6 +13,8 @@ namespace exacthd::search {
 
 struct State {
     static constexpr std::size_t kMaxCodes = 1 << 19; // for one run, and then the checker's turn
+    static constexpr std::int64_t kDescentPause =
+        8; // times the last descent's work, and their number
 
     // Called before each new node. Gives descents a share of the work that keeps shrinking.
     bool must_pause(Problem& problem) {
@@ -26,15 +28,15 @@ struct State {
     void run_descents() {
         while (next_descent <= budget.spent && !budget.is_spent()) {
             const std::int64_t before = budget.spent;
-            descent.run(descents++, best, budget);
-            next_descent = budget.spent + (TUNE(DW, 8) * descents) * (budget.spent - before);
+            descent->run(descents++, best, budget);
+            next_descent = budget.spent + kDescentPause * descents * (budget.spent - before);
         }
     }
 
     Budget budget;
     Trail trail;
     Incumbent best;
-    Descent descent;
+    Descent* descent = nullptr; // on the query's own rays
     std::int64_t descents = 0, next_descent = 0;
     std::size_t code_limit = 0;
     bool stops_below_goal = false;

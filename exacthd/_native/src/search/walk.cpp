@@ -9,6 +9,10 @@ namespace exacthd::search {
 namespace {
 
 constexpr int kMaxSplitRank = 12; // beyond this, circuits win at any count that can be finished
+// The crossovers at rank 2, and their growth with each rank: docs/benchmarks.md, "Crossovers".
+constexpr double kBoxesCrossover = 1.5, kBoxesGrowth = 1.6;
+constexpr double kConesCrossover = 2.5, kConesGrowth = 2.15;
+constexpr double kNearTiesShare = 0.5; // of the cones' crossover, for boxes among near-ties
 
 } // namespace
 
@@ -20,10 +24,9 @@ Walk::Root& Walk::root(int reframes) {
     return *roots_[reframes];
 }
 
-// Fitted to the crossovers in docs/benchmarks.md.
 double Walk::crossover(Start other) const {
-    return other == Start::kBoxes ? TUNE(XB, 1.5) * std::pow(TUNE(XBG, 1.6), rank_ - 2)
-                                  : TUNE(XC, 2.5) * std::pow(TUNE(XCG, 2.15), rank_ - 2);
+    return other == Start::kBoxes ? kBoxesCrossover * std::pow(kBoxesGrowth, rank_ - 2)
+                                  : kConesCrossover * std::pow(kConesGrowth, rank_ - 2);
 }
 
 bool Walk::done() {
@@ -36,7 +39,6 @@ bool Walk::needs_regions() {
 }
 
 bool Walk::run(Start start) {
-    root(0).descent.assign(problem());
     next_line_search_ = 0;
     if (is_new() && state_.must_pause(problem())) {
         return false;
@@ -48,9 +50,11 @@ Start Walk::choose_start(Problem& problem) const {
     if (gap(problem, 0) <= crossover(Start::kBoxes)) {
         return Start::kCircuits;
     }
-    const bool needs_cones =
-        has_crowd_on_axes(problem, state_.best.weight) || !Boxes::can_weigh(problem.table) || (problem.parent == nullptr && problem.has_long_rays());
-    if ((needs_cones || problem.has_near_ties) && gap(problem, 0) <= crossover(Start::kCones) * (needs_cones ? 1 : TUNE(XN, 0.5))) {
+    const bool needs_cones = has_crowd_on_axes(problem, state_.best.weight) ||
+                             !Boxes::can_weigh(problem.table) ||
+                             (problem.parent == nullptr && problem.has_long_rays());
+    const double share = needs_cones ? 1 : problem.has_near_ties ? kNearTiesShare : 0;
+    if (gap(problem, 0) <= share * crossover(Start::kCones)) {
         return Start::kCircuits;
     }
     return needs_cones ? Start::kCones : Start::kBoxes;
@@ -73,7 +77,6 @@ bool Walk::visit_root(Root& root, Start start) {
     }
     const std::int64_t work = std::int64_t{problem.size()} * rank_ / 4;
     if (start == Start::kBoxes && Boxes::can_weigh(problem.table)) {
-        STAT(6, 1);
         root.boxes.assign(problem.bounds());
         return state_.trail.descend({&records_.faces, 1}, 2 * rank_, [&](int child) {
             state_.budget.spent += work;
@@ -81,7 +84,6 @@ bool Walk::visit_root(Root& root, Start start) {
             return visit_box(root, box, {box.undecided_count, 0}, 0);
         });
     }
-    STAT(7, 1);
     choose_steering(problem, root.steering);
     root.cones.assign(problem.bounds(), root.steering);
     return state_.trail.descend({&Records::kOrthants, 1}, 1 << rank_, [&](int child) {
@@ -93,7 +95,8 @@ bool Walk::visit_root(Root& root, Start start) {
 
 bool Walk::visit_cone(Root& root, int depth, std::int64_t sibling_work) {
     if (!is_new()) {
-        if (const Code code = state_.trail.recalled()[0]; Records::kSplit <= code && code < records_.faces) {
+        if (const Code code = state_.trail.recalled()[0];
+            Records::kSplit <= code && code < records_.faces) {
             return split(root, depth, code);
         }
     } else if (state_.must_pause(root.problem)) {
@@ -110,7 +113,6 @@ bool Walk::visit_cone(Root& root, int depth, std::int64_t sibling_work) {
 
 bool Walk::split(Root& root, int depth, Code code) {
     Cones& cones = root.cones;
-    STAT(8, 1);
     const Cones::Edge edge{(code - Records::kSplit) / rank_, (code - Records::kSplit) % rank_};
     state_.budget.spent += (3L + cones.words(depth)) * (24 + rank_ * rank_);
     if (root.problem.sure + cones.split(depth, edge) < state_.best.weight) {
@@ -149,11 +151,12 @@ bool Walk::visit_box(Root& root, Box& box, Milestone milestone, std::int64_t sib
         }
     }
     const bool is_stalled = has_stalled(root, box, milestone, sibling_work);
-    const int axis = is_new() ? boxes.widest_axis(box) : state_.trail.recalled()[0] - records_.halve;
+    const int axis =
+        is_new() ? boxes.widest_axis(box) : state_.trail.recalled()[0] - records_.halve;
     if (axis < 0 || (is_stalled && is_new())) {
         const Remedy remedy = examine_box(root, box);
         const bool is_too_wide =
-            gap(this->root(root.reframes + 1).problem, 0) > crossover(Start::kCones) * TUNE(XW, 1);
+            gap(this->root(root.reframes + 1).problem, 0) > crossover(Start::kCones);
         if (axis < 0 || remedy != Remedy::kCircuits || !is_too_wide) {
             return visit_examined(root, remedy, true);
         }
@@ -163,7 +166,6 @@ bool Walk::visit_box(Root& root, Box& box, Milestone milestone, std::int64_t sib
 }
 
 bool Walk::halve(Root& root, const Box& box, Milestone milestone, int axis) {
-    STAT(9, 1); STAT(10, box.block->length);
     const std::int64_t spent_before = state_.budget.spent += 40 + box.block->length / 3;
     const Code code = records_.halve + axis;
     std::array<Box, 2> halves = root.boxes.halve(box, axis);

@@ -23,8 +23,10 @@ namespace exacthd::search {
 enum class Start : std::uint8_t { kChoose, kCircuits, kCones, kBoxes };
 
 class Walk {
-  public:
-    Walk(int rank, State& state) : rank_(rank), records_(rank), state_(state), branching_(state) {}
+public:
+    Walk(int rank, State& state) : rank_(rank), records_(rank), state_(state), branching_(state) {
+        state.descent = &root(0).descent;
+    }
 
     // The caller fills this in before `run`.
     Problem& problem() { return root(0).problem; }
@@ -33,7 +35,7 @@ class Walk {
     // Returns false for a pause, as does each visit below.
     bool run(Start start);
 
-  private:
+private:
     // The whole tree has one root, and each REFRAME starts another.
     struct Root {
         Problem problem;
@@ -53,7 +55,8 @@ class Walk {
     [[nodiscard]] bool is_new() const { return state_.trail.recalled().empty(); }
     // The weight still to be proved, in rays of average weight, if a region holds `sure` of them.
     [[nodiscard]] double gap(const Problem& problem, std::int64_t sure) const {
-        return static_cast<double>(state_.best.weight - problem.sure - sure) * problem.rays_per_weight;
+        return static_cast<double>(state_.best.weight - problem.sure - sure) *
+               problem.rays_per_weight;
     }
     // The gap up to which circuits are quicker than cones or boxes.
     [[nodiscard]] double crossover(Start other) const;

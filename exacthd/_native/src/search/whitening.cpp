@@ -1,5 +1,4 @@
 #include "search/whitening.hpp"
-#include "search/tune.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +7,7 @@
 namespace exacthd::search {
 namespace {
 
-constexpr int kMaxRounds = 8;
+constexpr int kMaxRounds = 8, kEarlyRounds = 2;
 constexpr double kRoundEnough = 0.9;
 // These two keep a thin sample's stretch within kLargestEntry.
 constexpr double kRidge = 0x1p-30, kMaxStretch = 0x1p24;
@@ -189,7 +188,7 @@ Whitening::Result Whitening::fit(const Sketch& sketch, Matrix& frame) {
     for (int round = 0; round < kMaxRounds && result == Result::kUneven; ++round) {
         find_scatter();
         result = divide_by_scatter();
-        if (round + 1 == TUNE(EARLY, 2)) {
+        if (round + 1 == kEarlyRounds) {
             early_map_ = map_;
         }
     }
