@@ -40,7 +40,8 @@ def glance_looks_computed(doubles: Array) -> bool:
     glance = doubles.flat[:: doubles.size // _GLANCE].tolist()
     needed = len(glance) // 2 + 1
     for entry in glance:
-        if float("%.15g" % entry) != entry and not (needed := needed - 1):  # noqa: UP031
+        needed -= float("%.15g" % entry) != entry  # noqa: UP031
+        if not needed:
             return True
     return False
 

@@ -14,7 +14,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
@@ -151,8 +151,10 @@ def build(names: Sequence[str], folder: Path, compiler: Compiler) -> dict[str, P
 
         @cache
         def start(area: str, sources: tuple[Path, ...], flags: Sequence[str]) -> Future[Path]:
-            made = folder / f"{area}-{_digest(_with_headers(sources), (compiler, flags))}.o"
-            return pool.submit(_make_object, compiler, sources, flags, made, Path(scratch))
+            def name() -> Path:
+                return folder / f"{area}-{_digest(_with_headers(sources), (compiler, flags))}.o"
+
+            return pool.submit(_make_object, compiler, sources, flags, name, Path(scratch))
 
         objects = {
             name: [start(area, unit, _flags(name, unit)) for area, unit in _units(name).items()]
@@ -161,7 +163,7 @@ def build(names: Sequence[str], folder: Path, compiler: Compiler) -> dict[str, P
         try:
             for name, library in products.items():
                 compiler.link([job.result() for job in objects[name]], Path(scratch, library.name))
-                os.replace(Path(scratch, library.name), library)
+                _publish(Path(scratch, library.name), product(name, folder))
         finally:
             pool.shutdown(cancel_futures=True)
     return products
@@ -190,15 +192,25 @@ def _flags(name: str, sources: Iterable[Path]) -> tuple[str, ...]:
 
 
 def _make_object(
-    compiler: Compiler, sources: Iterable[Path], flags: Sequence[str], made: Path, scratch: Path
+    compiler: Compiler,
+    sources: Iterable[Path],
+    flags: Sequence[str],
+    name: Callable[[], Path],
+    scratch: Path,
 ) -> Path:
-    if not made.exists():
+    if not (made := name()).exists():
         unit = scratch / f"{made.stem}.cpp"
         names = (source.relative_to(SOURCES).as_posix() for source in sources)
         unit.write_text("".join(f'#include "{name}"\n' for name in names))
         compiler.compile(unit, flags, scratch / made.name)
-        os.replace(scratch / made.name, made)
+        _publish(scratch / made.name, name())
     return made
+
+
+def _publish(made: Path, named_now: Path) -> None:
+    if made.name != named_now.name:
+        raise BuildError("a source changed while it was being compiled; build again")
+    os.replace(made, named_now)
 
 
 def _with_headers(sources: Iterable[Path]) -> list[Path]:

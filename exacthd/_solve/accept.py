@@ -1,4 +1,4 @@
-"""The one place where a claim becomes an answer. docs/trust.md lists what that rests on.
+"""Where a claim becomes an answer. docs/trust.md lists what that rests on.
 
 Engines that decide in integers are believed. Under exact=True, what the search, the prover or a
 guess says moves a bound only after the certificate checker has confirmed it.
@@ -20,15 +20,13 @@ from exacthd._engines.paper.watch import Watch
 from exacthd._geometry import Cloud, DepthProblem
 from exacthd._geometry.ratios import INT64_BOUND
 from exacthd._geometry.repeats import group_rows
-from exacthd._native.formats import (
-    Ints,
-)
+from exacthd._native.formats import Ints
 from exacthd._run.options import Want
 from exacthd._solve.judge import Fragment, Judge, Judgement, joined
 from exacthd._solve.packed import PackedCloud
 from exacthd.certificate import Checker, InvalidCertificate, Ledger, halfspace_weight
 from exacthd.certificate.integers import Tick
-from exacthd.certificate.rules import DONE, Cursor, LowerProof
+from exacthd.certificate.rules import DONE, Cursor, LowerProof, as_integers
 
 _NO_MERGES, _NO_TREE = np.empty((0, 2), np.int32), np.array([DONE], np.int32)
 _tokens = counter()
@@ -195,7 +193,10 @@ class Answers:
     ) -> None:
         """Combine what `reweighted` gave for some summands and for their sum: proofs/weights.md."""
         self._require_derived("weights", queries, [*parts, together])
-        weights, scales = self.capped_weights(queries), np.array(factors, object)
+        weights, scales = (
+            self.capped_weights(queries),
+            np.array(as_integers(factors, "claim"), object),
+        )
         summands = np.array([part.problem.cloud.weights for part in parts]).astype(object)
         if scales.min() < 0 or (scales @ summands != weights).any():
             raise InvalidCertificate("claim: the summands do not make up the weights")

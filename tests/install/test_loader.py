@@ -33,6 +33,23 @@ def test_a_checkout_never_runs_a_stale_library(checkout):
     assert run_python(WARNINGS, EXACTHD_NATIVE="off") == "False False 0"
 
 
+def test_a_source_that_changes_during_the_build_leaves_no_product(checkout):
+    edit = """
+from exacthd._native import build
+honest, header = build.Compiler.compile, build.SOURCES / "toy/number.hpp"
+def compile_after_an_edit(self, source, *rest):
+    if source.name.startswith("toy"):
+        header.write_text("constexpr int number = 8;")
+    honest(self, source, *rest)
+build.Compiler.compile = compile_after_an_edit
+"""
+    header = checkout / "exacthd/_native/src/toy/number.hpp"
+    before = header.read_text()
+    assert "a source changed" in run_python(edit + WARNINGS)
+    header.write_text(before)
+    assert run_python(NUMBER) == "7"
+
+
 def test_variants_and_failures(checkout):
     code = """
 import pytest

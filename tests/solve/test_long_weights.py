@@ -119,6 +119,7 @@ def test_the_first_summand_alone_gives_close_bounds():
 
 LIES = {
     "a wrong factor": lambda a, u, b, v: [(a + 1, u), (b, v)],
+    "a factor in floats": lambda a, u, b, v: [(float(a), u), (b, v)],
     "a missing summand": lambda a, u, b, v: [(a, u)],
     "a negative factor": lambda a, u, b, v: [(a + 1, u), (b, v), (-1, u)],
     "a negative weight": lambda a, u, b, v: [(a, u), (b, 2 * v), (b, -v)],
