@@ -152,6 +152,23 @@ bool shorten_normal(Images& sample, const Flat& flat, std::span<Integer> normal,
     return spare_bits.empty();
 }
 
+// The minors of an exact crowd are far longer than the relation behind it.
+void remove_common_factor(std::span<Integer> normal) {
+    Integer factor;
+    Integer quotient;
+    for (Integer other : normal) {
+        while (other.sign() != 0) {
+            quotient.set_quotient(factor, other);
+            factor.add_product(quotient, other, -1);
+            std::swap(factor, other);
+        }
+    }
+    for (Integer& entry : normal) {
+        quotient.set_quotient(entry, factor);
+        entry = quotient;
+    }
+}
+
 } // namespace
 
 Flat find_dominant_flat(const Sketch& sketch, double share) {
@@ -253,11 +270,14 @@ bool align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& 
     }
     std::vector<std::int64_t> units = sketch.units;
     for (int axis = 0; axis < rank; ++axis) {
-        int zeros = 0;
+        Sides sides;
         for (int i = 0; i < sketch.size(); ++i) {
-            zeros += sketch.ray(i)[axis] == 0 ? 1 : 0;
+            const double entry = sketch.ray(i)[axis];
+            ++(entry < 0 ? sides.below : entry > 0 ? sides.above : sides.on);
         }
-        units[axis] -= 8 * zeros > sketch.size() ? 12 : 0;
+        if (8 * sides.on > sketch.size()) { // The more one-sided a crowd is, the more it matters.
+            units[axis] -= 12 + 24 * std::abs(sides.above - sides.below) / (sides.above + sides.below + 1);
+        }
     }
     std::vector<int> pivots;
     Integer previous(1);
@@ -295,9 +315,13 @@ bool align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& 
         for (std::size_t i = 0; i < pivots.size(); ++i) {
             map.at(axis, pivots[i]) -= rows[i][axis];
         }
-        remove_twos({&map.at(axis, 0), static_cast<std::size_t>(rank)});
-        is_exact &=
-            shorten_normal(sample, flat, {&map.at(axis, 0), static_cast<std::size_t>(rank)}, axis);
+        const std::span<Integer> normal(&map.at(axis, 0), rank);
+        remove_twos(normal);
+        if (shorten_normal(sample, flat, normal, axis)) {
+            remove_common_factor(normal);
+        } else {
+            is_exact = false;
+        }
     }
     return is_exact;
 }

@@ -79,6 +79,9 @@ bool Preconditioner::finish(double dominant_share, bool only_if_noisy, Matrix& f
                             Budget& budget) {
     while (true) {
         const Whitening::Result result = whitening_.fit(sketch_, step_);
+        if (step_count_ >= kMaxSteps && result == Whitening::Result::kTooThin) {
+            return false; // The sample is exactly flat, so no stretch would ever be enough.
+        }
         if (step_count_ >= kMaxSteps || widest(steps_.entries) > kMaxFrameBits ||
             budget.is_stopped() || (step_count_ > 0 && result == Whitening::Result::kRound)) {
             break;

@@ -30,7 +30,6 @@ void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const
                        std::optional<int> face, std::int64_t sure_there, std::int64_t best) {
     const int rank = axes.rank();
     parent = &outer;
-    has_near_ties = true;
     from_parent = axes;
     images.clear(rank);
     table.weights.clear();
