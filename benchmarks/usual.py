@@ -22,7 +22,7 @@ from benchmarks.tables import TABLES, TWO_SCALES
 from benchmarks.worker import timed
 
 ORIGINS = [(4, 2560), (5, 640), (6, 240), (7, 120)]
-_SAMPLED_ROWS = {(3, 5000): 1000, (5, 1000): 50}  # the release needs minutes for all
+_ALL_ROWS = [(3, 5000), (5, 1000)]
 _ROWS = 400
 
 
@@ -76,12 +76,10 @@ def normal_data(track: Track) -> str:
         clouds = [cloud("normal", d, n, seed) for seed in range(track.seeds)]
         ours, release = averaged([track.race(np.zeros(d), X) for X in clouds])
         rows.append(shown("the origin", f"{d}, {n:,}", ours, *score.cells(ours, release)))
-    for (d, n), size in _SAMPLED_ROWS.items():
+    for d, n in _ALL_ROWS:
         X = cloud("normal", d, n, 0)
-        ours, release = track.race(X[:: n // size], X)
-        rows.append(
-            shown(f"{size:,} of the rows", f"{d}, {n:,}", ours, *score.cells(ours, release))
-        )
+        ours, release = track.race(X, X)
+        rows.append(shown("all rows", f"{d}, {n:,}", ours, *score.cells(ours, release)))
     return paragraphs(table(["Queries", "d, n", "exacthd", *RELEASE_COLUMNS], rows), score)
 
 

@@ -22,6 +22,8 @@ CALLS = {
 
 @pytest.mark.parametrize("name", CALLS)
 def test_nothing_large_waits_for_the_garbage_collector(name):
+    # Holding what earlier tests left keeps it from turning into garbage during this call.
+    earlier = [item for item in gc.get_objects() if type(item) in (Cloud, Answers)]
     gc.collect()
     gc.set_debug(gc.DEBUG_SAVEALL)
     try:
@@ -31,4 +33,5 @@ def test_nothing_large_waits_for_the_garbage_collector(name):
     finally:
         gc.set_debug(0)
         gc.garbage.clear()
+        earlier.clear()
     assert in_cycles == []

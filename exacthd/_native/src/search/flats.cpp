@@ -276,7 +276,8 @@ bool align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& 
             ++(entry < 0 ? sides.below : entry > 0 ? sides.above : sides.on);
         }
         if (8 * sides.on > sketch.size()) { // The more one-sided a crowd is, the more it matters.
-            units[axis] -= 12 + 24 * std::abs(sides.above - sides.below) / (sides.above + sides.below + 1);
+            units[axis] -=
+                12 + 24 * std::abs(sides.above - sides.below) / (sides.above + sides.below + 1);
         }
     }
     std::vector<int> pivots;

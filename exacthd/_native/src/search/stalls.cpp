@@ -8,8 +8,8 @@
 namespace exacthd::search {
 namespace {
 
-constexpr double kCloseGap = 2;    // circuits close this at once, so they take over sooner
-constexpr double kReframedGap = 3; // and up to this, no frame is worth finding
+constexpr double kCloseGap = 2;        // circuits close this at once, so they take over sooner
+constexpr double kReframedGap = 3;     // and up to this, no frame is worth finding
 constexpr double kCircuitGrowth = 1.6; // of their work, with each ray of the gap
 constexpr int kUsefulReframes = 6;
 constexpr std::int64_t kLineSearchPause = 6;                       // times the work of the last one
@@ -21,8 +21,8 @@ constexpr std::int64_t kMaxReframedWeight = std::int64_t{1} << 54; // leaves roo
 // it is better to stop splitting now than in many places below.
 bool Walk::is_dearer_than_circuits(std::int64_t work, double gap, int rays) const {
     const std::int64_t one_node = 2000 + std::int64_t{18} * rays * rank_ * rank_;
-    return work > one_node &&
-           static_cast<double>(work) > static_cast<double>(one_node) * std::pow(kCircuitGrowth, gap);
+    return work > one_node && static_cast<double>(work) >
+                                  static_cast<double>(one_node) * std::pow(kCircuitGrowth, gap);
 }
 
 bool Walk::has_stalled(const Root& root, int depth, std::int64_t sibling_work) const {

@@ -53,7 +53,9 @@ Start Walk::choose_start(Problem& problem) const {
     const bool needs_cones = has_crowd_on_axes(problem, state_.best.weight) ||
                              !Boxes::can_weigh(problem.table) ||
                              (problem.parent == nullptr && problem.has_long_rays());
-    const double share = needs_cones || problem.parent != nullptr ? 1 : problem.has_near_ties ? kNearTiesShare : 0;
+    const double share = needs_cones || problem.parent != nullptr ? 1
+                         : problem.has_near_ties                  ? kNearTiesShare
+                                                                  : 0;
     if (gap(problem, 0) <= share * crossover(Start::kCones)) {
         return Start::kCircuits;
     }
