@@ -96,7 +96,8 @@ std::int64_t Branching::spend_circuit() {
         share = is_free_[ray] != 0 ? std::min(share, residuals_[ray]) : share;
     }
     for (const int ray : play_.circuit) {
-        if (is_free_[ray] != 0 && (residuals_[ray] -= share) == 0) {
+        residuals_[ray] -= is_free_[ray] != 0 ? share : 0;
+        if (is_free_[ray] != 0 && residuals_[ray] == 0) {
             play_.urgencies[ray] = Urgency::kSpent;
         }
     }

@@ -12,6 +12,12 @@ namespace exacthd::search {
 struct Sides {
     std::int64_t below = 0, on = 0, above = 0;
 
+    void add(double height, std::int64_t weight) {
+        below += height < 0 ? weight : 0;
+        on += height == 0 ? weight : 0;
+        above += height > 0 ? weight : 0;
+    }
+
     [[nodiscard]] std::int64_t lighter() const { return below < above ? below : above; }
     [[nodiscard]] std::int64_t total() const { return below + on + above; }
     // Whether the directions near the normal are hard to rule out, if some direction holds `best`.

@@ -169,6 +169,56 @@ void remove_common_factor(std::span<Integer> normal) {
     }
 }
 
+// Axes with a crowd of their own are preferred as pivots, since the normals replace the others.
+std::vector<std::int64_t> pivoting_units(const Sketch& sketch) {
+    std::vector<std::int64_t> units = sketch.units;
+    for (int axis = 0; axis < sketch.rank(); ++axis) {
+        Sides sides;
+        for (int i = 0; i < sketch.size(); ++i) {
+            sides.add(sketch.ray(i)[axis], 1);
+        }
+        if (8 * sides.on > sketch.size()) { // The more one-sided a crowd is, the more it matters.
+            units[axis] -=
+                12 + 24 * std::abs(sides.above - sides.below) / (sides.above + sides.below + 1);
+        }
+    }
+    return units;
+}
+
+// Gauss and Jordan's elimination without fractions. Each pivot is its row's largest entry in the
+// given units. Returns the pivots' axes, and leaves the last pivot in `previous`.
+std::vector<int> eliminate(std::vector<std::vector<Integer>>& rows,
+                           const std::vector<std::int64_t>& units, Integer& previous) {
+    const auto rank = static_cast<int>(units.size());
+    std::vector<int> pivots;
+    previous = 1;
+    Integer total;
+    for (std::vector<Integer>& row : rows) {
+        const auto size = [&](int axis) {
+            return row[axis].sign() == 0 ? std::numeric_limits<std::int64_t>::min()
+                                         : row[axis].bit_length() - units[axis];
+        };
+        int pivot = 0;
+        for (int axis = 1; axis < rank; ++axis) {
+            pivot = size(axis) > size(pivot) ? axis : pivot;
+        }
+        if (row[pivot].sign() == 0) {
+            break;
+        }
+        for (std::vector<Integer>& other : rows) {
+            const Integer factor = other[pivot];
+            for (int axis = 0; axis < rank && &other != &row; ++axis) {
+                total.set_product(row[pivot], other[axis]);
+                total.add_product(factor, row[axis], -1);
+                other[axis].set_quotient(total, previous);
+            }
+        }
+        previous = row[pivot];
+        pivots.push_back(pivot);
+    }
+    return pivots;
+}
+
 } // namespace
 
 Flat find_dominant_flat(const Sketch& sketch, double share) {
@@ -259,8 +309,6 @@ bool walls_admit_normal(const Sketch& sketch, const Flat& flat) {
     return walls.empty();
 }
 
-// Gauss and Jordan's elimination without fractions. Each pivot is its row's largest entry, but axes
-// with a crowd of their own are preferred, since the normals replace the others.
 bool align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& map) {
     const int rank = sample.rank();
     std::vector<std::vector<Integer>> rows;
@@ -268,51 +316,15 @@ bool align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& 
     for (const int ray : flat.spanning) {
         rows.emplace_back(sample.exact(ray), sample.exact(ray) + rank);
     }
-    std::vector<std::int64_t> units = sketch.units;
-    for (int axis = 0; axis < rank; ++axis) {
-        Sides sides;
-        for (int i = 0; i < sketch.size(); ++i) {
-            const double entry = sketch.ray(i)[axis];
-            ++(entry < 0 ? sides.below : entry > 0 ? sides.above : sides.on);
-        }
-        if (8 * sides.on > sketch.size()) { // The more one-sided a crowd is, the more it matters.
-            units[axis] -=
-                12 + 24 * std::abs(sides.above - sides.below) / (sides.above + sides.below + 1);
-        }
-    }
-    std::vector<int> pivots;
-    Integer previous(1);
-    Integer total;
-    for (std::vector<Integer>& row : rows) {
-        const auto size = [&](int axis) {
-            return row[axis].sign() == 0 ? std::numeric_limits<std::int64_t>::min()
-                                         : row[axis].bit_length() - units[axis];
-        };
-        int pivot = 0;
-        for (int axis = 1; axis < rank; ++axis) {
-            pivot = size(axis) > size(pivot) ? axis : pivot;
-        }
-        if (row[pivot].sign() == 0) {
-            break;
-        }
-        for (std::vector<Integer>& other : rows) {
-            const Integer factor = other[pivot];
-            for (int axis = 0; axis < rank && &other != &row; ++axis) {
-                total.set_product(row[pivot], other[axis]);
-                total.add_product(factor, row[axis], -1);
-                other[axis].set_quotient(total, previous);
-            }
-        }
-        previous = row[pivot];
-        pivots.push_back(pivot);
-    }
+    Integer determinant;
+    const std::vector<int> pivots = eliminate(rows, pivoting_units(sketch), determinant);
     map.set_identity(rank);
     bool is_exact = true;
     for (int axis = 0; axis < rank; ++axis) {
         if (std::find(pivots.begin(), pivots.end(), axis) != pivots.end()) {
             continue;
         }
-        map.at(axis, axis) = previous;
+        map.at(axis, axis) = determinant;
         for (std::size_t i = 0; i < pivots.size(); ++i) {
             map.at(axis, pivots[i]) -= rows[i][axis];
         }

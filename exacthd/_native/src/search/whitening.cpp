@@ -34,10 +34,7 @@ void Whitening::survey(const Sketch& sketch) {
         }
         axis.sides = {};
         for (int i = 0; i < sketch.size(); ++i) {
-            const std::int64_t weight = masses_[i] > 0 ? sketch.weights[i] : 0;
-            axis.sides.below += sketch.ray(i)[index] < 0 ? weight : 0;
-            axis.sides.on += sketch.ray(i)[index] == 0 ? weight : 0;
-            axis.sides.above += sketch.ray(i)[index] > 0 ? weight : 0;
+            axis.sides.add(sketch.ray(i)[index], masses_[i] > 0 ? sketch.weights[i] : 0);
         }
         if (axis.sides.is_face(rank_)) {
             axis.is_pinned = true;
