@@ -92,6 +92,7 @@ class Task(NamedTuple):
     allowance: int  # the work after which no further query is begun
     piece: Piece = Piece()
     memory: Memory = Memory()
+    favours_descents: bool = False  # whether they get most of the work
     stop_below_goal: bool = False  # whether any halfspace that holds less is enough
 
 
@@ -108,14 +109,14 @@ class Run(NamedTuple):
 
 def run(points: Rows, weights: Ints, queries: Rows, task: Task, stop: Ints, record: bool) -> Run:
     """Search until the task's work is spent, or `stop` is raised. Keep the trees if `record`."""
-    chosen, goals, budget, allowance, piece, earlier, stop_below_goal = task
+    chosen, goals, budget, allowance, piece, earlier, *flags = task
     frame, merges, descents = earlier[:3]
     check_arguments(points, weights, queries, chosen)
     resumed = _NO_CODES
     if len(frame):
         resumed = np.concatenate([frame, merges, np.array(piece.cursor, np.int32)])
     sizes = len(points.words), len(queries.words), points.rank, points.limbs, queries.limbs
-    how = len(goals), budget, allowance, int(record), int(stop_below_goal), int(start)
+    how = len(goals), budget, allowance, int(record), *map(int, flags), int(start)
     resumption = len(frame), len(merges), len(piece.cursor), piece.floor, *descents
     request = np.array(sizes + how + resumption + (0, 0, 0, 0), np.int64)  # as in run.cpp
     layouts, claims = np.empty((len(goals), 6), np.int64), np.empty((len(goals), 2), np.int64)

@@ -29,6 +29,7 @@ _LEAST_SECONDS = 0.05  # for one query
 _GROWTH = 1.2
 # The shares of the time left that a plan may use. Goals are the more predictable.
 _SPARING, _GOAL_SPARING = 0.7, 0.9
+_FIRST_SPARING = 0.05  # A quick plan comes first, since one that overruns proves little.
 
 
 def raise_lower_bounds(answers: Answers, rank: int | None, solve: _Solve, clock: Clock) -> None:
@@ -82,13 +83,13 @@ def _by_parts(answers: Answers, query: Ints, solve: _Solve, clock: Clock) -> Non
 
     def is_affordable(count: int) -> bool:
         """Try two of `count` parts, at the pace that would leave some time to spare."""
-        with clock.at_most(2 * _SPARING * clock.remaining() / count):
+        with clock.at_most(2 * sparing * clock.remaining() / count):
             solved(0, count, [])
             solved(1, count, [])
             return True
         return False
 
-    count = len(pairs) // (min(cloud.dimension, len(pairs)) + 2)
+    count, sparing = len(pairs) // (min(cloud.dimension, len(pairs)) + 2), _FIRST_SPARING
     while count > 1:
         while (fewer := min(int(count / _GROWTH), count - 1)) > 1 and is_affordable(fewer):
             count = fewer
@@ -99,7 +100,7 @@ def _by_parts(answers: Answers, query: Ints, solve: _Solve, clock: Clock) -> Non
         finally:
             if parts:
                 answers.from_parts(query, parts)
-        count = fewer
+        count, sparing = fewer, _SPARING
 
 
 def _opposite_pairs(rays: Floats, tick: Tick) -> Ints:

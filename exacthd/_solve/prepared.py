@@ -16,7 +16,7 @@ from exacthd._run.pool import Pool
 from exacthd._solve import axes, guesses, in_python, parts, planar, summands
 from exacthd._solve.accept import Answers
 from exacthd._solve.packed import PackedCloud
-from exacthd._solve.route import Engine, choose_route
+from exacthd._solve.route import Engine, Step, choose_route
 from exacthd._solve.scheduler import Scheduler
 from exacthd.certificate import InvalidCertificate
 
@@ -96,7 +96,7 @@ class Solver:
             try:
                 with self._clock.at_most(min(step.seconds, step.share * self._clock.remaining())):
                     self._clock.tick()
-                    self._run(step.engine)
+                    self._run(step)
             except InvalidCertificate as error:
                 raise RuntimeError(
                     f"a step of the computation failed its check ({error}), so no count is "
@@ -111,10 +111,10 @@ class Solver:
             begun = max(begun, self._scheduler.shares_done())
         return 1 - (len(open_queries) - begun) / max(self.answers.distinct_count, 1)
 
-    def _run(self, engine: Engine) -> None:
-        match engine:
+    def _run(self, step: Step) -> None:
+        match step.engine:
             case Engine.SEARCH:
-                self._search()
+                self._search(step.favours_descents)
             case Engine.PLANE:
                 self._count_in_the_plane()
             case Engine.AXES:
@@ -138,12 +138,12 @@ class Solver:
         if cloud.dimension == 2 and (both := cloud.beside(self.answers.problem.queries)):
             planar.run(*both, cloud.weights, self._pool, narrow, self._options.up_to)
 
-    def _search(self) -> None:
+    def _search(self, favours_descents: bool) -> None:
         if self._scheduler is None:
             self._scheduler = Scheduler(self._prepared.packed, self.answers, self._pool)
         started = time.monotonic()
         try:
-            self._scheduler.run()
+            self._scheduler.run(favours_descents)
         finally:
             self._seconds_searched += time.monotonic() - started
 

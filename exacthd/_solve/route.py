@@ -37,6 +37,7 @@ class Step(NamedTuple):
     engine: Engine
     seconds: float = math.inf
     share: float = 1.0  # of the time that is left
+    favours_descents: bool = False  # whether a search should mostly lower the upper bounds
 
 
 def choose_route(
@@ -60,7 +61,11 @@ def choose_route(
         if dimension == 2 and options.want == Want.COUNT:
             yield Step(Engine.PLANE)
         if limit is not None:
-            yield Step(Engine.SEARCH, share=0.04 if options.best_effort else 0.3)
+            yield Step(
+                Engine.SEARCH,
+                share=0.06 if options.best_effort else 0.3,
+                favours_descents=options.best_effort,
+            )
             yield Step(Engine.PARTS, share=bounding)
         # Where nearly every sign needs long integers, the search can lose to the oracle.
         yield Step(Engine.SEARCH, math.inf if options.want == Want.PROOF else 1 + 2 * expected)

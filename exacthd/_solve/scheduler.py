@@ -68,8 +68,8 @@ class Scheduler:
         self._goal = answers.problem.cloud.total + 1 if answers.goal is None else answers.goal
         self._goals = np.minimum(answers.enough, self._goal)
 
-    def run(self) -> None:
-        self._pool.drive(lambda: self._first_runs() or self._next_turn())
+    def run(self, favours_descents: bool = False) -> None:
+        self._pool.drive(lambda: self._first_runs() or self._next_turn(favours_descents))
 
     def shares_done(self) -> float:
         """Return how many queries' worth of work is done on those that are not finished."""
@@ -98,16 +98,16 @@ class Scheduler:
         budget = max(min(work, _FIRST_BUDGET), self._least_budget)
         return self._assignment(Task(queries, self._goals[queries], budget, work), None)
 
-    def _next_turn(self) -> Assignment | None:
+    def _next_turn(self, favours_descents: bool) -> Assignment | None:
         while hard := next((hard for hard in self._hard if hard.waiting), None):
             if self._answers.is_open(hard.query):
-                return self._turn(hard)
+                return self._turn(hard, favours_descents)
             hard.waiting.clear()
             if not hard.running:
                 self._hard.remove(hard)
         return None
 
-    def _turn(self, hard: _HardQuery) -> Assignment:
+    def _turn(self, hard: _HardQuery, favours_descents: bool) -> Assignment:
         spare = 2 * (self._pool.size - 1) if len(self._hard) < 2 * self._pool.size else 0
         piece = hard.take_piece(spare)
         budget = max(self._work(), self._least_budget, hard.least_budget)
@@ -118,7 +118,8 @@ class Scheduler:
             self._hard.remove(hard)
             self._hard.append(hard)
         query, goal = (np.array([value], np.int64) for value in (hard.query, hard.goal))
-        return self._assignment(Task(query, goal, budget, 0, piece, hard.memory), hard)
+        task = Task(query, goal, budget, 0, piece, hard.memory, favours_descents)
+        return self._assignment(task, hard)
 
     def _assignment(self, task: Task, hard: _HardQuery | None) -> Assignment:
         task = task._replace(stop_below_goal=self._answers.goal is not None)

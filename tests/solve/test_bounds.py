@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pytest
+from sklearn.datasets import load_breast_cancer
 
 import exacthd
 from exacthd._engines import search
@@ -42,6 +43,13 @@ def test_easy_queries_do_not_erase_the_bound_of_a_hard_one(d, n):
     assert n // 20 < alone.lower < alone.upper
     assert among.lower[15] >= 0.9 * alone.lower
     assert not np.delete(among.upper, 15).any()
+
+
+@pytest.mark.usefixtures("_time_is_work")
+def test_the_upper_bound_leaves_a_local_minimum():
+    """A halfspace with 39 rows is known, and the first descents stop at 42."""
+    X = load_breast_cancer().data[:, :10]
+    assert exacthd.depth_bounds(X[204], X, time_limit=2, floats="binary").upper <= 39
 
 
 @pytest.mark.usefixtures("_time_is_work")

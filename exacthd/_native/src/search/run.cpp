@@ -21,7 +21,7 @@ struct Request {
     std::int64_t points, queries, rank, point_limbs, query_limbs, chosen;
     std::int64_t budget;    // the work after which one query pauses
     std::int64_t allowance; // the work after which no further query is begun
-    std::int64_t is_recording, stops_below_goal, start;
+    std::int64_t is_recording, favours_descents, stops_below_goal, start;
     // To go on with one query: the lengths of its frame, merges and cursor, and the cursor's floor.
     std::int64_t frame_length, merges_length, cursor_length, floor;
     std::int64_t descents, next_descent; // carried from run to run
@@ -41,6 +41,7 @@ public:
         : request_(request), lightest_(lightest, request.rank + 1), offsets_(points),
           rays_(offsets_, weights), walk_(offsets_.rank(), state_) {
         state_.budget = {0, request.budget, stop};
+        state_.favours_descents = request.favours_descents != 0;
         state_.stops_below_goal = request.stops_below_goal != 0;
     }
 

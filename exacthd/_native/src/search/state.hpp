@@ -13,8 +13,7 @@ namespace exacthd::search {
 
 struct State {
     static constexpr std::size_t kMaxCodes = 1 << 19; // for one run, and then the checker's turn
-    static constexpr std::int64_t kDescentPause =
-        8; // times the last descent's work, and their number
+    static constexpr std::int64_t kDescentPause = 8;  // times the last one's work, and their number
 
     // Called before each new node. Gives descents a share of the work that keeps shrinking.
     bool must_pause(Problem& problem) {
@@ -29,7 +28,9 @@ struct State {
         while (next_descent <= budget.spent && !budget.is_spent()) {
             const std::int64_t before = budget.spent;
             descent->run(descents++, best, budget);
-            next_descent = budget.spent + kDescentPause * descents * (budget.spent - before);
+            const std::int64_t work = budget.spent - before;
+            next_descent =
+                budget.spent + (favours_descents ? work / 2 : kDescentPause * descents * work);
         }
     }
 
@@ -39,7 +40,7 @@ struct State {
     Descent* descent = nullptr; // on the query's own rays
     std::int64_t descents = 0, next_descent = 0;
     std::size_t code_limit = 0;
-    bool stops_below_goal = false;
+    bool favours_descents = false, stops_below_goal = false;
 };
 
 } // namespace exacthd::search
