@@ -26,7 +26,7 @@ _GOAL_RANK = 7  # up to this rank, goals prove more than parts in the same time
 _EFFORT_GROWTH = 3.0
 _BLOCK_ROWS = 1024
 _LEAST_SECONDS = 0.05  # for one query
-_GROWTH = 1.2
+_GROWTH, _PART_GROWTH = 1.2, 1.1
 # The shares of the time left that a plan may use. Goals are the more predictable.
 _SPARING, _GOAL_SPARING = 0.7, 0.9
 _FIRST_SPARING = 0.05  # A quick plan comes first, since one that overruns proves little.
@@ -77,26 +77,26 @@ def _by_parts(answers: Answers, query: Ints, solve: _Solve, clock: Clock) -> Non
     present, rays = np.flatnonzero(cloud.weights), rounded_rays(answers.problem, query[0])[0]
     pairs = present[_opposite_pairs(rays[present], clock.tick)]
 
-    def solved(first: int, count: int, parts: list[Answers]) -> None:
-        parts.append(answers.for_part(query, np.unique(pairs[first::count])))
-        solve(parts[-1])
+    def extend(parts: list[Answers], count: int, until: int) -> None:
+        for first in range(len(parts), until):
+            parts.append(answers.for_part(query, np.unique(pairs[first::count])))
+            solve(parts[-1])
 
-    def is_affordable(count: int) -> bool:
-        """Try two of `count` parts, at the pace that would leave some time to spare."""
+    def first_two(count: int) -> list[Answers]:
+        """Solve two of `count` parts, or none if their pace would leave no time to spare."""
         with clock.at_most(2 * sparing * clock.remaining() / count):
-            solved(0, count, [])
-            solved(1, count, [])
-            return True
-        return False
+            parts: list[Answers] = []
+            extend(parts, count, 2)
+            return parts
+        return []
 
     count, sparing = len(pairs) // (min(cloud.dimension, len(pairs)) + 2), _FIRST_SPARING
     while count > 1:
-        while (fewer := min(int(count / _GROWTH), count - 1)) > 1 and is_affordable(fewer):
-            count = fewer
         parts: list[Answers] = []
+        while (fewer := int(count / _PART_GROWTH)) > 1 and (tried := first_two(fewer)):
+            count, parts = fewer, tried
         try:
-            for first in range(count):
-                solved(first, count, parts)
+            extend(parts, count, count)
         finally:
             if parts:
                 answers.from_parts(query, parts)
