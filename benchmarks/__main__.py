@@ -78,7 +78,10 @@ def main() -> None:
     if not _native.available():
         parser.error("the C++ library is not available; see docs/installing.md")
     picture = PAGE.with_suffix(".png") if given.write else None
+    cores = os.sched_getaffinity(0)
     for section in given.only:
+        # Shared cores can differ in speed by half, so the programs take their turns on one.
+        os.sched_setaffinity(0, cores if section in ("workers", "installing") else {max(cores)})
         print(f"\n## {section}\n", flush=True)
         start = time.perf_counter()
         track = Track(given.release, given.tables, given.seeds, given.cap, picture)

@@ -21,7 +21,7 @@ from benchmarks.measure import duration, quotient, ratio
 ROOT = Path(__file__).parents[1]
 RELEASE_COLUMNS = ["Release", "Release / exacthd"]
 PEER_COLUMNS = ["Peer", "Peer / exacthd"]
-_ROUNDS = 3
+_ROUNDS = 9
 _ENOUGH_SECONDS = 1.0  # no further round is begun after this
 
 
