@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <functional>
 #include <limits>
 
 namespace exacthd {
@@ -70,6 +71,7 @@ bool Images::scale_frame() {
             row_errors_[row] += 2 * std::max(floor, -floor);
         }
     }
+    largest_error_ = std::ranges::max(row_errors_);
     return true;
 }
 
@@ -106,9 +108,12 @@ template <int Rank>
     const std::int32_t point = points_[ray];
     std::array<std::int64_t, kRoom> offset;
     const Offsets::Quality quality = offsets_->coarse<Rank>(std::max(point, ~point), offset.data());
-    std::array<Int128, kRoom> image;
-    Unsigned128 any_bits = 1;
-    std::int64_t any_error = 0;
+    if (point < 0) {
+        std::transform(offset.begin(), offset.begin() + rank, offset.begin(), std::negate());
+    }
+    std::array<std::int64_t, kRoom> upper; // each product's two words
+    std::array<std::uint64_t, kRoom> lower;
+    std::uint64_t any_bits = 0;
 #pragma GCC unroll 6
     for (int row = 0; row < rank; ++row) {
         Int128 sum = 0;
@@ -116,25 +121,24 @@ template <int Rank>
         for (int axis = 0; axis < (Rank != 0 ? Rank : row_ends_[row]); ++axis) {
             sum += Int128{coarse_frame_[row * rank + axis]} * offset[axis];
         }
-        image[row] = sum;
-        any_bits |= sum ^ (sum >> 127);
-        any_error |= row_errors_[row];
+        upper[row] = static_cast<std::int64_t>(sum >> 64);
+        lower[row] = static_cast<std::uint64_t>(sum);
+        any_bits |= static_cast<std::int64_t>(sum >> (kBits - 1)) ^ (upper[row] >> 63);
     }
     // This many bits go, so that the largest entry is at most 2^(kBits - 1) in size.
-    const auto top = static_cast<std::uint64_t>(any_bits >> (kBits - 1));
-    const int shift = static_cast<int>(std::bit_width(top)) & 63;
+    const auto shift = static_cast<int>(std::bit_width(any_bits));
     const std::int64_t is_rounded = quality == Offsets::kRounded ? -1 : 0;
     if (quality == Offsets::kUnknown || shift == 0 ||
-        (any_error & is_rounded) >> shift >= kMaxWidth / 2 - 2) {
+        (largest_error_ & is_rounded) >> shift >= kMaxWidth / 2 - 2) {
         return false;
     }
 #pragma GCC unroll 6
     for (int row = 0; row < rank; ++row) {
-        const auto floor = static_cast<std::int64_t>(image[row] >> shift);
-        const bool has_rest = static_cast<std::uint64_t>(image[row]) << (64 - shift) != 0;
+        const std::int64_t floor =
+            upper[row] << (64 - shift) | static_cast<std::int64_t>(lower[row] >> shift);
+        const bool has_rest = lower[row] << (64 - shift) != 0;
         const std::int64_t error = ((row_errors_[row] >> shift) + 1) & is_rounded;
-        const Interval bounds{floor - error, floor + error + (has_rest ? 1 : 0)};
-        out[row] = point < 0 ? Interval{-bounds.high, -bounds.low} : bounds;
+        out[row] = {floor - error, floor + error + (has_rest ? 1 : 0)};
     }
     return true;
 }
@@ -149,16 +153,23 @@ template <int Rank> void Images::tabulate_with_rank(Table& table) {
     const int rank = Rank != 0 ? Rank : rank_;
     std::int32_t* bounds = table.bounds(0, 0);
     const std::ptrdiff_t stride = table.stride();
-    std::array<Interval, Rank != 0 ? Rank : kMaxRank> image;
-    for (int ray = 0, size = size_; ray < size; ++ray) {
-        if (!is_coarse_ || !enclose_coarsely<Rank>(ray, image.data())) {
-            enclose_exactly(ray, image.data());
-        }
+    using Enclosure = std::array<Interval, Rank != 0 ? Rank : kMaxRank>;
+    const auto write = [=](int ray, const Enclosure& image) {
 #pragma GCC unroll 6
         for (std::ptrdiff_t axis = 0; axis < rank; ++axis) {
             bounds[2 * axis * stride + ray] = static_cast<Code>(image[axis].low >> kTableShift);
             bounds[(2 * axis + 1) * stride + ray] =
                 static_cast<Code>(-image[axis].high >> kTableShift);
+        }
+    };
+    for (int ray = 0, size = size_; ray < size; ++ray) {
+        // Two arrays, so that the first can stay in registers.
+        if (Enclosure quick; is_coarse_ && enclose_coarsely<Rank>(ray, quick.data())) {
+            write(ray, quick);
+        } else {
+            Enclosure image;
+            enclose_exactly(ray, image.data());
+            write(ray, image);
         }
     }
 }

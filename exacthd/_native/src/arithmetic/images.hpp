@@ -56,6 +56,7 @@ private:
     bool is_coarse_ = false;                 // whether the frame is short enough for 128 bits
     std::vector<std::int64_t> coarse_frame_; // for the offsets' units
     std::vector<std::int64_t> row_errors_;
+    std::int64_t largest_error_ = 0;
     std::vector<std::ptrdiff_t> row_ends_; // after each row's last entry that is not 0
     std::vector<Integer> vectors_, spare_;
     std::vector<std::int32_t> slots_; // where each ray is in `vectors_`, or -1

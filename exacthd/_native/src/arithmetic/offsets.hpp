@@ -37,12 +37,17 @@ public:
         const int rank = Rank != 0 ? Rank : this->rank();
         const std::int64_t* row = &coarse_[std::ptrdiff_t{point} * rank];
         bool has_zero = false;
+#pragma GCC unroll 4
         for (int axis = 0; axis < rank; ++axis) {
             out[axis] = row[axis] - coarse_query_[axis];
             has_zero |= out[axis] == 0;
         }
         const int quality = quality_[point] | query_quality_;
         return quality > (has_zero ? kExact : kRounded) ? kUnknown : static_cast<Quality>(quality);
+    }
+    // One of those entries, with no word on its quality.
+    [[nodiscard]] std::int64_t coarse_entry(std::ptrdiff_t point, int axis) const {
+        return coarse_[point * rank() + axis] - coarse_query_[axis];
     }
     // Whether the entries are close, even if `coarse` cannot vouch for their zeros.
     [[nodiscard]] bool is_in_range(int point) const {

@@ -4,6 +4,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdlib>
+#include <numeric>
 
 #include "search/sketch.hpp"
 
@@ -54,12 +55,17 @@ void Rays::exact(int ray, Integer* out) {
 
 // The leading bits of a ratio that is the same all along a line, hashed.
 std::uint64_t Rays::fingerprint(int point) {
-    approximate_point(point, rough_.data());
     double above = 0;
     double below = 0;
     for (int axis = 0; axis < rank(); ++axis) {
-        above += numerator_[axis] * rough_[axis];
-        below += denominator_[axis] * rough_[axis];
+        const auto entry = static_cast<double>(offsets_.coarse_entry(point, axis));
+        above += numerator_[axis] * entry;
+        below += denominator_[axis] * entry;
+    }
+    if (std::abs(above) + std::abs(below) < kAccurateSize || !offsets_.is_in_range(point)) {
+        approximate_point(point, rough_.data());
+        above = std::inner_product(rough_.begin(), rough_.end(), numerator_.begin(), 0.0);
+        below = std::inner_product(rough_.begin(), rough_.end(), denominator_.begin(), 0.0);
     }
     return (std::bit_cast<std::uint64_t>(above / below) >> 20) * 0x9E3779B97F4A7C15ULL;
 }
