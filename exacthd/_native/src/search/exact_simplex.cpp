@@ -3,11 +3,24 @@
 #include <algorithm>
 
 namespace exacthd::search {
+namespace {
+
+constexpr int kGreedyPivots = 10; // for each axis; Bland's rule then makes sure of an end
+constexpr int kLookahead = 40;    // the rows after the first violation that a greedy pivot compares
+
+// Rises with the number's size, in steps of a few percent.
+std::int64_t rough_size(const Integer& number) {
+    const std::int64_t length = number.bit_length();
+    return 16 * length + static_cast<std::int64_t>(number.bits_from(length - 5) & 15);
+}
+
+} // namespace
 
 // The floats' guess comes first, and decided rows come before free ones.
 void ExactSimplex::order_rows(const Problem& problem, const Play& play) {
     order_ = play.circuit;
     for (const bool is_decided : {true, false}) {
+        decided_end_ = static_cast<int>(order_.size());
         for (int ray = 0; ray < problem.size(); ++ray) {
             const double urgency = play.urgencies[ray];
             if (urgency != Urgency::kSpent && (urgency == Urgency::kDecided) == is_decided &&
@@ -18,8 +31,7 @@ void ExactSimplex::order_rows(const Problem& problem, const Play& play) {
     }
 }
 
-// Returns the first index in `order_` of a row whose product with the direction is over -1.
-int ExactSimplex::first_violation(Problem& problem, const Play& play) {
+void ExactSimplex::update_direction() {
     const int rank = duals_.rank();
     for (int axis = 0; axis < rank; ++axis) {
         direction[axis] = 0;
@@ -29,7 +41,15 @@ int ExactSimplex::first_violation(Problem& problem, const Play& play) {
             }
         }
     }
-    for (int index = 0; index < static_cast<int>(order_.size()); ++index) {
+}
+
+// Returns the index in `order_` of a row whose product with the direction is over -1. That is the
+// first such row, or if greedy the worst of those near it.
+int ExactSimplex::entering_row(Problem& problem, const Play& play, bool is_greedy) {
+    const int rank = duals_.rank();
+    int entering = kNoRow;
+    std::int64_t worst = 0;
+    for (int index = 0, end = static_cast<int>(order_.size()); index < end; ++index) {
         if (std::find(basis_.begin(), basis_.end(), index) != basis_.end()) {
             continue;
         }
@@ -39,21 +59,27 @@ int ExactSimplex::first_violation(Problem& problem, const Play& play) {
             total_.add_product(image[axis], direction[axis],
                                play.sides[order_[index]] < 0 ? -1 : 1);
         }
-        if (total_.sign() > 0) {
-            return index;
+        if (total_.sign() > 0 && rough_size(total_) > worst) {
+            const int last = index < decided_end_ ? decided_end_ : end;
+            end = is_greedy ? std::min({end, last, index + 1 + kLookahead}) : 0;
+            entering = index;
+            worst = rough_size(total_);
         }
     }
-    return kNoRow;
+    return entering;
 }
 
-int ExactSimplex::leaving_position() const {
+int ExactSimplex::leaving_position(bool is_greedy) const {
+    const auto merit = [&](int position) {
+        return is_greedy ? rough_size(coefficients_[position]) : -basis_[position];
+    };
     int leaving = kNoRow;
     for (int position = 0; position < duals_.rank(); ++position) {
         const int sign = coefficients_[position].sign();
         if (basis_[position] == kNoRow && sign != 0) {
             return position;
         }
-        if (sign > 0 && (leaving == kNoRow || basis_[position] < basis_[leaving])) {
+        if (sign > 0 && (leaving == kNoRow || merit(position) > merit(leaving))) {
             leaving = position;
         }
     }
@@ -87,8 +113,11 @@ Outcome ExactSimplex::solve(Problem& problem, Play& play, Budget& budget) {
     basis_.assign(rank, kNoRow);
     direction.resize(rank);
     coefficients_.resize(rank);
-    while (!budget.is_overdrawn()) {
-        const int entering = first_violation(problem, play);
+    const auto guessed = std::ssize(play.circuit);
+    for (std::int64_t pivots = 0; !budget.is_overdrawn(); ++pivots) {
+        const bool is_greedy = guessed <= pivots && pivots < kGreedyPivots * rank;
+        update_direction();
+        const int entering = entering_row(problem, play, is_greedy);
         const std::int64_t limbs = determinant_.limb_count() + 4;
         const std::int64_t priced = entering == kNoRow ? problem.size() : entering;
         budget.spent += rank * limbs * (rank * limbs + 3 * priced);
@@ -100,7 +129,7 @@ Outcome ExactSimplex::solve(Problem& problem, Play& play, Budget& budget) {
         for (int position = 0; position < rank && play.sides[ray] < 0; ++position) {
             coefficients_[position].negate();
         }
-        if (const int leaving = leaving_position(); leaving != kNoRow) {
+        if (const int leaving = leaving_position(is_greedy); leaving != kNoRow) {
             pivot(leaving);
             basis_[leaving] = entering;
             continue;

@@ -1,7 +1,7 @@
 // The simplex in integers, for what floats cannot prove: ties, near-ties and hostile scales.
 //
-// It solves the same problem as simplex.hpp, by fraction-free pivots under Bland's rule, so it
-// always ends and needs no general position. See proofs/search.md, "The exact simplex".
+// It solves the same problem as simplex.hpp, by fraction-free pivots, at last under Bland's rule,
+// so it always ends and needs no general position. See proofs/search.md, "The exact simplex".
 #pragma once
 
 #include <vector>
@@ -25,14 +25,16 @@ private:
     static constexpr int kNoRow = -1;
 
     void order_rows(const Problem& problem, const Play& play);
-    int first_violation(Problem& problem, const Play& play);
-    [[nodiscard]] int leaving_position() const;
+    void update_direction();
+    int entering_row(Problem& problem, const Play& play, bool is_greedy);
+    [[nodiscard]] int leaving_position(bool is_greedy) const;
     void pivot(int leaving);
 
     Matrix duals_; // for each position in the basis, the determinant times its dual vector
     Integer determinant_, total_;
     std::vector<Integer> coefficients_;
     std::vector<int> order_; // the rays, in the order of Bland's rule
+    int decided_end_ = 0;    // where the free rows begin in it
     std::vector<int> basis_; // indices into `order_`
 };
 

@@ -7,6 +7,8 @@
 #include <limits>
 #include <numeric>
 
+#include "arithmetic/simd.hpp"
+
 namespace exacthd::search {
 namespace {
 
@@ -20,43 +22,73 @@ constexpr int kNormalRounds = 40;
 constexpr std::size_t kMembersTested = 24;
 constexpr int kBelowRounding = 12; // bits
 
+// The parts of the rays across a growing span, axis by axis, and their squared lengths.
+class Residuals {
+public:
+    explicit Residuals(const Sketch& sketch)
+        : rank_(sketch.rank()), stride_(padded(sketch.first_wall, kDoubleLanes)),
+          entries_((rank_ + 1) * stride_ + rank_) {
+        for (int i = 0; i < sketch.first_wall; ++i) {
+            for (int axis = 0; axis < rank_; ++axis) {
+                column(axis)[i] = sketch.ray(i)[axis];
+            }
+            distances()[i] = 1;
+        }
+    }
+
+    double* distances() { return column(rank_); }
+
+    void extend_span(int ray) {
+        double* pivot = column(rank_ + 1);
+        for (int axis = 0; axis < rank_; ++axis) {
+            pivot[axis] = column(axis)[ray];
+        }
+        const double scale = 1 / distances()[ray];
+        for (std::ptrdiff_t i = 0; i < stride_; i += kDoubleLanes) {
+            Doubles along{};
+            for (int axis = 0; axis < rank_; ++axis) {
+                along += pivot[axis] * load(column(axis) + i);
+            }
+            Doubles squared{};
+            for (int axis = 0; axis < rank_; ++axis) {
+                const Doubles rest = load(column(axis) + i) - along * scale * pivot[axis];
+                store(column(axis) + i, rest);
+                squared += rest * rest;
+            }
+            store(distances() + i, squared);
+        }
+    }
+
+private:
+    double* column(std::ptrdiff_t axis) { return &entries_[axis * stride_]; }
+
+    std::ptrdiff_t rank_, stride_;
+    std::vector<double> entries_;
+};
+
 // Extends a span by rays in turn from `next` on, until it holds enough of them.
-Flat grow_flat(const Sketch& sketch, int next, double share) {
-    const std::ptrdiff_t rank = sketch.rank();
+Flat grow_flat(const Sketch& sketch, Residuals residuals, int next, double share) {
     const int count = sketch.first_wall;
-    std::vector<double> residuals(sketch.entries.begin(), sketch.entries.begin() + count * rank);
-    std::vector<double> distances(count, 1);
-    Flat flat;
-    std::vector<int>& spanning = flat.spanning;
+    const std::span<const double> distances(residuals.distances(), count);
     const int max_rank = std::min(sketch.rank() - 1, kMaxFlatRank);
-    while (static_cast<int>(spanning.size()) < max_rank) {
-        const double farthest = *std::max_element(distances.begin(), distances.end());
+    std::array<int, kMaxFlatRank> spanning;
+    for (int rank = 1, members = 0; rank <= max_rank && members < count; ++rank) {
+        const double farthest = distances[next % count] < kClear ? std::ranges::max(distances) : 0;
         while (distances[next % count] < std::min(farthest, kClear)) {
             ++next;
         }
-        spanning.push_back(next % count);
-        const double* chosen = &residuals[spanning.back() * rank];
-        const std::vector<double> pivot(chosen, chosen + rank);
-        const double scale = 1 / distances[spanning.back()];
-        flat.members.clear();
-        for (int i = 0; i < count; ++i) {
-            double* residual = &residuals[i * rank];
-            const double along =
-                scale * std::inner_product(residual, residual + rank, pivot.data(), 0.0);
-            for (int axis = 0; axis < rank; ++axis) {
-                residual[axis] -= along * pivot[axis];
+        spanning[rank - 1] = next % count;
+        residuals.extend_span(next % count);
+        members = static_cast<int>(
+            std::ranges::count_if(distances, [](double distance) { return distance < kOnFlat; }));
+        if (members - rank >= std::max(2.0, share * (count - rank))) {
+            Flat flat{{spanning.begin(), spanning.begin() + rank}, {}, {}};
+            for (int i = 0; i < count; ++i) {
+                if (distances[i] < kOnFlat) {
+                    flat.members.push_back(i);
+                }
             }
-            distances[i] = std::inner_product(residual, residual + rank, residual, 0.0);
-            if (distances[i] < kOnFlat) {
-                flat.members.push_back(i);
-            }
-        }
-        const auto others = static_cast<double>(flat.members.size() - spanning.size());
-        if (others >= std::max(2.0, share * static_cast<double>(count - spanning.size()))) {
             return flat;
-        }
-        if (static_cast<int>(flat.members.size()) == count) {
-            break;
         }
     }
     return {};
@@ -223,9 +255,10 @@ std::vector<int> eliminate(std::vector<std::vector<Integer>>& rows,
 
 Flat find_dominant_flat(const Sketch& sketch, double share) {
     Flat flat;
+    const Residuals rays(sketch);
     for (int trial = 0; trial < kTrials && sketch.first_wall > 2 && flat.spanning.empty();
          ++trial) {
-        flat = grow_flat(sketch, trial * sketch.first_wall / kTrials, share);
+        flat = grow_flat(sketch, rays, trial * sketch.first_wall / kTrials, share);
     }
     return flat;
 }
