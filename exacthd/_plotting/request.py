@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeAlias, get_args
 from exacthd._api import depth_count
 from exacthd._plotting.sample import Group, PlotData
 from exacthd._regions.arguments import read_depth
+from exacthd._results import warn
 from exacthd._run.clock import Clock
 from exacthd._run.options import read_options
 
@@ -48,7 +49,7 @@ class Request:
         if (self.factor, self.share, self.centre) != USUAL_BAG and self.kind != "bagplot":
             raise ValueError("factor, share and centre shape kind='bagplot'; pass that too")
         if isinstance(self.color, str):
-            raise TypeError(f"color must be True or False; pass colors={self.color!r}")
+            warn(f"color is only a switch, so no colour was chosen; pass colors={self.color!r}")
         options = read_options(
             time_limit=self.time_limit, workers=self.workers, progress=self.progress
         )

@@ -71,8 +71,8 @@ def test_a_colour_map_colours_the_depth():
     assert [to_hex(patch.get_facecolor()) for patch in ax.patches] == ["#000000", "#ffffff"]
 
 
-def test_a_colour_given_as_the_switch_is_refused():
-    with pytest.raises(TypeError, match="colors='red'"):
+def test_a_colour_given_as_the_switch_warns():
+    with pytest.warns(UserWarning, match="colors='red'"):
         draw("points", color="red")
 
 
