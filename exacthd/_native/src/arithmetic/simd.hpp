@@ -142,7 +142,7 @@ public:
     // Growing forgets the contents.
     Entry* reserve(std::ptrdiff_t count) {
         if (count > capacity_) {
-            capacity_ = 0;
+            capacity_ = -1;
             bytes_ =
                 std::make_unique_for_overwrite<std::byte[]>(count * sizeof(Entry) + kAlignment);
             const auto excess = reinterpret_cast<std::uintptr_t>(bytes_.get()) % kAlignment;
@@ -159,7 +159,7 @@ private:
 
     std::unique_ptr<std::byte[]> bytes_;
     Entry* entries_ = nullptr;
-    std::ptrdiff_t capacity_ = 0;
+    std::ptrdiff_t capacity_ = -1; // so that even an empty buffer gets an address
 };
 
 } // namespace exacthd
