@@ -1,5 +1,7 @@
 """Telling whether floats look like typed decimals, so that their reading may matter."""
 
+from math import floor, log10
+
 import numpy as np
 
 from exacthd._geometry.cloud import Cloud
@@ -11,6 +13,7 @@ from exacthd._input.table import Table
 _TYPED_PER_LONG = 9
 _SAMPLE_ROWS = 32
 _GLANCE = 16  # entries; enough to see that most are long, at a fifth of the cost
+_POWERS_OF_TEN = [float(10**power) for power in range(23)]
 
 
 def looks_typed(cloud: Cloud, queries: Table | None = None) -> bool:
@@ -37,10 +40,12 @@ def glance_looks_computed(doubles: Array) -> bool:
     """Tell whether over half of a few entries have too many digits to have been typed."""
     if doubles.size <= _GLANCE:
         return False
-    glance = doubles.flat[:: doubles.size // _GLANCE].tolist()
+    glance = doubles.ravel()[:: doubles.size // _GLANCE].tolist()
     needed = len(glance) // 2 + 1
     for entry in glance:
-        needed -= float("%.15g" % entry) != entry  # noqa: UP031
+        if 1e-7 < abs(entry) < 1e14:  # Then the scale that makes 15 digits whole is exact.
+            scale = _POWERS_OF_TEN[14 - floor(log10(abs(entry)))]
+            needed -= round(entry * scale) / scale != entry
         if not needed:
             return True
     return False

@@ -17,8 +17,9 @@ __all__ = ["available", "function", "reads", "writes"]
 
 _OUT_OF_MEMORY = -1  # as in src/interface.hpp
 _SCALARS: dict[object, Any] = {int: ctypes.c_int64, float: ctypes.c_double, bytes: ctypes.c_char_p}
+_Memory = ctypes.c_char * 0  # passed as a pointer
 # Five times quicker than `array.ctypes`, but only for writable arrays.
-_borrow: Callable[[Any], object] = (ctypes.c_char * 0).from_buffer
+_borrow: Callable[[Any], object] = _Memory.from_buffer
 
 
 def available() -> bool:
@@ -49,7 +50,7 @@ class _Array:
             return _borrow(array)
         if self._written:
             raise TypeError("must be writable")
-        return array.ctypes.data
+        return _Memory.from_address(array.ctypes.data)
 
 
 def reads(dtype: npt.DTypeLike, ndim: int | None = None) -> _Array:
@@ -68,7 +69,7 @@ def function(name: str, *arguments: _Array | type) -> Callable[..., int]:
     An argument is `reads(...)`, `writes(...)`, `int` (int64), `float` (double) or `bytes`
     (const char*). The function returns an int64, and a negative one is raised as an error.
     """
-    types = [ctypes.c_void_p if isinstance(kind, _Array) else _SCALARS[kind] for kind in arguments]
+    types = [_Memory if isinstance(kind, _Array) else _SCALARS[kind] for kind in arguments]
     arrays = [(i, kind.pointer) for i, kind in enumerate(arguments) if isinstance(kind, _Array)]
     prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *types)
     bound: dict[ctypes.CDLL, Callable[..., int]] = {}

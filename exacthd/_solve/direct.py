@@ -40,9 +40,8 @@ def counts(
     if floats is None and not glance_looks_computed(X) and not (_is_whole(X) and _is_whole(z)):
         return None  # The decimal reading may differ.
     goal = size + 1 if options.up_to is None else options.up_to
-    task = search.Task(
-        np.arange(len(places)), np.array([min(goal, size + 1)] * len(places)), _WORK, _WORK
-    )
+    goals = np.array([min(goal, size + 1)] * len(places))
+    task = search.Task(np.arange(len(places)), goals, _WORK, _WORK)
     points, queries, ones = Rows.of_doubles(X), Rows.of_doubles(places), _ONES[:size]
     run = search.run(points.copy(), ones.copy(), queries.copy(), task, _NEVER, options.exact)
     if run.rest is not None or len(run.claimed) < len(places):

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import exacthd
+from exacthd._input.typed import glance_looks_computed
 from exacthd._solve.prepared import Solver
 from tests.definition import brute_count
 
@@ -41,3 +42,14 @@ def test_the_readings_are_still_compared_and_the_warning_names_the_caller(form):
     with pytest.warns(exacthd.DecimalWarning, match="is 1 for .* but 2 for") as warned:
         assert exacthd.depth_count(X[1], X) == 1
     assert warned[0].filename == __file__
+
+
+@pytest.mark.parametrize("exponent", range(-25, 5))
+def test_fifteen_digits_never_look_computed_at_a_glance(exponent):
+    digits = np.random.default_rng(0).integers(-(10**15) + 1, 10**15, (50, 20, 2))
+    for table in np.vectorize(lambda whole: float(f"{whole}e{exponent}"))(digits):
+        assert not glance_looks_computed(table)
+
+
+def test_random_floats_look_computed_at_a_glance():
+    assert glance_looks_computed(np.random.default_rng(0).standard_normal((30, 3)))
