@@ -19,7 +19,7 @@ from exacthd import _native
 PAGE = ROOT / "docs" / "benchmarks.md"
 SECTIONS = {  # each with its rough time in seconds, the release's turns included
     "against_the_peer": (usual.against_the_peer, 20),
-    "normal_data": (usual.normal_data, 80),
+    "normal_data": (usual.normal_data, 150),
     "real_tables": (fifty.real_tables, 120),
     "hardest_tables": (fifty.hardest_tables, 600),
     "transformed_tables": (fifty.transformed_tables, 90),
@@ -70,7 +70,7 @@ def main() -> None:
     add("--release", type=_interpreter, metavar="PYTHON", help="one that has the older exacthd")
     add("--tables", type=Path, metavar="FOLDER", help="ddalpha's data, if dpkg does not know it")
     add("--seeds", type=int, default=3, help="random clouds in a mean (default 3)")
-    add("--cap", type=float, default=20, help="seconds at which a call is stopped (default 20)")
+    add("--cap", type=float, default=40, help="seconds at which a call is stopped (default 40)")
     add("--write", action="store_true", help="update the page after each section")
     given = parser.parse_args()
     if given.seeds < 1 or not given.cap > 0:

@@ -19,7 +19,7 @@ _HARDEST = (
     "indian_liver_patient_FvsM",
     "segmentation",
 )
-_HARDEST_CAPS = 3  # their time limit, as a multiple of the cap
+_HARDEST_CAPS = 1.5  # their time limit, as a multiple of the cap
 
 
 def _load(folder: Path | None) -> dict[str, Table]:
