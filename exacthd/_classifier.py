@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,7 @@ from exacthd._api import FloatReading, NanPolicy
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.linalg import primitive
 from exacthd._geometry.ratios import Array
-from exacthd._input.arguments import as_decimals
 from exacthd._input.fits import read_classes, read_new_rows
-from exacthd._input.typed import looks_typed
 from exacthd._results import repr_of_fields
 from exacthd._run.call import Call
 from exacthd._run.options import Want, read_options
@@ -122,11 +120,6 @@ class _Classes:
     signs: Array
     floats: FloatReading
     single = True
-
-    def decimal_twin(self) -> _Classes | None:
-        if self.floats is not None or not looks_typed(self.cloud):
-            return None
-        return replace(self, cloud=as_decimals(self.cloud), floats="decimal")
 
 
 def _design(points: Points) -> Array:

@@ -40,15 +40,16 @@ class TimeLimitExceeded(TimeoutError):
     ----------
     lower, upper : int, or array of int for many queries
         Proved bounds on the count. They are equal for the queries that were finished.
+    best : Median, LinearClassifier, DeepestRegression or None
+        The best result so far, from a call that looks for an optimum and has found a candidate.
     """
 
-    def __init__(self, message: str, lower: Any, upper: Any) -> None:
+    def __init__(self, message: str, lower: Any, upper: Any, best: Any = None) -> None:
         super().__init__(message)
-        self.lower = lower
-        self.upper = upper
+        self.lower, self.upper, self.best = lower, upper, best
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (str(self), self.lower, self.upper)
+        return type(self), (str(self), self.lower, self.upper, self.best)
 
 
 @dataclass(frozen=True)

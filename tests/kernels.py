@@ -7,15 +7,10 @@ import numpy as np
 
 import exacthd
 from exacthd._engines import search
-from exacthd._solve import direct, prepared
+from exacthd._solve import prepared
 from exacthd._solve.route import Engine, Step
 
 STARTS = ["circuits", "cones", "boxes"]
-
-
-def the_usual_way():
-    """Close the short way in that small calls take."""
-    return mock.patch.object(direct, "counts", return_value=None)
 
 
 @contextlib.contextmanager
@@ -23,7 +18,7 @@ def forced(*engines):
     """Make every call take these engines or steps, and no others."""
     steps = [step if isinstance(step, Step) else Step(step) for step in engines]
     route = mock.patch.object(prepared, "choose_route", side_effect=lambda *_: iter(steps))
-    with the_usual_way(), route:
+    with route:
         yield
 
 

@@ -18,11 +18,10 @@ from exacthd._regions.linear_program import LinearProgram
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Want
 from exacthd._run.pool import Pool
-from exacthd._solve import direct
 from exacthd._solve.accept import Answers
 from exacthd._solve.route import Engine
 from exacthd.certificate import InvalidCertificate
-from tests.kernels import forced, normal, oracle, the_usual_way
+from tests.kernels import forced, normal, oracle
 from tests.trusted import ENTRIES, PACKAGE, ROOT, SECTIONS, SOURCES, lines_in, row_of, used_by
 
 TRUSTED = "Depth", "Regions", "Further depths"
@@ -73,9 +72,8 @@ def test_no_class_name_is_used_twice():
     assert [name for name, uses in names.items() if uses > 1] == []
 
 
-@pytest.mark.parametrize("way", [contextlib.nullcontext, the_usual_way])
 @pytest.mark.parametrize("written", [0, 1, 2], ids=["points", "weights", "queries"])
-def test_a_search_that_writes_to_its_data(monkeypatch, way, written):
+def test_a_search_that_writes_to_its_data(monkeypatch, written):
     z, X = normal(3, 40)
     honest = search.run
 
@@ -84,7 +82,7 @@ def test_a_search_that_writes_to_its_data(monkeypatch, way, written):
         return honest(points, weights, queries, *others)
 
     monkeypatch.setattr(search, "run", writing)
-    with way(), pytest.raises(RuntimeError, match="failed its check"):
+    with pytest.raises(RuntimeError, match="failed its check"):
         exacthd.depth_count(z, X)
 
 
@@ -161,7 +159,6 @@ def test_a_clock_that_stops_at_any_tick(monkeypatch, d):
 def test_floats_that_are_mistaken_for_typed_or_computed(monkeypatch, verdict):
     X = np.array([[0.1, 1], [0.2, 2], [0.3, 3], [-0.5, 3]])
     monkeypatch.setattr(arguments, "looks_typed", lambda *_: verdict)
-    monkeypatch.setattr(direct, "glance_looks_computed", lambda _: not verdict)
     assert exacthd.depth_count(X[1], X) == oracle(X[1], X) == 1
     assert exacthd.depth_count(X[1], X, floats="decimal") == 2
 

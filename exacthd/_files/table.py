@@ -3,11 +3,12 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from exacthd._cached import cached_property
 
 # The line (or sheet row) on which a row starts, and its cells.
 Row = tuple[int, list[str]]

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from gmpy2 import lcm, mpq
 
+from exacthd._cached import cached_property
 from exacthd._geometry.linalg import (
     determinant,
     matrix,

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from exacthd._cached import cached_property
 from exacthd._geometry.points import Homogeneous, Points
 from exacthd._geometry.ratios import INT64_BOUND, Array, on_grid, whole_numbers
 from exacthd._geometry.repeats import merged_weights

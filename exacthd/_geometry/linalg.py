@@ -1,6 +1,7 @@
 """Linear algebra on integer vectors, without fractions. Entries come out as gmpy2 integers."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextvars import ContextVar
 from itertools import chain, combinations
 from operator import mul
 from typing import Any
@@ -12,6 +13,9 @@ from exacthd._geometry.ratios import Array
 
 Vector = tuple[int, ...]
 _Vectors = Iterable[Sequence[Any]]
+
+running_tick: ContextVar[Callable[[], None]] = ContextVar("running_tick", default=lambda: None)
+"""The tick of the call that this thread is running. One elimination can outlast a time limit."""
 
 _as_mpz = np.frompyfunc(mpz, 1, 1)
 
@@ -64,6 +68,7 @@ class Echelon:
 
     def add(self, entries: Sequence[Any]) -> bool:
         """Tell whether the row was independent of the others."""
+        running_tick.get()()
         vector, divisor = list(map(mpz, entries)), self.divisor
         rest = [divisor * x for x in vector]
         for column, row in zip(self.columns, self.rows, strict=True):

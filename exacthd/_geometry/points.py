@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from exacthd._cached import cached_property
 from exacthd._geometry.binary import binary_parts, double_ratio, read_binary
 from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios, narrowed, on_grid, within
+
+_as_int = np.frompyfunc(int, 1, 1)
 
 
 class Points:
@@ -30,6 +32,12 @@ class Points:
         entries = np.array(rows, object, ndmin=2)
         split = np.frompyfunc(lambda x: (int(x.numerator), int(x.denominator)), 1, 2)
         return cls(Ratios(*map(narrowed, split(entries))))
+
+    @classmethod
+    def of_integers(cls, rows: Array) -> Points:
+        """Take homogeneous rows of integers, each with its positive denominator last."""
+        whole = narrowed(_as_int(rows) if rows.dtype == object else rows)
+        return cls(Ratios(whole[:, :-1], np.broadcast_to(whole[:, -1:], whole[:, :-1].shape)))
 
     def __len__(self) -> int:
         return int(self.shape[0])

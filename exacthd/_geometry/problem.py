@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
+from exacthd._cached import cached_property
 from exacthd._geometry.cloud import Cloud
 from exacthd._geometry.points import Homogeneous, Points
 from exacthd._geometry.ratios import Array

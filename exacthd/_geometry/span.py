@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,13 +21,12 @@ class Span(NamedTuple):
     divisor: int  # positive
 
     @classmethod
-    def of(cls, points: Array, tick: Callable[[], None] = lambda: None) -> Span:
+    def of(cls, points: Array) -> Span:
         """Grow the span by a few points at a time, and drop all those that it then holds."""
         echelon, pending = Echelon(), points
         while len(pending) and echelon.rank < points.shape[1]:
             stride = max(len(pending) // (4 * echelon.rank + 16), 1)
             for *place, denominator in pending[::stride].tolist():
-                tick()
                 echelon.add([denominator, *place])  # The denominator is always a pivot.
             pending = np.delete(pending, np.s_[::stride], axis=0)
             if echelon.rank < min(16, points.shape[1]):  # Beyond 16, more passes are cheaper.

@@ -1,11 +1,11 @@
 """Check z, X and the weights against each other."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from exacthd._cached import cached_property
 from exacthd._geometry.cloud import Cloud
 from exacthd._geometry.points import Points
 from exacthd._geometry.problem import DepthProblem

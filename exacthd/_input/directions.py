@@ -27,10 +27,6 @@ class Angles(DepthProblem):
     def single(self) -> bool:
         return self.given.single
 
-    def decimal_twin(self) -> DepthProblem | None:
-        twin = self.given.decimal_twin()
-        return twin and _as_vectors(twin, self.given)
-
 
 def read_directions(call: PosedProblem, units: Any) -> PosedProblem | Angles:
     dimension = call.cloud.dimension

@@ -5,19 +5,18 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from exacthd._cached import cached_property
 from exacthd._geometry.cloud import Cloud
 from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Array, Ratios
-from exacthd._input.arguments import as_decimals, matching_columns, read_cloud
+from exacthd._input.arguments import matching_columns, read_cloud
 from exacthd._input.containers import Labels, Layout, is_pandas, lay_out, refuse_reordered
 from exacthd._input.entries import shown
 from exacthd._input.table import Table
-from exacthd._input.typed import looks_typed
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +51,6 @@ class Regression:
         residuals = self.rows @ np.array([int(factor * common) for factor in factors], object)
         return np.asarray(np.sign(residuals), np.int64)
 
-    def decimal_twin(self, fits: Table | None = None) -> Regression | None:
-        """Return the decimal reading, if none was chosen and the floats look typed."""
-        clouds = self.cloud, self.response
-        if self.floats is not None or not any(looks_typed(cloud, fits) for cloud in clouds):
-            return None
-        cloud, response = map(as_decimals, clouds)
-        return Regression(cloud, response, self.intercept, "decimal")
-
 
 @dataclass(frozen=True, eq=False)
 class Fits:
@@ -90,10 +81,6 @@ class Fits:
             return fits
         slopes = [labels.index(name) for name in names]
         return fits[:, sorted(set(range(len(labels))) - set(slopes)) + slopes]
-
-    def decimal_twin(self) -> Fits | None:
-        twin = self.data.decimal_twin(self.table)
-        return None if twin is None else replace(self, data=twin)
 
 
 def read_regression(

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from gmpy2 import mpq
 
+from exacthd._cached import cached_property
 from exacthd._geometry.affine import AffineMap
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array

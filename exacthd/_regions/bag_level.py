@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from exacthd._cached import cached_property
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.ratios import Array
 from exacthd._regions.integers import Vectors, chunks, in_floats

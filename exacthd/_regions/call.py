@@ -11,7 +11,6 @@ from typing import Any
 from exacthd._geometry import Cloud
 from exacthd._input import read_cloud
 from exacthd._input.entries import shown
-from exacthd._input.typed import looks_typed
 from exacthd._regions import measures
 from exacthd._regions.arguments import Centre
 from exacthd._regions.bag import Bagplot
@@ -26,7 +25,7 @@ from exacthd._regions.reading import Columns, ExactRows
 from exacthd._regions.results import Median, Region
 from exacthd._regions.sample import Sample
 from exacthd._results import MaskingWarning, warn
-from exacthd._run.call import Call, warn_of_decimals
+from exacthd._run.call import Call
 from exacthd._run.options import read_options
 from exacthd._run.pool import Pool
 
@@ -156,10 +155,6 @@ def region_call(
     time_limit, workers, progress = running
     call = Call(read_options(time_limit=time_limit, workers=workers, progress=progress))
     cloud = read_cloud(X, weights=weights, floats=floats, nan_policy=nan_policy, shares=shares)
-    if floats is None and looks_typed(cloud):
-        warn_of_decimals(
-            "but their exact binary values are used, which can break ties and so change the regions"
-        )
     stack = contextlib.ExitStack()
     work = RegionCall(cloud, Columns.of(cloud, floats), call.pool, stack)
     with call.running(work.progress.status, forecast=False), stack:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from functools import cached_property
 from itertools import combinations, repeat
 from typing import Any
 
@@ -13,6 +12,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
+from exacthd._cached import cached_property
 from exacthd._geometry.linalg import determinant, matrix
 from exacthd._geometry.ratios import Array
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 
+from exacthd._cached import cached_property
 from exacthd._geometry.affine import with_common_denominator
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
+from exacthd._cached import cached_property
 from exacthd._geometry.ratios import Array
 from exacthd._regions import guesses
 from exacthd._regions.integers import (

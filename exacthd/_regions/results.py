@@ -6,12 +6,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 from gmpy2 import mpfr
 
+from exacthd._cached import cached_property
 from exacthd._geometry.affine import AffineMap
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array

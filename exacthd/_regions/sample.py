@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import gmpy2
 import numpy as np
 
 from exacthd import _native
+from exacthd._cached import cached_property
 from exacthd._geometry.affine import AffineMap
 from exacthd._geometry.linalg import independent, matrix, scaled_inverse
 from exacthd._geometry.ratios import Array

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import copy
-from functools import cached_property
 
 import numpy as np
 
+from exacthd._cached import cached_property
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from exacthd._input.entries import shown
-from exacthd._results import DecimalWarning, TimeLimitExceeded, warn
+from exacthd._results import TimeLimitExceeded
 from exacthd._run.clock import Clock, Status, Stopped
 from exacthd._run.options import Options
 from exacthd._run.pool import Pool
@@ -30,15 +30,23 @@ class Call:
             yield
 
     def out_of_time(
-        self, lower: Any, upper: Any, *, single: bool = True, remark: str | None = None
+        self,
+        lower: Any,
+        upper: Any,
+        *,
+        single: bool = True,
+        remark: str | None = None,
+        best: Any = None,
     ) -> TimeLimitExceeded:
-        """Return the error that carries these sequences of bounds."""
+        """Return the error that carries these sequences of bounds, and the best result so far."""
         message = (
             f"time_limit={self.options.time_limit:g} s has passed "
             f"({remark or described(lower, upper)}); "
             "allow more time, or use the bounds in this error's .lower and .upper"
+            + ", and the best result so far in its .best"
+            * (best is not None)
         )
-        return TimeLimitExceeded(message, shaped(lower, single), shaped(upper, single))
+        return TimeLimitExceeded(message, shaped(lower, single), shaped(upper, single), best)
 
 
 def described(lower: Any, upper: Any) -> str:
@@ -51,23 +59,3 @@ def described(lower: Any, upper: Any) -> str:
 def shaped(counts: Any, single: bool) -> Any:
     """Return an int for one query, and the array for many."""
     return int(counts[0]) if single else counts
-
-
-def warn_of_decimals(consequence: str) -> None:
-    warn(
-        f"these floats look like typed decimals, {consequence}. Pass floats='decimal' if 0.1 means "
-        "1/10, or floats='binary' to keep this result without the warning",
-        DecimalWarning,
-    )
-
-
-def readings_differ(binary: Any, decimal: Any, *, single: bool, first: int = 0) -> bool:
-    """Warn of the first query, numbered from `first`, whose count depends on the reading."""
-    for query in np.flatnonzero(binary != decimal)[:1]:
-        subject = "the count" if single else f"the count of query {first + query}"
-        warn_of_decimals(
-            f"and {subject} is {shown(binary[query])} for their exact binary values, which were "
-            f"used, but {shown(decimal[query])} for the decimals"
-        )
-        return True
-    return False

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from time import monotonic
 
+from exacthd._geometry.linalg import running_tick
 from exacthd._results import LongRunWarning, warn
 
 Status = Callable[[], tuple[float, str]]  # the share done, and a remark
@@ -73,9 +74,11 @@ class Clock:
         """Keep a bar on stderr, and warn if `status` forecasts a long run."""
         self._status, self._last_forecast = status, (monotonic() if forecast else math.inf, 0.0)
         with self._showing(status) if bar and sys.stderr is not None else nullcontext():
+            outer = running_tick.set(self.tick)
             try:
                 yield
             finally:  # `status` refers back to this clock, which would keep the cloud alive.
+                running_tick.reset(outer)
                 self._status, self._last_forecast = None, (math.inf, 0.0)
 
     @contextmanager

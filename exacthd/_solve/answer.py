@@ -11,45 +11,20 @@ from numpy.typing import NDArray
 
 from exacthd._engines.paper.directions import shorten
 from exacthd._engines.paper.watch import Watch
-from exacthd._geometry import DepthProblem
 from exacthd._input import PosedProblem, read_problem
-from exacthd._run.call import Call, described, readings_differ
+from exacthd._run.call import Call, described
 from exacthd._run.clock import Clock
 from exacthd._run.options import Options, Want, check_k
-from exacthd._solve import direct
 from exacthd._solve.accept import Answers
 from exacthd._solve.prepared import PreparedCloud
-
-_FIRST_BATCH = 16
-_FEW_ROWS, _FEW_COLUMNS = 500, 12
 
 
 def count(z: Any, X: Any, options: Options, **reading: Any) -> tuple[NDArray[Any], int, bool]:
     """Return the counts, the total weight, and whether `z` is one point."""
-    weights, floats, nan_policy = reading["weights"], reading["floats"], reading["nan_policy"]
-    if (counts := direct.counts(z, X, weights, floats, nan_policy, options)) is not None:
-        return counts, len(X), z.ndim == 1
     call = Call(options)
     problem = read_problem(z, X, **reading)
-    was_tried = type(X) is type(z) is np.ndarray and floats != "decimal"
-    if problem.cloud.size <= _FEW_ROWS and (not was_tried or problem.decimal_twin()):
-        counts = _directly(problem, options)
-    if counts is None:
-        counts = _capped(answer(problem, call).bounds()[0], options)
-    else:
-        with call.pool:
-            _compare_readings(problem, call, counts)
+    counts = _capped(answer(problem, call).bounds()[0], options)
     return counts, problem.cloud.total, problem.single
-
-
-def _directly(problem: DepthProblem, options: Options) -> NDArray[Any] | None:
-    """Try the short way on the numbers as read. In the plane, the usual way is as quick."""
-    cloud, queries = problem.cloud, problem.queries
-    is_small = max(cloud.size, len(queries)) <= _FEW_ROWS and 2 < cloud.dimension <= _FEW_COLUMNS
-    if is_small and cloud.total == cloud.size and cloud.weights.all() and options.is_plain:
-        points, places = cloud.beside(queries) or (None, None)
-        return direct.counts(places, points, None, "binary", "raise", options)
-    return None
 
 
 def answer(problem: PosedProblem, call: Call) -> Answers:
@@ -66,7 +41,6 @@ def answer(problem: PosedProblem, call: Call) -> Answers:
             solver.finish()
         if options.want != Want.COUNT:
             _shorten_direction(answers, call.clock)
-        _compare_readings(problem, call, _capped(answers.bounds()[0], options))
     if not options.best_effort and len(answers.open()):
         lower, upper = (_capped(bound, options) for bound in answers.bounds())
         raise call.out_of_time(lower, upper, single=problem.single)
@@ -96,22 +70,3 @@ def _shorten_direction(answers: Answers, clock: Clock) -> None:
     watch = Watch(lambda *_: clock.tick(), vectors)
     short = shorten(answers.direction(0), count, vectors, cloud.weights.tolist(), watch)
     answers.recount(0, cloud.scaled_direction(map(int, short)), clock.tick)
-
-
-def _compare_readings(problem: PosedProblem, call: Call, binary: NDArray[Any]) -> None:
-    """Warn if the decimal reading gives another count, stopping at the first batch that does."""
-    if (twin := problem.decimal_twin()) is None:
-        return
-    options = replace(call.options, exact=False, want=Want.COUNT, time_limit=None)
-    if (decimal := _directly(twin, options)) is not None:
-        readings_differ(binary, decimal, single=problem.single)
-        return
-    prepared = PreparedCloud(twin.cloud, call.pool, options)
-    start, size = 0, _FIRST_BATCH
-    while start < len(binary):
-        batch = np.s_[start : start + size]
-        decimal = _capped(prepared.counts(twin.queries.take(batch)), options)
-        if readings_differ(binary[batch], decimal, single=problem.single, first=start):
-            return
-        # In the plane, all the queries together cost little more than a few hundred.
-        start, size = start + size, 4 * size if twin.cloud.dimension > 2 else len(binary)

@@ -66,4 +66,4 @@ def _span_if_flat(cloud: Cloud, tick: Tick) -> Span | None:
         rank = rank_modulo_prime(sample.less(sample.take([0])), tick)
         if rank == cloud.dimension or rank > MAX_RANK:
             return None
-    return Span.of(cloud.exact.take(present).integers, tick)
+    return Span.of(cloud.exact.take(present).integers)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from numpy.typing import NDArray
 
 from exacthd import _native
+from exacthd._cached import cached_property
 from exacthd._geometry import Cloud, DepthProblem, Points
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool

@@ -10,7 +10,7 @@ import numpy as np
 
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.ratios import Array
-from exacthd._run.call import Call, described, readings_differ
+from exacthd._run.call import Call, described
 from exacthd._run.options import Want
 from exacthd._solve.accept import Answers
 from exacthd._solve.prepared import PreparedCloud, Solver
@@ -72,9 +72,6 @@ def run(
     found, is_finished = Counts(size, problem.cloud, call), False
     with call.running(found.status):
         result, is_finished = count(problem, found), True
-        if (twin := problem.decimal_twin()) is not None:
-            count(twin, decimal := Counts(size, problem.cloud, call))
-            readings_differ(found.lower, decimal.lower, single=problem.single)
     if not is_finished or (found.lower < found.upper).any():
         raise call.out_of_time(found.lower, found.upper, single=problem.single)
     return found.lower, result

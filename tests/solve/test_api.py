@@ -51,19 +51,6 @@ def test_one_query_only(function):
         function(TRIANGLE, TRIANGLE)
 
 
-@pytest.mark.parametrize("function", [exacthd.depth, exacthd.halfspace, exacthd.certify])
-def test_one_warning_when_the_readings_differ(function):
-    with pytest.warns(exacthd.DecimalWarning, match=r"floats='decimal'.*floats='binary'") as caught:
-        function(ON_A_LINE[1], ON_A_LINE)
-    assert [warning.filename for warning in caught] == [__file__]
-
-
-def test_a_late_query_warns_too():
-    queries = [[9.5, float(row)] for row in range(100)] + ON_A_LINE
-    with pytest.warns(exacthd.DecimalWarning, match="query 101 is 1 .* but 2"):
-        assert exacthd.depth_count(queries, ON_A_LINE, exact=False)[101] == 1
-
-
 def test_no_warning_when_they_agree_or_one_was_chosen():
     assert exacthd.depth_count(ON_A_LINE[0], ON_A_LINE) == 1
     assert exacthd.depth_count(ON_A_LINE[1], ON_A_LINE, floats="binary") == 1

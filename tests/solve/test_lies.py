@@ -16,7 +16,7 @@ from exacthd._solve.packed import PackedCloud
 from exacthd._solve.route import Engine
 from exacthd.certificate import InvalidCertificate
 from exacthd.certificate.integers import idle
-from tests.kernels import STARTS, forced, normal, oracle, searching, the_usual_way
+from tests.kernels import STARTS, forced, normal, oracle, searching
 from tests.search.clouds import cloud
 from tests.search.trees import read_record
 
@@ -140,23 +140,6 @@ def test_a_search(monkeypatch, lie, budget):
         exacthd.depth_count(*normal(4, 60))
 
 
-@pytest.mark.parametrize("lie", LIES)
-@pytest.mark.parametrize("function", [exacthd.depth, exacthd.depth_count])
-def test_a_search_on_the_short_way_in(monkeypatch, lie, function):
-    """That way then gives up, and the usual one meets the same lie."""
-    tampering(monkeypatch, search, "run", lie)
-    with caught():
-        function(*normal(4, 30))
-
-
-@pytest.mark.parametrize("lie", LIES)
-def test_one_lie_on_the_short_way_in_only_costs_time(monkeypatch, lie):
-    (z, X), lies = normal(4, 30), [lie]
-    tampering(monkeypatch, search, "run", lambda run: lies and lies.pop()(run))
-    assert exacthd.depth_count(z, X, up_to=29) == oracle(z, X)
-    assert not lies
-
-
 def double_the_weights(points, weights, queries, task):
     weights *= 2
 
@@ -173,9 +156,7 @@ def take_another_query(points, weights, queries, task):
     task.queries[:] = 1
 
 
-@pytest.mark.parametrize(
-    "way", [nullcontext, the_usual_way, lambda: searching(budget=20_000, patience=60)]
-)
+@pytest.mark.parametrize("way", [nullcontext, lambda: searching(budget=20_000, patience=60)])
 @pytest.mark.parametrize(
     "write", [double_the_weights, move_the_points, move_the_queries, take_another_query]
 )
