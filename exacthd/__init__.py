@@ -36,6 +36,7 @@ __all__ = [
     "depth",
     "depth_bounds",
     "depth_count",
+    "depth_range",
     "halfspace",
     "linear_classifier",
     "median",
@@ -54,6 +55,7 @@ if _typing.TYPE_CHECKING:
     from exacthd._decompose import Term, decompose
     from exacthd._degeneracy import Degeneracy, degeneracy
     from exacthd._plotting import plot
+    from exacthd._range import depth_range
     from exacthd._regions import Bagplot, Median, Region, bagplot, median, region, regions
     from exacthd._regression import deepest_regression, regression_depth
 else:
@@ -64,6 +66,7 @@ else:
         "_decompose": "Term decompose",
         "_degeneracy": "Degeneracy degeneracy",
         "_plotting": "plot",
+        "_range": "depth_range",
         "_regions": "Bagplot Median Region bagplot median region regions",
         "_regression": "deepest_regression regression_depth",
     }

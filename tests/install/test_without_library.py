@@ -36,6 +36,10 @@ def depth():
         assert exacthd.depth(z, X, exact=False) == 0.5
 
 
+def depth_range():
+    assert exacthd.depth_range([2, 2], GRID, error=0) == exacthd.DepthBounds(13, 13)
+
+
 def depth_count():
     for options in ({}, {"exact": False}, {"workers": 2}, {"time_limit": 600}, {"method": "line"}):
         assert exacthd.depth_count(GRID, GRID, **options)[[0, 1, 12]].tolist() == [1, 2, 13]
