@@ -10,9 +10,9 @@ import numpy as np
 
 from exacthd._input import read_one_query, read_problem
 from exacthd._results import DepthBounds, Halfspace
-from exacthd._run.call import Call, shaped
+from exacthd._run.call import Call, as_depths, shaped
 from exacthd._run.options import Want, read_options
-from exacthd._solve.answer import answer, as_depths, count
+from exacthd._solve.solver import answer
 from exacthd.certificate import Certificate, check_certificate
 
 Method: TypeAlias = Literal["auto", "recursive", "plane", "line"]
@@ -101,10 +101,10 @@ def depth(
     options = read_options(
         exact=exact, method=method, k=k, time_limit=time_limit, workers=workers, progress=progress
     )
-    counts, total, single = count(
-        z, X, options, weights=weights, floats=floats, nan_policy=nan_policy, shares=True
-    )
-    return as_depths(counts, total, exact=options.exact, single=single)
+    call = Call(options)
+    problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
+    counts = answer(problem, call).lower
+    return as_depths(counts, problem.cloud.total, exact=options.exact, single=problem.single)
 
 
 def depth_count(
@@ -153,8 +153,9 @@ def depth_count(
         progress=progress,
         up_to=up_to,
     )
-    counts, _, single = count(z, X, options, weights=weights, floats=floats, nan_policy=nan_policy)
-    return shaped(counts, single)
+    call = Call(options)
+    problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
+    return shaped(answer(problem, call).lower, problem.single)
 
 
 def halfspace(
@@ -194,8 +195,8 @@ def halfspace(
     problem = read_one_query(
         "halfspace", z, X, weights=weights, floats=floats, nan_policy=nan_policy
     )
-    answers = answer(problem, call)
-    cloud, held, direction = problem.cloud, int(answers.bounds()[0][0]), answers.direction(0)
+    found = answer(problem, call)
+    cloud, held, direction = problem.cloud, int(found.lower[0]), found.direction
     normal = np.array(cloud.scaled_direction(direction), object)
     inside = cloud.rows[problem.centred().astype(object) @ normal >= 0]
     return Halfspace(held, Fraction(held, cloud.total), direction, tuple(inside.tolist()))
@@ -227,7 +228,7 @@ def depth_bounds(
     )
     call = Call(options)
     problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    lower, upper = answer(problem, call).bounds()
+    lower, upper, *_ = answer(problem, call)
     return DepthBounds(shaped(lower, problem.single), shaped(upper, problem.single))
 
 
@@ -256,14 +257,14 @@ def certify(
     )
     call = Call(options)
     problem = read_one_query("certify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    answers = answer(problem, call)
-    assert answers.proof is not None
+    found = answer(problem, call)
+    assert found.proof is not None
     return Certificate(
-        count=answers.bounds()[0][0],
+        count=found.lower[0],
         total=problem.cloud.total,
         rows=problem.cloud.size,
-        direction=answers.direction(0),
-        **answers.proof._asdict(),
+        direction=found.direction,
+        **found.proof._asdict(),
     )
 
 

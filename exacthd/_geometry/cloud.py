@@ -13,6 +13,7 @@ from exacthd._cached import cached_property
 from exacthd._geometry.points import Homogeneous, Points
 from exacthd._geometry.ratios import INT64_BOUND, Array, on_grid, whole_numbers
 from exacthd._geometry.repeats import merged_weights
+from exacthd._native.formats import Rows
 
 if TYPE_CHECKING:
     from exacthd._input.table import Table
@@ -85,6 +86,11 @@ class Cloud:
     @property
     def scales(self) -> tuple[int, ...]:
         return self._scaled[1]
+
+    @cached_property
+    def integer_rows(self) -> Rows:
+        """`exact`, laid out for C++."""
+        return Rows.of_integers(self.exact.integers)
 
     def place(self, queries: Points) -> Homogeneous:
         """Write other points as `exact` writes the cloud's."""

@@ -62,7 +62,9 @@ class Points:
         """Round each number correctly. Raise OverflowError if one is too large."""
         if self.doubles is not None:
             return self.doubles
-        numerators, denominators = (part.astype(object) for part in self.ratios)
+        numerators, denominators = self.ratios
+        if not all(part.dtype != object and within(part, 2**53) for part in self.ratios):
+            numerators, denominators = numerators.astype(object), denominators.astype(object)
         return np.asarray(numerators / denominators, np.float64)
 
     def words(self) -> Array | None:

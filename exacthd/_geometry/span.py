@@ -51,9 +51,3 @@ class Span(NamedTuple):
         normal[[*self.columns, -1]] = -self.basis[:, column]
         normal[column] += self.divisor
         return normal
-
-    def separating_direction(self, residuals: Array) -> list[int]:
-        """Return a direction that leaves the span behind a point with these residuals."""
-        column = int(np.flatnonzero(residuals)[0])
-        sign = 1 if residuals[column] > 0 else -1
-        return [sign * int(entry) for entry in self.equation(column)[:-1]]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -59,3 +60,12 @@ def described(lower: Any, upper: Any) -> str:
 def shaped(counts: Any, single: bool) -> Any:
     """Return an int for one query, and the array for many."""
     return int(counts[0]) if single else counts
+
+
+def as_depths(counts: Any, total: int, *, exact: bool, single: bool) -> Any:
+    """Return Fractions, or else floats: one for a single query, and an array for many."""
+    listed = counts.tolist()
+    if single:
+        return Fraction(listed[0], total) if exact else listed[0] / total
+    shares = {count: Fraction(count, total) if exact else count / total for count in set(listed)}
+    return np.fromiter(map(shares.get, listed), object if exact else float, len(listed))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import Enum, auto
 from numbers import Integral, Real
 from typing import Any
 
@@ -14,12 +14,13 @@ import numpy as np
 from exacthd._engines.paper import METHODS
 
 
-class Want(IntEnum):
-    """How much of an answer is asked for. Each includes the ones before it."""
+class Want(Enum):
+    """What is asked for each query."""
 
-    COUNT = 0
-    DIRECTION = 1
-    PROOF = 2
+    COUNT = auto()
+    DIRECTION = auto()  # the count, and a halfspace that holds it
+    PROOF = auto()  # those, and a proof that none holds less
+    VERDICT = auto()  # that the count reaches `up_to`, or else any halfspace that holds less
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,15 +34,6 @@ class Options:
     want: Want = Want.COUNT
     up_to: int | None = None  # a count beyond which no work is spent
     best_effort: bool = False  # whether close bounds are worth time that the answer could use
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether nothing is asked about the engine, the time or the workers."""
-        how = self.method, self.k, self.time_limit, self.workers, self.progress
-        return self.k is None and how == ("auto", None, None, 1, False)
-
-
-_DEFAULTS = Options()
 
 
 def read_options(
@@ -58,14 +50,6 @@ def read_options(
 ) -> Options:
     if not (isinstance(method, str) and method in METHODS):
         raise ValueError(f"method must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
-    if (
-        k is time_limit is up_to is None
-        and exact is True
-        and progress is best_effort is False
-        and type(workers) is int
-        and (method, workers, want) == ("auto", 1, Want.COUNT)
-    ):
-        return _DEFAULTS
     if k is not None and method != "auto":
         raise ValueError(f"method={method!r} already fixes k; pass either method or k")
     return Options(

@@ -73,7 +73,7 @@ class _Oracle:
     method: str
     k: int | None
     with_direction: bool
-    token: int  # of the answers that it is for
+    token: bytes  # of the answers that it is for
 
     def solve(self, query: int, part: tuple[int, int], watch: OnProgress) -> _Optimum:
         """Take every `part[1]`-th term of the query's decomposition."""
@@ -87,7 +87,7 @@ class _Oracle:
 class _Delivery(NamedTuple):
     """It says what it answers, since the workers are not trusted to bring it to the right place."""
 
-    token: int
+    token: bytes
     shares: list[tuple[int, tuple[int, int]]]
     optima: list[_Optimum]
 

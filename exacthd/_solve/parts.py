@@ -49,8 +49,7 @@ def raise_lower_bounds(answers: Answers, rank: int | None, solve: _Solve, clock:
 
 
 def _prove_goals(answers: Answers, queries: Ints, goals: Ints | int, solve: _Solve) -> None:
-    whole = answers.for_part(queries, np.arange(answers.problem.cloud.size))
-    whole.settle_for(goals)
+    whole = answers.for_part(queries, np.arange(answers.problem.cloud.size), goals)
     try:
         solve(whole)
     finally:
@@ -61,7 +60,7 @@ def _by_goals(answers: Answers, query: Ints, rank: int, solve: _Solve, clock: Cl
     """Prove ever higher goals for the whole cloud: a low one prunes far more than the count."""
     effort = _EFFORT_GROWTH**2
     while answers.is_open(query)[0]:
-        lower, upper = (int(bound[query[0]]) for bound in answers.bounds())
+        lower, upper = (int(bound[query[0]]) for bound in (answers.lower, answers.upper))
         if lower == upper:
             return
         # The work grows like (upper - goal) to the power 1 - rank.

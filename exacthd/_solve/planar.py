@@ -20,6 +20,7 @@ from exacthd._geometry.repeats import merged_weights, summed
 from exacthd._run.clock import Stopped
 from exacthd._run.pool import Assignment, Pool
 from exacthd._run.remote import Shared
+from exacthd._solve.bounds import Bounds
 from exacthd.certificate import InvalidCertificate
 
 _Array: TypeAlias = NDArray[Any]
@@ -36,6 +37,12 @@ _CROSSING_SECONDS = 3e-8
 _SECTOR_SECONDS = 4e-7  # for each site
 _TRIFLING_SECONDS = 5e-4  # of work, which is done sooner than handed to a worker
 _BRIEF_SECONDS = 0.05  # a job this short may hold up Ctrl-C
+
+
+def narrow(bounds: Bounds, pool: Pool) -> None:
+    cloud = bounds.problem.cloud
+    if cloud.dimension == 2 and (both := cloud.beside(bounds.problem.queries)):
+        run(*both, cloud.weights, pool, bounds.from_engine, int(bounds.up_to.max()))
 
 
 def run(

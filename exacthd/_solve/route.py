@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
+from exacthd import _native
 from exacthd._engines import paper
 from exacthd._geometry import DepthProblem
 from exacthd._run.options import Options, Want
-from exacthd.certificate.integers import rank_modulo_prime
+from exacthd._solve.bounds import Bounds
 
 _WIDE_COLUMNS = 16
 _SUMMANDS_FROM_SECONDS = 0.005  # that the oracle would take
 _PROVER_RANK = 6  # from here on, the prover beats enumeration
+_TRIFLING_WORK = 1000  # rows times queries times the columns squared
+_GLANCE_ROWS = 128  # beside twice the dimension
+_THIN = 2.0**-20
 
 
 class Engine(Enum):
@@ -25,6 +29,7 @@ class Engine(Enum):
     DESCENT = auto()  # upper bounds in Python
     PARTS = auto()  # lower bounds from easier problems
     SUMMANDS = auto()  # long weights, as a sum of short ones
+    SPAN = auto()  # flat data, on fewer columns
     PLANE = auto()
     SEARCH = auto()
     ORACLE = auto()
@@ -40,12 +45,10 @@ class Step(NamedTuple):
     favours_descents: bool = False  # whether a search should mostly lower the upper bounds
 
 
-def choose_route(
-    problem: DepthProblem, options: Options, has_native: Callable[[], bool]
-) -> Iterator[Step]:
-    """Yield the steps in order. The last one answers whatever the others have left open."""
-    cloud, limit = problem.cloud, options.time_limit
-    size, dimension = cloud.size, cloud.dimension
+def choose_route(bounds: Bounds, options: Options) -> Iterator[Step]:
+    """Yield the steps, cheapest first. The last one answers whatever the others have left open."""
+    problem, want, limit = bounds.problem, bounds.want, options.time_limit
+    size, dimension = problem.cloud.points.shape
     if options.method != "auto" or options.k is not None:
         yield Step(Engine.ORACLE)
         return
@@ -54,39 +57,48 @@ def choose_route(
         yield Step(Engine.AXES)
     if dimension > _WIDE_COLUMNS and size <= 2 * dimension:
         yield Step(Engine.HULL)
-    expected = len(problem.queries) * paper.estimated_seconds(size, dimension, 53)
+    has_kernels = problem.cloud.weights.dtype != object and _native.available()
+    if has_kernels and dimension == 2 and want is Want.COUNT:
+        yield Step(Engine.PLANE)
+    if dimension > 1 and _may_be_flat(problem):
+        yield Step(Engine.SPAN)
     bounding = 0.98 if options.best_effort else 0.1
-
-    if cloud.weights.dtype == np.int64 and has_native():
-        if dimension == 2 and options.want == Want.COUNT:
-            yield Step(Engine.PLANE)
+    if has_kernels:
         if limit is not None:
-            yield Step(
-                Engine.SEARCH,
-                share=0.06 if options.best_effort else 0.3,
-                favours_descents=options.best_effort,
-            )
+            share = 0.06 if options.best_effort else 0.3
+            yield Step(Engine.SEARCH, share=share, favours_descents=options.best_effort)
             yield Step(Engine.PARTS, share=bounding)
-        # Where nearly every sign needs long integers, the search can lose to the oracle.
-        yield Step(Engine.SEARCH, math.inf if options.want == Want.PROOF else 1 + 2 * expected)
-    elif options.want != Want.PROOF and expected > _SUMMANDS_FROM_SECONDS and has_native():
-        yield Step(Engine.SUMMANDS, 1 + 2 * expected)
+        yield Step(Engine.SEARCH, seconds=1)
 
-    engine = _engine_in_python(problem, options)
+    expected = len(problem.queries) * paper.estimated_seconds(size, dimension, 53)
+    if has_kernels:
+        # Where nearly every sign needs long integers, the search can lose to the oracle.
+        yield Step(Engine.SEARCH, math.inf if want is Want.PROOF else 2 * expected)
+    elif want is not Want.PROOF and expected > _SUMMANDS_FROM_SECONDS and _native.available():
+        yield Step(Engine.SUMMANDS, 1 + 2 * expected)
+    is_hard = _PROVER_RANK <= dimension < size - 1 and expected > len(problem.queries)
+    engine = Engine.PROVER if is_hard or want is Want.PROOF else Engine.ORACLE
     if limit is not None and expected > limit / 2:
-        yield Step(engine, share=0.1)  # Ties and flat data are often far quicker than expected.
+        yield Step(engine, share=0.1)  # Ties are often far quicker than expected.
         yield Step(Engine.DESCENT, share=bounding / 3)
         yield Step(Engine.PARTS, share=bounding)
     yield Step(engine)
 
 
-def _engine_in_python(problem: DepthProblem, options: Options) -> Engine:
-    size, dimension = problem.cloud.size, problem.cloud.dimension
-    if options.want == Want.PROOF:
-        return Engine.PROVER
-    if min(dimension, size - 1) < _PROVER_RANK:
-        return Engine.ORACLE
-    sample = problem.cloud.exact.take(np.s_[:: size // (4 * dimension) + 1])
-    rank = rank_modulo_prime(sample.less(problem.placed.take([0])))
-    many_subsets = size > rank + 1 and paper.estimated_seconds(size, rank, 53) > 1
-    return Engine.PROVER if rank >= _PROVER_RANK and many_subsets else Engine.ORACLE
+def _may_be_flat(problem: DepthProblem) -> bool:
+    """Glance at some rows in floats, unless that would take longer than it could save."""
+    cloud = problem.cloud
+    size, dimension = cloud.points.shape
+    if size * len(problem.queries) * dimension**2 <= _TRIFLING_WORK:
+        return False
+    rows = cloud.weights.nonzero()[0]
+    rows = rows[:: len(rows) // (2 * dimension + _GLANCE_ROWS) + 1]
+    if len(rows) <= dimension:
+        return True
+    try:
+        sample = cloud.points.take(rows).nearest_doubles() / 2
+    except OverflowError:
+        return True
+    offsets = sample[1:] - sample[0]
+    sizes = np.abs(offsets).max(axis=0)
+    return not sizes.all() or np.linalg.svd(offsets / sizes, compute_uv=False)[-1] < _THIN

@@ -8,15 +8,30 @@ from __future__ import annotations
 
 from collections import deque
 from functools import partial
+from time import monotonic
+from typing import NamedTuple
 
 import numpy as np
 
+from exacthd._engines import search
 from exacthd._engines.search import Memory, Piece, Task
+from exacthd._native.formats import (
+    END,
+    FRAME,
+    MAX_MINOR_BITS,
+    MAX_POINTS,
+    MAX_RANK,
+    MERGES,
+    WITNESS,
+    Ints,
+    read_integers,
+)
+from exacthd._run.clock import Stopped
+from exacthd._run.options import Want
 from exacthd._run.pool import Assignment, Pool
 from exacthd._run.remote import Shared
-from exacthd._solve.accept import Answers
-from exacthd._solve.jobs import Brief, Report, SearchJob
-from exacthd._solve.packed import PackedCloud
+from exacthd._solve.bounds import Bounds
+from exacthd._solve.judge import Judge, Judgement
 from exacthd.certificate.integers import idle
 
 _WORK_PER_SECOND = 10**9
@@ -27,13 +42,61 @@ _MAX_BUDGET = 2**60
 _BRIEF_WORK = 3 * 10**7
 _BRIEF_BITS = 3 * 10**7
 _BATCH_LIMIT = 4096
+_DOUBLE_BITS = 60  # for an estimate of work, where it is not worth finding out
+
+
+class _Report(NamedTuple):
+    """What the search claims for the first queries of a task, and what the checker says."""
+
+    claimed: Ints
+    held: Ints
+    rest: Piece | None
+    memory: Memory | None
+    directions: dict[int, list[int]]  # new witnesses by query, if directions are wanted
+    judgement: Judgement | None
+
+
+class _Searcher:
+    """Runs the search on copies that only it reads, and has each run checked, on any worker."""
+
+    def __init__(self, judge: Judge, exact: bool, want: Want) -> None:
+        self._judge, self._exact, self._want = judge, exact, want
+        self._copies = judge.points.copy(), judge.weights.copy(), judge.queries.copy()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Searcher, (self._judge, self._exact, self._want)
+
+    def run(self, task: Task, stop: Ints) -> _Report:
+        def tick() -> None:
+            if stop[0]:
+                raise Stopped
+
+        run = search.run(*self._copies, task, stop, self._exact)
+        queries, directions, judgement = task.queries[: len(run.held)], {}, None
+        for index in np.flatnonzero(run.held >= 0) if self._want is not Want.COUNT else ():
+            layout = run.layouts[index]
+            witness = np.array(read_integers(run.codes[layout[WITNESS] : layout[END]]), object)
+            frame = np.array(read_integers(run.codes[layout[FRAME] : layout[MERGES]]), object)
+            directions[int(queries[index])] = (witness @ frame.reshape(len(witness), -1)).tolist()
+        if self._exact:
+            judgement = self._judge.check(queries, run.claimed, run.codes, run.layouts, stop, tick)
+        return _Report(run.claimed, run.held, run.rest, run.memory, directions, judgement)
+
+
+class _SearchJob(NamedTuple):
+    searcher: Shared[_Searcher]
+    task: Task
+    stop: Ints
+
+    def __call__(self) -> _Report:
+        return self.searcher.get().run(self.task, self.stop)
 
 
 class _HardQuery:
     """The pieces of one query's tree that are still to be searched."""
 
-    def __init__(self, query: int, goal: int, rest: Piece, memory: Memory) -> None:
-        self.query, self.goal, self.memory = query, goal, memory
+    def __init__(self, query: int, up_to: int, rest: Piece, memory: Memory) -> None:
+        self.query, self.up_to, self.memory = query, up_to, memory
         self.waiting, self.running = [rest], set[Piece]()
         self.least_budget, self.work = 0, _FIRST_BUDGET
         self.turn = self.left_of_turn = 4 * _FIRST_BUDGET
@@ -54,33 +117,38 @@ class _HardQuery:
 class Scheduler:
     """Searches the open queries. After a stop, it carries on where it was."""
 
-    def __init__(self, packed: PackedCloud, answers: Answers, pool: Pool) -> None:
+    def __init__(self, answers: Bounds, pool: Pool) -> None:
         self._answers, self._pool = answers, pool
-        judge = answers.judge(packed, pool.clock.tick)
-        self._brief, packing = Shared(Brief(judge, answers.exact)), judge.packing
-        self.rank, self.fits = packing.points.rank, packing.fits
-        self._fresh = deque([answers.open()] if self.fits else [])
+        judge = Judge(answers.problem, answers.want, answers.token)
+        self._searcher = Shared(_Searcher(judge, answers.exact, answers.want))
+        size, rank = answers.problem.cloud.points.shape
+        bits = max(64 * (judge.points.limbs + judge.queries.limbs - 1), _DOUBLE_BITS)
+        self.fits = size <= MAX_POINTS and rank <= MAX_RANK and rank * bits <= MAX_MINOR_BITS
+        self._fresh = answers.open()[: None if self.fits else 0]  # queries that have had no run
+        self._returned: list[Ints] = []  # such queries that a run did not reach
         self._hard: deque[_HardQuery] = deque()
-        self._begun = 0
-        entries = packing.points.size * self.rank
-        self._least_budget = _BUDGET_PER_ENTRY * entries
-        self._is_small = entries * packing.bits <= _BRIEF_BITS
-        self._goal = answers.problem.cloud.total + 1 if answers.goal is None else answers.goal
-        self._goals = np.minimum(answers.enough, self._goal)
+        self._begun, self._seconds = 0, 0.0
+        self._least_budget = _BUDGET_PER_ENTRY * size * rank
+        self._is_small = size * rank * bits <= _BRIEF_BITS
 
     def run(self, favours_descents: bool = False) -> None:
-        self._pool.drive(lambda: self._first_runs() or self._next_turn(favours_descents))
+        started = monotonic()
+        try:
+            self._pool.drive(lambda: self._first_runs() or self._next_turn(favours_descents))
+        finally:
+            self._seconds += monotonic() - started
 
     def shares_done(self) -> float:
         """Return how many queries' worth of work is done on those that are not finished."""
         return sum(hard.share_done() for hard in self._hard)
 
-    def work_left(self) -> float:
-        """Estimate the work to come, as a multiple of the work so far."""
+    def seconds_left(self) -> float:
+        """Estimate the time to come, from the pace so far."""
         spent = sum(hard.work for hard in self._hard)
         left = sum(hard.work * (1 / max(hard.share_done(), 2.0**-60) - 1) for hard in self._hard)
         hard_ones = left / max(spent, 1)
-        return hard_ones + (1 + hard_ones) * sum(map(len, self._fresh)) / max(self._begun, 1)
+        fresh = len(self._fresh) + sum(map(len, self._returned))
+        return self._seconds * (hard_ones + (1 + hard_ones) * fresh / max(self._begun, 1))
 
     def _work(self) -> int:
         """Runs shorten near a deadline, because one that is cut off is lost."""
@@ -88,15 +156,16 @@ class Scheduler:
         return int(seconds * _WORK_PER_SECOND)
 
     def _first_runs(self) -> Assignment | None:
-        while self._fresh and not len(self._fresh[0]):
-            self._fresh.popleft()
-        if not self._fresh:
+        if self._returned:
+            self._fresh, self._returned = np.concatenate([*self._returned, self._fresh]), []
+        if not len(self._fresh):
             return None
-        size = min(-(-sum(map(len, self._fresh)) // self._pool.size), _BATCH_LIMIT)
-        queries, self._fresh[0] = self._fresh[0][:size], self._fresh[0][size:]
+        size = min(-(-len(self._fresh) // self._pool.size), _BATCH_LIMIT)
+        queries, self._fresh = self._fresh[:size], self._fresh[size:]
         work = self._work()
         budget = max(min(work, _FIRST_BUDGET), self._least_budget)
-        return self._assignment(Task(queries, self._goals[queries], budget, work), None)
+        task = Task(queries, self._answers.up_to[queries], budget, work)
+        return self._assignment(task, None)
 
     def _next_turn(self, favours_descents: bool) -> Assignment | None:
         while hard := next((hard for hard in self._hard if hard.waiting), None):
@@ -117,21 +186,23 @@ class Scheduler:
             hard.turn = hard.left_of_turn = 4 * hard.turn
             self._hard.remove(hard)
             self._hard.append(hard)
-        query, goal = (np.array([value], np.int64) for value in (hard.query, hard.goal))
-        task = Task(query, goal, budget, 0, piece, hard.memory, favours_descents)
+        query, up_to = (np.array([value], np.int64) for value in (hard.query, hard.up_to))
+        task = Task(query, up_to, budget, 0, piece, hard.memory, favours_descents)
         return self._assignment(task, hard)
 
     def _assignment(self, task: Task, hard: _HardQuery | None) -> Assignment:
-        task = task._replace(stop_below_goal=self._answers.goal is not None)
-        job, is_brief = SearchJob(self._brief, task, self._pool.stop), task.budget <= _BRIEF_WORK
+        if self._answers.want is Want.VERDICT:
+            task = task._replace(stop_below_goal=True)
+        job, is_brief = _SearchJob(self._searcher, task, self._pool.stop), task.budget <= _BRIEF_WORK
         receive = partial(self._receive, task, hard)
-        return Assignment(job, receive, is_brief and self._is_small, self._brief)
+        return Assignment(job, receive, is_brief and self._is_small, self._searcher)
 
-    def _receive(self, task: Task, hard: _HardQuery | None, report: Report) -> None:
+    def _receive(self, task: Task, hard: _HardQuery | None, report: _Report) -> None:
         answers, count = self._answers, len(report.held)
         queries = task.queries[:count]
         finished = queries[: 0 if hard else count - (report.rest is not None)]
-        self._fresh.appendleft(task.queries[count:])
+        if count < len(task.queries):
+            self._returned.append(task.queries[count:])
         if report.judgement is not None:
             answers.from_judgement(report.judgement)
         else:
@@ -142,17 +213,17 @@ class Scheduler:
         if hard is None:
             self._begun += count
             if report.rest is not None and report.memory is not None:
-                query, goal = int(queries[-1]), int(report.claimed[-1])
-                self._hard.append(_HardQuery(query, goal, report.rest, report.memory))
+                query, up_to = int(queries[-1]), int(report.claimed[-1])
+                self._hard.append(_HardQuery(query, up_to, report.rest, report.memory))
         elif self._carry_on(hard, task, report):
             finished = queries
         answers.require_closed(finished)
 
-    def _carry_on(self, hard: _HardQuery, task: Task, report: Report) -> bool:
+    def _carry_on(self, hard: _HardQuery, task: Task, report: _Report) -> bool:
         """Note what is left of a hard query. Tell whether its search has ended."""
         hard.running.remove(task.piece)
-        hard.goal, hard.memory = (
-            min(hard.goal, int(report.claimed[0])),
+        hard.up_to, hard.memory = (
+            min(hard.up_to, int(report.claimed[0])),
             report.memory or hard.memory,
         )
         if report.rest == task.piece:  # A single node needs more than the budget.
@@ -165,5 +236,5 @@ class Scheduler:
             return False
         self._hard.remove(hard)
         if not self._answers.exact and self._answers.is_open(hard.query):
-            self._answers.unchecked(hard.query, hard.goal, self._answers.problem.cloud.total)
+            self._answers.unchecked(hard.query, hard.up_to, self._answers.problem.cloud.total)
         return True

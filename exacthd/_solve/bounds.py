@@ -1,4 +1,4 @@
-"""Where a claim becomes an answer. docs/trust.md lists what that rests on.
+"""The bounds on each count, and what may narrow them. docs/trust.md lists what that rests on.
 
 Engines that decide in integers are believed. Under exact=True, what the search, the prover or a
 guess says moves a bound only after the certificate checker has confirmed it.
@@ -6,10 +6,9 @@ guess says moves a bound only after the certificate checker has confirmed it.
 
 from __future__ import annotations
 
-from collections import defaultdict
+import os
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count as counter
 from typing import Any
 
 import numpy as np
@@ -22,79 +21,73 @@ from exacthd._geometry.ratios import INT64_BOUND
 from exacthd._geometry.repeats import group_rows
 from exacthd._native.formats import Ints
 from exacthd._run.options import Want
-from exacthd._solve.judge import Fragment, Judge, Judgement, joined
-from exacthd._solve.packed import PackedCloud
+from exacthd._solve.judge import Fragment, Judgement, joined
 from exacthd.certificate import Checker, InvalidCertificate, Ledger, halfspace_weight
 from exacthd.certificate.integers import Tick
-from exacthd.certificate.rules import DONE, Cursor, LowerProof, as_integers
+from exacthd.certificate.rules import DONE, LowerProof, as_integers
 
-_NO_MERGES, _NO_TREE = np.empty((0, 2), np.int32), np.array([DONE], np.int32)
-_tokens = counter()
+_NO_TREE = LowerProof(np.empty((0, 2), np.int32), (), np.array([DONE], np.int32))
 
 
-class Answers:
-    """Proved bounds on the counts, which are narrowed until they meet or pass the goal."""
+class Bounds:
+    """Proved bounds on the counts. A query is open until they meet, or prove its `up_to`."""
 
-    def __init__(
-        self, problem: DepthProblem, exact: bool, want: Want, goal: int | None = None
-    ) -> None:
-        self.problem, self.exact, self.want, self.goal = problem, exact, want, goal
-        cloud, count, self.token = problem.cloud, len(problem.queries), next(_tokens)
-        self._lower = np.zeros(count, cloud.weights.dtype)
-        self._upper = np.full(count, cloud.total, cloud.weights.dtype)
-        words = problem.queries.words() if count > 1 and cloud.dimension > 2 else None
-        self._first = np.arange(count) if words is None else np.take(*group_rows(words))
-        self._distinct = self._first == np.arange(count)
-        self.distinct_count = int(np.count_nonzero(self._distinct))
-        self._witnessed = np.full(count, cloud.total + 1, cloud.weights.dtype)
+    def __init__(self, problem: DepthProblem, exact: bool, want: Want, up_to: Any = None) -> None:
+        self.problem, self.exact, self.want = problem, exact, want
+        self.token = os.urandom(16)  # tells these bounds from all others, in any process
+        cloud, size = problem.cloud, len(problem.queries)
+        self._lower = np.zeros(size, cloud.weights.dtype)
+        self._upper = self._lower + cloud.total
+        self._witnessed = self._upper + 1  # the weight that each query's direction holds
+        self.up_to = self._witnessed.copy()
+        if up_to is not None:
+            self.up_to[:] = up_to
+        self._first: Any = slice(None)  # for each query, the first that equals it
+        if size > 1 and cloud.dimension > 2:  # The planar kernel finds equal queries itself.
+            self._close_repeats()
         self._directions: dict[int, tuple[int, ...]] = {}
-        self._ledgers: dict[Any, Ledger] = defaultdict(Ledger)
-        self._fragments: dict[Any, dict[Cursor | None, Fragment]] = defaultdict(dict)
+        self._trees: dict[tuple[int, bytes, bytes], tuple[Ledger, list[Fragment]]] = {}
         # For a single query: the best proof so far, and the lower bound that it proves.
         self.proof: LowerProof | None = None
         self._proved = -1
         self._open: Ints | None = None  # kept until a bound, a direction or the proof changes
-        self.enough = self._witnessed.copy()  # for each query, a lower bound that ends the work
-        # By their tokens, what other answers were made for: "rows" or "weights", and the queries.
-        self._origins: dict[int, tuple[str, list[int]]] = {}
+        # By their tokens, what other bounds were made for: "rows" or "weights", and the queries.
+        self._origins: dict[bytes, tuple[str, list[int]]] = {}
 
-    def bounds(self) -> tuple[NDArray[Any], NDArray[Any]]:
-        return self._lower[self._first], self._upper[self._first]
+    @property
+    def lower(self) -> NDArray[Any]:
+        return np.array(self._lower[self._first])
+
+    @property
+    def upper(self) -> NDArray[Any]:
+        return np.array(self._upper[self._first])
 
     def direction(self, query: int) -> tuple[int, ...]:
         """Return the direction of the lightest halfspace that has been recounted."""
-        return self._directions[self._first[query]]
-
-    def attained(self) -> NDArray[Any]:
-        """Return the upper bounds for which there is a direction, if one is wanted."""
-        return self._upper if self.want == Want.COUNT else self._witnessed
+        return self._directions[query if isinstance(self._first, slice) else self._first[query]]
 
     def is_open(self, queries: Any = slice(None)) -> Any:
         """Tell which queries still lack something that was asked for."""
-        lower, upper = self._lower[queries], self.attained()[queries]
-        if self.goal is not None:
-            return (lower < self.goal) & (upper >= self.goal) & self._distinct[queries]
-        if self.want == Want.PROOF:
-            lower = self._proved
-        return (lower < upper) & (lower < self.enough[queries]) & self._distinct[queries]
-
-    def settle_for(self, enough: Any) -> None:
-        """Let a query close once its lower bound reaches this."""
-        self.enough[:], self._open = enough, None
+        lower = self._proved if self.want is Want.PROOF else self._lower[queries]
+        upper = (self._upper if self.want is Want.COUNT else self._witnessed)[queries]
+        up_to = self.up_to[queries]
+        if self.want is Want.VERDICT:
+            return (lower < up_to) & (up_to <= upper)
+        return (lower < upper) & (lower < up_to)
 
     def open(self) -> Ints:
         """Return the open queries, one of each group of equal ones."""
         if self._open is None:
-            self._open = np.asarray(self.is_open().nonzero()[0])
+            self._open = self.is_open().nonzero()[0]
         return self._open
 
     def require_closed(self, queries: Any) -> None:
         """Hold an engine to its word that it has finished."""
-        if np.count_nonzero(self.is_open(queries)):
+        if len(self.open()) and np.count_nonzero(self.is_open(queries)):
             raise InvalidCertificate("claim: the engine has finished, but its bounds do not meet")
 
     def from_engine(self, queries: Any, lower: Any, upper: Any) -> None:
-        """Take bounds from the oracle, a sort along an axis, or the planar kernel."""
+        """Take bounds that were decided in integers. Only this method moves a bound."""
         lower = np.maximum(self._lower[queries], np.asarray(lower, self._lower.dtype))
         upper = np.minimum(self._upper[queries], np.asarray(upper, self._upper.dtype))
         if np.count_nonzero(lower > upper):
@@ -108,19 +101,23 @@ class Answers:
         self.from_engine(queries, lower, upper)
 
     def from_judgement(self, judgement: Judgement) -> None:
+        """Take what the checker has confirmed. A tree counts once its fragments make it whole."""
         if judgement.token != self.token:
             raise InvalidCertificate("claim: it is about another problem")
-        self.from_engine(judgement.queries, judgement.lower, judgement.upper)
-        for fragment in judgement.fragments:
-            tree = fragment.query, fragment.merges, fragment.frame
-            self._ledgers[tree].add(fragment.start, fragment.end, fragment.count)
-            if fragment.nodes is not None and len(fragment.nodes):
-                self._fragments[tree][fragment.start] = fragment
-            if (count := self._ledgers[tree].proved) is not None:
-                self.from_engine(fragment.query, count, self.problem.cloud.total)
-                if self.want == Want.PROOF:
-                    self._keep(joined(self._fragments.pop(tree)), count)
-                del self._ledgers[tree]
+        lower = list(judgement.bases)
+        for place, fragment in judgement.fragments.items():
+            tree = fragment.query, fragment.frame, fragment.merges
+            ledger, kept = self._trees.pop(tree, None) or (Ledger(), [])
+            ledger.add(fragment.start, fragment.end, fragment.claimed)
+            if self.want is Want.PROOF:
+                kept.append(fragment)
+            if (count := ledger.proved) is None:
+                self._trees[tree] = ledger, kept
+                continue
+            lower[place] = max(lower[place], count)
+            if kept:
+                self._keep(joined(kept, self.problem.cloud), count)
+        self.from_engine(judgement.queries, lower, judgement.held)
 
     def from_direction(self, query: int, direction: Sequence[int], tick: Tick) -> None:
         """Recount a direction for the scaled columns, and the weight at the query itself."""
@@ -134,36 +131,19 @@ class Answers:
             if tilted != tuple(direction):
                 self.recount(query, tilted, tick)
         self.from_engine(query, at_query, cloud.total)
-        self._keep(LowerProof(_NO_MERGES, (), _NO_TREE), at_query)
+        self._keep(_NO_TREE, at_query)
 
     def from_proof(self, query: int, count: int, proof: LowerProof, tick: Tick) -> None:
         """Check a whole proof of a lower bound, in the user's coordinates."""
         checker = Checker(self.problem, query, proof.merges, proof.frame, tick=tick)
-        if checker.check((), proof.tree, count) is not None:
+        if checker.check((), proof.tree, count, native=True) is not None:
             raise InvalidCertificate("tree: it stops before all directions are covered")
         self.from_engine(query, count, self.problem.cloud.total)
         self._keep(proof, count)
 
-    def judge(self, packed: PackedCloud, tick: Tick) -> Judge:
-        """Begin a search anew, and settle the queries that lie off the span of a flat cloud."""
-        problem, span = self.problem, packed.span
-        if packed.cloud is not problem.cloud:
-            raise InvalidCertificate("frame: the packed cloud is another one")
-        self._ledgers.clear()
-        self._fragments.clear()
-        in_span = problem.queries is problem.cloud.points and problem.cloud.weights.all()
-        if span is not None and not in_span and len(queries := self.open()):
-            residuals = span.residuals(problem.placed.take(queries).integers)
-            outside = residuals.any(axis=1).astype(bool)
-            self.from_engine(queries[outside], 0, 0)
-            for query, missed in zip(queries[outside], residuals[outside], strict=True):
-                if self.want != Want.COUNT:
-                    self.from_direction(query, span.separating_direction(missed), tick)
-        return Judge(problem, packed.beside(problem.queries), packed.columns, self.want, self.token)
-
-    def for_part(self, queries: Ints, rows: Ints) -> Answers:
+    def for_part(self, queries: Ints, rows: Ints, up_to: Any = None) -> Answers:
         """Return blank answers for some queries in some rows of the cloud."""
-        return self._derived("rows", queries, self.problem.cloud.take(rows), Want.COUNT)
+        return self._derived("rows", queries, self.problem.cloud.take(rows), Want.COUNT, up_to)
 
     def from_parts(self, queries: Ints, parts: Sequence[Answers]) -> None:
         """Add up what `for_part` gave: a halfspace holds at least each part's count of it."""
@@ -218,8 +198,18 @@ class Answers:
         self.from_engine(query, 0, held)
         return held
 
-    def _derived(self, change: str, queries: Ints, cloud: Cloud, want: Want) -> Answers:
-        derived = Answers(DepthProblem(cloud, self.problem.queries.take(queries)), self.exact, want)
+    def _close_repeats(self) -> None:
+        """Leave the work for equal queries to the first of them."""
+        if (words := self.problem.queries.words()) is not None:
+            self._first = np.take(*group_rows(words))
+            asked, self.up_to = self.up_to, np.full_like(self.up_to, -1)
+            np.maximum.at(self.up_to, self._first, asked)
+
+    def _derived(
+        self, change: str, queries: Ints, cloud: Cloud, want: Want, up_to: Any = None
+    ) -> Answers:
+        problem = DepthProblem(cloud, self.problem.queries.take(queries))
+        derived = Answers(problem, self.exact, want, up_to)
         self._origins[derived.token] = change, queries.tolist()
         return derived
 

@@ -1,0 +1,129 @@
+"""A flat cloud, answered on as many columns as its rank: proofs/checker.md, "Flat clouds"."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from exacthd._geometry import Cloud, DepthProblem, Points
+from exacthd._geometry.binary import bits_of, double_ratio
+from exacthd._geometry.linalg import primitive
+from exacthd._geometry.ratios import Array
+from exacthd._geometry.span import Span
+from exacthd._native.formats import MAX_RANK
+from exacthd._run.options import Want
+from exacthd._solve.bounds import Bounds
+from exacthd.certificate.integers import Tick, products, rank_modulo_prime
+
+_SAMPLE_ROWS = 8  # beside twice the dimension
+_BLOCK_ENTRIES = 2**18
+
+
+def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
+    """Do nothing if the cloud is not flat."""
+    cloud, want = bounds.problem.cloud, bounds.want
+    # A certificate speaks of the rows as they were given.
+    if want is not Want.PROOF and not cloud.weights.all():
+        cloud = cloud.take(np.flatnonzero(cloud.weights))
+    if (span := _span_if_flat(cloud.points, tick)) is None:
+        return
+    if bounds.problem.queries is not cloud.points:
+        _close_those_off_the_span(bounds, span, tick)
+    if not len(queries := bounds.open()):
+        return
+    columns = span.columns or [0]  # Even one point needs a column.
+    kept = Cloud(cloud.points.take(np.s_[:, columns]), cloud.weights, cloud.total, cloud.rows)
+    places = bounds.problem.queries.take(queries).take(np.s_[:, columns])
+    inner = Bounds(DepthProblem(kept, places), bounds.exact, want, bounds.up_to[queries])
+    try:
+        solve(inner)
+    finally:
+        bounds.from_engine(queries, inner.lower, inner.upper)
+    if want is Want.COUNT:
+        return
+    for place in np.flatnonzero(inner.lower < bounds.up_to[queries]).tolist():
+        direction = _widened(inner.direction(place), columns, cloud.dimension)
+        _take_direction(bounds, queries[place], direction, tick)
+    if inner.proof is not None and bounds.is_open(0):
+        frame = tuple(_widened(row, columns, cloud.dimension) for row in inner.proof.frame)
+        bounds.from_proof(0, int(inner.lower[0]), inner.proof._replace(frame=frame), tick)
+
+
+def _span_if_flat(points: Points, tick: Tick) -> Span | None:
+    """Grow the span of a sample by the rows that miss it. None also if it is too large to help."""
+    size, dimension = points.shape
+    is_sampled = np.zeros(size, bool)
+    is_sampled[:: max(size // (2 * dimension + _SAMPLE_ROWS), 1)] = True
+    while True:
+        sample = points.take(is_sampled).on_scales((1,) * dimension).integers
+        if rank_modulo_prime(sample, tick) > min(dimension, MAX_RANK + 1):
+            return None
+        span, others = Span.of(sample), np.flatnonzero(~is_sampled)
+        misses = [
+            others[np.flatnonzero(_sides(points, others, *equation, tick))[:1]]
+            for equation in _equations(span)
+            if len(others)
+        ]
+        if not any(map(len, misses)):
+            return span if len(span.columns) < dimension else None
+        is_sampled[np.concatenate(misses)] = True
+
+
+def _close_those_off_the_span(bounds: Bounds, span: Span, tick: Tick) -> None:
+    """A hyperplane that holds the span, moved to such a query, leaves all the weight behind."""
+    problem = bounds.problem
+    for columns, coefficients in _equations(span):
+        if not len(queries := bounds.open()):
+            return
+        sides = _sides(problem.queries, queries, columns, coefficients, tick)
+        bounds.from_engine(queries[sides != 0], 0, 0)
+        for place in np.flatnonzero(sides) if bounds.want is not Want.COUNT else ():
+            normal = [int(sides[place]) * entry for entry in coefficients[:-1]]
+            direction = _widened(normal, columns, problem.cloud.dimension)
+            _take_direction(bounds, queries[place], direction, tick)
+
+
+def _equations(span: Span) -> Iterator[tuple[list[int], list[int]]]:
+    """Yield the columns that each equation of the span names, and its coefficients and constant."""
+    for free in sorted(set(range(span.basis.shape[1] - 1)) - set(span.columns)):
+        *factors, constant = span.basis[:, free]
+        terms = {free: -span.divisor} | {
+            column: factor for column, factor in zip(span.columns, factors, strict=True) if factor
+        }
+        yield list(terms), list(map(int, primitive([*terms.values(), constant])))
+
+
+def _sides(
+    points: Points, rows: Array, columns: list[int], coefficients: list[int], tick: Tick
+) -> Array:
+    """Return the sign of an equation's value at each of the rows."""
+    named, pending = points.take(np.s_[:, columns]), np.arange(len(rows))
+    sides = np.zeros(len(rows), np.int64)
+    # A constant or repeated column needs no arithmetic, which on doubles takes long integers.
+    if named.doubles is not None:
+        bits = bits_of(named.doubles)
+        numerator, denominator = double_ratio(int(bits[0, 0]))
+        if len(columns) == 1 and coefficients[0] * numerator + coefficients[1] * denominator == 0:
+            pending = np.flatnonzero(bits[rows, 0] != bits[0, 0])
+        elif coefficients in ([1, -1, 0], [-1, 1, 0]):
+            pending = np.flatnonzero(bits[rows, 0] != bits[rows, 1])
+    step = _BLOCK_ENTRIES // len(columns) + 1
+    for start in range(0, len(pending), step):
+        tick()
+        block = pending[start : start + step]
+        exact, scales = named.take(rows[block]).on_own_scales()
+        common = math.lcm(*scales)
+        scaled = [c * (common // s) for c, s in zip(coefficients, (*scales, 1), strict=True)]
+        sides[block] = np.sign(products(exact.integers, [scaled], tick)[:, 0])
+    return sides
+
+
+def _widened(entries: Sequence[int], columns: list[int], dimension: int) -> tuple[int, ...]:
+    at = dict(zip(columns, entries, strict=True))
+    return tuple(at.get(column, 0) for column in range(dimension))
+
+
+def _take_direction(bounds: Bounds, query: int, direction: Sequence[int], tick: Tick) -> None:
+    bounds.from_direction(int(query), bounds.problem.cloud.scaled_direction(direction), tick)
