@@ -17,9 +17,8 @@ from exacthd._geometry.ratios import Array, Ratios, narrowed
 from exacthd._geometry.repeats import group_rows, summed
 from exacthd._input import read_problem
 from exacthd._input.directions import read_directions
-from exacthd._run.call import Call
+from exacthd._run.call import Call, as_depths
 from exacthd._run.options import Want, read_options
-from exacthd._solve.answer import as_depths
 from exacthd._solve.reduction import Counts, run
 
 # In space, turning about this many rows takes as long as the search for one direction.
@@ -82,7 +81,7 @@ def _count_directions(problem: DepthProblem, counts: Counts) -> None:
         # No hemisphere is lighter than the lightest, which holds about half of all directions.
         cloud, every = Cloud.of_vectors(rays[rows], weights[rows]), slice(None)
         found = counts.solve(cloud, lambda low, _: counts.narrow(every, low), want=Want.DIRECTION)
-        lightest, heights = found.bounds()[0], rays @ np.array(found.direction(0), object)
+        lightest, heights = found.lower, rays @ np.array(found.direction(0), object)
         counts.narrow(heights[asked] >= 0, lightest, lightest)
         waiting = len(np.unique(asked[counts.lower < counts.upper]))
         if dimension < 3 or (dimension == 3 and len(rows) < _TURNS_PER_SEARCH * waiting):

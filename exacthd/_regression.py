@@ -16,9 +16,8 @@ from exacthd._geometry import Cloud
 from exacthd._geometry.ratios import Array
 from exacthd._input.fits import Fits, Regression, read_fits, read_regression
 from exacthd._results import repr_of_fields
-from exacthd._run.call import Call
+from exacthd._run.call import Call, as_depths
 from exacthd._run.options import Want, read_options
-from exacthd._solve.answer import as_depths
 from exacthd._solve.reduction import Counts, run
 
 
@@ -161,7 +160,7 @@ def _find_deepest(data: Regression, counts: Counts) -> tuple[Fraction, ...]:
     def count(vectors: Array, weights: Array) -> tuple[int, tuple[int, ...]]:
         cloud = Cloud.of_vectors(vectors, weights)
         found = counts.solve(cloud, lambda low, _: counts.narrow([0], low), want=Want.DIRECTION)
-        return int(found.bounds()[0][0]), found.direction(0)
+        return int(found.lower[0]), found.direction(0)
 
     search = DeepestFit(data.rows, data.cloud.weights, count, counts.tick)
     counts.share_done = lambda: search.share_done

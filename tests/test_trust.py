@@ -18,7 +18,7 @@ from exacthd._regions.linear_program import LinearProgram
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Want
 from exacthd._run.pool import Pool
-from exacthd._solve.accept import Answers
+from exacthd._solve.bounds import Bounds
 from exacthd._solve.route import Engine
 from exacthd.certificate import InvalidCertificate
 from tests.kernels import forced, normal, oracle
@@ -88,7 +88,7 @@ def test_a_search_that_writes_to_its_data(monkeypatch, written):
 
 def test_parts_of_another_query():
     _, X = normal(3, 20)
-    answers = Answers(read_problem(X[:2], X), True, Want.COUNT)
+    answers = Bounds(read_problem(X[:2], X), True, Want.COUNT)
     part = answers.for_part(np.array([0]), np.arange(20))
     with pytest.raises(InvalidCertificate, match="another query"):
         answers.from_parts(np.array([1]), [part])

@@ -13,7 +13,7 @@ from exacthd._geometry.ratios import Array
 from exacthd._regions.integers import Vectors, chunks, in_floats
 from exacthd._regions.levels import Levels
 from exacthd._regions.sample import rough_coordinates
-from exacthd._solve.prepared import PreparedCloud
+from exacthd._solve.solver import Solver
 
 # Each guess counts this many rows, or more while rows times points stay below _PAIRS_COUNTED.
 _ROWS_COUNTED = 48
@@ -91,11 +91,11 @@ class _LevelGuesser:
         return int(counts[order[_passing(weights[window[order]], lacking)]])
 
     @cached_property
-    def _rounded(self) -> PreparedCloud:
+    def _rounded(self) -> Solver:
         """In the plane, floats are far quicker to count."""
         sample = self._sample
         points, rows = Points(sample.coordinates), np.arange(len(sample))
-        return PreparedCloud(Cloud(points, sample.weights, sample.total, rows), self._levels.pool)
+        return Solver(Cloud(points, sample.weights, sample.total, rows), self._levels.pool)
 
 
 def _passing(weights: Array, amount: int) -> int:

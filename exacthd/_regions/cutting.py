@@ -22,7 +22,7 @@ from exacthd._regions.verification import verified
 from exacthd._regions.vertex_proofs import Trees, proved_deep
 from exacthd._run.clock import Clock
 from exacthd._run.pool import Pool
-from exacthd._solve.prepared import PreparedCloud
+from exacthd._solve.solver import Solver
 
 
 class CuttingPlanes:
@@ -102,4 +102,4 @@ def _lighter_combination(
     d = heights.shape[1]
     cloud = Cloud.with_walls(heights, weights, -np.eye(d, dtype=object), needed)
     with Pool(1, clock) as pool:
-        return PreparedCloud(cloud, pool).directions_below(Points(np.zeros((1, d))), needed)[0]
+        return Solver(cloud, pool).directions_below(Points(np.zeros((1, d))), needed)[0]

@@ -18,7 +18,7 @@ from exacthd._regions.recount import Recount
 from exacthd._regions.sample import Sample
 from exacthd._run.options import Options
 from exacthd._run.pool import Pool
-from exacthd._solve.prepared import PreparedCloud
+from exacthd._solve.solver import Solver
 
 
 class Separator:
@@ -68,11 +68,11 @@ class Separator:
 
     def count_at_least(self, point: Array, seconds: float) -> int:
         """The best lower bound that this time allows."""
-        prepared = PreparedCloud(self._prepared.cloud, self._pool, Options(best_effort=True))
-        solver = prepared.ask(_queries(point[None]))
+        solver = Solver(self._prepared.cloud, self._pool, Options(best_effort=True))
+        bounds = solver.ask(_queries(point[None]))
         with self._pool.clock.at_most(seconds):
-            solver.follow_route()
-        return int(solver.answers.bounds()[0][0])
+            solver.narrow(bounds)
+        return int(bounds.lower[0])
 
     def share_done(self) -> float:
         """Of the depth queries that are running."""
@@ -110,11 +110,11 @@ class Separator:
         return useful
 
     @cached_property
-    def _prepared(self) -> PreparedCloud:
+    def _prepared(self) -> Solver:
         sample = self.sample
         points = _queries(sample.points.exact)
         cloud = Cloud(points, sample.weights, sample.total, np.arange(len(sample)))
-        return PreparedCloud(cloud, self._pool)
+        return Solver(cloud, self._pool)
 
 
 def _queries(points: Array) -> Points:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future
 from queue import Empty, SimpleQueue
+from threading import Thread
 from time import monotonic
 from typing import Any, NamedTuple
 
@@ -34,8 +36,8 @@ class Pool:
     def __init__(self, workers: int | Executor, clock: Clock) -> None:
         self.clock = clock
         self._foreign = workers if isinstance(workers, Executor) else None
-        self._threads: ThreadPoolExecutor | None = None
-        self._running: dict[Future[Any], tuple[Assignment, bool]] = {}
+        # Each job with the ticket that its result must bear, if the executor has it.
+        self._running: dict[Future[Any], tuple[Assignment, bytes | None]] = {}
         # Unlike futures.wait, this holds no lock that Ctrl-C could leave taken.
         self._done: SimpleQueue[Future[Any]] = SimpleQueue()
         self._client = getattr(workers, "_client", None)  # Dask's
@@ -43,7 +45,8 @@ class Pool:
             raise ValueError("workers is the executor of a closed Dask client; open a new client")
         self.size = workers if isinstance(workers, int) else 0
         self._next_headcount = 0.0
-        self._count_workers()
+        if self._foreign is not None:
+            self._count_workers()
         self._delivered: set[str] = set()
         self._signal: StopSignal | None = None
         self.stop = np.zeros(1, np.int64)  # jobs in this process watch it
@@ -57,8 +60,6 @@ class Pool:
             self._signal.send()
         while self._running:  # Their receivers refer back to this pool.
             self._running.popitem()[0].cancel()
-        if self._threads is not None:
-            self._threads.shutdown(wait=False, cancel_futures=True)
 
     @property
     def is_foreign(self) -> bool:
@@ -78,7 +79,7 @@ class Pool:
         """Keep the workers busy until none is working and there is nothing to assign."""
         alone = self.size == 1 and not self.is_foreign and not self.clock.needs_ticks
         while True:
-            while len(self._running) < self._capacity() and (assignment := next_assignment()):
+            while len(self._running) < self.size and (assignment := next_assignment()):
                 if alone and assignment.brief:
                     assignment.receive(assignment.job())
                     self.clock.tick()
@@ -98,10 +99,6 @@ class Pool:
     def run_all(self, assignments: Iterator[Assignment]) -> None:
         self.drive(lambda: next(assignments, None))
 
-    def _capacity(self) -> int:
-        """Our threads each get a job in hand, so that none waits for the caller to wake."""
-        return self.size if self.is_foreign or self.size == 1 else 2 * self.size
-
     def _count_workers(self) -> None:
         """Guess how many jobs the executor runs at once; its interface has no way to ask."""
         if self._foreign is None or monotonic() < self._next_headcount:
@@ -116,32 +113,31 @@ class Pool:
             self._abandon_executor(error)
 
     def _submit(self, assignment: Assignment, *, deliver: bool = False) -> None:
-        future, parcel, shared = None, Parcel(assignment.job), assignment.shared
+        future, parcel, shared = None, Parcel(assignment.job, os.urandom(16)), assignment.shared
         if self._foreign is not None:
             if shared is not None and (deliver or shared.token not in self._delivered):
                 self._delivered.add(shared.token)
-                parcel = Parcel(assignment.job, shared.token, shared.get())
+                parcel = Parcel(assignment.job, parcel.ticket, shared.token, shared.get())
             try:
                 future = self._foreign.submit(parcel)
             except Exception as error:
                 if not (isinstance(error, BrokenExecutor) or self._client is not None):
                     raise
                 self._abandon_executor(error)
-        if future is None:
-            self._threads = self._threads or ThreadPoolExecutor(self.size, "exacthd")
-            future = self._threads.submit(assignment.job)
-        self._running[future] = assignment, self.is_foreign
+        ticket = None if future is None else parcel.ticket
+        future = future or _in_a_thread(assignment.job)
+        self._running[future] = assignment, ticket
         future.add_done_callback(self._done.put)
 
     def _collect(self, future: Future[Any]) -> None:
-        assignment, was_foreign = self._running.pop(future)
-        if was_foreign and (future.cancelled() or future.exception() is not None):
+        assignment, ticket = self._running.pop(future)
+        if ticket is None:
+            assignment.receive(future.result())
+        elif fault := _fault_of(future, ticket):
             # If the fault is the job's own, running it here raises it again.
-            self._abandon_executor(
-                "a job was cancelled" if future.cancelled() else future.exception()
-            )
+            self._abandon_executor(fault)
             self._submit(assignment)
-        elif isinstance(result := future.result(), NotSent):
+        elif isinstance(result := future.result()[1], NotSent):
             self._submit(assignment, deliver=True)
         else:
             assignment.receive(result)
@@ -151,3 +147,26 @@ class Pool:
             self._foreign, self.size = None, min(self.size or 1, available_cores())
             message = f"the executor given as workers failed ({cause!r}); finishing in this process"
             warn(message, RuntimeWarning)
+
+
+def _fault_of(future: Future[Any], ticket: bytes) -> object:
+    if future.cancelled():
+        return "a job was cancelled"
+    if future.exception() is not None:
+        return future.exception()
+    return future.result()[0] != ticket and "it returned the result of another job"
+
+
+def _in_a_thread(job: Callable[[], Any]) -> Future[Any]:
+    """A ThreadPoolExecutor would refuse work once the main script has ended."""
+    future: Future[Any] = Future()
+    future.set_running_or_notify_cancel()
+
+    def work() -> None:
+        try:
+            future.set_result(job())
+        except BaseException as error:
+            future.set_exception(error)
+
+    Thread(target=work, name="exacthd").start()
+    return future

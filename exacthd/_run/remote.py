@@ -51,18 +51,19 @@ class Parcel:
     """A job on its way to a worker, perhaps with a shared value for the worker to keep."""
 
     job: Callable[[], Any]
+    ticket: bytes  # comes back with the result, which a cache or a mix-up cannot imitate
     token: str = ""
     value: Any = None
 
-    def __call__(self) -> Any:
+    def __call__(self) -> tuple[bytes, Any]:
         if self.value is not None:
             _received.setdefault(self.token, self.value)
             for stale in list(_received)[:-_KEPT_VALUES]:
                 _received.pop(stale, None)
         try:
-            return self.job()
+            return self.ticket, self.job()
         except NotSent as missing:  # Returned, since Dask logs what is raised.
-            return missing
+            return self.ticket, missing
 
 
 class StopSignal:

@@ -8,20 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exacthd._geometry.binary import ordinals
-from exacthd._solve.accept import Answers
+from exacthd._solve.bounds import Bounds
 from exacthd.certificate.integers import Tick
 
 _QUERIES_WORTH_A_SORT = 16
 
 
-def narrow(answers: Answers, tick: Tick) -> None:
-    cloud, queries = answers.problem.cloud, answers.problem.queries
+def narrow(bounds: Bounds, tick: Tick) -> None:
+    cloud, queries = bounds.problem.cloud, bounds.problem.queries
     both = cloud.beside(queries) or (cloud.points.fractions(), queries.fractions())
     if both[0].dtype == np.float64:  # By their bits, since subnormals may compare as 0.
         both = ordinals(both[0]), ordinals(both[1])
     for points, places in zip(both[0].T, both[1].T, strict=True):
         counts = _counts_on_a_line(points, cloud.weights, places)
-        answers.from_engine(slice(None), counts if cloud.dimension == 1 else 0, counts)
+        bounds.from_engine(slice(None), counts if cloud.dimension == 1 else 0, counts)
         tick()
 
 

@@ -141,26 +141,26 @@ class Bounds:
         self.from_engine(query, count, self.problem.cloud.total)
         self._keep(proof, count)
 
-    def for_part(self, queries: Ints, rows: Ints, up_to: Any = None) -> Answers:
+    def for_part(self, queries: Ints, rows: Ints, up_to: Any = None) -> Bounds:
         """Return blank answers for some queries in some rows of the cloud."""
         return self._derived("rows", queries, self.problem.cloud.take(rows), Want.COUNT, up_to)
 
-    def from_parts(self, queries: Ints, parts: Sequence[Answers]) -> None:
+    def from_parts(self, queries: Ints, parts: Sequence[Bounds]) -> None:
         """Add up what `for_part` gave: a halfspace holds at least each part's count of it."""
         self._require_derived("rows", queries, parts)
         rows = np.concatenate([part.problem.cloud.rows for part in parts])
         if len(np.unique(rows)) < len(rows):
             raise InvalidCertificate("claim: two parts share a row")
-        lower, upper = sum(part.bounds()[0] for part in parts), self.problem.cloud.total
+        lower, upper = sum(part.lower for part in parts), self.problem.cloud.total
         is_whole = len(parts) == 1 and len(rows) == self.problem.cloud.size
-        self.from_engine(queries, lower, parts[0].bounds()[1] if is_whole else upper)
+        self.from_engine(queries, lower, parts[0].upper if is_whole else upper)
 
     def capped_weights(self, queries: Ints) -> NDArray[Any]:
         """Return the weights, cut down so far as keeps the counts of these queries."""
         weights, cap = self.problem.cloud.weights.tolist(), int(self._upper[queries].max()) + 1
         return np.array([min(weight, cap) for weight in weights], object)
 
-    def reweighted(self, queries: Ints, weights: NDArray[Any], want: Want) -> Answers:
+    def reweighted(self, queries: Ints, weights: NDArray[Any], want: Want) -> Bounds:
         """Return blank answers for some queries under other weights, which must be short."""
         total = sum(weights.tolist())
         if weights.min() < 0 or not 0 < total < INT64_BOUND:
@@ -169,7 +169,7 @@ class Bounds:
         return self._derived("weights", queries, cloud, want)
 
     def from_summands(
-        self, queries: Ints, factors: Sequence[int], parts: Sequence[Answers], together: Answers
+        self, queries: Ints, factors: Sequence[int], parts: Sequence[Bounds], together: Bounds
     ) -> None:
         """Combine what `reweighted` gave for some summands and for their sum: proofs/weights.md."""
         self._require_derived("weights", queries, [*parts, together])
@@ -182,11 +182,11 @@ class Bounds:
             raise InvalidCertificate("claim: the summands do not make up the weights")
         if (summands.sum(axis=0) != together.problem.cloud.weights).any():
             raise InvalidCertificate("claim: it is about the sum of other summands")
-        lowers = np.array([part.bounds()[0] for part in parts]).astype(object)
+        lowers = np.array([part.lower for part in parts]).astype(object)
         ratio = weights.sum() // summands[0].sum()
         excess = np.maximum(weights - ratio * summands[0], 0).sum()
-        lower, upper = scales @ lowers, ratio * parts[0].bounds()[1].astype(object) + excess
-        is_attained = together.bounds()[1] == lowers.sum(axis=0)
+        lower, upper = scales @ lowers, ratio * parts[0].upper.astype(object) + excess
+        is_attained = together.upper == lowers.sum(axis=0)
         self.from_engine(queries, lower, np.where(is_attained, lower, upper))
 
     def recount(self, query: int, direction: Sequence[int], tick: Tick) -> int:
@@ -207,13 +207,13 @@ class Bounds:
 
     def _derived(
         self, change: str, queries: Ints, cloud: Cloud, want: Want, up_to: Any = None
-    ) -> Answers:
+    ) -> Bounds:
         problem = DepthProblem(cloud, self.problem.queries.take(queries))
-        derived = Answers(problem, self.exact, want, up_to)
+        derived = Bounds(problem, self.exact, want, up_to)
         self._origins[derived.token] = change, queries.tolist()
         return derived
 
-    def _require_derived(self, change: str, queries: Ints, parts: Sequence[Answers]) -> None:
+    def _require_derived(self, change: str, queries: Ints, parts: Sequence[Bounds]) -> None:
         if any(self._origins.get(part.token) != (change, queries.tolist()) for part in parts):
             raise InvalidCertificate("claim: a part is of another query")
 

@@ -43,7 +43,7 @@ def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
         bounds.from_engine(queries, inner.lower, inner.upper)
     if want is Want.COUNT:
         return
-    for place in np.flatnonzero(inner.lower < bounds.up_to[queries]).tolist():
+    for place in np.flatnonzero((inner.lower < bounds.up_to[queries]) & ~inner.is_open()).tolist():
         direction = _widened(inner.direction(place), columns, cloud.dimension)
         _take_direction(bounds, queries[place], direction, tick)
     if inner.proof is not None and bounds.is_open(0):

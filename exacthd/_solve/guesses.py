@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exacthd._geometry import DepthProblem, Points
-from exacthd._solve.accept import Answers
+from exacthd._solve.bounds import Bounds
 from exacthd.certificate.integers import Tick
 
 Floats = NDArray[np.float64]
@@ -21,7 +21,7 @@ _RIDGE = 2.0**-40
 _TINY = 2.0**-500
 
 
-def try_least_squares(answers: Answers, tick: Tick) -> None:
+def try_least_squares(answers: Bounds, tick: Tick) -> None:
     """In wide data most rows are corners of the hull, and a regression on each one shows it."""
     problem, cloud = answers.problem, answers.problem.cloud
     if (found := _standardised(problem)) is None:
@@ -43,7 +43,7 @@ def try_least_squares(answers: Answers, tick: Tick) -> None:
             answers.from_direction(query, cloud.scaled_direction(_whole(direction, sizes)), tick)
 
 
-def try_descent(answers: Answers, tick: Tick) -> None:
+def try_descent(answers: Bounds, tick: Tick) -> None:
     """Descend a smoothed count from several starts at once."""
     problem, cloud = answers.problem, answers.problem.cloud
     if cloud.size * cloud.dimension > _MAX_ENTRIES:

@@ -17,7 +17,7 @@ from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Assignment, Pool
 from exacthd._run.remote import Shared, StopSignal
-from exacthd._solve.accept import Answers
+from exacthd._solve.bounds import Bounds
 from exacthd.certificate import InvalidCertificate
 
 _CALL_SECONDS = 0.0001
@@ -25,9 +25,9 @@ _CALL_SECONDS = 0.0001
 _Optimum = tuple[int, tuple[int, ...] | None]  # a count, and its direction if that is wanted
 
 
-def run_prover(answers: Answers, clock: Clock, underway: dict[int, float]) -> None:
-    problem, cloud = answers.problem, answers.problem.cloud
-    for query in answers.open().tolist():
+def run_prover(bounds: Bounds, clock: Clock, underway: dict[int, float]) -> None:
+    problem, cloud = bounds.problem, bounds.problem.cloud
+    for query in bounds.open().tolist():
 
         def watch(share: float, query: int = query) -> None:
             underway[query] = share
@@ -37,29 +37,29 @@ def run_prover(answers: Answers, clock: Clock, underway: dict[int, float]) -> No
             problem.centred(query).tolist(), cloud.weights.tolist(), watch
         )
         proof = proof._replace(frame=cloud.user_frame(proof.frame))
-        answers.from_direction(query, direction, clock.tick)
-        answers.from_proof(query, count, proof, clock.tick)
-        answers.require_closed(query)
+        bounds.from_direction(query, direction, clock.tick)
+        bounds.from_proof(query, count, proof, clock.tick)
+        bounds.require_closed(query)
 
 
-def run_oracle(answers: Answers, options: Options, pool: Pool, underway: dict[int, float]) -> None:
+def run_oracle(bounds: Bounds, options: Options, pool: Pool, underway: dict[int, float]) -> None:
     """Use other processes if there are any. Threads would only take turns."""
-    with_direction = answers.want != Want.COUNT
-    oracle = _Oracle(answers.problem, options.method, options.k, with_direction, answers.token)
+    with_direction = bounds.want != Want.COUNT
+    oracle = _Oracle(bounds.problem, options.method, options.k, with_direction, bounds.token)
 
     def accept(query: int, count: int, direction: tuple[int, ...] | None) -> None:
-        answers.from_engine(query, count, count)
+        bounds.from_engine(query, count, count)
         if direction is not None:
-            answers.from_direction(query, direction, pool.clock.tick)
-        answers.require_closed(query)
+            bounds.from_direction(query, direction, pool.clock.tick)
+        bounds.require_closed(query)
 
     if pool.is_foreign:
-        pool.run_all(_assignments(oracle, answers.open().tolist(), pool, underway, accept))
+        pool.run_all(_assignments(oracle, bounds.open().tolist(), pool, underway, accept))
         return
-    for query in answers.open().tolist():
+    for query in bounds.open().tolist():
 
         def watch(lower: int, upper: int, share: float, query: int = query) -> None:
-            answers.from_engine(query, lower, upper)
+            bounds.from_engine(query, lower, upper)
             underway[query] = share
             pool.clock.tick()
 
@@ -85,7 +85,7 @@ class _Oracle:
 
 
 class _Delivery(NamedTuple):
-    """It says what it answers, since the workers are not trusted to bring it to the right place."""
+    """It says what it bounds, since the workers are not trusted to bring it to the right place."""
 
     token: bytes
     shares: list[tuple[int, tuple[int, int]]]

@@ -46,9 +46,11 @@ class Judge:
         cloud, queries = problem.cloud, problem.queries
         self.weights = np.ascontiguousarray(cloud.weights)
         if cloud.points.doubles is not None and queries.doubles is not None:
-            self.points, self.queries = map(Rows.of_doubles, (cloud.points.doubles, queries.doubles))
+            self.points = Rows.of_doubles(cloud.points.doubles)
+            self.queries = Rows.of_doubles(queries.doubles)
         else:
-            self.points, self.queries = cloud.integer_rows, Rows.of_integers(problem.placed.integers)
+            self.points = cloud.integer_rows
+            self.queries = Rows.of_integers(problem.placed.integers)
 
     def __reduce__(self) -> tuple[object, ...]:
         return Judge, (self._problem, self._want, self._token)

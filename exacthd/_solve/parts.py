@@ -16,11 +16,11 @@ import numpy as np
 
 from exacthd._native.formats import Ints
 from exacthd._run.clock import Clock
-from exacthd._solve.accept import Answers
+from exacthd._solve.bounds import Bounds
 from exacthd._solve.guesses import Floats, rounded_rays
 from exacthd.certificate.integers import Tick
 
-_Solve = Callable[[Answers], None]
+_Solve = Callable[[Bounds], None]
 
 _GOAL_RANK = 7  # up to this rank, goals prove more than parts in the same time
 _EFFORT_GROWTH = 3.0
@@ -32,12 +32,12 @@ _SPARING, _GOAL_SPARING = 0.7, 0.9
 _FIRST_SPARING = 0.05  # A quick plan comes first, since one that overruns proves little.
 
 
-def raise_lower_bounds(answers: Answers, rank: int | None, solve: _Solve, clock: Clock) -> None:
+def raise_lower_bounds(answers: Bounds, rank: int | None, solve: _Solve, clock: Clock) -> None:
     """Share the clock's time among the open queries. `rank` is the search's, if there is one."""
     if rank is not None and len(answers.open()) * _LEAST_SECONDS > clock.remaining():
         for share in (1 / 32, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 3 / 4, 7 / 8):
             if len(queries := answers.open()):
-                goals = np.ceil(answers.bounds()[1][queries] * share).astype(np.int64)
+                goals = np.ceil(answers.upper[queries] * share).astype(np.int64)
                 _prove_goals(answers, queries, goals, solve)
     queries = answers.open()
     for turn in range(len(queries)):
@@ -48,7 +48,7 @@ def raise_lower_bounds(answers: Answers, rank: int | None, solve: _Solve, clock:
                 _by_parts(answers, queries[[turn]], solve, clock)
 
 
-def _prove_goals(answers: Answers, queries: Ints, goals: Ints | int, solve: _Solve) -> None:
+def _prove_goals(answers: Bounds, queries: Ints, goals: Ints | int, solve: _Solve) -> None:
     whole = answers.for_part(queries, np.arange(answers.problem.cloud.size), goals)
     try:
         solve(whole)
@@ -56,7 +56,7 @@ def _prove_goals(answers: Answers, queries: Ints, goals: Ints | int, solve: _Sol
         answers.from_parts(queries, [whole])
 
 
-def _by_goals(answers: Answers, query: Ints, rank: int, solve: _Solve, clock: Clock) -> None:
+def _by_goals(answers: Bounds, query: Ints, rank: int, solve: _Solve, clock: Clock) -> None:
     """Prove ever higher goals for the whole cloud: a low one prunes far more than the count."""
     effort = _EFFORT_GROWTH**2
     while answers.is_open(query)[0]:
@@ -71,27 +71,27 @@ def _by_goals(answers: Answers, query: Ints, rank: int, solve: _Solve, clock: Cl
         effort = max(room, _GROWTH) if room < _EFFORT_GROWTH**2 else _EFFORT_GROWTH
 
 
-def _by_parts(answers: Answers, query: Ints, solve: _Solve, clock: Clock) -> None:
+def _by_parts(answers: Bounds, query: Ints, solve: _Solve, clock: Clock) -> None:
     cloud = answers.problem.cloud
     present, rays = np.flatnonzero(cloud.weights), rounded_rays(answers.problem, query[0])[0]
     pairs = present[_opposite_pairs(rays[present], clock.tick)]
 
-    def extend(parts: list[Answers], count: int, until: int) -> None:
+    def extend(parts: list[Bounds], count: int, until: int) -> None:
         for first in range(len(parts), until):
             parts.append(answers.for_part(query, np.unique(pairs[first::count])))
             solve(parts[-1])
 
-    def first_two(count: int) -> list[Answers]:
+    def first_two(count: int) -> list[Bounds]:
         """Solve two of `count` parts, or none if their pace would leave no time to spare."""
         with clock.at_most(2 * sparing * clock.remaining() / count):
-            parts: list[Answers] = []
+            parts: list[Bounds] = []
             extend(parts, count, 2)
             return parts
         return []
 
     count, sparing = len(pairs) // (min(cloud.dimension, len(pairs)) + 2), _FIRST_SPARING
     while count > 1:
-        parts: list[Answers] = []
+        parts: list[Bounds] = []
         while (fewer := int(count / _PART_GROWTH)) > 1 and (tried := first_two(fewer)):
             count, parts = fewer, tried
         try:

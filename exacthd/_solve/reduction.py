@@ -12,8 +12,8 @@ from exacthd._geometry import Cloud, Points
 from exacthd._geometry.ratios import Array
 from exacthd._run.call import Call, described
 from exacthd._run.options import Want
-from exacthd._solve.accept import Answers
-from exacthd._solve.prepared import PreparedCloud, Solver
+from exacthd._solve.bounds import Bounds
+from exacthd._solve.solver import Solver
 
 Result = TypeVar("Result")
 
@@ -41,26 +41,22 @@ class Counts:
         receive: Callable[[Array, Array], None],
         queries: Points | None = None,
         want: Want = Want.COUNT,
-    ) -> Answers:
+    ) -> Bounds:
         """Answer the queries, or the origin. `receive` gets bounds even if time runs out."""
         self.tick()
-        prepared = PreparedCloud(cloud, self._call.pool, replace(self._call.options, want=want))
-        solver = prepared.ask(
-            Points(np.zeros((1, cloud.dimension))) if queries is None else queries
-        )
-        self._solver = solver
+        self._solver = Solver(cloud, self._call.pool, replace(self._call.options, want=want))
+        origin = Points(np.zeros((1, cloud.dimension)))
+        bounds = self._solver.ask(origin if queries is None else queries)
+        self._size = len(bounds.problem.queries)
         try:
-            solver.finish()
+            return self._solver.finish(bounds)
         finally:
             self._solver = None
-            receive(*solver.answers.bounds())
-        return solver.answers
+            receive(bounds.lower, bounds.upper)
 
     def status(self) -> tuple[float, str]:
         done = np.count_nonzero(self.lower == self.upper)
-        begun = (
-            self._solver.share_done() * len(self._solver.answers.bounds()[0]) if self._solver else 0
-        )
+        begun = self._solver.share_done() * self._size if self._solver else 0
         share = self.share_done() if self.share_done else (done + begun) / max(len(self.lower), 1)
         return share, described(self.lower, self.upper)
 

@@ -117,14 +117,14 @@ class _HardQuery:
 class Scheduler:
     """Searches the open queries. After a stop, it carries on where it was."""
 
-    def __init__(self, answers: Bounds, pool: Pool) -> None:
-        self._answers, self._pool = answers, pool
-        judge = Judge(answers.problem, answers.want, answers.token)
-        self._searcher = Shared(_Searcher(judge, answers.exact, answers.want))
-        size, rank = answers.problem.cloud.points.shape
+    def __init__(self, bounds: Bounds, pool: Pool) -> None:
+        self._bounds, self._pool = bounds, pool
+        judge = Judge(bounds.problem, bounds.want, bounds.token)
+        self._searcher = Shared(_Searcher(judge, bounds.exact, bounds.want))
+        size, rank = bounds.problem.cloud.points.shape
         bits = max(64 * (judge.points.limbs + judge.queries.limbs - 1), _DOUBLE_BITS)
         self.fits = size <= MAX_POINTS and rank <= MAX_RANK and rank * bits <= MAX_MINOR_BITS
-        self._fresh = answers.open()[: None if self.fits else 0]  # queries that have had no run
+        self._fresh = bounds.open()[: None if self.fits else 0]  # queries that have had no run
         self._returned: list[Ints] = []  # such queries that a run did not reach
         self._hard: deque[_HardQuery] = deque()
         self._begun, self._seconds = 0, 0.0
@@ -164,12 +164,12 @@ class Scheduler:
         queries, self._fresh = self._fresh[:size], self._fresh[size:]
         work = self._work()
         budget = max(min(work, _FIRST_BUDGET), self._least_budget)
-        task = Task(queries, self._answers.up_to[queries], budget, work)
+        task = Task(queries, self._bounds.up_to[queries], budget, work)
         return self._assignment(task, None)
 
     def _next_turn(self, favours_descents: bool) -> Assignment | None:
         while hard := next((hard for hard in self._hard if hard.waiting), None):
-            if self._answers.is_open(hard.query):
+            if self._bounds.is_open(hard.query):
                 return self._turn(hard, favours_descents)
             hard.waiting.clear()
             if not hard.running:
@@ -191,25 +191,28 @@ class Scheduler:
         return self._assignment(task, hard)
 
     def _assignment(self, task: Task, hard: _HardQuery | None) -> Assignment:
-        if self._answers.want is Want.VERDICT:
+        if self._bounds.want is Want.VERDICT:
             task = task._replace(stop_below_goal=True)
-        job, is_brief = _SearchJob(self._searcher, task, self._pool.stop), task.budget <= _BRIEF_WORK
+        job, is_brief = (
+            _SearchJob(self._searcher, task, self._pool.stop),
+            task.budget <= _BRIEF_WORK,
+        )
         receive = partial(self._receive, task, hard)
         return Assignment(job, receive, is_brief and self._is_small, self._searcher)
 
     def _receive(self, task: Task, hard: _HardQuery | None, report: _Report) -> None:
-        answers, count = self._answers, len(report.held)
+        bounds, count = self._bounds, len(report.held)
         queries = task.queries[:count]
         finished = queries[: 0 if hard else count - (report.rest is not None)]
         if count < len(task.queries):
             self._returned.append(task.queries[count:])
         if report.judgement is not None:
-            answers.from_judgement(report.judgement)
+            bounds.from_judgement(report.judgement)
         else:
-            upper = np.where(report.held < 0, answers.problem.cloud.total, report.held)
-            answers.unchecked(queries, report.claimed * (np.arange(count) < len(finished)), upper)
+            upper = np.where(report.held < 0, bounds.problem.cloud.total, report.held)
+            bounds.unchecked(queries, report.claimed * (np.arange(count) < len(finished)), upper)
         for query, direction in report.directions.items():
-            answers.from_direction(query, direction, idle)
+            bounds.from_direction(query, direction, idle)
         if hard is None:
             self._begun += count
             if report.rest is not None and report.memory is not None:
@@ -217,7 +220,7 @@ class Scheduler:
                 self._hard.append(_HardQuery(query, up_to, report.rest, report.memory))
         elif self._carry_on(hard, task, report):
             finished = queries
-        answers.require_closed(finished)
+        bounds.require_closed(finished)
 
     def _carry_on(self, hard: _HardQuery, task: Task, report: _Report) -> bool:
         """Note what is left of a hard query. Tell whether its search has ended."""
@@ -230,11 +233,11 @@ class Scheduler:
             hard.least_budget = min(4 * task.budget, _MAX_BUDGET)
         if report.rest is not None:
             hard.waiting.append(report.rest)
-        if not self._answers.is_open(hard.query):
+        if not self._bounds.is_open(hard.query):
             hard.waiting.clear()
         if hard.waiting or hard.running:
             return False
         self._hard.remove(hard)
-        if not self._answers.exact and self._answers.is_open(hard.query):
-            self._answers.unchecked(hard.query, hard.up_to, self._answers.problem.cloud.total)
+        if not self._bounds.exact and self._bounds.is_open(hard.query):
+            self._bounds.unchecked(hard.query, hard.up_to, self._bounds.problem.cloud.total)
         return True

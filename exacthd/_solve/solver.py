@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,7 +59,7 @@ def answer(problem: PosedProblem, call: Call) -> Answer:
 
 
 class Solver:
-    """Answers any number of queries in one cloud, with the clock and the workers of one call."""
+    """Bounds any number of queries in one cloud, with the clock and the workers of one call."""
 
     def __init__(self, cloud: Cloud, pool: Pool, options: Options | None = None) -> None:
         self._pool, self._clock, self._options = pool, pool.clock, options or Options()

@@ -13,7 +13,7 @@ import numpy as np
 
 from exacthd._geometry.ratios import INT64_BOUND, Array
 from exacthd._run.options import Want
-from exacthd._solve.accept import Answers
+from exacthd._solve.bounds import Bounds
 from exacthd.certificate.integers import Tick
 
 Summands = list[tuple[int, Array]]  # each with its factor
@@ -24,28 +24,28 @@ _MOST_UNITS, _MOST_DENOMINATOR = 2**29, 2**20
 _ROUNDING = 2.0**-48
 
 
-def narrow(answers: Answers, solve: Callable[[Answers], None], tick: Tick) -> None:
+def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
     """Close the open queries, but for those with nearly tied halfspaces.
 
     Small weights are lost among the large, so small counts get another turn without those.
     """
-    limit = answers.problem.cloud.total + 1
-    while len(queries := np.flatnonzero(answers.is_open() & (answers.bounds()[1] < limit))):
-        limit = int(answers.bounds()[1][queries].max()) >> _DIGIT_BITS
-        weights = answers.capped_weights(queries)
+    limit = bounds.problem.cloud.total + 1
+    while len(queries := np.flatnonzero(bounds.is_open() & (bounds.upper < limit))):
+        limit = int(bounds.upper[queries].max()) >> _DIGIT_BITS
+        weights = bounds.capped_weights(queries)
         if not (summands := _by_units(weights) or _by_digits(weights)):
             return
         factors, vectors = zip(*summands, strict=True)
-        parts = [answers.reweighted(queries, vector, Want.COUNT) for vector in vectors]
-        together = answers.reweighted(queries, np.sum(vectors, axis=0), answers.want)
+        parts = [bounds.reweighted(queries, vector, Want.COUNT) for vector in vectors]
+        together = bounds.reweighted(queries, np.sum(vectors, axis=0), bounds.want)
         try:
             for part in (*parts, together):
                 solve(part)
         finally:
-            answers.from_summands(queries, factors, parts, together)
-        for place, query in enumerate(queries.tolist() if answers.want != Want.COUNT else ()):
-            direction = answers.problem.cloud.scaled_direction(together.direction(place))
-            answers.from_direction(query, direction, tick)
+            bounds.from_summands(queries, factors, parts, together)
+        for place, query in enumerate(queries.tolist() if bounds.want != Want.COUNT else ()):
+            direction = bounds.problem.cloud.scaled_direction(together.direction(place))
+            bounds.from_direction(query, direction, tick)
 
 
 def _by_digits(weights: Array) -> Summands:

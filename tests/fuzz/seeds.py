@@ -5,11 +5,11 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+from exacthd._solve.packed import PackedCloud
 
 from exacthd._engines import search
 from exacthd._input import read_problem
 from exacthd._native.formats import Rows
-from exacthd._solve.packed import PackedCloud
 from tests.certificate.provers import by_cones, reframe_record
 from tests.kernels import STARTS, oracle, searching
 from tests.search.clouds import CLOUDS, cloud

@@ -6,7 +6,7 @@ import pytest
 
 import exacthd
 from exacthd._geometry import Cloud
-from exacthd._solve.accept import Answers
+from exacthd._solve.bounds import Bounds
 from tests.kernels import normal
 
 CALLS = {
@@ -23,13 +23,13 @@ CALLS = {
 @pytest.mark.parametrize("name", CALLS)
 def test_nothing_large_waits_for_the_garbage_collector(name):
     # Holding what earlier tests left keeps it from turning into garbage during this call.
-    earlier = [item for item in gc.get_objects() if type(item) in (Cloud, Answers)]
+    earlier = [item for item in gc.get_objects() if type(item) in (Cloud, Bounds)]
     gc.collect()
     gc.set_debug(gc.DEBUG_SAVEALL)
     try:
         CALLS[name]()
         gc.collect()
-        in_cycles = [type(item) for item in gc.garbage if isinstance(item, Cloud | Answers)]
+        in_cycles = [type(item) for item in gc.garbage if isinstance(item, Cloud | Bounds)]
     finally:
         gc.set_debug(0)
         gc.garbage.clear()

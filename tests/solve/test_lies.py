@@ -4,6 +4,7 @@ from contextlib import contextmanager, nullcontext
 
 import numpy as np
 import pytest
+from exacthd._solve.packed import PackedCloud
 
 import exacthd
 from exacthd._engines import search
@@ -11,8 +12,7 @@ from exacthd._input import read_problem
 from exacthd._native.formats import CURSOR, END, FRAME, MERGES, NODES, WITNESS
 from exacthd._run.options import Want
 from exacthd._solve import guesses, in_python, jobs
-from exacthd._solve.accept import Answers
-from exacthd._solve.packed import PackedCloud
+from exacthd._solve.bounds import Bounds
 from exacthd._solve.route import Engine
 from exacthd.certificate import InvalidCertificate
 from exacthd.certificate.integers import idle
@@ -278,7 +278,7 @@ def test_a_bad_guess_only_costs_time(monkeypatch):
 
 def test_a_proof_of_too_little_does_not_make_a_certificate():
     z, X = [0, 0], [[1, 0], [0, 1], [-1, -1]]
-    answers = Answers(read_problem(z, X), True, Want.PROOF)
+    answers = Bounds(read_problem(z, X), True, Want.PROOF)
     answers.from_engine(0, 1, 1)
     answers.from_direction(0, (-1, -1), lambda: None)
     with pytest.raises(InvalidCertificate, match="do not meet"):
@@ -286,7 +286,7 @@ def test_a_proof_of_too_little_does_not_make_a_certificate():
 
 
 def test_parts_that_overlap():
-    answers = Answers(read_problem(*normal(3, 20)), True, Want.COUNT)
+    answers = Bounds(read_problem(*normal(3, 20)), True, Want.COUNT)
     parts = [answers.for_part(ONLY, np.arange(start, start + 11)) for start in (0, 9)]
     with pytest.raises(InvalidCertificate, match="share a row"):
         answers.from_parts(ONLY, parts)
@@ -294,7 +294,7 @@ def test_parts_that_overlap():
 
 def test_parts_of_another_query_or_problem():
     _, X = normal(3, 20)
-    answers, others = (Answers(read_problem(X[:2], X), True, Want.COUNT) for _ in range(2))
+    answers, others = (Bounds(read_problem(X[:2], X), True, Want.COUNT) for _ in range(2))
     for part in (
         answers.for_part(ONLY + 1, np.arange(9)),
         others.for_part(ONLY, np.arange(9)),
@@ -305,11 +305,11 @@ def test_parts_of_another_query_or_problem():
 
 
 def test_another_cloud_for_the_checker():
-    answers = Answers(read_problem(*normal(3, 20)), True, Want.COUNT)
+    answers = Bounds(read_problem(*normal(3, 20)), True, Want.COUNT)
     with pytest.raises(InvalidCertificate, match="another"):
         answers.judge(PackedCloud(read_problem(*normal(3, 20, seed=1)).cloud, idle), idle)
 
 
 def test_no_word_is_taken_unchecked():
     with pytest.raises(InvalidCertificate, match="without a proof"):
-        Answers(read_problem(*normal(3, 20)), True, Want.COUNT).unchecked(0, 5, 5)
+        Bounds(read_problem(*normal(3, 20)), True, Want.COUNT).unchecked(0, 5, 5)

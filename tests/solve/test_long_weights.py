@@ -11,7 +11,7 @@ from exacthd._input import read_problem
 from exacthd._run.clock import Stopped
 from exacthd._run.options import Want
 from exacthd._solve import summands
-from exacthd._solve.accept import Answers
+from exacthd._solve.bounds import Bounds
 from exacthd._solve.route import Engine, Step
 from exacthd.certificate import InvalidCertificate
 from tests.kernels import oracle
@@ -40,7 +40,7 @@ def tied_cloud(rng, d, n=24):
 def without_the_oracle():
     """Long weights take the summands alone, and the summands the search."""
     return mock.patch(
-        "exacthd._solve.prepared.choose_route",
+        "exacthd._solve.solver.choose_route",
         lambda problem, *_: iter(
             [Step(Engine.SUMMANDS if problem.cloud.weights.dtype == object else Engine.SEARCH)]
         ),
@@ -104,7 +104,7 @@ def test_computed_probabilities_do_not_reach_the_oracle():
 def test_the_first_summand_alone_gives_close_bounds():
     rng = np.random.default_rng(4)
     X, weights = rng.standard_normal((30, 3)), KINDS["probabilities"](rng, 30)
-    answers = Answers(read_problem([0, 0, 0], X, weights=weights), True, Want.COUNT)
+    answers = Bounds(read_problem([0, 0, 0], X, weights=weights), True, Want.COUNT)
 
     def solve_one(part):
         count = oracle([0, 0, 0], X, weights=part.problem.cloud.weights)
@@ -145,7 +145,7 @@ def test_wrong_summands_are_refused(lie):
 
 def test_answers_under_other_weights_serve_only_as_summands_of_their_own_queries():
     problem = read_problem([[0, 0], [1, 1]], np.eye(2), weights=[2**70, 2**70])
-    answers, first, second = Answers(problem, True, Want.COUNT), np.array([0]), np.array([1])
+    answers, first, second = Bounds(problem, True, Want.COUNT), np.array([0]), np.array([1])
     part, twice = (answers.reweighted(first, np.array([k, k]), Want.COUNT) for k in (1, 2))
     answers.from_summands(first, [2**70], [part], part)
     with pytest.raises(InvalidCertificate):

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from exacthd._solve.packed import PackedCloud
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -14,11 +15,10 @@ from exacthd._run.clock import Clock
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool
 from exacthd._solve import parts
-from exacthd._solve.accept import Answers
-from exacthd._solve.packed import PackedCloud
-from exacthd._solve.prepared import PreparedCloud
+from exacthd._solve.bounds import Bounds
 from exacthd._solve.route import Engine, Step, choose_route
 from exacthd._solve.scheduler import Scheduler
+from exacthd._solve.solver import Solver
 from tests.definition import brute_count, weight_inside
 from tests.kernels import forced, normal, oracle, searching, watching_runs
 
@@ -92,7 +92,7 @@ def test_parts_bound_the_count_from_below(monkeypatch, exact, rank):
         return iter([Step(Engine.PARTS)]) if len(asked) == 1 else choose_route(problem, *others)
 
     count = oracle(z, X)
-    monkeypatch.setattr("exacthd._solve.prepared.choose_route", only_parts)
+    monkeypatch.setattr("exacthd._solve.solver.choose_route", only_parts)
     raise_bounds = parts.raise_lower_bounds
     monkeypatch.setattr(
         parts, "raise_lower_bounds", lambda answers, _, *rest: raise_bounds(answers, rank, *rest)
@@ -113,7 +113,7 @@ def test_one_prepared_cloud_answers_both_questions(vectors, queries, goal, engin
     queries = [*queries, (0, 0, 0), tuple(Fraction(x, 2) for x in vectors[0])]
     counts = [brute_count(z, vectors) for z in queries]
     with forced(engine), Pool(1, Clock(None)) as pool:
-        prepared = PreparedCloud(Cloud.of(vectors), pool)
+        prepared = Solver(Cloud.of(vectors), pool)
         assert prepared.counts(Points.of(queries)).tolist() == counts
         directions = prepared.directions_below(Points.of(queries), goal)
     for z, count, direction in zip(queries, counts, directions, strict=True):
@@ -125,7 +125,7 @@ def test_a_paused_query_that_another_engine_settles():
     z, X = normal(5, 90)
     count = exacthd.depth_count(z, X)
     problem = read_problem(z, X)
-    answers = Answers(problem, False, Want.COUNT)
+    answers = Bounds(problem, False, Want.COUNT)
     with searching(budget=1000), Pool(1, Clock(None)) as pool, watching_runs() as runs:
         scheduler = Scheduler(PackedCloud(problem.cloud, lambda: None), answers, pool)
         pool.drive(scheduler._first_runs)

@@ -25,7 +25,7 @@ def test_goals(goal):
     X = percentages(40)
     problem = read_problem(X, X, floats="binary")
     with searching(), Pool(1, Clock(None)) as pool:
-        found = prepared.PreparedCloud(problem.cloud, pool).directions_below(problem.queries, goal)
+        found = prepared.Solver(problem.cloud, pool).directions_below(problem.queries, goal)
     for z, count, direction in zip(X, oracle(X, X), found, strict=True):
         assert (direction is None) == (count >= goal)
         assert direction is None or weight_inside(direction, z, X) < goal
