@@ -13,13 +13,13 @@ import numpy.typing as npt
 
 from exacthd._native.loader import library
 
-__all__ = ["available", "function", "reads", "writes"]
-
-_OUT_OF_MEMORY = -1  # as in src/interface.hpp
-_SCALARS: dict[object, Any] = {int: ctypes.c_int64, float: ctypes.c_double, bytes: ctypes.c_char_p}
+_OUT_OF_MEMORY, _STOPPED = -1, -3  # as in src/interface.hpp
 _Memory = ctypes.c_char * 0  # passed as a pointer
+_SCALARS: dict[object, Any] = {int: ctypes.c_int64, float: ctypes.c_double, bytes: ctypes.c_char_p}
 # Five times quicker than `array.ctypes`, but only for writable arrays.
-_borrow: Callable[[Any], object] = _Memory.from_buffer
+borrow: Callable[[Any], Any] = _Memory.from_buffer
+
+_Pointer = Callable[[Any], object]  # checks an array, and points to its first entry
 
 
 def available() -> bool:
@@ -27,50 +27,48 @@ def available() -> bool:
     return library() is not None
 
 
-class _Array:
-    """An array argument, which reaches C++ as a pointer to its first entry."""
+def reads(dtype: npt.DTypeLike, ndim: int | None = None, *, written: bool = False) -> _Pointer:
+    """Declare a `const T*` argument."""
+    entry = np.dtype(dtype)
 
-    def __init__(self, dtype: npt.DTypeLike, ndim: int | None, written: bool) -> None:
-        self._dtype, self._ndim, self._written = np.dtype(dtype), ndim, written
-
-    def pointer(self, array: Any) -> object:
-        is_usual = type(array) is np.ndarray and array.dtype is self._dtype and array.flags.carray
-        if is_usual and array.ndim == self._ndim:  # Small calls spend much of their time here.
-            return _borrow(array)
-        if not isinstance(array, np.ndarray) or array.dtype != self._dtype:
-            raise TypeError(f"must be an array of {self._dtype}")
-        if self._ndim is not None and array.ndim != self._ndim:
-            raise TypeError(f"must have {self._ndim} dimensions, not {array.ndim}")
-        flags = array.flags
-        if not (flags.aligned or self._written):  # Dask unpickles arrays at any address.
-            return _borrow(array.copy())
-        if not (flags.c_contiguous and flags.aligned):
-            raise TypeError("must be contiguous and aligned")
-        if flags.writeable:
-            return _borrow(array)
-        if self._written:
-            raise TypeError("must be writable")
+    def pointer(array: Any) -> object:
+        if not isinstance(array, np.ndarray) or array.dtype != entry:
+            raise TypeError(f"must be an array of {entry}")
+        if array.ndim != ndim and ndim is not None:
+            raise TypeError(f"must have {ndim} dimensions, not {array.ndim}")
+        if (flags := array.flags).carray:
+            return borrow(array)
+        if not (flags.aligned or written):  # Dask unpickles arrays at any address.
+            return borrow(array.copy())
+        if written or not flags.c_contiguous:
+            raise TypeError("must be contiguous and aligned, and writable if it is written")
         return _Memory.from_address(array.ctypes.data)
 
-
-def reads(dtype: npt.DTypeLike, ndim: int | None = None) -> _Array:
-    """Declare a `const T*` argument."""
-    return _Array(dtype, ndim, written=False)
+    return pointer
 
 
-def writes(dtype: npt.DTypeLike, ndim: int | None = None) -> _Array:
+def writes(dtype: npt.DTypeLike, ndim: int | None = None) -> _Pointer:
     """Declare a `T*` argument."""
-    return _Array(dtype, ndim, written=True)
+    return reads(dtype, ndim, written=True)
 
 
-def function(name: str, *arguments: _Array | type) -> Callable[..., int]:
+def int64_fields(names: str) -> list[tuple[str, Any]]:
+    """Declare fields of a `ctypes.Structure`, in the order that C++ has them."""
+    return [(name, ctypes.c_int64) for name in names.split()]
+
+
+def function(name: str, *arguments: _Pointer | type) -> Callable[..., int]:
     """Declare an exported function. Nothing is loaded before its first call.
 
-    An argument is `reads(...)`, `writes(...)`, `int` (int64), `float` (double) or `bytes`
-    (const char*). The function returns an int64, and a negative one is raised as an error.
+    An argument is `reads(...)`, `writes(...)`, `int` (int64), `float` (double), `bytes`
+    (const char*), or a `ctypes.Structure` (a pointer to it). The function returns an int64, and
+    a negative one is raised as an error.
     """
-    types = [_Memory if isinstance(kind, _Array) else _SCALARS[kind] for kind in arguments]
-    arrays = [(i, kind.pointer) for i, kind in enumerate(arguments) if isinstance(kind, _Array)]
+    arrays = [(i, kind) for i, kind in enumerate(arguments) if not isinstance(kind, type)]
+    types = [
+        _SCALARS.get(kind) or ctypes.POINTER(kind) if isinstance(kind, type) else _Memory
+        for kind in arguments
+    ]
     prototype = ctypes.CFUNCTYPE(ctypes.c_int64, *types)
     bound: dict[ctypes.CDLL, Callable[..., int]] = {}
 
@@ -92,6 +90,8 @@ def function(name: str, *arguments: _Array | type) -> Callable[..., int]:
             return result
         if result == _OUT_OF_MEMORY:
             raise MemoryError(f"{name} ran out of memory")
+        if result == _STOPPED:
+            raise InterruptedError(f"{name} was stopped")
         raise RuntimeError(f"{name} failed with code {result}; this is a fault in exacthd")
 
     return call

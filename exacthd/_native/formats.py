@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, TypeAlias
+import ctypes
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from exacthd._native import borrow, int64_fields
 
 Ints: TypeAlias = NDArray[np.int64]
 Codes: TypeAlias = NDArray[np.int32]
@@ -21,35 +24,42 @@ FRAME, MERGES, CURSOR, NODES, WITNESS, END = range(6)
 _LIMB_BITS, _DIGIT_BITS = 64, 30
 
 
-class Rows(NamedTuple):
-    """Points as `Rows` in offsets.hpp: finite doubles, or else homogeneous rows of integers."""
+class Rows(ctypes.Structure):
+    """Points as `Rows` in offsets.hpp: finite doubles, or else homogeneous rows of integers.
 
-    words: NDArray[np.uint64]
+    Each integer has `limbs` words, which is 0 for doubles. The rows own a copy of their words.
+    """
+
+    _fields_ = (("address", ctypes.c_void_p), *int64_fields("size rank limbs"))
+    size: int
     rank: int
-    limbs: int  # for each integer, or 0 for doubles
+    limbs: int
+
+    def __init__(self, words: NDArray[np.uint64], rank: int, limbs: int) -> None:
+        self.words = own = words.copy()
+        super().__init__(ctypes.addressof(borrow(own)), len(own), rank, limbs)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Rows, (self.words, self.rank, self.limbs)
+
+    def copy(self) -> Rows:
+        return Rows(self.words, self.rank, self.limbs)
 
     @classmethod
     def of_doubles(cls, doubles: NDArray[np.float64]) -> Rows:
-        return cls(np.array(doubles, np.float64, order="C").view(np.uint64), doubles.shape[1], 0)
+        return cls(np.asarray(doubles, np.float64).view(np.uint64), doubles.shape[1], 0)
 
     @classmethod
     def of_integers(cls, rows: NDArray[Any]) -> Rows:
         """Take numerators, with a positive denominator as the last entry of each row."""
         rank = rows.shape[1] - 1
         if rows.dtype != object:
-            return cls(np.array(rows, np.int64, order="C").view(np.uint64), rank, 1)
+            return cls(np.asarray(rows, np.int64).view(np.uint64), rank, 1)
         entries = list(map(int, rows.flat))
         limbs = max(map(int.bit_length, entries), default=0) // _LIMB_BITS + 1
         packed = b"".join([entry.to_bytes(8 * limbs, "little", signed=True) for entry in entries])
-        words = np.frombuffer(packed, "<u8").astype(np.uint64)
+        words = np.frombuffer(packed, "<u8").astype(np.uint64, copy=False)
         return cls(words.reshape(len(rows), (rank + 1) * limbs), rank, limbs)
-
-    @property
-    def size(self) -> int:
-        return len(self.words)
-
-    def copy(self) -> Rows:
-        return Rows(self.words.copy(), self.rank, self.limbs)
 
 
 def check_arguments(points: Rows, weights: Ints, queries: Rows, chosen: Ints) -> None:

@@ -8,15 +8,7 @@ import numpy as np
 
 from exacthd import _native
 from exacthd._native import function, reads, writes
-from exacthd._native.formats import (
-    MAX_POINTS,
-    MAX_RANK,
-    NODES,
-    Codes,
-    Ints,
-    Rows,
-    check_arguments,
-)
+from exacthd._native.formats import MAX_POINTS, MAX_RANK, NODES, Codes, Ints, Rows
 from exacthd.certificate.integers import Integers
 from exacthd.certificate.rules import Cursor
 
@@ -27,11 +19,11 @@ _UNLIMITED = 2**62
 _SLICE_CODES, _SLICE_NANOSECONDS = 2**20, 50_000_000
 _NEVER = np.zeros(1, np.int64)
 
-_WORDS, _INTS = reads(np.uint64, 2), reads(np.int64, 1)
+_INTS = reads(np.int64, 1)
 _confirm = function(
     "checker_confirm",
-    *(_INTS, _WORDS, _INTS, _WORDS, _INTS, _INTS, reads(np.int32, 1), reads(np.int64, 2), _INTS),
-    *(writes(np.int64, 2), writes(np.int32, 1)),
+    *(Rows, _INTS, Rows, _INTS, _INTS, reads(np.int32, 1), reads(np.int64, 2), int, int, int),
+    *(_INTS, writes(np.int64, 2), writes(np.int32, 1)),
 )
 
 
@@ -52,15 +44,13 @@ def confirm(
     effort: int = _UNLIMITED,
 ) -> Findings:
     """Check one proof for each chosen query. The weights are not negative, and sum below 2**62."""
-    check_arguments(points, weights, queries, chosen)
-    count = len(chosen)
-    if layouts.shape != (count, 6) or len(claimed) != count:
+    count, length = len(chosen), len(codes)
+    if len(weights) != points.size or layouts.shape != (count, 6) or len(claimed) != count:
         raise RuntimeError("the proofs do not fit the queries; this is a fault in exacthd")
-    sizes = len(points.words), len(queries.words), points.rank, points.limbs, queries.limbs
-    extent = np.array((*sizes, count, len(codes), effort), np.int64)
-    table, cursor = np.empty((count, 4), np.int64), np.empty(2 * len(codes), np.int32)
-    inputs = extent, points.words, weights, queries.words, chosen, claimed, codes, layouts, stop
-    return Findings(table, cursor[: _confirm(*inputs, table, cursor)])
+    table, cursor = np.empty((count, 4), np.int64), np.empty(2 * length, np.int32)
+    proofs = chosen, claimed, codes, layouts, count, length
+    cursor_length = _confirm(points, weights, queries, *proofs, effort, stop, table, cursor)
+    return Findings(table, cursor[:cursor_length])
 
 
 class NativeWalk:

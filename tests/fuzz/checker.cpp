@@ -83,20 +83,15 @@ Proof split(exacthd::Codes input) {
 
 Finding confirm(const Problem& problem, const Proof& proof, std::int64_t claimed,
                 std::int64_t effort, std::vector<Code>& cursor) {
-    const exacthd::checker::Extent extent{problem.size,
-                                          1,
-                                          problem.rank,
-                                          problem.point_limbs,
-                                          problem.query_limbs,
-                                          1,
-                                          std::ssize(proof.codes),
-                                          effort};
+    const exacthd::Rows points{problem.points.data(), problem.size, problem.rank,
+                               problem.point_limbs};
+    const exacthd::Rows query{problem.query.data(), 1, problem.rank, problem.query_limbs};
     const std::int64_t zero = 0;
     Finding finding{};
     cursor = std::vector<Code>(2 * proof.codes.size());
-    const std::int64_t length = checker_confirm(
-        &extent, problem.points.data(), problem.weights.data(), problem.query.data(), &zero,
-        &claimed, proof.codes.data(), &proof.layout, &zero, &finding, cursor.data());
+    const std::int64_t length = exacthd::checker::checker_confirm(
+        &points, problem.weights.data(), &query, &zero, &claimed, proof.codes.data(), &proof.layout,
+        1, std::ssize(proof.codes), effort, &zero, &finding, cursor.data());
     require(length >= 0, "no exception is thrown");
     cursor.resize(length);
     if (finding.base >= 0) {

@@ -12,8 +12,6 @@
 
 namespace exacthd {
 
-inline constexpr int kMaxRank = 200;
-
 struct Interval {
     std::int64_t low, high;
 };

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 
+#include "interface.hpp"
+
 namespace exacthd {
 namespace {
 
@@ -323,6 +325,7 @@ void Integer::set_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b,
 }
 
 bool Integer::set_quotient(const Integer& dividend, const Integer& divisor) {
+    leave_if_stopped(); // Every exact elimination divides at each step.
     *this = 0;
     const int count = divisor.size_;
     if (dividend.size_ < count) {

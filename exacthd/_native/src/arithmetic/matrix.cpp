@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "interface.hpp"
+
 namespace exacthd {
 namespace {
 
@@ -38,12 +40,14 @@ void Matrix::set_product(const Matrix& a, const Matrix& b) {
 }
 
 void Matrix::apply(const Integer* vector, Integer* out) const {
+    leave_if_stopped();
     for (int row = 0; row < rank_; ++row) {
         out[row].set_dot(&at(row, 0), 1, vector, rank_);
     }
 }
 
 void Matrix::apply_transpose(const Integer* vector, Integer* out) const {
+    leave_if_stopped();
     for (int column = 0; column < rank_; ++column) {
         out[column].set_dot(&at(0, column), rank_, vector, rank_);
     }
@@ -70,6 +74,7 @@ bool Matrix::is_invertible_modulo(std::int64_t prime) const {
     }
     const auto row = [&](std::ptrdiff_t i) { return residues.data() + i * rank_; };
     for (int step = 0; step < rank_; ++step) {
+        leave_if_stopped();
         int pivot = step;
         while (pivot < rank_ && row(pivot)[step] == 0) {
             ++pivot;

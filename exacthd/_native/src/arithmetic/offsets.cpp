@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <stdexcept>
 
 namespace exacthd {
 namespace {
@@ -33,6 +34,9 @@ bool is_one(const Integer& positive) { return positive.bit_length() == 1; }
 Offsets::Offsets(Rows points)
     : points_(points), lifts_(rank()), units_(rank()), quality_(size()), coarse_query_(rank()),
       coarse_pair_(2L * rank()), query_(rank() + 1), row_(rank() + 1), pair_(2L * rank()) {
+    if (points.rank < 1 || points.rank > kMaxRank || points.size < 1 || points.size > kMaxPoints) {
+        throw std::out_of_range("the points are outside the ranges of proofs/integers.md");
+    }
     for (std::ptrdiff_t point = 0; point < size() && points.limbs == 0; ++point) {
         for (int axis = 0; axis < rank(); ++axis) {
             const Binary entry = decode(points.words[point * rank() + axis]);
@@ -144,6 +148,10 @@ Offsets::Quality Offsets::round_fractions(std::vector<Integer>& row, std::int64_
 }
 
 void Offsets::centre(Rows queries, std::int64_t query) {
+    if (query < 0 || query >= queries.size || queries.rank != rank() ||
+        (queries.limbs == 0) != (points_.limbs == 0)) {
+        throw std::out_of_range("the query does not fit the points");
+    }
     query_quality_ = round(queries, query, coarse_query_.data());
     read(queries, query, query_);
 }

@@ -9,6 +9,9 @@
 
 namespace exacthd {
 
+inline constexpr int kMaxRank = 200;
+inline constexpr int kMaxPoints = 1 << 28;
+
 // Rows as Python hands them over. With no limbs, a row is the bits of `rank` finite doubles.
 // Otherwise it is `rank` numerators and a positive denominator, each in two's complement.
 struct Rows {

@@ -15,7 +15,6 @@
 #include "interface.hpp"
 
 namespace exacthd::checker {
-namespace {
 
 struct Finding {
     std::int64_t base;      // the weight in every halfspace, or -1 if nothing is confirmed
@@ -23,6 +22,8 @@ struct Finding {
     std::int64_t reached;   // the position in the codes up to which the nodes are confirmed
     std::int64_t ends_tree; // 1 if the last of those ends the tree
 };
+
+namespace {
 
 class Checker {
 public:
@@ -154,33 +155,25 @@ private:
     std::vector<std::int64_t> products_;
 };
 
-// The sizes of the arrays, and the limit of the work. certificate/native.py has the same fields.
-struct Extent {
-    std::int64_t points, queries, rank, point_limbs, query_limbs, proofs, codes, effort;
-};
-
 } // namespace
-} // namespace exacthd::checker
 
 // Checks one proof for each chosen query. Writes the cursor after the last proof's confirmed nodes,
 // which is no longer than twice the codes, and returns its length.
 EXACTHD_EXPORT std::int64_t
-checker_confirm(const exacthd::checker::Extent* extent, const std::uint64_t* points,
-                const std::int64_t* weights, const std::uint64_t* queries,
-                const std::int64_t* chosen, const std::int64_t* claimed, const exacthd::Code* codes,
-                const exacthd::ProofLayout* layouts, const std::int64_t* stop,
-                exacthd::checker::Finding* findings, exacthd::Code* cursor) {
-    return exacthd::guarded([&] {
-        exacthd::checker::Checker checker(
-            {points, extent->points, extent->rank, extent->point_limbs}, weights, extent->effort,
-            stop);
-        for (std::int64_t i = 0; i < extent->proofs; ++i) {
+checker_confirm(const Rows* points, const std::int64_t* weights, const Rows* queries,
+                const std::int64_t* chosen, const std::int64_t* claimed, const Code* codes,
+                const ProofLayout* layouts, std::int64_t proof_count, std::int64_t code_count,
+                std::int64_t effort, const std::int64_t* stop, Finding* findings, Code* cursor) {
+    const auto check_all = [&] {
+        Checker checker(*points, weights, effort, stop);
+        for (std::int64_t i = 0; i < proof_count; ++i) {
             checker.progress = {};
-            findings[i] =
-                checker.check({queries, extent->queries, extent->rank, extent->query_limbs},
-                              chosen[i], {codes, codes + extent->codes}, layouts[i], claimed[i]);
+            findings[i] = checker.check(*queries, chosen[i], Codes(codes, code_count), layouts[i],
+                                        claimed[i]);
         }
-        std::copy(checker.progress.cursor.begin(), checker.progress.cursor.end(), cursor);
-        return checker.progress.cursor.size();
-    });
+        return std::ranges::copy(checker.progress.cursor, cursor).out - cursor;
+    };
+    return guarded(check_all, stop);
 }
+
+} // namespace exacthd::checker
