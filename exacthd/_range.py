@@ -138,7 +138,7 @@ class _Ranges:
         self.finished, self._counted = self.finished + len(batch), 0
 
     def _count(self, cloud: Cloud, queries: Points) -> Array:
-        found = self.counts.solve(cloud, lambda *_: None, queries).bounds()[0]
+        found = self.counts.solve(cloud, lambda *_: None, queries).lower
         self._counted += len(queries)
         return found
 

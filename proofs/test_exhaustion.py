@@ -9,10 +9,10 @@ import pytest
 
 from exacthd import decompose, depth_count
 from exacthd._engines import search
-from exacthd._run.options import Options
-from exacthd._solve import direct
+from exacthd._solve.route import Engine
 from proofs.definition import count
 from proofs.exhaustion import Range, classes, count_by_definition, cube
+from tests.kernels import forced
 from tests.native import every_variant, using
 
 ROOTS = tuple(x for x in cube(4) if sum(map(abs, x)) == 2)
@@ -61,16 +61,15 @@ def test_theorem_4_on_every_multiset(scope):
 @every_variant
 @pytest.mark.parametrize("scope", RANGES[EXTENT], ids=lambda scope: scope.name)
 def test_the_search_on_every_multiset(scope, variant, monkeypatch):
-    """The short way in has no other engine to fall back on, and nor has its checker."""
+    """No other engine is there to fall back on."""
     points = np.array(scope.points)
-    origin, settings = np.zeros_like(points[0]), [Options(exact=True), Options(exact=False)]
-    with using(variant):
+    origin = np.zeros_like(points[0])
+    with using(variant), forced(Engine.SEARCH):
         for multiset, _ in classes(scope.points, scope.most):
-            X, expected = points[list(multiset)], [count_by_definition(scope.points, multiset)]
-            for start, options in product(list(search.Start)[1:], settings):
+            X, expected = points[list(multiset)], count_by_definition(scope.points, multiset)
+            for start, exact in product(list(search.Start)[1:], (True, False)):
                 monkeypatch.setattr(search, "start", start)
-                found = direct.counts(origin, X, None, None, "raise", options)
-                assert np.array_equal(found, expected), (start, options.exact, X)
+                assert depth_count(origin, X * 1.0, exact=exact) == expected, (start, exact, X)
             monkeypatch.undo()
 
 

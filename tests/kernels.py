@@ -17,8 +17,7 @@ STARTS = ["circuits", "cones", "boxes"]
 def forced(*engines):
     """Make every call take these engines or steps, and no others."""
     steps = [step if isinstance(step, Step) else Step(step) for step in engines]
-    route = mock.patch.object(solver, "choose_route", side_effect=lambda *_: iter(steps))
-    with route:
+    with mock.patch.object(solver, "choose_route", side_effect=lambda *_: iter(steps)):
         yield
 
 

@@ -36,7 +36,7 @@ class Points:
     @classmethod
     def of_integers(cls, rows: Array) -> Points:
         """Take homogeneous rows of integers, each with its positive denominator last."""
-        whole = narrowed(_as_int(rows) if rows.dtype == object else rows)
+        whole = narrowed(np.asarray(_as_int(rows)) if rows.dtype == object else rows)
         return cls(Ratios(whole[:, :-1], np.broadcast_to(whole[:, -1:], whole[:, :-1].shape)))
 
     def __len__(self) -> int:

@@ -107,7 +107,7 @@ class Bounds:
         lower = list(judgement.bases)
         for place, fragment in judgement.fragments.items():
             tree = fragment.query, fragment.frame, fragment.merges
-            ledger, kept = self._trees.pop(tree, None) or (Ledger(), [])
+            ledger, kept = self._trees.pop(tree) if tree in self._trees else (Ledger(), [])
             ledger.add(fragment.start, fragment.end, fragment.claimed)
             if self.want is Want.PROOF:
                 kept.append(fragment)

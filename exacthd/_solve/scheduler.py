@@ -83,13 +83,8 @@ class _Searcher:
         return _Report(run.claimed, run.held, run.rest, run.memory, directions, judgement)
 
 
-class _SearchJob(NamedTuple):
-    searcher: Shared[_Searcher]
-    task: Task
-    stop: Ints
-
-    def __call__(self) -> _Report:
-        return self.searcher.get().run(self.task, self.stop)
+def _search(searcher: Shared[_Searcher], task: Task, stop: Ints) -> _Report:
+    return searcher.get().run(task, stop)
 
 
 class _HardQuery:
@@ -193,12 +188,9 @@ class Scheduler:
     def _assignment(self, task: Task, hard: _HardQuery | None) -> Assignment:
         if self._bounds.want is Want.VERDICT:
             task = task._replace(stop_below_goal=True)
-        job, is_brief = (
-            _SearchJob(self._searcher, task, self._pool.stop),
-            task.budget <= _BRIEF_WORK,
-        )
-        receive = partial(self._receive, task, hard)
-        return Assignment(job, receive, is_brief and self._is_small, self._searcher)
+        job = partial(_search, self._searcher, task, self._pool.stop)
+        is_brief = self._is_small and task.budget <= _BRIEF_WORK
+        return Assignment(job, partial(self._receive, task, hard), is_brief, self._searcher)
 
     def _receive(self, task: Task, hard: _HardQuery | None, report: _Report) -> None:
         bounds, count = self._bounds, len(report.held)

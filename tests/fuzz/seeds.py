@@ -5,11 +5,12 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from exacthd._solve.packed import PackedCloud
 
 from exacthd._engines import search
 from exacthd._input import read_problem
 from exacthd._native.formats import Rows
+from exacthd._run.options import Want
+from exacthd._solve.judge import Judge
 from tests.certificate.provers import by_cones, reframe_record
 from tests.kernels import STARTS, oracle, searching
 from tests.search.clouds import CLOUDS, cloud
@@ -40,7 +41,8 @@ def problems():
             [[1], [1], [1, 2, 5], [1, 2**40], [1]][seed % 5], n
         )
         problem = read_problem(z, X, floats="binary")
-        points, query = PackedCloud(problem.cloud, lambda: None).beside(problem.queries)
+        judge = Judge(problem, Want.COUNT, b"")
+        points, query = judge.points, judge.queries
         yield (
             points,
             query,

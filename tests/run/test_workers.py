@@ -13,7 +13,7 @@ import exacthd
 from exacthd._run.clock import Clock
 from exacthd._run.pool import Assignment, Pool
 from tests.fresh import run_python
-from tests.kernels import normal
+from tests.kernels import normal, watching_runs
 
 SPAWN = multiprocessing.get_context("spawn")
 
@@ -79,18 +79,11 @@ def test_every_engine_on_every_kind_of_worker(workers, rows):
 
 def test_one_hard_query_is_shared_out(monkeypatch):
     monkeypatch.setattr("exacthd._run.pool._REMOTE_SLICE_SECONDS", 0.002)
-    floors = set()
-
-    class Watching(ThreadPoolExecutor):
-        def submit(self, job):
-            floors.add(job.job.task.piece.floor)
-            return super().submit(job)
-
     z, X = normal(6, 140)
-    with Watching(4) as executor:
+    with ThreadPoolExecutor(4) as executor, watching_runs() as runs:
         certificate = exacthd.certify(z, X, workers=executor)
     assert exacthd.verify(certificate, z, X) == exacthd.depth_count(z, X, exact=False)
-    assert len(floors) > 1
+    assert len({task.piece.floor for task, _ in runs}) > 1
 
 
 @pytest.mark.parametrize("d", [2, 3])
@@ -201,3 +194,48 @@ if (child := os.fork()) == 0:
 print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), count())
 """
     assert run_python(code) == "5 5"
+
+
+@pytest.mark.parametrize("options", ["", "exact=False", "method='plane'"])
+def test_an_executor_that_replays_the_results_of_another_process(tmp_path, options):
+    code = f"""
+import os, pickle, warnings, exacthd
+from concurrent.futures import Executor, Future
+from tests.run.test_workers import planted
+
+class Cache(Executor):
+    jobs = 0
+
+    def submit(self, job):
+        self.jobs += 1
+        path, future = os.path.join({str(tmp_path)!r}, str(self.jobs)), Future()
+        if not os.path.exists(path):
+            with open(path, "wb") as file:
+                pickle.dump(job(), file)
+        with open(path, "rb") as file:
+            future.set_result(pickle.load(file))
+        return future
+
+with warnings.catch_warnings(record=True) as caught:
+    print(exacthd.depth_count([0, 0, 0], planted(3, SIMPLICES), workers=Cache(), {options}))
+print(any("another job" in str(warning.message) for warning in caught))
+"""
+    assert run_python(code.replace("SIMPLICES", "3")).split() == ["3", "False"]
+    assert run_python(code.replace("SIMPLICES", "5")).split() == ["5", "True"]
+
+
+def test_a_thread_that_outlives_the_main_script():
+    code = """
+import threading
+
+def late():
+    threading.main_thread().join()
+    import exacthd
+
+    X = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [-1, -1, -1]] * 5
+    for options in {"workers": 2}, {"time_limit": 600}:
+        print(exacthd.depth_count([0, 0, 0], X, **options), exacthd.median(X, **options).count)
+
+threading.Thread(target=late).start()
+"""
+    assert run_python(code).split() == ["5"] * 4

@@ -8,7 +8,6 @@ from sklearn.datasets import load_breast_cancer
 
 import exacthd
 from exacthd._engines import search
-from exacthd._solve import prepared  # noqa: F401 (It is loaded lazily, and has a clock.)
 from tests.kernels import normal
 
 

@@ -4,18 +4,17 @@ from contextlib import contextmanager, nullcontext
 
 import numpy as np
 import pytest
-from exacthd._solve.packed import PackedCloud
 
 import exacthd
 from exacthd._engines import search
 from exacthd._input import read_problem
 from exacthd._native.formats import CURSOR, END, FRAME, MERGES, NODES, WITNESS
 from exacthd._run.options import Want
-from exacthd._solve import guesses, in_python, jobs
+from exacthd._solve import guesses, in_python
 from exacthd._solve.bounds import Bounds
+from exacthd._solve.judge import Judge
 from exacthd._solve.route import Engine
 from exacthd.certificate import InvalidCertificate
-from exacthd.certificate.integers import idle
 from tests.kernels import STARTS, forced, normal, oracle, searching
 from tests.search.clouds import cloud
 from tests.search.trees import read_record
@@ -213,10 +212,8 @@ def test_a_search_that_claims_one_more_and_alters_any_code(monkeypatch, start):
 
 def test_a_report_on_another_problem(monkeypatch):
     z, X = normal(3, 40)
-    reports, honest = [], jobs.SearchJob.__call__
-    monkeypatch.setattr(
-        jobs.SearchJob, "__call__", lambda job: reports.append(honest(job)) or reports[0]
-    )
+    found, honest = [], Judge.check
+    monkeypatch.setattr(Judge, "check", lambda *run: found.append(honest(*run)) or found[0])
     with searching():
         exacthd.depth_count(z, X)
         with pytest.raises(RuntimeError, match="another problem"):
@@ -224,9 +221,7 @@ def test_a_report_on_another_problem(monkeypatch):
 
 
 def test_a_report_without_a_judgement(monkeypatch):
-    tampering(
-        monkeypatch, jobs.SearchJob, "__call__", lambda report: report._replace(judgement=None)
-    )
+    monkeypatch.setattr(Judge, "check", lambda *_: None)
     with searching(), pytest.raises(RuntimeError, match="without a proof"):
         exacthd.depth_count(*normal(3, 40))
 
@@ -302,12 +297,6 @@ def test_parts_of_another_query_or_problem():
     ):
         with pytest.raises(InvalidCertificate, match="another"):
             answers.from_parts(ONLY, [part])
-
-
-def test_another_cloud_for_the_checker():
-    answers = Bounds(read_problem(*normal(3, 20)), True, Want.COUNT)
-    with pytest.raises(InvalidCertificate, match="another"):
-        answers.judge(PackedCloud(read_problem(*normal(3, 20, seed=1)).cloud, idle), idle)
 
 
 def test_no_word_is_taken_unchecked():

@@ -39,12 +39,12 @@ def tied_cloud(rng, d, n=24):
 
 def without_the_oracle():
     """Long weights take the summands alone, and the summands the search."""
-    return mock.patch(
-        "exacthd._solve.solver.choose_route",
-        lambda problem, *_: iter(
-            [Step(Engine.SUMMANDS if problem.cloud.weights.dtype == object else Engine.SEARCH)]
-        ),
-    )
+
+    def route(bounds, _):
+        is_long = bounds.problem.cloud.weights.dtype == object
+        yield Step(Engine.SUMMANDS if is_long else Engine.SEARCH)
+
+    return mock.patch("exacthd._solve.solver.choose_route", route)
 
 
 @pytest.mark.parametrize("d", [2, 3])
@@ -113,7 +113,7 @@ def test_the_first_summand_alone_gives_close_bounds():
 
     with pytest.raises(Stopped):
         summands.narrow(answers, solve_one, lambda: None)
-    [lower], [upper] = answers.bounds()
+    [lower], [upper] = answers.lower, answers.upper
     assert 0.999 * upper < lower <= oracle([0, 0, 0], X, weights=weights) <= upper
 
 

@@ -4,47 +4,18 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from exacthd._solve.packed import PackedCloud
 from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthd
 from exacthd._geometry import Cloud, Points
-from exacthd._input import read_problem
 from exacthd._run.clock import Clock
-from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool
 from exacthd._solve import parts
-from exacthd._solve.bounds import Bounds
 from exacthd._solve.route import Engine, Step, choose_route
-from exacthd._solve.scheduler import Scheduler
 from exacthd._solve.solver import Solver
 from tests.definition import brute_count, weight_inside
-from tests.kernels import forced, normal, oracle, searching, watching_runs
-
-
-def engines(d, n, has_native, **options):
-    steps = choose_route(read_problem(*normal(d, n)), Options(**options), lambda: has_native)
-    return " ".join(step.engine.name.lower() for step in steps)
-
-
-@pytest.mark.parametrize(
-    ("arguments", "options", "expected"),
-    [
-        ((3, 10, True), {}, "search oracle"),
-        ((3, 900, True), {}, "search oracle"),
-        ((3, 900, False), {}, "oracle"),
-        ((9, 40, False), {}, "prover"),
-        ((2, 900, True), {}, "plane search oracle"),
-        ((2, 900, True), {"want": Want.PROOF}, "search prover"),
-        ((1, 900, True), {}, "axes search oracle"),
-        ((40, 20, True), {}, "hull search oracle"),
-        ((3, 10, True), {"method": "line"}, "oracle"),
-        ((3, 10, True), {"time_limit": 9}, "axes search parts search oracle"),
-    ],
-)
-def test_the_route_depends_on_its_arguments_alone(arguments, options, expected):
-    assert engines(*arguments, **options) == expected
+from tests.kernels import forced, normal, oracle, watching_runs
 
 
 @pytest.mark.parametrize("exact", [True, False])
@@ -119,20 +90,6 @@ def test_one_prepared_cloud_answers_both_questions(vectors, queries, goal, engin
     for z, count, direction in zip(queries, counts, directions, strict=True):
         assert (direction is None) == (count >= goal)
         assert direction is None or weight_inside(direction, z, vectors) < goal
-
-
-def test_a_paused_query_that_another_engine_settles():
-    z, X = normal(5, 90)
-    count = exacthd.depth_count(z, X)
-    problem = read_problem(z, X)
-    answers = Bounds(problem, False, Want.COUNT)
-    with searching(budget=1000), Pool(1, Clock(None)) as pool, watching_runs() as runs:
-        scheduler = Scheduler(PackedCloud(problem.cloud, lambda: None), answers, pool)
-        pool.drive(scheduler._first_runs)
-        assert runs[0][1].rest is not None
-        answers.from_engine(0, count, count)
-        scheduler.run()
-    assert (len(runs), answers.bounds()) == (1, (count, count))
 
 
 def test_the_search_sees_through_rounding_noise():

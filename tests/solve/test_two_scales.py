@@ -11,7 +11,7 @@ from benchmarks.tables import TABLES, TWO_SCALES
 from exacthd._input import read_problem
 from exacthd._run.clock import Clock
 from exacthd._run.pool import Pool
-from exacthd._solve import prepared
+from exacthd._solve.solver import Solver
 from tests.definition import weight_inside
 from tests.kernels import oracle, searching, watching_runs
 
@@ -25,7 +25,7 @@ def test_goals(goal):
     X = percentages(40)
     problem = read_problem(X, X, floats="binary")
     with searching(), Pool(1, Clock(None)) as pool:
-        found = prepared.Solver(problem.cloud, pool).directions_below(problem.queries, goal)
+        found = Solver(problem.cloud, pool).directions_below(problem.queries, goal)
     for z, count, direction in zip(X, oracle(X, X), found, strict=True):
         assert (direction is None) == (count >= goal)
         assert direction is None or weight_inside(direction, z, X) < goal

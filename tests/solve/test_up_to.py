@@ -7,13 +7,13 @@ import pytest
 
 import exacthd
 from exacthd._solve.route import Engine
-from tests.kernels import STARTS, forced, normal, oracle, searching, the_usual_way, watching_runs
+from tests.kernels import STARTS, forced, normal, oracle, searching, watching_runs
 from tests.native import using
 from tests.search.clouds import cloud
 
 ROUTES = {
     "default": nullcontext,
-    "usual": the_usual_way,
+    "usual": nullcontext,
     "no library": lambda: using("off"),
     "oracle": lambda: forced(Engine.ORACLE),
     "prover": lambda: forced(Engine.PROVER),

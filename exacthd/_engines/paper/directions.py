@@ -44,9 +44,12 @@ def shorten(
     largest = max(map(abs, p))
     size = 1
     while size < largest:
-        rounded = primitive([(2 * size * entry + largest) // (2 * largest) for entry in p])
-        pairs = zip(watch.pace(vectors), weights, strict=True)
-        if sum(weight for x, weight in pairs if dot(rounded, x) >= 0) == count:
-            return rounded
+        nearest = [(2 * size * entry + largest) // (2 * largest) for entry in p]
+        # An entry that rounds to 0 may be needed, to keep some points off the boundary.
+        signed = [near or (entry > 0) - (entry < 0) for near, entry in zip(nearest, p, strict=True)]
+        for rounded in dict.fromkeys([primitive(nearest), primitive(signed)]):
+            pairs = zip(watch.pace(vectors), weights, strict=True)
+            if sum(weight for x, weight in pairs if dot(rounded, x) >= 0) == count:
+                return rounded
         size = max(size + 1, size * size // 2)
     return p
