@@ -38,6 +38,8 @@ _WITH_SEVERAL_TABLES = (read_xls, read_r)
 
 
 def read_table(path: str, hints: Hints) -> FileTable:
+    if path == "-" and sys.stdin is None:
+        raise FileError("it is closed; name a file")
     content = unpack(sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes())
     found: Sheet | FileTable
     if isinstance(content, zipfile.ZipFile):

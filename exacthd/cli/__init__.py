@@ -23,10 +23,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except KeyboardInterrupt:
         status = Exit.INTERRUPTED
     except BrokenPipeError:
-        _discard_output()
         status = Exit.PIPE_CLOSED
     finally:
         sys.set_int_max_str_digits(digit_limit)
+    _discard_unwritten_output()
     sys.exit(int(status))
 
 
@@ -68,8 +68,10 @@ def _fail(message: str, status: Exit) -> int:
     return status
 
 
-def _discard_output() -> None:
-    """Python flushes both streams as it exits, which would fail again and say so."""
-    nowhere = os.open(os.devnull, os.O_WRONLY)
-    for stream in (sys.stdout, sys.stderr):
-        os.dup2(nowhere, stream.fileno())
+def _discard_unwritten_output() -> None:
+    """Python flushes both streams as it exits, and a failure then would change the exit code."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -6,10 +6,10 @@ import os
 import re
 import stat
 import sys
+from collections.abc import Iterator
 from enum import IntEnum
-from pathlib import Path
 
-from exacthd._atomic import atomic_write
+from exacthd._atomic import atomic_write, destination
 
 # Control characters, line separators and the marks that reverse the direction of a line.
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
@@ -37,11 +37,13 @@ def _printable_lines(text: str) -> str:
 
 
 def note(message: str) -> None:
+    """Print a line on standard error. If that is closed or full, the result is still wanted."""
     if sys.stderr is None:
         return
     bars = sys.modules.get("tqdm")
     # A progress bar makes way for the line, and is drawn again below it.
-    with bars.tqdm.external_write_mode(sys.stderr) if bars else contextlib.nullcontext():
+    making_way = bars.tqdm.external_write_mode(sys.stderr) if bars else contextlib.nullcontext()
+    with making_way, contextlib.suppress(OSError):
         print(printable(message), file=sys.stderr, flush=True)
 
 
@@ -52,36 +54,33 @@ def wants_progress() -> bool:
 def check_output(path: str | None, *inputs: str | None) -> None:
     """Refuse, before any work is done, an output that is an input or cannot be written."""
     if path is None or path == "-":
-        return
-    if os.path.exists(path):
-        target = os.stat(path)
-        if stat.S_ISDIR(target.st_mode):
-            raise IsADirectoryError(errno.EISDIR, "is a folder; --output needs a file name", path)
-        if not stat.S_ISREG(target.st_mode):
-            return
+        if sys.stdout is None:
+            raise OSError(errno.EBADF, "is closed", "standard output")
+    elif (target := destination(path).status) and stat.S_ISREG(target.st_mode):
         for source in filter(None, inputs):
-            if os.path.samestat(target, os.fstat(0) if source == "-" else os.stat(source)):
+            if os.path.samestat(target, os.stat(0 if source == "-" else source)):
                 raise ValueError(f"--output {path} is an input file; choose another name")
-    folder = Path(os.path.realpath(path)).parent
-    if not folder.is_dir():
-        raise FileNotFoundError(errno.ENOENT, "its folder does not exist", path)
-    if not os.access(folder, os.W_OK) or (os.path.exists(path) and not os.access(path, os.W_OK)):
-        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), path)
+
+
+@contextlib.contextmanager
+def noting_output(path: str) -> Iterator[None]:
+    _, status, is_stream = destination(path)
+    yield
+    note(f"{'Replaced' if status and not is_stream else 'Wrote'} {path}.")
 
 
 def emit(content: str | bytes, path: str | None = None, *, for_programs: bool = False) -> None:
     """Write a result to `path` or standard output."""
     if path is None or path == "-":
+        check_output(path)
         # An unbuffered stream may take only a part, as when its reader leaves.
         rest = memoryview(_encoded(content, for_programs, sys.stdout.isatty(), sys.stdout.encoding))
         while rest:
             rest = rest[sys.stdout.buffer.write(rest) :]
         sys.stdout.buffer.flush()
         return
-    verb = "Replaced" if os.path.isfile(path) else "Wrote"
-    with atomic_write(path) as file:
+    with noting_output(path), atomic_write(path) as file:
         file.write(_encoded(content, for_programs, file.isatty(), "utf-8"))
-    note(f"{verb} {path}.")
 
 
 def _encoded(content: str | bytes, for_programs: bool, terminal: bool, locale: str) -> bytes:

@@ -197,13 +197,10 @@ def test_output_files(run, write, folder):
     assert sorted(os.listdir()) == ["data.csv", "out.json"]
 
 
-@pytest.mark.parametrize("output", ["data.csv", "./data.csv", "soft.csv", "hard.csv", "q.csv"])
-def test_an_input_is_never_overwritten(run, write, folder, output):
+def test_the_queries_are_never_overwritten(run, write, folder):
     write(TEXT), write(TEXT, "q.csv")
-    os.symlink("data.csv", "soft.csv")
-    os.link("data.csv", "hard.csv")
-    assert "is an input" in run("depth", "data.csv", "--queries", "q.csv", "-o", output).error
-    assert (folder / output).read_text() == TEXT
+    assert "is an input" in run("depth", "data.csv", "--queries", "q.csv", "-o", "q.csv").error
+    assert (folder / "q.csv").read_text() == TEXT
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -72,6 +73,27 @@ def test_a_file_on_standard_input_is_not_overwritten(write, folder):
         done = subprocess.run([*COMMAND, "depth", "-", "-o", "data.csv"], stdin=file, **PIPES)
     assert done.returncode == 2
     assert (folder / "data.csv").read_text() == "x\n1\n2\n"
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
+@pytest.mark.parametrize(
+    ("ending", "status", "printed"),
+    [
+        ("data.csv 2>/dev/full", 0, b"\n  2      1 "),
+        ("data.csv 2>&-", 0, b"\n  2      1 "),
+        ("data.csv >/dev/full", 2, b"Error: No space left on device\n"),
+        ("data.csv >&-", 2, b"Error: standard output: is closed\n"),
+        ("- <&-", 2, b"Error: standard input: it is closed"),
+        ("data.csv -o /dev/stdout >>log; cat log", 0, b"earlier\nrow "),
+    ],
+)
+def test_redirected_streams(write, ending, status, printed):
+    write("x\n1\n2\n"), write("earlier\n", "log")
+    environment = os.environ | {"PYTHONUNBUFFERED": ""}
+    line = f"{shlex.join(COMMAND)} depth {ending}"
+    done = subprocess.run(line, shell=True, env=environment, **PIPES)
+    assert done.returncode == status
+    assert printed in done.stdout + done.stderr
 
 
 @pytest.mark.parametrize(("form", "label"), [("table", rb"\xe9"), ("csv", "é".encode())])

@@ -1,6 +1,5 @@
 """`exacthd certify` and `exacthd verify`."""
 
-import os
 from fractions import Fraction
 from typing import Any
 
@@ -8,7 +7,7 @@ import click
 
 import exacthd
 from exacthd.cli import options
-from exacthd.cli.console import check_output, emit, note, wants_progress
+from exacthd.cli.console import check_output, emit, noting_output, wants_progress
 from exacthd.cli.inputs import Source, check_single, read_data, single_query
 
 
@@ -51,9 +50,8 @@ def certify(
         workers=workers,
         progress=wants_progress(),
     )
-    verb = "Replaced" if os.path.isfile(output) else "Wrote"
-    certificate.save(output)
-    note(f"{verb} {output}.")
+    with noting_output(output):
+        certificate.save(output)
     _print_claim("Certified", certificate, data.total)
 
 
