@@ -68,7 +68,9 @@ def angular_depth(
     """
     options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
     call = Call(options)
-    problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
+    problem = read_problem(
+        z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True, centred=False
+    )
     directions = read_directions(problem, units)
     counts, _ = run(_count_directions, directions, len(problem.queries), call)
     return as_depths(counts, problem.cloud.total, exact=options.exact, single=problem.single)

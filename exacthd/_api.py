@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
@@ -13,7 +14,7 @@ from exacthd._results import DepthBounds, Halfspace
 from exacthd._run.call import Call, as_depths, shaped
 from exacthd._run.options import Want, read_options
 from exacthd._solve.solver import answer
-from exacthd.certificate import Certificate, check_certificate
+from exacthd.certificate import Certificate, InvalidCertificate, check_certificate
 
 Method: TypeAlias = Literal["auto", "recursive", "plane", "line"]
 FloatReading: TypeAlias = Literal["binary", "decimal"] | None
@@ -56,8 +57,8 @@ def depth(
         Frequencies, the same as repeating rows, or probabilities: only their proportions matter.
         Functions that return a count need whole numbers.
     floats : {"binary", "decimal"}, optional
-        Whether the float 0.1 means its exact binary value or 1/10. Left out, it means the binary
-        value, with a warning if the data look typed and the choice changes a result.
+        Whether the float 0.1 means its exact binary value or 1/10. Left out, a column of typed
+        numbers is read as written, and a computed one in binary.
     nan_policy : {"raise", "omit"}, default "raise"
         What to do with rows of `X` that hold NaN, None or a masked entry.
     time_limit : float, optional
@@ -83,7 +84,9 @@ def depth(
     Warns
     -----
     DecimalWarning
-        See `floats`.
+        If `floats` is left out and a column holds decimals after arithmetic.
+    UserWarning
+        If a column depends on the others but for rounding, unless `floats` is "binary".
 
     References
     ----------
@@ -301,5 +304,14 @@ def verify(
     call = Call(options)
     problem = read_one_query("verify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
     with call.running(lambda: (0, ""), forecast=False):
-        return check_certificate(certificate, problem, tick=call.clock.tick)
+        try:
+            return check_certificate(certificate, problem, tick=call.clock.tick)
+        except InvalidCertificate as error:
+            if floats is None and any(problem.cloud.reading):
+                with suppress(InvalidCertificate):
+                    check_certificate(certificate, problem.in_binary(), tick=call.clock.tick)
+                    error.args = (
+                        f"{error}. It holds for the floats' binary values: pass floats='binary'",
+                    )
+            raise
     raise call.out_of_time([0], [problem.cloud.total])

@@ -13,6 +13,7 @@ from exacthd._api import FloatReading, NanPolicy
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.linalg import primitive
 from exacthd._geometry.ratios import Array
+from exacthd._input import Reading
 from exacthd._input.fits import read_classes, read_new_rows
 from exacthd._results import repr_of_fields
 from exacthd._run.call import Call
@@ -42,7 +43,7 @@ class LinearClassifier:
     misclassified: tuple[int, ...]
     _classes: Array = field(repr=False, compare=False)
     _columns: tuple[Any, ...] | None = field(repr=False, compare=False)
-    _floats: FloatReading = field(repr=False, compare=False)
+    _floats: Reading | None = field(repr=False, compare=False)  # stored as None, it was binary
 
     def __repr__(self) -> str:
         return repr_of_fields(self)
@@ -52,7 +53,9 @@ class LinearClassifier:
 
         Floats are read as those of the training data were, and named columns are matched by name.
         """
-        points = read_new_rows(X, len(self.coefficients) - 1, self._columns, self._floats)
+        points = read_new_rows(
+            X, len(self.coefficients) - 1, self._columns, self._floats or "binary"
+        )
         scores = _design(points) @ np.array(self.coefficients, object)
         return np.asarray(self._classes[(scores > 0).astype(int)])
 
@@ -109,9 +112,10 @@ def linear_classifier(
     wrong = design @ np.array(coefficients, object) * data.signs <= 0
     if cloud.weights[wrong].sum() != errors:
         raise RuntimeError("the hyperplane fails its recount. Please report this input")
-    assert cloud.table is not None
     rows = tuple(cloud.rows[wrong].tolist())
-    return LinearClassifier(int(errors), coefficients, rows, classes, cloud.table.labels, floats)
+    return LinearClassifier(
+        int(errors), coefficients, rows, classes, cloud.table.labels, cloud.reading
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -64,7 +64,7 @@ def decompose(
     weights : array_like of int, optional
         Frequencies. A row of weight 0 appears in no term.
     floats : {"binary", "decimal"}, optional
-        How to read floats. The default is binary; this function gives no `DecimalWarning`.
+        How to read floats, as in `depth`.
     nan_policy : {"raise", "omit"}
         What to do with rows of X that have a missing value.
 

@@ -12,10 +12,9 @@ import numpy as np
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.ratios import Array
-from exacthd._input import read_cloud, read_problem
+from exacthd._input import PosedCloud, read_cloud, read_problem
 from exacthd._input.arguments import matching_columns
 from exacthd._input.containers import lay_out
-from exacthd._input.table import Table
 from exacthd._results import DepthBounds
 from exacthd._run.call import Call, shaped
 from exacthd._run.options import read_options
@@ -85,7 +84,7 @@ def depth_range(
     return bounds
 
 
-def _read_errors(error: Any, cloud: Cloud, floats: FloatReading) -> Array:
+def _read_errors(error: Any, cloud: PosedCloud, floats: FloatReading) -> Array:
     """Return a Fraction for each column."""
     layout = lay_out(error, "error")
     if layout.ndim and (layout.ndim, layout.shape[0]) != (1, cloud.dimension):
@@ -93,13 +92,12 @@ def _read_errors(error: Any, cloud: Cloud, floats: FloatReading) -> Array:
             "error must be one number, or a flat sequence with one for each of the "
             f"{cloud.dimension} columns of X"
         )
-    table = Table(layout, "error", as_one_row=True)
+    table = layout.as_one_row().parse()
     if table.missing is not None:
         raise ValueError(f"{table.first_missing()} is missing; use 0 for a column that is exact")
-    [errors] = read_cloud(layout.blocks[0].T, floats=floats).points.fractions()
+    [errors] = read_cloud(layout.blocks[0].T, floats=floats, warns=False).points.fractions()
     for column in np.flatnonzero(errors < 0):
         raise ValueError(f"{table.place(None, column)} is negative; give its size, without a sign")
-    assert cloud.table is not None
     errors = np.resize(errors[matching_columns(table.labels, cloud.table.labels)], cloud.dimension)
     if (uncertain := np.count_nonzero(errors)) > _MOST_UNCERTAIN_COLUMNS:
         raise ValueError(

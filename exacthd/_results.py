@@ -14,7 +14,7 @@ _INNER_MODULES = "exacthd", "contextlib"
 
 
 class DecimalWarning(UserWarning):
-    """The floats look like typed decimals, and reading them so gives another result."""
+    """A column holds decimals after arithmetic, such as 0.30000000000000004."""
 
 
 class LongRunWarning(RuntimeWarning):

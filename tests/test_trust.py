@@ -12,7 +12,7 @@ import pytest
 
 import exacthd
 from exacthd._engines import search
-from exacthd._input import arguments, read_problem
+from exacthd._input import read_problem
 from exacthd._regions import guesses, levels, vertex_proofs
 from exacthd._regions.linear_program import LinearProgram
 from exacthd._run.clock import Clock, Stopped
@@ -152,15 +152,6 @@ def test_a_clock_that_stops_at_any_tick(monkeypatch, d):
                 patch.setattr(Clock, "tick", tick)
                 with contextlib.suppress(exacthd.TimeLimitExceeded, RuntimeError):
                     assert call() == expected
-
-
-@pytest.mark.filterwarnings("ignore::exacthd.DecimalWarning")
-@pytest.mark.parametrize("verdict", [False, True])
-def test_floats_that_are_mistaken_for_typed_or_computed(monkeypatch, verdict):
-    X = np.array([[0.1, 1], [0.2, 2], [0.3, 3], [-0.5, 3]])
-    monkeypatch.setattr(arguments, "looks_typed", lambda *_: verdict)
-    assert exacthd.depth_count(X[1], X) == oracle(X[1], X) == 1
-    assert exacthd.depth_count(X[1], X, floats="decimal") == 2
 
 
 def shifted(rows):

@@ -9,10 +9,10 @@ from typing import Any, Literal
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._degeneracy.result import Degeneracy
 from exacthd._degeneracy.survey import Survey
-from exacthd._geometry import Cloud, Points
-from exacthd._input import read_cloud, read_one_query
-from exacthd._input.arguments import as_decimals
-from exacthd._input.typed import looks_typed
+from exacthd._geometry import Points
+from exacthd._input import PosedCloud, Reading, read_cloud, read_one_query
+from exacthd._input.arguments import choose_reading, read_rows
+from exacthd._input.doubts import nearly_dependent
 
 __all__ = ["Degeneracy", "degeneracy"]
 
@@ -25,7 +25,7 @@ def degeneracy(
     nan_policy: NanPolicy = "raise",
     time_limit: float | None = 10.0,
 ) -> Degeneracy:
-    """Find the exact linear relations, duplicates and crowded flats in a data set.
+    """Find the linear relations, duplicates and crowded flats in a data set.
 
     Parameters
     ----------
@@ -34,8 +34,8 @@ def degeneracy(
     z : array_like of shape (d,), optional
         A query, which then counts as one more point.
     floats : {"binary", "decimal"}, optional
-        How to read floats, as in `depth`. The result covers the other reading too, so no
-        `DecimalWarning` is given.
+        How to read floats, as in `depth`. The result covers the other reading too, and
+        reports a dependence but for rounding instead of warning of it.
     nan_policy : {"raise", "omit"}
         Whether a row with a missing value is an error or is left out.
     time_limit : float or None
@@ -57,7 +57,7 @@ def degeneracy(
     cloud, points, decimals, binary = _read(z, X, floats=floats, nan_policy=nan_policy)
     too_large = False
     try:
-        twin = decimals if binary else _rounded(points)
+        twin = decimals if binary else _if_other(Points(points.nearest_doubles()), points)
     except OverflowError:
         twin, too_large = None, True
     main = Survey(points, cloud.rows)
@@ -66,7 +66,8 @@ def degeneracy(
 
     readings: list[Literal["decimal", "binary"]] = ["decimal", "binary"]
     names = cloud.names
-    found = main.result(readings[binary], names)
+    dependent = tuple(nearly_dependent(cloud.table, cloud.points))
+    found = replace(main.result(readings[binary], names), nearly_dependent=dependent)
     if other is None:
         return replace(found, floats_matter=None if too_large else False)
     unchanged = False if main.complete and other.complete else None
@@ -77,30 +78,33 @@ def degeneracy(
     )
 
 
-def _read(z: Any, X: Any, **reading: Any) -> tuple[Cloud, Points, Points | None, bool]:
-    """Return the cloud, its rows followed by the query, and those as decimals if they look typed.
+def _read(z: Any, X: Any, **options: Any) -> tuple[PosedCloud, Points, Points | None, bool]:
+    """Return the cloud, its rows followed by the query, and those as typed if that differs.
 
-    The last item tells whether there are floats that were read as binary.
+    The last item tells whether there are floats, and all were read as binary.
     """
-    if z is None:
-        cloud = read_cloud(X, **reading)
-        tables, points = [cloud.table], cloud.points
-        decimals = as_decimals(cloud).points if looks_typed(cloud) else None
-    else:
-        call = read_one_query("degeneracy", z, X, **reading)
-        cloud, twin = call.cloud, replace(call, floats=None).decimal_twin()
-        tables, points = [cloud.table, call.query_table], cloud.points.followed_by(call.queries)
-        decimals = twin.cloud.points.followed_by(twin.queries) if twin else None
-    has_floats = any(table and table.floats for table in tables)
-    return cloud, points, decimals, has_floats and reading["floats"] != "decimal"
+    call = None if z is None else read_one_query("degeneracy", z, X, warns=False, **options)
+    cloud = call.cloud if call else read_cloud(X, warns=False, **options)
+    table = cloud.table
+
+    def under(reading: Reading) -> Points:
+        rows = table.points(reading).take(cloud.rows)
+        return (
+            rows.followed_by(read_rows(call.query_table, table.labels, reading)) if call else rows
+        )
+
+    points, has_floats = under(cloud.reading), table.floats or (call and call.query_table.floats)
+    if not has_floats or cloud.reading == "decimal" or _if_other(under("binary"), points):
+        return cloud, points, None, False
+    typed = under(choose_reading(table, None, cloud.rows, warns=False))
+    return cloud, points, _if_other(typed, points), True
 
 
-def _rounded(points: Points) -> Points | None:
-    """The numbers as a program that parses them to float64 has them, if that is another cloud."""
-    twin = Points(points.nearest_doubles())
-    exact, rounded = points.ratios, twin.ratios
-    left = exact.numerators.astype(object) * rounded.denominators
-    return twin if (left != rounded.numerators.astype(object) * exact.denominators).any() else None
+def _if_other(twin: Points, points: Points) -> Points | None:
+    """Return the twin, unless it is the same numbers."""
+    (tops, bottoms), (own_tops, own_bottoms) = twin.ratios, points.ratios
+    differ = tops.astype(object) * own_bottoms != own_tops.astype(object) * bottoms
+    return twin if differ.any() else None
 
 
 def _search(main: Survey, other: Survey | None, deadline: float) -> None:

@@ -41,6 +41,8 @@ class Degeneracy:
     relations : tuple of Relation
         `dimension - rank` independent equations that every row satisfies. Each has
         `.coefficients` and `.constant`.
+    nearly_dependent : tuple of int
+        The columns that depend on the earlier ones but for rounding. Floats decide this alone.
     constant_columns : tuple of int
     duplicates : tuple of tuple of int
         The groups of equal rows, largest first.
@@ -60,7 +62,7 @@ class Degeneracy:
         Whether no k + 2 points, `z` included, lie in a flat of a dimension k below `dimension`.
         None if nothing was found before the search was cut short.
     reading : {"decimal", "binary"}
-        "binary" if floats in the input were read at their binary values.
+        "binary" if there are floats, and all were read at their binary values.
     other_reading : Degeneracy or None
         The same for the other reading: the numbers rounded to float64, or the decimals that the
         floats stand for. Its search stops once it differs. None if it is the same numbers, or if
@@ -86,6 +88,7 @@ class Degeneracy:
     reading: Literal["decimal", "binary"]
     other_reading: "Degeneracy | None" = None
     floats_matter: bool | None = False
+    nearly_dependent: tuple[int, ...] = ()
     _names: tuple[str, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
@@ -125,6 +128,9 @@ def report(
     lines += section("Constant columns", constant, len(constant))
     equations = [equation(relation, names) for relation in found.relations]
     lines += section("Every row satisfies", equations, len(equations))
+    dependent = [names[j] for j in found.nearly_dependent]
+    title = "Columns to drop, as they depend on the others but for rounding"
+    lines += section(title, dependent, len(dependent))
     groups = [rows(group) for group in found.duplicates[:top]]
     lines += section("Duplicates", groups, len(found.duplicates))
     for dimension in sorted({flat.dimension for flat in found.flats}):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -11,11 +12,10 @@ from exacthd._files.columns import decimal_marks, numbers, require_results
 from exacthd._files.numbers import accounted, is_missing
 from exacthd._files.roles import Roles
 from exacthd._files.table import Column, FileError, FileTable, excerpt
-from exacthd._geometry.ratios import Array, Ratios
-from exacthd._input.containers import lay_out
+from exacthd._geometry.ratios import Array
+from exacthd._input.arguments import read_column
 from exacthd._input.entries import shown
 from exacthd._input.groups import group_name
-from exacthd._input.table import Table
 from exacthd._input.weights import as_frequencies, fractional_rows, scaling_advice
 
 
@@ -95,7 +95,7 @@ def extract(
             roles.weights,
             values[roles.weights],
             rows,
-            decimal=floats == "decimal",
+            floats=floats,
             shares=shares,
         )
     if roles.against:
@@ -148,15 +148,12 @@ def _account_for_gaps(
 
 
 def _weights(
-    table: FileTable, column: Column, values: Array, rows: Array, *, decimal: bool, shares: bool
+    table: FileTable, column: Column, values: Array, rows: Array, *, floats: Any, shares: bool
 ) -> tuple[list[int], Fraction]:
     def place(index: int) -> str:
         return f"{table.place(rows[index], column)}: {excerpt(str(values[index]))}"
 
-    def ratios(*, decimal: bool) -> Ratios:
-        return Table(lay_out(values, ""), "").ratios(decimal=decimal).take(np.s_[:, 0])
-
-    given = ratios(decimal=decimal)
+    given = read_column(values, f"column {column.name}", floats)
     if len(negative := np.flatnonzero(given.numerators < 0)):
         raise FileError(f"{place(negative[0])} is a negative weight; use 0 to leave a row out")
     if not given.numerators.any():
@@ -165,7 +162,7 @@ def _weights(
     if len(fractional) and not shares:
         raise FileError(
             f"{place(fractional[0])} is not a non-negative integer, which a count needs; "
-            f"{scaling_advice(ratios(decimal=True))}, or ask for a share, as depth, median and "
+            f"{scaling_advice(given)}, or ask for a share, as depth, median and "
             "regions --depth do"
         )
     weights = as_frequencies(given)

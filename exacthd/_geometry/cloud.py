@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +14,6 @@ from exacthd._geometry.points import Homogeneous, Points
 from exacthd._geometry.ratios import INT64_BOUND, Array, on_grid, whole_numbers
 from exacthd._geometry.repeats import merged_weights
 from exacthd._native.formats import Rows
-
-if TYPE_CHECKING:
-    from exacthd._input.table import Table
 
 _FEW_ROWS = 500
 _as_int = np.frompyfunc(int, 1, 1)
@@ -28,7 +25,6 @@ class Cloud:
     weights: Array  # int64 if the total is below INT64_BOUND
     total: int
     rows: Array  # the user's index of each row
-    table: Table | None = None  # what the user passed, for names and the other reading of floats
 
     @classmethod
     def of(cls, rows: Any, weights: Iterable[int] | None = None) -> Cloud:
@@ -58,7 +54,7 @@ class Cloud:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Travel to a worker without the table, and without what can be derived."""
+        """Travel to a worker without what can be derived, or what a subclass adds."""
         return Cloud, (self.points.take(slice(None)), self.weights, self.total, self.rows)
 
     @property
@@ -68,11 +64,6 @@ class Cloud:
     @property
     def dimension(self) -> int:
         return int(self.points.shape[1])
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        labels = (self.table and self.table.labels) or range(self.dimension)
-        return tuple(label if isinstance(label, str) else f"x{label}" for label in labels)
 
     @cached_property
     def _scaled(self) -> tuple[Homogeneous, tuple[int, ...]]:

@@ -1,75 +1,118 @@
 """Check z, X and the weights against each other."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from exacthd._cached import cached_property
 from exacthd._geometry.cloud import Cloud
 from exacthd._geometry.points import Points
 from exacthd._geometry.problem import DepthProblem
-from exacthd._geometry.ratios import Array
-from exacthd._input.containers import Labels, Layout, is_instance, is_pandas, lay_out
+from exacthd._geometry.ratios import Array, Ratios
+from exacthd._input.containers import is_instance, is_pandas, lay_out
+from exacthd._input.doubts import warn_of_arithmetic, warn_of_dependence
 from exacthd._input.entries import MISSING, shown
-from exacthd._input.table import Table
-from exacthd._input.typed import looks_typed
-from exacthd._input.weights import read_weights
+from exacthd._input.floats import Reading, TypedColumns, count_votes
+from exacthd._input.table import Labels, Table
+from exacthd._input.weights import as_weights, lay_out_weights
+
+_ONE = Fraction(1)
+
+
+@dataclass(frozen=True, eq=False)
+class PosedCloud(Cloud):
+    """A cloud as the user gave it."""
+
+    table: Table
+    reading: Reading
+    weight_unit: Fraction  # the given weight that a frequency of 1 stands for
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        labels = self.table.labels or range(self.dimension)
+        return tuple(label if isinstance(label, str) else f"x{label}" for label in labels)
+
+    def keep(self, index: Array) -> PosedCloud:
+        """Like `take`, but the rows remember their table."""
+        kept = self.take(index)
+        return replace(
+            self, points=kept.points, weights=kept.weights, total=kept.total, rows=kept.rows
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class PosedProblem(DepthProblem):
     """A problem as the user posed it."""
 
+    cloud: PosedCloud
     query_table: Table
-    floats: str | None
 
     @property
     def single(self) -> bool:
         """Whether z was one point, and not a table of them."""
         return not self.query_table.has_rows
 
-    def decimal_twin(self) -> DepthProblem | None:
-        """Return the decimal reading, if none was chosen and the floats look typed."""
-        return self._decimal_twin
-
-    @cached_property
-    def _decimal_twin(self) -> DepthProblem | None:
-        if self.floats is not None or not looks_typed(self.cloud, self.query_table):
-            return None
-        twin = as_decimals(self.cloud)
-        return DepthProblem(twin, _query_points(self.query_table, twin, decimal=True))
+    def in_binary(self) -> DepthProblem:
+        table = self.cloud.table
+        cloud = replace(self.cloud, points=table.points("binary").take(self.cloud.rows))
+        return DepthProblem(cloud, read_rows(self.query_table, table.labels, "binary"))
 
 
-def as_decimals(cloud: Cloud) -> Cloud:
-    """Read the floats of a cloud again, as the decimals that print them."""
-    assert cloud.table is not None
-    return replace(cloud, points=_kept_points(cloud.table, cloud.rows, decimal=True))
-
-
-def read_cloud(X: Any, **reading: Any) -> Cloud:
+def read_cloud(X: Any, **options: Any) -> PosedCloud:
     """Validate the data arguments of a public function. docs/input.md states the rules."""
-    return _cloud(Table(_lay_out_data(X), "X"), X, **reading)
+    return _cloud(_read_data(X), X, **options)
 
 
-def read_problem(z: Any, X: Any, *, floats: str | None = None, **reading: Any) -> PosedProblem:
+def read_problem(z: Any, X: Any, **options: Any) -> PosedProblem:
     """Read the data as `read_cloud` does, and the queries against them."""
-    data = Table(_lay_out_data(X), "X")
+    data = _read_data(X)
     table = data if z is X else _read_queries(z, data)
     if table.missing is not None:
         raise _incomplete_query(table, data, z)
-    cloud = _cloud(data, X, floats=floats, **reading)
-    return PosedProblem(
-        cloud, _query_points(table, cloud, decimal=floats == "decimal"), table, floats
-    )
+    cloud = _cloud(data, X, **options)
+    queries = cloud.points if z is X else read_rows(table, data.labels, cloud.reading)
+    return PosedProblem(cloud, queries, table)
 
 
-def read_one_query(function: str, z: Any, X: Any, **reading: Any) -> PosedProblem:
+def read_one_query(function: str, z: Any, X: Any, **options: Any) -> PosedProblem:
     """`read_problem` for a function that takes a single point."""
-    call = read_problem(z, X, **reading)
+    call = read_problem(z, X, **options)
     if len(call.queries) != 1:
         raise ValueError(f"z holds {len(call.queries)} points; call {function} once for each")
     return call
+
+
+def read_rows(table: Table, labels: Labels, reading: Reading) -> Points:
+    """Read further rows as those of data with these labels were, in the order of their columns."""
+    columns = matching_columns(table.labels, labels)
+    if isinstance(columns, slice):
+        return table.points(reading)
+    if isinstance(reading, TypedColumns):
+        reading = TypedColumns(reading[column] for column in np.argsort(columns))
+    return table.points(reading).take(np.s_[:, columns])
+
+
+def read_column(values: Any, name: str, floats: Reading | None) -> Ratios:
+    """Read one flat column without gaps, such as a file's weights, as a column of X would be."""
+    table = lay_out(values, name).parse()
+    return table.points(choose_reading(table, floats)).ratios.take(np.s_[:, 0])
+
+
+def choose_reading(
+    table: Table, floats: Reading | None, rows: Array | None = None, *, warns: bool = True
+) -> Reading:
+    """Return `floats`, or if that is None, the verdict on each column by these rows or by all."""
+    if floats is not None:
+        return floats
+    typed, votes = [True] * table.shape[1], count_votes(table.floats, rows)
+    for column, vote in votes.items():
+        typed[column] = vote.for_typed
+    if warns:
+        warn_of_arithmetic(table, votes)
+    return TypedColumns(typed)
 
 
 def _cloud(
@@ -77,20 +120,35 @@ def _cloud(
     X: Any,
     *,
     weights: Any = None,
-    floats: str | None = None,
+    floats: Any = None,
     nan_policy: str = "raise",
     shares: bool = False,
-) -> Cloud:
-    """`shares` says that the result is a share and no count, so the weights may be fractional."""
-    _check_choice("floats", floats, ("binary", "decimal", None))
+    centred: bool = True,
+    warns: bool = True,
+) -> PosedCloud:
+    """`shares` says that the result is a share and no count, so the weights may be fractional.
+
+    `centred` says that the result does not depend on the origin.
+    """
+    if not (floats is None or isinstance(floats, TypedColumns)):
+        _check_choice("floats", floats, ("binary", "decimal"))
     _check_choice("nan_policy", nan_policy, ("raise", "omit"))
-    rows, decimal = _kept_rows(data, nan_policy), floats == "decimal"
+    size, rows = data.shape[0], _kept_rows(data, nan_policy)
     if weights is None:
-        frequencies, total = np.ones(len(rows), np.int64), len(rows)
+        frequencies, total, unit, used = np.ones(len(rows), np.int64), len(rows), _ONE, rows
     else:
-        read = read_weights(weights, X, data.shape[0], rows, decimal=decimal, shares=shares)
-        frequencies, total, data.weight_unit, data.weights_look_typed = read
-    return Cloud(_kept_points(data, rows, decimal=decimal), frequencies, total, rows, data)
+        column = lay_out_weights(weights, X, size)
+        own = choose_reading(column, floats if isinstance(floats, str) else None, rows, warns=warns)
+        frequencies, total, unit = as_weights(column, own, rows, shares=shares)
+        used = rows[frequencies > 0]
+    reading = choose_reading(data, floats, None if len(used) == size else used, warns=warns)
+    points = data.points(reading)
+    if warns and floats in (None, "decimal"):
+        warn_of_dependence(
+            data, points if len(used) == size else points.take(used), centred=centred
+        )
+    points = points if len(rows) == size else points.take(rows)
+    return PosedCloud(points, frequencies, total, rows, data, reading, unit)
 
 
 def _incomplete_query(queries: Table, data: Table, z: Any) -> ValueError:
@@ -113,34 +171,21 @@ def _incomplete_query(queries: Table, data: Table, z: Any) -> ValueError:
     return ValueError(f"{place} {MISSING}{also}; a query must be complete, so {remedy}")
 
 
-def _kept_points(data: Table, rows: Array, *, decimal: bool) -> Points:
-    points = data.points(decimal=decimal)
-    return points if len(rows) == len(points) else points.take(rows)
-
-
-def _query_points(table: Table, cloud: Cloud, *, decimal: bool) -> Points:
-    assert cloud.table is not None
-    if table is cloud.table:
-        return cloud.points
-    columns = matching_columns(table.labels, cloud.table.labels)
-    return table.points(decimal=decimal).take(np.s_[:, columns])
-
-
-def _check_choice(name: str, value: Any, choices: tuple[str | None, ...]) -> None:
-    if not (isinstance(value, str | None) and value in choices):
+def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    if not (isinstance(value, str) and value in choices):
         raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, not {shown(value)}")
 
 
-def _lay_out_data(X: Any) -> Layout:
-    layout = lay_out(X, "X")
-    if layout.ndim == 0:
+def _read_data(X: Any) -> Table:
+    table = lay_out(X, "X")
+    if table.ndim == 0:
         raise TypeError(
             f"X must be a table with one point a row, not a single value ({shown(X)}); "
             "pass a list, an array or a data frame"
         )
-    if 0 in layout.shape:
+    if 0 in table.shape:
         raise ValueError("X is empty; it needs at least one row and one column")
-    return layout
+    return table.parse()
 
 
 def _kept_rows(data: Table, nan_policy: str) -> Array:
@@ -157,19 +202,20 @@ def _kept_rows(data: Table, nan_policy: str) -> Array:
 
 
 def _read_queries(z: Any, data: Table) -> Table:
-    layout = lay_out(z, "z")
-    dimension = data.shape[1]
-    if is_instance(z, "sympy", "MatrixBase") and sorted(layout.shape) == [1, dimension]:
-        layout = Layout([layout.blocks[0].reshape(-1, 1)], 1)  # SymPy has no flat vectors.
+    table, dimension = lay_out(z, "z"), data.shape[1]
+    is_matrix = table.has_columns and is_instance(z, "sympy", "MatrixBase")
+    if is_matrix and sorted(table.shape) == [1, dimension]:  # SymPy has no flat vectors.
+        table = Table("z", [table.blocks[0].reshape(-1, 1)], 1)
     # Beside a flat X, a flat z also lists points on the line.
-    one_point = layout.ndim < 1 + data.has_columns
-    width = layout.shape[0 if one_point else 1]
+    if table.ndim < 1 + data.has_columns:
+        table = table.as_one_row()
+    width = table.shape[1]
     if width != dimension:
         raise ValueError(
             f"z has dimension {width} but X has dimension {dimension}; give each query one "
             "coordinate for each column of X, and several queries as rows"
         )
-    return Table(layout, "z", as_one_row=one_point)
+    return table.parse()
 
 
 def matching_columns(query_labels: Labels, labels: Labels) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Set
 from importlib.util import find_spec
 from itertools import chain
 from numbers import Integral, Number
-from typing import Any, NamedTuple
+from typing import Any
 
 import gmpy2
 import numpy as np
@@ -26,45 +26,29 @@ from exacthd._input.columns import (
     with_gaps,
 )
 from exacthd._input.columns import is_instance as is_instance
-
-Labels = tuple[Any, ...] | None
-
-
-class Layout(NamedTuple):
-    """An argument as blocks of columns, side by side. Each block has a dtype of its own.
-
-    A scalar or a flat argument (ndim 0 or 1) is one column, and its labels name its entries.
-    """
-
-    blocks: list[Array]
-    ndim: int
-    labels: Iterable[Any] | None = None
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        rows = len(self.blocks[0]) if self.blocks else 0
-        return rows, sum(block.shape[1] for block in self.blocks)
+from exacthd._input.table import Labels, Table
 
 
-def lay_out(value: Any, name: str) -> Layout:
+def lay_out(value: Any, name: str) -> Table:
+    """Return the argument as a table that is not parsed yet."""
     if type(value) is np.ndarray and value.dtype.kind in "biuf" and value.ndim in (1, 2):
-        return Layout([value if value.ndim == 2 else value[:, None]], value.ndim)
+        return Table(name, [value if value.ndim == 2 else value[:, None]], value.ndim)
     if isinstance(value, list | tuple):
         return _from_sequence(value, name)
     if isinstance(value, np.ndarray | np.void | PythonArray | memoryview):
         return _from_array(_with_mask(np.asanyarray(value), value), name)
     if is_instance(value, "pandas", "DataFrame"):
-        return _from_pandas_frame(value)
+        return _from_pandas_frame(value, name)
     if is_instance(value, "polars", "DataFrame"):
         kept = [column for column in value.get_columns() if not is_unnamed_index(column.name)]
-        return _from_columns(map(polars_column, kept), (column.name for column in kept))
+        return _from_columns(map(polars_column, kept), (column.name for column in kept), name)
     if is_instance(value, "pandas", "Series"):
         layout = _from_pandas_column(value, name)
-        return layout._replace(labels=value.index) if layout.ndim == 1 else layout
+        return Table(name, layout.blocks, 1, value.index) if layout.ndim == 1 else layout
     if is_instance(value, "polars", "Series"):
         return _from_polars_series(value, name)
     if is_instance(value, "sympy", "MatrixBase"):
-        return Layout([objects(value.flat()).reshape(value.shape)], 2)
+        return Table(name, [objects(value.flat()).reshape(value.shape)], 2)
     if is_instance(value, "xarray", "DataArray") or is_instance(value, "xarray", "Variable"):
         return lay_out(value.data, name)  # which may be lazy, masked or nullable
     if hasattr(type(value), "__dask_graph__") and not isinstance(value, Mapping):
@@ -72,7 +56,7 @@ def lay_out(value: Any, name: str) -> Layout:
     if _speaks_arrow(value):
         return _from_arrow(value, name)
     if not _is_row(type(value)):
-        return Layout([objects([value])[:, None]], 0)
+        return Table(name, [objects([value])[:, None]], 0)
     _refuse_unreadable(value, name)
     if hasattr(value, "__array__") and not is_instance(value, "sympy", "NDimArray"):
         if hasattr(value, "isna"):  # a pandas Index or extension array
@@ -123,9 +107,11 @@ def _check_shape(value: Any, name: str, *found: tuple[int, ...]) -> None:
 def _with_mask(array: Array, value: Any) -> Array:
     """Keep the mask of an array that has one, though it is not NumPy's masked array."""
     mask = getattr(value, "mask", None)
-    if isinstance(mask, np.ndarray) and mask.dtype == bool and mask.shape == array.shape:
-        return np.ma.MaskedArray(np.asarray(array), mask)
-    return array
+    if not isinstance(mask, np.ndarray) or mask.shape != array.shape:
+        return array
+    # The mask of records has their fields. A record array shows a field of that name here.
+    is_mask = mask.dtype == np.ma.make_mask_descr(array.dtype)
+    return np.ma.MaskedArray(np.asarray(array), mask) if is_mask else array
 
 
 def _is_row(kind: type) -> bool:
@@ -159,23 +145,23 @@ def _labels(row: Any) -> Labels:
     return getattr(row, "_fields", None) if isinstance(row, tuple) else None
 
 
-def _from_array(array: Array, name: str) -> Layout:
+def _from_array(array: Array, name: str) -> Table:
     if not isinstance(array, np.ma.MaskedArray):
         array = np.asarray(array)
     if fields := array.dtype.names:
         if array.ndim > 1 or any(array.dtype[field].shape for field in fields):
             raise ValueError(f"{name} must hold one record a row and one number a field")
         if array.ndim == 0:
-            return Layout([objects(array[field][()] for field in fields)[:, None]], 1, fields)
-        return Layout([array[field][:, None] for field in fields], 2, fields)
+            return Table(name, [objects(array[field][()] for field in fields)[:, None]], 1, fields)
+        return Table(name, [array[field][:, None] for field in fields], 2, fields)
     if array.ndim > 2:
         raise ValueError(f"{name} has shape {array.shape}; it can have at most two axes")
     if array.ndim == 1 and array.dtype == object:
         return _from_sequence(list(array), name)
-    return Layout([array if array.ndim == 2 else array.reshape(-1, 1)], array.ndim)
+    return Table(name, [array if array.ndim == 2 else array.reshape(-1, 1)], array.ndim)
 
 
-def _from_sequence(items: Any, name: str) -> Layout:
+def _from_sequence(items: Any, name: str) -> Table:
     labels = _labels(items)
     kinds = set(map(type, items))
     if not kinds <= {list, tuple}:
@@ -183,18 +169,18 @@ def _from_sequence(items: Any, name: str) -> Layout:
             items = [x[()] if isinstance(x, np.ndarray) and not x.ndim else x for x in items]
             kinds = set(map(type, items))
         if not any(map(_is_row, kinds)):
-            return Layout([objects(items)[:, None]], 1, labels)
+            return Table(name, [objects(items)[:, None]], 1, labels)
         labels = _common_labels(items, name)
         items = [_row_entries(row, f"{name} row {index}") for index, row in enumerate(items)]
     elif items:
         labels = None
     else:
-        return Layout([np.empty((0, 1))], 1)
+        return Table(name, [np.empty((0, 1))], 1)
     width = len(items[0])
     if len(set(map(len, items))) > 1:
         index = next(index for index, row in enumerate(items) if len(row) != width)
         raise _ragged(name, index, len(items[index]), 0, width)
-    return Layout([objects(chain.from_iterable(items)).reshape(len(items), width)], 2, labels)
+    return Table(name, [objects(chain.from_iterable(items)).reshape(len(items), width)], 2, labels)
 
 
 def _common_labels(rows: Any, name: str) -> Labels:
@@ -225,20 +211,22 @@ def _row_entries(row: Any, place: str) -> Any:
     return list(layout.blocks[0].ravel())
 
 
-def _from_pandas_frame(frame: Any) -> Layout:
+def _from_pandas_frame(frame: Any, name: str) -> Table:
     dtypes = set(frame.dtypes)
     if len(dtypes) == 1 and isinstance(dtypes.pop(), np.dtype):
-        return Layout([frame.to_numpy()], 2, tuple(frame.columns))
-    return _from_columns((pandas_column(column) for _, column in frame.items()), frame.columns)
+        return Table(name, [frame.to_numpy()], 2, tuple(frame.columns))
+    return _from_columns(
+        (pandas_column(column) for _, column in frame.items()), frame.columns, name
+    )
 
 
-def _from_pandas_column(column: Any, name: str) -> Layout:
+def _from_pandas_column(column: Any, name: str) -> Table:
     if is_instance(column.dtype, "pandas", "ArrowDtype"):
         return _from_arrow(getattr(column, "array", column).__arrow_array__(), name)
     return _from_array(pandas_column(column), name)
 
 
-def _from_polars_series(series: Any, name: str) -> Layout:
+def _from_polars_series(series: Any, name: str) -> Table:
     if is_instance(series.dtype, "polars", "Struct"):
         return lay_out(series.struct.unnest(), name)
     if lists := polars_lists(series):
@@ -246,7 +234,7 @@ def _from_polars_series(series: Any, name: str) -> Layout:
     return _from_array(polars_column(series), name)
 
 
-def _from_arrow(value: Any, name: str) -> Layout:
+def _from_arrow(value: Any, name: str) -> Table:
     if find_spec("pyarrow") is None:
         raise TypeError(
             f"{name} is a {type(value).__name__}, which holds Arrow data; install pyarrow"
@@ -263,23 +251,23 @@ def _from_arrow(value: Any, name: str) -> Layout:
         size = len(array)
         _check_shape(value, name, (size, array.type.num_fields), (size, len(kept)), (size,))
         columns = (arrow_column(as_arrow(column), field) for field, column in kept)
-        return _from_columns(columns, (field.name for field, _ in kept))
+        return _from_columns(columns, (field.name for field, _ in kept), name)
     lists = arrow_lists(array)
     layout = _from_lists(lists, name) if lists else _from_array(arrow_column(array), name)
     _check_shape(value, name, layout.shape[: layout.ndim], layout.shape, layout.shape[:1])
     return layout
 
 
-def _from_columns(columns: Iterable[Array], labels: Iterable[Any]) -> Layout:
-    return Layout([column[:, None] for column in columns], 2, tuple(labels))
+def _from_columns(columns: Iterable[Array], labels: Iterable[Any], name: str) -> Table:
+    return Table(name, [column[:, None] for column in columns], 2, tuple(labels))
 
 
-def _from_lists(lists: Lists, name: str) -> Layout:
+def _from_lists(lists: Lists, name: str) -> Table:
     rows = np.flatnonzero(~lists.missing)
     width = int(lists.lengths[0]) if len(rows) else 0
     if len(odd := np.flatnonzero(lists.lengths != width)):
         raise _ragged(name, rows[odd[0]], lists.lengths[odd[0]], rows[0], width)
-    return Layout([with_gaps(lists.entries.reshape(len(rows), width), lists.missing)], 2)
+    return Table(name, [with_gaps(lists.entries.reshape(len(rows), width), lists.missing)], 2)
 
 
 def _ragged(name: str, row: int, length: int, first: int, width: int) -> ValueError:

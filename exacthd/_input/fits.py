@@ -10,23 +10,27 @@ from typing import Any
 import numpy as np
 
 from exacthd._cached import cached_property
-from exacthd._geometry.cloud import Cloud
 from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Array, Ratios
-from exacthd._input.arguments import matching_columns, read_cloud
-from exacthd._input.containers import Labels, Layout, is_pandas, lay_out, refuse_reordered
+from exacthd._input.arguments import (
+    PosedCloud,
+    choose_reading,
+    read_cloud,
+    read_rows,
+)
+from exacthd._input.containers import is_pandas, lay_out, refuse_reordered
 from exacthd._input.entries import shown
-from exacthd._input.table import Table
+from exacthd._input.floats import Reading, TypedColumns
+from exacthd._input.table import Labels, Table
 
 
 @dataclass(frozen=True, eq=False)
 class Regression:
     """The cloud holds the predictors, and `response` holds y for the same rows."""
 
-    cloud: Cloud
-    response: Cloud
+    cloud: PosedCloud
+    response: PosedCloud
     intercept: bool
-    floats: str | None
     single = True  # the deepest fit has one count
 
     @property
@@ -61,7 +65,7 @@ class Fits:
     are_polynomials: bool
 
     @property
-    def cloud(self) -> Cloud:
+    def cloud(self) -> PosedCloud:
         return self.data.cloud
 
     @property
@@ -71,10 +75,12 @@ class Fits:
     @cached_property
     def coefficients(self) -> Array:
         """Rows of Fractions: any intercept, then the slopes in the order of the columns."""
-        fits = self.table.points(decimal=self.data.floats == "decimal").fractions()
+        reading = self.data.response.reading  # A fit has no column of its own, and follows y.
+        if isinstance(reading, TypedColumns):
+            reading = TypedColumns(reading * self.table.shape[1])
+        fits = self.table.points(reading).fractions()
         if self.are_polynomials:
             return np.array([_in_powers_of_x(fit, self.data.intercept) for fit in fits.tolist()])
-        assert self.cloud.table is not None
         labels, names = self.table.labels or (), self.cloud.table.labels or ()
         named = any(isinstance(name, str) for name in names)
         if not named or len(set(names) & set(labels)) < len(names):
@@ -91,17 +97,26 @@ def read_regression(
             f"intercept must be True or False, not {intercept!r}; its value is the first of "
             "the coefficients"
         )
-    cloud = read_cloud(X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
-    table = Table(_lay_out_y(y, X, cloud, "number"), "y")
+    cloud = read_cloud(
+        X,
+        weights=weights,
+        floats=floats,
+        nan_policy=nan_policy,
+        shares=True,
+        centred=bool(intercept),
+    )
+    table = _lay_out_y(y, X, cloud, "number").parse()
     if table.missing is not None:
         cloud = _without_missing(cloud, table.missing[:, 0], nan_policy)
-    values = table.points(decimal=floats == "decimal").take(cloud.rows)
-    return Regression(cloud, replace(cloud, points=values, table=table), bool(intercept), floats)
+    reading = choose_reading(table, floats, cloud.rows)
+    values = table.points(reading).take(cloud.rows)
+    response = replace(cloud, points=values, table=table, reading=reading)
+    return Regression(cloud, response, bool(intercept))
 
 
 def read_classes(
     X: Any, y: Any, weights: Any, floats: Any, nan_policy: Any
-) -> tuple[Cloud, Array, Array]:
+) -> tuple[PosedCloud, Array, Array]:
     """Return the cloud, the two labels in sorted order, and which rows have the second."""
     cloud = read_cloud(X, weights=weights, floats=floats, nan_policy=nan_policy)
     column = _lay_out_y(y, X, cloud, "label").blocks[0][:, 0]
@@ -126,9 +141,9 @@ def read_classes(
     return cloud, both, np.array([label == classes[1] for label in labels])
 
 
-def read_new_rows(X: Any, width: int, names: Labels, floats: str | None) -> Points:
+def read_new_rows(X: Any, width: int, names: Labels, reading: Reading) -> Points:
     """Read rows for a model that was fitted to `width` columns with these names."""
-    table = Table(lay_out(X, "X"), "X")
+    table = lay_out(X, "X").parse()
     if table.shape[1] != width:
         raise ValueError(
             f"X has {table.shape[1]} columns but the model has {width}; give each point as a row, "
@@ -137,21 +152,19 @@ def read_new_rows(X: Any, width: int, names: Labels, floats: str | None) -> Poin
     if place := table.first_missing():
         raise ValueError(f"{place} is missing; a row must be complete to be classified")
     try:
-        columns = matching_columns(table.labels, names)
+        return read_rows(table, names, reading)
     except ValueError:
         raise ValueError(
             f"the column names of X, {table.labels}, do not match the model's, {names}; rename "
             "them, or pass X without names to match by position"
         ) from None
-    return table.points(decimal=floats == "decimal").take(np.s_[:, columns])
 
 
 def _is_missing(label: Any) -> bool:
     return label is np.ma.masked or label is None or str(label) == "<NA>" or bool(label != label)
 
 
-def _lay_out_y(y: Any, X: Any, cloud: Cloud, entry: str) -> Layout:
-    assert cloud.table is not None
+def _lay_out_y(y: Any, X: Any, cloud: PosedCloud, entry: str) -> Table:
     if is_pandas(X) and is_pandas(y):
         refuse_reordered("y", y, X)
     layout, size = lay_out(y, "y"), cloud.table.shape[0]
@@ -160,12 +173,12 @@ def _lay_out_y(y: Any, X: Any, cloud: Cloud, entry: str) -> Layout:
     return layout
 
 
-def _without_missing(cloud: Cloud, missing: Array, nan_policy: str) -> Cloud:
+def _without_missing(cloud: PosedCloud, missing: Array, nan_policy: str) -> PosedCloud:
     if nan_policy == "raise":
         raise ValueError(
             f"y row {missing.argmax()} is missing; pass nan_policy='omit' to leave such rows out"
         )
-    cloud = replace(cloud.take(np.flatnonzero(~missing[cloud.rows])), table=cloud.table)
+    cloud = cloud.keep(np.flatnonzero(~missing[cloud.rows]))
     if not cloud.total:
         raise ValueError("no row is left after omitting those where y is missing")
     return cloud
@@ -178,8 +191,8 @@ def read_fits(coefficients: Any, data: Regression) -> Fits:
     if are_polynomials := any(map(_is_polynomial, items)):
         rows = [_polynomial_row(item, slopes) for item in items]
         coefficients = rows if listed else rows[0]
-    layout = lay_out(coefficients, "coefficients")
-    table = Table(layout, "coefficients", as_one_row=layout.ndim < 2)
+    table = lay_out(coefficients, "coefficients")
+    table = (table if table.has_columns else table.as_one_row()).parse()
     if not are_polynomials and table.shape[1] != slopes + intercept:
         wanted = "the intercept, then a slope" if intercept else "a slope"
         other = "; without an intercept, pass intercept=False" * (table.shape[1] == slopes)

@@ -1,25 +1,153 @@
-"""The decimal reading of arrays of finite floats, and what they look like.
+"""What finite floats stand for: their binary values, or the decimals that print them.
 
-Floats wider than float64 (longdouble, and mpfr in object arrays) are read one by one, as are all
-decimals if another library in the process has changed the direction of rounding.
+docs/input.md, "Floats", has the rule. Floats wider than float64 (longdouble, and mpfr in object
+arrays) are read one by one, as are all if another library has changed the direction of rounding.
 """
 
-from typing import Any
+from __future__ import annotations
+
+import math
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import gmpy2
 import numpy as np
 
-from exacthd._geometry.binary import binary_parts, bits_of, is_wide, read_binary
+from exacthd._cached import cached_property
+from exacthd._geometry.binary import bits_of, is_wide, read_binary
 from exacthd._geometry.ratios import Array, Ratios, assemble, from_pairs
-from exacthd._input.text import powers_of_ten, read_text
+from exacthd._input.text import read_text
 
-# What a float looks like: a short decimal that it equals, a short decimal rounded, or neither.
-EXACT, ROUNDED, LONG = range(3)
 
-# By item size, the largest power of ten that the type holds exactly.
-_MAX_PLACES = {2: 4, 4: 10, 8: 22}
-_TENS = np.array([float(10**power) for power in range(23)])
-_FIVES = np.array([5**power for power in range(23)])
+class TypedColumns(tuple[bool, ...]):
+    """Which columns of X are typed. Given as `floats`, it reads other rows as those of X were."""
+
+
+Reading: TypeAlias = Literal["binary", "decimal"] | TypedColumns
+
+# A short float is exactly its decimal, or a rounded one, or prints short by chance though it is a
+# point of a binary grid, such as 3 * 2**-70.
+EXACT, ROUNDED, ON_GRID, LONG = range(4)
+
+SHORT_DIGITS = 12
+MOST_LONG = 500  # in a typed column; so the first rows can settle a tall column that is computed
+HEAD_ROWS = 640
+
+# By item size, the largest power of ten that both the type and an int64 hold exactly.
+_MAX_PLACES = {2: 4, 4: 10, 8: 18}
+_TENS = 10 ** np.arange(19)
+
+
+def _scale_to_whole(exponent: int) -> float:
+    """Return a factor that makes each short float64 with this exponent whole, or else 1."""
+    places = SHORT_DIGITS - 1 - math.floor(exponent * math.log10(2))
+    return float(10**places) if 0 <= places <= 22 else 1.0
+
+
+_SCALES = np.array([_scale_to_whole(biased - 1023) for biased in range(2048)])
+
+
+class Votes(NamedTuple):
+    """Of one column's distinct floats, how many speak for typed decimals, and those that do not."""
+
+    rounded: int
+    long: Array
+
+    @property
+    def for_typed(self) -> bool:
+        return len(self.long) <= min(self.rounded, MOST_LONG)
+
+
+class Floats:
+    """Finite floats of one type, with `table[where] = values`: whole columns, or single entries."""
+
+    def __init__(self, where: Any, values: Array) -> None:
+        self.where, self.values = where, values
+
+    def decimals(self, reading: Reading) -> Ratios | None:
+        """Return the numbers under a reading, or None if that leaves them their binary values."""
+        if not isinstance(reading, TypedColumns):
+            return _read_decimal(self.values) if reading == "decimal" else None
+        if not any(reading) or not (typed := np.array(reading)[self.where[1]]).any():
+            return None
+        if _are_all_long(self.values):
+            return None
+        decimals, kinds = self._short
+        chosen = typed & (kinds != LONG)
+        if not (chosen & (kinds != EXACT)).any():
+            return None
+        if chosen.all():
+            return decimals
+        others = read_binary(self.values[~chosen])
+        return assemble(kinds.shape, [(chosen, decimals.take(chosen)), (~chosen, others)])
+
+    @cached_property
+    def _short(self) -> tuple[Ratios, Array]:
+        """Return the decimal of each short float, and the kind of every float."""
+        values = self.values
+        decimals, found, decided = _quick_decimals(values, SHORT_DIGITS)
+        kinds = np.full(values.shape, LONG, np.int8)
+        if found.any():
+            is_rounded = decimals.denominators & (decimals.denominators - 1) != 0
+            last_third = (1 << (np.finfo(values.dtype).nmant + 1) // 3) - 1
+            np.copyto(kinds, is_rounded, where=found)
+            kinds[found & is_rounded & (bits_of(values) & last_third == 0)] = ON_GRID
+        if not decided.all():
+            pairs, kinds[~decided] = zip(*map(_from_text, values[~decided]), strict=True)
+            parts = [(decided, decimals.take(decided)), (~decided, from_pairs(list(pairs)))]
+            decimals = assemble(values.shape, parts)
+        return decimals, kinds
+
+    def long_at_a_glance(self, rows: Array | None) -> Array | None:
+        """Return long floats, a row for each column, if they are enough to settle every vote."""
+        if self.values.ndim == 1:
+            return None
+        head = self.values[slice(HEAD_ROWS) if rows is None else rows[:HEAD_ROWS]]
+        if len(self.values) <= HEAD_ROWS:
+            return head.T if _are_all_long(head) else None
+        long = head if _are_all_long(head) else head[Floats(None, head)._short[1] == LONG]
+        return long[None] if len(long := _distinct(long.ravel())) > MOST_LONG else None
+
+    def columns(self, against: bool = False) -> list[int]:
+        """Return the columns that hold these floats, or those `against` typed decimals."""
+        chosen = self._short[1] > (ROUNDED if against else EXACT)
+        if self.values.ndim == 1:
+            return list(set(self.where[1][chosen].tolist()))
+        return list((np.flatnonzero(chosen.any(axis=0)) + self.where[1].start).tolist())
+
+    def votes(self, column: int, rows: Array | None) -> Votes:
+        if self.values.ndim == 2:
+            at: Any = slice(None) if rows is None else rows, column - self.where[1].start
+        else:
+            at = (self.where[1] == column) & (rows is None or np.isin(self.where[0], rows))
+        values, kinds = self.values[at], self._short[1][at]
+        return Votes(len(_distinct(values[kinds == ROUNDED])), _distinct(values[kinds > ROUNDED]))
+
+
+def count_votes(pieces: list[Floats], rows: Array | None) -> dict[int, Votes]:
+    """Count the votes of these rows, or of all, in each column that may be computed."""
+    votes: dict[int, Votes] = {}
+    unsettled = []
+    for piece in pieces:
+        if (long := piece.long_at_a_glance(rows)) is None:
+            unsettled.append(piece)
+        else:
+            for column, values in enumerate(long, piece.where[1].start):
+                votes[column] = Votes(0, values)
+    if doubted := {column for piece in unsettled for column in piece.columns(against=True)}:
+        for piece in unsettled:
+            for column in doubted.intersection(piece.columns()):
+                rounded, long = piece.votes(column, rows)
+                if other := votes.get(column):  # floats of another type
+                    rounded, long = rounded + other.rounded, np.append(other.long, long)
+                votes[column] = Votes(rounded, long)
+    return votes
+
+
+def _distinct(values: Array) -> Array:
+    if is_wide(values):
+        return np.fromiter(dict.fromkeys(values), values.dtype)
+    bits = np.sort(bits_of(values))
+    return np.concatenate([bits[:1], bits[1:][bits[1:] != bits[:-1]]]).view(values.dtype)
 
 
 def _rounds_to_nearest(tiny: float = 2.0**-60) -> bool:
@@ -27,63 +155,62 @@ def _rounds_to_nearest(tiny: float = 2.0**-60) -> bool:
     return 1.0 + tiny == 1.0 - tiny
 
 
-def as_doubles(values: Array) -> Array | None:
-    """Return the same numbers as float64, or None if that would round one."""
-    if values.dtype == np.float64:
-        return values
-    if not is_wide(values):
-        doubles = values.astype(np.float64)
-        vanished = (doubles == 0) & (bits_of(values) << 1 != 0)
-        if vanished.any():
-            doubles[vanished] = np.ldexp(*binary_parts(values[vanished]))
-        return doubles
-    if values.dtype == object:
-        return None
-    with np.errstate(all="ignore"):
-        doubles = values.astype(np.float64)
-    return doubles if (doubles == values).all() else None
+def _are_all_long(values: Array) -> bool:
+    """The test of `_quick_decimals` at a fifth of its cost. False says nothing."""
+    if values.dtype != np.float64 or not _rounds_to_nearest():
+        return False
+    scales = _SCALES.take(values.view(np.int64) >> 52)  # A sign counts from the end, to the same.
+    digits = np.rint(values * scales)
+    return bool(np.count_nonzero(digits * (digits / scales != values)) == values.size)
 
 
-def read_decimal(values: Array) -> Ratios:
-    """Read each float as the shortest decimal that prints it in its own precision."""
-    digits, places, found = _short_decimals(values)
-    for step in (16, 8, 4, 2, 1):
-        shorter = digits // 10**step
-        strip = (places >= step) & (shorter * 10**step == digits)
-        digits = np.where(strip, shorter, digits)
-        places = places - step * strip
-    short = Ratios(digits, powers_of_ten(places))
-    if found.all():
-        return short
-    others = _read_texts([_shortest_text(value) for value in values[~found]])
-    return assemble(values.shape, [(found, short.take(found)), (~found, others)])
-
-
-def _read_texts(texts: list[str]) -> Ratios:
-    return from_pairs([pair for text in texts if (pair := read_text(text))])
-
-
-def _short_decimals(values: Array) -> tuple[Array, Array, Array]:
-    """Return (digits, places, found): where found, digits / 10**places is the decimal reading.
+def _quick_decimals(values: Array, most_digits: int) -> tuple[Ratios, Array, Array]:
+    """Return decimals in lowest terms, where one was found, and where it is sure if there is one.
 
     Different decimals of at most `precision` digits round to different normal floats. So one that
     rounds to the value is its shortest. The test divides two exactly represented numbers in the
-    value's own type, which is that rounding if the processor rounds to nearest. The logarithm only
-    proposes.
+    value's own type, which is that rounding if the processor rounds to nearest.
     """
     if is_wide(values) or not _rounds_to_nearest():
         nothing = np.zeros(values.shape, np.int64)
-        return nothing, nothing, nothing != 0
-    precision = np.finfo(values.dtype).precision
+        return Ratios(nothing, nothing + 1), nothing != 0, nothing != 0
+    precision = min(most_digits, np.finfo(values.dtype).precision)
     with np.errstate(all="ignore"):
         doubles = values.astype(np.float64, copy=False)
+        # The logarithm can be one out only next to a power of ten, which is found either way.
         room = precision - 1 - np.floor(np.log10(np.abs(doubles)))
-        places = np.minimum(np.maximum(room, 0), _MAX_PLACES[values.itemsize]).astype(np.int64)
-        tens = _TENS[places]
+        places = np.minimum(np.maximum(room, 0), _MAX_PLACES[values.itemsize])
+        tens = _TENS.take(places.astype(np.intp))
         digits = np.rint(doubles * tens)
-        rounded = digits.astype(values.dtype, copy=False) / tens.astype(values.dtype, copy=False)
-    found = (np.abs(digits) <= _TENS[precision]) & (bits_of(rounded) == bits_of(values))
-    return np.where(found, digits, 0).astype(np.int64), places, found
+        rounded = digits.astype(values.dtype, copy=False) / tens.astype(values.dtype)
+    found = (np.abs(digits) <= 10**precision) & (bits_of(rounded) == bits_of(values))
+    numerators = np.where(found, digits, 0).astype(np.int64)
+    common = np.gcd(tens, numerators)
+    return Ratios(numerators // common, tens // common), found, found | (room == places)
+
+
+def _read_decimal(values: Array) -> Ratios:
+    """Read each float as the shortest decimal that prints it in its own precision."""
+    decimals, found, _ = _quick_decimals(values, 15)
+    if found.all():
+        return decimals
+    others = from_pairs([read_text(_shortest_text(value)) or (0, 1) for value in values[~found]])
+    return assemble(values.shape, [(found, decimals.take(found)), (~found, others)])
+
+
+def _from_text(value: Any) -> tuple[tuple[int, int], int]:
+    """Return the decimal of one float if it is short, and its kind."""
+    text = _shortest_text(value)
+    bits = np.finfo(value.dtype).nmant + 1 if isinstance(value, np.floating) else value.precision
+    most_digits = min(SHORT_DIGITS, int((bits - 1) * math.log10(2)))
+    if len(text.partition("e")[0].replace(".", "").strip("-0")) > most_digits:
+        return (0, 1), LONG
+    decimal = read_text(text) or (0, 1)
+    top, bottom = (int(part[0]) for part in read_binary(np.array([value])))
+    if top * decimal[1] == bottom * decimal[0]:
+        return decimal, EXACT
+    used_bits = (top // (top & -top)).bit_length()
+    return decimal, ROUNDED if used_bits > bits - bits // 3 else ON_GRID
 
 
 def _shortest_text(value: Any) -> str:
@@ -91,10 +218,6 @@ def _shortest_text(value: Any) -> str:
         return float.__repr__(value)
     if isinstance(value, np.floating):
         return np.format_float_scientific(value, unique=True)  # works in integers
-    return _shortest_mpfr_text(value)
-
-
-def _shortest_mpfr_text(value: Any) -> str:
     exact = gmpy2.mpq(*value.as_integer_ratio())
     if not exact:
         return "0"
@@ -108,42 +231,3 @@ def _shortest_mpfr_text(value: Any) -> str:
                 if gmpy2.mpfr(f"{digits}e{power}", value.precision) == value:
                     return f"{digits}e{power}"
             power -= 1
-
-
-def appearance(values: Array) -> Array:
-    """Classify each float as EXACT, ROUNDED or LONG."""
-    if is_wide(values) or not _rounds_to_nearest():
-        return _appearance_from_text(values.ravel()).reshape(values.shape)
-    precision = np.finfo(values.dtype).precision
-    sizes = np.abs(values)
-    if sizes.max(initial=0) < 10**precision and (bits_of(np.rint(values)) == bits_of(values)).all():
-        return np.full(values.shape, EXACT)
-    digits, places, found = _short_decimals(values)
-    kinds = np.where(found, np.where(digits % _FIVES[places], ROUNDED, EXACT), LONG)
-    out_of_range = ~found & ((places == _MAX_PLACES[values.itemsize]) | (sizes >= 10**precision))
-    if out_of_range.any():
-        kinds[out_of_range] = _appearance_from_text(values[out_of_range])
-    return kinds
-
-
-def _appearance_from_text(values: Array) -> Array:
-    texts = [_shortest_text(value) for value in values]
-    short = np.array(
-        [
-            len(text.partition("e")[0].replace(".", "").strip("-0")) <= _sure_digits(value)
-            for text, value in zip(texts, values, strict=True)
-        ],
-        bool,
-    )
-    decimal, binary = _read_texts(texts), read_binary(values)
-    same = decimal.numerators.astype(object) * binary.denominators == (
-        binary.numerators.astype(object) * decimal.denominators
-    )
-    return np.where(short, np.where(same, EXACT, ROUNDED), LONG)
-
-
-def _sure_digits(value: Any) -> int:
-    """The number of decimal digits that always survive rounding to the value's type."""
-    if isinstance(value, np.floating):
-        return int(np.finfo(value.dtype).precision)
-    return int((value.precision - 1) * 0.30103)

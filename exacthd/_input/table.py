@@ -1,13 +1,14 @@
 """One argument as a table of checked numbers."""
 
-from collections.abc import Callable
-from fractions import Fraction
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from exacthd._geometry import Points
-from exacthd._geometry.binary import read_binary
+from exacthd._geometry.binary import binary_parts, bits_of, is_wide, read_binary
 from exacthd._geometry.ratios import (
     Array,
     Ratios,
@@ -17,8 +18,6 @@ from exacthd._geometry.ratios import (
     whole_numbers,
     within,
 )
-from exacthd._input import floats
-from exacthd._input.containers import Layout
 from exacthd._input.entries import (
     COMPLEX,
     first_label,
@@ -27,37 +26,49 @@ from exacthd._input.entries import (
     read_entry,
     shown,
 )
+from exacthd._input.floats import HEAD_ROWS, Floats, Reading
 from exacthd._input.text import INFINITE, are_plain, read_plain
 
-DOUBLE_BOUND = 2**53 + 1
+Labels = tuple[Any, ...] | None
+
+_DOUBLE_BOUND = 2**53 + 1
 
 
 class Table:
-    """The entries of an argument, in pieces of one type. Missing entries read as 0.
+    """An argument as blocks of columns, side by side, each in its own dtype.
 
-    A piece is (where, values), with `table[where] = values`. Floats stay floats, so that they can
-    be given either reading.
+    A scalar or a flat argument (ndim 0 or 1) is one column, and its labels name its entries.
     """
 
-    # Of X alone: what became of its weights. See weights.Weights.
-    weight_unit = Fraction(1)
-    weights_look_typed = False
+    # `parse` sorts the entries into pieces of one type, with `table[where] = values`. Floats stay
+    # floats, so that they can be given any reading. Missing entries read as 0.
+    floats: list[Floats]
+    rationals: list[tuple[Any, Ratios]]
+    missing: Array | None
+    has_text = False
 
-    def __init__(self, layout: Layout, name: str, *, as_one_row: bool = False) -> None:
-        blocks = [layout.blocks[0].T] if as_one_row else layout.blocks
-        self.name = name
-        self.shape = layout.shape[::-1] if as_one_row else layout.shape
-        self.has_rows = layout.ndim > 0 and not as_one_row
-        self.has_columns = layout.ndim == 2 or (as_one_row and layout.ndim > 0)
-        labels = layout.labels if self.has_columns else None
-        self.labels = None if labels is None else tuple(labels)
-        self.floats: list[tuple[Any, Array]] = []
-        self.rationals: list[tuple[Any, Ratios]] = []
-        self.missing: Array | None = None
+    def __init__(
+        self, name: str, blocks: list[Array], ndim: int, labels: Iterable[Any] | None = None
+    ) -> None:
+        self.name, self.blocks, self.ndim, self._labels = name, blocks, ndim, labels
+        self.shape = len(blocks[0]) if blocks else 0, sum([block.shape[1] for block in blocks])
+        self.has_rows, self.has_columns = ndim > 0, ndim == 2
+        self.labels: Labels = tuple(labels) if ndim == 2 and labels is not None else None
+
+    def as_one_row(self) -> Table:
+        """Take a scalar or a flat argument for one point."""
+        row = Table(self.name, [self.blocks[0].T], 2 if self.ndim else 0, self._labels)
+        row.has_rows = False
+        return row
+
+    def parse(self) -> Table:
+        """Check that every entry is a number, or missing."""
+        self.floats, self.rationals, self.missing = [], [], None
         start = 0
-        for block in blocks:
+        for block in self.blocks:
             self._read_block(block, start)
             start += block.shape[1]
+        return self
 
     def place(self, row: int | None, column: int) -> str:
         """Name an entry, or a whole column, for an error message."""
@@ -70,20 +81,22 @@ class Table:
     def first_missing(self) -> str | None:
         return None if self.missing is None else self.place(*np.argwhere(self.missing)[0].tolist())
 
-    def points(self, *, decimal: bool) -> Points:
-        doubles = None if decimal and self.floats else self.doubles()
-        return Points(self.ratios(decimal=decimal) if doubles is None else doubles)
+    def points(self, reading: Reading) -> Points:
+        decimals = [piece.decimals(reading) for piece in self.floats]
+        if not any(decimals) and (doubles := self._doubles()) is not None:
+            return Points(doubles)
+        pieces = [
+            (piece.where, found or read_binary(piece.values))
+            for piece, found in zip(self.floats, decimals, strict=True)
+        ]
+        return Points(assemble(self.shape, self.rationals + pieces))
 
-    def ratios(self, *, decimal: bool) -> Ratios:
-        read = floats.read_decimal if decimal else read_binary
-        return assemble(self.shape, self.rationals + [(at, read(v)) for at, v in self.floats])
-
-    def doubles(self) -> Array | None:
+    def _doubles(self) -> Array | None:
         """The binary reading as float64, if each piece converts exactly and cheaply."""
-        pieces = [(where, floats.as_doubles(values)) for where, values in self.floats]
+        if len(self.blocks) == 1 and self.missing is None and self.blocks[0].dtype == np.float64:
+            return np.asarray(self.blocks[0])
+        pieces = [(piece.where, _as_doubles(piece.values)) for piece in self.floats]
         pieces += [(where, _dyadic_doubles(values)) for where, values in self.rationals]
-        if len(pieces) == 1 and (only := pieces[0][1]) is not None and only.shape == self.shape:
-            return only
         doubles = np.zeros(self.shape)
         for where, values in pieces:
             if values is None:
@@ -91,26 +104,22 @@ class Table:
             doubles[where] = values
         return doubles
 
-    def appearance(self) -> Array:
-        """floats.appearance() of every entry; what is no float is EXACT."""
-        kinds = np.full(self.shape, floats.EXACT, np.int8)
-        for where, values in self.floats:
-            kinds[where] = floats.appearance(values)
-        return kinds
-
     def _read_block(self, block: Array, start: int) -> None:
-        where = np.s_[:, start : start + block.shape[1]]
-        given = block
-        if isinstance(block, np.ma.MaskedArray):
+        where = slice(None), slice(start, start + block.shape[1])
+        given, kind = block, block.dtype.kind
+        if type(block) is not np.ndarray and kind in "biufOUST":
             masked = np.ma.getmaskarray(block)
             self._mark_missing(where, masked)
-            block = np.array(block.data, None if block.dtype.kind in "biufc" else object)
+            block = np.array(block.data, None if kind in "biuf" else object)
             block[masked] = 0
-        kind = block.dtype.kind
         if kind == "f":
-            self._add_floats(where, block.astype(block.dtype.newbyteorder("="), copy=False))
+            self._add_floats(
+                where, block if block.dtype.isnative else block.astype(block.dtype.type)
+            )
         elif kind in "biu":
             self.rationals.append((where, whole_numbers(block)))
+        elif kind == "O" and set(map(type, block.flat)) <= {float, np.float64}:
+            self._add_floats(where, block.astype(np.float64))
         elif kind in "OUST":
             rows, columns = np.indices(block.shape).reshape(2, -1)
             try:
@@ -137,19 +146,22 @@ class Table:
                 ) from None
 
     def _read_objects(self, entries: Array, rows: Array, columns: Array) -> None:
-        numbering = {kind: n for n, kind in enumerate(dict.fromkeys(map(type, entries)))}
-        if len(numbering) == 1:
-            self._read_one_type(type(entries[0]), entries, (rows, columns))
+        kinds = {
+            kind: float if issubclass(kind, float) else kind for kind in set(map(type, entries))
+        }
+        if len(kinds) == 1:
+            self._read_one_type(kinds.popitem()[1], entries, (rows, columns))
             return
-        codes = np.fromiter(map(numbering.__getitem__, map(type, entries)), np.intp, len(entries))
+        types = list(map(kinds.__getitem__, map(type, entries)))
+        numbering = {kind: code for code, kind in enumerate(dict.fromkeys(types))}
+        codes = np.fromiter(map(numbering.__getitem__, types), np.intp, len(types))
         for kind, code in numbering.items():
             chosen = codes == code
             self._read_one_type(kind, entries[chosen], (rows[chosen], columns[chosen]))
 
     def _read_one_type(self, kind: type, entries: Array, where: tuple[Array, Array]) -> None:
         if issubclass(kind, float | np.floating):
-            dtype = np.float64 if issubclass(kind, float) else kind
-            self._add_floats(where, np.array(entries.tolist(), dtype))
+            self._add_floats(where, np.array(entries.tolist(), kind))
         elif kind is int:
             self.rationals.append((where, whole_numbers(integer_array(entries.tolist()))))
         elif issubclass(kind, np.generic) and np.dtype(kind).kind in "biu":
@@ -160,6 +172,7 @@ class Table:
             self._read_objects(np.fromiter((entry[()] for entry in entries), object), *where)
         else:
             if issubclass(kind, str):
+                self.has_text = True
                 plain = are_plain(entries.tolist())
                 at = where[0][plain], where[1][plain]
                 self._add_rationals(at, read_plain(entries[plain].tolist()))
@@ -190,18 +203,22 @@ class Table:
         numbers = np.fromiter(values, object)[present]
         if all(x.precision == 53 and (not x or 1e-300 < abs(x) < 1e300) for x in numbers):
             numbers = numbers.astype(np.float64)
-        self.floats.append(((where[0][present], where[1][present]), numbers))
+        self.floats.append(Floats((where[0][present], where[1][present]), numbers))
 
     def _add_floats(self, where: Any, values: Array) -> None:
         finite = np.isfinite(values)
-        if not finite.all():
+        if np.count_nonzero(finite) < finite.size:
             if np.isinf(values).any():
                 infinite = np.zeros(self.shape, bool)
                 infinite[where] = np.isinf(values)
                 raise ValueError(f"{self.place(*np.argwhere(infinite)[0].tolist())} {INFINITE}")
             self._mark_missing(where, ~finite)
             values = np.where(finite, values, values.dtype.type(0))
-        self.floats.append((where, values))
+        if values.ndim == 1 or len(values) <= HEAD_ROWS:
+            self.floats.append(Floats(where, values))
+            return
+        for at, column in enumerate(values.T, where[1].start):  # Each is worth its own glance.
+            self.floats.append(Floats(np.s_[:, at : at + 1], column[:, None]))
 
     def _mark_missing(self, where: Any, missing: Array) -> None:
         if missing.any():
@@ -210,9 +227,22 @@ class Table:
             self.missing[where] |= missing
 
 
+def _as_doubles(values: Array) -> Array | None:
+    """Return the same floats as float64, or None if that would round one."""
+    if values.dtype == object:
+        return None
+    with np.errstate(all="ignore"):
+        doubles = values.astype(np.float64, copy=False)
+    if is_wide(values):
+        return doubles if (doubles == values).all() else None
+    if values.itemsize < 8 and (vanished := (doubles == 0) & (bits_of(values) << 1 != 0)).any():
+        doubles[vanished] = np.ldexp(*binary_parts(values[vanished]))
+    return doubles
+
+
 def _dyadic_doubles(values: Ratios) -> Array | None:
     numerators, denominators = values
-    if denominators.dtype == object or not within(numerators, DOUBLE_BOUND):
+    if denominators.dtype == object or not within(numerators, _DOUBLE_BOUND):
         return None
     if denominators.max(initial=1) == 1:
         return numerators.astype(np.float64)

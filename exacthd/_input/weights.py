@@ -9,7 +9,7 @@ import numpy as np
 from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios
 from exacthd._input.containers import is_pandas, lay_out, refuse_reordered
 from exacthd._input.entries import MISSING, shown
-from exacthd._input.floats import LONG
+from exacthd._input.floats import Reading
 from exacthd._input.table import Table
 
 _MOST_BITS = 2**31  # of all the scaled weights together
@@ -20,30 +20,30 @@ class Weights(NamedTuple):
     frequencies: Array  # int64 if the total is below INT64_BOUND
     total: int
     unit: Fraction  # the given weight that a frequency of 1 stands for
-    look_typed: bool = False  # short floats, which are in other proportions as decimals
 
 
-def read_weights(
-    weights: Any, X: Any, size: int, rows: Array, *, decimal: bool, shares: bool
-) -> Weights:
-    """The weights of the kept `rows`. Only with `shares` may they be fractional."""
+def lay_out_weights(weights: Any, X: Any, size: int) -> Table:
     if is_pandas(X) and is_pandas(weights):
         refuse_reordered("weights", weights, X)
-    layout = lay_out(weights, "weights")
-    if layout.ndim != 1:
+    table = lay_out(weights, "weights")
+    if table.ndim != 1:
         raise ValueError("weights must be a flat sequence, with one number for each row of X")
-    if layout.shape[0] != size:
+    if table.shape[0] != size:
         raise ValueError(
-            f"weights has length {layout.shape[0]} but X has {size} rows; give one for each row"
+            f"weights has length {table.shape[0]} but X has {size} rows; give one for each row"
         )
+    return table.parse()
+
+
+def as_weights(table: Table, reading: Reading, rows: Array, *, shares: bool) -> Weights:
+    """The weights of the kept `rows`. Only with `shares` may they be fractional."""
 
     def place(row: int) -> str:
-        return f"weights row {row} ({shown(layout.blocks[0][row, 0])})"
+        return f"weights row {row} ({shown(table.blocks[0][row, 0])})"
 
-    table = Table(layout, "weights")
     if table.missing is not None and (gaps := table.missing[rows, 0]).any():
         raise ValueError(f"weights row {rows[gaps][0]} {MISSING}; use 0 to leave a row out")
-    given = table.ratios(decimal=decimal).take(np.s_[:, 0])
+    given = table.points(reading).ratios.take(np.s_[:, 0])
     if len(negative := np.flatnonzero(given.numerators < 0)):
         raise ValueError(f"{place(negative[0])} is negative; use 0 to leave a row out")
     given = given.take(rows)
@@ -51,16 +51,12 @@ def read_weights(
         raise ValueError("weights are all 0 on the rows in use; at least one must be above zero")
     fractional = fractional_rows(given)
     if len(fractional) and not shares:
-        remedy = scaling_advice(table.ratios(decimal=True).take(np.s_[rows, 0]))
+        remedy = scaling_advice(given)
         raise ValueError(
             f"{place(rows[fractional[0]])} is not a non-negative integer, which a count needs; "
             f"{remedy}, or ask for a share, as depth, median and region(depth=...) do"
         )
-    found = as_frequencies(given)
-    if len(fractional) and table.floats and not decimal and LONG not in table.appearance()[rows]:
-        typed = as_frequencies(table.ratios(decimal=True).take(np.s_[rows, 0]))
-        return found._replace(look_typed=typed.frequencies.tolist() != found.frequencies.tolist())
-    return found
+    return as_frequencies(given)
 
 
 def fractional_rows(weights: Ratios) -> Array:

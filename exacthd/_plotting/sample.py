@@ -3,16 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from exacthd._api import FloatReading, NanPolicy
-from exacthd._geometry import Cloud, Points
+from exacthd._geometry import Points
 from exacthd._geometry.ratios import Array
-from exacthd._input import read_cloud, read_one_query
+from exacthd._input import PosedCloud, read_cloud, read_one_query
 from exacthd._input.containers import lay_out, refuse_reordered
 from exacthd._input.groups import group_name, warn_of_doubtful_names
 
@@ -83,8 +83,7 @@ def read_sample(
     else:
         call = read_one_query("plot", z, X, shares=shares, **options)
         cloud, query = call.cloud, call.queries
-    assert cloud.table is not None
-    size, weight_unit = cloud.table.shape[0], cloud.table.weight_unit
+    size, weight_unit = cloud.table.shape[0], cloud.weight_unit
     for argument, column in {"by": by, "labels": labels}.items():
         if hasattr(X, "iloc") and hasattr(column, "iloc"):
             refuse_reordered(argument, column, X)
@@ -97,7 +96,7 @@ def read_sample(
         own = [frequencies[index] for index in indices]
         if not any(own):
             raise ValueError(f"the weights of group {name!r} are all 0; drop its rows")
-        reading = {"weights": None if weights is None else own, "floats": floats}
+        reading = {"weights": None if weights is None else own, "floats": cloud.reading}
         data = X if len(indices) == size else rows_as_given(X, rows[indices])
         groups.append(Group(name, np.asarray(indices), data, reading, sum(own)))
     points = cloud.points.followed_by(query)
@@ -152,8 +151,8 @@ def _for_each_row(values: Any, name: str, size: int, rows: Array) -> list[str]:
 
 
 def _members(
-    names: list[str], cloud: Cloud, nan_policy: str
-) -> tuple[Cloud, dict[str | None, Any]]:
+    names: list[str], cloud: PosedCloud, nan_policy: str
+) -> tuple[PosedCloud, dict[str | None, Any]]:
     """The cloud of the rows that have a group, and where each group is in it."""
     if not all(names):
         if nan_policy == "raise" or not any(names):
@@ -161,7 +160,7 @@ def _members(
                 f"by has no group for row {cloud.rows[names.index('')]}; give it one"
                 + ", or pass nan_policy='omit' to leave such rows out" * any(names)
             )
-        cloud = replace(cloud.take(np.flatnonzero(list(map(bool, names)))), table=cloud.table)
+        cloud = cloud.keep(np.flatnonzero(list(map(bool, names))))
     members: dict[str | None, Any] = {}
     for index, name in enumerate(filter(None, names)):
         members.setdefault(name, []).append(index)

@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from exacthd._geometry import Cloud
-from exacthd._input import read_cloud
+from exacthd._input import PosedCloud, read_cloud
 from exacthd._input.entries import shown
 from exacthd._regions import measures
 from exacthd._regions.arguments import Centre
@@ -34,7 +33,7 @@ _FEW_REGIONS = 16
 
 class RegionCall:
     def __init__(
-        self, cloud: Cloud, columns: Columns, pool: Pool, stack: contextlib.ExitStack
+        self, cloud: PosedCloud, columns: Columns, pool: Pool, stack: contextlib.ExitStack
     ) -> None:
         self.total, self._cloud, self._columns = cloud.total, cloud, columns
         self._pool, self._stack = pool, stack
@@ -107,7 +106,6 @@ class RegionCall:
                 else:
                     needed = points if own_share else points[:0]
                     layers.append(Outline.towards(needed, middle[0], levels, level))
-        assert self._cloud.table is not None
         kept, size = (points, rows.weights, rows.positions), self._cloud.table.shape[0]
         blend = Blend(middle[0], shares, layers)
         found = Bagplot(median, blend, factor, kept, size, self._pool.clock.tick)
@@ -156,7 +154,7 @@ def region_call(
     call = Call(read_options(time_limit=time_limit, workers=workers, progress=progress))
     cloud = read_cloud(X, weights=weights, floats=floats, nan_policy=nan_policy, shares=shares)
     stack = contextlib.ExitStack()
-    work = RegionCall(cloud, Columns.of(cloud, floats), call.pool, stack)
+    work = RegionCall(cloud, Columns.of(cloud), call.pool, stack)
     with call.running(work.progress.status, forecast=False), stack:
         yield work
         return

@@ -12,8 +12,8 @@ from exacthd._geometry import Cloud, Homogeneous
 from exacthd._geometry.affine import AffineMap
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
-from exacthd._input import read_problem
-from exacthd._input.arguments import matching_columns
+from exacthd._input import PosedCloud, Reading, read_problem
+from exacthd._input.arguments import read_rows
 
 
 class Columns(NamedTuple):
@@ -22,25 +22,24 @@ class Columns(NamedTuple):
     names: tuple[str, ...]
     labels: Any
     is_flat: bool  # whether X was a plain sequence of numbers
-    floats: str | None
+    floats: Reading | None  # stored as None, it was binary
 
     @classmethod
-    def of(cls, cloud: Cloud, floats: str | None) -> Columns:
-        assert cloud.table is not None
-        return cls(cloud.names, cloud.table.labels, not cloud.table.has_columns, floats)
+    def of(cls, cloud: PosedCloud) -> Columns:
+        return cls(cloud.names, cloud.table.labels, not cloud.table.has_columns, cloud.reading)
 
     def read(self, points: Any) -> tuple[Array, bool]:
         """Rows in the user's coordinates, and whether one point was given."""
         width = len(self.names)
         try:
-            call = read_problem(points, [0] if self.is_flat else [[0] * width], floats=self.floats)
+            call = read_problem(points, [0] if self.is_flat else [[0] * width], floats="binary")
         except (TypeError, ValueError) as error:
             error.args = (re.sub(r"^z\b", "points", str(error)),)
             raise
-        exact, scales = call.queries.on_own_scales()
-        rows = _scaling(scales).lift_points(_rows(exact))
-        rows[:, :-1] = rows[:, :-1][:, matching_columns(call.query_table.labels, self.labels)]
-        return rows, call.single
+        exact, scales = read_rows(
+            call.query_table, self.labels, self.floats or "binary"
+        ).on_own_scales()
+        return _scaling(scales).lift_points(_rows(exact)), call.single
 
 
 class ExactRows(NamedTuple):

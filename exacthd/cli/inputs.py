@@ -82,11 +82,6 @@ def read_data(
             label=find(table, label, "--labels") if label else None,
             unused=named(table, unused or ""),
         )
-        numeric = filter(None, [*roles.coordinates, roles.weights])
-        if not source.floats and any(map(_has_fractional_floats, numeric)):
-            table.notes.append(
-                "Floats are read at their binary values; for typed decimals, add --floats decimal."
-            )
         data = extract(
             table,
             roles,
@@ -108,12 +103,6 @@ def _group_sizes(sizes: Counter[str]) -> str:
     names = sorted(sizes, key=sizes.__getitem__)[:_MOST_LISTED_GROUPS] if many else sizes
     which = f", of the smallest of {len(sizes)}" * many
     return f"Group sizes{which}: {', '.join(f'{name[:40]} ({sizes[name]})' for name in names)}."
-
-
-def _has_fractional_floats(column: Column) -> bool:
-    if isinstance(column.cells, list) or column.cells.dtype.kind != "f":
-        return False
-    return bool((np.abs(np.modf(column.cells)[0]) > 0).any())
 
 
 def read_queries(

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import click
 
+from exacthd._input.doubts import DependenceWarning
 from exacthd._input.groups import GroupWarning
 from exacthd._results import DecimalWarning, LongRunWarning, MaskingWarning
 from exacthd.cli.console import note
@@ -51,11 +52,8 @@ class _NoteHandler(logging.Handler):
 
 def _worded(message: str, category: type[Warning]) -> tuple[str, str]:
     """What the warning is about, and its text."""
-    if issubclass(category, DecimalWarning):
-        return "floats", (
-            "these floats look like typed decimals, which can have other depths; "
-            "choose with --floats decimal or --floats binary."
-        )
+    if issubclass(category, DecimalWarning | DependenceWarning):
+        return category.__name__, message.replace("floats='binary'", "--floats binary") + "."
     if issubclass(category, LongRunWarning):
         return "long run", f"{_finding(message)}. {_remedies()}".strip()
     if issubclass(category, MaskingWarning):

@@ -66,7 +66,8 @@ _FILE_OPTIONS = [
     click.option(
         "--floats",
         type=click.Choice(["binary", "decimal"]),
-        help="How to read the floats of npy, Parquet, R, SPSS and Stata files. Default: binary.",
+        help="How to read the floats of npy, Parquet, R, SPSS and Stata files. "
+        "Default: typed columns as written, computed ones in binary.",
     ),
 ]
 

@@ -171,7 +171,7 @@ class Truth:
 
     def _decimal_reading(self, answer: Any, rule: Rule) -> list[str]:
         """Point out an answer that is right for the decimals that the floats were typed as."""
-        if read_problem(self.z, self.X, weights=self.weights).decimal_twin() is None:
+        if read_problem(self.z, self.X, warns=False).cloud.points.doubles is not None:
             return []
         count = int(exacthd.depth_count(self.z, self.X, weights=self.weights, floats="decimal"))
         if count == self.count or Rule(rule.counts).fault(answer, count, self.total):

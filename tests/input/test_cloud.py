@@ -28,7 +28,7 @@ entries = st.one_of(
 @given(st.lists(st.lists(entries, min_size=2, max_size=2), min_size=2, max_size=4))
 def test_the_grid_is_exact_least_and_safe_to_subtract(table):
     (z, *X), (exact_z, *exact_X) = table, [list(map(Fraction, row)) for row in table]
-    problem = read_problem(z, X)
+    problem = read_problem(z, X, floats="binary")
     cloud = pickle.loads(pickle.dumps(problem.cloud))
     assert contents(DepthProblem(cloud, problem.queries)) == ([exact_z], exact_X)
     columns = zip(*exact_X, strict=True)

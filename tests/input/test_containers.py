@@ -92,7 +92,7 @@ def test_one_generator_can_be_both_arguments():
 )
 def test_columns_keep_their_own_dtype(frame):
     assert points_of(frame, 4, floats="decimal") == [[BIG, TENTH, TENTH, TENTH]]
-    assert points_of(frame, 4) == [[BIG, float(np.float32(0.1)), 0.1, TENTH]]
+    assert points_of(frame, 4, floats="binary") == [[BIG, float(np.float32(0.1)), 0.1, TENTH]]
 
 
 @pytest.mark.parametrize(

@@ -71,9 +71,9 @@ def test_exact_entries_alone_and_beside_a_float(name, floats):
 def test_each_float_type_is_read_in_its_own_precision(name):
     entry, bits = TENTHS[name]
     unit = 2 ** (bits + 3)  # 1/10 lies between 2**-4 and 2**-3
-    assert numbers_of([entry, 1.0]) == [Fraction(round(TENTH * unit), unit), 1]
+    assert numbers_of([entry, 1.0], floats="binary") == [Fraction(round(TENTH * unit), unit), 1]
     assert numbers_of([entry, 0.3], floats="decimal") == [TENTH, 3 * TENTH]
-    assert read_problem(0, [entry, 1]).decimal_twin() is not None
+    assert numbers_of([entry, 1]) == [TENTH, 1]
 
 
 def test_all_kinds_mix_in_one_list():

@@ -1,4 +1,4 @@
-"""The binary and decimal readings of float arrays, and when data look typed."""
+"""The binary and decimal readings of float arrays."""
 
 import ctypes
 import ctypes.util
@@ -20,15 +20,15 @@ DTYPES = [np.float16, np.float32, np.float64, np.longdouble]
 
 
 def check_both_readings(values):
-    assert numbers_of(values) == [exact(value) for value in values]
-    assert numbers_of([*values, "1/3"])[:-1] == [exact(value) for value in values]
+    assert numbers_of(values, floats="binary") == [exact(value) for value in values]
+    assert numbers_of([*values, "1/3"], floats="binary")[:-1] == [exact(value) for value in values]
     assert numbers_of(values, floats="decimal") == [Fraction(str(value)) for value in values]
 
 
 def test_every_float16():
     values = np.arange(2**16, dtype=np.uint16).view(np.float16)
     values = values[np.isfinite(values)]
-    cloud = read_problem(0, values).cloud
+    cloud = read_problem(0, values, floats="binary").cloud
     assert (cloud.exact.integers[:, 0] / cloud.scales[0] == values).all()
     cloud = read_problem(0, values, floats="decimal").cloud
     expected = [Decimal(str(value)) * cloud.scales[0] for value in values]
@@ -102,11 +102,11 @@ def test_no_reading_depends_on_the_direction_of_rounding(dtype, rounding):
     one, tiny = 1.0, 1e-20
     with control_bits(ROUNDINGS[rounding]):
         changed = one + tiny != one - tiny
-        readings = numbers_of(values, floats="decimal"), numbers_of(values)
-        twin = read_problem(0, typed).decimal_twin()
+        readings = numbers_of(values, floats="decimal"), numbers_of(values, floats="binary")
+        by_default = numbers_of(typed)
     assert changed
     assert readings == (decimals, binaries)
-    assert twin is not None
+    assert by_default == [Fraction(str(v)) for v in typed]
 
 
 @on_x86_64
@@ -126,47 +126,3 @@ def test_subnormals_survive_a_processor_that_ignores_them(dtype, container, floa
         assert cloud.points.doubles is not None or floats == "decimal"
     assert ignored
     assert contents(problem)[1] == expected
-
-
-RANDOM = np.random.default_rng(1).normal(size=(500, 2))
-TYPED = RANDOM.round(2)
-
-
-@pytest.mark.parametrize(
-    ("z", "X"),
-    [
-        (TYPED, TYPED),
-        ([0, 0], TYPED.astype(np.float32)),
-        ([0.1, 0.2], [[1, 2], [3, 4]]),
-        ([RANDOM[0], TYPED[0]], TYPED),
-        ([0, 0], np.vstack([TYPED, RANDOM[:2]])),
-        (0, [1e-30, 3e-30]),
-        (0, [6.02e23, 1e23]),
-        (0, [*range(1000), 0.1]),
-    ],
-)
-def test_typed_decimals_have_a_twin(z, X):
-    twin = read_problem(z, X).decimal_twin()
-    assert contents(twin) == contents(read_problem(z, X, floats="decimal"))
-    assert contents(twin) != contents(read_problem(z, X))
-    assert read_problem(z, X, floats="decimal").decimal_twin() is None
-    assert read_problem(z, X, floats="binary").decimal_twin() is None
-
-
-@pytest.mark.parametrize(
-    ("z", "X"),
-    [
-        ([0, 0], RANDOM),
-        ([0, 0], RANDOM[:3]),
-        ([0, 0], RANDOM * 1e300),
-        ([0, 0], RANDOM.astype(np.float32)),
-        (RANDOM[0], TYPED),
-        ([0.5, 1], np.round(RANDOM * 8) / 8),
-        ([0, 0], np.round(RANDOM * 100)),
-        (0, [1e20, 2.0]),
-        ("0.1", ["0.2", "0.3"]),
-        ([0, 0], [[0.5, 1], [0.1, np.nan]]),
-    ],
-)
-def test_computed_floats_and_exact_decimals_have_no_twin(z, X):
-    assert read_problem(z, X, nan_policy="omit").decimal_twin() is None

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import exacthd
-from exacthd import DecimalWarning, depth
+from exacthd import depth
 from tests.definition import brute_count, exact
 
 X = [[1, 2], [2, 7], [3, 1], [4, 8], [5, 2], [6, 8], [3, 4], [4, 5]]
@@ -29,7 +29,7 @@ SHARES = [Fraction(times, 20) for times in TIMES]
     ],
 )
 def test_only_the_proportions_matter(weights):
-    found = depth(X, X, weights=weights, floats="decimal")
+    found = depth(X, X, weights=weights)
     assert found.tolist() == [Fraction(brute_count(x, X, TIMES), 20) for x in X]
 
 
@@ -83,9 +83,8 @@ def test_a_count_needs_whole_weights(count_of):
 
 def test_typed_weights_can_move_the_median():
     line, weights = [0, 1, 2], [0.1, 0.2, 0.3]
-    assert exacthd.median(line, weights=weights, floats="decimal").point == (Fraction(3, 2),)
-    with pytest.warns(DecimalWarning):
-        assert exacthd.median(line, weights=weights).point == (1,)
+    assert exacthd.median(line, weights=weights).point == (Fraction(3, 2),)
+    assert exacthd.median(line, weights=weights, floats="binary").point == (1,)
 
 
 def test_the_weight_of_an_omitted_row_may_be_fractional():

@@ -81,6 +81,7 @@ def _record(found: Degeneracy, names: list[str], numbers: list[int]) -> dict[str
             for coefficients, constant in found.relations
         ],
         "constant_columns": [names[index] for index in found.constant_columns],
+        "nearly_dependent": [names[index] for index in found.nearly_dependent],
         "duplicates": list(map(rows, found.duplicates)),
         "query_rows": found.query_rows and rows(found.query_rows),
         "query_in_span": found.query_in_span,
