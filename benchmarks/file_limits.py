@@ -122,6 +122,16 @@ def parquet(columns: int, rows: int, groups: int = 1) -> bytes:
     return file.getvalue()
 
 
+def repeated_text() -> bytes:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    table = pa.table({"text": pa.chunked_array([pa.repeat("a" * 10**5, 1000)] * 100)})
+    file = io.BytesIO()
+    pq.write_table(table, file, use_dictionary=False, column_encoding="DELTA_BYTE_ARRAY")
+    return file.getvalue()
+
+
 def r_sequence() -> bytes:
     """What R's saveRDS writes for 1:2e9."""
 
@@ -163,6 +173,7 @@ PAST_A_LIMIT: dict[str, Callable[[], bytes]] = {
     "a row past any sheet": lambda: xlsx([cell_row("A2000000000")]),
     "16 billion cells in ods": repeated_ods,
     "110 million in Parquet": lambda: parquet(10, 10**6, 11),
+    "10 GB of text in Parquet": repeated_text,
     "2 billion in rds": r_sequence,
 }
 

@@ -3,19 +3,17 @@
 Whatever is left out is named in a note, except blank rows and comments above the data.
 """
 
-import re
 from array import array
 from collections.abc import Iterable
 from itertools import chain, islice
 
+from exacthd._files.footer import data_end
 from exacthd._files.header import find_header
 from exacthd._files.limits import check_extent
-from exacthd._files.numbers import is_missing, is_number
+from exacthd._files.numbers import is_number
 from exacthd._files.row_names import mark_row_names
 from exacthd._files.rows import SAMPLE_ROWS, cell_at, filled, is_comment, tidy, usual_width
 from exacthd._files.table import Column, FileError, FileTable, Hints, Row, Sheet, excerpt
-
-_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|median):?", re.IGNORECASE)
 
 
 def find_table(sheet: Sheet, hints: Hints) -> FileTable:
@@ -25,12 +23,17 @@ def find_table(sheet: Sheet, hints: Hints) -> FileTable:
         raise FileError("the file is empty")
     width, numeric = _shape(head, sheet)
     header, start, names = find_header(head, width, numeric, sheet, hints)
-    skipped = [row for i, row in enumerate(head[:start]) if i != header]
-    table = _collect(chain(head[start:], rows), names, max(width, len(names)), sheet)
-    skipped += _drop_footer(table, numeric) + sheet.totals
+    # A comment above the data is worth a note only if it may have been one of their rows.
+    skipped = [
+        (line, cells)
+        for index, (line, cells) in enumerate(head[:start])
+        if index != header and (not is_comment(cells) or any(map(is_number, cells[1:])))
+    ]
+    table = _collect(chain(head[start:], rows), names, max(width, len(names)), sheet, skipped)
+    skipped += _cut(table, data_end(table, numeric, hints)) + sheet.totals
     if not table.size:
         raise FileError("no rows of data below the header")
-    _note_skipped(table, skipped)
+    _note_skipped(table, sorted(skipped))
     mark_row_names(table, unnamed_first=True)
     return table
 
@@ -47,15 +50,16 @@ def _shape(head: list[Row], sheet: Sheet) -> tuple[int, list[int]]:
     return width, [j for j in range(width) if 2 * numbers[j] >= most]
 
 
-def _collect(rows: Iterable[Row], names: list[str], width: int, sheet: Sheet) -> FileTable:
+def _collect(
+    rows: Iterable[Row], names: list[str], width: int, sheet: Sheet, skipped: list[Row]
+) -> FileTable:
     check_extent(sheet.line_count, width)
     flat: list[str] = []
     lines = array("q")
-    comments = 0
     misfits: list[Row] = []
     for line, cells in rows:
         if cells[0].startswith(("#", "```")) and is_comment(cells):
-            comments += 1
+            skipped.append((line, cells))
             continue
         if len(cells) != width:
             # Between spaces, nothing shows which cell a short row lacks.
@@ -76,49 +80,21 @@ def _collect(rows: Iterable[Row], names: list[str], width: int, sheet: Sheet) ->
         Column(position, cell_at(names, j), list(map(tidy, flat[j::width])))
         for j, position in enumerate(sheet.positions or range(1, width + 1))
     ]
-    table = FileTable(columns, lines, sheet.line_word, sheet.delimiter, list(sheet.notes))
-    if comments:
-        table.notes.append(f"Skipped {comments} comment line{'s' * (comments > 1)} in the data.")
-    _note_skipped(table, misfits)
-    return table
+    skipped += misfits
+    return FileTable(columns, lines, sheet.line_word, sheet.delimiter, list(sheet.notes))
 
 
-def _drop_footer(table: FileTable, numeric: list[int]) -> list[Row]:
-    """Remove notes set off by a blank row, and last rows labelled as totals."""
+def _cut(table: FileTable, end: int) -> list[Row]:
+    """Remove the rows from `end` on, and return them."""
     assert table.lines is not None
-    lines = table.lines
-
-    def row(index: int) -> list[str]:
-        return [str(column.cells[index]) for column in table.columns]
-
-    def is_note(index: int) -> bool:
-        cells = [cell for cell in row(index) if cell]
-        return len(cells) == 1 and not is_number(cells[0]) and not is_missing(cells[0])
-
-    def is_summary(index: int) -> bool:
-        return any(
-            _SUMMARY.fullmatch(cell) and list(column.cells).count(cell) == 1
-            for column, cell in zip(table.columns[: numeric[0] + 1], row(index), strict=False)
-        )
-
-    end = table.size
-    for index in reversed(range(1, table.size)):
-        if not is_note(index):
-            break
-        if lines[index] > lines[index - 1] + 1:
-            end = index
-    while end > 2 and is_summary(end - 1):
-        end -= 1
-    footer = [(lines[index], row(index)) for index in range(end, table.size)]
-    if footer:
-        table.lines = lines[:end]
-        for column in table.columns:
-            column.cells = column.cells[:end]
+    footer = [(table.lines[index], table.row(index)) for index in range(end, table.size)]
+    table.lines = table.lines[:end]
+    for column in table.columns:
+        column.cells = column.cells[:end]
     return footer
 
 
 def _note_skipped(table: FileTable, rows: list[Row]) -> None:
-    rows = [row for row in rows if not is_comment(row[1]) or any(map(is_number, row[1][1:]))]
     shown = [
         f"{table.line_word} {line} ({excerpt(' '.join(filter(None, cells)))})"
         for line, cells in rows[:3]

@@ -11,6 +11,12 @@ SAMPLE_ROWS = 400
 _PADDING = " \t\n\v\f\x00\x1a\u00a0\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 
 
+class Comment(str):
+    """The first cell of a row that was commented out."""
+
+    __slots__ = ()
+
+
 def tidy(cell: str) -> str:
     stripped = cell.strip(_PADDING)
     return cell if len(stripped) == len(cell) else stripped  # keeps a Stored as one
@@ -18,6 +24,8 @@ def tidy(cell: str) -> str:
 
 def is_comment(cells: list[str]) -> bool:
     """A code fence or a # line; not a row that starts with #N/A, or with a label like #7."""
+    if isinstance(cells[0], Comment):
+        return True
     first = cells[0].lstrip()
     if not first.startswith(("#", "```")) or is_missing(first):
         return False

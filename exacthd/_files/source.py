@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
-from exacthd._files.decoding import decode
+from exacthd._files.decoding import admit_guess, decode, detect
 from exacthd._files.formats.arff import is_arff, read_arff
 from exacthd._files.formats.delimited import split_text
 from exacthd._files.formats.npy import read_npy
@@ -41,16 +41,27 @@ def read_table(path: str, hints: Hints) -> FileTable:
     if path == "-" and sys.stdin is None:
         raise FileError("it is closed; name a file")
     content = unpack(sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes())
-    found: Sheet | FileTable
     if isinstance(content, zipfile.ZipFile):
-        found = (read_ods if "content.xml" in content.namelist() else read_xlsx)(content, hints)
-    else:
-        read = next((read for start, read in _FORMATS if re.match(start, content)), _read_text)
-        if hints.sheet is not None and read not in _WITH_SEVERAL_TABLES:
-            raise FileError(f"not a workbook, so {hints.sheet_option} does not apply")
-        found = read(content, hints)
+        read_book = read_ods if "content.xml" in content.namelist() else read_xlsx
+        return _as_table(read_book(content, hints), hints)
+    read = next((read for start, read in _FORMATS if re.match(start, content)), None)
+    if hints.sheet is not None and read not in _WITH_SEVERAL_TABLES:
+        raise FileError(f"not a workbook, so {hints.sheet_option} does not apply")
+    if read:
+        return _as_table(read(content, hints), hints)
+    encoding = hints.encoding or detect(content)
+    text = decode(content, encoding)
+    table = _as_table(read_arff(text) if is_arff(text) else split_text(text, hints), hints)
+    if not (hints.encoding or encoding.startswith("utf") or content.isascii()):
+        admit_guess(table, encoding)
+    return table
+
+
+def _as_table(found: Sheet | FileTable, hints: Hints) -> FileTable:
     if isinstance(found, Sheet):
         return find_table(found, hints)
+    if hints.footer:
+        raise FileError("this format declares its rows, so no footer can be left out")
     if not (found.columns and found.size):
         raise FileError("the table is empty")
     found.notes += [f"Column {c.name} holds {c.unusable}." for c in found.columns if c.unusable]
@@ -58,12 +69,4 @@ def read_table(path: str, hints: Hints) -> FileTable:
     if hints.header == 0:
         for column in found.columns:
             column.header = ""
-    return found
-
-
-def _read_text(data: bytes, hints: Hints) -> Sheet | FileTable:
-    notes: list[str] = []
-    text = decode(data, hints.encoding, notes).replace("\r\n", "\n").replace("\r", "\n")
-    found = read_arff(text) if is_arff(text) else split_text(text, hints)
-    found.notes += notes
     return found

@@ -27,6 +27,7 @@ class Hints:
     encoding: str | None = None
     header: int | None = None
     sheet: str | None = None
+    footer: int | None = None
     header_option: str = "--header"
     sheet_option: str = "--sheet"
 
@@ -97,6 +98,9 @@ class FileTable:
     @cached_property
     def by_position(self) -> dict[str, Column]:
         return {str(column.position): column for column in self.columns}
+
+    def row(self, index: int) -> list[str]:
+        return [str(column.cells[index]) for column in self.columns]
 
     def place(self, index: int, column: Column) -> str:
         line = "" if self.lines is None else f" ({self.line_word} {self.lines[index]})"

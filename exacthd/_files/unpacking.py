@@ -1,26 +1,22 @@
 """Compressed bytes to the file inside."""
 
-import gzip
 import importlib
 import io
 import re
 import zipfile
-from collections.abc import Callable
 from pathlib import PurePosixPath
-from typing import Any
 
+from exacthd._files import limits
 from exacthd._files.formats.libraries import parsing
-from exacthd._files.limits import check_unpacked
 from exacthd._files.table import FileError, excerpt
 
-_CHUNK = 2**20
 _MAX_LAYERS = 3  # an rds file in a zip has two
 # Python can be built without bz2 and lzma, so they are imported when needed.
-_STREAMS: list[tuple[bytes, str, Callable[[io.BytesIO], Any]]] = [
-    (rb"\x1f\x8b\x08", "gzip", gzip.open),
-    (rb"BZh[1-9](1AY&SY|\x17rE8P)", "bzip2", lambda f: importlib.import_module("bz2").open(f)),
-    (rb"\xfd7zXZ\x00", "xz", lambda f: importlib.import_module("lzma").open(f)),
-]
+_STREAMS = {
+    "gzip": rb"\x1f\x8b\x08",
+    "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)",
+    "lzma": rb"\xfd7zXZ\x00",
+}
 _OTHER_ARCHIVES = re.compile(
     rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|.{257}ustar(\x00|  \x00)", re.S
 )
@@ -35,25 +31,16 @@ def unpack(data: bytes) -> bytes | zipfile.ZipFile:
                 if {"[Content_Types].xml", "content.xml"} & set(archive.namelist()):
                     return archive
                 data = _only_member(archive)
-        elif stream := next((s for s in _STREAMS if re.match(s[0], data)), None):
-            with parsing(f"{stream[1]} file"):
-                data = _inflated(data, stream[2])
+        elif module := next((m for m, start in _STREAMS.items() if re.match(start, data)), None):
+            with parsing(f"{module} file"):
+                stream = importlib.import_module(module).open(io.BytesIO(data))
+                data = stream.read(limits.MAX_UNPACKED + 1)
+            limits.check_unpacked(len(data))
         elif _OTHER_ARCHIVES.match(data):
             raise FileError("a tar, 7z, rar or zstd archive; unpack it first")
         else:
             return data
     raise FileError(f"compressed more often than the limit of {_MAX_LAYERS} times; unpack it first")
-
-
-def _inflated(data: bytes, opened: Callable[[io.BytesIO], Any]) -> bytes:
-    # These formats do not state their size. Measure it first, keeping nothing.
-    size = 0
-    with opened(io.BytesIO(data)) as stream:
-        while chunk := stream.read(_CHUNK):
-            size += len(chunk)
-            check_unpacked(size)
-    with opened(io.BytesIO(data)) as stream:
-        return bytes(stream.read(size))
 
 
 def _only_member(archive: zipfile.ZipFile) -> bytes:
@@ -69,7 +56,7 @@ def _only_member(archive: zipfile.ZipFile) -> bytes:
             f"the zip holds {len(members)} files{names and f' ({names})'}, not one; "
             "unpack it and name the data file"
         )
-    check_unpacked(members[0].file_size)
+    limits.check_unpacked(members[0].file_size)
     if members[0].flag_bits & 1:
         raise FileError("the zip has a password; unpack it first")
     with archive.open(members[0]) as stream:

@@ -32,6 +32,7 @@ class Source:
     columns: str | None
     omit_missing: bool
     header: int | None
+    footer: int | None
     delimiter: str | None
     decimal: str | None
     encoding: str | None
@@ -40,7 +41,9 @@ class Source:
 
     @property
     def hints(self) -> Hints:
-        return Hints(self.delimiter, self.decimal, self.encoding, self.header, self.sheet)
+        return Hints(
+            self.delimiter, self.decimal, self.encoding, self.header, self.sheet, self.footer
+        )
 
 
 @contextlib.contextmanager
@@ -111,6 +114,7 @@ def read_queries(
     data: Dataset,
     *,
     header: int | None,
+    footer: int | None,
     sheet: str | None,
     against: str | None,
 ) -> Dataset:
@@ -118,6 +122,7 @@ def read_queries(
     hints = replace(
         source.hints,
         header=header,
+        footer=footer,
         sheet=sheet,
         header_option="--queries-header",
         sheet_option="--queries-sheet",

@@ -55,6 +55,12 @@ _FILE_OPTIONS = [
         help="The line with the column names; 0 if there is none.",
     ),
     click.option(
+        "--footer",
+        type=click.IntRange(0),
+        metavar="ROWS",
+        help="How many of the last rows are summaries; 0 if none is.",
+    ),
+    click.option(
         "--delimiter",
         metavar="CHAR",
         callback=_delimiter,

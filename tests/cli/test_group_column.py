@@ -42,6 +42,12 @@ def test_queries_bring_their_own_groups(write):
     given = source(write("x,g\n1,5\n2,6\n"))
     data = read_data(given, by="g")
     asked = read_queries(
-        write("g,x\n6,0\n", "q.csv"), given, data, header=None, sheet=None, against=None
+        write("g,x\n6,0\n", "q.csv"),
+        given,
+        data,
+        header=None,
+        footer=None,
+        sheet=None,
+        against=None,
     )
     assert (asked.points.tolist(), asked.groups) == ([["0"]], ["6"])

@@ -6,6 +6,8 @@ import lzma
 import tarfile
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from exacthd._files import limits
@@ -49,6 +51,23 @@ def test_formats_that_compress_themselves_have_the_same_limit(make, monkeypatch)
     monkeypatch.setattr(limits, "MAX_UNPACKED", 20)
     with pytest.raises(FileError, match="unpacks to more than the limit"):
         read(make())
+
+
+@pytest.mark.parametrize(
+    ("values", "options"),
+    [
+        ([7] * 200_000, {}),
+        (pa.array([b"a" * 2000] * 1000, pa.binary(2000)), {}),
+        (["a" * 2000] * 1000, {"use_dictionary": False, "column_encoding": "DELTA_BYTE_ARRAY"}),
+    ],
+    ids=["runs", "fixed width", "deltas"],
+)
+def test_parquet_is_measured_as_decoded(values, options, monkeypatch):
+    content = saved(lambda file: pq.write_table(pa.table({"x": values}), file, **options))
+    assert len(content) < 20_000
+    monkeypatch.setattr(limits, "MAX_UNPACKED", 10**6)
+    with pytest.raises(FileError, match="unpacks to more than the limit"):
+        read(content)
 
 
 LONG = "7" * 131_073

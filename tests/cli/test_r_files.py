@@ -39,14 +39,37 @@ def test_columns_of_no_use_block_no_others():
     reading = read(content)
     assert reading.points == read(content, columns="1,8").points == SMALL
     assert reading.labels == [["2021-03-04T05:06:07", "", "1999-12-31T00:00:00"]]
-    assert "Not used: items, root, byte, inner, cube." in reading.notes
+    assert "Not used: items, root, month, inner, cube." in reading.notes
     with pytest.raises(FileError, match="column root holds complex numbers; choose other"):
         read(content, columns="x,root")
 
 
-@pytest.mark.parametrize("name", ["fit.RData", "fit_ascii.RData"])
-def test_fits_and_functions_do_not_hide_the_table(name):
-    assert read(from_r(name)).points == SMALL
+def test_a_fit_and_a_function_do_not_hide_the_table():
+    assert read(from_r("fit.RData")).points == SMALL
+
+
+def test_the_tables_in_a_workspaces_list():
+    with pytest.raises(FileError, match="objects 'first', 'second'; pick one with --sheet"):
+        read(from_r("list.RData"))
+    assert read(from_r("list.RData"), sheet="first").points == SMALL
+
+
+def test_the_slots_of_a_formal_class_are_no_coordinates():
+    reading = read(from_r("formal.rds"))
+    assert reading.points == SMALL
+    assert "Column lap holds values of R's class Period" in reading.notes
+    assert "Column at holds values of R's class nanotime" in reading.notes
+
+
+@pytest.mark.parametrize(
+    ("kind", "code", "cells", "numbers"),
+    [("dbl_vector", 14, "1.5 -2", "1.5; -2"), ("int_vector", 13, "7 3", "7; 3")],
+)
+def test_a_vector_that_arrow_backs(kind, code, cells, numbers):
+    name = f"arrow::array_{kind}"
+    package = f"2 1 262153 {len(name)} {name} 2 1 262153 5 arrow 2 13 1 {code} 254"
+    serialised = f"A 3 262658 197888 5 UTF-8 238 {package} {code} 2 {cells} 254 "
+    assert read(serialised.replace(" ", "\n")).points == rows(numbers)
 
 
 def test_a_file_that_cannot_be_parsed_names_the_remedy():

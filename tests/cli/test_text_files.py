@@ -71,7 +71,21 @@ NAMED = {
     "samples that count": "Sample,x,y\n1,1.5,20\n2,2.25,-3\n3,7,0.1\n",
     "repeated IDs": "x,y,plantID\n1.5,20,7\n2.25,-3,7\n7,0.1,2\n",
     "an ID with a suffix": "patient_no,x,y\n31,1.5,20\n9c,2.25,-3\n12,7,0.1\n",
-    "a suffix under any name": "burrow,x,y\n8,1.5,20\n8b,2.25,-3\n11,7,0.1\n",
+    "a sorted index": "index,x,y\n2,1.5,20\n0,2.25,-3\n1,7,0.1\n",
+    "a counter from any number": "NO,x,y\n41,1.5,20\n42,2.25,-3\n43,7,0.1\n",
+    "rounded means": "s;x;y\na;1,5;20\nb;2,25;-3\nc;7;0,1\nMean;3,6;5,70\nSD;3;12,5\n",
+    "a sum beside a rate": "s,x,y\na,1.5,20\nb,2.25,-3\nc,7,0.1\nSum:,10.75,8\nMedian,2.25,0.1\n",
+    "a last row rated average": "s,x,y\nhigh,1.5,20\nlow,2.25,-3\nAverage,7,0.1\n",
+    "a last row called Max": "s,x,y\nAda,1.5,20\nBo,2.25,-3\nMax,7,0.1\n",
+    "rows commented out": "s,x,y\n#o,0,0\na,1.5,20\nb,2.25,-3\nc,7,0.1\n#d,8,8\n",
+    "numbers commented out": "x,y\n1.5,20\n#6,6\n2.25,-3\n7,0.1\n",
+    "a quoted label with #": 's,x,y\na,1.5,20\n"#2",2.25,-3\n#N/A,7,0.1\n',
+    "ditto marks": 's,x,y\nfen,1.5,20\n",2.25,-3\n",7,0.1\n',
+    "ditto marks in the middle": 'x,s,y\n1.5,",20\n2.25,",-3\n7,",0.1\n',
+    "ditto marks last": 'x;y;s\n1,5;20;fen\n2,25;-3;"\n7;0,1;"\n',
+    "stray quotes": 's\tx\ty\n"Old\t1.5\t20\nNew\t2.25\t-3\npipe 2"\t7\t0.1\n',
+    "an address on two lines": 'x,y,s\n1.5,20,"1 Elm St\nHull, 5, UK"\n2.25,-3,b\n7,0.1,c\n',
+    "no-break spaces as padding": "x\u00a0y\n1.5\u00a020\n2.25\u00a0\u00a0-3\n7 \u00a00.1\n",
     "printed years": "        x    y\n1999  1.5   20\n1987 2.25   -3\n2004    7  0.1\n",
     "printed decimal row names": "       x    y\n0.5  1.5   20\n1.5 2.25   -3\n3.1    7  0.1\n",
     "R write.table of years": "x y\n1987 1.5 20\n1999 2.25 -3\n2004 7 0.1\n",
@@ -106,6 +120,7 @@ UNNAMED = {
     "comment that is no header": '# note\n"1.5" "20"\n"2.25" "-3"\n"7" "0.1"\n',
     "quoted commas between spaces": '1,5 "a, b" 20\n2,25 "a, b" -3\n7 "a, b" 0,1\n',
     "title above quoted cells": 'Notes\n"1.5","20"\n"2.25","-3"\n"7","0.1"\n',
+    "comment with the sizes": "#3 2 1\n1.5 20\n2.25 -3\n7 0.1\n",
     "byte-order mark": "\ufeff1.5,20\n2.25,-3\n7,0.1\n",
 }
 
@@ -144,7 +159,15 @@ def test_files_without_a_header_lose_no_row(text):
         ("x\n0/8\n4/8\n9/8\n", "0; 1/2; 9/8"),
         ("x\n1/12\n2\n5/12\n", "1/12; 2; 5/12"),
         ("obs,ID\n3,0.5\n3,2\n", "3 0.5; 3 2"),
-        ("number,y\n12,1\n30,2\n", "12 1; 30 2"),
+        ("number,y\n30,1\n12,2\n", "30 1; 12 2"),
+        ("NO,CO\n19,1\n4,2\n61,3\n", "19 1; 4 2; 61 3"),
+        ("index,y\n99.5,1\n100,2\n", "99.5 1; 100 2"),
+        ("ID,OD\n8,10\n12,15\n", "8 10; 12 15"),
+        ("s,x\nAverage,1\nGood,3\nAverage,2\n", "1; 3; 2"),
+        ("4\u00a0100\t2\n12\u00a0750\t3\n", "4100 2; 12750 3"),
+        ("4 100\t2\n12 750\t3\n", "4100 2; 12750 3"),
+        ("4\u202f100\u202f000 2\n750 3\n", "4100000 2; 750 3"),
+        ("loyer\n4\u202f100,5\n1\u202f750,25\n", "4100.5; 1750.25"),
         ("PAR1,X\n1,2\n", "1 2"),
         ("A\n3\n2\n", "3; 2"),
         ("@relation r\n@attribute a real\n@attribute b integer\n@data\n{1 3}\n{}\n", "0 3; 0 0"),
@@ -183,9 +206,22 @@ def test_encodings(encoding, label):
     assert ("--encoding" in reading.notes) == encoding.startswith("cp")
 
 
-def test_a_stray_byte_does_not_spoil_utf8():
-    data = "x,s\n1,ééé\n".encode() + b"2,\xe9\n"
-    assert read(data).labels == [["ééé", "é"]]
+@pytest.mark.parametrize("price", ["£{}", "{}\u00a0€", "{},00\u00a0€"])
+@pytest.mark.parametrize("header", ["", "x;y\n"])
+def test_a_wrong_code_page_never_turns_prices_into_labels(header, price):
+    content = (header + "".join(f"{price.format(k)};{k + 7}\n" for k in (31, 5, 64))).encode(
+        "cp1252"
+    )
+    try:
+        reading = read(content)
+    except FileError as error:
+        assert "--encoding cp1252" in str(error)  # noqa: PT017
+        reading = read(content, encoding="cp1252")
+    assert reading.points == rows("31 38; 5 12; 64 71")
+
+
+def test_the_encoding_is_judged_from_the_whole_file():
+    assert read("x,s\n" + f"1,{'a' * 1000}\n" * 300 + "2,中\n").labels[0][-1] == "中"
 
 
 @pytest.mark.parametrize(
@@ -214,6 +250,10 @@ def test_a_stray_byte_does_not_spoil_utf8():
         ("5\t20\n0.5\t1\t2\n1.5\t3\t4\n", "--header 1", {"header": 1}, "1 2; 3 4"),
         ("x\ty\n0.5\t1\t2\n1.5\t3\t4\n", "--header 1", {"header": 1}, "1 2; 3 4"),
         (",5,20\na,1,2\nb,3,4\n", "--header 1", {"header": 1}, "1 2; 3 4"),
+        ("s,x\na,1\nb,9\nMean,3\n", "line 4 .*--footer 1 or --footer 0", {"footer": 1}, "1; 9"),
+        ("s,x\nBP,1\nEsso,9\nTotal,4\n", "--footer 0", {"footer": 0}, "1; 9; 4"),
+        ("s,x\na,1\nb,9\nMin,1\nMax,9\nSum,10\n", "--footer 3", {"footer": 3}, "1; 9"),
+        ("loyer\n4 100,5\n1 750,25\n", "--delimiter tab", {"delimiter": "\t"}, "4100.5; 1750.25"),
         ("x:y\n1:2\n3:4\n", "--delimiter", {"delimiter": ":"}, "1 2; 3 4"),
     ],
 )
@@ -239,6 +279,9 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, option, hints,
         ("visit_date", "43891 43892 43920"),
         ("zip", "02134 10001 94110"),
         ("obs", "31 7 12"),
+        ("index", "100 101 104"),
+        ("index", "97 112 103"),
+        ("NO", "11 15 40"),
     ],
 )
 def test_a_column_that_may_hold_codes_is_refused_until_it_is_chosen_or_left_out(name, cells):
@@ -291,7 +334,9 @@ def test_one_bad_cell_is_an_error_or_an_omitted_row(cell, header, column, row):
         ('x,s\n1,"a\n2,b\n3,c\n', "line 2: a quoted cell"),
         ("x,y\n1,2\n3,1e999999999\n", r"row 2 \(line 3\), column y.*size limit"),
         (b"\x1f\x8b\x08\x08\x01\x02\x03\x04", "not a readable gzip"),
-        (b"\x01\x02\x03\x04", "not a text"),
+        (b"\x01\x02\x03\x04", "no rows of numbers"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "save it as CSV"),
+        ("s,x\n#1,5\n#2,6\nnew,7\n", "line 2 starts with #"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "xls"),
         ('x,y\n1,2\n"3"4,5\n6,7\n', r"row 2 \(line 3\), column x"),
         ("x,y\n5,2\n12g,3\n14,7\n", r"row 2 \(line 3\), column x"),
@@ -321,6 +366,7 @@ def test_notes_say_what_was_used_and_left_out():
     for part in ("Coordinates: x, y.", "Row names: column 1.", "Labels: kind.", "Not used: empty."):
         assert part in notes
     assert "line 1 ('Notes'), line 5 ('Total 4 6')" in notes
+    assert "line 3 ('#b 5')" in read("s,x\na,1\n#b,5\nc,2\n").notes
 
 
 def test_doubtful_columns_get_a_note():

@@ -5,11 +5,11 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate, islice
+from itertools import accumulate, chain, islice
 
 from exacthd._files.limits import MAX_CELL_LENGTH, MAX_COLUMNS, check_extent, long_cell
-from exacthd._files.numbers import is_number
-from exacthd._files.rows import SAMPLE_ROWS, is_comment, tidy, usual_width
+from exacthd._files.numbers import is_missing, is_number
+from exacthd._files.rows import SAMPLE_ROWS, Comment, is_comment, tidy, usual_width
 from exacthd._files.table import FileError, Hints, Row, Sheet
 
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -18,7 +18,11 @@ _DELIMITERS = "\t;|,"
 _FILLED_LINE = re.compile(r"^[^\S\n]*+\S.*", re.MULTILINE)
 _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_AT_LEAST = 20
-_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)')
+# Quoted, or up to a space. A no-break space that groups the digits of a number is part of it.
+_WORD = re.compile(
+    r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+(?:(?<=\d)[\u00a0\u2009\u202f](?=\d{3}(?!\d))\S+)*)'
+)
+_GROUPED = re.compile(r"\d[\u00a0\u2009\u202f]\d{3},\d")
 
 
 def split_text(text: str, hints: Hints) -> Sheet:
@@ -34,7 +38,29 @@ def split_text(text: str, hints: Hints) -> Sheet:
     rows = _rows(text, delimiter)
     if delimiter == " " and (trial := _try(head, " ")):
         rows = _spaced_rows(text, trial.width)
+    if "#" in text:
+        rows = _with_comments(rows, text)
     return Sheet(rows, delimiter, line_count, top_lines)
+
+
+def _with_comments(rows: Iterator[Row], text: str) -> Iterator[Row]:
+    """A line like #c,9,9 was commented out, unless the rows all start so, with labels like #7."""
+    hashed = {number for number, line in _filled_lines(text) if line.lstrip().startswith("#")}
+    top = list(islice(rows, SAMPLE_ROWS))
+    numeric = [row for row in top if any(map(is_number, row[1])) and not is_comment(row[1])]
+    width = usual_width([cells for _, cells in numeric[len(numeric) // 2 :]] or [[]])
+    body = [(number, cells[0]) for number, cells in numeric if len(cells) == width]
+    marked = [number for number, first in body if number in hashed and not is_missing(first)]
+    plain = len(body) - len(marked)
+    if len(marked) > plain > 0:
+        raise FileError(
+            f"line {marked[0]} starts with #, as most rows do but not all; "
+            'quote a label, like "#7", and start a comment with # and a space'
+        )
+    for number, cells in chain(top, rows):
+        if plain and number in hashed and not is_missing(first := tidy(cells[0])):
+            cells[0] = Comment(first)
+        yield number, cells
 
 
 def check_lines(text: str, delimiter: str | None) -> int:
@@ -97,22 +123,39 @@ def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
         reader = csv.reader(
             _lines(text, position), delimiter=delimiter, skipinitialspace=True, strict=True
         )
-        number = first
+        number, problem = first, None
         try:
             for cells in reader:
+                following = first + reader.line_num
+                if following > number + 1 and _holds_rows(cells, delimiter):
+                    break
                 yield number, cells
-                number = first + reader.line_num
-            return
+                number = following
+            else:
+                return
         except csv.Error as error:
             problem = str(error)
         rest = _lines(text, position)
         position += sum(map(len, islice(rest, number - first)))
         line = next(rest)
-        if strict and not (line.lstrip().startswith('"') and len(line) < MAX_CELL_LENGTH):
+        cells = line.rstrip("\n").split(delimiter)
+        stray = line.lstrip().startswith('"') or '"' in map(tidy, cells)
+        if strict and problem and not (stray and len(line) < MAX_CELL_LENGTH):
             raise _quoting_error(number, problem)
-        # A quotation in a title or a note. Its quotes stay, so it cannot pass for a number.
-        yield number, line.rstrip("\n").split(delimiter)
+        # A ditto mark or a quotation. Its quotes stay, so it cannot pass for a number.
+        yield number, cells
         first, position = number + 1, position + len(line)
+
+
+def _holds_rows(cells: list[str], delimiter: str) -> bool:
+    """Whether a quoted cell of several lines is just two stray quotes, each in a row of its own."""
+    lines = delimiter.join(cells).split("\n")
+    ends = [list(map(tidy, line.split(delimiter))) for line in (lines[0], lines[-1])]
+    numbers = sum(map(is_number, map(tidy, cells)))
+    return numbers > 0 and all(
+        len(end) >= len(cells) and sum(is_number(c) or is_missing(c) for c in end) >= numbers
+        for end in ends
+    )
 
 
 def _quoting_error(number: int, problem: str) -> FileError:
@@ -125,7 +168,8 @@ def _quoting_error(number: int, problem: str) -> FileError:
 
 def _spaced_rows(text: str, width: int | None = None) -> Iterator[Row]:
     for number, line in enumerate(_lines(text), 1):
-        cells = [a or b for a, b in _WORD.findall(line)] if '"' in line else line.split()
+        plain = line.isascii() and '"' not in line
+        cells = line.split() if plain else [a or b for a, b in _WORD.findall(line)]
         if len(line) > MAX_CELL_LENGTH and max(map(len, cells), default=0) > MAX_CELL_LENGTH:
             raise long_cell(f"line {number}")
         if width and len(cells) > width:
@@ -154,6 +198,12 @@ class _Trial:
         names = self.rows[self.start - 1] if self.start else []
         return len(names) == self.width and not any(name.count('"') % 2 for name in names)
 
+    @property
+    def may_be_grouped(self) -> bool:
+        """Whether spaces may be the thousands marks of a single column."""
+        named = self.start > 0 and len(self.rows[self.start - 1]) == 1 < self.width
+        return named and all(is_number(" ".join(cells)) for cells in self.rows[self.start :])
+
     def words(self, start: int = 0) -> list[str]:
         return [cell for cells in self.rows[start:] for cell in cells if not is_number(cell)]
 
@@ -177,6 +227,11 @@ def _detect(head: str, decimal: str | None) -> str:
     trials = [_try(head, delimiter) for delimiter in _DELIMITERS if delimiter in head]
     splits = [trial for trial in trials if trial and trial.width > 1]
     spaces = _try(head, " ")
+    if spaces and spaces.may_be_grouped and "\t" not in head:
+        raise FileError(
+            "a line like 1 234 under a single name is either two numbers or one; "
+            "say which with --delimiter space or --delimiter tab"
+        )
     if not splits:
         return " " if spaces and spaces.width > 1 else _ONE_COLUMN
     best = min(splits, key=lambda trial: (sum(map(len, trial.words())), trial.ragged))
@@ -184,14 +239,14 @@ def _detect(head: str, decimal: str | None) -> str:
         return best.delimiter
     if best.delimiter != ",":
         # Columns lined up with a varying number of tabs, or with tabs and spaces.
-        lined_up = not spaces.ragged and (best.ragged or not spaces.words(spaces.start))
-        return " " if lined_up else best.delimiter
+        only_numbers = best.words(best.start) and not spaces.words(spaces.start)
+        return " " if not spaces.ragged and (best.ragged or only_numbers) else best.delimiter
     # Every comma may be a decimal comma.
     if decimal == ".":
         return ","
     if spaces.width > 1:
         return " "
-    if decimal == ",":
+    if decimal == "," or _GROUPED.search(head):
         return _ONE_COLUMN
     if best.ragged or spaces.start > 0:
         raise FileError(

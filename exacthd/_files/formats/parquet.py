@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from exacthd._files import limits
 from exacthd._files.formats.libraries import optional, parsing
 from exacthd._files.formats.typed import label_column, label_text, truth_column, unusable_column
-from exacthd._files.limits import check_extent, check_unpacked
 from exacthd._files.numbers import Stored
 from exacthd._files.table import Column, FileTable, Hints
 from exacthd._input.columns import (
@@ -24,12 +24,8 @@ def read_parquet(data: bytes, _hints: Hints) -> FileTable:
     pa, parquet = optional("pyarrow", "Parquet"), optional("pyarrow.parquet", "Parquet")
     with parsing("Parquet file"):
         file = parquet.ParquetFile(pa.BufferReader(data))
-        metadata, schema = file.metadata, file.schema_arrow
-        groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
-        size = sum(group.num_rows for group in groups)
-        check_extent(size, metadata.num_columns)
-        check_unpacked(sum(group.total_byte_size for group in groups))
-        file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=_repeatable(metadata))
+        size, schema = file.metadata.num_rows, file.schema_arrow
+        file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=_measure(file))
         flat = {field.name: None for field in schema if not _is_nested(field.type)}
         read = file.read(list(flat), use_threads=False)
         # Asked for the name a.b, the library adds the field b of a record a. And names may repeat.
@@ -55,14 +51,27 @@ def read_parquet(data: bytes, _hints: Hints) -> FileTable:
     return FileTable(columns)
 
 
-def _repeatable(metadata: Any) -> list[int]:
-    """The columns to read as dictionaries, which hold a repeated text once. Deltas cannot be."""
-    groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
-    return [
-        j
-        for j in range(metadata.num_columns)
-        if not any("DELTA" in name for group in groups for name in group.column(j).encodings)
-    ]
+def _measure(file: Any) -> list[int]:
+    """Check the decoded size, and list the columns to read as dictionaries.
+
+    A dictionary holds a repeated text once. Deltas cannot be read so, and state no decoded size.
+    """
+    groups = list(map(file.metadata.row_group, range(file.metadata.num_row_groups)))
+    rows = max(file.metadata.num_rows, sum(group.num_rows for group in groups))
+    limits.check_extent(rows, len(file.schema))
+    limits.check_unpacked(sum(group.total_byte_size for group in groups))
+    limits.check_unpacked(size := rows * sum(max(column.length, 8) for column in file.schema))
+    repeatable = []
+    for j, column in enumerate(file.schema):
+        chunks = [group.column(j) for group in groups]
+        if not any("DELTA" in name for chunk in chunks for name in chunk.encodings):
+            repeatable.append(j)
+        elif column.physical_type == "BYTE_ARRAY":
+            longest = max(chunk.total_uncompressed_size for chunk in chunks)
+            step = min(limits.MAX_UNPACKED // longest + 1, 2**16)
+            for batch in file.iter_batches(step, columns=[column.path], use_threads=False):
+                limits.check_unpacked(size := size + batch.nbytes)
+    return repeatable
 
 
 def _is_nested(kind: Any) -> bool:

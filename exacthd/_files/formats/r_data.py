@@ -7,6 +7,7 @@ keeps one of two columns with the same name.
 import math
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,8 +26,13 @@ from exacthd._files.table import Column, FileError, FileTable, Hints, gaps_in
 
 _NUMBERS = ("REAL", "INT", "LGL")
 _PLAIN = (*_NUMBERS, "STR")
-_CONTENTS = {"VEC": "lists or records", "CPLX": "complex numbers"}
+_CONTENTS = {
+    "VEC": "lists or records",
+    "CPLX": "complex numbers",
+    "ALTREP": "a package's own vector",
+}
 _LATIN_1 = 1 << 2  # the flag on a string
+_CALENDARS = {"yearmon", "yearqtr", "dates"}
 _TIME_UNITS = {"Date": "D", "POSIXct": "s"}
 
 
@@ -36,15 +42,8 @@ def read_r(data: bytes, hints: Hints) -> FileTable:
         reader = _Converter(hints.encoding or parsed.extra.encoding or "utf-8")
         top = parsed.object
         if data.startswith(b"RD"):
-            value = reader.choose(list(_pairs(top)), hints)
-        elif _kind(top) == "VEC" and not reader.is_frame(top):
-            names = reader.strings(_attributes(top).get("names")) or [""] * len(top.value)
-            value = reader.choose(list(zip(names, top.value, strict=True)), hints)
-        elif hints.sheet is not None:
-            raise FileError(f"it holds one object, so {hints.sheet_option} does not apply")
-        else:
-            value = top
-        return reader.table(value)
+            return reader.table(reader.choose(list(_pairs(top)), hints))
+        return reader.table(reader.within(top, hints))
 
 
 def _kind(value: Any) -> str:
@@ -84,6 +83,20 @@ class _Converter:
     def is_frame(self, value: Any) -> bool:
         return "data.frame" in self.strings(_attributes(value).get("class"))
 
+    def _entries(self, value: Any) -> list[tuple[str, Any]]:
+        """What a list holds, unless it is a data frame."""
+        if _kind(value) != "VEC" or self.is_frame(value):
+            return []
+        names = self.strings(_attributes(value).get("names")) or [""] * len(value.value)
+        return list(zip(names, value.value, strict=True))
+
+    def within(self, value: Any, hints: Hints) -> Any:
+        if entries := self._entries(value):
+            return self.choose(entries, hints)
+        if hints.sheet is not None:
+            raise FileError(f"it holds one object, so {hints.sheet_option} does not apply")
+        return value
+
     def choose(self, objects: list[tuple[str, Any]], hints: Hints) -> Any:
         """An object goes by its name if no other shares that, and by its position from 1."""
         uses = Counter(name for name, _ in objects)
@@ -91,23 +104,27 @@ class _Converter:
             repr(name) if name and uses[name] == 1 else f"{j} ({name!r})" if name else str(j)
             for j, (name, _) in enumerate(objects, 1)
         ]
+        data = {j: value for j, (name, value) in enumerate(objects) if name != ".Random.seed"}
+        found = (
+            [j for j, value in data.items() if self._is_table(value)]
+            or [j for j, v in data.items() if _kind(v) in _NUMBERS and _sizes(v) != (1,)]
+            or [j for j, value in data.items() if self._entries(value)]
+            or list(data)
+        )
+        named = [j for j, (name, _) in enumerate(objects) if name == hints.sheet]
+        if len(found) == 1 and self._entries(objects[found[0]][1]) and not named:
+            return self.within(objects[found[0]][1], hints)
         if hints.sheet is not None:
-            found = [j for j, (name, _) in enumerate(objects) if name == hints.sheet]
-            found = found or [j for j in range(len(objects)) if str(j + 1) == hints.sheet]
+            found = named or [j for j in range(len(objects)) if str(j + 1) == hints.sheet]
             if not found:
                 everything = ", ".join(shown) or "none"
                 raise FileError(f"no object {hints.sheet!r}; the objects are {everything}")
-        else:
-            data = [j for j, (name, _) in enumerate(objects) if name != ".Random.seed"]
-            numeric = [j for j in data if _kind(objects[j][1]) in _NUMBERS]
-            tables = [j for j in data if self._is_table(objects[j][1])]
-            found = tables or [j for j in numeric if _sizes(objects[j][1]) != (1,)] or data
         if len(found) != 1:
             among = ", ".join(shown[j] for j in found) or "none"
             raise FileError(f"it holds the objects {among}; pick one with {hints.sheet_option}")
         if len(objects) > 1 and hints.sheet is None:
             self.notes.append(f"Read object {shown[found[0]]}; {hints.sheet_option} picks another.")
-        return objects[found[0]][1]
+        return self.within(objects[found[0]][1], replace(hints, sheet=None))
 
     def _is_table(self, value: Any) -> bool:
         return self.is_frame(value) or (_kind(value) in _NUMBERS and len(_sizes(value)) == 2)
@@ -152,7 +169,12 @@ class _Converter:
     def _columns(self, position: int, name: str, part: Any, size: int) -> list[Column]:
         """One column, or those of a matrix, which a data frame can hold under one name."""
         attributes = _attributes(part)
-        if "POSIXlt" in self.strings(attributes.get("class")):
+        classes = self.strings(attributes.get("class"))
+        # The stored numbers of a formal (S4) class are only a part of its value, or its bits.
+        formal = classes and "package" in _attributes(attributes["class"])
+        if (formal and classes != ["Duration"]) or _CALENDARS.intersection(classes):
+            return [unusable_column(position, name, size, f"values of R's class {classes[0]}")]
+        if "POSIXlt" in classes:
             return [label_column(position, name, _local_times(part.value, size))]
         if _kind(part) not in _PLAIN or len(_sizes(part)) > 2:
             content = _CONTENTS.get(_kind(part), "no single numbers or texts")

@@ -1,8 +1,6 @@
-"""rdata's parser, mended where it expands a vector wrongly or stops at a function or a fit."""
+"""rdata's parser, with the compact forms of a vector that it lacks or expands wrongly."""
 
-import importlib
 import math
-import re
 from collections import defaultdict
 from typing import Any
 
@@ -10,28 +8,11 @@ import numpy as np
 
 from exacthd._files.formats.libraries import optional
 from exacthd._files.limits import check_extent
-from exacthd._files.table import FileError
-
-# The type codes of R's serialisation, as "R Internals" and serialize.c number them.
-_BYTE_CODE, _WEAK_REFERENCE, _RAW = 21, 23, 24
-_NAMED_ENVIRONMENTS = (247, 248)
-_CONSTANTS = (250, 252)  # the base namespace, and the value of an unbound name
-_CALL_REFERENCE, _CALL_DEFINITION = 243, 244
-_CALLS, _CALLS_WITH_ATTRIBUTES = (2, 6), (239, 240)
-_HAS_ATTRIBUTES = 1 << 9
-_NAMED_ENTRY = 2 | 1 << 10  # of a pairlist, with a tag
-_STREAMS = {b"X": "XDR", b"A": "ASCII", b"B": "Binary"}
 
 
 def parse(data: bytes) -> Any:
     parser = optional("rdata.parser", "R")
-    try:
-        return parser.parse_data(data, altrep_constructor_dict=_expanders(parser))
-    except (FileError, MemoryError):
-        raise
-    except Exception:
-        # Only this second try leans on the library's private names.
-        return _parse_skipping(parser, data)
+    return parser.parse_data(data, altrep_constructor_dict=_expanders(parser))
 
 
 def _object(parser: Any, kind: str, value: Any = None) -> Any:
@@ -55,6 +36,9 @@ def _expanders(parser: Any) -> dict[bytes, Any]:
         cells = [_object(parser, "CHAR", cell) for cell in _as_character(numbers, penalty)]
         return _object(parser, "STR").info, cells
 
+    def copied(state: Any) -> Any:
+        return _object(parser, state.info.type.name).info, state.value
+
     def unknown(_state: Any) -> Any:
         return _object(parser, "ALTREP").info, None
 
@@ -63,6 +47,8 @@ def _expanders(parser: Any) -> dict[bytes, Any]:
     expanders[b"compact_realseq"] = lambda state: sequence("REAL", np.float64, state)
     expanders[b"deferred_string"] = texts
     expanders[b"wrap_list"] = expanders[b"wrap_real"]
+    for kind in (b"dbl_vector", b"int_vector", b"string_vector", b"factor"):
+        expanders[b"arrow::array_" + kind] = copied
     return expanders
 
 
@@ -86,87 +72,3 @@ def _double_text(number: float, penalty: int) -> str:
     places = len(mantissa.partition(".")[2]) - int(exponent)
     fixed, scientific = f"{number or 0.0:.{max(places, 0)}f}", f"{mantissa.rstrip('.')}e{exponent}"
     return fixed if len(fixed) <= len(scientific) + penalty else scientific
-
-
-def _parse_skipping(parser: Any, data: bytes) -> Any:
-    start = re.match(rb"(?:RD..\r?\n)?([XAB])\r?\n", data)
-    assert start is not None
-    name = _STREAMS[start[1]]
-    stream = getattr(importlib.import_module(f"rdata.parser._{name.lower()}"), f"Parser{name}")
-
-    class Skipping(stream):  # type: ignore[misc, valid-type]
-        """Passes over what functions and model fits hold, and the library cannot read."""
-
-        peeked: int | None = None
-
-        def parse_int(self) -> int:
-            peeked, self.peeked = self.peeked, None
-            return int(super().parse_int()) if peeked is None else peeked
-
-        def parse_R_object(self, seen: Any = None, *_: Any, **__: Any) -> Any:
-            seen = [] if seen is None else seen
-            flags = self.parse_int()
-            kind, skipped = flags & 255, _object(parser, "ANY")
-            if flags == _NAMED_ENTRY:
-                return self.named_entries(seen)
-            if kind == _BYTE_CODE:
-                self.parse_int()
-                self.skip_code(seen)
-            elif kind == _RAW:
-                size = self.parse_int()
-                if name == "ASCII":  # a byte on each line
-                    for _line in zip(range(size), self.file, strict=False):
-                        pass
-                else:
-                    self.parse_string(size)
-            elif kind in _NAMED_ENVIRONMENTS:
-                self.parse_int()
-                self._parse_vector_value(seen)
-                seen.append(skipped)
-            elif kind == _WEAK_REFERENCE:
-                seen.append(skipped)
-            elif kind not in _CONSTANTS:
-                self.peeked = flags
-                return super().parse_R_object(seen)
-            if flags & _HAS_ATTRIBUTES:
-                self.parse_R_object(seen)
-            return skipped
-
-        def named_entries(self, seen: Any) -> Any:
-            """In a loop, since a workspace can have more objects than Python has frames."""
-            entries, self.peeked = [], _NAMED_ENTRY
-            while (flags := self.parse_int()) == _NAMED_ENTRY:
-                entries.append((self.parse_R_object(seen), self.parse_R_object(seen)))
-            self.peeked = flags
-            chain = self.parse_R_object(seen)
-            for tag, value in reversed(entries):
-                chain = _object(parser, "LIST", (value, chain))
-                chain.tag = tag
-            return chain
-
-        def skip_code(self, seen: Any) -> None:
-            self.parse_R_object(seen)
-            for _ in range(self.parse_int()):
-                if (kind := self.parse_int()) == _BYTE_CODE:
-                    self.skip_code(seen)
-                else:
-                    self.skip_call(kind, seen)
-
-        def skip_call(self, kind: int, seen: Any) -> None:
-            while kind in (_CALL_DEFINITION, *_CALLS, *_CALLS_WITH_ATTRIBUTES):
-                if kind == _CALL_DEFINITION:
-                    _, kind = self.parse_int(), self.parse_int()
-                for _ in range(1 + (kind in _CALLS_WITH_ATTRIBUTES)):  # those, and the tag
-                    self.parse_R_object(seen)
-                self.skip_call(self.parse_int(), seen)
-                kind = self.parse_int()
-            if kind == _CALL_REFERENCE:
-                self.parse_int()
-            else:
-                self.parse_R_object(seen)
-
-    body = memoryview(data)[start.end() :]
-    skipping = Skipping(body, expand_altrep=True, altrep_constructor_dict=_expanders(parser))
-    parsed = skipping.parse_all()
-    skipping.check_complete()
-    return parsed

@@ -64,6 +64,7 @@ class _Queries(NamedTuple):
 @options.formats(*FORMATS)
 @options.data_file
 @click.option("--queries-header", type=click.IntRange(0), metavar="LINE", help="As --header.")
+@click.option("--queries-footer", type=click.IntRange(0), metavar="ROWS", help="As --footer.")
 @click.option("--queries-sheet", metavar="NAME", help="As --sheet.")
 def depth(
     *,
@@ -84,6 +85,7 @@ def depth(
     output: str | None,
     form: str | None,
     queries_header: int | None,
+    queries_footer: int | None,
     queries_sheet: str | None,
     **file: Any,
 ) -> Exit:
@@ -107,8 +109,10 @@ def depth(
         raise click.UsageError("--against needs a column, so use --queries, not --point.")
     if against and up_to is not None:
         raise click.UsageError("--against needs the whole counts, so leave out --up-to.")
-    if not queries and (queries_header is not None or queries_sheet):
-        raise click.UsageError("--queries-header and --queries-sheet need --queries.")
+    if not queries and {queries_header, queries_footer, queries_sheet} != {None}:
+        raise click.UsageError(
+            "--queries-header, --queries-footer and --queries-sheet need --queries."
+        )
     if source.file == queries == "-":
         raise click.UsageError("Only one of FILE and --queries can be standard input.")
     form = options.chosen_format(form, output, *FORMATS)
@@ -118,7 +122,13 @@ def depth(
     if queries:
         data = read_data(source, weights=weights, by=by, unused=against, shares=shares)
         asked = read_queries(
-            queries, source, data, header=queries_header, sheet=queries_sheet, against=against
+            queries,
+            source,
+            data,
+            header=queries_header,
+            footer=queries_footer,
+            sheet=queries_sheet,
+            against=against,
         )
     else:
         data = read_data(source, weights=weights, by=by, against=against, shares=shares)

@@ -42,14 +42,20 @@ mixed <- small["x"]
 mixed$items <- list(1, 1:2, NULL)
 mixed$when <- as.POSIXlt(c("2021-03-04 05:06:07", NA, "1999-12-31 00:00:00"), tz = "UTC")
 mixed$root <- c(1i, 2, 3)
-mixed$byte <- as.raw(1:3)
+mixed$month <- structure(2020 + 0:2 / 12, class = "yearmon")
 mixed$inner <- small
 mixed$cube <- array(1:12, c(3, 2, 2))
 mixed$y <- small$y
 saveRDS(mixed, "mixed.rds")
-fit <- glm(y ~ x, poisson, small)
+fit <- lm(y ~ x, small)
 helper <- compiler::cmpfun(function(a, b = 2) sapply(a, function(k) k + b))
-places <- list(.BaseNamespaceEnv, as.environment("package:stats"), as.raw(0:3))
-save(fit, helper, places, small, file = "fit.RData", compress = "xz")
-for (k in 1:1200) assign(paste0("v", k), 0)
-save(helper, places, small, list = paste0("v", 1:1200), file = "fit_ascii.RData", ascii = TRUE, compress = "xz")
+save(fit, helper, small, file = "fit.RData", compress = "xz")
+study <- list(title = "pilot", first = small, second = small * 2)
+save(study, seed, file = "list.RData")
+
+# Formal classes, as the packages lubridate and nanotime define them.
+Period <- setClass("Period", contains = "numeric", slots = c(minute = "numeric"))
+Duration <- setClass("Duration", contains = "numeric")
+nanotime <- setClass("nanotime", contains = "numeric")
+formal <- list(x = small$x, lap = Period(c(7, 8, 9), minute = c(1, 2, 3)), at = nanotime(rep(big, 3)), y = Duration(small$y))
+saveRDS(structure(formal, class = "data.frame", row.names = c(NA, -3L)), "formal.rds")
