@@ -6,9 +6,9 @@ Computational Statistics and Data Analysis 98, 19-30.
 The public API is the names in `__all__` here, in `exacthd.testing` and in `exacthd.estimators`.
 """
 
-import importlib as _importlib
 import typing as _typing
 
+from exacthd import _lazy
 from exacthd._api import certify, depth, depth_bounds, depth_count, halfspace, verify
 from exacthd._results import DecimalWarning, DepthBounds, Halfspace, TimeLimitExceeded
 from exacthd.certificate import Certificate, InvalidCertificate
@@ -74,10 +74,10 @@ else:
 
     def __getattr__(name: str) -> object:
         if name in ("estimators", "testing"):
-            return _importlib.import_module(f"exacthd.{name}")
+            return _lazy.import_module(f"exacthd.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'exacthd' has no attribute {name!r}")
-        value = getattr(_importlib.import_module(f"exacthd.{_HOMES[name]}"), name)
+        value = getattr(_lazy.import_module(f"exacthd.{_HOMES[name]}"), name)
         return globals().setdefault(name, value)
 
     def __dir__() -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd._cached import cached_property
+from exacthd._lazy import cached_property
 
 # The line (or sheet row) on which a row starts, and its cells.
 Row = tuple[int, list[str]]

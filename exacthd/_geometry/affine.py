@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from gmpy2 import lcm, mpq
 
-from exacthd._cached import cached_property
 from exacthd._geometry.linalg import (
     determinant,
     matrix,
@@ -17,6 +16,7 @@ from exacthd._geometry.linalg import (
 )
 from exacthd._geometry.ratios import Array
 from exacthd._geometry.span import Span
+from exacthd._lazy import cached_property
 
 
 class AffineMap:

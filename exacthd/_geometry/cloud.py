@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._cached import cached_property
 from exacthd._geometry.points import Homogeneous, Points
 from exacthd._geometry.ratios import INT64_BOUND, Array, on_grid, whole_numbers
 from exacthd._geometry.repeats import merged_weights
+from exacthd._lazy import cached_property
 from exacthd._native.formats import Rows
 
 _FEW_ROWS = 500

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._cached import cached_property
 from exacthd._geometry.binary import binary_parts, double_ratio, read_binary
 from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios, narrowed, on_grid, within
+from exacthd._lazy import cached_property
 
 _as_int = np.frompyfunc(int, 1, 1)
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from exacthd._cached import cached_property
 from exacthd._geometry.cloud import Cloud
 from exacthd._geometry.points import Homogeneous, Points
 from exacthd._geometry.ratios import Array
+from exacthd._lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

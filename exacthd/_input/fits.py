@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._cached import cached_property
 from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Array, Ratios
 from exacthd._input.arguments import (
@@ -22,6 +21,7 @@ from exacthd._input.containers import is_pandas, lay_out, refuse_reordered
 from exacthd._input.entries import shown
 from exacthd._input.floats import Reading, TypedColumns
 from exacthd._input.table import Labels, Table
+from exacthd._lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,10 +12,10 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import gmpy2
 import numpy as np
 
-from exacthd._cached import cached_property
 from exacthd._geometry.binary import bits_of, is_wide, read_binary
 from exacthd._geometry.ratios import Array, Ratios, assemble, from_pairs
 from exacthd._input.text import read_text
+from exacthd._lazy import cached_property
 
 
 class TypedColumns(tuple[bool, ...]):

@@ -15,7 +15,6 @@ import sys
 import sysconfig
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 from itertools import chain
@@ -145,6 +144,8 @@ def product(name: str, folder: Path) -> Path:
 
 def build(names: Sequence[str], folder: Path, compiler: Compiler) -> dict[str, Path]:
     """Build the named libraries in `folder`, reusing the objects that are there."""
+    from concurrent.futures import Future, ThreadPoolExecutor  # fails once the script has ended
+
     folder.mkdir(parents=True, exist_ok=True)
     products = {name: product(name, folder) for name in names}
     with tempfile.TemporaryDirectory(dir=folder) as scratch, ThreadPoolExecutor(_cores()) as pool:

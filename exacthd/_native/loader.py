@@ -7,6 +7,8 @@ import threading
 import warnings
 from pathlib import Path
 
+from exacthd._lazy import import_module
+
 _VARIANTS = ("baseline", "avx2", "avx512")
 _HERE = Path(__file__).parent
 _CHECKOUT = _HERE.parents[1]
@@ -54,8 +56,7 @@ def _open(name: str) -> ctypes.CDLL:
     if (_HERE / "lib").exists() or not (_CHECKOUT / "hatch_build.py").exists():
         extension = ".dll" if sys.platform == "win32" else ".so"
         return ctypes.CDLL(str(_HERE / "lib" / (name + extension)))
-    from exacthd._native import build
-
+    build = import_module("exacthd._native.build")
     try:
         return ctypes.CDLL(str(build.up_to_date(name, _CHECKOUT / "build" / "native")))
     except build.BuildError as error:

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from gmpy2 import mpq
 
-from exacthd._cached import cached_property
 from exacthd._geometry.affine import AffineMap
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
 from exacthd._geometry.repeats import merged_rows
+from exacthd._lazy import cached_property
 from exacthd._regions import polygons, stored
 from exacthd._regions.blend import Blend, Outline
 from exacthd._regions.integers import Vectors, coordinates_of, fraction, homogeneous

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthd._cached import cached_property
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.ratios import Array
+from exacthd._lazy import cached_property
 from exacthd._regions.integers import Vectors, chunks, in_floats
 from exacthd._regions.levels import Levels
 from exacthd._regions.sample import rough_coordinates

@@ -12,9 +12,9 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from exacthd._cached import cached_property
 from exacthd._geometry.linalg import determinant, matrix
 from exacthd._geometry.ratios import Array
+from exacthd._lazy import cached_property
 
 _ENTRIES_AT_ONCE = 1 << 18
 _MOST_EXPANDED_ROWS = 7  # expanding by minors takes 2**rows steps

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from exacthd._cached import cached_property
 from exacthd._geometry.affine import with_common_denominator
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
+from exacthd._lazy import cached_property
 from exacthd._regions.closed_forms import closed_form
 from exacthd._regions.cutting import CuttingPlanes
 from exacthd._regions.deepest import deep_point

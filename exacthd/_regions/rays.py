@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from exacthd._cached import cached_property
 from exacthd._geometry.ratios import Array
+from exacthd._lazy import cached_property
 from exacthd._regions import guesses
 from exacthd._regions.integers import (
     Vectors,

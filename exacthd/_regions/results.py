@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from gmpy2 import mpfr
 
-from exacthd._cached import cached_property
 from exacthd._geometry.affine import AffineMap
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
+from exacthd._lazy import cached_property
 from exacthd._regions import faces, measures, stored
 from exacthd._regions.integers import Vectors, fraction_rows
 from exacthd._regions.levels import Levels

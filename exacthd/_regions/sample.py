@@ -6,11 +6,11 @@ import gmpy2
 import numpy as np
 
 from exacthd import _native
-from exacthd._cached import cached_property
 from exacthd._geometry.affine import AffineMap
 from exacthd._geometry.linalg import independent, matrix, scaled_inverse
 from exacthd._geometry.ratios import Array
 from exacthd._geometry.repeats import merged_rows
+from exacthd._lazy import cached_property
 from exacthd._regions.integers import Vectors, in_floats, quotients
 from exacthd._regions.polytope import Skeleton, simplex_around
 

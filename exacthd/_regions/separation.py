@@ -6,10 +6,10 @@ import copy
 
 import numpy as np
 
-from exacthd._cached import cached_property
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
+from exacthd._lazy import cached_property
 from exacthd._regions import guesses
 from exacthd._regions.cuts import cut_off
 from exacthd._regions.integers import coordinates_of, in_floats, row_products, signs_of

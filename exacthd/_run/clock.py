@@ -6,9 +6,11 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from threading import RLock
 from time import monotonic
 
 from exacthd._geometry.linalg import running_tick
+from exacthd._lazy import import_module
 from exacthd._results import LongRunWarning, warn
 
 Status = Callable[[], tuple[float, str]]  # the share done, and a remark
@@ -83,8 +85,9 @@ class Clock:
 
     @contextmanager
     def _showing(self, status: Status) -> Iterator[None]:
-        from tqdm import tqdm
-
+        # tqdm's own lock and monitor thread serve all bars, and would not survive a fork.
+        alone = {"_lock": RLock(), "monitor_interval": 0}
+        tqdm = type("tqdm", (import_module("tqdm").tqdm,), alone)
         with tqdm(total=1.0, bar_format=_BAR, smoothing=0) as bar:
 
             def draw() -> None:
@@ -111,8 +114,7 @@ class Clock:
             warn(
                 f"at its present pace this will take {_rough_duration(left)} ({remark}). "
                 "Pass workers=-1 to use every core and progress=True to follow it, or set a "
-                "time_limit: depth_bounds returns proved bounds in that time. On rounded "
-                "measurements, floats='decimal' can be far quicker than the binary reading",
+                "time_limit: depth_bounds returns proved bounds in that time",
                 LongRunWarning,
             )
 

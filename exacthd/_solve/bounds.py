@@ -157,8 +157,8 @@ class Bounds:
 
     def capped_weights(self, queries: Ints) -> NDArray[Any]:
         """Return the weights, cut down so far as keeps the counts of these queries."""
-        weights, cap = self.problem.cloud.weights.tolist(), int(self._upper[queries].max()) + 1
-        return np.array([min(weight, cap) for weight in weights], object)
+        weights, cap = self.problem.cloud.weights, int(self._upper[queries].max()) + 1
+        return np.asarray(np.minimum(weights.astype(object, copy=False), cap))
 
     def reweighted(self, queries: Ints, weights: NDArray[Any], want: Want) -> Bounds:
         """Return blank answers for some queries under other weights, which must be short."""

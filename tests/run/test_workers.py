@@ -239,3 +239,35 @@ def late():
 threading.Thread(target=late).start()
 """
     assert run_python(code).split() == ["5"] * 4
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_children_that_are_forked_beside_computing_threads():
+    """The first forks meet the threads' first imports. A child that hangs ends by its alarm."""
+    code = """
+import os, signal, threading, time, exacthd
+X = [[1, 0, 0], [0, 1, 0], [0, 0, 1], ["-1/3", "-1/3", "-1/3"]] * 3
+calls = [
+    lambda: exacthd.median(X).count,
+    lambda: exacthd.certify([0, 0, 0], X, progress=True).count,
+    lambda: 12 * exacthd.angular_depth([1, 0, 0], X, workers=2),
+]
+done = threading.Event()
+
+def compute(call):
+    while not done.is_set():
+        call()
+
+for call in calls:
+    threading.Thread(target=compute, args=[call]).start()
+children = []
+for _ in range(CHILDREN):
+    if (child := os.fork()) == 0:
+        signal.alarm(120)
+        os._exit([call() for call in calls] != [3, 3, 3])
+    children.append(child)
+    time.sleep(0.003)
+done.set()
+print(sum(os.waitpid(child, 0)[1] != 0 for child in children))
+"""
+    assert run_python(code.replace("CHILDREN", "25")) == "0"
