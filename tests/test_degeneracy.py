@@ -143,7 +143,7 @@ TYPED = [["0.1", "1"], ["0.2", "2"], ["0.3", "3"], ["5", "0"]]
         (TYPED, None, "decimal"),
         (np.array(TYPED, float), "decimal", "decimal"),
         (np.array(TYPED, float), "binary", "binary"),
-        (np.array(TYPED, float), None, "binary"),
+        (np.array(TYPED, float), None, "decimal"),
     ],
 )
 def test_both_readings_are_reported(X, floats, reading):

@@ -15,11 +15,18 @@ from exacthd._geometry.ratios import Array, Ratios
 from exacthd._input.containers import is_instance, is_pandas, lay_out
 from exacthd._input.doubts import warn_of_arithmetic, warn_of_dependence
 from exacthd._input.entries import MISSING, shown
-from exacthd._input.floats import Reading, TypedColumns, count_votes
+from exacthd._input.floats import (
+    Reading,
+    TypedColumns,
+    count_votes,
+    is_plainly_computed,
+    is_plainly_spread,
+)
 from exacthd._input.table import Labels, Table
 from exacthd._input.weights import as_weights, lay_out_weights
 
 _ONE = Fraction(1)
+_SAMPLE_ROWS = 100  # or up to twice as many, in which to look for a dependence
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,10 +114,17 @@ def choose_reading(
     """Return `floats`, or if that is None, the verdict on each column by these rows or by all."""
     if floats is not None:
         return floats
+    if (
+        rows is None
+        and len(table.blocks) == 1
+        and table.missing is None
+        and is_plainly_computed(np.asarray(table.blocks[0]))
+    ):
+        return TypedColumns([False] * table.shape[1])
     typed, votes = [True] * table.shape[1], count_votes(table.floats, rows)
     for column, vote in votes.items():
         typed[column] = vote.for_typed
-    if warns:
+    if warns and votes:
         warn_of_arithmetic(table, votes)
     return TypedColumns(typed)
 
@@ -143,10 +157,11 @@ def _cloud(
         used = rows[frequencies > 0]
     reading = choose_reading(data, floats, None if len(used) == size else used, warns=warns)
     points = data.points(reading)
-    if warns and floats in (None, "decimal"):
-        warn_of_dependence(
-            data, points if len(used) == size else points.take(used), centred=centred
-        )
+    if warns and floats in (None, "decimal") and (data.floats or data.has_text):
+        stride = len(used) // max(_SAMPLE_ROWS, 4 * data.shape[1]) or 1
+        sample = points if len(used[::stride]) == size else points.take(used[::stride])
+        if sample.doubles is None or not is_plainly_spread(sample.doubles):
+            warn_of_dependence(data, sample, centred=centred)
     points = points if len(rows) == size else points.take(rows)
     return PosedCloud(points, frequencies, total, rows, data, reading, unit)
 
@@ -176,8 +191,14 @@ def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
         raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, not {shown(value)}")
 
 
+def _lay_out(value: Any, name: str) -> Table:
+    if type(value) is np.ndarray and value.dtype.kind in "biuf" and value.ndim in (1, 2):
+        return Table(name, [value if value.ndim == 2 else value[:, None]], value.ndim)
+    return lay_out(value, name)
+
+
 def _read_data(X: Any) -> Table:
-    table = lay_out(X, "X")
+    table = _lay_out(X, "X")
     if table.ndim == 0:
         raise TypeError(
             f"X must be a table with one point a row, not a single value ({shown(X)}); "
@@ -202,9 +223,9 @@ def _kept_rows(data: Table, nan_policy: str) -> Array:
 
 
 def _read_queries(z: Any, data: Table) -> Table:
-    table, dimension = lay_out(z, "z"), data.shape[1]
-    is_matrix = table.has_columns and is_instance(z, "sympy", "MatrixBase")
-    if is_matrix and sorted(table.shape) == [1, dimension]:  # SymPy has no flat vectors.
+    table, dimension = _lay_out(z, "z"), data.shape[1]
+    is_vector = table.has_columns and sorted(table.shape) == [1, dimension]
+    if is_vector and is_instance(z, "sympy", "MatrixBase"):  # SymPy has no flat vectors.
         table = Table("z", [table.blocks[0].reshape(-1, 1)], 1)
     # Beside a flat X, a flat z also lists points on the line.
     if table.ndim < 1 + data.has_columns:

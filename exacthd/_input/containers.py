@@ -31,8 +31,6 @@ from exacthd._input.table import Labels, Table
 
 def lay_out(value: Any, name: str) -> Table:
     """Return the argument as a table that is not parsed yet."""
-    if type(value) is np.ndarray and value.dtype.kind in "biuf" and value.ndim in (1, 2):
-        return Table(name, [value if value.ndim == 2 else value[:, None]], value.ndim)
     if isinstance(value, list | tuple):
         return _from_sequence(value, name)
     if isinstance(value, np.ndarray | np.void | PythonArray | memoryview):

@@ -10,12 +10,11 @@ import numpy as np
 
 from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Array
-from exacthd._input.floats import SHORT_DIGITS, Floats, Votes, count_votes
+from exacthd._input.floats import SHORT_DIGITS, THIN, Floats, Votes, is_plainly_spread
 from exacthd._input.table import Table
 from exacthd._results import DecimalWarning, warn
 
-_SAMPLE_VALUES, _SAMPLE_ROWS = 16, 200
-_THIN = 1e-3  # of a column's spread, the most that may be left over by a dependence
+_SAMPLE_VALUES = 16
 _PRIME = 2_147_483_629
 _OR_BINARY = "or pass floats='binary' to keep the floats as they are"
 
@@ -50,8 +49,8 @@ def _noisy_decimal(long: Array) -> Any:
     if long.itemsize == 8 and _fits_float32(first) and _fits_float32(last):
         # Widening is arithmetic too: it makes 0.1 into 0.10000000149011612.
         narrow = Floats(np.s_[:, 0:1], long[:_SAMPLE_VALUES, None].astype(np.float32))
-        vote = count_votes([narrow], None).get(0)
-        return first if narrow.columns() and (vote is None or vote.for_typed) else None
+        is_typed = all(vote.for_typed for _, vote in narrow.votes(None))
+        return first if is_typed and not first.is_integer() else None
     if not (_is_nearly_short(first, digits) or _is_nearly_short(last, digits)):
         return None
     sample = long[:: len(long) // _SAMPLE_VALUES + 1]
@@ -73,9 +72,7 @@ def _is_nearly_short(value: float, digits: int) -> bool:
 
 
 def warn_of_dependence(table: Table, points: Points, *, centred: bool) -> None:
-    stride = len(points) // max(_SAMPLE_ROWS, 4 * table.shape[1])
-    sample = points.take(np.s_[::stride]) if stride > 1 else points
-    if columns := nearly_dependent(table, sample, centred=centred):
+    if columns := nearly_dependent(table, points, centred=centred):
         more = f" (and {len(columns) - 1} more)" * (len(columns) > 1)
         warn(
             f"{table.place(None, columns[0])}{more} depends on the other columns but for rounding, "
@@ -98,10 +95,9 @@ def nearly_dependent(table: Table, points: Points, *, centred: bool = True) -> l
             values = np.true_divide(*points.ratios).astype(float) if values is None else values
         except OverflowError:
             return []
-        offsets = values - values[0] if centred else values
-        gram = np.dot(offsets.T, offsets)
-        if np.linalg.det(gram) > _THIN**2 * math.prod(gram.diagonal().tolist()) > 0:
+        if is_plainly_spread(values):
             return []
+        offsets = values - values[0] if centred else values
         offsets = offsets / np.abs(offsets).max(axis=0)
         varies = np.flatnonzero(np.isfinite(offsets).all(axis=0))
         if not len(varies) or not _thin_columns(offsets[:, varies]).any():
@@ -123,7 +119,7 @@ def _precision(values: Array) -> float:
 def _thin_columns(offsets: Array) -> Array:
     """Mark the columns of which little is left beside the earlier ones."""
     left = np.abs(np.linalg.qr(offsets, mode="r").diagonal())
-    return np.asarray(left <= _THIN * np.linalg.norm(offsets, axis=0))
+    return np.asarray(left <= THIN * np.linalg.norm(offsets, axis=0))
 
 
 def _independent_columns(points: Points, centred: bool) -> Iterator[int]:
@@ -146,4 +142,4 @@ def _follows(values: Array, tolerance: float, centred: bool) -> bool:
     coefficients = np.linalg.lstsq(rows[:, :-1], rows[:, -1])[0]
     left = np.abs(rows[:, -1] - rows[:, :-1] @ coefficients).max()
     spread = np.abs(rows[:, -1] - rows[:, 0] * np.sort(values[:, -1])[len(values) // 2]).mean()
-    return bool(left <= min(tolerance * (1 + np.abs(coefficients).sum()), _THIN * spread))
+    return bool(left <= min(tolerance * (1 + np.abs(coefficients).sum()), THIN * spread))

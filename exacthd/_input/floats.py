@@ -7,6 +7,7 @@ arrays) are read one by one, as are all if another library has changed the direc
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import gmpy2
@@ -24,13 +25,11 @@ class TypedColumns(tuple[bool, ...]):
 
 Reading: TypeAlias = Literal["binary", "decimal"] | TypedColumns
 
-# A short float is exactly its decimal, or a rounded one, or prints short by chance though it is a
-# point of a binary grid, such as 3 * 2**-70.
-EXACT, ROUNDED, ON_GRID, LONG = range(4)
-
 SHORT_DIGITS = 12
-MOST_LONG = 500  # in a typed column; so the first rows can settle a tall column that is computed
 HEAD_ROWS = 640
+THIN = 1e-3  # of a column's spread, the most that a dependence but for rounding leaves over
+_FEW_UNCLEAR = 20
+_MOST_LONG = 500  # in a typed column; so the head can settle a tall column that is computed
 
 # By item size, the largest power of ten that both the type and an int64 hold exactly.
 _MAX_PLACES = {2: 4, 4: 10, 8: 18}
@@ -47,14 +46,21 @@ _SCALES = np.array([_scale_to_whole(biased - 1023) for biased in range(2048)])
 
 
 class Votes(NamedTuple):
-    """Of one column's distinct floats, how many speak for typed decimals, and those that do not."""
+    """Of one column's distinct floats, how many speak for typed decimals, and those against."""
 
     rounded: int
     long: Array
 
     @property
     def for_typed(self) -> bool:
-        return len(self.long) <= min(self.rounded, MOST_LONG)
+        return len(self.long) <= min(self.rounded, _MOST_LONG)
+
+
+class _Look(NamedTuple):
+    decimals: Ratios  # of the short floats
+    is_short: Array
+    is_rounded: Array  # short, and not exactly its decimal
+    is_against: Array  # long, or rounded but a point of a binary grid, such as 3 * 2**-70
 
 
 class Floats:
@@ -65,82 +71,78 @@ class Floats:
 
     def decimals(self, reading: Reading) -> Ratios | None:
         """Return the numbers under a reading, or None if that leaves them their binary values."""
-        if not isinstance(reading, TypedColumns):
-            return _read_decimal(self.values) if reading == "decimal" else None
-        if not any(reading) or not (typed := np.array(reading)[self.where[1]]).any():
+        if reading == "binary" or not any(reading) or _are_small_and_whole(self.values):
             return None
-        if _are_all_long(self.values):
+        if reading == "decimal":
+            return _read_decimal(self.values)
+        typed = all(reading) or np.array(reading)[self.where[1]]
+        if not np.count_nonzero(typed) or _are_plainly_long(self.values):
             return None
-        decimals, kinds = self._short
-        chosen = typed & (kinds != LONG)
-        if not (chosen & (kinds != EXACT)).any():
+        look = self._look
+        if not np.count_nonzero(look.is_rounded & typed):
             return None
-        if chosen.all():
-            return decimals
+        if np.count_nonzero(chosen := look.is_short & typed) == chosen.size:
+            return look.decimals
         others = read_binary(self.values[~chosen])
-        return assemble(kinds.shape, [(chosen, decimals.take(chosen)), (~chosen, others)])
+        return assemble(chosen.shape, [(chosen, look.decimals.take(chosen)), (~chosen, others)])
 
     @cached_property
-    def _short(self) -> tuple[Ratios, Array]:
-        """Return the decimal of each short float, and the kind of every float."""
-        values = self.values
-        decimals, found, decided = _quick_decimals(values, SHORT_DIGITS)
-        kinds = np.full(values.shape, LONG, np.int8)
-        if found.any():
-            is_rounded = decimals.denominators & (decimals.denominators - 1) != 0
-            last_third = (1 << (np.finfo(values.dtype).nmant + 1) // 3) - 1
-            np.copyto(kinds, is_rounded, where=found)
-            kinds[found & is_rounded & (bits_of(values) & last_third == 0)] = ON_GRID
-        if not decided.all():
-            pairs, kinds[~decided] = zip(*map(_from_text, values[~decided]), strict=True)
-            parts = [(decided, decimals.take(decided)), (~decided, from_pairs(list(pairs)))]
-            decimals = assemble(values.shape, parts)
-        return decimals, kinds
+    def _look(self) -> _Look:
+        return _look_at(self.values)
 
-    def long_at_a_glance(self, rows: Array | None) -> Array | None:
-        """Return long floats, a row for each column, if they are enough to settle every vote."""
+    def votes(self, rows: Array | None) -> Iterator[tuple[int, Votes]]:
+        """Yield the votes of these rows, or of all, for each column in which there are any."""
+        if _are_small_and_whole(self.values):
+            return
         if self.values.ndim == 1:
-            return None
-        head = self.values[slice(HEAD_ROWS) if rows is None else rows[:HEAD_ROWS]]
-        if len(self.values) <= HEAD_ROWS:
-            return head.T if _are_all_long(head) else None
-        long = head if _are_all_long(head) else head[Floats(None, head)._short[1] == LONG]
-        return long[None] if len(long := _distinct(long.ravel())) > MOST_LONG else None
-
-    def columns(self, against: bool = False) -> list[int]:
-        """Return the columns that hold these floats, or those `against` typed decimals."""
-        chosen = self._short[1] > (ROUNDED if against else EXACT)
-        if self.values.ndim == 1:
-            return list(set(self.where[1][chosen].tolist()))
-        return list((np.flatnonzero(chosen.any(axis=0)) + self.where[1].start).tolist())
-
-    def votes(self, column: int, rows: Array | None) -> Votes:
-        if self.values.ndim == 2:
-            at: Any = slice(None) if rows is None else rows, column - self.where[1].start
+            counted = rows is None or np.isin(self.where[0], rows)
+            places = {j: (self.where[1] == j) & counted for j in set(self.where[1].tolist())}
         else:
-            at = (self.where[1] == column) & (rows is None or np.isin(self.where[0], rows))
-        values, kinds = self.values[at], self._short[1][at]
-        return Votes(len(_distinct(values[kinds == ROUNDED])), _distinct(values[kinds > ROUNDED]))
+            start, kept = self.where[1].start, slice(None) if rows is None else rows
+            if len(self.values) > HEAD_ROWS and not _starts_short(self.values):
+                head = self.values[kept][:HEAD_ROWS, 0]
+                if len(long := _distinct(head[_look_at(head).is_against])) > _MOST_LONG:
+                    yield start, Votes(0, long)
+                    return
+            if not np.count_nonzero(self._look.is_against):
+                return
+            places = {start + j: (kept, j) for j in range(self.values.shape[1])}
+        for column, at in places.items():
+            values, against = self.values[at], self._look.is_against[at]
+            rounded = values[self._look.is_rounded[at] & ~against]
+            yield column, Votes(len(_distinct(rounded)), _distinct(values[against]))
 
 
 def count_votes(pieces: list[Floats], rows: Array | None) -> dict[int, Votes]:
-    """Count the votes of these rows, or of all, in each column that may be computed."""
+    """Return the votes of each column that may be computed."""
     votes: dict[int, Votes] = {}
-    unsettled = []
     for piece in pieces:
-        if (long := piece.long_at_a_glance(rows)) is None:
-            unsettled.append(piece)
-        else:
-            for column, values in enumerate(long, piece.where[1].start):
-                votes[column] = Votes(0, values)
-    if doubted := {column for piece in unsettled for column in piece.columns(against=True)}:
-        for piece in unsettled:
-            for column in doubted.intersection(piece.columns()):
-                rounded, long = piece.votes(column, rows)
-                if other := votes.get(column):  # floats of another type
-                    rounded, long = rounded + other.rounded, np.append(other.long, long)
-                votes[column] = Votes(rounded, long)
+        for column, (rounded, long) in piece.votes(rows):
+            if other := votes.get(column):  # floats of another type
+                rounded, long = rounded + other.rounded, np.append(other.long, long)
+            votes[column] = Votes(rounded, long)
     return votes
+
+
+def is_plainly_computed(values: Array) -> bool:
+    """Tell at a glance that every column is computed, with no noise to warn of."""
+    if len(values) <= HEAD_ROWS:
+        return _are_plainly_long(values)
+    head = values[:HEAD_ROWS]
+    if head.dtype != np.float64 or np.count_nonzero(~_is_plainly_long(head)) > _FEW_UNCLEAR:
+        return False
+    bits = np.sort(head.view(np.int64).T)
+    return bool(
+        np.count_nonzero(bits[:, 1:] == bits[:, :-1]) < HEAD_ROWS - _MOST_LONG - _FEW_UNCLEAR
+    )
+
+
+def is_plainly_spread(values: Array) -> bool:
+    """Tell at a glance that no column nearly follows from the others and a constant."""
+    with np.errstate(all="ignore"):
+        offsets = values - values[0]
+        gram = offsets.T.dot(offsets)
+        return bool(np.linalg.det(gram) > THIN**2 * math.prod(gram.diagonal().tolist()) > 0)
 
 
 def _distinct(values: Array) -> Array:
@@ -155,13 +157,49 @@ def _rounds_to_nearest(tiny: float = 2.0**-60) -> bool:
     return 1.0 + tiny == 1.0 - tiny
 
 
-def _are_all_long(values: Array) -> bool:
-    """The test of `_quick_decimals` at a fifth of its cost. False says nothing."""
-    if values.dtype != np.float64 or not _rounds_to_nearest():
+def _are_small_and_whole(values: Array) -> bool:
+    if values.dtype != np.float64 or not values.size or not values.item(0).is_integer():
         return False
-    scales = _SCALES.take(values.view(np.int64) >> 52)  # A sign counts from the end, to the same.
-    digits = np.rint(values * scales)
-    return bool(np.count_nonzero(digits * (digits / scales != values)) == values.size)
+    whole = np.rint(values).view(np.int64) == values.view(np.int64)
+    return bool(np.count_nonzero(whole & (np.abs(values) < 10**SHORT_DIGITS)) == values.size)
+
+
+def _starts_short(values: Array) -> bool:
+    """A guess, which only spares typed data the shortcuts for computed ones."""
+    return bool(values.dtype == np.float64 and values.item(0) * 1e6 % 1 == 0)
+
+
+def _are_plainly_long(values: Array) -> bool:
+    if values.dtype != np.float64 or not values.size or _starts_short(values):
+        return False
+    return bool(np.count_nonzero(_is_plainly_long(values)) == values.size)
+
+
+def _is_plainly_long(doubles: Array) -> Array:
+    """The test of `_quick_decimals` at a fifth of its cost, for floats of ordinary size.
+
+    It also leaves unmarked what may be a decimal after arithmetic, or a widened float32.
+    """
+    bits = doubles.view(np.int64)
+    scales = _SCALES.take(bits >> 52)  # A sign counts from the end, to the same entry.
+    digits = np.rint(doubles * scales)
+    is_long = (digits / scales != doubles) & (np.rint(digits / 1e4) * 1e4 != digits)
+    return np.logical_and(is_long, bits << 35 if _rounds_to_nearest() else False)
+
+
+def _look_at(values: Array) -> _Look:
+    decimals, is_short, is_decided = _quick_decimals(values, SHORT_DIGITS)
+    is_rounded = decimals.denominators & (decimals.denominators - 1) != 0
+    is_against = ~is_short
+    if not is_wide(values):
+        last_third = (1 << (np.finfo(values.dtype).nmant + 1) // 3) - 1
+        is_against |= is_rounded & (bits_of(values) & last_third == 0)
+    if np.count_nonzero(rest := ~is_decided):
+        pairs, *marks = zip(*map(_look_at_text, values[rest]), strict=True)
+        is_short[rest], is_rounded[rest], is_against[rest] = marks
+        parts = [(is_decided, decimals.take(is_decided)), (rest, from_pairs(list(pairs)))]
+        decimals = assemble(values.shape, parts)
+    return _Look(decimals, is_short, is_rounded, is_against)
 
 
 def _quick_decimals(values: Array, most_digits: int) -> tuple[Ratios, Array, Array]:
@@ -198,19 +236,22 @@ def _read_decimal(values: Array) -> Ratios:
     return assemble(values.shape, [(found, decimals.take(found)), (~found, others)])
 
 
-def _from_text(value: Any) -> tuple[tuple[int, int], int]:
-    """Return the decimal of one float if it is short, and its kind."""
+def _look_at_text(value: Any) -> tuple[tuple[int, int], bool, bool, bool]:
+    """Return the fields of `_Look` for one float."""
     text = _shortest_text(value)
     bits = np.finfo(value.dtype).nmant + 1 if isinstance(value, np.floating) else value.precision
     most_digits = min(SHORT_DIGITS, int((bits - 1) * math.log10(2)))
     if len(text.partition("e")[0].replace(".", "").strip("-0")) > most_digits:
-        return (0, 1), LONG
+        return (0, 1), False, False, True
     decimal = read_text(text) or (0, 1)
     top, bottom = (int(part[0]) for part in read_binary(np.array([value])))
-    if top * decimal[1] == bottom * decimal[0]:
-        return decimal, EXACT
-    used_bits = (top // (top & -top)).bit_length()
-    return decimal, ROUNDED if used_bits > bits - bits // 3 else ON_GRID
+    is_rounded = top * decimal[1] != bottom * decimal[0]
+    return (
+        decimal,
+        True,
+        is_rounded,
+        is_rounded and (top // (top & -top)).bit_length() <= bits - bits // 3,
+    )
 
 
 def _shortest_text(value: Any) -> str:

@@ -43,7 +43,7 @@ class Table:
     # `parse` sorts the entries into pieces of one type, with `table[where] = values`. Floats stay
     # floats, so that they can be given any reading. Missing entries read as 0.
     floats: list[Floats]
-    rationals: list[tuple[Any, Ratios]]
+    rationals: list[tuple[Any, Ratios | Array]]  # an array holds integers
     missing: Array | None
     has_text = False
 
@@ -89,7 +89,10 @@ class Table:
             (piece.where, found or read_binary(piece.values))
             for piece, found in zip(self.floats, decimals, strict=True)
         ]
-        return Points(assemble(self.shape, self.rationals + pieces))
+        pieces += [
+            (at, v if isinstance(v, Ratios) else whole_numbers(v)) for at, v in self.rationals
+        ]
+        return Points(assemble(self.shape, pieces))
 
     def _doubles(self) -> Array | None:
         """The binary reading as float64, if each piece converts exactly and cheaply."""
@@ -117,7 +120,7 @@ class Table:
                 where, block if block.dtype.isnative else block.astype(block.dtype.type)
             )
         elif kind in "biu":
-            self.rationals.append((where, whole_numbers(block)))
+            self.rationals.append((where, block))
         elif kind == "O" and set(map(type, block.flat)) <= {float, np.float64}:
             self._add_floats(where, block.astype(np.float64))
         elif kind in "OUST":
@@ -163,9 +166,9 @@ class Table:
         if issubclass(kind, float | np.floating):
             self._add_floats(where, np.array(entries.tolist(), kind))
         elif kind is int:
-            self.rationals.append((where, whole_numbers(integer_array(entries.tolist()))))
+            self.rationals.append((where, integer_array(entries.tolist())))
         elif issubclass(kind, np.generic) and np.dtype(kind).kind in "biu":
-            self.rationals.append((where, whole_numbers(np.array(entries.tolist(), kind))))
+            self.rationals.append((where, np.array(entries.tolist(), kind)))
         elif is_big_float(kind):
             self._add_big_floats(where, self._each(read_big_float, entries, where))
         elif kind is np.ndarray and not any(entry.ndim for entry in entries):
@@ -240,13 +243,10 @@ def _as_doubles(values: Array) -> Array | None:
     return doubles
 
 
-def _dyadic_doubles(values: Ratios) -> Array | None:
+def _dyadic_doubles(values: Ratios | Array) -> Array | None:
+    if not isinstance(values, Ratios):
+        return values if within(values, _DOUBLE_BOUND) else None
     numerators, denominators = values
-    if denominators.dtype == object or not within(numerators, _DOUBLE_BOUND):
+    if denominators.dtype == object or (denominators & (denominators - 1)).any():
         return None
-    if denominators.max(initial=1) == 1:
-        return numerators.astype(np.float64)
-    if (denominators & (denominators - 1)).any():
-        return None
-    quotients: Array = numerators.astype(np.float64) / denominators
-    return quotients
+    return numerators / denominators if within(numerators, _DOUBLE_BOUND) else None

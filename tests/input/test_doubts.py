@@ -114,7 +114,7 @@ def test_shares_are_ordinary_directions():
 
 def test_a_wrong_doubt_changes_no_count(monkeypatch):
     monkeypatch.setattr(doubts, "nearly_dependent", lambda *_, **__: [0])
-    monkeypatch.setattr(doubts, "_noisy_decimal", lambda long: long[0])
-    X = NORMAL[:9, :2]
+    monkeypatch.setattr(doubts, "_noisy_decimal", lambda _: 0.3)
+    X = beside(NORMAL[:9, 0], np.ones(9))
     with pytest.warns(UserWarning, match="column 0"):
         assert depth_count(X, X).tolist() == [brute_count(x, X) for x in X]
