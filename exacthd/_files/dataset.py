@@ -13,7 +13,7 @@ from exacthd._files.numbers import accounted, is_missing
 from exacthd._files.roles import Roles
 from exacthd._files.table import Column, FileError, FileTable, excerpt
 from exacthd._geometry.ratios import Array
-from exacthd._input.arguments import read_column
+from exacthd._input.arguments import read_cloud, read_column
 from exacthd._input.entries import shown
 from exacthd._input.groups import group_name
 from exacthd._input.weights import as_frequencies, fractional_rows, scaling_advice
@@ -30,6 +30,7 @@ class Dataset:
     roles: Roles
     groups: list[str] | None = None
     weight_unit: Fraction = Fraction(1)  # the weight in the file that 1 stands for
+    floats: Any = None  # how the library is to read them
 
     @property
     def names(self) -> list[str]:
@@ -54,13 +55,6 @@ class Dataset:
             groups=self.groups and [self.groups[index] for index in chosen],
         )
 
-    def group_indices(self) -> dict[str, list[int]]:
-        """Where each group is among the kept rows, in the order of first appearance."""
-        indices: dict[str, list[int]] = {}
-        for index, group in enumerate(self.groups or ()):
-            indices.setdefault(group, []).append(index)
-        return indices
-
 
 def extract(
     table: FileTable,
@@ -68,7 +62,7 @@ def extract(
     *,
     decimal: str | None,
     omit_missing: bool,
-    floats: str | None = None,
+    floats: Any = None,
     shares: bool = False,
 ) -> Dataset:
     """With `shares`, the result is no count, so the weights may be fractional."""
@@ -90,23 +84,17 @@ def extract(
     values = {column: read[column][0][rows] for column in every}
     weights, unit, against = None, Fraction(1), None
     if roles.weights:
-        weights, unit = _weights(
-            table,
-            roles.weights,
-            values[roles.weights],
-            rows,
-            floats=floats,
-            shares=shares,
-        )
+        weights, unit = _weights(table, roles.weights, values[roles.weights], rows, floats, shares)
     if roles.against:
         absent = read[roles.against][1][rows]
         against = [
             "" if gap else str(v) for v, gap in zip(values[roles.against], absent, strict=True)
         ]
     points = _side_by_side([values[column] for column in roles.coordinates])
-    return Dataset(
-        points, rows, weights, against, roles, names and [names[row] for row in rows], unit
-    )
+    if names and floats is None and any(not isinstance(c.cells, list) for c in roles.coordinates):
+        floats = read_cloud(points, weights=weights).reading  # by all rows, and not by each group
+    groups = names and [names[row] for row in rows]
+    return Dataset(points, rows, weights, against, roles, groups, unit, floats)
 
 
 def _account_for_gaps(
@@ -148,7 +136,7 @@ def _account_for_gaps(
 
 
 def _weights(
-    table: FileTable, column: Column, values: Array, rows: Array, *, floats: Any, shares: bool
+    table: FileTable, column: Column, values: Array, rows: Array, floats: Any, shares: bool
 ) -> tuple[list[int], Fraction]:
     def place(index: int) -> str:
         return f"{table.place(rows[index], column)}: {excerpt(str(values[index]))}"

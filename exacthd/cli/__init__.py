@@ -10,7 +10,7 @@ import click
 from exacthd import InvalidCertificate, TimeLimitExceeded
 from exacthd.cli.console import Exit, note
 from exacthd.cli.interrupts import quiet_interrupts
-from exacthd.cli.notices import shown_as_notes
+from exacthd.cli.notices import shown_as_notes, with_flags
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -43,7 +43,7 @@ def _run(arguments: list[str]) -> int:
         command = error.ctx.command_path if error.ctx else "exacthd"
         return _fail(f"{error.format_message()} See '{command} --help'.", Exit.BAD_INPUT)
     except InvalidCertificate as error:
-        return _fail(f"invalid certificate: {error}", Exit.CHECK_FAILED)
+        return _fail(f"invalid certificate: {with_flags(str(error))}", Exit.CHECK_FAILED)
     except TimeLimitExceeded as error:
         bounds = f"the count is proved to lie from {error.lower} to {error.upper}"
         return _fail(f"--time-limit was reached; {bounds}", Exit.TIME_LIMIT)

@@ -19,9 +19,10 @@ _SHARE_OF_BRIEF_TURNS = 0.1
 
 def members(data: Dataset) -> dict[Name, list[int]]:
     """Where each group is among the kept rows."""
-    if data.groups is None:
-        return {None: list(range(len(data.rows)))}
-    return dict(data.group_indices().items())
+    indices: dict[Name, list[int]] = {}
+    for index, name in enumerate(data.groups or [None] * len(data.rows)):
+        indices.setdefault(name, []).append(index)
+    return indices
 
 
 def split(data: Dataset) -> dict[Name, Dataset]:
@@ -61,7 +62,7 @@ def for_each(
     time_limit: float | None,
     **options: Any,
 ) -> Outcome[Answer]:
-    """Call `compute(name, points, weights=, time_limit=, progress=, **options)` for each group.
+    """Call `compute(name, points, weights=, time_limit=, progress=, floats=, **options)`.
 
     Under a time limit every group first gets a brief turn, so that a hard one cannot starve the
     easy ones or leave them without bounds. Then the unfinished ones take what is left, in order.
@@ -73,9 +74,9 @@ def for_each(
 
     def attempt(name: Name, seconds: float | None) -> None:
         data = groups[name]
-        running = {"time_limit": seconds, "progress": own_bars}
+        running = options | {"time_limit": seconds, "progress": own_bars, "floats": data.floats}
         try:
-            answers[name] = compute(name, data.points, weights=data.weights, **running, **options)
+            answers[name] = compute(name, data.points, weights=data.weights, **running)
         except TimeLimitExceeded as error:
             stopped[name] = error
 

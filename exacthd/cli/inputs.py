@@ -20,6 +20,7 @@ from exacthd._geometry.ratios import Array
 from exacthd._input.groups import warn_of_doubtful_names
 from exacthd._input.text import read_text
 from exacthd.cli.console import note
+from exacthd.cli.notices import COLUMN_NAMES
 
 _MOST_LISTED_GROUPS = 20
 
@@ -75,7 +76,7 @@ def read_data(
     """
     with _reading(source.file, source.hints) as table:
         if source.floats and all(isinstance(column.cells, list) for column in table.columns):
-            table.notes.append("--floats has no effect: this file is read exactly as written.")
+            table.notes.append("--floats changes no number: this file is read exactly as written.")
         roles = assign_roles(
             table,
             columns=source.columns,
@@ -85,6 +86,8 @@ def read_data(
             label=find(table, label, "--labels") if label else None,
             unused=named(table, unused or ""),
         )
+        if context := click.get_current_context(silent=True):
+            context.meta[COLUMN_NAMES] = [column.name for column in roles.coordinates]
         data = extract(
             table,
             roles,

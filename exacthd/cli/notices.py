@@ -1,4 +1,4 @@
-"""Warnings and log records, shown at once as one line and in the words of the command line."""
+"""The library's warnings and errors, as one line in the words of the command line."""
 
 import contextlib
 import logging
@@ -8,17 +8,17 @@ from collections.abc import Iterator
 
 import click
 
-from exacthd._input.doubts import DependenceWarning
-from exacthd._input.groups import GroupWarning
-from exacthd._results import DecimalWarning, LongRunWarning, MaskingWarning
+from exacthd._results import LongRunWarning
 from exacthd.cli.console import note
 
-_PYTHON_ADVICE = re.compile(r"\b(time_limit|workers|progress|exact|method)=|\bdepth_bounds\b")
-_CLAUSE_END = re.compile(r"[.;:] ")
-_REMEDIES = {
-    "--workers": "--workers -1 uses every core",
-    "--time-limit": "--time-limit SECONDS stops it in time",
-    "--no-color": "--no-color skips the depths of the rows",
+COLUMN_NAMES = "exacthd.columns"  # the key under which the context holds those of the coordinates
+
+_ARGUMENT = re.compile(r"\b(floats|centre|share|factor)='?([\w.]*\w)'?")
+_WORDS = {
+    ", as np.round does": "",
+    "Drop it,": "Leave it out of --columns,",
+    "fewer columns": "fewer --columns",
+    "resistant=False": "--no-resistant",
 }
 
 
@@ -27,64 +27,49 @@ def shown_as_notes() -> Iterator[None]:
     seen: set[str] = set()
 
     def show(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
-        topic, text = _worded(str(message), category)
+        topic = text = with_flags(str(message))
+        if issubclass(category, LongRunWarning):
+            topic, text = "long run", f"{text.partition('. ')[0]}. {_remedies()}"
+        elif re.match(r"Glyph \d+ .* missing from", text):
+            topic = text = "the font lacks some letters of the text, which are drawn as boxes"
         if topic not in seen:  # each group would repeat it
             seen.add(topic)
-            note(f"Warning: {text}")
+            note(f"Warning: {text.rstrip('.')}.")
 
-    last_resort, logging.lastResort = logging.lastResort, _NoteHandler(logging.WARNING)
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            show(record.getMessage(), UserWarning)
+
+    last_resort, logging.lastResort = logging.lastResort, Handler(logging.WARNING)
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("default", DecimalWarning)
-            warnings.simplefilter("default", LongRunWarning)
-            warnings.simplefilter("always", GroupWarning)
-            warnings.simplefilter("default", MaskingWarning)
+            for category in (UserWarning, LongRunWarning):
+                warnings.simplefilter("always", category)
             warnings.showwarning = show
             yield
     finally:
         logging.lastResort = last_resort
 
 
-class _NoteHandler(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        note(f"Warning: {record.getMessage()}")
-
-
-def _worded(message: str, category: type[Warning]) -> tuple[str, str]:
-    """What the warning is about, and its text."""
-    if issubclass(category, DecimalWarning | DependenceWarning):
-        return category.__name__, message.replace("floats='binary'", "--floats binary") + "."
-    if issubclass(category, LongRunWarning):
-        return "long run", f"{_finding(message)}. {_remedies()}".strip()
-    if issubclass(category, MaskingWarning):
-        flags = message.replace("share=", "--share ").replace("fewer columns", "fewer --columns")
-        return "masking", f"{flags}."
-    if re.match(r"Glyph \d+ .* missing from", message):
-        return "font", "the font lacks some letters of the text, which are drawn as boxes."
-    return message, message
-
-
-def _finding(message: str) -> str:
-    """The message up to the clause that gives advice in Python's terms."""
-    if advice := _PYTHON_ADVICE.search(message):
-        ends = [end.start() for end in _CLAUSE_END.finditer(message, 0, advice.start())]
-        return message[: ends[-1]] if ends else "this will take long"
-    return message.rstrip(".")
+def with_flags(message: str) -> str:
+    """Put flags in place of Python's arguments, and the file's column in place of X's."""
+    context, column = click.get_current_context(silent=True), re.match(r"X column (\d+)", message)
+    for words, flag in _WORDS.items():
+        message = message.replace(words, flag)
+    message = _ARGUMENT.sub(r"--\1 \2", message)
+    if column and context and (names := context.meta.get(COLUMN_NAMES)):
+        return f"column {names[int(column[1])]}{message[column.end() :]}"
+    return message
 
 
 def _remedies() -> str:
     """The running command's options that would help, and that are not in use."""
-    context = click.get_current_context(silent=True)
-    if context is None:
-        return ""
-    unused = {
-        flag
-        for option in context.command.params
-        if context.get_parameter_source(option.name or "") is click.core.ParameterSource.DEFAULT
-        for flag in option.opts
+    context = click.get_current_context()
+    outcome = "prints proved bounds" if context.command.name in ("depth", "certify") else "stops"
+    remedies = {
+        ("time_limit", None): f"--time-limit SECONDS {outcome} after that time",
+        ("workers", 1): "--workers -1 uses every core",
+        ("no_color", False): "--no-color skips the depths of the rows",
     }
-    remedies = dict(_REMEDIES)
-    if context.command.name in ("depth", "certify"):
-        remedies["--time-limit"] = "--time-limit SECONDS prints proved bounds after that time"
-    helpful = [text for flag, text in remedies.items() if flag in unused]
-    return "; ".join(["Fewer --columns help most", *helpful]) + "."
+    helpful = [text for unused, text in remedies.items() if unused in context.params.items()]
+    return "; ".join(["Fewer --columns help most", *helpful])

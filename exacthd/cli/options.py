@@ -139,6 +139,13 @@ def _share(_context: click.Context, _option: click.Parameter, text: str) -> Frac
     return _number(text)
 
 
+def _errors(_context: click.Context, _option: click.Parameter, text: str | None) -> Any:
+    errors = [] if text is None else list(map(_number, text.split(",")))
+    if any(error < 0 for error in errors):
+        raise click.BadParameter("give each error's size, without a sign.")
+    return errors
+
+
 def row(text: str, metavar: str = "N") -> Callable[[Command], Command]:
     return click.option("--row", "rows", multiple=True, metavar=metavar, callback=_spans, help=text)
 
@@ -243,6 +250,13 @@ centre = click.option(
     type=click.Choice(["centroid", "any"]),
     callback=lambda _context, _option, name: Centre(name),
     help="Which deepest point is the median. By default the centroid, if it is within reach.",
+)
+error = click.option(
+    "--error",
+    "errors",
+    metavar="LIST",
+    callback=_errors,
+    help="Print bounds on each count if the coordinates may be off by 0.05, or by 0.05,0,1.",
 )
 fast = click.option(
     "--fast", is_flag=True, help="Take the float fast path. The counts are the same."

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -121,15 +122,57 @@ def test_omitted_rows_keep_their_numbers(run, write):
     assert "was omitted" in run("depth", file, "--omit-missing", "--row", 3).error
 
 
-def test_npy_floats_have_two_readings(run):
+def test_typed_floats_are_read_as_written(run):
     floats = np.array(X, float)
     np.save("x.npy", floats)
     binary = [brute_count(x, floats) for x in floats]
-    unspecified = run("depth", "x.npy", *JSON)
-    assert unspecified.counts == binary
-    assert "--floats decimal" in unspecified.err
-    assert run("depth", "x.npy", "--floats", "decimal", *JSON).counts == COUNTS
-    assert "Warning" not in run("depth", "x.npy", "--floats", "binary").err
+    typed = run("depth", "x.npy", *JSON)
+    assert (typed.counts, len(typed.err.splitlines())) == (COUNTS, 1)
+    assert run("depth", "x.npy", "--floats", "binary", *JSON).counts == binary != COUNTS
+
+
+def test_a_column_is_judged_by_all_groups_together(run):
+    # Alone, the second group would be computed, and its third row off the line.
+    x = [*(k / 10 for k in range(1, 30)), 0.1, 0.3, 0.2, *(k**0.5 for k in (2, 3, 5, 6))]
+    y = [*range(29), 1, 3, 2, 91, 92, 93, 94]
+    np.save("x.npy", np.rec.fromarrays([x, y, [1] * 29 + [2] * 7], names="x,y,g"))
+    assert run("depth", "x.npy", "--by", "g", "--row", 32, *JSON).counts == [2]
+    assert run("depth", "x.npy", "--by", "g", "--row", 32, "--floats", "binary", *JSON).counts == [
+        1
+    ]
+
+
+@pytest.mark.parametrize("options", [[], ["--by", "g"]])
+def test_warnings_name_the_files_column_and_the_flags(run, options):
+    a, b = np.random.default_rng(0).normal(size=(2, 20))
+    noisy = [k / 10 * 3 for k in (1, 2, 4, 8, 7, 11, 14, 16, 22, 28)] * 2
+    np.save("x.npy", np.rec.fromarrays([["p", "q"] * 10, a, b, a + b, noisy], names="g,a,b,sum,cm"))
+    dependent = run("depth", "x.npy", "--columns", "b,a,sum", *options).err
+    assert dependent.count("Warning: column sum depends") == 1
+    assert "out of --columns, or pass --floats binary" in dependent
+    arithmetic = run("depth", "x.npy", "--columns", "a,cm", *options).err
+    assert arithmetic.count("Warning: column cm holds decimals after arithmetic") == 1
+    assert not re.search("=|np[.]|X column", dependent + arithmetic)
+    assert "Warning" not in run("depth", "x.npy", "--floats", "binary", *options).err
+
+
+def test_a_remark_when_every_row_has_the_same_count(run, write):
+    file = write("x,y,g\n0,0,a\n4,0,a\n0,4,a\n4,4,a\n1,1,b\n2,2,b\n3,3,b\n")
+    assert "same count in 1 of 2 groups, which" in run("depth", file, "--by", "g").err
+    assert "same count" not in run("depth", file).err + run("depth", file, "--row", "1-4").err
+    assert "same count, which ranks nothing" in run("depth", write("x,y\n0,0\n4,0\n0,4\n")).err
+
+
+@pytest.mark.parametrize(
+    ("error", "bounds"), [("0", [2, 2]), ("0.1", [1, 2]), ("0,1/10", [1, 2]), ("9", [0, 4])]
+)
+def test_error_gives_the_range_of_a_count(run, write, error, bounds):
+    # The centre of a square is on both diagonals, and any move takes it off one of them.
+    result = run(
+        "depth", write("x,y\n0,0\n4,0\n0,4\n4,4\n"), "--point", "2,2", "--error", error, *JSON
+    )
+    assert result.status == 0
+    assert [[record["lower"], record["upper"]] for record in result.records] == [bounds]
 
 
 def test_against_lists_the_wrong_rows(run, write):
@@ -157,12 +200,13 @@ def test_against_a_column_of_the_queries(run, write):
     assert [(r["count"], r["agrees"]) for r in result.records] == [(2, True), (0, False)]
 
 
-def test_time_limit_prints_bounds_around_a_planted_count(run, write):
+@pytest.mark.parametrize("method", ["auto", "line"])
+def test_time_limit_prints_bounds_around_a_planted_count(run, write, method):
     # Opposite points pair up, so the origin's count is half of the rows; too slow to enumerate.
-    half = np.random.default_rng(0).integers(-999, 999, (60, 8))
+    half = np.random.default_rng(0).integers(-999, 999, (60, 14))
     np.savetxt("x.txt", np.vstack([half, -half]), "%d")
-    queries = ["--point", ",".join("0" * 8), "--point", ",".join("1" * 8)]
-    result = run("depth", "x.txt", *queries, "--method", "line", "--time-limit", 0.3, *JSON)
+    queries = ["--point", ",".join("0" * 14), "--point", ",".join("1" * 14)]
+    result = run("depth", "x.txt", *queries, "--method", method, "--time-limit", 0.3, *JSON)
     origin, near = result.records
     assert result.status == 3
     assert 0 <= origin["lower"] <= 60 <= origin["upper"] <= 120
@@ -211,6 +255,9 @@ def test_the_queries_are_never_overwritten(run, write, folder):
         (["--point", "1,1e999999999"], "size limit"),
         (["--point", "1,2", "--row", 1], "only one of"),
         (["--point", "1,2", "--against", "x"], "--queries"),
+        (["--error", "1,2,3"], "one for each of x, y"),
+        (["--error", "-1"], "without a sign"),
+        (["--error", 1, "--up-to", 1], "goes with none of"),
         (["--row", 7], "the last row is 6"),
         (["--weights", "w"], "no column 'w'"),
         (["--columns", "x,y", "--weights", "y"], "named by --weights"),

@@ -5,6 +5,7 @@ from dataclasses import fields
 import pytest
 
 from exacthd._files.table import FileError
+from exacthd.cli.groups import members
 from exacthd.cli.inputs import Source, read_data, read_queries
 
 TEXT = "x,plot,y,n\n1,7,2,1\n3,NA,4,2\n,7,6,3\n7,,8,4\n9,7,0,5\n"
@@ -22,7 +23,7 @@ def test_groups_are_no_coordinate_and_follow_the_kept_rows(write, capsys, by):
         data = read_data(source(write(TEXT), omit_missing=True), by=by, weights="n")
     assert (data.names, data.groups) == (["x", "y"], ["7", "NA", "7"])
     assert "Groups: plot." in capsys.readouterr().err
-    assert data.group_indices() == {"7": [0, 2], "NA": [1]}
+    assert members(data) == {"7": [0, 2], "NA": [1]}
     part = data.take([0, 2])
     assert part.points.tolist() == [["1", "2"], ["9", "0"]]
     assert (part.rows.tolist(), part.weights, part.total) == ([0, 4], [1, 5], 6)

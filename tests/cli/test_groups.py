@@ -97,12 +97,10 @@ def test_inspect_takes_a_row(run, write):
 
 
 def test_an_unfinished_group_gets_bounds_and_the_others_their_counts(run, write, monkeypatch):
-    def depth_count(z, X, **_):
-        if len(X) == 3:
-            raise exacthd.TimeLimitExceeded("", [1, 1, 1], [1, 2, 1])
-        return [1, 1]
+    def depth_bounds(z, X, **_):
+        return exacthd.DepthBounds(np.ones(len(X)), np.array([1, 2, 1] if len(X) == 3 else [1, 1]))
 
-    monkeypatch.setattr(exacthd, "depth_count", depth_count)
+    monkeypatch.setattr(exacthd, "depth_bounds", depth_bounds)
     file = write("x,g\n1,a\n1,b\n2,a\n2,b\n3,a\n")
     result = run("depth", file, "--by", "g", "--time-limit", 9, "--sort", "--format", "json")
     assert result.status == 3

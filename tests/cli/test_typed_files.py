@@ -88,10 +88,8 @@ FLOATS = {"x": np.float32([0.1, 0.3]), "y": [0.3, 0.1]}
 )
 def test_floats_have_both_readings_in_their_own_precision(run, write, content):
     command = "depth", write(content), "--point", "0.2,0.2", "--format", "json"
-    assert run(*command, "--floats", "decimal").counts == [1]
-    result = run(*command)
-    assert result.counts == [0]
-    assert "read at their binary values" in result.err
+    assert run(*command).counts == run(*command, "--floats", "decimal").counts == [1]
+    assert run(*command, "--floats", "binary").counts == [0]
 
 
 @pytest.mark.parametrize("name", ["frame.rds", "ascii.rds", "version_2.rds", "one_table.RData"])

@@ -1,8 +1,10 @@
 """`exacthd depth`."""
 
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import click
+import numpy as np
 
 import exacthd
 from exacthd._api import Method
@@ -57,6 +59,7 @@ class _Queries(NamedTuple):
     metavar="COUNT",
     help="Print this for any larger count, which saves work. 1 tests for the convex hull.",
 )
+@options.error
 @options.fast
 @options.workers
 @options.time_limit("Stop then, print proved bounds on the counts, and exit 3.")
@@ -79,6 +82,7 @@ def depth(
     against: str | None,
     method: Method,
     up_to: int | None,
+    errors: list[Fraction],
     fast: bool,
     workers: int,
     time_limit: float | None,
@@ -100,6 +104,7 @@ def depth(
       exacthd depth iris.csv --point 5.8,3,4.2,1.3
       exacthd depth iris.csv --by Species --sort --coordinates
       exacthd depth iris.csv --up-to 3
+      exacthd depth iris.csv --error 0.05
       exacthd depth results.xlsx --against depth
     """
     source = Source(**file)
@@ -109,6 +114,8 @@ def depth(
         raise click.UsageError("--against needs a column, so use --queries, not --point.")
     if against and up_to is not None:
         raise click.UsageError("--against needs the whole counts, so leave out --up-to.")
+    if errors and (against or up_to is not None or method != "auto"):
+        raise click.UsageError("--error goes with none of --against, --up-to and --method.")
     if not queries and {queries_header, queries_footer, queries_sheet} != {None}:
         raise click.UsageError(
             "--queries-header, --queries-footer and --queries-sheet need --queries."
@@ -133,22 +140,28 @@ def depth(
     else:
         data = read_data(source, weights=weights, by=by, against=against, shares=shares)
         asked = data.take(row_indices(rows, data)) if rows else data
+    if len(errors) not in (0, 1, len(data.names)):
+        raise ValueError(f"--error needs one number, or one for each of {', '.join(data.names)}")
     clouds = groups.split(data)
     if points:
         work = _points_in_every_group(parse_points(points, data), clouds, coordinates)
     else:
         work = _rows_in_their_groups(asked, data, clouds, coordinates)
 
-    outcome = groups.for_each(
-        {name: clouds[name] for name in work.points},
-        lambda name, X, **keywords: exacthd.depth_count(work.points[name], X, **keywords),
-        time_limit=time_limit,
-        exact=not fast,
-        method=method,
-        up_to=up_to,
-        floats=source.floats,
-        workers=workers,
-    )
+    def compute(name: groups.Name, X: Array, **keywords: Any) -> exacthd.DepthBounds:
+        z = work.points[name]
+        if errors:
+            return exacthd.depth_range(z, X, error=errors if errors[1:] else errors[0], **keywords)
+        if time_limit and method == "auto" and up_to is None:
+            bounds = exacthd.depth_bounds(z, X, exact=not fast, **keywords)
+            if np.any(bounds.lower < bounds.upper):
+                raise exacthd.TimeLimitExceeded("", bounds.lower, bounds.upper)
+            return bounds
+        counts = exacthd.depth_count(z, X, exact=not fast, method=method, up_to=up_to, **keywords)
+        return exacthd.DepthBounds(counts, counts)
+
+    asked_clouds = {name: clouds[name] for name in work.points}
+    outcome = groups.for_each(asked_clouds, compute, time_limit=time_limit, workers=workers)
     results, status = work.results, Exit.OK
     lower, upper, totals = _bounds(work, outcome, clouds)
     if reached := lower.count(up_to) if up_to is not None else 0:
@@ -159,9 +172,12 @@ def depth(
             f"The time limit was reached with {settled} of {len(lower)} counts settled. Each count "
             f"is proved to lie from lower to upper.{' Nothing was compared.' * bool(against)}"
         )
-        results.fields |= {"lower": lower, "upper": upper, "total": totals}
         status = Exit.TIME_LIMIT
+    if outcome.stopped or errors:
+        results.fields |= {"lower": lower, "upper": upper, "total": totals}
     else:
+        if asked is data and not points and not reached:
+            _remark_on_equal_counts(work, lower)
         results.fields |= depth_fields(lower, totals)
         if asked.against is not None and not _compare(results, asked.against):
             status = Exit.CHECK_FAILED
@@ -210,11 +226,22 @@ def _bounds(
     """For each line: the lower and the upper bound on its count, and its group's total."""
     lower, upper, totals = ([0] * len(work.results) for _ in range(3))
     for name, lines in work.lines.items():
-        stop, total = outcome.stopped.get(name), clouds[name].total
-        lows, highs = (stop.lower, stop.upper) if stop else [outcome.answers[name]] * 2
-        for line, low, high in zip(lines, lows, highs, strict=True):
-            lower[line], upper[line], totals[line] = int(low), int(high), total
+        found = outcome.stopped.get(name) or outcome.answers[name]
+        for line, low, high in zip(lines, found.lower, found.upper, strict=True):
+            lower[line], upper[line], totals[line] = int(low), int(high), clouds[name].total
     return lower, upper, totals
+
+
+def _remark_on_equal_counts(work: _Queries, counts: list[int]) -> None:
+    level = [
+        g for g, lines in work.lines.items() if len({counts[i] for i in lines}) == 1 < len(lines)
+    ]
+    if level:
+        where = "" if level == [None] else f" in {len(level)} of {len(work.lines)} groups"
+        note(
+            f"Every row has the same count{where}, which ranks nothing. That happens when rows are "
+            "few for their columns; choose fewer --columns."
+        )
 
 
 def _compare(results: Results, theirs: list[str]) -> bool:
