@@ -22,7 +22,7 @@ _HARDEST = (
 _HARDEST_CAPS = 1.5  # their time limit, as a multiple of the cap
 
 
-def _load(folder: Path | None) -> dict[str, Table]:
+def table_paths(folder: Path | None) -> list[Path]:
     paths = list(folder.glob("*.txt.gz")) if folder else []
     if not folder and shutil.which("dpkg"):
         listed = subprocess.run(["dpkg", "-L", "r-cran-ddalpha"], capture_output=True, text=True)
@@ -32,9 +32,13 @@ def _load(folder: Path | None) -> dict[str, Table]:
             "found no tables: install Debian's r-cran-ddalpha, or give --tables the folder with "
             "ddalpha's *.txt.gz files"
         )
+    return sorted(paths)
+
+
+def _load(folder: Path | None) -> dict[str, Table]:
     return {  # the last column is the class
         path.name.removesuffix(".txt.gz"): np.loadtxt(path, str, skiprows=1)[:, :-1].astype(float)
-        for path in sorted(paths)
+        for path in table_paths(folder)
     }
 
 

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
+from exacthd._api import FloatReading, NanPolicy
 from exacthd._engines.paper.terms import terms
 from exacthd._input import read_one_query
 from exacthd._run.options import check_k
@@ -43,8 +44,8 @@ def decompose(
     k: int,
     *,
     weights: Any = None,
-    floats: Literal["binary", "decimal"] | None = None,
-    nan_policy: Literal["raise", "omit"] = "raise",
+    floats: FloatReading = None,
+    nan_policy: NanPolicy = "raise",
 ) -> Iterator[Term]:
     """Yield the terms of Theorem 4, whose least `count` is the depth count of z.
 
@@ -61,12 +62,8 @@ def decompose(
     k : int
         The size of the subsets, with 1 <= k < d. If X - z has a rank r below k, no k rows are
         independent, and the subsets have r rows instead.
-    weights : array_like of int, optional
-        Frequencies. A row of weight 0 appears in no term.
-    floats : {"binary", "decimal"}, optional
-        How to read floats, as in `depth`.
-    nan_policy : {"raise", "omit"}
-        What to do with rows of X that have a missing value.
+    weights, floats, nan_policy
+        As for `depth_count`. A row of weight 0 appears in no term.
 
     Returns
     -------

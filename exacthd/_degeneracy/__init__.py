@@ -33,11 +33,8 @@ def degeneracy(
         The points, in any form that `depth` takes.
     z : array_like of shape (d,), optional
         A query, which then counts as one more point.
-    floats : {"binary", "decimal"}, optional
-        How to read floats, as in `depth`. The result covers the other reading too, and
-        reports a dependence but for rounding instead of warning of it.
-    nan_policy : {"raise", "omit"}
-        Whether a row with a missing value is an error or is left out.
+    floats, nan_policy
+        As for `depth`. What that would warn of as a dependence is reported here instead.
     time_limit : float or None
         Seconds for the search for flats, which takes about n**(k + 1) steps for those of
         dimension k. When they run out the result says so; nothing is raised.

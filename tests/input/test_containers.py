@@ -297,3 +297,32 @@ def test_numbered_columns_are_matched_too():
 def test_bad_containers_are_refused(z, X, error, message):
     with pytest.raises(error, match=message):
         read_problem(z, X, nan_policy="omit")
+
+
+NANOSECONDS = np.array([10**18, 2 * 10**18, 3 * 10**18])
+
+
+@pytest.mark.parametrize("nan_policy", ["raise", "omit"])
+@pytest.mark.parametrize("dtype", ["M8[ns]", "m8[ns]", "M8[as]", "m8[M]"])
+@pytest.mark.parametrize(
+    "with_a_gap",
+    [
+        lambda times: np.ma.MaskedArray(times, [0, 1, 0]),
+        lambda times: np.ma.MaskedArray(np.rec.fromarrays([times]), [(0,), (1,), (0,)]),
+        lambda times: list(np.ma.MaskedArray(times[:, None], [0, 1, 0])),
+        lambda times: pd.Categorical.from_codes(
+            [0, -1, 2], NANOSECONDS.view(times.dtype.char + "8[ns]")
+        ),
+    ],
+)
+def test_times_with_a_gap_are_no_coordinates(with_a_gap, dtype, nan_policy):
+    with pytest.raises(TypeError, match=r"not a number|date or a duration"):
+        read_problem(0, with_a_gap(NANOSECONDS.view(dtype)), nan_policy=nan_policy)
+
+
+def test_a_field_named_mask_is_a_column():
+    records = np.rec.fromarrays([[5, 6, 7], [True, False, True]], names="age,mask")
+    assert points_of(records, nan_policy="omit") == [[5, 1], [6, 0], [7, 1]]
+    assert points_of(records[["mask"]], 1, nan_policy="omit") == [[1], [0], [1]]
+    masked = np.ma.MaskedArray(records, [(0, 0), (1, 0), (0, 0)])
+    assert points_of(masked, nan_policy="omit") == [[5, 1], [7, 1]]
