@@ -1,4 +1,4 @@
-"""Checks for floats.md, on the search's own bounds and steps (`probes/signs.cpp`)."""
+"""Checks for floats.md, on the search's own bounds and steps (`tests/probes/signs.cpp`)."""
 
 from collections import Counter
 from fractions import Fraction
@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from exacthd._native.formats import MAX_RANK
-from tests.arithmetic.probes import _every_variant, as_double, as_rays, probe  # noqa: F401
 from tests.arithmetic.test_images import multiples_within
 from tests.definition import surrounds_origin
+from tests.probes import _every_variant, as_double, as_rays, probe  # noqa: F401
 
 U = Fraction(1, 2**53)
 SIZES = [0.0, 2.0**-52, 3e-13, 1e-7, 0.3, 1.0, 7.7, 1e9]

@@ -1,4 +1,4 @@
-"""Checks for plane.md, on the compiled kernel's own steps and constants (`plane/probes.cpp`)."""
+"""Checks for plane.md, on the kernel's own steps and constants (`tests/probes/plane.cpp`)."""
 
 from collections import namedtuple
 from fractions import Fraction
@@ -11,8 +11,9 @@ import pytest
 from exacthd._engines.plane import MAX_BITS, MAX_SITES, SITES, make_sites
 from exacthd._native import function, reads, writes
 from tests.definition import exact
-from tests.native import every_variant, using
+from tests.native import VARIANTS, every_variant
 from tests.plane.clouds import CLOUDS, problem
+from tests.probes import probing
 
 FRACTION_BITS = 20
 IN, OUT = reads(np.int64), writes(np.int64)
@@ -28,13 +29,14 @@ pytestmark = every_variant
 
 @pytest.fixture(autouse=True)
 def _variant(variant):
-    with using(variant):
+    with probing(variant):
         yield
 
 
 def constants():
     values = np.zeros(6, np.int64)
-    function("plane_probe_constants", OUT)(values)
+    with probing(VARIANTS[-1]):
+        function("plane_probe_constants", OUT)(values)
     return values.tolist()
 
 

@@ -13,11 +13,11 @@ from exacthd._native.formats import FRAME, MERGES, Rows, read_integers
 from exacthd.certificate import native
 from exacthd.certificate.rules import MAX_SPLITS
 from exacthd.testing import problems
-from tests.arithmetic.probes import _every_variant, as_rays, probe  # noqa: F401
 from tests.arithmetic.test_integers import written
 from tests.certificate.checkers import python_walk
 from tests.definition import rank, surrounds_origin
 from tests.kernels import STARTS, oracle, searching, watching_runs
+from tests.probes import _every_variant, as_rays, probe  # noqa: F401
 from tests.search.clouds import CLOUDS, cloud
 
 

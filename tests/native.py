@@ -14,8 +14,12 @@ VARIANTS = loader.usable_variants()
 every_variant = pytest.mark.parametrize("variant", VARIANTS)
 
 
+def running(library):
+    return mock.patch.multiple(loader, _chosen=True, _library=library)
+
+
 @contextmanager
 def using(variant):
     """Run on "baseline", "avx2" or "avx512", or without the library ("off"), in this process."""
-    with mock.patch.multiple(loader, _chosen=True, _library=load(variant)):
+    with running(load(variant)):
         yield

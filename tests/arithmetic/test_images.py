@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from exacthd._native.formats import MAX_RANK, Rows
-from tests.arithmetic.probes import _every_variant, probe  # noqa: F401
 from tests.definition import exact, rank
+from tests.probes import _every_variant, probe  # noqa: F401
 from tests.search.clouds import CLOUDS, cloud
 
 EXACT, ROUNDED, UNKNOWN = range(3)

@@ -10,8 +10,8 @@ from gmpy2 import prev_prime
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from tests.arithmetic.probes import _every_variant, probe  # noqa: F401
 from tests.definition import rank
+from tests.probes import _every_variant, probe  # noqa: F401
 
 B = 2**64
 EDGES = [0, 1, 2, B // 2 - 1, B // 2, B // 2 + 1, B - 2, B - 1]

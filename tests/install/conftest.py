@@ -36,6 +36,7 @@ def checkout(tmp_path, monkeypatch):
         shutil.copy(ROOT / name, tmp_path)
     for name in ("__init__.py", "build.py", "loader.py", "src/interface.hpp", "src/processor.cpp"):
         shutil.copy(ROOT / "exacthd" / "_native" / name, native / name)
+    shutil.copy(ROOT / "exacthd" / "_lazy.py", native.parent)
     (native.parent / "__init__.py").write_text('__version__ = "1"\n')
     (native / "src/toy/toy.cpp").write_text(TOY)
     (native / "src/toy/number.hpp").write_text("constexpr int number = 7;\n")

@@ -8,7 +8,8 @@ import pytest
 from exacthd import _native
 from exacthd._native import loader
 from tests.fresh import run_python
-from tests.native import using
+from tests.native import VARIANTS, using
+from tests.probes import probing
 
 NUMBER = "from exacthd._native import function; print(function('toy_number')())"
 WARNINGS = """
@@ -96,8 +97,10 @@ def test_a_variant_that_cannot_run_is_refused(variant, monkeypatch):
     ],
 )
 def test_an_array_is_checked(array, complaint):
-    with pytest.raises(TypeError, match=f"argument 0 of plane_probe_constants .*{complaint}"):
-        _native.function("plane_probe_constants", _native.writes(np.int64, 1))(array)
+    fill = _native.function("plane_probe_constants", _native.writes(np.int64, 1))
+    said = f"argument 0 of plane_probe_constants .*{complaint}"
+    with probing(VARIANTS[-1]), pytest.raises(TypeError, match=said):
+        fill(array)
 
 
 def test_an_unaligned_array_can_be_read():
@@ -107,12 +110,13 @@ def test_an_unaligned_array_can_be_read():
     quotient = _native.function(
         "probe_quotient", _native.reads(np.uint64), _native.writes(np.uint64), int
     )
-    assert results[quotient(given, results, 99) - 1] == 7
+    with probing(VARIANTS[-1]):
+        assert results[quotient(given, results, 99) - 1] == 7
 
 
 def test_a_call_needs_its_arguments_and_the_library():
     doubt = _native.function("plane_probe_doubt", int, int, int, int)
-    with pytest.raises(TypeError, match="takes 4 arguments, not 5"):
+    with probing(VARIANTS[-1]), pytest.raises(TypeError, match="takes 4 arguments, not 5"):
         doubt(0, 0, 0, 0, 0)
     with using("off"), pytest.raises(RuntimeError, match="not loaded"):
         doubt(0, 0, 0, 0)

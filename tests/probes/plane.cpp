@@ -1,9 +1,8 @@
-// The kernel's steps one at a time, which proofs/test_plane.py checks. No answer calls these.
+// The kernel's steps one at a time, which proofs/test_plane.py checks.
 #include "interface.hpp"
 #include "plane/sorting.hpp"
 
-using namespace exacthd::plane;
-using exacthd::guarded;
+namespace exacthd::plane {
 
 EXACTHD_EXPORT Int plane_probe_constants(Int* constants) {
     const std::array values{distant,
@@ -58,3 +57,5 @@ EXACTHD_EXPORT Int plane_probe_crossings(const Term* terms, const Vector* coarse
         return 0;
     });
 }
+
+} // namespace exacthd::plane

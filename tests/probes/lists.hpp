@@ -1,7 +1,4 @@
-// How the probes take and give lists of integers. tests/arithmetic/probes.py has the other side.
-//
-// The probes run the kernels' steps one at a time, for tests/arithmetic and proofs/. No answer
-// calls them.
+// How the probes take and give lists of integers. __init__.py has the other side.
 #pragma once
 
 #include <algorithm>
