@@ -19,6 +19,8 @@ def narrow(bounds: Bounds, tick: Tick) -> None:
     both = cloud.beside(queries) or (cloud.points.fractions(), queries.fractions())
     if both[0].dtype == np.float64:  # By their bits, since subnormals may compare as 0.
         both = ordinals(both[0]), ordinals(both[1])
+    if queries is cloud.points:  # Every halfspace through a row holds that row.
+        bounds.from_engine(slice(None), cloud.weights, cloud.total)
     for points, places in zip(both[0].T, both[1].T, strict=True):
         counts = _counts_on_a_line(points, cloud.weights, places)
         bounds.from_engine(slice(None), counts if cloud.dimension == 1 else 0, counts)

@@ -13,17 +13,14 @@ from exacthd.certificate.integers import Tick
 
 Floats = NDArray[np.float64]
 
-_STARTS = 32
-_STEPS = 100
-_MAX_ENTRIES = 200_000  # beyond this, one recount in Python would overrun a short time limit
 _LOW_RANK = 12
 _RIDGE = 2.0**-40
 _TINY = 2.0**-500
 
 
-def try_least_squares(answers: Bounds, tick: Tick) -> None:
+def try_least_squares(bounds: Bounds, tick: Tick) -> None:
     """In wide data most rows are corners of the hull, and a regression on each one shows it."""
-    problem, cloud = answers.problem, answers.problem.cloud
+    problem, cloud = bounds.problem, bounds.problem.cloud
     if (found := _standardised(problem)) is None:
         return
     present = np.flatnonzero(cloud.weights)
@@ -33,37 +30,14 @@ def try_least_squares(answers: Bounds, tick: Tick) -> None:
     points, queries, sizes = found[0][present], found[1], found[2]
     _, singular, axes = np.linalg.svd(points, full_matrices=False)
     ridge = _RIDGE * singular[0] ** 2 + _TINY
-    for query in answers.open().tolist():
+    for query in bounds.open().tolist():
         tick()
         place = queries[query]
         along = axes @ place
         direction = (along / (singular**2 + ridge)) @ axes + (place - along @ axes) / ridge
         level, others = direction @ place, points[(points != place).any(axis=1)]
         if (others @ direction < level * (1 - 2.0**-20)).all():
-            answers.from_direction(query, cloud.scaled_direction(_whole(direction, sizes)), tick)
-
-
-def try_descent(answers: Bounds, tick: Tick) -> None:
-    """Descend a smoothed count from several starts at once."""
-    problem, cloud = answers.problem, answers.problem.cloud
-    if cloud.size * cloud.dimension > _MAX_ENTRIES:
-        return
-    mass, count, rank = (cloud.weights / cloud.total).astype(float), cloud.size, cloud.dimension
-    for query in answers.open().tolist():
-        rays, sizes = rounded_rays(problem, query)
-        directions = np.random.default_rng(0).standard_normal((rank, _STARTS))
-        best, least = directions[:, 0], np.inf
-        for width in np.geomspace(1, min(2 * rank / count, 0.2), _STEPS) / np.sqrt(rank):
-            tick()
-            directions = directions / np.linalg.norm(directions, axis=0)
-            heights = rays @ directions
-            held = mass @ (heights > 0)
-            if held.min() < least:
-                best, least = directions[:, held.argmin()], held.min()
-            slope = rays.T @ (mass[:, None] / (1 + (heights / width) ** 2) ** 2)
-            slope -= directions * (slope * directions).sum(axis=0)
-            directions = directions - width * slope / (np.linalg.norm(slope, axis=0) + _TINY)
-        answers.from_direction(query, cloud.scaled_direction(_whole(best, sizes)), tick)
+            bounds.from_direction(query, cloud.scaled_direction(_whole(direction, sizes)), tick)
 
 
 def rounded_rays(problem: DepthProblem, query: int) -> tuple[Floats, Floats]:

@@ -20,13 +20,15 @@ _SUMMANDS_FROM_SECONDS = 0.005  # that the oracle would take
 _PROVER_RANK = 6  # from here on, the prover beats enumeration
 _TRIFLING_WORK = 1000  # rows times queries times the columns squared
 _GLANCE_ROWS = 128  # beside twice the dimension
+_ENTRIES_PER_SECOND = 10**8  # more than the search can set up
 _THIN = 2.0**-20
 
 
 class Engine(Enum):
     AXES = auto()  # a sort of each column: the count if d = 1, otherwise an upper bound
     HULL = auto()  # least squares directions, for wide data
-    DESCENT = auto()  # upper bounds in Python
+    DESCENT = auto()  # upper bounds from directions that floats propose
+    CONVEXITY = auto()  # `up_to` for many queries, most of which lie in the hull of others
     PARTS = auto()  # lower bounds from easier problems
     SUMMANDS = auto()  # long weights, as a sum of short ones
     SPAN = auto()  # flat data, on fewer columns
@@ -57,21 +59,26 @@ def choose_route(bounds: Bounds, options: Options) -> Iterator[Step]:
         yield Step(Engine.AXES)
     if dimension > _WIDE_COLUMNS and size <= 2 * dimension:
         yield Step(Engine.HULL)
-    has_kernels = problem.cloud.weights.dtype != object and _native.available()
-    if has_kernels and dimension == 2 and want is Want.COUNT:
+    is_native = has_kernels(bounds)
+    if is_native and dimension == 2 and want is Want.COUNT:
         yield Step(Engine.PLANE)
     if dimension > 1 and _may_be_flat(problem):
         yield Step(Engine.SPAN)
     bounding = 0.98 if options.best_effort else 0.1
-    if has_kernels:
+    if is_native:
+        if options.up_to is not None and _suits_convexity(bounds):
+            yield Step(Engine.CONVEXITY, share=0.8)
         if limit is not None:
-            share = 0.06 if options.best_effort else 0.3
-            yield Step(Engine.SEARCH, share=share, favours_descents=options.best_effort)
+            # This finishes an easy problem, and shows the pace of a hard one.
+            if len(bounds.open()) * size * dimension < _ENTRIES_PER_SECOND * limit:
+                share = 0.03 if options.best_effort else 0.3
+                yield Step(Engine.SEARCH, share=share, favours_descents=options.best_effort)
+            yield Step(Engine.DESCENT, share=bounding / 4)
             yield Step(Engine.PARTS, share=bounding)
         yield Step(Engine.SEARCH, seconds=1)
 
     expected = len(problem.queries) * paper.estimated_seconds(size, dimension, 53)
-    if has_kernels:
+    if is_native:
         # Where nearly every sign needs long integers, the search can lose to the oracle.
         yield Step(Engine.SEARCH, math.inf if want is Want.PROOF else 2 * expected)
     elif want is not Want.PROOF and expected > _SUMMANDS_FROM_SECONDS and _native.available():
@@ -83,6 +90,16 @@ def choose_route(bounds: Bounds, options: Options) -> Iterator[Step]:
         yield Step(Engine.DESCENT, share=bounding / 3)
         yield Step(Engine.PARTS, share=bounding)
     yield Step(engine)
+
+
+def has_kernels(bounds: Bounds) -> bool:
+    return bounds.problem.cloud.weights.dtype != object and _native.available()
+
+
+def _suits_convexity(bounds: Bounds) -> bool:
+    """Hulls must hold most of the queries, and be far quicker to test than a search."""
+    size, dimension = bounds.problem.cloud.points.shape
+    return len(bounds.open()) >= 16 * 2**dimension and size >= 200 * dimension
 
 
 def _may_be_flat(problem: DepthProblem) -> bool:

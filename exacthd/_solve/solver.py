@@ -16,14 +16,15 @@ from exacthd._input import PosedProblem
 from exacthd._run.call import Call, described
 from exacthd._run.options import Options, Want, check_k
 from exacthd._run.pool import Pool
-from exacthd._solve import axes, flat, guesses, in_python, parts, planar, summands
+from exacthd._solve import axes, descents, flat, guesses, in_python, parts, planar, summands
 from exacthd._solve.bounds import Bounds
-from exacthd._solve.route import Engine, Step, choose_route
+from exacthd._solve.route import Engine, Step, choose_route, has_kernels
 from exacthd._solve.scheduler import Scheduler
 from exacthd.certificate import InvalidCertificate
 from exacthd.certificate.rules import LowerProof
 
-_INSURANCE = 0.05  # of the time for lower bounds, if the search seems on course to finish
+_PLAIN = Options()
+_INSURANCE = 0.05  # of the time for bounds, if the search seems on course to finish
 
 
 class Answer(NamedTuple):
@@ -135,6 +136,7 @@ class Solver:
 
     def _run(self, step: Step, bounds: Bounds) -> None:
         tick = self._clock.tick
+        plainly = partial(self._solve, _PLAIN)
         match step.engine:
             case Engine.SEARCH:
                 self._scheduler = self._scheduler or Scheduler(bounds, self._pool)
@@ -148,9 +150,14 @@ class Solver:
             case Engine.HULL:
                 guesses.try_least_squares(bounds, tick)
             case Engine.DESCENT:
-                guesses.try_descent(bounds, tick)
+                with self._clock.at_most(self._seconds_for_bounds(step)):
+                    descents.narrow(bounds, self._pool)
             case Engine.PARTS:
-                self._raise_lower_bounds(bounds)
+                has_search = self._scheduler.fits if self._scheduler else has_kernels(bounds)
+                with self._clock.at_most(self._seconds_for_bounds(step)):
+                    parts.raise_lower_bounds(bounds, has_search, plainly, self._clock)
+            case Engine.CONVEXITY:
+                parts.prove_up_to(bounds, plainly, tick)
             case Engine.SUMMANDS:
                 summands.narrow(bounds, partial(self._solve, self._options), tick)
             case Engine.ORACLE:
@@ -158,14 +165,10 @@ class Solver:
             case Engine.PROVER:
                 in_python.run_prover(bounds, self._clock, self._underway)
 
-    def _raise_lower_bounds(self, bounds: Bounds) -> None:
-        seconds, rank = self._clock.remaining(), None
-        if self._scheduler is not None and self._scheduler.fits:
-            rank = bounds.problem.cloud.dimension
-            if self._scheduler.seconds_left() < seconds:
-                seconds *= _INSURANCE
-        with self._clock.at_most(seconds):
-            parts.raise_lower_bounds(bounds, rank, partial(self._solve, Options()), self._clock)
+    def _seconds_for_bounds(self, step: Step) -> float:
+        seconds, search = self._clock.remaining(), self._scheduler
+        is_on_course = search and search.fits and search.seconds_left() < seconds / step.share
+        return seconds * _INSURANCE if is_on_course else seconds
 
     def _solve(self, options: Options, derived: Bounds) -> None:
         """Take a problem that is derived from this one through a route of its own."""
