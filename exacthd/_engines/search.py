@@ -5,32 +5,39 @@ docs/search.md explains it. With exact=True, nothing here is believed.
 
 from __future__ import annotations
 
+import ctypes
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from exacthd._native import function, reads, writes
-from exacthd._native.formats import CURSOR, END, FRAME, MERGES, Codes, Ints, Rows, check_arguments
+from exacthd._native import function, int64_fields, reads, writes
+from exacthd._native.formats import CURSOR, END, FRAME, MAX_RANK, Codes, Ints, Rows
 
-_WORDS, _INTS, _CODES = reads(np.uint64, 2), reads(np.int64, 1), reads(np.int32, 1)
-_run = function(
-    "search_run",
-    *(
-        writes(np.int64, 1),
-        _WORDS,
-        _INTS,
-        _WORDS,
-        _INTS,
-        _INTS,
-        _CODES,
-        writes(np.float64, 1),
-        _INTS,
-    ),
-    *(writes(np.int64, 2), writes(np.int64, 2)),
-)
-_take_codes = function("search_take_codes", int, writes(np.int32, 1))
-_NO_CODES = np.empty(0, np.int32)
+
+class _Descents(ctypes.Structure):
+    """`Descents` in descent.hpp."""
+
+    _fields_ = (*int64_fields("count due"), ("least", ctypes.c_float),
+                ("lightest", ctypes.c_float * MAX_RANK))
+
+
+class _Request(ctypes.Structure):
+    """`Request` in run.cpp."""
+
+    __slots__ = ()
+    _fields_ = (
+        *int64_fields("queries budget allowance is_recording favours_descents wants_verdict start"),
+        *int64_fields("preparation_length cursor_length floor"),
+        ("descents", _Descents),
+        *int64_fields("searched is_paused step_count code_count"),
+        ("codes", ctypes.c_void_p),
+    )
+
+
+_INTS, _RESULTS = reads(np.int64, 1), (writes(np.int64, 2), writes(np.int64, 1), writes(np.int64, 1))
+_run = function("search_run", _Request, Rows, _INTS, Rows, _INTS, bytes, _INTS, *_RESULTS)
+_take_codes = function("search_take_codes", _Request, writes(np.int32, 1))
 
 
 class Start(IntEnum):
@@ -77,23 +84,21 @@ class Piece(NamedTuple):
 class Memory(NamedTuple):
     """What one run on a query leaves for the next."""
 
-    frame: Codes = _NO_CODES
-    merges: Codes = _NO_CODES
-    descents: tuple[int, int] = (0, 0)  # how many there have been, and the work until the next
-    lightest: tuple[float, ...] = ()  # their best direction, and its count
+    preparation: bytes = b""  # the codes of its frame and merges
+    descents: bytes = b""
 
 
 class Task(NamedTuple):
     """Queries to search in turn. Work is counted in rough nanoseconds."""
 
     queries: Ints
-    goals: Ints  # the search proves each, unless it finds a halfspace that holds less
+    up_to: Ints  # the search proves each, unless it finds a halfspace that holds less
     budget: int  # the work after which one query pauses, which ends the run
     allowance: int  # the work after which no further query is begun
     piece: Piece = Piece()
     memory: Memory = Memory()
     favours_descents: bool = False  # whether they get most of the work
-    stop_below_goal: bool = False  # whether any halfspace that holds less is enough
+    wants_verdict: bool = False  # whether any halfspace that holds less is enough
 
 
 class Run(NamedTuple):
@@ -109,32 +114,32 @@ class Run(NamedTuple):
 
 def run(points: Rows, weights: Ints, queries: Rows, task: Task, stop: Ints, record: bool) -> Run:
     """Search until the task's work is spent, or `stop` is raised. Keep the trees if `record`."""
-    chosen, goals, budget, allowance, piece, earlier, *flags = task
-    frame, merges, descents = earlier[:3]
-    check_arguments(points, weights, queries, chosen)
-    resumed = _NO_CODES
-    if len(frame):
-        resumed = np.concatenate([frame, merges, np.array(piece.cursor, np.int32)])
-    sizes = len(points.words), len(queries.words), points.rank, points.limbs, queries.limbs
-    how = len(goals), budget, allowance, int(record), *map(int, flags), int(start)
-    resumption = len(frame), len(merges), len(piece.cursor), piece.floor, *descents
-    request = np.array(sizes + how + resumption + (0, 0, 0, 0), np.int64)  # as in run.cpp
-    layouts, claims = np.empty((len(goals), 6), np.int64), np.empty((len(goals), 2), np.int64)
-    lightest = np.array(earlier.lightest) if earlier.lightest else np.empty(points.rank + 1)
-    inputs = points.words, weights, queries.words, chosen, goals, resumed, lightest, stop
-    handle = _run(request, *inputs, layouts, claims)
-    *descents_after, searched, is_paused, step_count, code_count = request[-6:].tolist()
-    codes = np.empty(code_count, np.int32)
-    _take_codes(handle, codes)
+    count, piece, (resumed, descents) = len(task.queries), task.piece, task.memory
+    if len(weights) != points.size or len(task.up_to) != count:
+        raise RuntimeError("the arguments of the search do not fit; this is a fault in exacthd")
+    request = _Request(
+        queries=count,
+        budget=task.budget,
+        allowance=task.allowance,
+        is_recording=record,
+        favours_descents=task.favours_descents,
+        wants_verdict=task.wants_verdict,
+        start=start,
+    )
+    if resumed:
+        request.preparation_length, request.cursor_length = len(resumed) // 4, len(piece.cursor)
+        request.floor, request.descents = piece.floor, _Descents.from_buffer_copy(descents)
+        resumed += np.array(piece.cursor, np.int32).tobytes()
+    layouts, claimed, held = np.empty((count, 6), np.int64), task.up_to.copy(), np.empty(count, np.int64)
+    _run(request, points, weights, queries, task.queries, resumed, stop, layouts, claimed, held)
+    codes = np.empty(request.code_count, np.int32)
+    _take_codes(request, codes)
+    if (searched := request.searched) < count:
+        layouts, claimed, held = layouts[:searched], claimed[:searched], held[:searched]
     rest = memory = None
-    if is_paused:
-        last, first_step = layouts[searched - 1], code_count - 2 * step_count
+    if request.is_paused:
+        last, first_step = layouts[-1], len(codes) - 2 * request.step_count
         steps = tuple(map(tuple, codes[first_step:].reshape(-1, 2).tolist()))
         rest = Piece(tuple(codes[last[END] : first_step].tolist()), steps, piece.floor)
-        parts = (codes[last[a] : last[b]].copy() for a, b in [(FRAME, MERGES), (MERGES, CURSOR)])
-        memory = Memory(
-            next(parts), next(parts), (descents_after[0], descents_after[1]), tuple(lightest)
-        )
-    return Run(
-        claims[:searched, 0].copy(), claims[:searched, 1], codes, layouts[:searched], rest, memory
-    )
+        memory = Memory(codes[last[FRAME] : last[CURSOR]].tobytes(), bytes(request.descents))
+    return Run(claimed, held, codes, layouts, rest, memory)

@@ -62,18 +62,6 @@ class Rows(ctypes.Structure):
         return cls(words.reshape(len(rows), (rank + 1) * limbs), rank, limbs)
 
 
-def check_arguments(points: Rows, weights: Ints, queries: Rows, chosen: Ints) -> None:
-    """Refuse what would take C++ outside its arrays."""
-    indices = chosen.tolist()
-    if not (
-        0 < points.rank == queries.rank <= MAX_RANK
-        and 0 < len(points.words) == len(weights) <= MAX_POINTS
-        and bool(points.limbs) == bool(queries.limbs)
-        and 0 <= min(indices) <= max(indices) < len(queries.words)
-    ):
-        raise RuntimeError("the points, weights and queries do not fit; this is a fault in exacthd")
-
-
 def read_integers(codes: Codes) -> list[int]:
     """Read a number of digits, and then each integer as a sign and its digits."""
     digits, *rest = codes.tolist()

@@ -187,7 +187,7 @@ class Scheduler:
 
     def _assignment(self, task: Task, hard: _HardQuery | None) -> Assignment:
         if self._bounds.want is Want.VERDICT:
-            task = task._replace(stop_below_goal=True)
+            task = task._replace(wants_verdict=True)
         job = partial(_search, self._searcher, task, self._pool.stop)
         is_brief = self._is_small and task.budget <= _BRIEF_WORK
         return Assignment(job, partial(self._receive, task, hard), is_brief, self._searcher)

@@ -30,7 +30,7 @@ def searched(points, weights, query):
             yield np.split(run.codes, run.layouts[0])[1:6]
             if run.rest is None:
                 break
-            task = task._replace(goals=run.claimed, piece=run.rest, memory=run.memory)
+            task = task._replace(up_to=run.claimed, piece=run.rest, memory=run.memory)
 
 
 def problems():

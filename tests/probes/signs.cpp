@@ -22,14 +22,12 @@ struct Posed {
     explicit Posed(probes::Reader& in) {
         in.rays(problem.images);
         problem.table.weights.assign(problem.size(), 1);
+        problem.weigh();
         budget.limit = std::int64_t{1} << 60;
-        budget.stop = &never;
-        play.sides.assign(padded(problem.size(), 2 * kDoubleLanes), 1);
+        play.sides.assign(problem.size(), 1);
         play.urgencies.assign(problem.size(), search::Urgency::kFree);
-        play.urgencies.resize(play.sides.size(), search::Urgency::kSpent);
     }
 
-    std::int64_t never = 0;
     search::Problem problem;
     search::Budget budget;
     search::Play play;
@@ -136,7 +134,7 @@ EXACTHD_PROBE(boxes) {
     Posed posed(in);
     search::Boxes searched;
     checker::Boxes checked;
-    searched.assign(posed.problem.bounds());
+    searched.assign(posed.problem);
     checked.assign(posed.problem.bounds());
     const int face = in.count();
     search::Box box = searched.enter_face(face);
@@ -148,8 +146,7 @@ EXACTHD_PROBE(boxes) {
         if (search::Boxes::is_sparse(box)) {
             searched.squeeze(box, block);
         }
-        box = searched.halve(box, axis)[upper];
-        searched.enter_half(axis, upper);
+        box = searched.enter_half(box, axis, upper, searched.weigh_halves(box, axis)[upper]);
         checked.squeeze(twin);
         twin = checked.halve(twin, axis)[upper];
         checked.enter_half(axis, upper);

@@ -12,55 +12,54 @@ constexpr int kHeadroom = 2;     // bits dropped, so that a sum of kMaxRegionRan
 constexpr int kSampledRays = 64; // enough to compare the axes by
 constexpr int kMaxAspect = 2;    // a bunch of rays would otherwise have only its own axis halved
 
-// Stores the bounds of a box's rays, and counts those that are inside or undecided.
+// Adds up the weight of the rays whose bound is not negative.
 template <bool IsWeighted> struct Tally {
-    void add(std::ptrdiff_t i, Ints least, Ints least_opposite, const std::int32_t* weights) {
-        store(out + i, least);
-        store(out + stride + i, least_opposite);
-        undecided += std::popcount(negative_lanes(least & least_opposite));
+    void add(Ints least, const std::int32_t* weights) {
         if constexpr (IsWeighted) {
-            weight += load(weights + i) & ~(least >> 31);
+            weight += load(weights) & ~(least >> 31);
         } else {
-            not_inside += std::popcount(negative_lanes(least));
+            count += kLanes - std::popcount(negative_lanes(least));
         }
     }
-    [[nodiscard]] Box box(const Block& block, std::int32_t* free) const {
-        const std::int32_t inside = IsWeighted ? lane_sum(weight) : block.length - not_inside;
-        return {&block, out, free, block.sure + inside, undecided};
-    }
+    [[nodiscard]] std::int32_t total() const { return IsWeighted ? lane_sum(weight) : count; }
 
-    std::int32_t* out;
-    std::ptrdiff_t stride;
     Ints weight{};
-    int not_inside = 0, undecided = 0;
+    int count = 0;
 };
+
+// Stores some bounds of a box's rays, and returns how many of those rays are undecided.
+int put(std::int32_t* to, std::ptrdiff_t stride, Ints least, Ints least_opposite) {
+    store(to, least);
+    store(to + stride, least_opposite);
+    return std::popcount(negative_lanes(least & least_opposite));
+}
 
 } // namespace
 
-bool Boxes::can_weigh(const Table& table) {
-    return std::reduce(table.weights.begin(), table.weights.end()) <=
-           std::numeric_limits<std::int32_t>::max();
-}
-
-void Boxes::assign(const Table& table) {
-    table_ = &table;
+void Boxes::assign(Problem& problem) {
+    const Table& table = *(table_ = &problem.bounds());
     rank_ = table.rank();
-    is_weighted_ = std::any_of(table.weights.begin(), table.weights.end(),
-                               [](std::int64_t weight) { return weight != 1; });
+    is_weighted_ = problem.total_weight != table.size();
     // Each depth adds two arrays. Each of under 32 squeezes adds rank + 4, of half the length.
     const int length = static_cast<int>(padded(table.size(), kLanes));
-    const std::ptrdiff_t arrays = (2 * kMaxHalvings + 2) * rank_ + 8;
+    const std::ptrdiff_t arrays = (2 * kMaxHalvings + 2) * rank_ + 9;
     all_ = {memory_.reserve((length + 16L * kLanes) * arrays), length, length, 0, {}};
-    for (int axis = 0; axis < rank_; ++axis) {
-        for (int i = 0; i < length; i += kLanes) {
-            const Ints above = larger(load(table.bounds(0, axis) + i), Ints{}) >> kHeadroom;
-            const Ints below = larger(load(table.bounds(1, axis) + i), Ints{}) >> kHeadroom;
-            store(column(all_, axis) + i, above - below);
+    const Block all = all_;
+    Ints numbers;
+    std::iota(&numbers[0], &numbers[0] + kLanes, 0);
+    for (int i = 0, rank = rank_, size = table.size(); i < length; i += kLanes, numbers += kLanes) {
+        Ints sizes{};
+        for (int axis = 0; axis < rank; ++axis) {
+            const Ints plus = load(table.bounds(0, axis) + i) >> kHeadroom;
+            const Ints minus = load(table.bounds(1, axis) + i) >> kHeadroom;
+            store(column(all, axis) + i, larger(plus, Ints{}) - larger(minus, Ints{}));
+            sizes += larger(-plus, -minus);
         }
+        store(column(all, rank) + i, numbers);
+        store(column(all, rank + 1) + i, -(numbers < size));
+        store(column(all, rank + 2) + i, sizes);
     }
-    std::iota(column(all_, rank_), column(all_, rank_ + 1), 0);
-    std::int32_t* weights = column(all_, rank_ + 1);
-    std::fill(std::copy(table.weights.begin(), table.weights.end(), weights), weights + length, 0);
+    std::copy_n(table.weights.begin(), is_weighted_ ? table.size() : 0, column(all, rank_ + 1));
 }
 
 void Boxes::measure(Block& block) const {
@@ -85,21 +84,22 @@ Box Boxes::enter_face(int index) {
     centre_.fill(0);
     centre_[face_] = (1 - 2 * (index % 2)) * (1 << kMaxHalvings);
     measure(all_);
+    const std::int32_t* along = table_->bounds(index % 2, face_);
+    const std::int32_t* against = table_->bounds(1 - index % 2, face_);
     const std::int32_t* weights = column(all_, rank_ + 1);
-    Tally<true> tally{column(all_, rank_ + 2), all_.stride};
+    const std::int32_t* sizes = column(all_, rank_ + 2);
+    Box box{&all_, column(all_, rank_ + 3), column(all_, rank_ + 5), 0, 0, 0};
+    Tally<true> tally;
     for (std::ptrdiff_t i = 0, length = all_.length; i < length; i += kLanes) {
-        const auto bound = [&](int side, int axis) {
-            return load(table_->bounds(side, axis) + i) >> kHeadroom;
-        };
-        Ints spread{};
-        for (int axis = 0; axis < rank_; ++axis) {
-            spread += axis == face_ ? Ints{} : larger(-bound(0, axis), -bound(1, axis));
-        }
-        const Ints is_padding = load(weights + i) == 0;
-        tally.add(i, (bound(index % 2, face_) - spread) | is_padding,
-                  bound(1 - index % 2, face_) - spread, weights);
+        const Ints plus = load(along + i) >> kHeadroom;
+        const Ints minus = load(against + i) >> kHeadroom;
+        const Ints spread = load(sizes + i) - larger(-plus, -minus);
+        const Ints least = (plus - spread) | (load(weights + i) == 0); // Padding is outside.
+        tally.add(least, weights + i);
+        box.undecided_count += put(box.least + i, length, least, minus - spread);
     }
-    return tally.box(all_, column(all_, rank_ + 4));
+    box.sure = tally.total();
+    return box;
 }
 
 void Boxes::squeeze(Box& box, Block& block) const {
@@ -131,7 +131,7 @@ void Boxes::squeeze(Box& box, Block& block) const {
     for (std::ptrdiff_t index = 0; index < rank_ + 4; ++index) {
         store(to + index * stride, Ints{} - (index == rank_ + 2 ? 1 : 0)); // padding, outside
     }
-    box = {&block, column(block, rank_ + 2), column(block, rank_ + 4), box.sure,
+    box = {&block, column(block, rank_ + 2), column(block, rank_ + 4), box.sure, 0,
            box.undecided_count};
     measure(block);
 }
@@ -146,29 +146,41 @@ int Boxes::widest_axis(const Box& box) const {
     return widest > 15 && halvings_[axis] < kMaxHalvings ? axis : kNoAxis;
 }
 
-// The upper half comes last, so it can take its parent's place.
-template <bool IsWeighted> std::array<Box, 2> Boxes::halve_with(const Box& box, int axis) const {
+template <bool IsWeighted> Boxes::Pair Boxes::weigh_with(const Box& box, int axis) const {
     const Block& block = *box.block;
     const std::int32_t* entries = column(block, axis);
     const std::int32_t* weights = column(block, rank_ + 1);
-    const std::ptrdiff_t stride = block.stride;
     const int halvings = halvings_[axis];
-    Tally<IsWeighted> lower{box.free, stride};
-    Tally<IsWeighted> upper{box.least, stride};
-    for (std::ptrdiff_t i = 0, length = block.length; i < length; i += kLanes) {
+    Tally<IsWeighted> lower;
+    Tally<IsWeighted> upper;
+    for (std::ptrdiff_t i = 0; i < block.length; i += kLanes) {
         const Ints positive = larger(load(entries + i), Ints{});
-        const Ints rise = positive >> halvings;
-        const Ints fall = (positive - load(entries + i)) >> halvings;
-        const Ints least = load(upper.out + i);
-        const Ints least_opposite = load(upper.out + stride + i);
-        lower.add(i, least + fall, least_opposite + rise, weights);
-        upper.add(i, least + rise, least_opposite + fall, weights);
+        lower.add(load(box.least + i) + ((positive - load(entries + i)) >> halvings), weights + i);
+        upper.add(load(box.least + i) + (positive >> halvings), weights + i);
     }
-    return {lower.box(block, lower.out + 2 * stride), upper.box(block, lower.out)};
+    return {block.sure + lower.total(), block.sure + upper.total()};
 }
 
-std::array<Box, 2> Boxes::halve(const Box& box, int axis) const {
-    return is_weighted_ ? halve_with<true>(box, axis) : halve_with<false>(box, axis);
+Boxes::Pair Boxes::weigh_halves(const Box& box, int axis) const {
+    return is_weighted_ ? weigh_with<true>(box, axis) : weigh_with<false>(box, axis);
+}
+
+// The upper half comes last, so it can take its parent's place.
+Box Boxes::enter_half(const Box& box, int axis, int upper, std::int32_t sure) {
+    const std::int32_t* entries = column(*box.block, axis);
+    const std::int32_t* least = box.least;
+    const std::ptrdiff_t stride = box.block->stride;
+    const int halvings = halvings_[axis]++;
+    centre_[axis] += (2 * upper - 1) * (1 << (kMaxHalvings - 1 - halvings));
+    std::int32_t* const out = upper != 0 ? box.least : box.free;
+    int undecided = 0;
+    for (std::ptrdiff_t i = 0, length = box.block->length; i < length; i += kLanes) {
+        const Ints entry = (load(entries + i) ^ (upper - 1)) - (upper - 1); // negated if lower
+        const Ints positive = larger(entry, Ints{});
+        undecided += put(out + i, stride, load(least + i) + (positive >> halvings),
+                         load(least + stride + i) + ((positive - entry) >> halvings));
+    }
+    return {box.block, out, box.free + 2 * stride * (1 - upper), sure, sure - box.sure, undecided};
 }
 
 std::int64_t Boxes::centre_weight(const Box& box) const {

@@ -11,6 +11,7 @@
 #include "arithmetic/matrix.hpp"
 #include "arithmetic/simd.hpp"
 #include "arithmetic/table.hpp"
+#include "search/problem.hpp"
 
 namespace exacthd::search {
 
@@ -28,6 +29,7 @@ struct Box {
     std::int32_t* least; // the bounds of the products, and one stride on, of their negatives
     std::int32_t* free;
     std::int32_t sure; // the weight that every direction in the box holds
+    std::int32_t gain; // over its parent
     int undecided_count;
 };
 
@@ -36,27 +38,26 @@ public:
     static constexpr int kMaxHalvings = 22; // beyond this, rounding rivals a box's width
     static constexpr int kNoAxis = -1;
 
-    static bool can_weigh(const Table& table);
-    // The table must outlive the boxes' use.
-    void assign(const Table& table);
+    using Pair = std::array<std::int32_t, 2>;
+
+    static bool can_weigh(const Problem& problem) { return problem.total_weight >> 31 == 0; }
+    // The problem must outlive the boxes' use.
+    void assign(Problem& problem);
     Box enter_face(int index);
     [[nodiscard]] int face() const { return face_; }
 
     static bool is_sparse(const Box& box) {
-        return kSparsity * padded(box.undecided_count, kLanes) <= box.block->length &&
-               box.block->length > kShortestBlock;
+        return 2 * padded(box.undecided_count, kLanes) <= box.block->length && box.block->length > 2 * kLanes;
     }
     // Moves the undecided rays to a block of their own.
     void squeeze(Box& box, Block& block) const;
     // The axis along which the products change most, or kNoAxis if that one is too short.
     [[nodiscard]] int widest_axis(const Box& box) const;
-    // Returns the lower half and the upper one. They must be visited in that order.
-    [[nodiscard]] std::array<Box, 2> halve(const Box& box, int axis) const;
+    // The sure weight of the lower half and of the upper one. Half of all boxes need no more.
+    [[nodiscard]] Pair weigh_halves(const Box& box, int axis) const;
 
-    // The functions below speak of the box that these two have led to.
-    void enter_half(int axis, int upper) {
-        centre_[axis] += (2 * upper - 1) * (1 << (kMaxHalvings - ++halvings_[axis]));
-    }
+    // The functions below speak of the box that these two have led to. The lower half goes first.
+    Box enter_half(const Box& box, int axis, int upper, std::int32_t sure);
     void leave_half(int axis, int upper) {
         centre_[axis] -= (2 * upper - 1) * (1 << (kMaxHalvings - halvings_[axis]--));
     }
@@ -69,12 +70,10 @@ public:
     void list_undecided(const Box& box, std::vector<std::int32_t>& rays) const;
 
 private:
-    static constexpr int kSparsity = 3, kShortestBlock = 16;
-
     [[nodiscard]] std::int32_t* column(const Block& block, std::ptrdiff_t index) const {
         return block.columns + index * block.stride;
     }
-    template <bool IsWeighted> std::array<Box, 2> halve_with(const Box& box, int axis) const;
+    template <bool IsWeighted> Pair weigh_with(const Box& box, int axis) const;
     void measure(Block& block) const;
 
     const Table* table_ = nullptr;

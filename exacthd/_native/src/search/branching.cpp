@@ -11,11 +11,9 @@ bool Branching::run(Problem& problem, int facets) {
     problem_ = &problem;
     first_facet_ = problem.size() - facets;
     simplex_.assign(problem, state_.budget);
-    const std::ptrdiff_t length = padded(problem.size(), 2 * kDoubleLanes);
-    play_.sides.assign(length, 1);
+    play_.sides.assign(problem.size(), 1);
     standing_.assign(problem.first_wall(), Urgency::kFree);
     standing_.resize(problem.size(), Urgency::kDecided);
-    standing_.resize(length, Urgency::kSpent);
     is_free_.assign(first_facet_, 1);
     is_free_.resize(problem.size(), 0);
     path_.clear();
@@ -168,6 +166,7 @@ void Branching::branch(std::int64_t sure) {
 std::int64_t Branching::decide(const Ancestor& node) {
     const int* members = &members_[node.first_member];
     for (int i = 0; i <= node.child; ++i) {
+        simplex_.admit(members[i]);
         is_free_[members[i]] = 0;
         standing_[members[i]] = Urgency::kDecided;
         play_.sides[members[i]] = i == node.child ? -1 : 1;

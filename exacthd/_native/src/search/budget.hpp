@@ -7,12 +7,10 @@ namespace exacthd::search {
 
 struct Budget {
     std::int64_t spent = 0, limit = 0;
-    const std::int64_t* stop = nullptr; // set by another thread to end the search early
 
-    [[nodiscard]] bool is_stopped() const { return __atomic_load_n(stop, __ATOMIC_RELAXED) != 0; }
-    [[nodiscard]] bool is_spent() const { return spent > limit || is_stopped(); }
+    [[nodiscard]] bool is_spent() const { return spent > limit; }
     // A node that has been begun may run over, but not without end.
-    [[nodiscard]] bool is_overdrawn() const { return spent > 2 * limit || is_stopped(); }
+    [[nodiscard]] bool is_overdrawn() const { return spent > 2 * limit; }
 };
 
 } // namespace exacthd::search

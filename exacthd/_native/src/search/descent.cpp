@@ -6,13 +6,16 @@
 #include <cmath>
 #include <limits>
 
+#include "interface.hpp"
+
 namespace exacthd::search {
 namespace {
 
 constexpr int kLinePoints = 32;                 // at which a line search counts
-constexpr int kFirstSteps = 3, kLocalLines = 8; // for each axis
+constexpr int kFirstSteps = 6, kLocalLines = 8; // for each axis
 constexpr std::int64_t kLongestDescent = 50;    // the lines stop growing in number after this one
 constexpr float kShortestReach = 4;             // in spacings of the rays
+constexpr float kBandWidths = 3; // rays farther from the boundary hardly pull
 constexpr float kTemperature = 2;               // the rays that a line search may give back
 
 void normalise(std::vector<float>& vector) {
@@ -37,28 +40,21 @@ Floats inverse_root(Floats value) {
 void Descent::assign(Problem& problem) {
     problem_ = &problem;
     is_loaded_ = false;
-    lightest_.assign(problem.rank(), 0);
-    least_ = least_offered_ = std::numeric_limits<float>::infinity();
+    history.count = history.due = 0;
+    history.least = least_offered_ = std::numeric_limits<float>::infinity();
 }
 
-void Descent::save(std::span<double> memory) const {
-    std::ranges::copy(lightest_, memory.begin());
-    memory.back() = least_;
-}
-
-void Descent::restore(std::span<const double> memory) {
-    std::copy_n(memory.begin(), lightest_.size(), lightest_.begin());
-    least_ = least_offered_ = static_cast<float>(memory.back());
-}
-
-void Descent::load_rays() {
+void Descent::load_rays(Budget& budget) {
+    if (is_loaded_) {
+        return;
+    }
     const Table& table = problem_->bounds();
     rank_ = table.rank();
-    stride_ = padded(table.size(), kLanes);
-    rays_.reserve((rank_ + 3) * stride_);
+    stride_ = padded(table.size(), kLanes) + kLanes; // room for the lanes stored past a band's end
+    rays_.reserve((rank_ + 1) * stride_ * 2);
     direction_.resize(rank_);
     slope_.resize(rank_);
-    for (std::ptrdiff_t i = 0; i < stride_; i += kLanes) {
+    for (std::ptrdiff_t i = 0; i < problem_->size(); i += kLanes) {
         const auto entry = [&](int axis) {
             return __builtin_convertvector(load(table.bounds(0, axis) + i), Floats);
         };
@@ -73,6 +69,7 @@ void Descent::load_rays() {
     float* weights = column(rank_);
     std::fill(std::copy(table.weights.begin(), table.weights.end(), weights), weights + stride_, 0);
     is_loaded_ = true;
+    budget.spent += stride_ * rank_;
 }
 
 float Descent::uniform() {
@@ -82,85 +79,104 @@ float Descent::uniform() {
 
 float Descent::normal() { return 2 * (uniform() + uniform() + uniform()) - 3; }
 
-void Descent::project(const std::vector<float>& direction, float* heights) const {
-    for (std::ptrdiff_t i = 0; i < stride_; i += kLanes) {
-        Floats height{};
-        for (int axis = 0; axis < rank_; ++axis) {
-            height += direction[axis] * load(column(axis) + i);
-        }
-        store(heights + i, height);
+inline Floats Descent::product(const std::vector<float>& direction, const float* rays) const {
+    Floats total{};
+    for (int axis = 0; axis < rank_; ++axis) {
+        total += direction[axis] * load(rays + axis * stride_);
     }
+    return total;
 }
 
 void Descent::note(float held) {
-    if (held <= least_) {
-        least_ = held;
-        std::copy(direction_.begin(), direction_.end(), lightest_.begin());
+    if (held <= history.least) {
+        history.least = held;
+        std::copy(direction_.begin(), direction_.end(), history.lightest.begin());
     }
 }
 
-// Finds the slope of the count, with its steps smoothed over `width`. Returns the count.
-float Descent::find_slope(float width) {
-    const float* weights = column(rank_);
-    float* pulls = column(rank_ + 1);
-    project(direction_, pulls);
-    const float sharpness = 1 / (width * width);
+// Keeps the rays that are within `reach` of the direction's boundary.
+void Descent::narrow(Band& band, float reach) {
+    float* const kept = column(rank_ + 1);
+    std::ptrdiff_t length = 0;
     Floats held{};
-    for (std::ptrdiff_t i = 0; i < stride_; i += kLanes) {
-        const Floats height = load(pulls + i);
-        held += height > 0 ? load(weights + i) : 0;
+    for (std::ptrdiff_t i = 0; i < band.length; i += kLanes) {
+        const Floats height = product(direction_, band.rays + i);
+        held += height >= reach ? load(band.rays + rank_ * stride_ + i) : 0;
+        const Compressor compress(negative_lanes(magnitude(height) < reach));
+        for (std::ptrdiff_t start = 0; start <= rank_ * stride_; start += stride_) {
+            store(kept + start + length,
+                  reinterpret_cast<Floats>(compress(load_as<Ints>(band.rays + start + i))));
+        }
+        length += compress.count();
+    }
+    for (std::ptrdiff_t start = 0; start <= rank_ * stride_; start += stride_) {
+        store(kept + start + length, Floats{});
+    }
+    band = {kept, length, band.held + lane_sum(held), reach};
+}
+
+// Finds the slope of the count, with its steps smoothed over `width`. Returns the count.
+float Descent::find_slope(const Band& band, float width) {
+    const float sharpness = 1 / (width * width);
+    std::array<Floats, kMaxRank> totals;
+    std::fill_n(totals.begin(), rank_, Floats{});
+    Floats held{};
+    for (const float* rays = band.rays; rays < band.rays + band.length; rays += kLanes) {
+        const Floats height = product(direction_, rays);
+        const Floats weights = load(rays + rank_ * stride_);
         const Floats spread = 1 + height * height * sharpness;
-        store(pulls + i, load(weights + i) / (spread * spread));
+        const Floats pull = weights / (spread * spread);
+        held += height > 0 ? weights : 0;
+        for (int axis = 0; axis < rank_; ++axis) {
+            totals[axis] += pull * load(rays + axis * stride_);
+        }
     }
     float outward = 0;
     for (int axis = 0; axis < rank_; ++axis) {
-        const float* entries = column(axis);
-        Floats total{};
-        for (std::ptrdiff_t i = 0; i < stride_; i += kLanes) {
-            total += load(pulls + i) * load(entries + i);
-        }
-        slope_[axis] = lane_sum(total);
+        slope_[axis] = lane_sum(totals[axis]);
         outward += slope_[axis] * direction_[axis];
     }
     for (int axis = 0; axis < rank_; ++axis) {
         slope_[axis] -= outward * direction_[axis];
     }
     normalise(slope_);
-    return lane_sum(held);
+    return band.held + lane_sum(held);
 }
 
 // Walks downhill while the smoothing narrows, to about the spacing of the rays.
 void Descent::follow_slope(bool is_first, Budget& budget) {
     const auto rank = static_cast<float>(rank_);
     const int steps = is_first ? kFirstSteps * rank_ : 40 + 4 * rank_;
-    const float spacing = (is_first ? 8 : 2) * rank / static_cast<float>(problem_->size() + 1);
+    const float spacing = (is_first ? 20 : 2) * rank / static_cast<float>(problem_->size() + 1);
     const float narrowing = std::pow(std::min(spacing, 0.2F), 1 / static_cast<float>(steps));
-    float width = (is_first ? 0.5F : 1) / std::sqrt(rank);
-    for (int step = 0; step < steps && !budget.is_stopped(); ++step, width *= narrowing) {
+    float width = (is_first ? 0.25F : 1) / std::sqrt(rank);
+    Band band{column(0), problem_->size(), 0, 2 / std::sqrt(rank)};
+    for (int step = 0; step < steps; ++step, width *= narrowing) {
+        leave_if_stopped();
         normalise(direction_);
-        note(find_slope(width));
+        if (3 * kBandWidths * width < band.reach) {
+            narrow(band, kBandWidths * width);
+        }
+        note(find_slope(band, width));
         for (int axis = 0; axis < rank_; ++axis) {
             direction_[axis] -= width * slope_[axis];
         }
+        budget.spent += 60 + band.length * (rank_ + 2) / 12;
     }
-    budget.spent += steps * (60 + stride_ * (rank_ + 2) / 12);
 }
 
 // Counts at even steps along `slope_`, within `reach`, and moves to about the lightest point.
 // Returns the count there.
 float Descent::search_line(float reach, float temperature) {
     const float* weights = column(rank_);
-    float* heights = column(rank_ + 1);
-    float* rates = column(rank_ + 2);
-    project(direction_, heights);
-    project(slope_, rates);
     const float step = 2 * reach / kLinePoints;
     const float first = -step * static_cast<float>(static_cast<int>(uniform() * kLinePoints));
     std::array<float, kLinePoints + 1> changes{}; // from each point to the next
     Floats held{};
-    for (std::ptrdiff_t i = 0; i < stride_; i += kLanes) {
-        const Floats rate = load(rates + i) * step;
-        const Floats start = load(heights + i) + first * load(rates + i);
+    for (std::ptrdiff_t i = 0; i < problem_->size(); i += kLanes) {
+        const Floats slope = product(slope_, column(0) + i);
+        const Floats rate = slope * step;
+        const Floats start = product(direction_, column(0) + i) + first * slope;
         held += start > 0 ? load(weights + i) : 0;
         const Ints crosses = (start > 0) != (start + kLinePoints * rate > 0);
         const Floats places = -start / rate;
@@ -192,7 +208,8 @@ float Descent::search_line(float reach, float temperature) {
 void Descent::search_lines(int count, float temperature, Budget& budget) {
     const float shortest = kShortestReach / static_cast<float>(problem_->size() + 8);
     temperature /= static_cast<float>(std::max(problem_->rays_per_weight, 0x1p-62));
-    for (int line = 0; line < count && !budget.is_stopped(); ++line) {
+    for (int line = 0; line < count; ++line) {
+        leave_if_stopped();
         for (int axis = 0; axis < rank_; ++axis) {
             slope_[axis] = line % 2 == 1 ? normal() : axis == line / 2 % rank_ ? 1 : 0;
         }
@@ -204,27 +221,27 @@ void Descent::search_lines(int count, float temperature, Budget& budget) {
 }
 
 void Descent::offer(Incumbent& incumbent, Budget& budget) {
-    if (least_ < least_offered_ && least_ < static_cast<float>(incumbent.weight - problem_->sure)) {
-        incumbent.offer(*problem_, lightest_.data(), budget);
+    if (history.least < least_offered_ && history.least < static_cast<float>(incumbent.weight - problem_->sure)) {
+        const std::vector<double> lightest(history.lightest.begin(), history.lightest.begin() + rank_);
+        incumbent.offer(*problem_, lightest.data(), budget);
         // Floats miss ties, so what they call lightest may not be, and must not block the rest.
-        least_offered_ = least_ =
-            std::max(least_, static_cast<float>(incumbent.weight - problem_->sure));
+        least_offered_ = history.least =
+            std::max(history.least, static_cast<float>(incumbent.weight - problem_->sure));
     }
 }
 
-void Descent::run(std::int64_t number, Incumbent& incumbent, Budget& budget) {
-    const bool goes_on = std::isfinite(least_) && number % 2 == 1;
-    if (!is_loaded_) {
-        load_rays();
-    }
+void Descent::run(Incumbent& incumbent, Budget& budget) {
+    const std::int64_t number = history.count++;
+    const bool goes_on = std::isfinite(history.least) && number % 2 == 1;
+    load_rays(budget);
     random_ = static_cast<std::uint64_t>(number) * 0x9E3779B97F4A7C15ULL;
     for (int axis = 0; axis < rank_; ++axis) {
         Floats mean{};
-        for (std::ptrdiff_t i = 0; i < stride_ && number == 0; i += kLanes) {
+        for (std::ptrdiff_t i = 0; i < problem_->size() && number == 0; i += kLanes) {
             mean += load(column(rank_) + i) * load(column(axis) + i);
         }
         direction_[axis] =
-            goes_on ? static_cast<float>(lightest_[axis]) : normal() / 16 - lane_sum(mean);
+            goes_on ? history.lightest[axis] : normal() / 16 - lane_sum(mean);
     }
     if (!goes_on) {
         follow_slope(number == 0, budget);
@@ -237,9 +254,7 @@ void Descent::run(std::int64_t number, Incumbent& incumbent, Budget& budget) {
 }
 
 void Descent::run_from(const double* start, Incumbent& incumbent, Budget& budget) {
-    if (!is_loaded_) {
-        load_rays();
-    }
+    load_rays(budget);
     std::copy_n(start, rank_, direction_.begin());
     search_lines(kLocalLines * rank_, 0.5F, budget);
     offer(incumbent, budget);

@@ -8,6 +8,7 @@
 #include <numeric>
 
 #include "arithmetic/simd.hpp"
+#include "interface.hpp"
 
 namespace exacthd::search {
 namespace {
@@ -39,6 +40,7 @@ public:
     double* distances() { return column(rank_); }
 
     void extend_span(int ray) {
+        leave_if_stopped();
         double* pivot = column(rank_ + 1);
         for (int axis = 0; axis < rank_; ++axis) {
             pivot[axis] = column(axis)[ray];

@@ -29,19 +29,24 @@ void Incumbent::offer(Problem& problem, const double* direction, Budget& budget)
         sizes_[axis] = std::trunc(std::abs(direction[axis]) * (kDirectionSize / size));
         columns_[axis] = table.bounds(direction[axis] > 0 ? 1 : 0, axis);
     }
-    std::int64_t held = problem.sure;
-    for (int first = 0; first < table.size() && held < weight; first += kDoubleLanes) {
+    const auto is_held = [&](int first) {
         Doubles clearance{}; // a lower bound of minus the product
         for (int axis = 0; axis < rank; ++axis) {
             clearance += sizes_[axis] * load_doubles(columns_[axis] + first);
         }
-        const auto is_held = clearance <= 0;
-        for (int lane = 0; lane < std::min(kDoubleLanes, table.size() - first); ++lane) {
-            held = std::min<std::int64_t>(held + (table.weights[first + lane] & is_held[lane]),
-                                          weight);
-        }
+        return clearance <= 0;
+    };
+    using Weights = decltype(is_held(0));
+    Weights weights{};
+    int first = 0;
+    for (; first + kDoubleLanes <= table.size(); first += kDoubleLanes) {
+        weights += is_held(first) & load_as<Weights>(&table.weights[first]);
     }
-    budget.spent += 20 + table.size();
+    std::int64_t held = problem.sure + lane_sum(weights);
+    for (int ray = first; ray < table.size(); ++ray) {
+        held += table.weights[ray] & is_held(first)[ray - first];
+    }
+    budget.spent += 20 + table.size() / 2;
     if (held < weight) {
         std::vector<Integer> whole(rank);
         for (int axis = 0; axis < rank; ++axis) {

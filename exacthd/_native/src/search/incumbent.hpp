@@ -12,9 +12,9 @@ namespace exacthd::search {
 
 class Incumbent {
 public:
-    // The search proves the goal, unless it finds a direction that holds less.
-    void begin(std::int64_t goal) {
-        weight = goal;
+    // The search proves `up_to`, unless it finds a direction that holds less.
+    void begin(std::int64_t up_to) {
+        weight = up_to;
         witness.clear();
     }
     // Rounds a direction to integers, and takes it if it surely holds less than the weight.

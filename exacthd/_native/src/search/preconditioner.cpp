@@ -1,6 +1,7 @@
 #include "search/preconditioner.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 namespace exacthd::search {
@@ -20,10 +21,11 @@ constexpr double kUnevenBits = 5;            // a stalled box that is stretched 
 } // namespace
 
 void Preconditioner::pick_sample(const std::vector<std::int64_t>& weights, int first_wall,
-                                 int rank) {
-    const int count =
-        std::min(first_wall, std::clamp(first_wall / 8, kSampleFactor * rank * std::min(rank, 5),
-                                        kLargestSample));
+                                 int rank, bool is_glance) {
+    const int least = std::min(first_wall, kSampleFactor * rank * std::min(rank, 5));
+    const int thorough = std::clamp(first_wall / 8, least, kLargestSample);
+    is_glance_ = is_glance && thorough > 2 * least;
+    const int count = is_glance_ ? least : thorough;
     chosen_.clear();
     sample_.clear(rank);
     steps_.set_identity(rank);
@@ -83,7 +85,7 @@ bool Preconditioner::finish(double dominant_share, bool only_if_noisy, Matrix& f
             return false; // The sample is exactly flat, so no stretch would ever be enough.
         }
         if (step_count_ >= kMaxSteps || widest(steps_.entries) > kMaxFrameBits ||
-            budget.is_stopped() || (step_count_ > 0 && result == Whitening::Result::kRound)) {
+            (step_count_ > 0 && result == Whitening::Result::kRound)) {
             break;
         }
         if (const Flat flat = find_dominant_flat(sketch_, dominant_share); !flat.spanning.empty()) {
@@ -102,9 +104,9 @@ bool Preconditioner::finish(double dominant_share, bool only_if_noisy, Matrix& f
     return true;
 }
 
-void Preconditioner::choose(Rays& rays, Matrix& frame, Budget& budget) {
+void Preconditioner::choose(Rays& rays, Matrix& frame, Budget& budget, bool is_glance) {
     const int rank = rays.rank();
-    pick_sample(rays.weights, static_cast<int>(rays.weights.size()), rank);
+    pick_sample(rays.weights, static_cast<int>(rays.weights.size()), rank, is_glance);
     sketch_.units = rays.units;
     sketch_.entries.resize(chosen_.size() * rank);
     for (int i = 0; i < sketch_.size(); ++i) {
@@ -112,6 +114,10 @@ void Preconditioner::choose(Rays& rays, Matrix& frame, Budget& budget) {
     }
     sketch_.equalise();
     const Whitening::Result result = whitening_.fit(sketch_, frame);
+    if (is_glance_ && (result != Whitening::Result::kRound ||
+                       whitening_.largest_crowd(std::numeric_limits<std::int64_t>::max()) > 0)) {
+        return choose(rays, frame, budget, false);
+    }
     if (result == Whitening::Result::kRound || sketch_.size() <= rank + 1 ||
         (result == Whitening::Result::kUneven &&
          find_dominant_flat(sketch_, kDominantAtFirst).spanning.empty())) {
@@ -130,6 +136,11 @@ bool Preconditioner::align_crowds(Rays& rays, double share, Matrix& frame, Budge
     while (step_count_ < kMaxSteps) {
         const Flat flat = find_crowded_hyperplane(sketch_, trials);
         budget.spent += trials * (50 + 10 * excess * excess);
+        if (is_glance_ && !flat.spanning.empty()) {
+            choose(rays, frame, budget, false);
+            align_crowds(rays, share, frame, budget);
+            return true;
+        }
         const auto best =
             static_cast<std::int64_t>(share * static_cast<double>(flat.sides.total()));
         const std::int64_t rival = step_count_ == steps_before ? whitening_.largest_crowd(best) : 0;
@@ -162,7 +173,7 @@ bool Preconditioner::improve(Problem& problem, bool in_cone, Matrix& frame, Budg
     if (problem.first_wall() <= rank) {
         return false;
     }
-    pick_sample(problem.table.weights, problem.first_wall(), rank);
+    pick_sample(problem.table.weights, problem.first_wall(), rank, false);
     for (const int ray : chosen_) {
         std::copy_n(problem.images.exact(ray), rank, sample_.append());
     }

@@ -19,8 +19,8 @@ namespace exacthd::search {
 
 class Preconditioner {
 public:
-    // For the rays of a query.
-    void choose(Rays& rays, Matrix& frame, Budget& budget);
+    // For the rays of a query. A glance at a small sample is enough unless it shows a crowd.
+    void choose(Rays& rays, Matrix& frame, Budget& budget, bool is_glance = true);
     // After `choose`, for a query that is worth more trouble: looks for oblique crowds that matter
     // if some direction holds `share` of the rays. Tells whether it has changed the frame.
     bool align_crowds(Rays& rays, double share, Matrix& frame, Budget& budget);
@@ -30,7 +30,7 @@ public:
     [[nodiscard]] bool has_seen_rounding() const { return has_seen_rounding_; }
 
 private:
-    void pick_sample(const std::vector<std::int64_t>& weights, int first_wall, int rank);
+    void pick_sample(const std::vector<std::int64_t>& weights, int first_wall, int rank, bool is_glance);
     void read_exactly(Rays& rays);
     void take_step(Budget& budget);
     void keep_only(const std::vector<int>& members);
@@ -42,7 +42,7 @@ private:
     Whitening whitening_;
     Matrix steps_, step_; // the exact map so far, and the next part of it
     int step_count_ = 0;
-    bool has_seen_rounding_ = false;
+    bool is_glance_ = false, has_seen_rounding_ = false;
 };
 
 } // namespace exacthd::search

@@ -50,7 +50,6 @@ void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const
         table.weights.push_back(outer.weight(ray));
         wall_count += outer.is_wall(ray) ? 1 : 0;
     }
-    weigh();
     const auto add_wall = [&](int axis, int sign) {
         Integer* wall = images.append();
         for (int i = 0; i < rank; ++i) {
@@ -68,10 +67,12 @@ void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const
             add_wall(axis, -1);
         }
     }
+    weigh();
 }
 
 void Problem::weigh() {
     ray_weight = std::reduce(table.weights.begin(), table.weights.begin() + first_wall());
+    total_weight = std::reduce(table.weights.begin() + first_wall(), table.weights.end(), ray_weight);
     rays_per_weight = first_wall() / static_cast<double>(std::max<std::int64_t>(ray_weight, 1));
 }
 

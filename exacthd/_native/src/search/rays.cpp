@@ -5,7 +5,9 @@
 #include <cmath>
 #include <cstdlib>
 #include <numeric>
+#include <utility>
 
+#include "interface.hpp"
 #include "search/sketch.hpp"
 
 namespace exacthd::search {
@@ -13,16 +15,34 @@ namespace {
 
 constexpr int kMaxProbes = 16; // keeps rays that differ only by rounding from taking quadratic time
 constexpr std::int64_t kAccurateSize = std::int64_t{1} << 44;
+constexpr std::uint64_t kMixer = 0x9E3779B97F4A7C15;
 
 } // namespace
 
+template <class Entry> Rays::Heights Rays::heights(Entry entry) const {
+    Heights total{};
+    for (int axis = 0; axis < rank(); ++axis) {
+        total.above += slopes_[axis].above * static_cast<double>(entry(axis));
+        total.below += slopes_[axis].below * static_cast<double>(entry(axis));
+    }
+    return total;
+}
+
 Rays::Rays(Offsets& offsets, const std::int64_t* point_weights)
-    : offsets_(offsets), point_weights_(point_weights), coarse_(rank()), rough_(rank()),
-      exact_(rank()) {
+    : offsets_(offsets), point_weights_(point_weights),
+      total_(std::reduce(point_weights, point_weights + offsets.size())),
+      above_(offsets.size() + kDoubleLanes), below_(above_.size()), ratios_(above_.size()),
+      earlier_(offsets.size()), coarse_(rank()), rough_(rank()), exact_(rank()) {
     for (int axis = 0; axis < rank(); ++axis) {
         units.push_back(offsets.unit(axis));
-        numerator_.push_back(std::sin(1.0 + axis * axis));
-        denominator_.push_back(std::sqrt(2.5 + axis * 1.31));
+        slopes_.push_back({std::sin(1.0 + axis * axis), std::sqrt(2.5 + axis * 1.31)});
+    }
+    for (int point = 0; point < offsets.size(); ++point) {
+        const auto [above, below] = heights([&](int axis) {
+            return offsets.coarse_entry(point, axis) - offsets.coarse_entry(0, axis);
+        });
+        above_[point] = above;
+        below_[point] = below;
     }
 }
 
@@ -53,44 +73,58 @@ void Rays::exact(int ray, Integer* out) {
     }
 }
 
-// The leading bits of a ratio that is the same all along a line, hashed.
-std::uint64_t Rays::fingerprint(int point) {
-    double above = 0;
-    double below = 0;
-    for (int axis = 0; axis < rank(); ++axis) {
-        const auto entry = static_cast<double>(offsets_.coarse_entry(point, axis));
-        above += numerator_[axis] * entry;
-        below += denominator_[axis] * entry;
+// Lists the zeros, and gives each point the leading bits of a ratio that is the same all along a
+// line through the query. No zero is missed: proofs/floats.md, "Zeros".
+void Rays::centre() {
+    const Heights first = heights([&](int axis) { return offsets_.coarse_entry(0, axis); });
+    const double least = kAccurateSize + (std::abs(first.above) + std::abs(first.below)) / 1024;
+    const int size = offsets_.size();
+    for (int point = 0; point < size; point += kDoubleLanes) {
+        const Doubles above = load(&above_[point]) + first.above;
+        const Doubles below = load(&below_[point]) + first.below;
+        store(&ratios_[point], magnitude(above) + magnitude(below) > least ? above / below : 0);
     }
-    if (std::abs(above) + std::abs(below) < kAccurateSize || !offsets_.is_in_range(point)) {
-        approximate_point(point, rough_.data());
-        above = std::inner_product(rough_.begin(), rough_.end(), numerator_.begin(), 0.0);
-        below = std::inner_product(rough_.begin(), rough_.end(), denominator_.begin(), 0.0);
+    zeros_.clear();
+    for (int point = 0; point < size; ++point) {
+        if (ratios_[point] != 0 && offsets_.is_in_range(point)) [[likely]] {
+            continue;
+        }
+        leave_if_stopped();
+        if (offsets_.is_zero(point)) {
+            zeros_.push_back(point);
+        } else {
+            approximate_point(point, rough_.data());
+            const auto [above, below] = heights([&](int axis) { return rough_[axis]; });
+            ratios_[point] = above / below;
+        }
     }
-    return (std::bit_cast<std::uint64_t>(above / below) >> 20) * 0x9E3779B97F4A7C15ULL;
 }
 
 void Rays::find_merges(std::vector<Code>& merges) {
     const int size = offsets_.size();
-    const int bits = static_cast<int>(std::bit_width(3U * size));
-    slots_.assign(std::size_t{1} << bits, {0, -1});
-    keys_.resize(size);
+    const int shift = 64 - static_cast<int>(std::bit_width(2U * size));
+    const double* ratios = ratios_.data();
+    const auto key = [=](int point) { return std::bit_cast<std::uint64_t>(ratios[point]) >> 20; };
+    latest_.assign(std::size_t{1} << (64 - shift), -1);
+    points.resize(size); // for now, those that share their hash with an earlier one
+    leaders_.assign(size, -1);
+    int count = 0;
     for (int point = 0; point < size; ++point) {
-        keys_[point] = fingerprint(point);
+        const int earlier = std::exchange(latest_[key(point) * kMixer >> shift], point);
+        earlier_[point] = earlier;
+        points[count] = point;
+        count += earlier >= 0 ? 1 : 0;
     }
-    for (int point = 0; point < size; ++point) {
-        if (point_weights_[point] == 0 || offsets_.is_zero(point)) {
-            continue;
-        }
-        const auto key = static_cast<std::uint32_t>(keys_[point] >> 16);
-        for (int probe = 0; probe < kMaxProbes; ++probe) {
-            Slot& slot = slots_[((keys_[point] >> (64 - bits)) + probe) & (slots_.size() - 1)];
-            if (slot.leader < 0) {
-                slot = {key, point};
-                break;
-            }
-            if (slot.key == key && offsets_.alignment(point, slot.leader) != 0) {
-                merges.insert(merges.end(), {point, slot.leader});
+    const auto is_present = [&](int i) { return point_weights_[i] != 0 && !offsets_.is_zero(i); };
+    for (const int point : std::span(points).first(count)) {
+        leave_if_stopped();
+        int other = earlier_[point];
+        for (int probe = 0; probe < kMaxProbes && other >= 0; ++probe, other = earlier_[other]) {
+            if (key(other) == key(point) && is_present(point) && is_present(other) &&
+                offsets_.alignment(point, other) != 0) {
+                const bool is_merged = leaders_[other] >= 0;
+                leaders_[point] = is_merged ? leaders_[other] : other;
+                merges.insert(merges.end(), {point, leaders_[point]});
                 break;
             }
         }
@@ -100,30 +134,26 @@ void Rays::find_merges(std::vector<Code>& merges) {
 void Rays::gather(Codes merges) {
     const int size = offsets_.size();
     weights.assign(point_weights_, point_weights_ + size); // at first signed, and for each point
-    std::int64_t total = 0;
-    for (int point = 0; point < size; ++point) {
-        total += weights[point];
+    std::int64_t at_query = 0;
+    for (const int point : zeros_) {
+        at_query += std::exchange(weights[point], 0);
     }
     for (; !merges.empty(); merges = merges.subspan(2)) {
         weights[merges[1]] += offsets_.alignment(merges[0], merges[1]) * weights[merges[0]];
         weights[merges[0]] = 0;
     }
     points.resize(size);
-    std::int64_t at_query = 0;
     std::int64_t left = 0;
     std::size_t count = 0;
     for (int point = 0; point < size; ++point) {
         const std::int64_t surplus = weights[point];
-        if (offsets_.is_zero(point)) {
-            at_query += surplus;
-        } else if (surplus != 0) {
-            points[count] = surplus > 0 ? point : ~point;
-            left += weights[count++] = std::abs(surplus);
-        }
+        points[count] = surplus < 0 ? ~point : point;
+        left += weights[count] = std::abs(surplus);
+        count += surplus != 0 ? 1 : 0;
     }
     points.resize(count);
     weights.resize(count);
-    base = at_query + (total - at_query - left) / 2;
+    base = at_query + (total_ - at_query - left) / 2;
 }
 
 } // namespace exacthd::search

@@ -14,6 +14,8 @@ class Rays {
 public:
     Rays(Offsets& offsets, const std::int64_t* point_weights);
 
+    // Follows the offsets to a new query.
+    void centre();
     // Appends pairs (row, leader). Missing one costs only time.
     void find_merges(std::vector<Code>& merges);
     // Fills in the rays for those merges, which may come from an earlier run.
@@ -30,20 +32,23 @@ public:
     std::vector<std::int64_t> weights;
 
 private:
-    struct Slot {
-        std::uint32_t key;
-        std::int32_t leader;
+    // The values of two arbitrary linear functions.
+    struct Heights {
+        double above, below;
     };
 
+    template <class Entry> Heights heights(Entry entry) const;
     void approximate_point(int point, double* out);
-    std::uint64_t fingerprint(int point);
 
     Offsets& offsets_;
     const std::int64_t* point_weights_;
-    std::vector<Slot> slots_;
-    std::vector<std::uint64_t> keys_;
+    std::int64_t total_;
+    std::vector<Heights> slopes_;
+    std::vector<double> above_, below_, ratios_; // the heights are those over the first point
+    std::vector<std::int32_t> latest_, earlier_; // chains of the points with one hash
+    std::vector<std::int32_t> zeros_, leaders_;
     std::vector<std::int64_t> coarse_;
-    std::vector<double> rough_, numerator_, denominator_;
+    std::vector<double> rough_;
     std::vector<Integer> exact_;
 };
 

@@ -1,7 +1,6 @@
 // What Python calls: prepare and search queries in turn, and write their proofs.
 #include <algorithm>
 #include <cstdint>
-#include <memory>
 #include <numeric>
 #include <vector>
 
@@ -18,39 +17,36 @@ namespace {
 
 // _engines/search.py has the same fields. Work is counted in rough nanoseconds.
 struct Request {
-    std::int64_t points, queries, rank, point_limbs, query_limbs, chosen;
+    std::int64_t queries;
     std::int64_t budget;    // the work after which one query pauses
     std::int64_t allowance; // the work after which no further query is begun
-    std::int64_t is_recording, favours_descents, stops_below_goal, start;
-    // To go on with one query: the lengths of its frame, merges and cursor, and the cursor's floor.
-    std::int64_t frame_length, merges_length, cursor_length, floor;
-    std::int64_t descents, next_descent; // carried from run to run
+    std::int64_t is_recording, favours_descents, wants_verdict, start;
+    // To go on with one query: the lengths of its frame and merges together, and of its cursor.
+    std::int64_t preparation_length, cursor_length, floor;
+    Descents descents;
     // Filled in. After a pause, the codes end with the cursor and then its steps.
     std::int64_t searched, is_paused, step_count, code_count;
-};
-
-struct Claim {
-    std::int64_t proved; // by the nodes written, for the directions that they cover
-    std::int64_t held;   // by the witness, or -1 without one
+    std::vector<Code>* codes; // `search_take_codes` must get them once
 };
 
 class Searcher {
 public:
-    Searcher(Request& request, Rows points, const std::int64_t* weights, double* lightest,
-             const std::int64_t* stop)
-        : request_(request), lightest_(lightest, request.rank + 1), offsets_(points),
-          rays_(offsets_, weights), walk_(offsets_.rank(), state_) {
-        state_.budget = {0, request.budget, stop};
+    Searcher(Request& request, Rows points, const std::int64_t* weights)
+        : request_(request), offsets_(points), rays_(offsets_, weights),
+          walk_(offsets_.rank(), state_) {
+        state_.budget.limit = request.budget;
         state_.favours_descents = request.favours_descents != 0;
-        state_.stops_below_goal = request.stops_below_goal != 0;
+        state_.wants_verdict = request.wants_verdict != 0;
     }
 
-    // Returns false if the run should end after this query.
-    bool search(Rows queries, std::int64_t query, std::int64_t goal, Codes resumed,
-                ProofLayout& layout, Claim& claim) {
+    // Lowers `claimed` to what the nodes prove, for the directions that they cover. `held` is the
+    // witness's weight, or -1. Returns false if the run should end after this query.
+    bool search(Rows queries, std::int64_t query, Codes resumed, ProofLayout& layout,
+                std::int64_t& claimed, std::int64_t& held) {
+        leave_if_stopped();
         offsets_.centre(queries, query);
         state_.budget.spent = 0;
-        prepare(resumed, goal);
+        prepare(resumed.first(request_.preparation_length), claimed);
         layout.frame = end();
         write_integers(frame_.entries, codes());
         layout.merges = end();
@@ -64,13 +60,15 @@ public:
         const bool is_finished = walk_.run(static_cast<Start>(request_.start));
 
         const bool is_witnessed = !state_.best.witness.empty();
-        claim = {state_.best.weight, is_witnessed ? state_.best.weight : -1};
-        if (is_witnessed && state_.stops_below_goal) {
-            claim.proved = 0;
+        claimed = state_.best.weight;
+        held = is_witnessed ? claimed : -1;
+        if (is_witnessed && state_.wants_verdict) {
+            claimed = 0;
             codes().resize(layout.nodes);
         } else if (!is_finished) {
             request_.is_paused = 1;
-            state_.descent->save(lightest_);
+            request_.descents = state_.descent->history;
+            request_.descents.due -= state_.budget.spent;
         }
         layout.witness = end();
         write_integers(state_.best.witness, codes());
@@ -81,9 +79,7 @@ public:
     }
 
     // Each step is where its child's index stands in the cursor, and its number of children.
-    std::vector<Code> finish() {
-        request_.descents = state_.descents;
-        request_.next_descent = state_.next_descent - state_.budget.spent;
+    void finish() {
         std::vector<Code> steps;
         const std::int64_t first = end();
         const std::vector<Trail::Step>& upwards = state_.trail.steps_upwards();
@@ -96,7 +92,7 @@ public:
         codes().insert(codes().end(), steps.begin(), steps.end());
         request_.step_count = static_cast<std::int64_t>(steps.size() / 2);
         request_.code_count = end();
-        return std::move(codes());
+        request_.codes = new std::vector(std::move(codes()));
     }
 
 private:
@@ -104,31 +100,32 @@ private:
     std::int64_t end() { return static_cast<std::int64_t>(codes().size()); }
 
     // Finds the merges and the frame, or takes those of an earlier run.
-    void prepare(Codes resumed, std::int64_t goal) {
+    void prepare(Codes resumed, std::int64_t up_to) {
         const std::int64_t rank = offsets_.rank();
         Budget preparation = state_.budget; // It does not count against the query's own.
-        preparation.spent = 2000 + offsets_.size() * (20 + 2 * rank * rank);
-        const Codes merges = resumed.subspan(request_.frame_length, request_.merges_length);
+        preparation.spent = 2000 + offsets_.size() * (4 + rank + rank * rank / 8);
+        frame_.set_identity(offsets_.rank());
+        const Codes merges = resumed.subspan(read_integers(resumed, frame_.entries));
         merges_.assign(merges.begin(), merges.end());
+        rays_.centre();
         if (resumed.empty()) {
             rays_.find_merges(merges_);
         }
         rays_.gather(merges_);
-        frame_.set_identity(offsets_.rank());
-        if (read_integers(resumed, frame_.entries) == 0) {
+        if (resumed.empty()) {
             preconditioner_.choose(rays_, frame_, preparation);
         }
-        pose(goal);
+        pose(up_to);
         if (resumed.empty() && walk_.needs_regions() &&
             preconditioner_.align_crowds(rays_, lightest_share(), frame_, preparation)) {
-            pose(goal);
+            pose(up_to);
         }
         walk_.problem().has_near_ties = preconditioner_.has_seen_rounding();
         request_.allowance -= preparation.spent;
     }
 
     // Sets up the problem in the frame, with a first bound.
-    void pose(std::int64_t goal) {
+    void pose(std::int64_t up_to) {
         Problem& problem = walk_.problem();
         problem.images.assign(offsets_, rays_.points, frame_);
         problem.table.weights = rays_.weights;
@@ -138,13 +135,11 @@ private:
         problem.number_count = problem.size();
         problem.numbers.resize(problem.size());
         std::iota(problem.numbers.begin(), problem.numbers.end(), 0);
-        state_.best.begin(std::max(goal, rays_.base));
+        state_.best.begin(std::max(up_to, rays_.base));
         state_.descent->assign(problem);
-        if (request_.descents > 0) {
-            state_.descent->restore(lightest_);
+        if (request_.descents.count > 0) {
+            state_.descent->history = request_.descents;
         }
-        state_.descents = request_.descents;
-        state_.next_descent = request_.next_descent;
         if (state_.best.weight > rays_.base) {
             state_.run_descents();
         }
@@ -156,7 +151,6 @@ private:
     }
 
     Request& request_;
-    std::span<double> lightest_; // carried from run to run
     Offsets offsets_;
     Rays rays_;
     State state_;
@@ -169,35 +163,28 @@ private:
 } // namespace
 } // namespace exacthd::search
 
-// Searches the chosen queries until one pauses or the allowance is spent. Returns a handle to the
-// codes, which `search_take_codes` must get once.
-EXACTHD_EXPORT std::int64_t search_run(exacthd::search::Request* request,
-                                       const std::uint64_t* points, const std::int64_t* weights,
-                                       const std::uint64_t* queries, const std::int64_t* chosen,
-                                       const std::int64_t* goals, const exacthd::Code* resumed,
-                                       double* lightest, const std::int64_t* stop,
-                                       exacthd::ProofLayout* layouts,
-                                       exacthd::search::Claim* claims) {
-    using namespace exacthd;
-    return guarded([&] {
-        search::Searcher searcher(*request,
-                                  {points, request->points, request->rank, request->point_limbs},
-                                  weights, lightest, stop);
-        const Rows places{queries, request->queries, request->rank, request->query_limbs};
-        const Codes earlier(resumed, request->frame_length + request->merges_length +
-                                         request->cursor_length);
-        for (bool goes_on = true; goes_on && request->searched < request->chosen;) {
+using exacthd::search::Request;
+
+// Searches the chosen queries until one pauses or the allowance is spent.
+EXACTHD_EXPORT std::int64_t search_run(Request* request, const exacthd::Rows* points,
+    const std::int64_t* weights, const exacthd::Rows* queries, const std::int64_t* chosen,
+    const exacthd::Code* resumed, const std::int64_t* stop, exacthd::ProofLayout* layouts,
+    std::int64_t* claimed, std::int64_t* held) {
+    const auto body = [&] {
+        exacthd::search::Searcher searcher(*request, *points, weights);
+        const exacthd::Codes earlier(resumed, request->preparation_length + request->cursor_length);
+        for (bool goes_on = true; goes_on && request->searched < request->queries;) {
             const std::int64_t i = request->searched++;
-            goes_on = searcher.search(places, chosen[i], goals[i], earlier, layouts[i], claims[i]);
+            goes_on = searcher.search(*queries, chosen[i], earlier, layouts[i], claimed[i], held[i]);
         }
-        return reinterpret_cast<std::uintptr_t>(new std::vector(searcher.finish())) / 2;
-    });
+        searcher.finish();
+        return 0;
+    };
+    return exacthd::guarded(body, stop);
 }
 
-EXACTHD_EXPORT std::int64_t search_take_codes(std::int64_t handle, exacthd::Code* out) {
-    using Vector = std::vector<exacthd::Code>;
-    const std::unique_ptr<Vector> codes(
-        reinterpret_cast<Vector*>(2 * static_cast<std::uintptr_t>(handle)));
-    std::copy(codes->begin(), codes->end(), out);
+EXACTHD_EXPORT std::int64_t search_take_codes(const Request* request, exacthd::Code* out) {
+    std::ranges::copy(*request->codes, out);
+    delete request->codes;
     return 0;
 }

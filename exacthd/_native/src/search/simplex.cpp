@@ -1,9 +1,11 @@
 #include "search/simplex.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 
+#include "interface.hpp"
 #include "search/bounds.hpp"
 
 namespace exacthd::search {
@@ -11,6 +13,8 @@ namespace {
 
 constexpr double kNegligible = 0x1p-30;
 constexpr double kSatisfied = -0.25;
+constexpr int kPooledAtOnce = 40; // rays for each axis, up to which the pool takes all
+constexpr int kAdmittedAtOnce = 48;
 
 Doubles lane_numbers() {
     Doubles numbers;
@@ -22,41 +26,104 @@ Doubles lane_numbers() {
 
 } // namespace
 
-// Each row is a multiple of its ray with entries below 1: proofs/floats.md, "Rows".
 void Simplex::assign(Problem& problem, Budget& budget) {
+    problem_ = &problem;
     rank_ = problem.rank();
     width_ = padded(rank_, kDoubleLanes);
-    length_ = padded(problem.size(), 2 * kDoubleLanes);
-    std::fill_n(rows_.reserve(length_ * width_), length_ * width_, 0);
-    std::fill_n(columns_.reserve(length_ * rank_), length_ * rank_, 0);
+    stride_ = padded(problem.size(), kLanes);
+    rows_.reserve(stride_ * width_);
+    columns_.reserve(stride_ * (rank_ + 2));
     inverse_.reserve(rank_ * width_);
     direction_ = vectors_.reserve(4 * width_);
     coefficients_ = direction_ + width_;
     prices_ = coefficients_ + width_;
     binding_ = prices_ + width_;
-    errors_.resize(problem.size());
-    zero_axes_.assign(problem.size(), 0);
+    pool_.clear();
+    places_.assign(problem.size(), kNoRow);
+    places_.resize(stride_, 0);
     is_member_.resize(rank_);
     image_.resize(rank_);
-    for (int ray = 0; ray < problem.size(); ++ray) {
-        problem.images.enclose(ray, image_.data());
-        std::int64_t largest = 1;
-        std::int64_t widest = 0;
-        for (const auto [low, high] : image_) {
-            largest = std::max({largest, low, -low});
-            widest = std::max(widest, high - low);
-        }
-        const double scale = 0.999 / static_cast<double>(largest);
-        for (int axis = 0; axis < rank_; ++axis) {
-            const bool is_zero = axis < 64 && (image_[axis].low | image_[axis].high) == 0;
-            zero_axes_[ray] |= is_zero ? std::uint64_t{1} << axis : 0;
-            columns_[axis * length_ + ray] = row(ray)[axis] =
-                static_cast<double>(image_[axis].low) * scale;
-        }
-        errors_[ray] = bounds::row_error(widest, scale);
+    const bool is_small = problem.size() <= kPooledAtOnce * rank_;
+    for (int ray = is_small ? 0 : problem.first_wall(); ray < problem.size(); ++ray) {
+        admit(ray);
     }
     reset_basis();
-    budget.spent += problem.size() * (10L + 4L * rank_);
+    budget.spent += problem.size() + std::ssize(pool_) * (10L + 4L * rank_);
+}
+
+// Each row is a multiple of its ray with entries below 1: proofs/floats.md, "Rows".
+void Simplex::admit(int ray) {
+    if (places_[ray] != kNoRow) {
+        return;
+    }
+    const int place = places_[ray] = static_cast<int>(pool_.size());
+    for (int axis = 0; axis < rank_ + 2 && place % kLanes == 0; ++axis) {
+        std::fill_n(column(axis) + place, kLanes, 0);
+    }
+    problem_->images.enclose(ray, image_.data());
+    std::int64_t largest = 1;
+    std::int64_t widest = 0;
+    for (const auto [low, high] : image_) {
+        largest = std::max({largest, low, -low});
+        widest = std::max(widest, high - low);
+    }
+    const double scale = 0.999 / static_cast<double>(largest);
+    std::uint64_t zero_axes = 0;
+    store(row(ray) + width_ - kDoubleLanes, Doubles{});
+    for (int axis = 0; axis < rank_; ++axis) {
+        const bool is_zero = axis < 64 && (image_[axis].low | image_[axis].high) == 0;
+        zero_axes |= is_zero ? std::uint64_t{1} << axis : 0;
+        column(axis)[place] = row(ray)[axis] = static_cast<double>(image_[axis].low) * scale;
+    }
+    pool_.push_back({ray, bounds::row_error(widest, scale), zero_axes});
+}
+
+// Admits the rays that the direction misses by most, one from each lane of each stretch of the
+// table. Tells whether there were any.
+bool Simplex::admit_violations(const Play& play, Budget& budget) {
+    const std::size_t before = pool_.size();
+    if (std::ssize(pool_) == problem_->size()) {
+        return false;
+    }
+    const Table& table = problem_->bounds();
+    double size = 1;
+    for (int axis = 0; axis < rank_; ++axis) {
+        size += std::abs(direction_[axis]);
+    }
+    std::array<float, kMaxRank> direction;
+    std::transform(direction_, direction_ + rank_, direction.begin(),
+                   [=](double entry) { return static_cast<float>(entry / size); });
+    const auto least = static_cast<float>((kSatisfied / size - 0x1p-20) * (1 << Table::kBits));
+    const std::ptrdiff_t stretch = padded(stride_ * kLanes / kAdmittedAtOnce, kLanes);
+    for (std::ptrdiff_t first = 0; first < stride_; first += stretch) {
+        leave_if_stopped();
+        Floats worst = Floats{} + least;
+        Ints where = Ints{} + kNoRow;
+        for (std::ptrdiff_t i = first; i < std::min(first + stretch, stride_); i += kLanes) {
+            Floats products{};
+            for (int axis = 0; axis < rank_; ++axis) {
+                products += direction[axis] *
+                            __builtin_convertvector(load(table.bounds(0, axis) + i), Floats);
+            }
+            const Ints is_worse = (products > worst) & (load(&places_[i]) < 0);
+            where = is_worse ? static_cast<int>(i) : where;
+            worst = is_worse ? products : worst;
+        }
+        for (unsigned lanes = negative_lanes(where >= 0); lanes != 0; lanes &= lanes - 1) {
+            admit(where[std::countr_zero(lanes)] + std::countr_zero(lanes));
+        }
+    }
+    follow(play, before);
+    budget.spent += rank_ * stride_ / 16 + (pool_.size() - before) * (10L + 4L * rank_);
+    return pool_.size() > before;
+}
+
+// Copies the sides and urgencies of the pool, from a place on.
+void Simplex::follow(const Play& play, std::size_t first) {
+    for (std::size_t place = first; place < pool_.size(); ++place) {
+        column(rank_)[place] = play.sides[pool_[place].ray];
+        column(rank_ + 1)[place] = play.urgencies[pool_[place].ray];
+    }
 }
 
 void Simplex::reset_basis() {
@@ -90,7 +157,7 @@ void Simplex::resume_basis(const Play& play) {
     }
 }
 
-int Simplex::most_urgent_violation(const Play& play) {
+int Simplex::most_urgent_violation() {
     for (int axis = 0; axis < rank_; ++axis) {
         Doubles total{};
         for (int i = 0; i < width_; i += kDoubleLanes) {
@@ -103,24 +170,24 @@ int Simplex::most_urgent_violation(const Play& play) {
     Doubles numbers = lane_numbers();
     const auto consider = [&](std::ptrdiff_t first, Doubles product) {
         const Doubles score =
-            (product * load(&play.sides[first]) - kSatisfied) * load(&play.urgencies[first]);
+            (product * load(column(rank_) + first) - kSatisfied) * load(column(rank_ + 1) + first);
         where = score > worst ? numbers : where;
         worst = larger(score, worst);
         numbers += kDoubleLanes;
     };
-    for (std::ptrdiff_t first = 0; first < length_; first += 2L * kDoubleLanes) {
+    for (std::ptrdiff_t first = 0; first < std::ssize(pool_); first += kLanes) {
         Doubles products{};
         Doubles next_products{};
-        const double* column = &columns_[first];
-        for (int axis = 0; axis < rank_; ++axis, column += length_) {
-            products += direction_[axis] * load(column);
-            next_products += direction_[axis] * load(column + kDoubleLanes);
+        const double* entries = &columns_[first];
+        for (int axis = 0; axis < rank_; ++axis, entries += stride_) {
+            products += direction_[axis] * load(entries);
+            next_products += direction_[axis] * load(entries + kDoubleLanes);
         }
         consider(first, products);
         consider(first + kDoubleLanes, next_products);
     }
     const double top = lane_max(worst);
-    return top > 0 ? static_cast<int>(lane_max(worst == top ? where : 0)) : kNoRow;
+    return top > 0 ? pool_[static_cast<int>(lane_max(worst == top ? where : 0))].ray : kNoRow;
 }
 
 // Writes a signed row in terms of the basis. Returns the 1-norm of the coefficients.
@@ -181,17 +248,22 @@ Outcome Simplex::solve(Play& play, Budget& budget) {
         reset_basis();
     }
     resume_basis(play);
+    follow(play, 0);
     play.circuit.clear();
-    for (int pivots = 0; pivots < 100 + 20 * rank_ * rank_ && !budget.is_stopped(); ++pivots) {
-        budget.spent += 50 + rank_ * (length_ + 4L * rank_) / 8;
-        const int ray = most_urgent_violation(play);
+    for (int pivots = 0; pivots < 100 + 20 * rank_ * rank_; ++pivots) {
+        leave_if_stopped();
+        budget.spent += 50 + rank_ * (std::ssize(pool_) + 4L * rank_) / 8;
+        int ray = most_urgent_violation();
+        while (ray == kNoRow && admit_violations(play, budget)) {
+            ray = most_urgent_violation();
+        }
         if (ray == kNoRow) {
             return Outcome::kDirection;
         }
         const double size = express(ray, play.sides[ray], coefficients_);
         if (const int leaving = leaving_position(size); leaving != kNoRow) {
             pivot(ray, play.sides[ray], leaving);
-            play.urgencies[ray] = std::max(play.urgencies[ray], Urgency::kRecruited);
+            column(rank_ + 1)[places_[ray]] = play.urgencies[ray] = std::max(play.urgencies[ray], Urgency::kRecruited);
             continue;
         }
         for (int position = 0; position < rank_; ++position) {
@@ -214,8 +286,8 @@ bool Simplex::is_proved(const Play& play, Budget& budget) {
     std::uint64_t common_zeros = ~std::uint64_t{0};
     double error = 0;
     for (const int ray : play.circuit) {
-        common_zeros &= zero_axes_[ray];
-        error = std::max(error, errors_[ray]);
+        common_zeros &= pool_[places_[ray]].zero_axes;
+        error = std::max(error, pool_[places_[ray]].error);
     }
     if (size + std::popcount(common_zeros) != rank_ + 1) {
         return false;

@@ -25,13 +25,15 @@ struct Urgency {
 // The rays of a problem, as one node of the circuit search sees them.
 struct Play {
     std::vector<double> sides;     // -1 for a ray that is decided inside, and otherwise 1
-    std::vector<double> urgencies; // both are padded to whole vectors
+    std::vector<double> urgencies; 
     std::vector<int> circuit;      // the last one found
 };
 
 class Simplex {
 public:
     void assign(Problem& problem, Budget& budget);
+    // Pivots look only at a pool of the rays, which grows when it does not suffice.
+    void admit(int ray);
     // Pivots on from the last basis.
     Outcome solve(Play& play, Budget& budget);
     // True proves that the last circuit is one: proofs/floats.md, "Circuits".
@@ -41,24 +43,36 @@ public:
 private:
     static constexpr int kNoRow = -1;
 
-    [[nodiscard]] double* row(std::ptrdiff_t ray) const { return &rows_[ray * width_]; }
+    struct Pooled {
+        int ray;
+        double error;
+        std::uint64_t zero_axes; // those of the first 64 where the ray is 0
+    };
+
+    [[nodiscard]] double* row(int ray) const { return &rows_[places_[ray] * width_]; }
+    // The pool's entries on each axis, and then its sides and urgencies.
+    [[nodiscard]] double* column(std::ptrdiff_t axis) const { return &columns_[axis * stride_]; }
     [[nodiscard]] double* inverse(std::ptrdiff_t axis) const { return &inverse_[axis * width_]; }
     void reset_basis();
     void resume_basis(const Play& play);
-    int most_urgent_violation(const Play& play);
+    void follow(const Play& play, std::size_t first);
+    bool admit_violations(const Play& play, Budget& budget);
+    int most_urgent_violation();
     double express(int ray, double side, double* coefficients) const;
     [[nodiscard]] int leaving_position(double size) const;
     void pivot(int ray, double side, int position);
 
+    Problem* problem_ = nullptr;
     int rank_ = 0;
-    std::ptrdiff_t width_ = 0, length_ = 0; // the padded rank, and number of rays
+    std::ptrdiff_t width_ = 0, stride_ = 0; // the padded rank, and number of rays
     bool is_stale_ = false;
     Buffer<double> rows_, columns_, inverse_, vectors_;
     double *direction_ = nullptr, *coefficients_ = nullptr, *prices_ = nullptr, *binding_ = nullptr;
-    std::vector<double> errors_, basis_sides_;
+    std::vector<double> basis_sides_;
+    std::vector<Pooled> pool_;
+    std::vector<std::int32_t> places_; // of each ray in the pool, or kNoRow
     std::vector<int> basis_;
     std::vector<std::uint8_t> is_member_;  // of the last circuit, for each position in the basis
-    std::vector<std::uint64_t> zero_axes_; // for each ray, those of the first 64 where it is 0
     std::vector<Interval> image_;
 };
 

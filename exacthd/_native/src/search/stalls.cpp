@@ -115,7 +115,7 @@ bool Walk::visit_examined(Root& outer, Remedy remedy, bool in_box) {
         inner.problem.reframe(matrix_);
         inner.descent.assign(inner.problem);
         if (is_new()) {
-            inner.descent.run(0, state_.best, state_.budget);
+            inner.descent.run(state_.best, state_.budget);
         }
     }
     return state_.trail.descend(record, 1, [&](int) {

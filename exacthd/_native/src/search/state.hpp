@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "interface.hpp"
 #include "search/budget.hpp"
 #include "search/descent.hpp"
 #include "search/incumbent.hpp"
@@ -17,20 +18,21 @@ struct State {
 
     // Called before each new node. Gives descents a share of the work that keeps shrinking.
     bool must_pause(Problem& problem) {
-        if (budget.spent >= next_descent && problem.sure < best.weight) {
+        leave_if_stopped();
+        if (budget.spent >= descent->history.due && problem.sure < best.weight) {
             run_descents();
         }
         return budget.is_spent() || trail.codes.size() > code_limit ||
-               (stops_below_goal && !best.witness.empty());
+               (wants_verdict && !best.witness.empty());
     }
 
     void run_descents() {
-        while (next_descent <= budget.spent && !budget.is_spent()) {
+        while (descent->history.due <= budget.spent && !budget.is_spent()) {
             const std::int64_t before = budget.spent;
-            descent->run(descents++, best, budget);
+            descent->run(best, budget);
             const std::int64_t work = budget.spent - before;
-            next_descent =
-                budget.spent + (favours_descents ? work / 2 : kDescentPause * descents * work);
+            descent->history.due =
+                budget.spent + (favours_descents ? work / 2 : kDescentPause * descent->history.count * work);
         }
     }
 
@@ -38,9 +40,8 @@ struct State {
     Trail trail;
     Incumbent best;
     Descent* descent = nullptr; // on the query's own rays
-    std::int64_t descents = 0, next_descent = 0;
     std::size_t code_limit = 0;
-    bool favours_descents = false, stops_below_goal = false;
+    bool favours_descents = false, wants_verdict = false;
 };
 
 } // namespace exacthd::search

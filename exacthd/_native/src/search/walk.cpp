@@ -39,7 +39,7 @@ bool Walk::needs_regions() {
 }
 
 bool Walk::run(Start start) {
-    next_line_search_ = 0;
+    next_line_search_ = std::int64_t{rank_} * (rank_ + 4) * problem().size(); // the work of one
     if (is_new() && state_.must_pause(problem())) {
         return false;
     }
@@ -51,7 +51,7 @@ Start Walk::choose_start(Problem& problem) const {
         return Start::kCircuits;
     }
     const bool needs_cones = has_crowd_on_axes(problem, state_.best.weight) ||
-                             !Boxes::can_weigh(problem.table) ||
+                             !Boxes::can_weigh(problem) ||
                              (problem.parent == nullptr && problem.has_long_rays());
     const double share = needs_cones || problem.parent != nullptr ? 1
                          : problem.has_near_ties                  ? kNearTiesShare
@@ -78,8 +78,8 @@ bool Walk::visit_root(Root& root, Start start) {
         return branching_.run(problem, 0);
     }
     const std::int64_t work = std::int64_t{problem.size()} * rank_ / 4;
-    if (start == Start::kBoxes && Boxes::can_weigh(problem.table)) {
-        root.boxes.assign(problem.bounds());
+    if (start == Start::kBoxes && Boxes::can_weigh(problem)) {
+        root.boxes.assign(problem);
         return state_.trail.descend({&records_.faces, 1}, 2 * rank_, [&](int child) {
             state_.budget.spent += work;
             Box box = root.boxes.enter_face(child);
@@ -143,7 +143,8 @@ bool Walk::visit_box(Root& root, Box& box, Milestone milestone, std::int64_t sib
         return done();
     }
     Block block;
-    if (Boxes::is_sparse(box)) {
+    const bool is_nearly_closed = root.problem.sure + box.sure + box.gain >= state_.best.weight;
+    if (Boxes::is_sparse(box) && !is_nearly_closed) {
         state_.budget.spent += box.block->length * rank_ / 8;
         boxes.squeeze(box, block);
         if (root.problem.sure + boxes.centre_weight(box) < state_.best.weight) {
@@ -170,14 +171,14 @@ bool Walk::visit_box(Root& root, Box& box, Milestone milestone, std::int64_t sib
 bool Walk::halve(Root& root, const Box& box, Milestone milestone, int axis) {
     const std::int64_t spent_before = state_.budget.spent += 40 + box.block->length / 3;
     const Code code = records_.halve + axis;
-    std::array<Box, 2> halves = root.boxes.halve(box, axis);
+    const Boxes::Pair sure = root.boxes.weigh_halves(box, axis);
     return state_.trail.descend({&code, 1}, 2, [&](int child) {
-        if (root.problem.sure + halves[child].sure >= state_.best.weight && is_new()) {
-            return done(); // This spares half of the calls.
+        if (root.problem.sure + sure[child] >= state_.best.weight && is_new()) {
+            return done();
         }
-        root.boxes.enter_half(axis, child);
+        Box half = root.boxes.enter_half(box, axis, child, sure[child]);
         const bool is_finished =
-            visit_box(root, halves[child], milestone, state_.budget.spent - spent_before);
+            visit_box(root, half, milestone, state_.budget.spent - spent_before);
         root.boxes.leave_half(axis, child);
         return is_finished;
     });

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <limits>
 
+#include "interface.hpp"
+
 namespace exacthd::search {
 namespace {
 
@@ -32,6 +34,7 @@ void Whitening::survey(const Sketch& sketch) {
         if (axis.is_pinned) {
             continue;
         }
+        leave_if_stopped();
         axis.sides = {};
         for (int i = 0; i < sketch.size(); ++i) {
             axis.sides.add(sketch.ray(i)[index], masses_[i] > 0 ? sketch.weights[i] : 0);
@@ -76,6 +79,7 @@ std::int64_t Whitening::largest_crowd(std::int64_t best) const {
 void Whitening::find_scatter() {
     double* weights = column(2L * rank_);
     for (std::ptrdiff_t i = 0; i < stride_; i += kDoubleLanes) {
+        leave_if_stopped();
         Doubles squared = Doubles{} + 0x1p-200;
         for (int row = 0; row < rank_; ++row) {
             Doubles image{};
@@ -89,6 +93,7 @@ void Whitening::find_scatter() {
     }
     double trace = 0x1p-100;
     for (int row = 0; row < rank_; ++row) {
+        leave_if_stopped();
         for (int other = 0; other <= row; ++other) {
             const double* first = column(rank_ + row);
             const double* second = column(rank_ + other);
