@@ -9,9 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthd
-from exacthd._engines import paper
 from exacthd._engines.search import Piece
-from exacthd._input import read_cloud, read_problem
+from exacthd._input import read_cloud
 from exacthd.testing import cases, problems
 from exacthd.testing._families import FAMILIES, make_problem
 from tests.definition import brute_count
@@ -56,7 +55,7 @@ def test_the_search_against_the_oracle_in_all_its_parts():
 def test_every_family_from_every_start(family, d, n):
     problem = make_problem(family, d, n, seed=d)
     z, X = problem.z, problem.X
-    expected = paper.count(read_problem(z, X).centred(), [1] * len(X))
+    expected = oracle(z, X)
     for start in STARTS:
         # Cones and boxes take many seconds on these. test_near_ties.py has small ones for them.
         if family == "spread_exponents" and d > 2 and start != "circuits":

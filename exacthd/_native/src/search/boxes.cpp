@@ -131,8 +131,8 @@ void Boxes::squeeze(Box& box, Block& block) const {
     for (std::ptrdiff_t index = 0; index < rank_ + 4; ++index) {
         store(to + index * stride, Ints{} - (index == rank_ + 2 ? 1 : 0)); // padding, outside
     }
-    box = {&block, column(block, rank_ + 2), column(block, rank_ + 4), box.sure, 0,
-           box.undecided_count};
+    box = {&block, column(block, rank_ + 2), column(block, rank_ + 4), box.sure,
+           0,      box.undecided_count};
     measure(block);
 }
 

@@ -47,7 +47,8 @@ public:
     [[nodiscard]] int face() const { return face_; }
 
     static bool is_sparse(const Box& box) {
-        return 2 * padded(box.undecided_count, kLanes) <= box.block->length && box.block->length > 2 * kLanes;
+        return 2 * padded(box.undecided_count, kLanes) <= box.block->length &&
+               box.block->length > 2 * kLanes;
     }
     // Moves the undecided rays to a block of their own.
     void squeeze(Box& box, Block& block) const;

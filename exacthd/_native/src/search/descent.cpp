@@ -15,7 +15,7 @@ constexpr int kLinePoints = 32;                 // at which a line search counts
 constexpr int kFirstSteps = 6, kLocalLines = 8; // for each axis
 constexpr std::int64_t kLongestDescent = 50;    // the lines stop growing in number after this one
 constexpr float kShortestReach = 4;             // in spacings of the rays
-constexpr float kBandWidths = 3; // rays farther from the boundary hardly pull
+constexpr float kBandWidths = 3;                // rays farther from the boundary hardly pull
 constexpr float kTemperature = 2;               // the rays that a line search may give back
 
 void normalise(std::vector<float>& vector) {
@@ -221,8 +221,10 @@ void Descent::search_lines(int count, float temperature, Budget& budget) {
 }
 
 void Descent::offer(Incumbent& incumbent, Budget& budget) {
-    if (history.least < least_offered_ && history.least < static_cast<float>(incumbent.weight - problem_->sure)) {
-        const std::vector<double> lightest(history.lightest.begin(), history.lightest.begin() + rank_);
+    if (history.least < least_offered_ &&
+        history.least < static_cast<float>(incumbent.weight - problem_->sure)) {
+        const std::vector<double> lightest(history.lightest.begin(),
+                                           history.lightest.begin() + rank_);
         incumbent.offer(*problem_, lightest.data(), budget);
         // Floats miss ties, so what they call lightest may not be, and must not block the rest.
         least_offered_ = history.least =
@@ -240,8 +242,7 @@ void Descent::run(Incumbent& incumbent, Budget& budget) {
         for (std::ptrdiff_t i = 0; i < problem_->size() && number == 0; i += kLanes) {
             mean += load(column(rank_) + i) * load(column(axis) + i);
         }
-        direction_[axis] =
-            goes_on ? history.lightest[axis] : normal() / 16 - lane_sum(mean);
+        direction_[axis] = goes_on ? history.lightest[axis] : normal() / 16 - lane_sum(mean);
     }
     if (!goes_on) {
         follow_slope(number == 0, budget);

@@ -17,7 +17,8 @@ namespace exacthd::search {
 // What the descents on one problem have come to. A later run can go on from it.
 struct Descents {
     std::int64_t count = 0, due = 0; // how many have run, and at what work the next one is due
-    float least = std::numeric_limits<float>::infinity(); // the weight of rays that `lightest` holds
+    float least =
+        std::numeric_limits<float>::infinity(); // the weight of rays that `lightest` holds
     std::array<float, kMaxRank> lightest;
 };
 

@@ -20,8 +20,8 @@ constexpr double kUnevenBits = 5;            // a stalled box that is stretched 
 
 } // namespace
 
-void Preconditioner::pick_sample(const std::vector<std::int64_t>& weights, int first_wall,
-                                 int rank, bool is_glance) {
+void Preconditioner::pick_sample(const std::vector<std::int64_t>& weights, int first_wall, int rank,
+                                 bool is_glance) {
     const int least = std::min(first_wall, kSampleFactor * rank * std::min(rank, 5));
     const int thorough = std::clamp(first_wall / 8, least, kLargestSample);
     is_glance_ = is_glance && thorough > 2 * least;

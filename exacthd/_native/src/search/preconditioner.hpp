@@ -30,7 +30,8 @@ public:
     [[nodiscard]] bool has_seen_rounding() const { return has_seen_rounding_; }
 
 private:
-    void pick_sample(const std::vector<std::int64_t>& weights, int first_wall, int rank, bool is_glance);
+    void pick_sample(const std::vector<std::int64_t>& weights, int first_wall, int rank,
+                     bool is_glance);
     void read_exactly(Rays& rays);
     void take_step(Budget& budget);
     void keep_only(const std::vector<int>& members);

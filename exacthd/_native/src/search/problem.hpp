@@ -36,7 +36,7 @@ struct Problem {
     Images images;
     Table table;
     bool is_tabulated = false;
-    std::int64_t sure = 0;       // the weight inside that is not among the rays
+    std::int64_t sure = 0;                         // the weight inside that is not among the rays
     std::int64_t ray_weight = 0, total_weight = 0; // without the walls, and with them
     double rays_per_weight = 0;
     int wall_count = 0;

@@ -167,15 +167,17 @@ using exacthd::search::Request;
 
 // Searches the chosen queries until one pauses or the allowance is spent.
 EXACTHD_EXPORT std::int64_t search_run(Request* request, const exacthd::Rows* points,
-    const std::int64_t* weights, const exacthd::Rows* queries, const std::int64_t* chosen,
-    const exacthd::Code* resumed, const std::int64_t* stop, exacthd::ProofLayout* layouts,
-    std::int64_t* claimed, std::int64_t* held) {
+                                       const std::int64_t* weights, const exacthd::Rows* queries,
+                                       const std::int64_t* chosen, const exacthd::Code* resumed,
+                                       const std::int64_t* stop, exacthd::ProofLayout* layouts,
+                                       std::int64_t* claimed, std::int64_t* held) {
     const auto body = [&] {
         exacthd::search::Searcher searcher(*request, *points, weights);
         const exacthd::Codes earlier(resumed, request->preparation_length + request->cursor_length);
         for (bool goes_on = true; goes_on && request->searched < request->queries;) {
             const std::int64_t i = request->searched++;
-            goes_on = searcher.search(*queries, chosen[i], earlier, layouts[i], claimed[i], held[i]);
+            goes_on =
+                searcher.search(*queries, chosen[i], earlier, layouts[i], claimed[i], held[i]);
         }
         searcher.finish();
         return 0;

@@ -263,7 +263,8 @@ Outcome Simplex::solve(Play& play, Budget& budget) {
         const double size = express(ray, play.sides[ray], coefficients_);
         if (const int leaving = leaving_position(size); leaving != kNoRow) {
             pivot(ray, play.sides[ray], leaving);
-            column(rank_ + 1)[places_[ray]] = play.urgencies[ray] = std::max(play.urgencies[ray], Urgency::kRecruited);
+            column(rank_ + 1)[places_[ray]] = play.urgencies[ray] =
+                std::max(play.urgencies[ray], Urgency::kRecruited);
             continue;
         }
         for (int position = 0; position < rank_; ++position) {

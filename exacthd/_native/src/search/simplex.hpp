@@ -24,9 +24,9 @@ struct Urgency {
 
 // The rays of a problem, as one node of the circuit search sees them.
 struct Play {
-    std::vector<double> sides;     // -1 for a ray that is decided inside, and otherwise 1
-    std::vector<double> urgencies; 
-    std::vector<int> circuit;      // the last one found
+    std::vector<double> sides; // -1 for a ray that is decided inside, and otherwise 1
+    std::vector<double> urgencies;
+    std::vector<int> circuit; // the last one found
 };
 
 class Simplex {
@@ -72,7 +72,7 @@ private:
     std::vector<Pooled> pool_;
     std::vector<std::int32_t> places_; // of each ray in the pool, or kNoRow
     std::vector<int> basis_;
-    std::vector<std::uint8_t> is_member_;  // of the last circuit, for each position in the basis
+    std::vector<std::uint8_t> is_member_; // of the last circuit, for each position in the basis
     std::vector<Interval> image_;
 };
 

@@ -32,7 +32,8 @@ struct State {
             descent->run(best, budget);
             const std::int64_t work = budget.spent - before;
             descent->history.due =
-                budget.spent + (favours_descents ? work / 2 : kDescentPause * descent->history.count * work);
+                budget.spent +
+                (favours_descents ? work / 2 : kDescentPause * descent->history.count * work);
         }
     }
 
