@@ -29,10 +29,6 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-class MaskingWarning(UserWarning):
-    """A bag leans so far on the convex hull that no row can be an outlier."""
-
-
 class TimeLimitExceeded(TimeoutError):
     """The time limit passed before the answer was complete.
 

@@ -13,7 +13,7 @@ import pytest
 import exacthd
 from exacthd._engines import search
 from exacthd._input import read_problem
-from exacthd._regions import guesses, levels, vertex_proofs
+from exacthd._regions import cutting, levels, separation
 from exacthd._regions.linear_program import LinearProgram
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Want
@@ -131,7 +131,7 @@ def test_workers_that_mix_up_results(mixing_up, monkeypatch):
     mixing_up()
     with ThreadPoolExecutor(2) as executor, pytest.raises(RuntimeError, match="another job"):
         exacthd.depth_count(X, X, method="plane", workers=executor)
-    monkeypatch.setattr(vertex_proofs, "_BATCH", 4)
+    monkeypatch.setattr(cutting, "_BATCH", 4)
     with pytest.raises(RuntimeError, match="another job"):
         exacthd.region(X, count=3)
 
@@ -167,9 +167,9 @@ def without_a_ball(point):
 @pytest.mark.parametrize(
     ("owner", "name", "lie"),
     [
-        (guesses, "cuts_off", shifted),
-        (guesses, "turned", shifted),
-        (guesses, "turned", np.negative),
+        (separation, "guess_cuts", shifted),
+        (separation, "guess_turns", shifted),
+        (separation, "guess_turns", np.negative),
         (LinearProgram, "solve", without_a_ball),
         (levels, "short_point", shifted),
     ],

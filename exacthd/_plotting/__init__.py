@@ -5,11 +5,12 @@ Matplotlib is optional, so the modules that import it are loaded when a picture 
 
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._plotting.request import Kind, Request
 from exacthd._plotting.sample import PlotData, read_sample
+from exacthd._regions.api import BagShape, Centre
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +28,8 @@ def plot(
     counts: Iterable[int] | None = None,
     factor: Any = 3,
     share: Any = 0.5,
-    centre: Literal["centroid", "any"] = "centroid",
+    resistant: bool = True,
+    centre: Centre = "auto",
     by: Iterable[Any] | None = None,
     labels: Iterable[Any] | None = None,
     color: bool = True,
@@ -61,15 +63,15 @@ def plot(
         "dd" sets each row's depth in one of two groups against its depth in the other.
     depths, counts : iterable, optional
         The levels of the contours, as for `region`; give at most one of the two.
-    factor, share, centre
-        The bagplot's fence, the share of the rows in its bag, and its median, as for `bagplot`.
+    factor, share, resistant, centre
+        As for `bagplot`. Rows that were set aside get a cross.
     by : iterable, optional
         A group for each row. Each group gets its own symbol, depths, contours or bagplot.
     labels : iterable, optional
         A text for each row, written beside its point where there is room. A bagplot labels only
         its outliers.
     color : bool, default True
-        For "points", False saves computing the depth of every row.
+        For "points", False saves computing the depth of every row. It chooses no colour.
     colors : colour, sequence of colours, or mapping from group to colour, optional
         One for each group. Without groups, the first is for regions and dots, and the second for
         the query and outliers. The default is the colour cycle of Matplotlib's current style.
@@ -111,9 +113,7 @@ def plot(
         kind=kind,
         depths=depths,
         counts=counts,
-        factor=factor,
-        share=share,
-        centre=centre,
+        bag=BagShape(factor, share, resistant, centre),
         color=color,
         exact=exact,
         time_limit=time_limit,

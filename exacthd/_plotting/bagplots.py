@@ -14,7 +14,8 @@ from exacthd._plotting.canvas import Canvas
 from exacthd._plotting.marks import Marks, symbol
 from exacthd._plotting.request import Request
 from exacthd._plotting.sample import PlotData, check_drawable, read_sample
-from exacthd._regions import Bagplot, bagplot
+from exacthd._regions import Bagplot
+from exacthd._regions.api import bagplot_of_group, warn_of_few_rows
 
 _BAG_ALPHA, _LOOP_ALPHA = 0.42, 0.13
 _DASHES = (0, (4, 3))
@@ -22,35 +23,34 @@ _DASHES = (0, (4, 3))
 
 def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
     canvas.check(solid=False)
-    shape = {"factor": request.factor, "share": request.share, "centre": request.centre}
     bags = []
     for group in sample.groups:
         X = group.X
         if sample.dimension == 1:  # only planar data have a bag and a loop
             X = [[x, 0] for x in sample.fractions()[group.indices, 0]]
-        bags.append(bagplot(X, **shape, **request.options(group)))
-    outlying = np.zeros(len(sample.weights), bool)
-    for group, bag in zip(sample.groups, bags, strict=True):
-        outlying[group.indices[list(bag.outliers)]] = True
-    name = "bag" if request.share == 0.5 else f"{float(request.share) * 100:g}% bag"
-    _draw(sample, bags, outlying, canvas, name)
+        bags.append(bagplot_of_group(X, request.bag, **request.options(group)))
+    warn_of_few_rows({group.name: bag for group, bag in zip(sample.groups, bags, strict=True)})
+    share = request.bag.share
+    _draw(sample, bags, canvas, "bag" if share == 0.5 else f"{float(share) * 100:g}% bag")
 
 
 def draw_computed(bag: Bagplot, ax: Axes | None, colors: Any) -> Axes:
     check_drawable(bag._points)
     sample = read_sample(bag._points, weights=bag._weights, floats="binary")
     canvas = Canvas(sample, ax, colors=colors)
-    _draw(replace(sample, names=list(bag._names)), [bag], np.isin(bag._rows, bag.outliers), canvas)
+    _draw(replace(sample, names=list(bag._names)), [bag], canvas)
     return canvas.finish()
 
 
-def _draw(
-    sample: PlotData, bags: Sequence[Bagplot], outlying: Any, canvas: Canvas, name: str = "bag"
-) -> None:
+def _draw(sample: PlotData, bags: Sequence[Bagplot], canvas: Canvas, name: str = "bag") -> None:
+    outlying, aside = np.zeros((2, len(sample.weights)), bool)
+    for group, bag in zip(sample.groups, bags, strict=True):
+        outlying[group.indices] = np.isin(bag._rows, bag.outliers)
+        aside[group.indices] = np.isin(bag._rows, bag.set_aside)
     canvas.open()
     marks, palette = Marks(sample, 15 * canvas.dot_scale), canvas.palette
     points, outlying = sample.in_the_plane()[marks.first], outlying[marks.first]
-    medians, fence = [], None
+    medians, fence, aside = [], None, np.array([aside[rows].any() for rows in marks.rows])
     for number, bag in enumerate(bags):
         colour = palette.colour(number)
         # A crowd of rows would show through the bag and blacken it.
@@ -73,6 +73,9 @@ def _draw(
         areas = np.maximum(marks.areas[own & outlying], 5) * 1.8
         style = {"s": areas, "facecolors": palette.paper, "edgecolors": alarm, "lw": 1.1}
         marks.scatter(canvas, points, own & outlying, number, label="_outliers", **style)
+        if (crossed := own & aside).any():
+            style = {"s": np.maximum(marks.areas[crossed], 5) * 4, "color": alarm, "lw": 0.7}
+            canvas.ax.scatter(*points[crossed].T, marker="x", zorder=4, label="_set aside", **style)
 
     marks.explain_groups(canvas, outlined=sample.dimension > 1)
     tone = palette.grey(0.7) if sample.grouped else palette.colour(0)
@@ -84,6 +87,9 @@ def _draw(
         canvas.explain(Line2D([], [], color=palette.grey(0.55), lw=0.7, ls=_DASHES), "fence")
     if outlying.any():
         canvas.explain(symbol("o", palette.accent, 5, mfc=palette.paper, mew=1.1), "outlier")
+    if aside.any():
+        count = sum(len(bag.set_aside) for bag in bags)
+        canvas.explain(symbol("x", palette.accent, 7, mew=0.7), f"set aside ({count:,})")
     marks.annotate(canvas, points, labelled=outlying, avoid=[*medians, *queries], ringed=outlying)
 
 

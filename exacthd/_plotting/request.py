@@ -1,24 +1,24 @@
 """Which picture is wanted, and how its numbers are to be computed."""
 
-import numbers
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from typing import Any, Literal, TypeAlias, get_args
 
+import numpy as np
+
 from exacthd._api import depth_count
 from exacthd._plotting.sample import Group, PlotData
-from exacthd._regions.arguments import read_depth
-from exacthd._results import warn
+from exacthd._regions.api import BagShape, read_count, read_depth
 from exacthd._run.clock import Clock
 from exacthd._run.options import read_options
 
 Kind: TypeAlias = Literal["points", "contours", "bagplot", "dd"]
 
 MOST_LEVELS = 2000
-USUAL_BAG: tuple[Any, ...] = (3, 0.5, "centroid")  # factor, share and centre
 _MOST_COLUMNS = {"contours": 3, "bagplot": 2}
 
 
@@ -27,9 +27,7 @@ class Request:
     kind: Kind
     depths: Any
     counts: Any
-    factor: Any
-    share: Any
-    centre: Any
+    bag: BagShape
     color: bool
     exact: bool
     time_limit: float | None
@@ -41,15 +39,19 @@ class Request:
         if self.kind not in get_args(Kind):
             raise ValueError(f"kind must be one of {get_args(Kind)}, not {self.kind!r}")
         self.depths = _levels(self.depths, "depths", read_depth)
-        self.counts = _levels(self.counts, "counts", _count)
+        self.counts = _levels(self.counts, "counts", partial(read_count, "each of counts"))
         if self.depths and self.counts:
             raise ValueError("give the contours' depths or their counts, not both")
         if (self.depths or self.counts) and self.kind != "contours":
             raise ValueError("depths and counts are the levels of kind='contours'; pass that too")
-        if (self.factor, self.share, self.centre) != USUAL_BAG and self.kind != "bagplot":
-            raise ValueError("factor, share and centre shape kind='bagplot'; pass that too")
-        if isinstance(self.color, str):
-            warn(f"color is only a switch, so no colour was chosen; pass colors={self.color!r}")
+        if self.bag != BagShape() and self.kind != "bagplot":
+            raise ValueError(
+                "factor, share, resistant and centre shape kind='bagplot'; pass that too"
+            )
+        if np.ndim(self.color) or self.color not in (True, False):
+            raise TypeError(
+                f"color is True or False; to choose colours, pass colors={self.color!r}"
+            )
         options = read_options(
             time_limit=self.time_limit, workers=self.workers, progress=self.progress
         )
@@ -91,9 +93,3 @@ def _levels(levels: Any, name: str, read: Callable[[Any], Any]) -> list[Any] | N
     if not 1 <= len(listed) <= MOST_LEVELS:
         raise ValueError(f"a picture takes from 1 to {MOST_LEVELS:,} {name}")
     return sorted(set(map(read, listed)))
-
-
-def _count(count: Any) -> int:
-    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 1:
-        raise ValueError(f"counts must be integers from 1 up, not {count!r}; shares go in depths")
-    return int(count)

@@ -3,17 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal
+from itertools import islice
+from numbers import Integral, Rational, Real
+from typing import Any, Literal, NamedTuple, get_args
+
+import numpy as np
 
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._input.entries import shown
-from exacthd._regions import arguments
 from exacthd._regions.bag import Bagplot
 from exacthd._regions.call import region_call
 from exacthd._regions.results import Median, Region
+from exacthd._results import warn
+
+Centre = Literal["auto", "centroid", "any"]
+
+MAX_LEVELS = 1_000_000
+_GROUPS_NAMED = 12
+_MOST_PLACES = 10_000
 
 
 def region(
@@ -54,11 +65,6 @@ def region(
     TimeLimitExceeded
         At the time limit. It carries bounds on the greatest count that any point has.
 
-    Warns
-    -----
-    DecimalWarning
-        If `floats` is left out and the data look like typed decimals.
-
     Examples
     --------
     >>> diamond = region([[0, 0], [0, 1], [0, 2], [1, 0], [1, 2], [2, 0], [2, 1], [2, 2]], count=2)
@@ -69,12 +75,11 @@ def region(
     """
     if (count is None) == (depth is None):
         raise TypeError("region needs either count or depth, and not both")
-    wanted = arguments.read_depth(depth) if count is None else arguments.read_count("count", count)
+    wanted = read_depth(depth) if count is None else read_count("count", count)
     running = time_limit, workers, progress
     with region_call(X, weights, floats, nan_policy, *running, shares=not count) as call:
         level = math.ceil(wanted * call.total if count is None else wanted)
-        call.prepare(level)
-        return call.regions([level])[0]
+        return call.regions(call.prepare(level), [level])[0]
 
 
 def regions(
@@ -107,24 +112,24 @@ def regions(
     >>> [[int(x) for (x,) in level.vertices] for level in regions([1, 2, 4, 8, 16])]
     [[1, 16], [2, 8], [4]]
     """
-    wanted = None if counts is None else arguments.read_counts(counts)
+    wanted = None if counts is None else _read_counts(counts)
     running = time_limit, workers, progress
     with region_call(X, weights, floats, nan_policy, *running, shares=False) as call:
         levels = call.prepare(max(wanted) if wanted else None)
         if wanted is None:
-            if (greatest := levels.greatest_count()) > arguments.MAX_LEVELS:
+            if (greatest := levels.greatest_count()) > MAX_LEVELS:
                 raise ValueError(
                     f"these data have {shown(greatest)} levels, and at most "
-                    f"{arguments.MAX_LEVELS:,} are listed; pass the counts that you want"
+                    f"{MAX_LEVELS:,} are listed; pass the counts that you want"
                 )
             wanted = list(range(1, greatest + 1))
-        return call.regions(wanted)
+        return call.regions(levels, wanted)
 
 
 def median(
     X: Any,
     *,
-    centre: Literal["centroid", "any"] = "centroid",
+    centre: Centre = "auto",
     weights: Any = None,
     floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
@@ -136,21 +141,26 @@ def median(
 
     Parameters
     ----------
-    centre : {"centroid", "any"}, default "centroid"
+    centre : {"auto", "centroid", "any"}, default "auto"
         With "any", some point of greatest depth with short digits, the same on every run. It
-        needs no polytope, so it serves for more columns than the centroid does.
+        needs no polytope, so it serves for more columns than the centroid does. "auto" gives the
+        centroid unless the deepest region has too many vertices, and then as "any".
     X, weights, floats, nan_policy, time_limit, workers, progress
         As for `region`.
 
     Returns
     -------
     Median
-        With the exact `point`, its `count` and `depth`, and the deepest `region`.
+        With the exact `point`, its `count` and `depth`, the deepest `region`, and which
+        `centre` it is.
 
     Raises
     ------
     ValueError
-        If the exact centroid is out of reach. Pass ``centre="any"`` then.
+        If "centroid" would need more than 1 GB.
+    TimeLimitExceeded
+        At the time limit. It carries bounds on the greatest count, and as `best` the deepest point
+        so far.
 
     Examples
     --------
@@ -160,7 +170,7 @@ def median(
     >>> median([1, 17, 32, 90], centre="any")
     <Median at (30): count 2, depth 0.5>
     """
-    chosen = arguments.read_centre(centre)
+    chosen = _read_centre(centre)
     with region_call(X, weights, floats, nan_policy, time_limit, workers, progress) as call:
         return call.median(chosen)
 
@@ -170,7 +180,8 @@ def bagplot(
     *,
     factor: Any = 3,
     share: Any = Fraction(1, 2),
-    centre: Literal["centroid", "any"] = "centroid",
+    resistant: bool = True,
+    centre: Centre = "auto",
     weights: Any = None,
     floats: FloatReading = None,
     nan_policy: NanPolicy = "raise",
@@ -187,7 +198,10 @@ def bagplot(
         bag's edge in its direction. At least 1; a float means the decimal that prints it.
     share : number, default 1/2
         About this share of the rows lies in the bag. Above 0 and below 1.
-    centre : {"centroid", "any"}, default "centroid"
+    resistant : bool, default True
+        Set aside the gross errors that would carry the bag away. If the published bag finds them
+        all, it stands. False gives the published bag, whatever the data.
+    centre : {"auto", "centroid", "any"}, default "auto"
         As for `median`.
     X, weights, floats, nan_policy, time_limit, workers, progress
         As for `region`.
@@ -195,23 +209,119 @@ def bagplot(
     Returns
     -------
     Bagplot
-        With `median`, `distances`, `in_bag`, `outliers` and `distance`; in the plane also `bag`,
-        `fence`, `loop` and `plot`.
+        With `median`, `distances`, `in_bag`, `outliers`, `set_aside` and `distance`; in the plane
+        also `bag`, `fence`, `loop` and `plot`.
 
     Warns
     -----
     UserWarning
-        If so many rows are corners of the convex hull that none can be an outlier.
+        If the rows are so few for their columns that none can be an outlier.
 
     Examples
     --------
     >>> bagplot([[x, y] for x in range(4) for y in range(4)] + [[9, 9]]).outliers
     (16,)
     """
-    shape = (
-        arguments.read_centre(centre),
-        arguments.read_factor(factor),
-        arguments.read_share(share),
-    )
-    with region_call(X, weights, floats, nan_policy, time_limit, workers, progress) as call:
-        return call.bagplot(*shape)
+    reading = {"weights": weights, "floats": floats, "nan_policy": nan_policy}
+    running = {"time_limit": time_limit, "workers": workers, "progress": progress}
+    found = bagplot_of_group(X, BagShape(factor, share, resistant, centre), **reading, **running)
+    warn_of_few_rows({None: found})
+    return found
+
+
+class BagShape(NamedTuple):
+    """The arguments that only a bagplot has, with their defaults."""
+
+    factor: Any = 3
+    share: Any = Fraction(1, 2)
+    resistant: bool = True
+    centre: Centre = "auto"
+
+
+def bagplot_of_group(X: Any, shape: BagShape, **options: Any) -> Bagplot:
+    """`bagplot`, for a caller that names the groups to `warn_of_few_rows` itself."""
+    read = _read_centre(shape.centre), _read_factor(shape.factor), _read_share(shape.share)
+    if not isinstance(shape.resistant, bool | np.bool_):
+        raise TypeError(f"resistant must be True or False, not {shown(shape.resistant)}")
+    with region_call(X, **options) as call:
+        return call.bagplot(*read, bool(shape.resistant))
+
+
+def warn_of_few_rows(bags: Mapping[str | None, Bagplot]) -> None:
+    if blind := [name for name, bag in bags.items() if bag._is_blind]:
+        names = ", ".join(map(shown, blind[:_GROUPS_NAMED])) + ", ..." * (
+            len(blind) > _GROUPS_NAMED
+        )
+        where = "" if blind == [None] else f" in group{'s' * (len(blind) > 1)} {names}"
+        warn(
+            f"a gross error could hide{where}: the rows are too few for this bag to have any "
+            "outlier. Use more rows or fewer columns"
+        )
+
+
+def _read_centre(centre: Any) -> str:
+    if not (isinstance(centre, str) and centre in get_args(Centre)):
+        raise ValueError(f"centre must be 'auto', 'centroid' or 'any', not {shown(centre)}")
+    return centre
+
+
+def _read_factor(factor: Any) -> Fraction:
+    if (enlargement := _read_number("factor", factor)) < 1:
+        raise ValueError(f"factor must be at least 1, not {shown(factor)}; the usual one is 3")
+    return enlargement
+
+
+def _read_share(share: Any) -> Fraction:
+    if not 0 < (part := _read_number("share", share)) < 1:
+        raise ValueError(
+            f"share must be above 0 and below 1, not {shown(share)}; the usual one is 0.5"
+        )
+    return part
+
+
+def read_count(name: str, count: Any) -> int:
+    if isinstance(count, bool) or not isinstance(count, Integral):
+        hint = (
+            "; for a share of the rows, pass depths to plot or depth to region"
+            if isinstance(count, Real)
+            else ""
+        )
+        raise TypeError(f"{name} must be an integer, not {shown(count)}{hint}")
+    if count < 1:
+        raise ValueError(f"{name} must be at least 1, not {shown(count)}; 1 gives the convex hull")
+    return int(count)
+
+
+def _read_counts(counts: Any) -> list[int]:
+    if isinstance(counts, str | bytes) or not np.iterable(counts):
+        raise TypeError(
+            f"counts must be a sequence of integers, not {shown(counts)}; for one, call region"
+        )
+    given = list(islice(counts, MAX_LEVELS + 1))
+    if len(given) > MAX_LEVELS:
+        raise ValueError(f"counts holds more than {MAX_LEVELS:,} levels; ask for fewer")
+    return [read_count(f"counts[{place}]", count) for place, count in enumerate(given)]
+
+
+def read_depth(depth: Any) -> Fraction:
+    share = _read_number("depth", depth)
+    if not 0 < share <= 1:
+        raise ValueError(
+            f"depth must be above 0 and at most 1, not {shown(depth)}; "
+            "for a number of rows, pass count"
+        )
+    return share
+
+
+def _read_number(name: str, value: Any) -> Fraction:
+    """Read a float as the decimal that prints it."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise TypeError(f"{name} must be a number, not {shown(value)}")
+    if isinstance(value, Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if isinstance(value, Decimal) and abs(value.adjusted()) > _MOST_PLACES:
+        raise ValueError(f"{name} must be between 1e-{_MOST_PLACES} and 1e{_MOST_PLACES}")
+    try:
+        return Fraction(str(value))
+    except ValueError:
+        raise ValueError(f"{name} must be a finite number, not {shown(value)}") from None

@@ -1,27 +1,27 @@
-"""The bagplot of Rousseeuw, Ruts and Tukey (1999): distances, verdicts and polygons."""
+"""The bagplot of Rousseeuw, Ruts and Tukey (1999): distances, verdicts and polygons.
+
+proofs/regions.md, "The polygons", shows that those agree with the verdicts.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
 
-from exacthd._geometry.affine import AffineMap
-from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
-from exacthd._geometry.repeats import merged_rows
 from exacthd._lazy import cached_property
-from exacthd._regions import polygons, stored
-from exacthd._regions.blend import Blend, Outline
-from exacthd._regions.integers import Vectors, coordinates_of, fraction, homogeneous
+from exacthd._regions import stored
+from exacthd._regions.integers import Vectors, by_chunks, coordinates_of, fraction, homogeneous
 from exacthd._regions.levels import Levels
-from exacthd._regions.rays import away_from
+from exacthd._regions.rays import Blend, away_from, cuts_along
 from exacthd._regions.results import Median, Point, Region, nearest_float
-from exacthd._regions.sample import Sample
+from exacthd._regions.sample import Sample, cloud_of
 from exacthd._run.clock import Clock
 from exacthd._run.pool import Pool
 
@@ -29,6 +29,37 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _Reach = stored.OldPart
+PlanePoint: TypeAlias = tuple[Any, ...]
+
+_ORIGIN = mpq(0), mpq(0)
+
+
+class Outline(NamedTuple):
+    """A region that is known only along some rays from the median: there it ends at these cuts."""
+
+    level: int
+    cuts: Array
+
+    @classmethod
+    def towards(cls, points: Array, centre: Array, levels: Levels, level: int) -> Outline:
+        """All in the user's coordinates."""
+        space = levels.sample.space
+        equations = space.equations()
+        equations = np.concatenate([equations, -equations])
+        in_span = points[Vectors(points).satisfy(Vectors(equations))]
+        lowered = space.lower_points(centre[None])[0], by_chunks(space.lower_points, in_span)
+        cuts = cuts_along(levels.separator, level, *lowered)
+        return cls(level, np.concatenate([space.lift_cuts(cuts), equations]))
+
+
+class JudgedRows(NamedTuple):
+    """The rows that were not omitted, of `size` in X."""
+
+    points: Array
+    weights: Array
+    positions: Array
+    size: int
+    set_aside: tuple[int, ...]  # positions
 
 
 class Bagplot:
@@ -44,26 +75,30 @@ class Bagplot:
         For each row of X, whether its distance is at most 1.
     outliers : tuple of int
         The positions of the rows whose distance exceeds the factor, ascending.
+    set_aside : tuple of int
+        The positions of the gross errors that were left out when the median was found and the bag
+        was drawn. They have distances and verdicts like the other rows.
     bag, fence, loop : tuple of pairs of fractions.Fraction
         For two columns only, counter-clockwise: the bag, the bag enlarged by the factor about the
         median, and the convex hull of the rows that are not outliers.
     """
 
+    _is_blind = False  # whether the rows were too few for any of them to be an outlier
+
     def __init__(
         self,
         median: Median,
-        blend: Blend,
+        shares: Sequence[Fraction],
+        layers: Sequence[Region | Outline],
         factor: Fraction,
-        rows: tuple[Array, Array, Array],
-        size: int,
-        tick: Callable[[], None],
+        rows: JudgedRows,
     ) -> None:
-        """`rows` are the kept ones of `size`: their points, weights and positions."""
-        self._median, self._blend, self._factor, self._size = median, blend, factor, size
-        self._exact_rows, self._weights, self._rows = rows
-        self._in_bag, self._is_outlier = np.zeros((2, size), bool)
-        for part, numerators, denominators in blend.distance_ratios(self._exact_rows):
-            tick()
+        self._median, self._shares, self._layers, self._factor = median, shares, layers, factor
+        self._exact_rows, self._weights, self._rows, self._size, self._set_aside = rows
+        self._centre = homogeneous([median.point], len(median.point))[0]
+        self._blend = self._blend_of(layers)
+        self._in_bag, self._is_outlier = np.zeros((2, rows.size), bool)
+        for part, numerators, denominators in self._blend.distance_ratios(Vectors(rows.points)):
             self._in_bag[self._rows[part]] = numerators <= denominators
             beyond = numerators * factor.denominator > denominators * factor.numerator
             self._is_outlier[self._rows[part]] = beyond
@@ -71,22 +106,26 @@ class Bagplot:
 
     def __repr__(self) -> str:
         inside, outside = self._in_bag.sum(), self._is_outlier.sum()
-        return f"<Bagplot of {len(self._rows)} rows: {inside} in the bag, {outside} outlying>"
+        aside = f", {len(self.set_aside)} set aside" if self.set_aside else ""
+        return (
+            f"<Bagplot of {len(self._rows)} rows: {inside} in the bag, {outside} outlying{aside}>"
+        )
 
     def __getstate__(self) -> stored.State:
         return {
             "version": stored.VERSION,
             "median": self._median,
-            "shares": stored.plain_ratios(self._blend.shares),
+            "shares": stored.plain_ratios(self._shares),
             "layers": [
                 own if isinstance(own, Region) else (own.level, stored.plain_table(own.cuts))
-                for own in self._blend.layers
+                for own in self._layers
             ],
             "factor": self._factor.as_integer_ratio(),
             "rows": stored.plain_table(self._exact_rows),
             "weights": self._weights.tolist(),
             "positions": self._rows.tolist(),
             "size": self._size,
+            "set_aside": self._set_aside,
         }
 
     def __setstate__(self, state: stored.State) -> None:
@@ -96,11 +135,10 @@ class Bagplot:
             own if isinstance(own, Region) else Outline(own[0], stored.integer_table(own[1]))
             for own in state["layers"]
         ]
-        centre = homogeneous([median.point], len(median.point))[0]
-        blend = Blend(centre, stored.fractions(state["shares"]), layers)
-        rows = points, stored.weight_array(state["weights"]), np.array(state["positions"])
-        factor = Fraction(*state["factor"])
-        Bagplot.__init__(self, median, blend, factor, rows, state["size"], lambda: None)
+        weights, positions = stored.weight_array(state["weights"]), np.array(state["positions"])
+        rows = JudgedRows(points, weights, positions, state["size"], state.get("set_aside", ()))
+        shares, factor = stored.fractions(state["shares"]), Fraction(*state["factor"])
+        Bagplot.__init__(self, median, shares, layers, factor, rows)
 
     @property
     def median(self) -> Median:
@@ -109,6 +147,10 @@ class Bagplot:
     @property
     def in_bag(self) -> Array:
         return self._in_bag
+
+    @property
+    def set_aside(self) -> tuple[int, ...]:
+        return self._set_aside
 
     @cached_property
     def outliers(self) -> tuple[int, ...]:
@@ -135,7 +177,7 @@ class Bagplot:
     def loop(self) -> tuple[Point, ...]:
         self._need_plane("loop")
         rows = self._exact_rows[~self._is_outlier[self._rows] & (self._weights > 0)]
-        hull = polygons.convex_hull(map(tuple, coordinates_of(rows).tolist()))
+        hull = convex_hull(map(tuple, coordinates_of(rows).tolist()))
         return tuple(tuple(map(fraction, corner)) for corner in hull)
 
     def distance(self, points: Any) -> Any:
@@ -155,15 +197,15 @@ class Bagplot:
         """
         rows, single = self._median.region._columns.read(points)
         blend = self._blend
-        if any(isinstance(layer, Outline) for layer in blend.layers):
+        if any(isinstance(layer, Outline) for layer in self._layers):
             with Pool(1, Clock(None)) as pool, Levels(self._sample, pool) as levels:
                 layers = [
-                    Outline.towards(rows, blend.centre, levels, layer.level)
+                    Outline.towards(rows, self._centre, levels, layer.level)
                     if isinstance(layer, Outline)
                     else layer
-                    for layer in blend.layers
+                    for layer in self._layers
                 ]
-            blend = Blend(blend.centre, blend.shares, layers)
+            blend = self._blend_of(layers)
         distances = _distances(blend, rows)
         return distances[0] if single else distances
 
@@ -183,15 +225,9 @@ class Bagplot:
     def _names(self) -> tuple[str, ...]:
         return self._median.region._columns.names
 
-    @property
-    def _hides_errors(self) -> bool:
-        """Whether the bag leans on the convex hull so far that no row can pass the fence."""
-        outer, share = self._blend.layers[0], self._blend.shares[0]
-        if share * self._factor < 1:
-            return False
-        level = outer.level if isinstance(outer, Outline) else outer.count
-        _, weights = merged_rows(self._exact_rows, self._weights)
-        return len(weights) > 1 and level <= int(weights.min())
+    def _blend_of(self, layers: Sequence[Region | Outline]) -> Blend:
+        cuts = [own.cuts if isinstance(own, Outline) else own._halfspaces for own in layers]
+        return Blend(self._centre, self._shares, cuts)
 
     @cached_property
     def _points(self) -> Array:
@@ -201,9 +237,8 @@ class Bagplot:
 
     @cached_property
     def _sample(self) -> Sample:
-        width = len(self._names) + 1
-        identity = AffineMap(matrix(np.eye(width, dtype=int), width))
-        return Sample(self._exact_rows, self._weights, identity)
+        weights = np.where(np.isin(self._rows, self.set_aside), 0, self._weights)
+        return Sample(cloud_of(self._exact_rows, weights))
 
     def _enlarged_bag(self, factor: Any) -> tuple[Point, ...]:
         x, y = map(mpq, self._median.point)
@@ -212,16 +247,16 @@ class Bagplot:
         )
 
     @cached_property
-    def _spokes(self) -> list[polygons.PlanePoint]:
+    def _spokes(self) -> list[PlanePoint]:
         """The vectors from the median to the corners of the bag, in order."""
-        centre, star = self._blend.centre, polygons.Star()
-        regions = [layer for layer in self._blend.layers if isinstance(layer, Region)]
+        centre, star = self._centre, Star()
+        regions = [layer for layer in self._layers if isinstance(layer, Region)]
 
-        def offsets(points: Array) -> list[polygons.PlanePoint]:
+        def offsets(points: Array) -> list[PlanePoint]:
             return list(map(tuple, coordinates_of(points) - coordinates_of(centre)))
 
         def add_spokes(points: Array) -> None:
-            for part, distances, scales in self._blend.distance_ratios(points):
+            for part, distances, scales in self._blend.distance_ratios(Vectors(points)):
                 star.add(zip(offsets(points[part]), map(mpq, scales, distances), strict=True))
 
         corners = homogeneous({v for region in regions for v in region.vertices}, 2)
@@ -245,7 +280,68 @@ class Bagplot:
 
 def _distances(blend: Blend, points: Array) -> Array:
     distances = np.empty(len(points), object)
-    for part, numerators, denominators in blend.distance_ratios(points):
+    for part, numerators, denominators in blend.distance_ratios(Vectors(points)):
         pairs = zip(numerators, denominators, strict=True)
         distances[part] = [fraction(mpq(p, q)) if q else math.inf for p, q in pairs]
     return distances
+
+
+def turn(a: PlanePoint, b: PlanePoint, c: PlanePoint) -> Any:
+    """Positive if the way from a over b to c bends left."""
+    return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+
+
+def convex_hull(points: Iterable[PlanePoint]) -> list[PlanePoint]:
+    """The corners, counter-clockwise from the least."""
+    ordered = sorted(set(points))
+    if len(ordered) < 3:
+        return ordered
+    return _left_turns(ordered)[:-1] + _left_turns(ordered[::-1])[:-1]
+
+
+def _left_turns(points: Sequence[PlanePoint]) -> list[PlanePoint]:
+    chain: list[PlanePoint] = []
+    for point in points:
+        while len(chain) > 1 and turn(chain[-2], chain[-1], point) <= 0:
+            chain.pop()
+        chain.append(point)
+    return chain
+
+
+def pseudo_angle(x: Any, y: Any) -> Any:
+    """A rational in [0, 4) that grows with the angle of (x, y), by 2 for each half turn."""
+    share = x / (abs(x) + abs(y))
+    return 1 - share if y >= 0 else 3 + share
+
+
+class Star:
+    """A polygon about the origin, with a corner at the end of each spoke."""
+
+    def __init__(self) -> None:
+        self._spokes: dict[Any, PlanePoint] = {}
+        self._angles: list[Any] = []
+
+    def add(self, spokes: Iterable[tuple[PlanePoint, Any]]) -> None:
+        """Each is a direction, and the multiple of it that the spoke is."""
+        self._spokes |= {pseudo_angle(x, y): (x * t, y * t) for (x, y), t in spokes}
+        self._angles = sorted(self._spokes)
+
+    def holds(self, point: PlanePoint) -> bool:
+        """For a point other than the origin."""
+        if not self._angles:
+            return False
+        place = bisect_right(self._angles, angle := pseudo_angle(*point))
+        before, after = self._angles[place - 1], self._angles[place % len(self._angles)]
+        first, second = self._spokes[before], self._spokes[after]
+        if angle == before:
+            return bool(sum(map(abs, point)) <= sum(map(abs, first)))
+        return bool(turn(_ORIGIN, first, second) > 0 and turn(first, second, point) >= 0)
+
+    def corners(self) -> list[PlanePoint]:
+        """Counter-clockwise."""
+        angles, corners = self._angles, []
+        for angle, following in zip(angles, angles[1:] + angles[:1], strict=True):
+            corners.append(self._spokes[angle])
+            if not 0 < (following - angle) % 4 <= 2:  # The origin is itself a corner.
+                corners.append(_ORIGIN)
+        return [c for i, c in enumerate(corners) if c != corners[i - 1]] or [_ORIGIN]

@@ -7,17 +7,17 @@ here costs time alone.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from exacthd import _native
 from exacthd._geometry.ratios import Array
-from exacthd._regions.guesses import exact_cuts
+from exacthd._regions.cuts import exact_cuts
+from exacthd._regions.cutting import Trees
+from exacthd._regions.integers import tick
 from exacthd._regions.polytope import too_large
 from exacthd._regions.sample import Sample
-from exacthd._regions.vertex_proofs import Trees
 
 _SLICE_WORK = 20_000_000  # in rough nanoseconds
 _PAUSED, _FINISHED = 0, 1  # as in src/regions/draft.hpp
@@ -46,8 +46,8 @@ class Proposal(NamedTuple):
 class Draft:
     """Keeps its polytope, since the cuts of one level are a good start for a higher one."""
 
-    def __init__(self, sample: Sample, tick: Callable[[], None]) -> None:
-        self._sample, self._tick = sample, tick
+    def __init__(self, sample: Sample) -> None:
+        self._sample = sample
         points = sample.rough, sample.points.leading, sample.weights
         self._handle = _open(*points, len(sample), sample.rank)
         self._sizes = np.zeros(4, np.int64)  # vertices, unchecked ones, cuts, and nodes of trees
@@ -64,7 +64,7 @@ class Draft:
         _start(self._handle, level)
         status = _PAUSED
         while status == _PAUSED:
-            self._tick()
+            tick()
             status = _advance(self._handle, _SLICE_WORK, self._sizes)
             if self._sizes[0] > limit:
                 raise too_large(limit)

@@ -9,9 +9,8 @@ import numpy as np
 
 from exacthd._geometry import Cloud
 from exacthd._geometry.ratios import Array
-from exacthd._regions.integers import chunks, coordinates_of, in_floats
+from exacthd._regions.integers import chunks, coordinates_of, in_floats, tick
 from exacthd._regions.levels import Levels
-from exacthd._regions.reading import ExactRows
 from exacthd._regions.sample import Sample
 from exacthd._run.pool import Pool
 
@@ -59,6 +58,7 @@ def _furthest(points: Array, directions: int, level: int, random: np.random.Gene
         )
         furthest = []
         for normal in turns @ (axes / np.sqrt(abs(lengths))).T / spreads:
+            tick()
             heights = points @ normal
             near = np.flatnonzero(~(heights < np.partition(probed @ normal, -count)[-count]))
             furthest.append(near[np.argsort(-heights[near])[:level]])
@@ -67,8 +67,7 @@ def _furthest(points: Array, directions: int, level: int, random: np.random.Gene
 
 def _surely_deep(chosen: Cloud, level: int, points: Array, pool: Pool) -> Array:
     """Which of the points, each rounded to nearest, are sure to lie in the chosen rows' region."""
-    rows = ExactRows.of(chosen)
-    sample, inside = Sample(rows.rows, rows.weights, rows.space), np.zeros(len(points), bool)
+    sample, inside = Sample(chosen), np.zeros(len(points), bool)
     if sample.rank < chosen.dimension:
         return inside
     with Levels(sample, pool) as levels:
@@ -83,7 +82,6 @@ def _surely_deep(chosen: Cloud, level: int, points: Array, pool: Pool) -> Array:
     factors = np.array([1 << (e + _MOST_EXPONENT) for e in [*exponents, 0]], object)
     planes = in_floats(sample.space.lift_cuts(cuts) * factors)
     for part in chunks(len(points), len(planes) // 4):
-        pool.clock.tick()
         with np.errstate(all="ignore"):
             scaled = np.ldexp(points[part], np.negative(exponents)).T
             below = (planes[:, :-1] @ scaled < -_MARGIN - planes[:, -1:]).all(axis=0)

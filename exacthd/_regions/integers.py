@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from itertools import combinations, repeat
-from typing import Any
+from itertools import combinations
+from numbers import Rational
+from typing import Any, NamedTuple
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from exacthd._geometry.linalg import determinant, matrix
+from exacthd import _native
+from exacthd._geometry.linalg import complement, determinant, matrix, running_tick
 from exacthd._geometry.ratios import Array
 from exacthd._lazy import cached_property
 
@@ -24,6 +25,15 @@ _signs = np.frompyfunc(gmpy2.sign, 1, 1)
 _gcds = np.frompyfunc(gmpy2.gcd, 2, 1)
 _exact_quotients = np.frompyfunc(gmpy2.divexact, 2, 1)
 quotients = np.frompyfunc(mpq, 2, 1)
+# Fewer rows are not worth handing over, and native code takes 2**rows steps.
+_NATIVE_ROWS = range(3, 11)
+
+_INTEGERS, _SIGNS = _native.reads(np.int64, 2), _native.writes(np.int8, 2)
+_meet = _native.function(
+    "regions_meet",
+    *(bytes, int, int, int, _INTEGERS, _INTEGERS, int, int),
+    *(int, _native.writes(np.uint64, 1), _SIGNS, _SIGNS),
+)
 
 
 def signs_of(integers: Array) -> Array:
@@ -46,10 +56,38 @@ def row_products(first: Array, second: Array) -> Array:
     return products
 
 
+def tick() -> None:
+    """Let the running call draw its bar, or stop at its time limit."""
+    running_tick.get()()
+
+
 def chunks(count: int, width: int) -> Iterator[slice]:
-    """Slices of `count` rows, each short enough for a table of this width to stay small."""
+    """Slices of `count` rows that keep a table of this width small, with a tick before each."""
     step = max(1, _ENTRIES_AT_ONCE // max(width, 1))
-    return (slice(start, start + step) for start in range(0, count, step))
+    for start in range(0, count, step):
+        tick()
+        yield slice(start, start + step)
+
+
+def by_chunks(function: Callable[..., Array], *tables: Array) -> Array:
+    """For a function that takes the tables row by row, and must not run long without a tick."""
+    parts = chunks(max(len(tables[0]), 1), 4 * tables[0][:1].size)
+    return np.concatenate([function(*(table[part] for table in tables)) for part in parts])
+
+
+def ascending(numerators: Array, denominators: Array) -> Array:
+    """The order of some ratios. Floats sort them quickly, and only their ties are sorted again."""
+
+    def rounded(p: Array, q: Array) -> Array:
+        return np.asarray(((p << 64) // q).clip(-(2**1000), 2**1000), float)
+
+    keys = by_chunks(rounded, numerators, denominators)
+    order = np.argsort(keys, kind="stable")
+    same = np.diff(keys[order]) == 0
+    tied = order[places := np.append(same, False) | np.append(False, same)]
+    ratios = by_chunks(quotients, numerators[tied], denominators[tied])
+    order[places] = tied[np.argsort(ratios, kind="stable")]
+    return order
 
 
 def determinants(stack: Array) -> Array:
@@ -122,7 +160,8 @@ class Vectors:
 
     @cached_property
     def leading(self) -> Array:
-        leading = leading_part(self.exact, leading_bits(self.exact.shape[1]))
+        bits = leading_bits(self.exact.shape[1])
+        leading = by_chunks(lambda rows: leading_part(rows, bits), self.exact)
         leading.flags.writeable = False
         return leading
 
@@ -151,16 +190,18 @@ class Vectors:
         return signs
 
 
+@Rational.register
+class LowestTerms(NamedTuple):
+    """`Fraction` copies a Rational as it is. From two integers it would run a slow gcd again."""
+
+    numerator: int
+    denominator: int
+
+
 def fraction(value: Any) -> Fraction:
-    """An mpq as a Fraction of plain integers."""
-    return coprime_fraction(value.numerator, value.denominator)
-
-
-def coprime_fraction(numerator: Any, denominator: Any) -> Fraction:
-    """Fill the slots directly: the constructor would run its own slow gcd again."""
-    value: Any = object.__new__(Fraction)
-    value._numerator, value._denominator = int(numerator), int(denominator)
-    return value  # type: ignore[no-any-return]
+    """An mpq, or other lowest terms, as a Fraction of plain integers."""
+    terms: Any = LowestTerms(int(value.numerator), int(value.denominator))
+    return Fraction(terms)
 
 
 def fraction_rows(points: Array) -> list[tuple[Fraction, ...]]:
@@ -171,8 +212,63 @@ def fraction_rows(points: Array) -> list[tuple[Fraction, ...]]:
     for column in range(1, entries.shape[1]):
         product = product * entries[:, column : column + 1] % denominators
     divisors = _gcds(entries, _gcds(product, denominators))
-    values: list[Any] = list(map(object.__new__, repeat(Fraction, entries.size)))
-    for slot, parts in ("_numerator", entries), ("_denominator", denominators):
-        reduced = map(int, _exact_quotients(parts, divisors).flat)
-        deque(map(vars(Fraction)[slot].__set__, values, reduced), 0)  # a loop at the speed of C
-    return list(zip(*[iter(values)] * entries.shape[1], strict=True))
+    parts = (map(int, _exact_quotients(part, divisors).flat) for part in (entries, denominators))
+    terms: Iterator[Any] = map(LowestTerms, *parts)
+    return list(zip(*[map(Fraction, terms)] * entries.shape[1], strict=True))
+
+
+def cofactors(rows: Array, chosen: Array, tested: Array | None = None) -> tuple[Array, Array]:
+    """For each matrix M = `rows[chosen[i]]`, a vector c with c . x = s det [x; M], for some s > 0.
+
+    Also return the signs of its products with the rows `tested[i]`, where -1 stands for zeros.
+    """
+    (count, size), width = chosen.shape, rows.shape[1]
+    tested = np.empty((count, 0), np.int64) if tested is None else tested
+    found, signs = np.empty((count, width), object), np.empty(tested.shape, np.int8)
+    compute = _natively if size in _NATIVE_ROWS and _native.available() else _in_python
+    order = np.lexsort(chosen.T)  # Neighbours in this order share minors.
+    for part in (order[some] for some in chunks(count, 2 << min(size, 16))):
+        found[part], signs[part] = compute(rows, chosen[part], tested[part])
+    return found, signs
+
+
+def _in_python(rows: Array, chosen: Array, tested: Array) -> tuple[Array, Array]:
+    stack, width = rows[chosen], rows.shape[1]
+    found, signs = np.empty((len(stack), width), object), np.zeros(tested.shape, np.int8)
+    if width > _NATIVE_ROWS.stop:
+        found[:] = list(map(_by_elimination, stack.tolist()))
+    else:
+        for column in range(width):
+            minors = determinants(stack[:, :, [j for j in range(width) if j != column]])
+            found[:, column] = -minors if column % 2 else minors
+    if len(named := np.nonzero(tested >= 0)[0]):
+        signs[tested >= 0] = signs_of(row_products(rows[tested[tested >= 0]], found[named]))
+    return found, signs
+
+
+def _by_elimination(rows: list[list[int]]) -> list[int]:
+    """One determinant gives the sign of all the cofactors."""
+    normal = complement(rows, len(rows) + 1)[0]
+    sign = gmpy2.sign(determinant([list(normal), *rows]))
+    return [sign * entry for entry in normal]
+
+
+def _natively(rows: Array, chosen: Array, tested: Array) -> tuple[Array, Array]:
+    # Only the rows that are named are handed over.
+    used = np.zeros(len(rows) + 1, bool)
+    used[chosen] = used[tested] = True
+    places = np.append(np.cumsum(used[:-1]) - 1, -1)
+    rows, chosen, tested = rows[used[:-1]], places[chosen], places[tested]
+    (count, size), entries = chosen.shape, list(map(int, rows.flat))
+    bits = max(map(int.bit_length, entries))
+    limbs, out_limbs = bits // 64 + 1, size * (bits + size.bit_length()) // 64 + 1
+    packed = b"".join([entry.to_bytes(8 * limbs, "little", signed=True) for entry in entries])
+    signs, test_signs = np.empty((count, size + 1), np.int8), np.empty(tested.shape, np.int8)
+    magnitudes = np.ones(signs.size * out_limbs + 1, np.uint64)  # The last 1 keeps leading zeros.
+    choices = chosen, tested, *tested.shape
+    _meet(packed, *rows.shape, limbs, *choices, out_limbs, magnitudes, signs, test_signs)
+    whole = gmpy2.mpz.from_bytes(magnitudes.tobytes(), "little")
+    found = np.fromiter(gmpy2.unpack(whole, 64 * out_limbs), object, signs.size).reshape(
+        signs.shape
+    )
+    return np.negative(found, out=found, where=signs < 0), test_signs

@@ -1,19 +1,30 @@
-"""The regions of one sample, level by level, and the search for the deepest."""
+"""The regions of one sample, level by level, and the search for the deepest.
+
+proofs/regions.md, "The deepest level" and "Closed forms", has the arguments.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 
+import gmpy2
 import numpy as np
 
 from exacthd._geometry.affine import with_common_denominator
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
 from exacthd._lazy import cached_property
-from exacthd._regions.closed_forms import closed_form
 from exacthd._regions.cutting import CuttingPlanes
-from exacthd._regions.deepest import deep_point
 from exacthd._regions.draft import Draft
+from exacthd._regions.integers import (
+    ascending,
+    primitive_rows,
+    row_products,
+    signs_of,
+)
+from exacthd._regions.linear_program import LinearProgram, short_point
 from exacthd._regions.polytope import (
     MAX_BYTES,
     Skeleton,
@@ -21,27 +32,26 @@ from exacthd._regions.polytope import (
     most_vertices,
     vertex_bytes,
 )
-from exacthd._regions.progress import Progress
 from exacthd._regions.sample import Sample
 from exacthd._regions.separation import Separator
-from exacthd._regions.short_point import short_point
 from exacthd._run.pool import Pool
 
 _MOST_RANK_FOR_POLYTOPES = 3
+_roots = np.frompyfunc(gmpy2.isqrt, 1, 1)
 
 
 class Levels:
     """Computes regions, and keeps proved bounds on the greatest count of any point."""
 
-    def __init__(self, sample: Sample, pool: Pool, progress: Progress | None = None) -> None:
-        self.sample, self.pool, self.progress = sample, pool, progress or Progress(pool.clock)
+    def __init__(self, sample: Sample, pool: Pool) -> None:
+        self.sample, self.pool = sample, pool
         self._closed_form = closed_form(sample)
         heaviest = int(sample.weights.max())
         self.lower = max(heaviest, -(-sample.total // (sample.rank + 1)))
         self.upper = heaviest if self._is_simplex else (sample.total + heaviest) // 2
         self._kept_limit = self._room = MAX_BYTES // vertex_bytes(sample.points.exact)
         self._found: dict[int, Skeleton] = {}
-        self._deep_points: dict[int, Array] = {}
+        self.deep_points: dict[int, Array] = {}
         self._draft: Draft | None = None
 
     def __enter__(self) -> Levels:
@@ -59,7 +69,7 @@ class Levels:
 
     @cached_property
     def separator(self) -> Separator:
-        return Separator(self.sample, self.pool, self.progress)
+        return Separator(self.sample, self.pool)
 
     def share_drafted(self) -> float:
         """Of the region in hand. Verifying it is the other half."""
@@ -85,8 +95,6 @@ class Levels:
         return self._found[level]
 
     def greatest_count(self) -> int:
-        if self.pool.clock.has_deadline and self.lower < self.upper and self.sample.rank > 2:
-            self._secure_lower_bound()
         # The count is usually near its upper bound, and low levels are the dearer ones to try.
         total, size = self.sample.total, len(self.sample)
         step, tries = total // math.isqrt(2 * size), 0
@@ -102,9 +110,9 @@ class Levels:
         if self._is_simplex:
             from_corners = with_common_denominator(self.region(level).points).sum(axis=0)
             return np.asarray(from_corners)
-        if level not in self._deep_points:
+        if level not in self.deep_points:
             self._try(level)
-        point = short_point(self.separator, level, self._deep_points[level])
+        point = short_point(self.separator, level, self.deep_points[level])
         if not self.separator.is_deep(point, level):
             raise RuntimeError("exacthd chose a median that fails its recount; please report it")
         return point
@@ -113,22 +121,16 @@ class Levels:
     def _is_simplex(self) -> bool:
         return len(self.sample) == self.sample.rank + 1
 
-    def _secure_lower_bound(self) -> None:
-        """The search comes from above, and might otherwise be stopped before it finds any point."""
-        middle = np.append(self.sample.coordinates.clip(-4, 4).mean(axis=0), 1) * 2**12
-        point = matrix([middle.astype(int).tolist()], len(middle))[0]
-        self._narrow(self.separator.count_at_least(point, self.pool.clock.remaining() / 4), True)
-
     def _try(self, level: int) -> None:
         """Find a point of this level, or lower the upper bound past it."""
         if self._closed_form or (self.sample.rank == 2 and self.sample.is_native()):
             # A drafted polygon costs less than a few queries.
             if len(points := self.region(level).points):
-                self._deep_points[level] = points[0]
+                self.deep_points[level] = points[0]
         elif isinstance(found := deep_point(self.separator, level), int):
             self._narrow(found, False)
         else:
-            self._deep_points[level] = found
+            self.deep_points[level] = found
             self._narrow(level, True)
 
     def _narrow(self, level: int, is_reached: bool) -> None:
@@ -145,9 +147,75 @@ class Levels:
         limit = min(limit or most, most)
         cutting = CuttingPlanes(sample, level, limit, self.pool)
         if sample.is_native():
-            self._draft = self._draft or Draft(sample, self.pool.clock.tick)
+            self._draft = self._draft or Draft(sample)
             return cutting.run(*self._draft.propose(level, limit))
         lower = max((other for other in self._found if other < level), default=None)
         return cutting.run(
             matrix([], sample.rank + 1) if lower is None else self._found[lower].cuts
         )
+
+
+def deep_point(separator: Separator, level: int) -> Array | int:
+    """A point of this level, or else a level no higher than this one that no point reaches.
+
+    Try the centre of the largest ball within the cuts, until it is deep or they leave no point.
+    """
+    # The coordinates are the ball's radius and then its centre.
+    program = LinearProgram(separator.sample.rank + 1, 8 * separator.bound)
+    while True:
+        cuts = separator.cuts(level)
+        new = cuts[len(program) :]
+        lengths = _roots(row_products(new[:, :-1], new[:, :-1]))
+        ball = program.solve(np.column_stack([lengths, new]))
+        if ball[0] < 0:
+            _check_contradiction(cuts[program.basis], program.multipliers)
+            return int(separator.left_out(level)[program.basis].max()) + 1
+        point = _rounded_centre(ball)
+        if separator.is_deep(point, level):
+            return point
+
+
+def _check_contradiction(cuts: Array, multipliers: Array) -> None:
+    """The cuts must add up to 1 <= 0."""
+    *normal, constant = multipliers @ cuts
+    if (signs_of(multipliers) < 0).any() or any(normal) or constant <= 0:
+        raise RuntimeError("exacthd failed to prove a region empty; please report it")
+
+
+def _rounded_centre(ball: Array) -> Array:
+    """A point of few bits near the ball's centre; the centre itself if that is all the ball."""
+    radius, centre = ball[0], ball[1:]
+    if radius:
+        bits = max(0, (8 * len(ball) * centre[-1] // radius).bit_length())
+        centre = (centre << bits) // centre[-1]
+    point: Array = primitive_rows(centre[None])[0]
+    return point
+
+
+def closed_form(sample: Sample) -> Callable[[int], Skeleton] | None:
+    """A function from a level to its region, if these data have a direct one."""
+    if len(sample) == sample.rank + 1:
+        return partial(_heavy_face, sample)
+    if sample.rank == 1:
+        points = sample.points.exact
+        order = ascending(points[:, 0], points[:, 1])
+        return partial(_interval, points[order], np.cumsum(sample.weights[order]))
+    return None
+
+
+def _heavy_face(sample: Sample, level: int) -> Skeleton:
+    """The region of independent points is the hull of those that weigh `level` or more.
+
+    Only a region of full dimension needs its bases to be right.
+    """
+    cuts, bases, points = sample.simplex
+    heavy = sample.weights >= level
+    return Skeleton(np.concatenate([cuts, -cuts[~heavy]]), bases[heavy], points[heavy])
+
+
+def _interval(in_order: Array, weight_up_to: Array, level: int) -> Skeleton:
+    first, last = np.searchsorted(weight_up_to, [level, weight_up_to[-1] - level + 1])
+    if first > last:
+        return empty_skeleton(1)
+    ends = primitive_rows(in_order[[first, last]])
+    return Skeleton(ends[:, ::-1] * [[-1, 1], [1, -1]], np.array([[0], [1]]), ends)

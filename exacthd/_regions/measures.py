@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple
@@ -15,11 +15,13 @@ from gmpy2 import mpq
 
 from exacthd._geometry.ratios import Array
 from exacthd._regions.integers import (
+    LowestTerms,
     bit_lengths,
     chunks,
-    coprime_fraction,
     determinants,
+    fraction,
     primitive_rows,
+    tick,
 )
 from exacthd._regions.polytope import MAX_BYTES, Skeleton, TooLarge
 from exacthd._regions.sample import Sample
@@ -43,6 +45,7 @@ def triangulation(bases: Array) -> Array:
     # Each row of `simplices` has reached a face, and `vertex` lists the vertices of each `face`.
     simplices, face, vertex = np.zeros((1, 1), np.int64), np.zeros(count, int), np.arange(count)
     while True:
+        tick()
         if len(vertex) * d * _BYTES_PER_PAIR > MAX_BYTES:
             raise TooLarge(
                 f"measuring this region needs more than {MAX_BYTES >> 20:,} MB of simplices; "
@@ -74,10 +77,10 @@ def volume(skeleton: Skeleton, factor: Any) -> Fraction:
     total = _balanced_sum(terms, weights)
     scale = math.factorial(skeleton.bases.shape[1]) * factor.denominator
     denominator = _product([weights[v] for v in total.vertices]) * scale
-    return long_fraction(total.numerator * factor.numerator, denominator, lambda: None)
+    return long_fraction(total.numerator * factor.numerator, denominator)
 
 
-def centroid(skeleton: Skeleton, tick: Callable[[], None]) -> Array:
+def centroid(skeleton: Skeleton) -> Array:
     """In homogeneous integers."""
     skeleton = skeleton._replace(points=primitive_rows(skeleton.points))
 
@@ -86,9 +89,7 @@ def centroid(skeleton: Skeleton, tick: Callable[[], None]) -> Array:
             corners = skeleton.points[simplices]
             others = corners[:, :, -1:].prod(axis=1, keepdims=True) // corners[:, :, -1:]
             moments = (corners * others).sum(axis=1) * sizes[:, None]
-            for vertices, moment in zip(simplices.tolist(), moments, strict=True):
-                tick()
-                yield _Term(frozenset(vertices), moment)
+            yield from map(_Term, map(frozenset, simplices.tolist()), moments)
 
     moments: Array = _balanced_sum(terms(), (skeleton.points[:, -1] ** 2).tolist()).numerator
     return moments
@@ -107,7 +108,7 @@ def check_work_of_centroid(skeleton: Skeleton) -> None:
         raise TooLarge("the centroid is out of reach")
 
 
-def long_fraction(numerator: Any, denominator: Any, tick: Callable[[], None]) -> Fraction:
+def long_fraction(numerator: Any, denominator: Any) -> Fraction:
     """The gcd can take minutes, so it runs on a thread that Ctrl-C and the clock need not await."""
     reduced: list[Any] = []
 
@@ -123,7 +124,7 @@ def long_fraction(numerator: Any, denominator: Any, tick: Callable[[], None]) ->
         while worker.is_alive():
             tick()
             worker.join(_POLL_SECONDS)
-    return coprime_fraction(*reduced)
+    return fraction(LowestTerms(*reduced))
 
 
 def rough_volume(skeleton: Skeleton) -> Any:
@@ -174,6 +175,7 @@ def _balanced_sum(terms: Iterable[_Term], factors: list[Any]) -> _Term:
     """Add like with like, since a running sum would be quadratic, and without any gcd."""
 
     def add(a: _Term, b: _Term) -> _Term:
+        tick()
         only_a = _product([factors[v] for v in a.vertices - b.vertices])
         only_b = _product([factors[v] for v in b.vertices - a.vertices])
         return _Term(a.vertices | b.vertices, a.numerator * only_b + b.numerator * only_a)

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import lcm, mpq
 
-from exacthd._geometry.affine import with_common_denominator
+from exacthd._geometry.affine import AffineMap, with_common_denominator
 from exacthd._geometry.linalg import Vector, dot, independent, matrix, primitive, scaled_inverse
 from exacthd._geometry.ratios import Array
-from exacthd._regions.integers import bit_lengths, primitive_rows, quotients
+from exacthd._regions.integers import bit_lengths, chunks, primitive_rows, quotients, tick
 
 MAX_BYTES = 2**30
 
@@ -48,7 +48,8 @@ def simplex_around(points: Array) -> Skeleton:
     size, coordinates = len(corners), scaled_inverse(corners)
     # Up to one positive factor, `coordinates` gives barycentric ones, which add up to `whole`.
     whole = coordinates[-1].sum()
-    least = quotients(points @ coordinates, points[:, -1:]).min(axis=0)
+    batches = (points[part] for part in chunks(len(points), 4 * size**2))
+    least = np.min([quotients(b @ coordinates, b[:, -1:]).min(axis=0) for b in batches], axis=0)
     scale = lcm(*(bound.denominator for bound in least))
     bounds = matrix([least * scale], size)[0]
     cuts = -coordinates.T * scale
@@ -127,6 +128,7 @@ class Polytope:
 
     def cut(self, cut: Vector, near: int | None = None) -> list[int]:
         """Intersect with a halfspace, looking first at the vertex `near`. Return new vertices."""
+        tick()
         start = self._vertex_beyond(cut, near) if self.vertices else None
         if start is None:
             return []
@@ -197,3 +199,45 @@ class Polytope:
                     elif value == best:
                         level.append(other)
         return name if best > 0 else None
+
+
+def in_own_span(skeleton: Skeleton, space: AffineMap) -> tuple[Skeleton, AffineMap]:
+    """The same set, in coordinates where it has full dimension unless it is empty."""
+    if len(independent(skeleton.points)) in (0, space.dimension + 1):
+        return skeleton, space
+    span, points = AffineMap.spanning(primitive_rows(distinct_points(skeleton.points)[0]))
+    polytope = Polytope.of_simplex(simplex_around(points), most_vertices(points))
+    for cut in skeleton.cuts @ span.lift.T:
+        polytope.cut(primitive(cut))
+    return polytope.skeleton(), span.inside(space)
+
+
+def distinct_points(points: Array) -> tuple[Array, Array]:
+    """The distinct points, and the place of each point among them."""
+    keys = (points[:, 0] << 64) // points[:, -1]
+    # Only points that share their first coordinate's leading bits need comparing.
+    _, group, sizes = np.unique(list(map(hash, keys)), return_inverse=True, return_counts=True)
+    first, doubtful = np.arange(len(points)), np.flatnonzero(sizes[group] > 1)
+    seen: dict[Any, int] = {}
+    rows = map(tuple, primitive_rows(points[doubtful]).tolist())
+    first[doubtful] = list(map(seen.setdefault, rows, doubtful.tolist()))
+    kept, place_of = np.unique(first, return_inverse=True)
+    return points[kept], place_of
+
+
+def facets(bases: Array, vertex_of: Array) -> dict[int, set[int]]:
+    """The cuts that are facets, each with its vertices, for a polytope of full dimension.
+
+    Every cut touches the polytope in a face, and the facets are the faces that no other holds.
+    """
+    faces: dict[int, set[int]] = {}
+    cuts_at: dict[int, set[int]] = {}
+    for basis, vertex in zip(bases.tolist(), vertex_of.tolist(), strict=True):
+        cuts_at.setdefault(vertex, set()).update(basis)
+        for cut in basis:
+            faces.setdefault(cut, set()).add(vertex)
+    return {
+        cut: face
+        for cut, face in faces.items()
+        if not any(face < faces[other] for other in cuts_at[min(face)])
+    }

@@ -1,15 +1,24 @@
-"""How far a region reaches from a point in it. proofs/regions.md, "Rays", has the argument."""
+"""How far a region, or a blend of regions, reaches from a point in it.
+
+proofs/regions.md, "Rays", has the argument.
+"""
 
 from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from exacthd._geometry.ratios import Array
 from exacthd._lazy import cached_property
-from exacthd._regions import guesses
+from exacthd._regions.cuts import guess_exits
 from exacthd._regions.integers import (
     Vectors,
     bit_lengths,
+    by_chunks,
+    chunks,
     leading_bits,
     leading_part,
     primitive_rows,
@@ -25,6 +34,29 @@ _LONG_BITS = 4096
 _GRID_BITS = 24
 
 
+class Blend:
+    """A body that reaches, each way, a mixture of the reaches of some sets of cuts."""
+
+    def __init__(self, centre: Array, shares: Sequence[Fraction], cuts: Sequence[Array]) -> None:
+        self._centre, pairs = centre, list(zip(shares, cuts, strict=True))
+        self._reaches = [(share, Reach(own, centre)) for share, own in pairs if share]
+        self._cost = max(len(own) for share, own in pairs if share) + centre[-1].bit_length() // 16
+
+    def distance_ratios(self, points: Vectors) -> Iterator[tuple[slice, Array, Array]]:
+        """Numerators and denominators, a batch at a time. A denominator of 0 is infinity."""
+        for part in chunks(len(points), self._cost + 16):
+            away = away_from(self._centre, points.exact[part])
+            batch = points.take(part).take(away)
+            reach, scale = np.zeros(len(batch), object), np.ones(len(batch), object)
+            for share, region in self._reaches:
+                p, q = region.towards(batch)
+                p, q = p * share.numerator, q * share.denominator
+                reach, scale = reach * q + p * scale, scale * q
+            numerators, denominators = np.zeros(len(away), object), np.ones(len(away), object)
+            numerators[away], denominators[away] = scale, reach
+            yield part, numerators, denominators
+
+
 class Reach:
     """The same for a bounded set of cuts. If they exclude the centre, it reaches nowhere."""
 
@@ -35,38 +67,38 @@ class Reach:
         self._touching = Vectors(cuts[touching])
         self._cuts, self._slacks = cuts[~touching], slacks[~touching]
 
-    def towards(self, points: Array) -> tuple[Array, Array]:
+    def towards(self, points: Vectors) -> tuple[Array, Array]:
         """Numerators and denominators of the largest t with centre + t (point - centre) inside.
 
         No point may be the centre.
         """
         numerators, denominators = np.zeros(len(points), object), np.ones(len(points), object)
         free, _, slacks, heights = self._crossings(points)
-        numerators[free] = slacks * points[free, -1]
+        numerators[free] = slacks * points.exact[free, -1]
         denominators[free] = numerators[free] + heights * self._centre[-1]
         return numerators, denominators
 
     def exits(self, points: Array) -> tuple[Array, Array, Array]:
         """Which rays get anywhere; and for those, the cut and the point where they leave."""
-        free, cuts, slacks, heights = self._crossings(points)
+        free, cuts, slacks, heights = self._crossings(Vectors(points))
         slacks[~heights.astype(bool)] = 1  # The point is its own exit.
         return free, cuts, np.outer(heights, self._centre) + points[free] * slacks[:, None]
 
-    def _crossings(self, points: Array) -> tuple[Array, Array, Array, Array]:
-        free = Vectors(points).satisfy(self._touching) & ~self._is_empty
-        first = self._first_cuts(points[free]) if free.any() else np.empty(0, int)
+    def _crossings(self, points: Vectors) -> tuple[Array, Array, Array, Array]:
+        free = points.satisfy(self._touching) & ~self._is_empty
+        first = self._first_cuts(points.take(free)) if free.any() else np.empty(0, int)
         cuts = self._cuts[first]
-        return free, cuts, self._slacks[first], row_products(cuts, points[free])
+        return free, cuts, self._slacks[first], row_products(cuts, points.exact[free])
 
-    def _first_cuts(self, points: Array) -> Array:
+    def _first_cuts(self, points: Vectors) -> Array:
         """For each point, the cut with the greatest height over slack."""
-        width = points.shape[1]
-        rough = Vectors(points).leading @ self._unit_cuts.T
+        width = len(self._centre)
+        rough = points.leading @ self._unit_cuts.T
         close = rough > rough.max(axis=1, keepdims=True) - 2 * product_error(width)
         exits: Array = close.argmax(axis=1)
         for row in np.flatnonzero(close.sum(axis=1) > 1):
             rivals = np.flatnonzero(close[row])
-            ratios = quotients(self._cuts[rivals] @ points[row], self._slacks[rivals])
+            ratios = quotients(self._cuts[rivals] @ points.exact[row], self._slacks[rivals])
             exits[row] = rivals[np.argmax(ratios)]
         return exits
 
@@ -86,17 +118,17 @@ def away_from(centre: Array, points: Array) -> Array:
 
 def cuts_along(separator: Separator, level: int, centre: Array, points: Array) -> Array:
     """Cuts that reach exactly as far as the region does, from a deep centre towards the points."""
-    found, points = [], points[away_from(centre, points)]
+    found, points = [], points[by_chunks(partial(away_from, centre), points)]
     rays, started = points[:0], 0
 
     def share_done() -> float:
         return (started - len(rays) * (1 - separator.share_done())) / len(points)
 
-    with separator.progress.forecasting("the distances of the rows", share_done):
+    with separator.forecasting("the distances of the rows", share_done):
         while started < len(points):
             rays, own = points[started : started + _RAYS_AT_ONCE], separator.afresh()
             started += len(rays)
-            own.add(guesses.exits(own.sample, level, centre, rays, own.tick))
+            own.add(guess_exits(own.sample, level, centre, rays))
             while len(rays):
                 rays = rays[~_exits_are_deep(own, level, centre, rays)]
             found.append(own.cuts(level))

@@ -3,29 +3,56 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpfr
 
+from exacthd._geometry import Cloud
 from exacthd._geometry.affine import AffineMap
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
+from exacthd._input import PosedCloud, Reading, read_problem
+from exacthd._input.arguments import read_rows
 from exacthd._lazy import cached_property
-from exacthd._regions import faces, measures, stored
+from exacthd._regions import measures, stored
 from exacthd._regions.integers import Vectors, fraction_rows
 from exacthd._regions.levels import Levels
-from exacthd._regions.polytope import Skeleton
-from exacthd._regions.reading import Columns
-from exacthd._regions.sample import Sample
+from exacthd._regions.polytope import Skeleton, distinct_points, facets, in_own_span
+from exacthd._regions.sample import Sample, cloud_of, exact_rows
 from exacthd._run.clock import Clock
 from exacthd._run.pool import Pool
 
 Point: TypeAlias = tuple[Fraction, ...]
+Placed: TypeAlias = tuple[Skeleton, AffineMap]  # with the map to the user's coordinates
 IntegerRows: TypeAlias = tuple[tuple[int, ...], ...]
+
+
+class Columns(NamedTuple):
+    """What later points are read against."""
+
+    names: tuple[str, ...]
+    labels: Any
+    is_flat: bool  # whether X was a plain sequence of numbers
+    floats: Reading | None  # stored as None, it was binary
+
+    @classmethod
+    def of(cls, cloud: PosedCloud) -> Columns:
+        return cls(cloud.names, cloud.table.labels, not cloud.table.has_columns, cloud.reading)
+
+    def read(self, points: Any) -> tuple[Array, bool]:
+        """Rows in the user's coordinates, and whether one point was given."""
+        width = len(self.names)
+        try:
+            call = read_problem(points, [0] if self.is_flat else [[0] * width], floats="binary")
+        except (TypeError, ValueError) as error:
+            error.args = (re.sub(r"^z\b", "points", str(error)),)
+            raise
+        read = read_rows(call.query_table, self.labels, self.floats or "binary")
+        return exact_rows(read), call.single
 
 
 class Region:
@@ -51,17 +78,13 @@ class Region:
         The centre of gravity within its own affine span.
     """
 
-    def __init__(
-        self, count: int, source: Skeleton | Sample, space: AffineMap, columns: Columns
-    ) -> None:
-        """From a sample, the polytope itself is built on first use."""
+    def __init__(self, count: int, source: Cloud | Placed, columns: Columns) -> None:
+        """From a cloud, the polytope itself is built on first use."""
         self._count, self._columns, self._width = count, columns, len(columns.names)
-        self._source, self._space_of_source = source, space
-        if isinstance(source, Skeleton) and len(source.points):
-            self._source, self._space_of_source = faces.in_own_span(source, space)
+        self._source = source if isinstance(source, Cloud) else in_own_span(*source)
 
     def __repr__(self) -> str:
-        if isinstance(self._source, Sample):
+        if isinstance(self._source, Cloud):
             return f"<Region of count {self.count}: computed on first use>"
         corners = 0 if self._is_empty else len(self._distinct[0])
         noun = "vertex" if corners == 1 else "vertices"
@@ -70,29 +93,30 @@ class Region:
     def __getstate__(self) -> stored.State:
         source, known = self._source, vars(self)
         state = {"version": stored.VERSION, "count": self.count, "columns": tuple(self._columns)}
-        if isinstance(source, Sample):
-            state["rows"] = stored.plain_table(source.points.exact)
+        if isinstance(source, Cloud):
+            state["rows"] = stored.plain_table(exact_rows(source.points))
             state["weights"] = source.weights.tolist()
+            state["space"] = stored.plain_table(np.eye(self._width + 1, dtype=int))
         else:
-            state["polytope"] = list(map(stored.plain_table, source))
+            state["polytope"] = list(map(stored.plain_table, source[0]))
+            state["space"] = stored.plain_table(source[1].lift)
         if known.get("centroid"):
             state["centroid"] = stored.plain_ratios(known["centroid"])
         if "volume" in known:
             state["volume"] = stored.plain_ratios([self.volume])
-        return state | {"space": stored.plain_table(self._space_of_source.lift)}
+        return state
 
     def __setstate__(self, state: stored.State) -> None:
         state = state if stored.has_version(state) else stored.old_region(state)
         self._count, self._columns = state["count"], Columns(*state["columns"])
         self._width = len(self._columns.names)
-        self._space_of_source = space = AffineMap(stored.integer_table(state["space"]))
+        space = AffineMap(stored.integer_table(state["space"]))
         if "rows" in state:
-            weights = stored.weight_array(state["weights"])
-            self._source = Sample(stored.integer_table(state["rows"]), weights, space)
-            self._space_of_source = self._source.space
+            rows = space.lift_points(stored.integer_table(state["rows"]))
+            self._source = cloud_of(rows, stored.weight_array(state["weights"]))
         else:
             cuts, bases, points = map(stored.integer_table, state["polytope"])
-            self._source = Skeleton(cuts, bases.astype(np.int64), points)
+            self._source = Skeleton(cuts, bases.astype(np.int64), points), space
         if "centroid" in state:
             self.centroid = stored.fractions(state["centroid"])
         if "volume" in state:
@@ -144,7 +168,10 @@ class Region:
 
     @cached_property
     def centroid(self) -> Point | None:
-        return None if self._is_empty else self._find_centroid(lambda: None)
+        if self._is_empty:
+            return None
+        *moments, mass = measures.centroid(self._skeleton) @ self._space.lift
+        return tuple(measures.long_fraction(moment, mass) for moment in moments)
 
     def contains(self, points: Any) -> Any:
         """Tell exactly whether one point, or each of many, lies in the region.
@@ -159,18 +186,11 @@ class Region:
         inside = Vectors(rows).satisfy(Vectors(self._halfspaces))
         return bool(inside[0]) if single else inside
 
-    def _find_centroid(self, tick: Callable[[], None]) -> Point:
-        *moments, mass = measures.centroid(self._skeleton, tick) @ self._space.lift
-        self.centroid = tuple(measures.long_fraction(moment, mass, tick) for moment in moments)
-        return self.centroid
-
-    def _built(self) -> tuple[Skeleton, AffineMap]:
-        if isinstance(sample := self._source, Sample):
-            with Pool(1, Clock(None)) as pool, Levels(sample, pool) as levels:
-                found = faces.in_own_span(levels.region(self.count), sample.space)
-            self._source, self._space_of_source = found
-        assert isinstance(self._source, Skeleton)
-        return self._source, self._space_of_source
+    def _built(self) -> Placed:
+        if isinstance(self._source, Cloud):
+            with Pool(1, Clock(None)) as pool, Levels(Sample(self._source), pool) as levels:
+                self._source = in_own_span(levels.region(self.count), levels.sample.space)
+        return self._source
 
     @property
     def _skeleton(self) -> Skeleton:
@@ -202,7 +222,7 @@ class Region:
 
     @cached_property
     def _distinct(self) -> tuple[Array, Array]:
-        return faces.distinct_points(self._skeleton.points)
+        return distinct_points(self._skeleton.points)
 
     @cached_property
     def _corners(self) -> tuple[tuple[Point, ...], Array]:
@@ -223,7 +243,7 @@ class Region:
 
     @cached_property
     def _facets(self) -> list[tuple[tuple[int, ...], set[int]]]:
-        found = faces.facets(self._skeleton.bases, self._distinct[1])
+        found = facets(self._skeleton.bases, self._distinct[1])
         rows = _with_bounds_last(self._space.lift_cuts(self._skeleton.cuts[list(found)]))
         return sorted(zip(rows, found.values(), strict=True))
 
@@ -236,17 +256,20 @@ class Median:
     ----------
     point : tuple of fractions.Fraction
     count : int
-        Its count, which no point exceeds.
+        Its count, which no point exceeds. In `TimeLimitExceeded.best`, a lower bound on its count.
     depth : fractions.Fraction
         `count` divided by the total weight.
     region : Region
-        All the points of that count. With ``centre="any"`` it is computed on first use.
+        All the points of that count. Unless `point` is its centroid, it is computed on first use.
+    centre : {"centroid", "any"}
+        Which point of the region this is.
     """
 
     point: Point
     count: int
     depth: Fraction
     region: Region = field(compare=False)
+    centre: Literal["centroid", "any"] = field(default="centroid", compare=False)
 
     def __repr__(self) -> str:
         digits = [_six_digits(value) for value in self.point]
@@ -258,20 +281,16 @@ class Median:
 
     def __getstate__(self) -> stored.State:
         ratios = stored.plain_ratios([*self.point, self.depth])
-        return {
-            "version": stored.VERSION,
-            "ratios": ratios,
-            "region": self.region,
-            "count": self.count,
-        }
+        others = {name: getattr(self, name) for name in ("region", "count", "centre")}
+        return {"version": stored.VERSION, "ratios": ratios} | others
 
     def __setstate__(self, state: stored.State) -> None:
         if stored.has_version(state):
             *point, depth = stored.fractions(state["ratios"])
-            state = {"point": tuple(point), "depth": depth} | {
-                k: state[k] for k in ("count", "region")
-            }
-        vars(self).update(state)
+            state = state | {"point": tuple(point), "depth": depth}
+        is_centroid = vars(state["region"]).get("centroid") == state["point"]
+        state = {"centre": "centroid" if is_centroid else "any"} | state
+        vars(self).update({own.name: state[own.name] for own in fields(self)})
 
 
 def _six_digits(value: Fraction | int) -> str:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import gmpy2
 import numpy as np
 
 from exacthd import _native
+from exacthd._geometry import Cloud, Homogeneous, Points
 from exacthd._geometry.affine import AffineMap
 from exacthd._geometry.linalg import independent, matrix, scaled_inverse
 from exacthd._geometry.ratios import Array
-from exacthd._geometry.repeats import merged_rows
+from exacthd._geometry.repeats import group_rows, summed
 from exacthd._lazy import cached_property
-from exacthd._regions.integers import Vectors, in_floats, quotients
+from exacthd._regions.integers import Vectors, by_chunks, chunks, in_floats, quotients, tick
 from exacthd._regions.polytope import Skeleton, simplex_around
 
 _MOST_RANK_OF_CONES = 15
@@ -25,12 +28,21 @@ class Sample:
     Any coordinates give the same regions. A round cloud only makes leading bits settle more signs.
     """
 
-    def __init__(self, rows: Array, weights: Array, space: AffineMap) -> None:
-        rows, self.weights = merged_rows(rows, weights)
-        span, points = AffineMap.spanning(matrix(rows, rows.shape[1]))
+    def __init__(self, cloud: Cloud) -> None:
+        present = np.flatnonzero(cloud.weights)
+        exact = cloud.exact.take(present)
+        parts = [part for part in (exact.mantissas, exact.shifts) if part is not None]
+        first, groups = group_rows(np.hstack(parts))
+        self.weights = summed(cloud.weights[present], groups, len(first))
+        self._rows = present, groups
+        span, points = AffineMap.spanning(_integer_rows(exact.take(first)))
         rounding = _rounding_map(points)
-        self.space = AffineMap(scaled_inverse(rounding)).inside(span).inside(space)
-        self.points = Vectors(AffineMap(rounding).lift_points(points))
+        self.space = (
+            AffineMap(scaled_inverse(rounding)).inside(span).inside(_unscaling(cloud.scales))
+        )
+        for part in chunks(len(points), 4 * points.shape[1]):  # In place, for the memory.
+            points[part] = AffineMap(rounding).lift_points(points[part])
+        self.points = Vectors(np.ascontiguousarray(points))
         self.total = int(self.weights.sum())
         # The parts that only propose get these very arrays.
         self.weights = self.weights.view()
@@ -43,6 +55,11 @@ class Sample:
     def rank(self) -> int:
         return self.space.dimension
 
+    def rows_at(self, chosen: Array) -> Array:
+        """The cloud's rows of positive weight that lie at the points of this mask."""
+        present, groups = self._rows
+        return np.asarray(present[chosen[groups]])
+
     def is_native(self, most_rank: int = _MOST_RANK_OF_CONES) -> bool:
         """Whether the native library is there, and can take these points."""
         fits = 2 <= self.rank <= most_rank and self.weights.dtype != object
@@ -51,7 +68,7 @@ class Sample:
     @cached_property
     def rough(self) -> Array:
         """The homogeneous points in floats, for steering."""
-        return in_floats(self.points.exact)
+        return by_chunks(in_floats, self.points.exact)
 
     @cached_property
     def coordinates(self) -> Array:
@@ -61,6 +78,29 @@ class Sample:
     def simplex(self) -> Skeleton:
         """One that holds all the points."""
         return simplex_around(self.points.exact)
+
+
+def exact_rows(points: Points) -> Array:
+    """In the user's coordinates, as homogeneous integers."""
+    exact, scales = points.on_own_scales()
+    return by_chunks(_unscaling(scales).lift_points, _integer_rows(exact))
+
+
+def _integer_rows(exact: Homogeneous) -> Array:
+    width = exact.mantissas.shape[1]
+    parts = chunks(max(len(exact), 1), 4 * width)
+    return np.concatenate([matrix(exact.take(part).integers, width) for part in parts])
+
+
+def _unscaling(scales: tuple[int, ...]) -> AffineMap:
+    common = gmpy2.lcm(*scales)
+    diagonal = np.array([*(common // scale for scale in scales), common], object)
+    return AffineMap(matrix(np.diag(diagonal), len(diagonal)))
+
+
+def cloud_of(rows: Array, weights: Array) -> Cloud:
+    """Undo `exact_rows`."""
+    return Cloud(Points.of_integers(rows), weights, int(weights.sum()), np.arange(len(rows)))
 
 
 def rough_coordinates(points: Array) -> Array:
@@ -73,7 +113,7 @@ def _rounding_map(points: Array) -> Array:
     chosen = {*range(0, len(points), -(-len(points) // _PROBED_ROWS)), *independent(points)}
     probed = points[sorted(chosen)]
     rounding = _centring_map(probed)
-    if (shear := _shearing_map(probed @ rounding)) is not None:
+    if (shear := _shearing_map(AffineMap(rounding).lift_points(probed))) is not None:
         rounding = rounding @ shear
         rounding = rounding @ _centring_map(probed @ rounding)
     return rounding
@@ -110,6 +150,7 @@ def _shearing_map(points: Array) -> Array | None:
         [],
     )
     while free:
+        tick()
         sizes = abs(steps[:, free]).max(axis=1)
         moving = np.flatnonzero(sizes.astype(bool))
         pivot = steps[moving[np.argsort(sizes[moving])[len(moving) // 2]]]
@@ -122,3 +163,58 @@ def _shearing_map(points: Array) -> Array | None:
         return None
     denominators = [gmpy2.lcm(*(entry.denominator for entry in column)) for column in shear.T]
     return matrix(shear * np.array(denominators, object), width)
+
+
+class Sides(NamedTuple):
+    """A row for each cut. The points sit in words of 64, the first in the lowest bit."""
+
+    leading: Array  # of the cut itself
+    reached: Array  # the points on or beyond it
+    beyond: Array
+
+
+class Recount:
+    """A growing list of cuts, with the weight that each leaves out."""
+
+    def __init__(self, sample: Sample) -> None:
+        self._sample, self._count = sample, 0
+        masks = np.empty((0, (len(sample) + 63) // 64), np.uint64)
+        self.sides = Sides(np.empty((0, sample.rank + 1), np.int64), masks, masks)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def add(self, cuts: Array) -> Array:
+        """Append cuts, and return the weight strictly beyond each."""
+        sample, start = self._sample, self._count
+        self._count += len(cuts)
+        if self._count > len(self.sides.leading):
+            room = max(self._count, 2 * start)
+            self.sides = Sides(*(np.resize(part, (room, part.shape[1])) for part in self.sides))
+        leading, reached, beyond = (part[start : self._count] for part in self.sides)
+        left_out = np.empty(len(cuts), sample.weights.dtype)
+        for part in chunks(len(cuts), len(sample)):
+            batch = Vectors(cuts[part])
+            signs = batch.signs(sample.points)
+            leading[part], reached[part], beyond[part] = (
+                batch.leading,
+                _packed(signs >= 0),
+                _packed(signs > 0),
+            )
+            left_out[part] = (signs > 0) @ sample.weights
+        return left_out
+
+    def split(self, basis: tuple[int, ...]) -> tuple[Array, Array]:
+        """The points that every positive combination of these cuts holds, and the undecided."""
+        on_all = np.bitwise_and.reduce(self.sides.reached[list(basis)])
+        undecided = np.bitwise_or.reduce(self.sides.beyond[list(basis)]) & ~on_all
+        words = np.array([on_all, undecided], "<u8").view(np.uint8)
+        held, mixed = np.unpackbits(words, 1, len(self._sample), "little").astype(bool)
+        return held, mixed
+
+
+def _packed(bits: Array) -> Array:
+    rows, count = bits.shape
+    words = np.zeros((rows, (count + 63) // 64 * 8), np.uint8)
+    words[:, : (count + 7) // 8] = np.packbits(bits, axis=1, bitorder="little")
+    return words.view("<u8")

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 
-from exacthd._geometry import Cloud, Points
+from exacthd._geometry import Points
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
-from exacthd._lazy import cached_property
-from exacthd._regions import guesses
-from exacthd._regions.cuts import cut_off
-from exacthd._regions.integers import coordinates_of, in_floats, row_products, signs_of
-from exacthd._regions.progress import Progress
-from exacthd._regions.recount import Recount
-from exacthd._regions.sample import Sample
-from exacthd._run.options import Options
+from exacthd._regions.cuts import cut_off, guess_cuts, guess_turns
+from exacthd._regions.integers import in_floats, row_products, signs_of
+from exacthd._regions.sample import Recount, Sample, cloud_of
 from exacthd._run.pool import Pool
 from exacthd._solve.solver import Solver
 
@@ -27,9 +24,9 @@ class Separator:
     The first ones are a cube around all the points, from -`bound` to `bound`.
     """
 
-    def __init__(self, sample: Sample, pool: Pool, progress: Progress) -> None:
-        self.progress = progress
-        self.sample, self.tick, self._pool = sample, pool.clock.tick, pool
+    def __init__(self, sample: Sample, pool: Pool) -> None:
+        self.sample, self._pool, self._is_forecasting = sample, pool, False
+        self._solver = Solver(cloud_of(sample.points.exact, sample.weights), pool)
         points, axes = sample.points.exact, np.eye(sample.rank, dtype=object)
         self.bound = abs(points[:, :-1]).max() // points[:, -1].min() + 1
         self._cuts = matrix([], sample.rank + 1)
@@ -40,13 +37,13 @@ class Separator:
     def afresh(self) -> Separator:
         """One for the same sample that knows only the cube."""
         other, cube = copy.copy(self), slice(2 * self.sample.rank)
-        other._prepared, other._cuts = self._prepared, self._cuts[cube]
+        other._cuts = self._cuts[cube]
         other._rough, other._left_out = self._rough[cube], self._left_out[cube]
         return other
 
     def add(self, cuts: Array) -> Array:
         """Return the weight that each leaves out."""
-        left_out = Recount(self.sample, self.tick).add(cuts)
+        left_out = Recount(self.sample).add(cuts)
         self._cuts = np.concatenate([self._cuts, cuts])
         self._rough = np.concatenate([self._rough, in_floats(cuts)])
         self._left_out = np.concatenate([self._left_out, left_out])
@@ -63,41 +60,42 @@ class Separator:
         return weights
 
     def counts(self, points: Array) -> Array:
-        with self.progress.forecasting("the counts of the rows", self.share_done):
-            return self._prepared.counts(_queries(points))
+        with self.forecasting("the counts of the rows", self.share_done):
+            return self._solver.counts(Points.of_integers(points))
 
-    def count_at_least(self, point: Array, seconds: float) -> int:
-        """The best lower bound that this time allows."""
-        solver = Solver(self._prepared.cloud, self._pool, Options(best_effort=True))
-        bounds = solver.ask(_queries(point[None]))
-        with self._pool.clock.at_most(seconds):
-            solver.narrow(bounds)
-        return int(bounds.lower[0])
+    @contextmanager
+    def forecasting(self, remark: str, share_done: Callable[[], float]) -> Iterator[None]:
+        """Warn if this even piece of work will take long, unless it is part of a larger one."""
+        is_part, self._is_forecasting = self._is_forecasting, True
+        watching = self._pool.clock.watching(lambda: (share_done(), remark), bar=False)
+        with nullcontext() if is_part else watching:
+            yield
+        self._is_forecasting = is_part
 
     def share_done(self) -> float:
         """Of the depth queries that are running."""
-        return self._prepared.share_done()
+        return self._solver.share_done()
 
     def is_deep(self, point: Array, level: int) -> bool:
         """If not, a new cut removes the point. Guesses come first, since they are far quicker."""
-        guessed = guesses.cuts_off(self.sample, level, point, self._rough)
+        guessed = guess_cuts(self.sample, level, point, self._rough)
         if len(guessed) and self._removes(guessed, point, level).any():
             return False
         return bool(self.are_deep(point[None], level)[0])
 
     def are_deep(self, points: Array, level: int, centre: Array | None = None) -> Array:
         """A new cut removes each of the others, at best one that is near the deep `centre`."""
-        with self.progress.forecasting("one of many depth queries", self.share_done):
-            found = self._prepared.directions_below(_queries(points), level)
+        with self.forecasting("one of many depth queries", self.share_done):
+            found = self._solver.directions_below(Points.of_integers(points), level)
         deep = np.array([direction is None for direction in found], bool)
         points = points[~deep]
         normals = matrix([u for u in found if u is not None], self.sample.rank)
         offsets = row_products(normals, points[:, :-1])
         shallow = np.column_stack([normals * points[:, -1:], -offsets])
-        guessed = guesses.turned(self.sample, level, points, shallow, centre)
+        guessed = guess_turns(self.sample, level, points, shallow, centre)
         for place in np.flatnonzero(~self._removes(guessed, points, level)):
             point, plane = tuple(points[place]), tuple(shallow[place])
-            cut = matrix([cut_off(self.sample, level, point, plane, self.tick)], len(point))
+            cut = matrix([cut_off(self.sample, level, point, plane)], len(point))
             if not self._removes(cut, points[place], level)[0]:
                 raise RuntimeError("exacthd failed to cut off a shallow point; please report it")
         return deep
@@ -108,14 +106,3 @@ class Separator:
         if useful.any():
             useful[useful] = self.add(cuts[useful]) < level
         return useful
-
-    @cached_property
-    def _prepared(self) -> Solver:
-        sample = self.sample
-        points = _queries(sample.points.exact)
-        cloud = Cloud(points, sample.weights, sample.total, np.arange(len(sample)))
-        return Solver(cloud, self._pool)
-
-
-def _queries(points: Array) -> Points:
-    return Points.of(coordinates_of(points))

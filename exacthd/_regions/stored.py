@@ -2,7 +2,7 @@
 
 Pickles without a version hold the attributes of the release that made them, with the denominator
 first. They name `chart.Chart`, `bag._Reach`, `integers.Vectors`, `polytope.Skeleton` and
-`reading.Columns`, so those paths must stay.
+`reading.Columns`, so those paths must stay. `__init__.py` supplies the two that have no file.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ import numpy as np
 
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
-from exacthd._regions.integers import coprime_fraction
+from exacthd._regions.integers import LowestTerms, fraction
 
 State: TypeAlias = dict[str, Any]
 PlainTable: TypeAlias = tuple[int, int, list[int]]  # its shape, and its entries row by row
@@ -25,6 +25,9 @@ VERSION = 1
 
 class OldPart:
     """Takes the attributes of an object whose class is gone."""
+
+
+Chart = OldPart
 
 
 def has_version(state: State) -> bool:
@@ -51,7 +54,7 @@ def plain_ratios(values: Iterable[Fraction]) -> list[tuple[int, int]]:
 
 
 def fractions(plain: Iterable[tuple[int, int]]) -> tuple[Fraction, ...]:
-    return tuple(coprime_fraction(*pair) for pair in plain)
+    return tuple(fraction(LowestTerms(*pair)) for pair in plain)
 
 
 def old_region(old: State) -> State:

@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 import click
 
 from exacthd._input.text import read_text
-from exacthd._regions.arguments import Centre
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -247,9 +246,14 @@ share = click.option(
 )
 centre = click.option(
     "--centre",
-    type=click.Choice(["centroid", "any"]),
-    callback=lambda _context, _option, name: Centre(name),
-    help="Which deepest point is the median. By default the centroid, if it is within reach.",
+    type=click.Choice(["auto", "centroid", "any"]),
+    default="auto",
+    help="Which deepest point is the median. By default the centroid, where that is cheap.",
+)
+resistant = click.option(
+    "--resistant/--no-resistant",
+    default=True,
+    help="Set aside the gross errors that would carry the bag away, as is the default, or not.",
 )
 error = click.option(
     "--error",

@@ -4,11 +4,15 @@ import csv
 import io
 from fractions import Fraction
 from itertools import product
+from unittest import mock
 
 import pytest
 from PIL import Image
 
 import exacthd
+from exacthd._regions import api
+from exacthd._regions.levels import Levels
+from exacthd._run.clock import Stopped
 
 JSON = ("--format", "json")
 GRID = "x,y\n" + "".join(f"0.{x},{y}\n" for x, y in product(range(3), repeat=2))
@@ -86,19 +90,16 @@ def test_outliers_within_groups_keep_their_rows(run, write):
     ]
 
 
-@pytest.mark.parametrize(
-    ("command", "function"), [("median", "median"), ("regions", "regions"), ("outliers", "bagplot")]
-)
-def test_finished_groups_are_printed_at_the_time_limit(run, write, monkeypatch, command, function):
-    real = getattr(exacthd, function)
+@pytest.mark.parametrize("command", ["median", "regions", "outliers"])
+def test_finished_groups_are_printed_at_the_time_limit(run, write, monkeypatch, command):
+    real = api.region_call
 
-    def slow(X, *arguments, time_limit, workers, **options):
-        assert (0 < time_limit <= 50, workers) == (True, 2)
+    def slow(X, *arguments, **options):
         if len(X) != 3:
             raise exacthd.TimeLimitExceeded("", 1, 2)
         return real(X, *arguments, **options)
 
-    monkeypatch.setattr(exacthd, function, slow)
+    monkeypatch.setattr(api, "region_call", slow)
     arguments = [command, write(TWO), "--time-limit", 50, "--workers", 2, *JSON]
     result = run(*arguments, "--by", "g")
     assert (result.status, {record["group"] for record in result.records}) == (3, {"b"})
@@ -158,20 +159,37 @@ def _four_columns(write):
     return write("a,b,c,d\n" + "".join(",".join(map(str, row)) + "\n" for row in rows))
 
 
-def test_the_summary_says_when_a_gross_error_could_hide(run, write):
+def test_the_summary_says_what_was_set_aside(run, write):
     result = run("outliers", _four_columns(write), "--centre", "any")
-    assert "Outliers: 0 of 24 rows, but a gross error could hide" in result.err
-    share = result.err.partition("--share ")[2].split()[0].rstrip(".")
-    result = run("outliers", _four_columns(write), "--share", share, "--only", "--format", "csv")
-    assert "hide" not in result.err
-    assert result.out.splitlines()[1].startswith("1,")
+    assert "Outliers: 1 of 24 rows (1).\nSet aside" in result.err
+    assert "away: row 1." in result.err
+    assert "Warning" not in result.err
+    published = run("outliers", "data.csv", "--centre", "any", "--no-resistant").err
+    assert "Outliers: 0 of 24 rows.\nWarning: a gross error could hide:" in published
 
 
-def test_the_commands_take_any_centre_when_the_centroid_is_out_of_reach(run, write, monkeypatch):
+@pytest.mark.parametrize("command", [["outliers"], ["plot", "--bagplot", "-o", "a.svg"]])
+def test_a_group_of_too_few_rows_is_named(run, write, command):
+    text = "x,y,g\n" + GRID[4:].replace("\n", ",many\n") + "0,0,few\n1,0,few\n0,1e9,few\n"
+    result = run(*command, write(text), "--by", "g")
+    assert "a gross error could hide in group 'few':" in result.err
+
+
+def test_a_note_says_when_the_median_is_not_the_centroid(run, write, monkeypatch):
     monkeypatch.setattr("exacthd._regions.measures._MOST_WORK", 1)
     path = _four_columns(write)
     chosen, asked = run("median", path), run("median", path, "--centre", "any")
-    assert chosen.out == asked.out != ""
-    assert "as with --centre any" in chosen.err
-    assert "Warning" not in asked.err
-    assert "--centre any" in run("median", path, "--centre", "centroid").err
+    assert chosen.out == asked.out != run("median", path, "--centre", "centroid").out != ""
+    assert "--centre any was used" in chosen.err
+    assert "--centre" not in asked.err
+
+
+def test_the_best_median_so_far_is_printed_at_the_time_limit(run, write, monkeypatch):
+    monkeypatch.setattr(Levels, "greatest_count", mock.Mock(side_effect=Stopped))
+    result = run("median", write(GRID), "--time-limit", 600, *JSON)
+    (record,) = result.records
+    point = record["exact_coordinates"].values()
+    rows = [line.split(",") for line in GRID.split()[1:]]
+    assert 1 < record["count"] == exacthd.depth_count(list(point), rows) <= record["upper"] == 5
+    assert result.status == 3
+    assert "deepest point so far" in result.err

@@ -1,6 +1,7 @@
 """Regions and bagplots from their definitions, in fractions. Shares no code with the package."""
 
 import math
+from collections import Counter
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations, product
@@ -88,6 +89,25 @@ def bag_distances(X, weights, centre, share=Fraction(1, 2), points=None):
         r = (1 - share) * reach(inner, u) + share * reach(outer, u) if any(u) else None
         distances.append(0 if r is None else 1 / r if r else math.inf)
     return distances
+
+
+def set_aside(X, weights, centre, greatest):
+    """With the usual factor and share."""
+    rows, merged = range(len(X)), Counter()
+    for x, weight in zip(X, weights, strict=True):
+        merged[x] += weight
+
+    def distances(count):
+        cuts = [(a, b - dot(a, centre)) for a, b in halfspaces(X, count, weights)]
+        heights = [[(dot(a, minus(x, centre)), slack) for a, slack in cuts] for x in X]
+        far = [max([0, *(h / s if s else math.inf for h, s in own if h > 0)]) for own in heights]
+        unit = sorted(far[i] for i in rows for _ in range(weights[i]))[sum(weights) // 2]
+        return {i: far[i] / unit for i in rows if max(far[i], unit) < math.inf}
+
+    levels = list(map(distances, range(math.ceil(2 * greatest / 3), min(merged.values()), -1)))
+    deep = next((own for own in levels if len(own) == len(X)), {}) | (levels or [{}])[0]
+    gross, bag = tuple(i for i in rows if deep.get(i, 0) > 5), bag_distances(X, weights, centre)
+    return gross if any(bag[i] <= 3 and deep[i] > 5 * bag[i] for i in gross) else ()
 
 
 @st.composite

@@ -12,6 +12,6 @@ def route(native):
     return nullcontext() if native else mock.patch.object(Sample, "is_native", return_value=False)
 
 
-def by_rays():
+def by_rays(forced=True):
     """Make a bagplot do without polytopes, as it does for four or more columns."""
-    return mock.patch.object(levels, "_MOST_RANK_FOR_POLYTOPES", 0)
+    return mock.patch.object(levels, "_MOST_RANK_FOR_POLYTOPES", 0) if forced else nullcontext()

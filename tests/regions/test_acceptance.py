@@ -13,15 +13,12 @@ from hypothesis import strategies as st
 from exacthd import bagplot, depth_count, region
 from exacthd._geometry.linalg import matrix
 from exacthd._input import read_cloud
-from exacthd._regions import bag_level, cutting, vertex_proofs
+from exacthd._regions import cutting, outliers
+from exacthd._regions.cutting import Trees, proved_deep, verified
 from exacthd._regions.draft import Draft, Proposal
 from exacthd._regions.integers import Vectors, leading_bits, product_error
 from exacthd._regions.levels import Levels
-from exacthd._regions.reading import ExactRows
-from exacthd._regions.recount import Recount
-from exacthd._regions.sample import Sample
-from exacthd._regions.verification import verified
-from exacthd._regions.vertex_proofs import Trees, proved_deep
+from exacthd._regions.sample import Recount, Sample
 from exacthd._run.clock import Clock
 from exacthd._run.pool import Pool
 from tests.native import every_variant, using
@@ -33,8 +30,7 @@ LEAF = -1
 
 
 def sample_of(X, **reading):
-    rows = ExactRows.of(read_cloud(X, **reading))
-    return Sample(rows.rows, rows.weights, rows.space)
+    return Sample(read_cloud(X, **reading))
 
 
 def ring(order):
@@ -42,7 +38,7 @@ def ring(order):
 
 
 def checked(cuts, bases):
-    return verified(matrix(cuts, len(cuts[0])), np.array(bases), lambda: None)
+    return verified(matrix(cuts, len(cuts[0])), np.array(bases))
 
 
 def test_a_true_draft_is_verified():
@@ -127,7 +123,7 @@ def test_swapped_proofs_raise(monkeypatch):
         first, second, *_ = assignments
         first.receive(second.job())
 
-    monkeypatch.setattr(vertex_proofs, "_BATCH", 8)
+    monkeypatch.setattr(cutting, "_BATCH", 8)
     monkeypatch.setattr(Pool, "run_all", swapping)
     with pytest.raises(RuntimeError, match="another job"):
         region(NORMAL, count=3)
@@ -180,7 +176,7 @@ def test_wrong_guesses_of_counts_change_nothing(monkeypatch, guess):
     X, weights = awkward("normal", 2, 30), np.arange(30) % 4 * 1000
     with route(True):
         expected = bagplot(X, weights=weights)
-        monkeypatch.setattr(bag_level._LevelGuesser, "guess", lambda *_: guess)
+        monkeypatch.setattr(outliers._LevelGuesser, "guess", lambda *_: guess)
         found = bagplot(X, weights=weights)
     assert (found.median, found.bag) == (expected.median, expected.bag)
 
@@ -196,8 +192,8 @@ def test_the_bag_is_found_from_a_few_counts(monkeypatch):
     X, weights = awkward("normal", 2, 300), np.arange(300) % 4
     with route(True):
         expected = bagplot(X, weights=weights).distances.tolist()
-        monkeypatch.setattr(bag_level, "_PAIRS_COUNTED", 0)
-        monkeypatch.setattr(bag_level, "_ROWS_COUNTED", 3)
+        monkeypatch.setattr(outliers, "_PAIRS_COUNTED", 0)
+        monkeypatch.setattr(outliers, "_ROWS_COUNTED", 3)
         assert bagplot(X, weights=weights).distances.tolist() == expected
 
 
@@ -236,10 +232,10 @@ def replayed(tree, heights, needed):
     points = Vectors(matrix([(*pair, 1) for pair in heights], 3))
     sample = mock.MagicMock(points=points, weights=np.ones(len(heights), np.int64), rank=2)
     sample.__len__.return_value = len(heights)
-    (recount := Recount(sample, lambda: None)).add(matrix([(1, 0, 0), (0, 1, 0)], 3))
+    (recount := Recount(sample)).add(matrix([(1, 0, 0), (0, 1, 0)], 3))
     trees = Trees(np.array([0, len(tree)]), np.array(tree, np.int16))
     with (
-        mock.patch.object(vertex_proofs, "_find_trees", lambda *given: given[-3].fill(0)),
+        mock.patch.object(cutting, "_find_trees", lambda *given: given[-3].fill(0)),
         Pool(1, Clock(None)) as pool,
     ):
         return proved_deep(sample, recount.sides, np.array([[0, 1]]), trees, needed, pool)[0]
@@ -278,7 +274,7 @@ def test_a_pair_needs_no_split():
 
 
 def test_a_lying_search_changes_nothing(monkeypatch, third_region):
-    monkeypatch.setattr(vertex_proofs, "_find_trees", write_leaves)
+    monkeypatch.setattr(cutting, "_find_trees", write_leaves)
     monkeypatch.setattr(Draft, "propose", lambda *_: Proposal(matrix([], 4)))
     assert region(NORMAL, count=3) == third_region
 
@@ -298,7 +294,7 @@ def test_no_vertex_is_proved_deeper_than_it_is(kind):
     sample, level = sample_of(awkward(kind, 3, 40), floats="binary"), 5
     with Pool(1, Clock(None)) as pool, Levels(sample, pool) as levels:
         cuts, bases, _ = levels.region(level)
-        (recount := Recount(sample, lambda: None)).add(cuts)
+        (recount := Recount(sample)).add(cuts)
         assert proved_deep(sample, recount.sides, bases, None, level, pool).mean() > 0.5
         heights = sample.points.exact @ cuts.T
         held = np.array([sample.weights @ (heights[:, b].sum(axis=1) >= 0) for b in bases])

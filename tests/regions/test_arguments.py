@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from exacthd import DecimalWarning, TimeLimitExceeded, bagplot, median, region, regions
+from exacthd import TimeLimitExceeded, bagplot, median, region, regions
 from exacthd._regions import levels, measures, polytope
 from exacthd._run import clock
 from tests.regions.routes import route
@@ -47,6 +47,7 @@ def test_depth_is_read_as_it_prints(depth):
         (lambda: bagplot(GRID, share=1), ValueError, "share must be above 0 and below 1"),
         (lambda: bagplot(GRID, share="half"), TypeError, "share must be a number"),
         (lambda: median(GRID, centre="mean"), ValueError, "'centroid' or 'any', not 'mean'"),
+        (lambda: bagplot(GRID, resistant="no"), TypeError, "resistant must be True or False"),
         (lambda: median(GRID, centre=None), ValueError, "centre must be"),
         (lambda: bagplot(GRID).distance([1, 2, 3]), ValueError, "points .*dimension 3"),
         (lambda: bagplot([1, 2, 3]).fence, AttributeError, "two columns"),
@@ -65,16 +66,6 @@ def test_counts_keep_their_order_and_may_be_too_deep():
     assert [(r.count, r.dimension) for r in found] == [(13, 0), (1, 2), (10**6, -1), (1, 2)]
     assert not found[2].contains([2, 2])
     assert regions(GRID, []) == []
-
-
-@pytest.mark.parametrize("function", FUNCTIONS)
-def test_typed_floats_warn_at_the_caller_unless_a_reading_is_chosen(function):
-    X = [[0.1, 0.3], [0.2, 0.6], [0.3, 0.9], [0.4, 1.2]]
-    with pytest.warns(DecimalWarning, match="floats='decimal'") as caught:
-        function(X)
-    assert {warning.filename for warning in caught} == {__file__}
-    function(X, floats="binary")
-    function([[0.5, 0.25], [1.0, 2.0]])
 
 
 def test_points_are_read_as_the_data_were():

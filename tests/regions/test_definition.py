@@ -14,6 +14,7 @@ from tests.regions import brute
 from tests.regions.brute import affine_rank, dot, minus, tied_clouds
 from tests.regions.routes import route
 
+pytestmark = pytest.mark.filterwarnings("ignore:a gross error could hide")  # The clouds are tiny.
 fewer = settings(max_examples=settings().max_examples // 3)
 
 
@@ -136,7 +137,7 @@ def test_weights_equal_repeats(cloud):
 @given(tied_clouds((1, 2, 2, 3)), st.sampled_from([1, Fraction(3, 2), 3]))
 def test_bagplot_equals_its_definition(cloud, factor):
     X, weights = cloud
-    found = bagplot(X, weights=weights, factor=factor)
+    found = bagplot(X, weights=weights, factor=factor, resistant=False)
     distances = brute.bag_distances(X, weights, found.median.point)
     assert found.distances.tolist() == distances
     assert found.in_bag.tolist() == [distance <= 1 for distance in distances]

@@ -1,5 +1,6 @@
 """The deepest level by cuts and a linear program, and the median that needs no polytope."""
 
+import pickle
 from fractions import Fraction
 from itertools import count, product
 from unittest import mock
@@ -10,11 +11,10 @@ from gmpy2 import mpq, mpz
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exacthd import TimeLimitExceeded, bagplot, median, region
-from exacthd._regions import guesses, levels, measures, separation
+from exacthd import TimeLimitExceeded, bagplot, depth_count, median, region
+from exacthd._regions import cuts, levels, measures, separation
 from exacthd._regions.cutting import CuttingPlanes
-from exacthd._regions.linear_program import LinearProgram
-from exacthd._regions.short_point import shortest_between
+from exacthd._regions.linear_program import LinearProgram, shortest_between
 from exacthd._results import LongRunWarning
 from exacthd._run import clock
 from tests.regions import brute
@@ -89,30 +89,56 @@ def test_any_centre_of_flat_data_with_huge_weights():
 
 
 @pytest.mark.parametrize("limits", [{"_LEAST_VERTICES": 5}, {}])
-def test_a_centroid_out_of_reach_is_refused_with_the_remedy(limits):
-    patched = mock.patch.multiple(measures, _MOST_WORK=100, **limits)
-    with patched, pytest.raises(ValueError, match="centre='any'"):
-        median(NORMAL)
+def test_a_costly_centroid_is_computed_only_if_it_is_asked_for(limits):
+    cheap = median(NORMAL[:14])
+    with mock.patch.multiple(measures, _MOST_WORK=100, **limits):
+        chosen, asked = median(NORMAL[:14]), median(NORMAL[:14], centre="centroid")
+    assert (cheap.centre, asked.centre, chosen.centre) == ("centroid", "centroid", "any")
+    assert asked.point == cheap.point == cheap.region.centroid != chosen.point
+    assert chosen == median(NORMAL[:14], centre="any")
 
 
-def test_a_time_limit_gives_the_bounds_so_far(monkeypatch):
-    greatest, seen = median(NORMAL, centre="any").count, set()
-    for limit in (2, 30, 100, 200):
-        monkeypatch.setattr(clock, "monotonic", count().__next__)
-        with pytest.raises(TimeLimitExceeded) as caught:
-            median(NORMAL, centre="any", time_limit=limit)
-        seen.add((caught.value.lower, caught.value.upper))
+def test_the_default_answers_in_six_columns():
+    X = np.random.default_rng(0).standard_normal((30, 6))
+    found = median(X)
+    assert found.count == depth_count(found.point, X) >= 5
+
+
+def test_a_centroid_past_the_memory_limit_is_refused_with_the_remedy(monkeypatch):
+    monkeypatch.setattr(measures, "MAX_BYTES", 100)
+    with pytest.raises(ValueError, match=r"MB.*centre='any'"):
+        median(NORMAL[:14], centre="centroid")
+
+
+@pytest.mark.parametrize("kind", ["floats", "flat", "plane", "weights"])
+def test_a_time_limit_gives_the_bounds_and_the_best_point_so_far(monkeypatch, kind):
+    whole = (100 * NORMAL).astype(int)
+    X = {"flat": np.c_[whole[:, :3], whole[:, :3].sum(axis=1)], "plane": whole[:, :2]}.get(
+        kind, NORMAL
+    )
+    weights = np.arange(20) % 3 * 10**20 if kind == "weights" else np.ones(20, int)
+    greatest, seen = median(X, weights=weights, centre="any").count, set()
+    for limit in (2, 10, 30, 100, 300):
+        with monkeypatch.context() as patch, pytest.raises(TimeLimitExceeded) as caught:
+            patch.setattr(clock, "monotonic", count().__next__)
+            patch.setattr(levels.Levels, "any_deepest_point", mock.Mock(side_effect=clock.Stopped))
+            median(X, weights=weights, centre="any", time_limit=limit)
+        stop = pickle.loads(pickle.dumps(caught.value))
+        assert stop.lower <= greatest <= stop.upper
+        if best := stop.best:
+            assert 0 < best.count <= min(depth_count(best.point, X, weights=weights), stop.lower)
+            assert (best.depth, best.centre) == (Fraction(best.count, sum(weights)), "any")
+            seen.add(best.count)
     assert len(seen) > 1
-    assert all(4 <= lower <= greatest <= upper <= 10 for lower, upper in seen)
+    assert best.region.contains(best.point)
 
 
-def test_a_long_gcd_can_be_left():
-    with pytest.raises(KeyboardInterrupt):
-        measures.long_fraction(
-            mpz(3) ** 10**6, mpz(5) ** 10**6, mock.Mock(side_effect=KeyboardInterrupt)
-        )
+def test_a_long_gcd_can_be_left(monkeypatch):
     common = mpz(7) ** 400_000
-    assert measures.long_fraction(-6 * common, 4 * common, lambda: None) == Fraction(-3, 2)
+    assert measures.long_fraction(-6 * common, 4 * common) == Fraction(-3, 2)
+    monkeypatch.setattr(measures, "tick", mock.Mock(side_effect=KeyboardInterrupt))
+    with pytest.raises(KeyboardInterrupt):
+        measures.long_fraction(mpz(3) ** 10**6, mpz(5) ** 10**6)
 
 
 def test_a_false_claim_of_emptiness_raises(monkeypatch):
@@ -128,10 +154,10 @@ def test_a_shallow_short_point_raises(monkeypatch):
         median(NORMAL, centre="any")
 
 
-@pytest.mark.parametrize("lie", [lambda cuts: -cuts, lambda cuts: cuts * [1, 1, 1, 1, 0]])
+@pytest.mark.parametrize("lie", [lambda found: -found, lambda found: found * [1, 1, 1, 1, 0]])
 def test_wrong_guesses_of_cuts_change_nothing(monkeypatch, lie):
-    expected, honest = median(NORMAL, centre="any"), guesses.exact_cuts
-    monkeypatch.setattr(guesses, "exact_cuts", lambda *given: lie(honest(*given)))
+    expected, honest = median(NORMAL, centre="any"), cuts.exact_cuts
+    monkeypatch.setattr(cuts, "exact_cuts", lambda *given: lie(honest(*given)))
     assert median(NORMAL, centre="any") == expected
 
 
@@ -156,4 +182,4 @@ def test_a_time_limit_first_secures_a_deep_point(monkeypatch):
     monkeypatch.setattr(levels, "deep_point", mock.Mock(side_effect=clock.Stopped))
     with pytest.raises(TimeLimitExceeded) as caught:
         median(np.random.default_rng(0).standard_normal((100, 4)), time_limit=600)
-    assert 30 < caught.value.lower <= caught.value.upper == 50
+    assert 30 < caught.value.best.count == caught.value.lower <= caught.value.upper == 50

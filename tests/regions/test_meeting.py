@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exacthd._geometry.linalg import matrix
-from exacthd._regions.meeting import cofactors
+from exacthd._regions.integers import cofactors
 
 
 def determinant(rows):

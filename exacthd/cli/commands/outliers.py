@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-import exacthd
+from exacthd._regions.api import BagShape, bagplot_of_group, warn_of_few_rows
 from exacthd.cli import groups, options
 from exacthd.cli.console import Exit, check_output, note
 from exacthd.cli.inputs import Source, read_data
@@ -16,6 +16,7 @@ from exacthd.cli.writers import FORMATS, write
 @click.command(short_help="Each row's bagplot distance, and whether it is an outlier.")
 @options.factor
 @options.share
+@options.resistant
 @options.centre
 @click.option("--only", is_flag=True, help="Print only the outliers.")
 @options.order("Print the most distant first.")
@@ -30,6 +31,7 @@ def outliers(
     *,
     factor: Fraction,
     share: Fraction,
+    resistant: bool,
     centre: Any,
     only: bool,
     sort: bool,
@@ -48,8 +50,8 @@ def outliers(
 
     The bag's edge is at distance 1 in every direction. It lies between the last depth region that
     holds over half of the rows and the next. The verdict is "bag" up to 1, "loop" up to the
-    factor, and "outlier" beyond. With many columns and few rows a gross error can hide, and the
-    summary then says so.
+    factor, and "outlier" beyond. Gross errors that would carry the bag away are set aside while it
+    is drawn, and the summary names them.
 
     \b
     Example:
@@ -59,13 +61,11 @@ def outliers(
     form = options.chosen_format(form, output, *FORMATS)
     check_output(output, source.file)
     data = read_data(source, weights=weights, by=by, shares=True)
+    shape = BagShape(factor, share, resistant, centre)
     outcome = groups.for_each(
         groups.split(data),
-        lambda _, X, **keywords: exacthd.bagplot(X, **keywords),
+        lambda _, X, **keywords: bagplot_of_group(X, shape, **keywords),
         time_limit=time_limit,
-        factor=factor,
-        share=share,
-        centre=centre,
         floats=source.floats,
         workers=workers,
     )
@@ -86,24 +86,17 @@ def outliers(
         results.fields["exact_distance"] = list(map(str, distances))
     results.fields["verdict"] = [judged[index][1] for index in kept]
 
-    far = [
-        row
-        for row, index in zip(results.fields["row"], kept, strict=True)
-        if judged[index][1] == "outlier"
-    ]
-    summary = f"Outliers: {len(far)} of {len(kept)} rows{f' ({some_rows(far)})' if far else ''}"
-    note(f"{summary}{_caveat(outcome.answers)}.")
+    numbers = dict(zip(kept, results.fields["row"], strict=True))
+    far = [numbers[index] for index in kept if judged[index][1] == "outlier"]
+    note(f"Outliers: {len(far)} of {len(kept)} rows{f' ({some_rows(far)})' if far else ''}.")
+    bags = outcome.answers
+    if aside := sorted(numbers[members[name][i]] for name in bags for i in bags[name].set_aside):
+        rows = f"row{'s' * (len(aside) > 1)} {some_rows(aside)}"
+        note(f"Set aside, so that gross errors do not carry the bag away: {rows}.")
+    warn_of_few_rows(bags)
     if sort or reverse:
         results = results.sorted_by(lambda i: (rounded[i], distances[i]), reverse=not reverse)
     if only:
         results = results.where([verdict == "outlier" for verdict in results.fields["verdict"]])
     write(results, form, output)
     return outcome.report_unfinished()
-
-
-def _caveat(bags: dict[groups.Name, exacthd.Bagplot]) -> str:
-    blind = [name for name, bag in bags.items() if bag._hides_errors]
-    if not blind:
-        return ""
-    where = "" if blind == [None] else f" in {len(blind)} of {len(bags)} groups"
-    return f", but a gross error could hide{where}: see the warning"

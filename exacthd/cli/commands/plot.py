@@ -11,8 +11,9 @@ import click
 
 from exacthd import TimeLimitExceeded, _plotting
 from exacthd._files.dataset import Dataset
-from exacthd._plotting.request import USUAL_BAG, Kind, Request
+from exacthd._plotting.request import Kind, Request
 from exacthd._plotting.sample import PlotData, read_sample
+from exacthd._regions.api import BagShape
 from exacthd.cli import options
 from exacthd.cli.console import Exit, check_output, emit, note, printable, wants_progress
 from exacthd.cli.inputs import Source, check_single, read_data, row_indices, single_query
@@ -40,6 +41,7 @@ def _inches(_context: click.Context, _option: click.Parameter, text: str | None)
 @click.option("--bagplot", is_flag=True, help="Draw the bagplot, for up to 2 columns.")
 @options.factor
 @options.share
+@options.resistant
 @options.centre
 @click.option("--dd", is_flag=True, help="Draw a DD-plot of the two groups of --by.")
 @options.point("The query.")
@@ -69,6 +71,7 @@ def plot(
     bagplot: bool,
     factor: Fraction,
     share: Fraction,
+    resistant: bool,
     centre: Any,
     dd: bool,
     points: tuple[str, ...],
@@ -103,8 +106,8 @@ def plot(
     source = Source(**file)
     check_single(points, rows, required=False)
     options.check_levels(counts, depths)
-    centre = centre.value or "centroid"  # in the plane it is always within reach
-    bagplot |= (factor, share, centre) != USUAL_BAG
+    bag = BagShape(factor, share, resistant, centre)
+    bagplot |= bag != BagShape()
     kind = _kind(contours or bool(counts or depths), bagplot, dd)
     if dd and by is None:
         raise click.UsageError("--dd compares two groups; name their column with --by.")
@@ -124,9 +127,7 @@ def plot(
         kind=kind,
         depths=depths or None,
         counts=counts or None,
-        factor=factor,
-        share=share,
-        centre=centre,
+        bag=bag,
         color=not no_color,
         exact=not fast,
         time_limit=time_limit,
@@ -151,7 +152,7 @@ def _kind(contours: bool, bagplot: bool, dd: bool) -> Kind:
     if contours + bagplot + dd > 1:
         raise click.UsageError(
             "Ask for contours (--contours, --count, --depth) or a bagplot "
-            "(--bagplot, --factor, --share, --centre) or a DD-plot (--dd)."
+            "(--bagplot, --factor, --share, --no-resistant, --centre) or a DD-plot (--dd)."
         )
     return "contours" if contours else "bagplot" if bagplot else "dd" if dd else "points"
 

@@ -1,4 +1,4 @@
-// Where d planes meet, or the plane through d points, in integers. See _regions/meeting.py.
+// Where d planes meet, or the plane through d points, in integers. See _regions/integers.py.
 #include <algorithm>
 #include <bit>
 #include <cstdint>

@@ -1,7 +1,11 @@
-"""Finding the two regions between which the deeper rows end."""
+"""The two regions between which the bag lies, and the gross errors that could carry it away.
+
+proofs/regions.md, "Rays" and "Gross errors", has the arguments.
+"""
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -10,15 +14,19 @@ import numpy as np
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.ratios import Array
 from exacthd._lazy import cached_property
-from exacthd._regions.integers import Vectors, chunks, in_floats
+from exacthd._regions.integers import Vectors, ascending, by_chunks, chunks, in_floats, signs_of
 from exacthd._regions.levels import Levels
-from exacthd._regions.sample import rough_coordinates
+from exacthd._regions.rays import Blend, cuts_along
+from exacthd._regions.sample import Recount, rough_coordinates
 from exacthd._solve.solver import Solver
 
 # Each guess counts this many rows, or more while rows times points stay below _PAIRS_COUNTED.
 _ROWS_COUNTED = 48
 _PAIRS_COUNTED = 1 << 20
 _TRUSTED_GUESSES = 6  # from then on, every other step bisects
+
+_DEEP_SHARE = Fraction(2, 3)  # of the greatest count
+_GROSS = 5  # Skewed data, such as lognormal, seldom have a deep distance of 5 bag distances.
 
 
 class BagLevel(NamedTuple):
@@ -30,8 +38,65 @@ class BagLevel(NamedTuple):
     outer_weight: int
 
     @property
-    def outer_share(self) -> Fraction:
-        return Fraction(self.wanted - self.inner_weight, self.outer_weight - self.inner_weight)
+    def shares(self) -> dict[int, Fraction]:
+        """How much the reach of each region counts in the bag's, the outer one first."""
+        outer = Fraction(self.wanted - self.inner_weight, self.outer_weight - self.inner_weight)
+        return {self.level - 1: outer, self.level: 1 - outer}
+
+
+def gross_errors(
+    levels: Levels, bag: BagLevel, centre: Array, factor: Fraction, share: Fraction
+) -> Array | None:
+    """The points to set aside: all the gross errors if they carry the bag away, or else none.
+
+    None if no region but the hull could judge them.
+    """
+    if (deep := _deep_distances(levels, centre, max(share, Fraction(1, 2)))) is None:
+        return None
+    gross = by_chunks(lambda p, q: p > _GROSS * q, *deep)
+    shares = {k: own for k, own in bag.shares.items() if own and k <= levels.greatest_count()}
+    if not (shares and gross.any()):
+        return np.zeros_like(gross)
+    far = levels.sample.points.take(gross)
+    cuts = [_cuts_towards(levels, level, centre, far) for level in shares]
+    p, q = _distances(Blend(centre, list(shares.values()), cuts), far)
+    missed = p * factor.denominator <= q * factor.numerator
+    carried = deep[0, gross] * q > _GROSS * deep[1, gross] * p
+    return np.asarray(gross & (missed & carried).any())
+
+
+def _deep_distances(levels: Levels, centre: Array, share: Fraction) -> Array | None:
+    """In units of a deep region, enlarged to hold this share of the weight. 0 for no verdict.
+
+    On tied data it may end at the centre in some directions. The points that lie that way are
+    judged by the deepest region that ends there in none.
+    """
+    sample, found = levels.sample, None
+    level = deepest = math.ceil(_DEEP_SHARE * levels.greatest_count())
+    while level > sample.weights.min():
+        cuts = _cuts_towards(levels, level, centre, sample.points)
+        p, q = _distances(Blend(centre, [Fraction(1)], [cuts]), sample.points)
+        finite, order = q.astype(bool), ascending(p, p + q)
+        unit = order[_passing(sample.weights[order], math.floor(share * sample.total))]
+        if finite[unit] and (level == deepest or finite.all()):
+            scaled = np.array([np.where(finite, p, 0) * q[unit], q * p[unit]])
+            found = scaled if found is None else np.where(found[0].astype(bool), found, scaled)
+        if finite.all():
+            break
+        left_out = Recount(sample).add(cuts[signs_of(cuts @ centre) == 0])
+        level = int(left_out[left_out > 0].min())
+    return found
+
+
+def _cuts_towards(levels: Levels, level: int, centre: Array, points: Vectors) -> Array:
+    if levels.has_small_polytopes:
+        return levels.region(level).cuts
+    return cuts_along(levels.separator, level, centre, points.exact)
+
+
+def _distances(blend: Blend, points: Vectors) -> Array:
+    """A row of numerators, and one of denominators."""
+    return np.hstack([ratios for _, *ratios in blend.distance_ratios(points)])
 
 
 def bag_level(levels: Levels, wanted: int, centre: Array) -> BagLevel:
