@@ -13,7 +13,7 @@ import pytest
 import exacthd
 from exacthd._engines import search
 from exacthd._input import read_problem
-from exacthd._regions import cutting, levels, separation
+from exacthd._regions import levels, separation
 from exacthd._regions.linear_program import LinearProgram
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Want
@@ -126,14 +126,11 @@ def mixing_up(monkeypatch):
     return lambda: monkeypatch.setattr(Pool, "run_all", run_all)
 
 
-def test_workers_that_mix_up_results(mixing_up, monkeypatch):
+def test_workers_that_mix_up_results(mixing_up):
     _, X = normal(3, 24)
     mixing_up()
     with ThreadPoolExecutor(2) as executor, pytest.raises(RuntimeError, match="another job"):
         exacthd.depth_count(X, X, method="plane", workers=executor)
-    monkeypatch.setattr(cutting, "_BATCH", 4)
-    with pytest.raises(RuntimeError, match="another job"):
-        exacthd.region(X, count=3)
 
 
 @pytest.mark.parametrize("d", [2, 3])

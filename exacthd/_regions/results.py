@@ -17,6 +17,7 @@ from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
 from exacthd._input import PosedCloud, Reading, read_problem
 from exacthd._input.arguments import read_rows
+from exacthd._input.floats import TypedColumns
 from exacthd._lazy import cached_property
 from exacthd._regions import measures, stored
 from exacthd._regions.integers import Vectors, fraction_rows
@@ -37,11 +38,20 @@ class Columns(NamedTuple):
     names: tuple[str, ...]
     labels: Any
     is_flat: bool  # whether X was a plain sequence of numbers
-    floats: Reading | None  # stored as None, it was binary
+    floats: Reading
 
     @classmethod
     def of(cls, cloud: PosedCloud) -> Columns:
         return cls(cloud.names, cloud.table.labels, not cloud.table.has_columns, cloud.reading)
+
+    @classmethod
+    def of_plain(cls, names: tuple[str, ...], labels: Any, is_flat: bool, floats: Any) -> Columns:
+        """A stored None stands for the binary reading."""
+        reading = TypedColumns(floats) if isinstance(floats, tuple) else floats or "binary"
+        return cls(names, labels, is_flat, reading)
+
+    def plain(self) -> tuple[Any, ...]:
+        return *self[:-1], self.floats if isinstance(self.floats, str) else tuple(self.floats)
 
     def read(self, points: Any) -> tuple[Array, bool]:
         """Rows in the user's coordinates, and whether one point was given."""
@@ -51,8 +61,7 @@ class Columns(NamedTuple):
         except (TypeError, ValueError) as error:
             error.args = (re.sub(r"^z\b", "points", str(error)),)
             raise
-        read = read_rows(call.query_table, self.labels, self.floats or "binary")
-        return exact_rows(read), call.single
+        return exact_rows(read_rows(call.query_table, self.labels, self.floats)), call.single
 
 
 class Region:
@@ -92,7 +101,7 @@ class Region:
 
     def __getstate__(self) -> stored.State:
         source, known = self._source, vars(self)
-        state = {"version": stored.VERSION, "count": self.count, "columns": tuple(self._columns)}
+        state = {"version": stored.VERSION, "count": self.count, "columns": self._columns.plain()}
         if isinstance(source, Cloud):
             state["rows"] = stored.plain_table(exact_rows(source.points))
             state["weights"] = source.weights.tolist()
@@ -108,7 +117,7 @@ class Region:
 
     def __setstate__(self, state: stored.State) -> None:
         state = state if stored.has_version(state) else stored.old_region(state)
-        self._count, self._columns = state["count"], Columns(*state["columns"])
+        self._count, self._columns = state["count"], Columns.of_plain(*state["columns"])
         self._width = len(self._columns.names)
         space = AffineMap(stored.integer_table(state["space"]))
         if "rows" in state:

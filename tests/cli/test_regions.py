@@ -162,7 +162,7 @@ def _four_columns(write):
 def test_the_summary_says_what_was_set_aside(run, write):
     result = run("outliers", _four_columns(write), "--centre", "any")
     assert "Outliers: 1 of 24 rows (1).\nSet aside" in result.err
-    assert "away: row 1." in result.err
+    assert "away: rows 1, " in result.err
     assert "Warning" not in result.err
     published = run("outliers", "data.csv", "--centre", "any", "--no-resistant").err
     assert "Outliers: 0 of 24 rows.\nWarning: a gross error could hide:" in published

@@ -102,7 +102,7 @@ def set_aside(X, weights, centre, greatest):
         heights = [[(dot(a, minus(x, centre)), slack) for a, slack in cuts] for x in X]
         far = [max([0, *(h / s if s else math.inf for h, s in own if h > 0)]) for own in heights]
         unit = sorted(far[i] for i in rows for _ in range(weights[i]))[sum(weights) // 2]
-        return {i: far[i] / unit for i in rows if max(far[i], unit) < math.inf}
+        return {i: far[i] / unit for i in rows if unit and max(far[i], unit) < math.inf}
 
     levels = list(map(distances, range(math.ceil(2 * greatest / 3), min(merged.values()), -1)))
     deep = next((own for own in levels if len(own) == len(X)), {}) | (levels or [{}])[0]

@@ -1,6 +1,8 @@
 """Nothing that the draft, the search or the finder of cuts says is returned unchecked."""
 
+from concurrent.futures import Executor, Future
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 from operator import attrgetter
 from unittest import mock
@@ -10,7 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exacthd import bagplot, depth_count, region
+from exacthd import bagplot, depth_count, median, region
 from exacthd._geometry.linalg import matrix
 from exacthd._input import read_cloud
 from exacthd._regions import cutting, outliers
@@ -118,15 +120,21 @@ def test_the_draft_cannot_write_to_the_sample(monkeypatch, name):
         region(NORMAL, count=3)
 
 
-def test_swapped_proofs_raise(monkeypatch):
-    def swapping(_, assignments):
-        first, second, *_ = assignments
-        first.receive(second.job())
+@pytest.mark.parametrize("function", [partial(region, count=3), partial(median, centre="any")])
+def test_an_executor_that_replays_earlier_results_changes_nothing(function):
+    class Cache(Executor):
+        def __init__(self, kept):
+            self.kept, self.earlier = kept, iter(list(kept))
 
-    monkeypatch.setattr(cutting, "_BATCH", 8)
-    monkeypatch.setattr(Pool, "run_all", swapping)
-    with pytest.raises(RuntimeError, match="another job"):
-        region(NORMAL, count=3)
+        def submit(self, job):
+            self.kept.append(next(self.earlier, None) or job())
+            (future := Future()).set_result(self.kept[-1])
+            return future
+
+    kept, other = [], NORMAL[::-1] ** 3
+    function(NORMAL, workers=Cache(kept))
+    with pytest.warns(RuntimeWarning, match="another job"):
+        assert function(other, workers=Cache(kept)) == function(other)
 
 
 def awkward(kind, d, n):

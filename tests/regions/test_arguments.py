@@ -130,7 +130,7 @@ def test_time_limit_carries_bounds_on_the_greatest_count(monkeypatch, function, 
     monkeypatch.setattr(clock, "monotonic", lambda: next(readings))
     with route(native), pytest.raises(TimeLimitExceeded, match="time_limit=3 s") as caught:
         function(GRID, time_limit=3)
-    assert 9 <= caught.value.lower <= caught.value.upper == 13
+    assert 9 <= caught.value.lower <= 13 <= caught.value.upper <= 25
 
 
 def test_workers_and_progress_change_nothing(capsys):

@@ -113,15 +113,14 @@ def test_a_centroid_past_the_memory_limit_is_refused_with_the_remedy(monkeypatch
 @pytest.mark.parametrize("kind", ["floats", "flat", "plane", "weights"])
 def test_a_time_limit_gives_the_bounds_and_the_best_point_so_far(monkeypatch, kind):
     whole = (100 * NORMAL).astype(int)
-    X = {"flat": np.c_[whole[:, :3], whole[:, :3].sum(axis=1)], "plane": whole[:, :2]}.get(
-        kind, NORMAL
-    )
-    weights = np.arange(20) % 3 * 10**20 if kind == "weights" else np.ones(20, int)
+    flat = np.c_[whole[:, :3], whole[:, :3].sum(axis=1)]
+    X = {"flat": flat, "plane": whole[:, :2]}.get(kind, NORMAL)
+    weights = [row % 3 * 10**20 if kind == "weights" else 1 for row in range(20)]
     greatest, seen = median(X, weights=weights, centre="any").count, set()
+    monkeypatch.setattr(levels.Levels, "any_deepest_point", mock.Mock(side_effect=clock.Stopped))
     for limit in (2, 10, 30, 100, 300):
-        with monkeypatch.context() as patch, pytest.raises(TimeLimitExceeded) as caught:
-            patch.setattr(clock, "monotonic", count().__next__)
-            patch.setattr(levels.Levels, "any_deepest_point", mock.Mock(side_effect=clock.Stopped))
+        ticking = mock.patch.object(clock, "monotonic", count().__next__)
+        with ticking, pytest.raises(TimeLimitExceeded) as caught:
             median(X, weights=weights, centre="any", time_limit=limit)
         stop = pickle.loads(pickle.dumps(caught.value))
         assert stop.lower <= greatest <= stop.upper
