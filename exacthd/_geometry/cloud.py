@@ -1,4 +1,4 @@
-"""The weighted data, apart from any query. This is all that the engines see of X."""
+"""The weighted data and the queries. This is all that the engines see of X and z."""
 
 from __future__ import annotations
 
@@ -25,15 +25,6 @@ class Cloud:
     weights: Array  # int64 if the total is below INT64_BOUND
     total: int
     rows: Array  # the user's index of each row
-
-    @classmethod
-    def of(cls, rows: Any, weights: Iterable[int] | None = None) -> Cloud:
-        """Take rows of Python integers or rationals, without checks."""
-        points = Points.of(rows)
-        frequencies = [1] * len(points) if weights is None else list(map(int, weights))
-        total = sum(frequencies)
-        dtype = np.int64 if total < INT64_BOUND else object
-        return cls(points, np.array(frequencies, dtype), total, np.arange(len(points)))
 
     @classmethod
     def of_vectors(cls, vectors: Array, weights: Array) -> Cloud:
@@ -125,3 +116,19 @@ class Cloud:
             return self
         kept = np.flatnonzero(weights)
         return self.take(kept, weights[kept])
+
+
+@dataclass(frozen=True, eq=False)
+class DepthProblem:
+    """A cloud with the points whose counts are wanted."""
+
+    cloud: Cloud
+    queries: Points
+
+    @cached_property
+    def placed(self) -> Homogeneous:
+        return self.cloud.place(self.queries)
+
+    def centred(self, query: int = 0) -> Array:
+        """Return integers (n, d) whose row i is a positive multiple of scales * (x_i - z)."""
+        return self.cloud.exact.less(self.placed.take([query]))

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._geometry.cloud import Cloud
+from exacthd._geometry.cloud import Cloud, DepthProblem
 from exacthd._geometry.points import Points
-from exacthd._geometry.problem import DepthProblem
 from exacthd._geometry.ratios import Array, Ratios
 from exacthd._input.containers import is_instance, is_pandas, lay_out
 from exacthd._input.doubts import warn_of_arithmetic, warn_of_dependence

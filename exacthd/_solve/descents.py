@@ -12,8 +12,7 @@ import numpy as np
 
 from exacthd._geometry.ratios import Array
 from exacthd._native.formats import Ints
-from exacthd._run.pool import Assignment, Pool
-from exacthd._run.remote import Shared
+from exacthd._run.pool import Assignment, Pool, Shared
 from exacthd._solve.batch_checks import Recounter
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.whitening import Whitened, blocks, unit

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from exacthd._geometry import Cloud, DepthProblem, Points
 from exacthd._geometry.binary import bits_of, double_ratio
-from exacthd._geometry.linalg import primitive
+from exacthd._geometry.linalg import complement
 from exacthd._geometry.ratios import Array
-from exacthd._geometry.span import Span
 from exacthd._native.formats import MAX_RANK
 from exacthd._run.options import Want
 from exacthd._solve.bounds import Bounds
@@ -21,19 +21,27 @@ _SAMPLE_ROWS = 8  # beside twice the dimension
 _BLOCK_ENTRIES = 2**18
 
 
+class _Equation(NamedTuple):
+    """It gives the first of its columns from the others."""
+
+    columns: list[int]
+    coefficients: list[int]  # and the constant last
+
+
 def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
     """Do nothing if the cloud is not flat."""
     cloud, want = bounds.problem.cloud, bounds.want
     # A certificate speaks of the rows as they were given.
     if want is not Want.PROOF and not cloud.weights.all():
         cloud = cloud.take(np.flatnonzero(cloud.weights))
-    if (span := _span_if_flat(cloud.points, tick)) is None:
+    if not (equations := _equations(cloud.points, tick)):
         return
     if bounds.problem.queries is not cloud.points:
-        _close_those_off_the_span(bounds, span, tick)
+        _close_those_off_the_span(bounds, equations, tick)
     if not len(queries := bounds.open()):
         return
-    columns = span.columns or [0]  # Even one point needs a column.
+    dropped = {equation.columns[0] for equation in equations}
+    columns = sorted(set(range(cloud.dimension)) - dropped) or [0]  # One point needs a column too.
     kept = Cloud(cloud.points.take(np.s_[:, columns]), cloud.weights, cloud.total, cloud.rows)
     places = bounds.problem.queries.take(queries).take(np.s_[:, columns])
     inner = Bounds(DepthProblem(kept, places), bounds.exact, want, bounds.up_to[queries])
@@ -51,30 +59,34 @@ def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
         bounds.from_proof(0, int(inner.lower[0]), inner.proof._replace(frame=frame), tick)
 
 
-def _span_if_flat(points: Points, tick: Tick) -> Span | None:
-    """Grow the span of a sample by the rows that miss it. None also if it is too large to help."""
+def _equations(points: Points, tick: Tick) -> list[_Equation]:
+    """Return those of the span, unless it is too large to help. Rows that miss join the sample."""
     size, dimension = points.shape
     is_sampled = np.zeros(size, bool)
     is_sampled[:: max(size // (2 * dimension + _SAMPLE_ROWS), 1)] = True
     while True:
         sample = points.take(is_sampled).on_scales((1,) * dimension).integers
         if rank_modulo_prime(sample, tick) > min(dimension, MAX_RANK + 1):
-            return None
-        span, others = Span.of(sample), np.flatnonzero(~is_sampled)
+            return []
+        equations = []
+        # With the denominator first, each normal ends in a column that no other one names.
+        for constant, *factors in complement(np.roll(sample, 1, axis=1).tolist(), dimension + 1):
+            columns = [column for column in reversed(range(dimension)) if factors[column]]
+            coefficients = [int(factors[column]) for column in columns]
+            equations.append(_Equation(columns, [*coefficients, int(constant)]))
+        others = np.flatnonzero(~is_sampled)
         misses = [
-            others[np.flatnonzero(_sides(points, others, *equation, tick))[:1]]
-            for equation in _equations(span)
-            if len(others)
+            others[_sides(points, others, *equation, tick) != 0][:1] for equation in equations
         ]
         if not any(map(len, misses)):
-            return span if len(span.columns) < dimension else None
+            return equations
         is_sampled[np.concatenate(misses)] = True
 
 
-def _close_those_off_the_span(bounds: Bounds, span: Span, tick: Tick) -> None:
+def _close_those_off_the_span(bounds: Bounds, equations: list[_Equation], tick: Tick) -> None:
     """A hyperplane that holds the span, moved to such a query, leaves all the weight behind."""
     problem = bounds.problem
-    for columns, coefficients in _equations(span):
+    for columns, coefficients in equations:
         if not len(queries := bounds.open()):
             return
         sides = _sides(problem.queries, queries, columns, coefficients, tick)
@@ -83,16 +95,6 @@ def _close_those_off_the_span(bounds: Bounds, span: Span, tick: Tick) -> None:
             normal = [int(sides[place]) * entry for entry in coefficients[:-1]]
             direction = _widened(normal, columns, problem.cloud.dimension)
             _take_direction(bounds, queries[place], direction, tick)
-
-
-def _equations(span: Span) -> Iterator[tuple[list[int], list[int]]]:
-    """Yield the columns that each equation of the span names, and its coefficients and constant."""
-    for free in sorted(set(range(span.basis.shape[1] - 1)) - set(span.columns)):
-        *factors, constant = span.basis[:, free]
-        terms = {free: -span.divisor} | {
-            column: factor for column, factor in zip(span.columns, factors, strict=True) if factor
-        }
-        yield list(terms), list(map(int, primitive([*terms.values(), constant])))
 
 
 def _sides(

@@ -18,8 +18,7 @@ from exacthd._engines.plane import Ints, Sites, make_sites
 from exacthd._geometry.binary import ordinals
 from exacthd._geometry.repeats import merged_weights, summed
 from exacthd._run.clock import Stopped
-from exacthd._run.pool import Assignment, Pool
-from exacthd._run.remote import Shared
+from exacthd._run.pool import Assignment, Pool, Shared
 from exacthd._solve.bounds import Bounds
 from exacthd.certificate import InvalidCertificate
 

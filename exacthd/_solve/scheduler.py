@@ -28,8 +28,7 @@ from exacthd._native.formats import (
 )
 from exacthd._run.clock import Stopped
 from exacthd._run.options import Want
-from exacthd._run.pool import Assignment, Pool
-from exacthd._run.remote import Shared
+from exacthd._run.pool import Assignment, Pool, Shared
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.judge import Judge, Judgement
 from exacthd.certificate.integers import idle

@@ -16,7 +16,7 @@ from exacthd._input import PosedProblem
 from exacthd._run.call import Call, described
 from exacthd._run.options import Options, Want, check_k
 from exacthd._run.pool import Pool
-from exacthd._solve import axes, descents, flat, guesses, in_python, parts, planar, summands
+from exacthd._solve import axes, descents, flat, guesses, oracle, parts, planar, prover, summands
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.route import Engine, Step, choose_route, has_kernels
 from exacthd._solve.scheduler import Scheduler
@@ -161,9 +161,9 @@ class Solver:
             case Engine.SUMMANDS:
                 summands.narrow(bounds, partial(self._solve, self._options), tick)
             case Engine.ORACLE:
-                in_python.run_oracle(bounds, self._options, self._pool, self._underway)
+                oracle.narrow(bounds, self._options, self._pool, self._underway)
             case Engine.PROVER:
-                in_python.run_prover(bounds, self._clock, self._underway)
+                prover.narrow(bounds, self._clock, self._underway)
 
     def _seconds_for_bounds(self, step: Step) -> float:
         seconds, search = self._clock.remaining(), self._scheduler

@@ -6,6 +6,7 @@ from itertools import combinations, permutations
 import numpy as np
 from hypothesis import given
 
+from exacthd._geometry.affine import Span
 from exacthd._geometry.linalg import (
     complement,
     determinant,
@@ -15,7 +16,6 @@ from exacthd._geometry.linalg import (
     primitive,
     scaled_inverse,
 )
-from exacthd._geometry.span import Span
 from tests.definition import rank
 from tests.paper.support import any_problems, vectors_of
 

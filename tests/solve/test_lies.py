@@ -7,10 +7,11 @@ import pytest
 
 import exacthd
 from exacthd._engines import search
+from exacthd._engines.paper import algorithms
 from exacthd._input import read_problem
 from exacthd._native.formats import CURSOR, END, FRAME, MERGES, NODES, WITNESS
 from exacthd._run.options import Want
-from exacthd._solve import guesses, in_python
+from exacthd._solve import guesses, prover
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.judge import Judge
 from exacthd._solve.route import Engine
@@ -259,9 +260,24 @@ PROOFS = {
 
 @pytest.mark.parametrize("lie", PROOFS)
 def test_a_prover(monkeypatch, lie):
-    tampering(monkeypatch, in_python, "prove", PROOFS[lie])
+    tampering(monkeypatch, prover, "prove", PROOFS[lie])
     with forced(Engine.PROVER), caught():
         exacthd.depth_count(*normal(3, 20))
+
+
+def test_a_direction_from_the_oracle(monkeypatch):
+    tampering(monkeypatch, algorithms, "clear_boundary", lambda p: tuple(-entry for entry in p))
+    with caught():
+        exacthd.halfspace(*normal(3, 20), method="plane")
+
+
+@pytest.mark.parametrize("k", [1, 3, 4, 99])
+def test_any_choice_of_k(monkeypatch, k):
+    z, X = normal(4, 12)
+    expected = exacthd.depth_count(z, X)
+    monkeypatch.setitem(algorithms.METHODS, "auto", lambda rays, rank: k)
+    with forced(Engine.ORACLE):
+        assert exacthd.depth_count(z, X) == expected > 0
 
 
 def test_a_bad_guess_only_costs_time(monkeypatch):

@@ -96,7 +96,7 @@ def test_near_ties_stay_open_and_are_left_to_the_oracle():
 def test_computed_probabilities_do_not_reach_the_oracle():
     rng = np.random.default_rng(3)
     X, weights = rng.standard_normal((300, 2)), rng.dirichlet(np.ones(300))
-    with mock.patch("exacthd._solve.in_python.run_oracle", side_effect=AssertionError):
+    with mock.patch("exacthd._solve.oracle.narrow", side_effect=AssertionError):
         depths = exacthd.depth(X, X, weights=weights)
     assert depths[:9].tolist() == exacthd.depth(X[:9], X, weights=weights, method="plane").tolist()
 

@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthd
-from exacthd._geometry import Cloud, Points
+from exacthd._geometry import Points
+from exacthd._input import read_cloud
 from exacthd._run.clock import Clock
 from exacthd._run.pool import Pool
 from exacthd._solve import parts
@@ -84,7 +85,7 @@ def test_one_prepared_cloud_answers_both_questions(vectors, queries, goal, engin
     queries = [*queries, (0, 0, 0), tuple(Fraction(x, 2) for x in vectors[0])]
     counts = [brute_count(z, vectors) for z in queries]
     with forced(engine), Pool(1, Clock(None)) as pool:
-        prepared = Solver(Cloud.of(vectors), pool)
+        prepared = Solver(read_cloud(vectors), pool)
         assert prepared.counts(Points.of(queries)).tolist() == counts
         directions = prepared.directions_below(Points.of(queries), goal)
     for z, count, direction in zip(queries, counts, directions, strict=True):

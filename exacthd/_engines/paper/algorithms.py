@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpz
 
-from exacthd._engines.paper.base_cases import angular_sweep, avoid_all, smaller_side
+from exacthd._engines.paper.base_cases import Optimum, angular_sweep, avoid_all, smaller_side
 from exacthd._engines.paper.cost import cheapest_k
-from exacthd._engines.paper.directions import Optimum, clear_boundary, tilt
+from exacthd._engines.paper.directions import clear_boundary, tilt
 from exacthd._engines.paper.flats import SubsetFlat, flats
 from exacthd._engines.paper.preparation import Prepared, prepare
 from exacthd._engines.paper.watch import OnProgress, Watch
@@ -49,7 +49,7 @@ def solve(vectors: Sequence[Vector], weights: Sequence[int], plan: Plan) -> Opti
     rank = len(prepared.columns)
     if len(prepared.rays) == rank:
         best = avoid_all(prepared.rays, plan.watch)
-    elif (k := plan.rule(len(prepared.rays), rank)) < 1:
+    elif (k := min(plan.rule(len(prepared.rays), rank), rank - 1)) < 1:
         best = solve(prepared.rays, prepared.weights, plan)
     else:
         best = decomposition(prepared, k, plan)
@@ -102,11 +102,11 @@ def as_integers(vectors: Any, weights: Any) -> tuple[list[Vector], list[int]]:
 
 
 def make_plan(method: str, k: int | None, watch: Watch, part: tuple[int, int] = (0, 1)) -> Plan:
-    """A given k rules the outermost problem, lowered if need be to one less than its rank."""
+    """A given k rules the outermost problem. `solve` lowers it to one less than the rank."""
     if method not in METHODS:
         raise ValueError(f"method must be one of {list(METHODS)}, not {method!r}")
     rule = METHODS[method]
-    return Plan(rule if k is None else lambda rays, rank: min(k, rank - 1), rule, watch, part)
+    return Plan(rule if k is None else lambda rays, rank: k, rule, watch, part)
 
 
 def count(

@@ -1,11 +1,22 @@
 """The count on a line, in the plane, and among independent vectors."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
+from typing import NamedTuple
 
-from exacthd._engines.paper.directions import Optimum, clear_boundary
+from exacthd._engines.paper.directions import clear_boundary
 from exacthd._engines.paper.watch import Watch
 from exacthd._geometry.linalg import Vector, complement
+
+
+class Optimum(NamedTuple):
+    """A count, and how to build a direction whose closed halfspace holds exactly that weight.
+
+    Only the winning term's direction is ever built.
+    """
+
+    weight: int
+    direction: Callable[[], Vector]
 
 
 def smaller_side(vectors: Sequence[Vector], weights: Sequence[int], watch: Watch) -> Optimum:

@@ -1,20 +1,9 @@
-"""Build the direction that attains a count (Propositions 1 and 3)."""
+"""Build the direction that attains a count (Propositions 1 and 3). `Bounds` recounts it."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from exacthd._engines.paper.watch import Watch
 from exacthd._geometry.linalg import Vector, dot, leading_column, primitive
-
-
-class Optimum(NamedTuple):
-    """A count, and how to build a direction whose closed halfspace holds exactly that weight.
-
-    Only the winning term's direction is ever built.
-    """
-
-    weight: int
-    direction: Callable[[], Vector]
 
 
 def tilt(p: Vector, q: Vector, vectors: Sequence[Vector], watch: Watch) -> Vector:

@@ -1,4 +1,4 @@
-"""OnProgress bounds to a caller's function, which may raise to stop the search."""
+"""Report bounds to a caller's function, which may raise to stop the search."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain

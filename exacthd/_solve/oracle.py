@@ -1,4 +1,4 @@
-"""Running the oracle and the prover, which need no native code, over the open queries."""
+"""Running the oracle over the open queries."""
 
 from __future__ import annotations
 
@@ -10,13 +10,11 @@ from typing import Any, NamedTuple
 
 from exacthd._engines import paper
 from exacthd._engines.paper.watch import OnProgress
-from exacthd._engines.prover import prove
 from exacthd._geometry import DepthProblem
 from exacthd._native.formats import Ints
-from exacthd._run.clock import Clock, Stopped
+from exacthd._run.clock import Stopped
 from exacthd._run.options import Options, Want
-from exacthd._run.pool import Assignment, Pool
-from exacthd._run.remote import Shared, StopSignal
+from exacthd._run.pool import Assignment, Pool, Shared, StopSignal
 from exacthd._solve.bounds import Bounds
 from exacthd.certificate import InvalidCertificate
 
@@ -25,24 +23,7 @@ _CALL_SECONDS = 0.0001
 _Optimum = tuple[int, tuple[int, ...] | None]  # a count, and its direction if that is wanted
 
 
-def run_prover(bounds: Bounds, clock: Clock, underway: dict[int, float]) -> None:
-    problem, cloud = bounds.problem, bounds.problem.cloud
-    for query in bounds.open().tolist():
-
-        def watch(share: float, query: int = query) -> None:
-            underway[query] = share
-            clock.tick()
-
-        count, direction, proof = prove(
-            problem.centred(query).tolist(), cloud.weights.tolist(), watch
-        )
-        proof = proof._replace(frame=cloud.user_frame(proof.frame))
-        bounds.from_direction(query, direction, clock.tick)
-        bounds.from_proof(query, count, proof, clock.tick)
-        bounds.require_closed(query)
-
-
-def run_oracle(bounds: Bounds, options: Options, pool: Pool, underway: dict[int, float]) -> None:
+def narrow(bounds: Bounds, options: Options, pool: Pool, underway: dict[int, float]) -> None:
     """Use other processes if there are any. Threads would only take turns."""
     with_direction = bounds.want != Want.COUNT
     oracle = _Oracle(bounds.problem, options.method, options.k, with_direction, bounds.token)

@@ -1,0 +1,24 @@
+"""Running the prover in Python over the open queries. `Bounds` checks all that it says."""
+
+from __future__ import annotations
+
+from exacthd._engines.prover import prove
+from exacthd._run.clock import Clock
+from exacthd._solve.bounds import Bounds
+
+
+def narrow(bounds: Bounds, clock: Clock, underway: dict[int, float]) -> None:
+    problem, cloud = bounds.problem, bounds.problem.cloud
+    for query in bounds.open().tolist():
+
+        def watch(share: float, query: int = query) -> None:
+            underway[query] = share
+            clock.tick()
+
+        count, direction, proof = prove(
+            problem.centred(query).tolist(), cloud.weights.tolist(), watch
+        )
+        proof = proof._replace(frame=cloud.user_frame(proof.frame))
+        bounds.from_direction(query, direction, clock.tick)
+        bounds.from_proof(query, count, proof, clock.tick)
+        bounds.require_closed(query)
