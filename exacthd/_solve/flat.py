@@ -75,9 +75,7 @@ def _equations(points: Points, tick: Tick) -> list[_Equation]:
             coefficients = [int(factors[column]) for column in columns]
             equations.append(_Equation(columns, [*coefficients, int(constant)]))
         others = np.flatnonzero(~is_sampled)
-        misses = [
-            others[_sides(points, others, *equation, tick) != 0][:1] for equation in equations
-        ]
+        misses = [others[_sides(points, others, *each, tick) != 0][:1] for each in equations]
         if not any(map(len, misses)):
             return equations
         is_sampled[np.concatenate(misses)] = True

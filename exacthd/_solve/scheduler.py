@@ -1,7 +1,8 @@
 """Spreading the search over the workers: across queries, and within hard ones.
 
-Every query gets one short run before any gets a second. Those that need more then take turns, each
-turn four times as long as the one before, so that no hard query starves the others.
+A query gets one short run. Those that need more take turns, each four times as long as the one
+before. Under a time limit all get their first run first, so that no hard query starves the others.
+Otherwise only a few are under way at once, so that the pace so far tells the time to come.
 """
 
 from __future__ import annotations
@@ -41,6 +42,7 @@ _MAX_BUDGET = 2**60
 _BRIEF_WORK = 3 * 10**7
 _BRIEF_BITS = 3 * 10**7
 _BATCH_LIMIT = 4096
+_UNDER_WAY = 4  # hard queries for each worker
 _DOUBLE_BITS = 60  # for an estimate of work, where it is not worth finding out
 
 
@@ -121,14 +123,14 @@ class Scheduler:
         self._fresh = bounds.open()[: None if self.fits else 0]  # queries that have had no run
         self._returned: list[Ints] = []  # such queries that a run did not reach
         self._hard: deque[_HardQuery] = deque()
-        self._begun, self._seconds = 0, 0.0
+        self._begun, self._seconds, self._is_shuffled = 0, 0.0, False
         self._least_budget = _BUDGET_PER_ENTRY * size * rank
         self._is_small = size * rank * bits <= _BRIEF_BITS
 
     def run(self, favours_descents: bool = False) -> None:
         started = monotonic()
         try:
-            self._pool.drive(lambda: self._first_runs() or self._next_turn(favours_descents))
+            self._pool.drive(partial(self._next_assignment, favours_descents))
         finally:
             self._seconds += monotonic() - started
 
@@ -148,6 +150,15 @@ class Scheduler:
         """Runs shorten near a deadline, because one that is cut off is lost."""
         seconds = min(self._pool.slice_seconds, max(self._pool.clock.remaining() / 4, 0))
         return int(seconds * _WORK_PER_SECOND)
+
+    def _next_assignment(self, favours_descents: bool) -> Assignment | None:
+        is_busy = len(self._hard) >= _UNDER_WAY * self._pool.size
+        if is_busy and not self._pool.clock.has_deadline:
+            if not self._is_shuffled:  # The first rows of a sorted table are no fair sample.
+                self._fresh = np.random.default_rng(0).permutation(self._fresh)
+                self._is_shuffled = True
+            return self._next_turn(favours_descents) or self._first_runs()
+        return self._first_runs() or self._next_turn(favours_descents)
 
     def _first_runs(self) -> Assignment | None:
         if self._returned:

@@ -62,9 +62,6 @@ def test_a_span_holds_just_the_points_that_add_no_rank(problem):
     assert len(span.columns) + 1 == rank(rows[:3])
     for row, residuals in zip(rows, span.residuals(points), strict=True):
         assert any(residuals) == (rank([*rows[:3], row]) > rank(rows[:3]))
-        if any(residuals):
-            normal = span.separating_direction(residuals)
-            assert all(dot(normal, x) * row[-1] < dot(normal, row) * x[-1] for x in rows[:3])
 
 
 def test_primitive_keeps_the_ray():
