@@ -14,6 +14,10 @@ _MOMENT = re.compile(r"\b(date|datum|fecha|datetime|timestamp|day|dob|born|creat
 # A spreadsheet's days from 1954 to 2064, or Unix's seconds or milliseconds from 2001 to 2033.
 _SERIAL_DATE = re.compile(r"([2-5]\d{4}|1\d{9}|1\d{12})([.,]\d+)?")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+# Like 1/86, 1999/12, 85/86 or 120/80.
+_MONTH_OR_PRESSURE = re.compile(
+    r"(\d|1[0-2])/(18|19|20)?\d\d|(18|19|20)\d\d/(19|20)?\d\d?|([3-9]|[12]\d)\d/(?!100)1?\d\d?"
+)
 
 
 def other_reading(column: Column) -> str | None:
@@ -32,10 +36,9 @@ def other_reading(column: Column) -> str | None:
     padded = next((c for c in cells if c.startswith("0") and len(c) > 2 and c.isdecimal()), None)
     if padded and _nearly_all(cells, str.isdecimal):
         return f"{excerpt(padded)} may be a number or a code"
-    if "/" in "".join(cells) and _nearly_all(cells, ratio_parts):
-        pairs = [pair for pair in map(ratio_parts, cells) if pair]
-        if _TIME.search(name) or _may_be_codes(pairs):
-            return f"{excerpt('/'.join(pairs[0]))} may be a fraction, or a date or code"
+    ratios = "/" in "".join(cells) and _nearly_all(cells, ratio_parts)
+    if ratios and (_TIME.search(name) or _may_be_codes(cells)):
+        return f"{excerpt(cells[0])} may be a fraction, or a date or code"
     return None
 
 
@@ -43,26 +46,14 @@ def _nearly_all(cells: list[str], test: Callable[[str], object]) -> bool:
     return 10 * sum(map(bool, map(test, cells))) >= 9 * len(cells)
 
 
-def _may_be_codes(texts: list[tuple[str, str]]) -> bool:
+def _may_be_codes(cells: list[str]) -> bool:
     """People write fractions in lowest terms or over one denominator, and pad neither part."""
-    if any(not a.isdecimal() or len(a + b) > 12 for a, b in texts):
+    pairs = list(filter(None, map(ratio_parts, cells)))
+    if any(not a.isdecimal() or len(a + b) > 12 for a, b in pairs):
         return False
-    if any(len(part) > 1 and part.startswith("0") for pair in texts for part in pair):
+    padded = any(len(part) > 1 and part.startswith("0") for pair in pairs for part in pair)
+    if padded or _nearly_all(cells, _MONTH_OR_PRESSURE.fullmatch):
         return True
-    pairs = [(int(a), int(b)) for a, b in texts]
-
-    def mostly(fits: Callable[[int, int], bool]) -> bool:
-        return 10 * sum(fits(a, b) for a, b in pairs) >= 9 * len(pairs)
-
-    if (
-        mostly(lambda a, b: 1 <= a <= 12 and (10 <= b <= 99 or 1800 <= b < 2100))  # month/year
-        or mostly(lambda a, b: 1800 <= a < 2100 and (b <= 99 or b == a + 1))  # year/month, seasons
-        or mostly(lambda a, b: a >= 10 and b == a + 1)  # 85/86
-        or mostly(lambda a, b: 32 <= a <= 99 and b <= 12)  # 86/1
-        or mostly(lambda a, b: 30 <= b < a <= 300)  # blood pressure
-    ):
-        return True
-    if all(math.gcd(a, b) == 1 for a, b in pairs):
-        return False
-    days = mostly(lambda a, b: 1 <= min(a, b) <= 12 and max(a, b) <= 31)
-    return days or len({b for _, b in pairs}) > 1
+    numbers = [(int(a), int(b)) for a, b in pairs]
+    days = all(min(pair) <= 12 and max(pair) <= 31 for pair in numbers)
+    return any(math.gcd(*pair) > 1 for pair in numbers) and (days or len({b for _, b in pairs}) > 1)

@@ -39,10 +39,6 @@ class Census:
     def numeric(self) -> bool:
         return self.numbers > 0 and self.words <= _WORDS_PER_NUMBER * self.numbers
 
-    @property
-    def mostly_words(self) -> bool:
-        return self.numbers > 0 and not self.numeric
-
 
 def census(column: Column) -> Census:
     cells = column.cells

@@ -3,9 +3,8 @@
 import contextlib
 import math
 import re
-import statistics
 from decimal import Decimal
-from typing import NamedTuple
+from statistics import fmean, median
 
 from exacthd._files.numbers import is_missing, is_number, respell
 from exacthd._files.table import FileError, FileTable, Hints, excerpt
@@ -15,14 +14,6 @@ _AVERAGE = re.compile(r"(mean|average|avg|median)[:.]?", re.IGNORECASE)
 # These go with a summary above them.
 _SPREAD = re.compile(r"(s\.?[de]|std?\.? ?(dev)?|variance|min|max|count|n)[:.]?", re.IGNORECASE)
 _MOST_SUMMARIES = 12
-
-
-class _Fit(NamedTuple):
-    """How a number stands to those above it."""
-
-    is_sum: bool
-    is_average: bool
-    is_inside: bool  # their range, as a weighted mean would be
 
 
 def data_end(table: FileTable, numeric: list[int], hints: Hints) -> int:
@@ -37,17 +28,16 @@ def data_end(table: FileTable, numeric: list[int], hints: Hints) -> int:
             break
         labels[index] = named[0]
     for index, label in sorted(labels.items()):
-        # A label that the data use too is a category, such as a rating.
-        total = _TOTAL.fullmatch(label)
-        if not total and (_SPREAD.fullmatch(label) or _is_category(table, label, index)):
+        row, total = table.row(index), _TOTAL.fullmatch(label)
+        is_rating = label in table.columns[row.index(label)].texts()[:index]
+        if not total and (is_rating or _SPREAD.fullmatch(label)):
             continue
-        fits = [fit for j in numeric if (fit := _fit(table.columns[j].texts(), index))]
-        sums, averages, inside = ([fit[k] for fit in fits] for k in range(3))
-        if all(averages) or (total and any(sums)):
+        fits = [_fit(table.columns[j].texts(), index) for j in numeric if is_number(row[j])]
+        if all("average" in fit for fit in fits) or (total and any("sum" in fit for fit in fits)):
             return index
-        if total or any(averages) or all(inside):
+        if total or any("average" in fit for fit in fits) or all("inside" in fit for fit in fits):
             assert table.lines is not None
-            option = hints.header_option.replace("header", "footer")
+            option = f"{hints.prefix}footer"
             raise FileError(
                 f"{table.line_word} {table.lines[index]} is labelled {excerpt(label)}, but its "
                 "numbers do not sum up the rows above, so it may be a summary or data; "
@@ -69,23 +59,17 @@ def _start_of_notes(table: FileTable) -> int:
     return end
 
 
-def _is_category(table: FileTable, label: str, index: int) -> bool:
-    return label in table.columns[table.row(index).index(label)].texts()[:index]
-
-
-def _fit(cells: list[str], index: int) -> _Fit | None:
-    """To the digits written, under either decimal mark. None if there is no number to judge."""
-    fits = []
+def _fit(cells: list[str], index: int) -> set[str]:
+    """What a number is of those above it, to its digits, under either decimal mark."""
+    fit = set()
     for mark in ".,":
         with contextlib.suppress(ValueError, ArithmeticError):  # a ratio, or past any float
             written = Decimal(respell(cells[index], mark) or "")
             above = [float(text) for cell in cells[:index] if (text := respell(cell, mark))]
-            value, half_unit = float(written), 10.0 ** int(written.as_tuple().exponent) / 2
-            is_sum, is_mean, is_median = (
-                math.isclose(value, summary(above), abs_tol=half_unit * 1.001)
-                for summary in (math.fsum, statistics.fmean, statistics.median)
-            )
-            fits.append((is_sum, is_mean or is_median, min(above) < value < max(above)))
-    if fits or is_number(cells[index]):
-        return _Fit(*(any(fit[k] for fit in fits) for k in range(3)))
-    return None
+            value, rounding = float(written), 0.5001 * 10.0 ** int(written.as_tuple().exponent)
+            for kind, summary in (("sum", math.fsum), ("average", fmean), ("average", median)):
+                if math.isclose(value, summary(above), abs_tol=rounding):
+                    fit.add(kind)
+            if min(above) < value < max(above):  # as a weighted mean would be
+                fit.add("inside")
+    return fit

@@ -23,12 +23,19 @@ def find_header(
 
     def names_at(header: int, start: int) -> list[str]:
         names = _names(head, header, start, width, sheet)
-        if _lacks_row_names(names, head[header][0], head[start:], width, numeric, sheet, hints):
-            return ["", *names]
-        return names if _is_header(names, width, numeric, sheet, hints) else []
+        if len(names) == width - 1 > 0:
+            body = [row for row in head[start:] if len(row[1]) == width and not is_comment(row[1])]
+            if _lacks_row_names(names, head[header][0], body, numeric, sheet, hints):
+                return ["", *names]
+        return names if hints.header or _is_header(names, width, numeric, sheet, hints) else []
 
     if hints.header:
-        given = _given_header(head, sheet, hints)
+        given = next((i for i, (line, _) in enumerate(head) if line == hints.header), None)
+        if given is None:
+            raise FileError(
+                f"{hints.prefix}header {hints.header}: that {sheet.line_word} is blank, "
+                f"or not among the first {SAMPLE_ROWS} that are filled"
+            )
         return given, given + 1, names_at(given, given + 1)
     first = start = _data_start(head, numeric)
     if hints.header == 0:
@@ -40,16 +47,6 @@ def find_header(
     if _names_are_numbers(head[first:], names, width, sheet, hints):
         return first, first + 1, names_at(first, first + 1)
     return header if names else None, start, names
-
-
-def _given_header(head: list[Row], sheet: Sheet, hints: Hints) -> int:
-    for index, (line, _) in enumerate(head):
-        if line == hints.header:
-            return index
-    raise FileError(
-        f"{hints.header_option} {hints.header}: that {sheet.line_word} is blank, "
-        f"or not among the first {SAMPLE_ROWS} that are filled"
-    )
 
 
 def _data_start(head: list[Row], numeric: list[int]) -> int:
@@ -66,9 +63,7 @@ def _data_start(head: list[Row], numeric: list[int]) -> int:
             continue
         lone_title = len(numeric) > 1 and sum(map(bool, cells)) == 1 and index == 0
         unanswered = all(map(is_missing, values)) and not all(map(_UNIT.fullmatch, values))
-        if lone_title and not found[index]:
-            break
-        if not (found[index] or unanswered):
+        if not found[index] and (lone_title or not unanswered):
             break
         start = index
     return start
@@ -157,7 +152,7 @@ def _names_are_numbers(
         or (corner and not cells[0] and not any(map(is_number, row_names)))
         or (corner and cells[0] and len(cells) > 1)
     ):
-        option = hints.header_option
+        option = f"{hints.prefix}header"
         raise FileError(
             f"the first row, {excerpt(', '.join(cells))}, may be column names or data; "
             f"say which with {option} {line} or {option} 0"
@@ -195,41 +190,30 @@ def _names(head: list[Row], header: int, start: int, width: int, sheet: Sheet) -
 
 
 def _lacks_row_names(
-    names: list[str],
-    line: int,
-    body: list[Row],
-    width: int,
-    numeric: list[int],
-    sheet: Sheet,
-    hints: Hints,
+    names: list[str], line: int, rows: list[Row], numeric: list[int], sheet: Sheet, hints: Hints
 ) -> bool:
     """R's write.table and printed data frames give the row names no header cell."""
-    rows = [row for row in body if len(row[1]) == width and not is_comment(row[1])]
-    if len(names) != width - 1 or not names or not any(cells[-1] for _, cells in rows):
-        return False
     first = [cells[0] for _, cells in rows]
-    if len(set(first)) < len(first):
+    if len(set(first)) < len(first) or not any(cells[-1] for _, cells in rows):
         return False
     top, bottom = (sheet.top_lines.get(number, "") for number in (line, rows[-1][0]))
     quoted = bottom.startswith('"') and any(map(str.isdigit, _QUOTED.sub("", bottom)))
     if 0 not in numeric or quoted or counts_rows(first) or hints.header:
         return True
-    if len(names) == 1 and not top.startswith(" "):
-        return False
     # Between spaces the names may be a title, and between commas a number may have fallen apart.
-    title = sheet.delimiter == " " and top[:1].isupper() and top[1:].islower()
     indented = sheet.delimiter == " " and top[: len(first[0])].isspace()
     if indented and not (names[0].istitle() and " ".join(names[1:]).islower()):
         return True
     whole = all(map(str.isdecimal, first))
-    if len(names) == 1 or not (whole or sheet.delimiter not in (",", " ")):
+    if len(names) == 1 or (sheet.delimiter in (",", " ") and not whole):
         return False
-    ascending = whole and first == sorted(first, key=lambda cell: (len(cell), cell))
-    if sheet.delimiter != "," and not title and (ascending if sheet.delimiter == " " else whole):
+    ascending = first == sorted(first, key=lambda cell: (len(cell), cell))
+    title = top[:1].isupper() and top[1:].islower()
+    if whole and (ascending and not title if sheet.delimiter == " " else sheet.delimiter != ","):
         return True
     raise FileError(
-        f"the header has {len(names)} cells and the rows have {width}, so column 1 may hold row "
-        f"names; if so, say {hints.header_option} {line}, and if not, {hints.header_option} 0"
+        f"the header has {len(names)} cells and the rows have one more, so column 1 may hold row "
+        f"names; if so, say {hints.prefix}header {line}, and if not, {hints.prefix}header 0"
     )
 
 
@@ -237,8 +221,6 @@ def _is_header(
     names: list[str], width: int, numeric: list[int], sheet: Sheet, hints: Hints
 ) -> bool:
     """False if the names were a title after all."""
-    if hints.header:
-        return True
     if sheet.delimiter == " ":
         return len(names) == width
     if sum(map(bool, names)) == 1 and len(numeric) > 1 and names[min(numeric[0], len(names) - 1)]:
@@ -246,6 +228,6 @@ def _is_header(
     if 1 < len(names) <= numeric[-1]:
         raise FileError(
             f"the header has {len(names)} cells and the rows have {width}; quote numbers with a "
-            f"decimal comma, set --delimiter, or ignore the header with {hints.header_option} 0"
+            f"decimal comma, set --delimiter, or ignore the header with {hints.prefix}header 0"
         )
     return len(names) > numeric[-1]

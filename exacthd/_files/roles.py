@@ -1,7 +1,8 @@
 """Which columns are coordinates, weights and labels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from exacthd._files.codes import other_reading
 from exacthd._files.columns import Census, as_ranges, census, find, find_all, listed
@@ -60,7 +61,7 @@ def assign_roles(
                 "name them with --columns"
             )
         _refuse_other_readings(chosen)
-        table.notes += _doubts(chosen, labels, held)[:_MAX_DOUBTS]
+        table.notes += islice(_doubts(chosen, labels, held), _MAX_DOUBTS)
     roles = Roles(chosen, labels, *map(special.get, ("--weights", "--against", "--by")))
     taken = {*chosen, *labels}
     ignored = [c for c in free if c not in taken and (c.header or held[c].numbers)]
@@ -106,35 +107,20 @@ def _summary(table: FileTable, roles: Roles, ignored: list[Column]) -> str:
     return " ".join([f"{size}{header}.", *parts])
 
 
-def _doubts(chosen: list[Column], labels: list[Column], held: dict[Column, Census]) -> list[str]:
-    notes = [
-        f"Column {column.name} is mostly text, but {held[column].numbers} of its cells are "
-        "numbers; --columns can make it a coordinate."
-        for column in labels
-        if not column.row_names and column in held and held[column].mostly_words
-    ]
-    notes += [
-        f"Column {column.name} is stored as text or categories; --columns can make its numbers a "
-        "coordinate."
-        for column in labels
-        if column.labels and not column.row_names and column in held and held[column].numeric
-    ]
-    notes += [
-        f"Column {column.name}: {excerpt(cell)} is read as a fraction."
-        for column in chosen
-        if isinstance(column.cells, list)
-        and (cell := next((c for c in column.cells if "/" in c and ratio_parts(c)), None))
-    ]
-    notes += [
-        f"Column {column.name} is taken for labels; for a coordinate, "
-        f"write cells like {excerpt(column.cells[0])} as bare numbers."
-        for column in labels
-        if isinstance(column.cells, list) and all(map(is_quantity, column.cells))
-    ]
-    first = chosen[0].cells
-    if isinstance(first, list) and len(chosen) > 1 and len(first) > 5 and counts_rows(first):
-        notes.append(
-            f"Column {chosen[0].name} only counts the rows; if it is no coordinate, "
-            "leave it out of --columns."
-        )
-    return notes
+def _doubts(
+    chosen: list[Column], labels: list[Column], held: dict[Column, Census]
+) -> Iterator[str]:
+    for column in (column for column in labels if not column.row_names and column in held):
+        start, cells = f"Column {column.name} is", column.texts()
+        if column.labels and held[column].numeric:
+            yield f"{start} stored as text or categories; --columns can make it a coordinate."
+        elif held[column].numbers:
+            yield f"{start} mostly text, but {held[column].numbers} of its cells are numbers."
+        elif all(map(is_quantity, cells)):
+            yield f"{start} no coordinate until cells like {excerpt(cells[0])} are bare numbers."
+    for column in chosen:
+        cells = column.cells if isinstance(column.cells, list) else []
+        if cell := next((cell for cell in cells if "/" in cell and ratio_parts(cell)), None):
+            yield f"Column {column.name}: {excerpt(cell)} is read as a fraction."
+        if column is chosen[0] and len(chosen) > 1 and len(cells) > 5 and counts_rows(cells):
+            yield f"Column {column.name} only counts the rows; --columns can leave it out."

@@ -46,7 +46,7 @@ def read_table(path: str, hints: Hints) -> FileTable:
         return _as_table(read_book(content, hints), hints)
     read = next((read for start, read in _FORMATS if re.match(start, content)), None)
     if hints.sheet is not None and read not in _WITH_SEVERAL_TABLES:
-        raise FileError(f"not a workbook, so {hints.sheet_option} does not apply")
+        raise FileError(f"not a workbook, so {hints.prefix}sheet does not apply")
     if read:
         return _as_table(read(content, hints), hints)
     encoding = hints.encoding or detect(content)

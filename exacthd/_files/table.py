@@ -28,8 +28,7 @@ class Hints:
     header: int | None = None
     sheet: str | None = None
     footer: int | None = None
-    header_option: str = "--header"
-    sheet_option: str = "--sheet"
+    prefix: str = "--"  # of the last three in a message
 
 
 @dataclass

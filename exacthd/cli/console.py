@@ -30,12 +30,6 @@ def printable(text: str) -> str:
     return UNPRINTABLE.sub(lambda match: repr(match[0])[1:-1], text)
 
 
-def _printable_lines(text: str) -> str:
-    return UNPRINTABLE.sub(
-        lambda match: match[0] if match[0] == "\n" else printable(match[0]), text
-    )
-
-
 def note(message: str) -> None:
     """Print a line on standard error. If that is closed or full, the result is still wanted."""
     if sys.stderr is None:
@@ -89,4 +83,4 @@ def _encoded(content: str | bytes, for_programs: bool, terminal: bool, locale: s
         return content
     if for_programs and not terminal:
         return content.encode("utf-8", "backslashreplace")
-    return _printable_lines(content).encode(locale, "backslashreplace")
+    return "\n".join(map(printable, content.split("\n"))).encode(locale, "backslashreplace")

@@ -1,6 +1,6 @@
 """One computation for each group of `--by`, under one time limit and with one progress display."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from time import monotonic
 from typing import Any, Generic, TypeVar
@@ -8,6 +8,7 @@ from typing import Any, Generic, TypeVar
 from exacthd import TimeLimitExceeded
 from exacthd._files.dataset import Dataset
 from exacthd._files.table import excerpt
+from exacthd._lazy import import_module
 from exacthd.cli.console import Exit, note, wants_progress
 
 Answer = TypeVar("Answer")
@@ -83,7 +84,10 @@ def for_each(
     turn = time_limit
     if time_limit and len(groups) > 1:
         turn = time_limit * _SHARE_OF_BRIEF_TURNS / len(groups)
-    for name in _with_bar(list(groups), wants_progress() and not own_bars):
+    names: Iterable[Name] = groups
+    if wants_progress() and not own_bars:
+        names = import_module("tqdm").tqdm(groups, desc="exacthd", unit=" groups")
+    for name in names:
         attempt(name, turn)
     for name in list(stopped):
         if turn and (left := deadline - monotonic()) > turn:
@@ -92,12 +96,3 @@ def for_each(
         {name: answers[name] for name in groups if name in answers},
         {name: stopped[name] for name in groups if name not in answers},
     )
-
-
-def _with_bar(names: list[Name], shown: bool) -> Iterator[Name]:
-    if shown:
-        from tqdm import tqdm
-
-        yield from tqdm(names, desc="exacthd", unit=" groups")
-    else:
-        yield from names

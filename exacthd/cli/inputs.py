@@ -25,34 +25,22 @@ from exacthd.cli.notices import COLUMN_NAMES
 _MOST_LISTED_GROUPS = 20
 
 
-@dataclass(frozen=True)
-class Source:
+@dataclass(frozen=True, kw_only=True)
+class Source(Hints):
     """FILE and the options that `options.data_file` adds."""
 
     file: str
     columns: str | None
     omit_missing: bool
-    header: int | None
-    footer: int | None
-    delimiter: str | None
-    decimal: str | None
-    encoding: str | None
-    sheet: str | None
     floats: FloatReading
-
-    @property
-    def hints(self) -> Hints:
-        return Hints(
-            self.delimiter, self.decimal, self.encoding, self.header, self.sheet, self.footer
-        )
 
 
 @contextlib.contextmanager
-def _reading(path: str, hints: Hints) -> Iterator[FileTable]:
+def _reading(source: Source) -> Iterator[FileTable]:
     """Name the file in any error, and print the table's notes once it is understood."""
-    name = "standard input" if path == "-" else path
+    name = "standard input" if source.file == "-" else source.file
     try:
-        table = read_table(path, hints)
+        table = read_table(source.file, source)
         yield table
     except FileError as error:
         raise FileError(f"{name}: {error}") from None
@@ -74,7 +62,7 @@ def read_data(
 
     With `shares`, the command's result is a share and no count, so the weights may be fractional.
     """
-    with _reading(source.file, source.hints) as table:
+    with _reading(source) as table:
         if source.floats and all(isinstance(column.cells, list) for column in table.columns):
             table.notes.append("--floats changes no number: this file is read exactly as written.")
         roles = assign_roles(
@@ -111,26 +99,9 @@ def _group_sizes(sizes: Counter[str]) -> str:
     return f"Group sizes{which}: {', '.join(f'{name[:40]} ({sizes[name]})' for name in names)}."
 
 
-def read_queries(
-    path: str,
-    source: Source,
-    data: Dataset,
-    *,
-    header: int | None,
-    footer: int | None,
-    sheet: str | None,
-    against: str | None,
-) -> Dataset:
+def read_queries(source: Source, data: Dataset, against: str | None) -> Dataset:
     """Read a file of queries. If the data have groups, it needs that column too."""
-    hints = replace(
-        source.hints,
-        header=header,
-        footer=footer,
-        sheet=sheet,
-        header_option="--queries-header",
-        sheet_option="--queries-sheet",
-    )
-    with _reading(path, hints) as table:
+    with _reading(replace(source, prefix="--queries-")) as table:
         by = data.roles.groups.name if data.roles.groups else None
         special = {"--against": against, "--by": by}
         taken = [find(table, name, option) for option, name in special.items() if name]

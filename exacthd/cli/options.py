@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import contextlib
 import math
 import re
 from collections.abc import Callable
@@ -109,40 +110,20 @@ def _counts(context: click.Context, option: click.Parameter, lists: tuple[str, .
     return [count for span in spans for count in span]
 
 
-def _number(text: str) -> Fraction:
-    try:
-        ratio = read_text(text)
-    except ValueError:
-        ratio = None
-    if ratio is None:
+def _numbers(fits: Callable[[Fraction], bool], remedy: str) -> Callable[..., Any]:
+    """The callback for an option's exact number, or for its lists of them if it can be repeated."""
+
+    def read(text: str) -> Fraction:
+        with contextlib.suppress(ValueError):
+            if ratio := read_text(text):
+                if fits(number := Fraction(*map(int, ratio))):
+                    return number
+                raise click.BadParameter(f"{text!r}: {remedy}.")
         raise click.BadParameter(f"{text!r} is not a number such as 0.25 or 1/4.")
-    return Fraction(*map(int, ratio))
 
-
-def _depths(_context: click.Context, _option: click.Parameter, lists: tuple[str, ...]) -> Any:
-    for item in _items(lists):
-        if not 0 < _number(item) <= 1:
-            raise click.BadParameter(f"{item!r}: a depth is above 0 and at most 1, such as 0.25.")
-    return list(map(_number, _items(lists)))
-
-
-def _factor(_context: click.Context, _option: click.Parameter, text: str) -> Fraction:
-    if _number(text) < 1:
-        raise click.BadParameter("give at least 1; the usual factor is 3.")
-    return _number(text)
-
-
-def _share(_context: click.Context, _option: click.Parameter, text: str) -> Fraction:
-    if not 0 < _number(text) < 1:
-        raise click.BadParameter("give a share above 0 and below 1; the usual one is 0.5.")
-    return _number(text)
-
-
-def _errors(_context: click.Context, _option: click.Parameter, text: str | None) -> Any:
-    errors = [] if text is None else list(map(_number, text.split(",")))
-    if any(error < 0 for error in errors):
-        raise click.BadParameter("give each error's size, without a sign.")
-    return errors
+    return lambda _, option, given: (
+        list(map(read, _items(given))) if option.multiple else read(given)
+    )
 
 
 def row(text: str, metavar: str = "N") -> Callable[[Command], Command]:
@@ -169,7 +150,7 @@ def levels(command: Command) -> Command:
         "depths",
         multiple=True,
         metavar="LIST",
-        callback=_depths,
+        callback=_numbers(lambda x: 0 < x <= 1, "a depth is above 0 and at most 1, such as 0.25"),
         help="The regions of these depths: 0.1, or 0.1,0.25,1/3.",
     )
     return counts(depths(command))
@@ -234,14 +215,16 @@ factor = click.option(
     "--factor",
     default="3",
     metavar="NUMBER",
-    callback=_factor,
+    callback=_numbers(lambda x: x >= 1, "give at least 1; the usual factor is 3"),
     help="The fence is the bag enlarged this many times (3).",
 )
 share = click.option(
     "--share",
     default="0.5",
     metavar="NUMBER",
-    callback=_share,
+    callback=_numbers(
+        lambda x: 0 < x < 1, "give a share above 0 and below 1; the usual one is 0.5"
+    ),
     help="The bag holds about this share of the rows (0.5).",
 )
 centre = click.option(
@@ -259,7 +242,8 @@ error = click.option(
     "--error",
     "errors",
     metavar="LIST",
-    callback=_errors,
+    multiple=True,
+    callback=_numbers(lambda x: x >= 0, "give each error's size, without a sign"),
     help="Print bounds on each count if the coordinates may be off by 0.05, or by 0.05,0,1.",
 )
 fast = click.option(

@@ -1,7 +1,5 @@
 """A column that is set aside as the groups."""
 
-from dataclasses import fields
-
 import pytest
 
 from exacthd._files.table import FileError
@@ -13,7 +11,7 @@ TEXT = "x,plot,y,n\n1,7,2,1\n3,NA,4,2\n,7,6,3\n7,,8,4\n9,7,0,5\n"
 
 def source(file, **options):
     return Source(
-        **dict.fromkeys(field.name for field in fields(Source)) | options | {"file": file}
+        **{"file": file, "columns": None, "omit_missing": False, "floats": None} | options
     )
 
 
@@ -40,15 +38,6 @@ def test_the_groups_have_no_second_role(write):
 
 
 def test_queries_bring_their_own_groups(write):
-    given = source(write("x,g\n1,5\n2,6\n"))
-    data = read_data(given, by="g")
-    asked = read_queries(
-        write("g,x\n6,0\n", "q.csv"),
-        given,
-        data,
-        header=None,
-        footer=None,
-        sheet=None,
-        against=None,
-    )
+    data = read_data(source(write("x,g\n1,5\n2,6\n")), by="g")
+    asked = read_queries(source(write("g,x\n6,0\n", "q.csv")), data, None)
     assert (asked.points.tolist(), asked.groups) == ([["0"]], ["6"])

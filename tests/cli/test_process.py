@@ -25,7 +25,7 @@ def endless(folder):
 
 @pytest.mark.parametrize("unbuffered", ["", "1"])
 def test_a_closed_pipe_ends_quietly(write, unbuffered):
-    file = write("x,label\n" + f"1,{'a' * 1000}\n" * 300)
+    file = write("x,label\n" + "".join(f"{k % 7},{'a' * 1000}\n" for k in range(300)))
     environment = os.environ | {"PYTHONUNBUFFERED": unbuffered}
     with subprocess.Popen([*COMMAND, "depth", file], env=environment, **PIPES) as process:
         assert process.stdout.readline().startswith(b"row")

@@ -272,6 +272,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(text, option, hints,
         ("m", "85/86 86/87 87/88"),
         ("m", "01/3 02/3 04/3"),
         ("m", "30/5 31/5 1/6"),
+        ("m", "14/3 15/3 16/3"),
         ("date", "1/3 2/3 4/3"),
         ("bp", "121/80 137/91 110/73"),
         ("score", "40/50 7/45 33/60"),
@@ -375,7 +376,7 @@ def test_doubtful_columns_get_a_note():
     assert reading.names == ["t", "x"]
     assert "Column t only counts the rows" in reading.notes
     assert "Column model is mostly text, but 1 of" in reading.notes
-    assert "write cells like '5 cm' as bare numbers" in read("x,y\n1,5 cm\n2,6.5 cm\n").notes
+    assert "until cells like '5 cm' are bare numbers" in read("x,y\n1,5 cm\n2,6.5 cm\n").notes
     assert "'1.234' is read as 1234" in read("x;y\n1,5;1\n1.234;2\n").notes
 
 

@@ -4,7 +4,7 @@ import re
 from array import array
 from collections.abc import Iterator
 
-from exacthd._files.formats.delimited import check_lines
+from exacthd._files.formats.delimited import check_lines, filled_lines
 from exacthd._files.limits import MAX_CELL_LENGTH, check_extent, long_cell
 from exacthd._files.numbers import PLAIN, Stored
 from exacthd._files.table import Column, FileError, FileTable, excerpt
@@ -22,7 +22,7 @@ def is_arff(text: str) -> bool:
 
 def read_arff(text: str) -> FileTable:
     line_count = check_lines(text, None)
-    source = _lines(text)
+    source = ((n, line.strip()) for n, line in filled_lines(text) if line.lstrip()[0] != "%")
     columns, defaults = _attributes(source)
     width = len(columns)
     check_extent(line_count - width, width)
@@ -47,13 +47,6 @@ def read_arff(text: str) -> FileTable:
         else:
             column.cells = column.labels = cells
     return FileTable(columns, lines)
-
-
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    for number, match in enumerate(re.finditer("^.*", text, re.MULTILINE), 1):
-        line = match[0].strip()
-        if line and not line.startswith("%"):
-            yield number, line
 
 
 def _attributes(source: Iterator[tuple[int, str]]) -> tuple[list[Column], list[str]]:

@@ -32,7 +32,7 @@ def split_text(text: str, hints: Hints) -> Sheet:
         # The emptied line stays, so that line numbers are the file's.
         delimiter, text = delimiter or declared[1], text[declared.end() :]
     line_count = check_lines(text, delimiter)
-    top_lines = dict(islice(_filled_lines(text), SAMPLE_ROWS))
+    top_lines = dict(islice(filled_lines(text), SAMPLE_ROWS))
     head = "\n".join(_sample(list(top_lines.values())))
     delimiter = delimiter or _detect(head, hints.decimal)
     rows = _rows(text, delimiter)
@@ -45,7 +45,7 @@ def split_text(text: str, hints: Hints) -> Sheet:
 
 def _with_comments(rows: Iterator[Row], text: str) -> Iterator[Row]:
     """A line like #c,9,9 was commented out, unless the rows all start so, with labels like #7."""
-    hashed = {number for number, line in _filled_lines(text) if line.lstrip().startswith("#")}
+    hashed = {number for number, line in filled_lines(text) if line.lstrip().startswith("#")}
     top = list(islice(rows, SAMPLE_ROWS))
     numeric = [row for row in top if any(map(is_number, row[1])) and not is_comment(row[1])]
     width = usual_width([cells for _, cells in numeric[len(numeric) // 2 :]] or [[]])
@@ -85,7 +85,7 @@ def check_lines(text: str, delimiter: str | None) -> int:
     return count
 
 
-def _filled_lines(text: str) -> Iterator[tuple[int, str]]:
+def filled_lines(text: str) -> Iterator[tuple[int, str]]:
     number, position = 1, 0
     for line in _FILLED_LINE.finditer(text):
         number += text.count("\n", position, line.start())

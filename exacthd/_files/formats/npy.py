@@ -6,16 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from exacthd._files.formats.libraries import parsing
 from exacthd._files.formats.typed import texts, unusable_column
 from exacthd._files.limits import check_extent
 from exacthd._files.table import Column, FileError, FileTable, Hints
 
 
 def read_npy(data: bytes, _hints: Hints) -> FileTable:
-    try:
+    with parsing("npy file of numbers"):
         array = np.load(io.BytesIO(data), allow_pickle=False)
-    except Exception as error:  # a damaged header raises whatever Python's parser raises
-        raise FileError(f"not a readable npy file of numbers ({error})") from None
     names = array.dtype.names
     if array.size == 0 or array.ndim not in ((1,) if names else (1, 2)):
         raise FileError(f"the array has shape {array.shape}; it needs one row for each point")

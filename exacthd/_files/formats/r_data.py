@@ -5,15 +5,14 @@ keeps one of two columns with the same name.
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from exacthd._files.formats.libraries import parsing
-from exacthd._files.formats.r_parsing import parse
+from exacthd._files.formats.libraries import optional, parsing
 from exacthd._files.formats.typed import (
     coded_column,
     label_column,
@@ -37,13 +36,66 @@ _TIME_UNITS = {"Date": "D", "POSIXct": "s"}
 
 
 def read_r(data: bytes, hints: Hints) -> FileTable:
+    parser = optional("rdata.parser", "R")
     with parsing("R file", "in R, save the table alone with saveRDS() or write.csv()"):
-        parsed = parse(data)
+        parsed = parser.parse_data(data, altrep_constructor_dict=_expanders(parser))
         reader = _Converter(hints.encoding or parsed.extra.encoding or "utf-8")
         top = parsed.object
         if data.startswith(b"RD"):
             return reader.table(reader.choose(list(_pairs(top)), hints))
         return reader.table(reader.within(top, hints))
+
+
+def _object(parser: Any, kind: str, value: Any = None) -> Any:
+    info = parser.RObjectInfo(parser.RObjectType[kind], False, False, False, 0, 0)
+    return parser.RObject(info, value, None)
+
+
+def _expanders(parser: Any) -> dict[bytes, Any]:
+    """Write out the compact forms of a vector (ALTREP) that rdata lacks or expands wrongly."""
+    total = 0
+
+    def sequence(kind: str, dtype: type, state: Any) -> Any:
+        nonlocal total
+        size, start, step = map(int, state.value)
+        total += size
+        check_extent(total, 1)  # R saves 1:n in a few bytes
+        return _object(parser, kind).info, np.arange(start, start + size * step, step).astype(dtype)
+
+    def texts(state: Any) -> Any:
+        numbers, penalty = state.value[0].value, int(state.value[1].value[0])
+        if numbers.dtype.kind == "f":  # NA is one of the NaNs
+            numbers = np.ma.masked_where(
+                np.isnan(numbers) & (numbers.view("u8") % 2**32 == 1954), numbers
+            )
+        cells = [_as_character(number, penalty).encode() for number in numbers.tolist()]
+        return _object(parser, "STR").info, [_object(parser, "CHAR", cell) for cell in cells]
+
+    def copied(state: Any) -> Any:
+        return _object(parser, state.info.type.name).info, state.value
+
+    def unknown(_state: Any) -> Any:
+        return _object(parser, "ALTREP").info, None
+
+    expanders: dict[bytes, Any] = defaultdict(lambda: unknown, parser.DEFAULT_ALTREP_MAP)
+    expanders[b"compact_intseq"] = lambda state: sequence("INT", np.int32, state)
+    expanders[b"compact_realseq"] = lambda state: sequence("REAL", np.float64, state)
+    expanders[b"deferred_string"] = texts
+    expanders[b"wrap_list"] = expanders[b"wrap_real"]
+    for kind in (b"dbl_vector", b"int_vector", b"string_vector", b"factor"):
+        expanders[b"arrow::array_" + kind] = copied
+    return expanders
+
+
+def _as_character(number: float | None, penalty: int) -> str:
+    """R puts this off until the text is needed: 15 digits, in the narrower notation."""
+    if not (isinstance(number, float) and math.isfinite(number)):
+        return "" if number is None else str(number).replace("inf", "Inf").replace("nan", "NaN")
+    mantissa, exponent = f"{number or 0.0:.14e}".split("e")
+    mantissa = mantissa.rstrip("0")
+    places = len(mantissa.partition(".")[2]) - int(exponent)
+    fixed, scientific = f"{number or 0.0:.{max(places, 0)}f}", f"{mantissa.rstrip('.')}e{exponent}"
+    return fixed if len(fixed) <= len(scientific) + penalty else scientific
 
 
 def _kind(value: Any) -> str:
@@ -94,7 +146,7 @@ class _Converter:
         if entries := self._entries(value):
             return self.choose(entries, hints)
         if hints.sheet is not None:
-            raise FileError(f"it holds one object, so {hints.sheet_option} does not apply")
+            raise FileError(f"it holds one object, so {hints.prefix}sheet does not apply")
         return value
 
     def choose(self, objects: list[tuple[str, Any]], hints: Hints) -> Any:
@@ -121,9 +173,9 @@ class _Converter:
                 raise FileError(f"no object {hints.sheet!r}; the objects are {everything}")
         if len(found) != 1:
             among = ", ".join(shown[j] for j in found) or "none"
-            raise FileError(f"it holds the objects {among}; pick one with {hints.sheet_option}")
+            raise FileError(f"it holds the objects {among}; pick one with {hints.prefix}sheet")
         if len(objects) > 1 and hints.sheet is None:
-            self.notes.append(f"Read object {shown[found[0]]}; {hints.sheet_option} picks another.")
+            self.notes.append(f"Read object {shown[found[0]]}; {hints.prefix}sheet picks another.")
         return self.within(objects[found[0]][1], replace(hints, sheet=None))
 
     def _is_table(self, value: Any) -> bool:

@@ -101,16 +101,16 @@ def choose_sheet(visible: dict[str, bool], read: Callable[[str], Grid], hints: H
         if best is None or counts[title] > counts[best[0]]:
             best = title, grid
     if best is None:
-        raise FileError(f"no visible sheet; name one with {hints.sheet_option}")
+        raise FileError(f"no visible sheet; name one with {hints.prefix}sheet")
     # A sheet of notes may hold a year or a version, but not two rows of numbers.
     if len(tables := [title for title, count in counts.items() if count > 1]) > 1:
         raise FileError(
             f"the sheets {', '.join(map(repr, tables))} all hold numbers; "
-            f"pick one with {hints.sheet_option}"
+            f"pick one with {hints.prefix}sheet"
         )
     sheet = best[1].as_sheet()
     if len(visible) > 1:
-        sheet.notes.insert(0, f"Read sheet {best[0]!r}; {hints.sheet_option} picks another.")
+        sheet.notes.insert(0, f"Read sheet {best[0]!r}; {hints.prefix}sheet picks another.")
     return sheet
 
 
@@ -141,10 +141,9 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
-class _LocalNames(dict[str, str]):
-    def __missing__(self, name: str) -> str:
-        self[name] = name.rpartition(":")[2]
-        return self[name]
+@cache
+def _local(name: str) -> str:
+    return name.rpartition(":")[2]
 
 
 def scan_xml(
@@ -158,12 +157,11 @@ def scan_xml(
     def refuse(*_: Any) -> None:
         raise ValueError("it declares XML entities")
 
-    local = _LocalNames()
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.EntityDeclHandler = refuse
-    parser.StartElementHandler = lambda name, attributes: start(local[name], attributes)
-    parser.EndElementHandler = end and (lambda name: end(local[name]))
+    parser.StartElementHandler = lambda name, attributes: start(_local(name), attributes)
+    parser.EndElementHandler = end and (lambda name: end(_local(name)))
     parser.CharacterDataHandler = text
     with stream:
         while chunk := stream.read(_XML_CHUNK):
@@ -172,4 +170,4 @@ def scan_xml(
 
 
 def local_names(attributes: dict[str, str]) -> dict[str, str]:
-    return {name.rpartition(":")[2]: value for name, value in attributes.items()}
+    return {_local(name): value for name, value in attributes.items()}

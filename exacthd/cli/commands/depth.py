@@ -1,5 +1,6 @@
 """`exacthd depth`."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -88,9 +89,6 @@ def depth(
     time_limit: float | None,
     output: str | None,
     form: str | None,
-    queries_header: int | None,
-    queries_footer: int | None,
-    queries_sheet: str | None,
     **file: Any,
 ) -> Exit:
     """Print the halfspace depth of every row of FILE, or of other points among those rows.
@@ -107,6 +105,7 @@ def depth(
       exacthd depth iris.csv --error 0.05
       exacthd depth results.xlsx --against depth
     """
+    layout = {name: file.pop(f"queries_{name}") for name in ("header", "footer", "sheet")}
     source = Source(**file)
     if bool(points) + bool(rows) + bool(queries) > 1:
         raise click.UsageError("Give only one of --point, --row and --queries.")
@@ -116,10 +115,8 @@ def depth(
         raise click.UsageError("--against needs the whole counts, so leave out --up-to.")
     if errors and (against or up_to is not None or method != "auto"):
         raise click.UsageError("--error goes with none of --against, --up-to and --method.")
-    if not queries and {queries_header, queries_footer, queries_sheet} != {None}:
-        raise click.UsageError(
-            "--queries-header, --queries-footer and --queries-sheet need --queries."
-        )
+    if not queries and any(value is not None for value in layout.values()):
+        raise click.UsageError("--queries-header, -footer and -sheet need --queries.")
     if source.file == queries == "-":
         raise click.UsageError("Only one of FILE and --queries can be standard input.")
     form = options.chosen_format(form, output, *FORMATS)
@@ -128,15 +125,7 @@ def depth(
     shares = up_to is None  # --up-to is a count, which needs whole weights.
     if queries:
         data = read_data(source, weights=weights, by=by, unused=against, shares=shares)
-        asked = read_queries(
-            queries,
-            source,
-            data,
-            header=queries_header,
-            footer=queries_footer,
-            sheet=queries_sheet,
-            against=against,
-        )
+        asked = read_queries(replace(source, file=queries, **layout), data, against)
     else:
         data = read_data(source, weights=weights, by=by, against=against, shares=shares)
         asked = data.take(row_indices(rows, data)) if rows else data
