@@ -55,5 +55,5 @@ def _may_be_codes(cells: list[str]) -> bool:
     if padded or _nearly_all(cells, _MONTH_OR_PRESSURE.fullmatch):
         return True
     numbers = [(int(a), int(b)) for a, b in pairs]
-    days = all(min(pair) <= 12 and max(pair) <= 31 for pair in numbers)
+    days = all(1 <= min(pair) <= 12 and max(pair) <= 31 for pair in numbers)
     return any(math.gcd(*pair) > 1 for pair in numbers) and (days or len({b for _, b in pairs}) > 1)
