@@ -12,12 +12,13 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks import fifty, grid, installing, models, plane, regions, scenarios, usual
+from benchmarks import fifty, grid, installing, models, plane, regions, scenarios, stopping, usual
+from benchmarks.measure import paragraphs
 from benchmarks.race import ROOT, Track
 from exacthd import _native
 
 PAGE = ROOT / "docs" / "benchmarks.md"
-SECTIONS = {  # each with its rough time in seconds, the release's turns included
+SECTIONS = {  # each with its rough time in seconds
     "against_the_peer": (usual.against_the_peer, 20),
     "normal_data": (usual.normal_data, 150),
     "real_tables": (fifty.real_tables, 120),
@@ -32,7 +33,7 @@ SECTIONS = {  # each with its rough time in seconds, the release's turns include
     "models": (lambda _: models.report(), 30),
     "up_to": (scenarios.up_to, 10),
     "bounds": (scenarios.bounds, 20),
-    "long_runs": (scenarios.long_runs, 20),
+    "stopping": (lambda _: stopping.report(), 200),
     "workers": (scenarios.workers, 15),
     "installing": (lambda _: installing.report(), 200),
     "certificates": (scenarios.certificates, 5),
@@ -42,12 +43,14 @@ SECTIONS = {  # each with its rough time in seconds, the release's turns include
 
 
 def write(section: str, text: str) -> None:
-    """Replace one section of the page. The lock lets several runs write to it."""
+    """Replace a section, if the page has it. The lock lets several runs write to the page."""
     with PAGE.open("r+", encoding="utf-8") as page:
         fcntl.flock(page, fcntl.LOCK_EX)
-        before, _, after = re.split(f"<!-- /?{section} -->", page.read())
+        before, *rest = re.split(f"<!-- /?{section} -->", page.read())
+        if not rest:
+            return
         page.seek(0)
-        page.write(f"{before}<!-- {section} -->\n{text}\n<!-- /{section} -->{after}")
+        page.write(f"{before}<!-- {section} -->\n{text}\n<!-- /{section} -->{rest[1]}")
         page.truncate()
 
 
@@ -62,12 +65,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         "python -m benchmarks",
         description=__doc__,
-        epilog=f"sections, with their rough times under --release:\n{times}",
+        epilog=f"sections, with their rough times:\n{times}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
     add("--only", nargs="+", choices=SECTIONS, default=SECTIONS, metavar="SECTION")
-    add("--release", type=_interpreter, metavar="PYTHON", help="one that has the older exacthd")
+    add(
+        "--release", type=_interpreter, metavar="PYTHON", help="one with another exacthd to compare"
+    )
     add("--tables", type=Path, metavar="FOLDER", help="ddalpha's data, if dpkg does not know it")
     add("--seeds", type=int, default=3, help="random clouds in a mean (default 3)")
     add("--cap", type=float, default=40, help="seconds at which a call is stopped (default 40)")
@@ -81,13 +86,16 @@ def main() -> None:
     cores = os.sched_getaffinity(0)
     for section in given.only:
         # Shared cores can differ in speed by half, so the programs take their turns on one.
-        os.sched_setaffinity(0, cores if section in ("workers", "installing") else {max(cores)})
+        os.sched_setaffinity(
+            0, cores if section in ("workers", "installing", "stopping") else {max(cores)}
+        )
         print(f"\n## {section}\n", flush=True)
         start = time.perf_counter()
         track = Track(given.release, given.tables, given.seeds, given.cap, picture)
         with closing(track):
             text = SECTIONS[section][0](track)
-        print(f"\n{text}\n\n{section} took {time.perf_counter() - start:.0f} s", flush=True)
+        took = f"{section} took {time.perf_counter() - start:.0f} s"
+        print("\n" + paragraphs(text, track.against_release, took), flush=True)
         if given.write:
             write(section, text)
 

@@ -1,17 +1,16 @@
 """All rows of the fifty real tables that come with the R package ddalpha."""
 
 import shutil
+import statistics
 import subprocess
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import cloud, duration, folded, paragraphs, quotient, ratio, shown, table
-from benchmarks.race import RELEASE_COLUMNS, Score, Timing, Track, in_turns
+from benchmarks.measure import duration, quotient, ratio, shown, table
+from benchmarks.race import Timing, Track, in_turns
 from benchmarks.tables import Table
 
-# The release finishes none of these within the cap.
 _HARDEST = (
     "diabetes",
     "gemsen_MvsF",
@@ -19,7 +18,7 @@ _HARDEST = (
     "indian_liver_patient_FvsM",
     "segmentation",
 )
-_HARDEST_CAPS = 1.5  # their time limit, as a multiple of the cap
+_HARDEST_SECONDS = 20
 
 
 def table_paths(folder: Path | None) -> list[Path]:
@@ -47,37 +46,27 @@ def _shape(X: Table) -> str:
 
 
 def real_tables(track: Track) -> str:
-    rows, score = [], Score()
+    times: dict[str, Timing] = {}
     for name, X in _load(track.tables).items():
         if name not in _HARDEST:
-            ours, release = track.race(X, X)
-            rows.append(shown(name, _shape(X), ours, *score.cells(ours, release)))
-    header = ["Table", "d, n", "exacthd", *RELEASE_COLUMNS]
-    return paragraphs(score, folded(f"{len(rows)} tables", table(header, rows)))
+            times[name] = shown(name, _shape(X), *track.race(X, X))[-1]
+    seconds = {name: timing.seconds for name, timing in times.items()}
+    slowest = max(seconds, key=seconds.__getitem__)
+    return (
+        f"The median time of {len(times)} tables is {duration(statistics.median(seconds.values()))}"
+        f", and {sum(each < 1 for each in seconds.values())} take under a second. "
+        f"The slowest is `{slowest}`, with {times[slowest]}."
+    )
 
 
 def hardest_tables(track: Track) -> str:
-    limit, rows = _HARDEST_CAPS * track.cap, []
+    rows = []
     for name, X in _load(track.tables).items():
         if name in _HARDEST:
-            seconds, lower, upper = track.ours.ask("bounds", X, X, limit)
-            gaps, released = np.subtract(upper, lower), ""
-            if track.release:
-                _, old_lower, old_upper = track.release.ask("bounds", X, X, limit)
-                if np.any(np.maximum(lower, old_lower) > np.minimum(upper, old_upper)):
-                    raise SystemExit(f"the release's bounds contradict ours on {name}")
-                released = f"{np.equal(old_lower, old_upper).sum():,}"
-            cells = duration(seconds), f"{np.sum(gaps == 0):,}", gaps.max(), released
-            rows.append(shown(name, _shape(X), *cells))
-    header = [
-        "Table",
-        "d, n",
-        "Took",
-        "Rows finished",
-        "Widest gap",
-        "Rows that the release finishes",
-    ]
-    return table(header, rows)
+            _, lower, upper = track.ours.ask("bounds", X, X, min(_HARDEST_SECONDS, track.cap))
+            gaps = np.subtract(upper, lower)
+            rows.append(shown(name, _shape(X), f"{np.sum(gaps == 0):,}", gaps.max()))
+    return table(["Table", "d, n", "Rows finished", "Widest gap"], rows)
 
 
 def _transforms(X: Table) -> list[Table]:
@@ -87,31 +76,18 @@ def _transforms(X: Table) -> list[Table]:
 
 
 def transformed_tables(track: Track) -> str:
-    @cache
-    def released(n: int, d: int) -> Timing | None:
-        normal = cloud("normal", d, n, 0)
-        return in_turns(track.entrant(track.release, normal, normal))[0]
-
-    rows, factors, stopped = [], {}, 0
+    factors, stopped = {}, 0
     for name, X in _load(track.tables).items():
         if len(X) > 500 or X.shape[1] > 6:
             continue
-        times = in_turns(*(track.entrant(track.ours, Y, Y) for Y in _transforms(X)))
-        slowest, cells = max(times, key=lambda timing: timing.seconds), ["", ""]
-        stopped += slowest.counts is None
-        if normal := released(*X.shape):
-            factor = quotient(slowest.seconds, normal.seconds)
-            if slowest.counts and normal.counts:
-                factors[name] = factor
-            sign = "> " * (slowest.counts is None) + "< " * (normal.counts is None)
-            cells = [normal, sign + ratio(factor) if slowest.counts or normal.counts else ""]
-        rows.append(shown(name, _shape(X), *times, *cells))
-    summary = f"All three forms finish for {len(rows) - stopped} of the {len(rows)} tables."
-    if factors:
-        worst = max(factors, key=factors.__getitem__)
-        summary += (
-            f" The largest ratio that is not a bound is {ratio(factors[worst])}, for {worst}."
-        )
-    forms = ["Standardised", "Scaled to [0, 1]", "Principal components"]
-    header = ["Table", "d, n", *forms, "Release, normal data", "Slowest form / release"]
-    return paragraphs(summary, folded(f"{len(rows)} tables", table(header, rows)))
+        forms = X, *_transforms(X)
+        plain, *times = in_turns(*(track.entrant(track.ours, Y, Y) for Y in forms))
+        shown(name, _shape(X), plain, *times)
+        stopped += any(timing.counts is None for timing in times)
+        factors[name] = quotient(max(timing.seconds for timing in times), plain.seconds)
+    worst = max(factors, key=factors.__getitem__)
+    return (
+        f"All three forms finish for {len(factors) - stopped} of {len(factors)} tables. The "
+        f"slowest form takes {ratio(statistics.median(factors.values()))} times as long as the "
+        f"table itself in the median, and at most {ratio(factors[worst])} times, for `{worst}`."
+    )

@@ -7,10 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import peer
-from benchmarks.measure import KINDS, cloud, folded, paragraphs, shown, table
+from benchmarks.measure import KINDS, cloud, paragraphs, shown, table
 from benchmarks.race import (
-    PEER_COLUMNS,
-    RELEASE_COLUMNS,
     Score,
     Timing,
     Track,
@@ -23,29 +21,15 @@ _PEER_CAP = 3.0
 _LOST_BY = 3  # a method that is so much slower than the best is not tried on more points
 
 _LARGEST_N = {3: 81920, 4: 2560, 5: 320, 6: 160, 7: 80, 8: 80, 9: 40, 10: 40}
-# Seconds of the best algorithm in Dyckerhoff and Mozharovskyi (2016), Tables 1 and 2.
+# Seconds of the best algorithm in Dyckerhoff and Mozharovskyi (2016), on normal data.
 _PAPER = {
-    "normal": {
-        (3, 20480): 54.5,
-        (3, 81920): 933,
-        (4, 1280): 166,
-        (5, 320): 269,
-        (6, 160): 633,
-        (7, 80): 278,
-        (8, 80): 3470,
-        (9, 40): 69.8,
-        (10, 40): 289,
-    },
-    "lattice": {
-        (3, 20480): 33.1,
-        (3, 163840): 2290,
-        (4, 1280): 141,
-        (4, 2560): 1110,
-        (5, 320): 283,
-        (7, 80): 315,
-        (9, 40): 144,
-        (10, 40): 457,
-    },
+    (3, 81920): 933,
+    (4, 1280): 166,
+    (5, 320): 269,
+    (6, 160): 633,
+    (7, 80): 278,
+    (8, 80): 3470,
+    (10, 40): 289,
 }
 
 
@@ -54,7 +38,6 @@ class Cell(NamedTuple):
     d: int
     n: int
     ours: Timing
-    release: Timing | None
     fast: Timing
     peer: Timing  # on the first cloud only: its time hardly depends on the cloud
 
@@ -73,7 +56,7 @@ def _measure(track: Track, kind: str) -> Iterator[Cell]:
         for n in _sizes(kind, d):
             clouds = [cloud(kind, d, n, seed) for seed in range(track.seeds)]
             races = [track.race(z, X, track.entrant(track.ours, z, X, exact=False)) for X in clouds]
-            ours, release, fast = averaged(races)
+            ours, fast = averaged(races)
             if ours.counts and fast.counts and ours.counts != fast.counts:
                 raise SystemExit(f"exacthd's two paths disagree on {kind} data, d={d}, n={n}")
             best = Timing(cap, None)
@@ -82,27 +65,24 @@ def _measure(track: Track, kind: str) -> Iterator[Cell]:
                 best = min(times.values(), key=lambda timing: timing.seconds)
                 methods = [m for m in methods if times[m].seconds < _LOST_BY * best.seconds]
                 too_many = too_many if best.counts else n
-            yield Cell(kind, d, n, ours, release, fast, best)
+            yield Cell(kind, d, n, ours, fast, best)
 
 
 def report(track: Track) -> str:
-    cells, tables, release, rival = [], [], Score(), Score("the peer")
+    """Print every cell, and return those for which the paper has a time."""
+    cells, rows, rival = [], [], Score("the peer")
     for kind in KINDS:
-        rows = []
         for cell in _measure(track, kind):
             cells.append(cell)
             first = cell.ours._replace(counts=cell.ours.counts and cell.ours.counts[:1])
-            rivals = *release.cells(cell.ours, cell.release), *rival.cells(first, cell.peer)
-            paper = f"{seconds:g} s" if (seconds := _PAPER[kind].get((cell.d, cell.n))) else ""
-            rows.append(shown(cell.d, f"{cell.n:,}", cell.ours, cell.fast, *rivals, paper))
-        header = ["d", "n", "exacthd", "`exact=False`", *RELEASE_COLUMNS, *PEER_COLUMNS, "Paper"]
-        tables.append(folded(f"{kind.title()} data", table(header, rows)))
-    memory = f"Over the whole grid, the process peaked at {track.ours.ask('megabytes'):.0f} MB"
-    if track.release:
-        memory += f", and the release's at {track.release.ask('megabytes'):.0f} MB"
+            shape = f"{cell.d}, {cell.n:,}"
+            shown(kind, shape, cell.ours, cell.fast, *rival.cells(first, cell.peer))
+            if kind == "normal" and (seconds := _PAPER.get((cell.d, cell.n))):
+                rows.append([shape, cell.ours, f"{seconds:g} s"])
+    memory = f"The process peaked at {track.ours.ask('megabytes'):.0f} MB."
     if track.picture:
         _plot(cells, track.picture)
-    return paragraphs(rival, release, memory + ".", *tables)
+    return paragraphs(f"{rival} {memory}", table(["d, n", "exacthd", "Paper"], rows))
 
 
 def _plot(cells: list[Cell], path: Path) -> None:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import cloud, folded, paragraphs, shown, table
-from benchmarks.race import RELEASE_COLUMNS, Score, Track
-from benchmarks.usual import Task, three_ways
+from benchmarks.measure import cloud, paragraphs, shown
+from benchmarks.race import Track
+from benchmarks.usual import Task, with_the_peer
 
 _PEER_PAIRS = 2_000_000  # of queries and points; past this, the peer is timed on a sample
 
@@ -31,17 +31,20 @@ _AWKWARD: dict[str, Callable[..., Any]] = {
 
 
 def _awkward(track: Track) -> str:
-    rows, score = [], Score()
-    for name, shape in _AWKWARD.items():
-        cells = []
-        for n, all_rows in (5000, True), (200_000, False):
+    sentences = []
+    for task, n in ("All of 5,000 rows take", 5000), ("One query among 200,000 takes", 200_000):
+        times = {}
+        for name, shape in _AWKWARD.items():
             x, y = cloud("normal", 2, n, 0).T
             X = np.column_stack(shape(x, y, np.random.default_rng(0).random(n)))
-            ours, release = track.race(X if all_rows else np.sort(X, axis=0)[n // 2], X)
-            cells += [ours, *score.cells(ours, release)]
-        rows.append(shown(name, *cells))
-    header = ["All 5,000 rows", *RELEASE_COLUMNS, "One query in 200,000", *RELEASE_COLUMNS]
-    return paragraphs(score, folded("Awkward data in the plane", table(["Data", *header], rows)))
+            [times[name]] = track.race(X if n == 5000 else np.sort(X, axis=0)[n // 2], X)
+            shown(name, n, times[name])
+        slowest = max(times, key=lambda name: times[name].seconds)
+        sentences.append(
+            f"{task} {times['normal']} if they are normal, and at most {times[slowest]} "
+            f"for {len(times) - 1} awkward kinds ({slowest})."
+        )
+    return " ".join(sentences)
 
 
 def report(track: Track) -> str:
@@ -52,6 +55,6 @@ def report(track: Track) -> str:
         tasks.append(task(f"all rows, {kind}", X, X, _PEER_PAIRS // n))
     for kind in "normal", "lattice":
         tasks.append(task(f"one query, {kind}", np.zeros(2), cloud(kind, 2, 10**6, 0)))
-    raced = three_ways(track, tasks)
+    raced = with_the_peer(track, tasks)
     memory = f"The process peaked at {track.ours.ask('megabytes'):.0f} MB."
-    return paragraphs(raced, memory, _awkward(track))
+    return paragraphs(raced, f"{memory} {_awkward(track)}")

@@ -1,4 +1,4 @@
-"""This checkout, the last release and the peer, taking turns on the same data."""
+"""This checkout, the peer and perhaps another release, taking turns on the same data."""
 
 import multiprocessing
 import pickle
@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,10 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks import peer, worker
-from benchmarks.measure import duration, quotient, ratio
+from benchmarks.measure import duration, quotient, ratio, shown
 
 ROOT = Path(__file__).parents[1]
-RELEASE_COLUMNS = ["Release", "Release / exacthd"]
 PEER_COLUMNS = ["Peer", "Peer / exacthd"]
 _ROUNDS = 9
 _ENOUGH_SECONDS = 1.0  # no further round is begun after this
@@ -66,6 +65,7 @@ class Track:
     seeds: int
     cap: float
     picture: Path | None  # where to draw the grid
+    against_release: "Score" = field(default_factory=lambda: Score("the release"))
 
     @cached_property
     def ours(self) -> Worker:
@@ -89,8 +89,12 @@ class Track:
         return process and partial(process.ask, "depth", z, X, self.cap, **options)
 
     def race(self, z: Any, X: Any, *others: Entrant | None) -> list[Any]:
-        """Time the default call here, then in the release, then the others."""
-        return in_turns(self.entrant(self.ours, z, X), self.entrant(self.release, z, X), *others)
+        """Time the default call, and the others. The release's time is only printed."""
+        here, there = (self.entrant(process, z, X) for process in (self.ours, self.release))
+        ours, release, *timings = in_turns(here, there, *others)
+        if release:
+            shown("    the release", *self.against_release.cells(ours, release))
+        return [ours, *timings]
 
 
 def in_turns(*entrants: Entrant | None) -> list[Any]:
@@ -105,7 +109,7 @@ def in_turns(*entrants: Entrant | None) -> list[Any]:
     return [min(own, key=lambda run: run.seconds, default=None) for own in runs]
 
 
-def averaged(races: Sequence[Sequence[Timing | None]]) -> list[Any]:
+def averaged(races: Sequence[Sequence[Timing]]) -> list[Any]:
     """Return each entrant's mean time over several clouds, with all of its counts."""
 
     def mean(runs: Sequence[Timing]) -> Timing:
@@ -113,7 +117,7 @@ def averaged(races: Sequence[Sequence[Timing | None]]) -> list[Any]:
         counts = [count for run in runs for count in run.counts] if finished else None
         return Timing(statistics.fmean(run.seconds for run in runs), counts)
 
-    return [mean(runs) if runs[0] else None for runs in zip(*races, strict=True)]
+    return [mean(runs) for runs in zip(*races, strict=True)]
 
 
 def peer_timing(queries: Any, X: Any, method: str) -> Timing:
@@ -141,13 +145,11 @@ def capped_peer_timing(queries: Any, X: Any, method: str, cap: float) -> Timing:
 class Score:
     """A rival's times over ours. A stopped call gives a bound, which stays out of the mean."""
 
-    def __init__(self, rival: str = "the release") -> None:
+    def __init__(self, rival: str) -> None:
         self._rival, self._gains, self._stopped, self._differing = rival, [], 0, 0
 
-    def cells(self, ours: Timing, theirs: Timing | None) -> list[str]:
+    def cells(self, ours: Timing, theirs: Timing) -> list[str]:
         """Record a task. Return the rival's time and the ratio."""
-        if theirs is None:
-            return ["", ""]
         gain = quotient(theirs.seconds, ours.seconds)
         if ours.counts is None or theirs.counts is None:
             self._stopped += 1

@@ -1,10 +1,7 @@
 """Options, bounds, certificates and the search's choices. Each function returns Markdown."""
 
-import os
-import signal
 import statistics
 import tempfile
-import threading
 import time
 from functools import partial
 from pathlib import Path
@@ -20,8 +17,7 @@ from benchmarks.race import Timing, Track, averaged, in_turns
 from benchmarks.worker import timed
 from exacthd._engines import search
 
-_BOUNDS_SECONDS = 2
-_LONG_RUN_SECONDS = 3
+_BOUNDS_SECONDS = 3
 
 
 def distortion(track: Track) -> str:
@@ -123,41 +119,8 @@ def up_to(track: Track) -> str:
 
 
 def bounds(track: Track) -> str:
-    from sklearn import datasets
-
-    X, cancer = cloud("normal", 9, 500, 0), datasets.load_breast_cancer().data[:, :10]
-    with_easy = np.vstack([np.zeros(9), 3 * cloud("normal", 9, 30, 0)])
     limit, rows = min(_BOUNDS_SECONDS, track.cap), []
-    for name, z, data in [
-        ("the origin of normal data, alone", with_easy[0], X),
-        ("the same, among 30 far points", with_easy, X),
-        ("row 204 of the breast cancer data", cancer[204], cancer),
-    ]:
-        cells = ["", ""]
-        for column, process in enumerate(filter(None, (track.ours, track.release))):
-            _, lower, upper = process.ask("bounds", z, data, limit)
-            cells[column] = f"{lower[0]} to {upper[0]}"
-        rows.append(shown(name, f"{data.shape[1]}, {len(data)}", duration(limit), *cells))
-    return table(["Query", "d, n", "`time_limit`", "exacthd", "Release"], rows)
-
-
-def long_runs(track: Track) -> str:
-    limit, rows = min(_LONG_RUN_SECONDS, track.cap), []
-    for d, n in (20, 1000), (7, 1000), (5, 20000):
-        z, X = np.zeros(d), cloud("normal", d, n, 0)
-        seconds, [lower], [upper] = worker.bounds(z, X, limit)
-        delays = [_interrupt_delay(z, X, o) for o in ({}, {"exact": False}, {"method": "plane"})]
-        cells = duration(limit), duration(seconds), f"{lower:,} to {upper:,}", duration(max(delays))
-        rows.append(shown(f"{d}, {n:,}", *cells))
-    return table(["d, n", "`time_limit`", "Took", "Bounds", "Ctrl-C takes"], rows)
-
-
-def _interrupt_delay(z: Any, X: Any, options: dict[str, Any]) -> float:
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    pressed = time.perf_counter() + 1
-    threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT]).start()
-    try:
-        exacthd.depth(z, X, **options)
-    except KeyboardInterrupt:
-        return time.perf_counter() - pressed
-    raise SystemExit("a query that was meant to be hopeless finished")
+    for d, n in (5, 20000), (7, 1000), (9, 500), (20, 1000):
+        _, [lower], [upper] = worker.bounds(np.zeros(d), cloud("normal", d, n, 0), limit)
+        rows.append(shown(f"{d}, {n:,}", f"{lower:,} to {upper:,}"))
+    return table(["d, n", f"Bounds after {duration(limit)}"], rows)

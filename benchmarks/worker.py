@@ -67,7 +67,7 @@ def megabytes() -> float:
 
 
 def warm_up() -> str:
-    """Load every engine, which the release does on first use. Return where exacthd is."""
+    """Load every engine. Return where exacthd is."""
     rng = np.random.default_rng(0)
     for shape in (1000, 2), (100, 3), (100, 5):
         X = rng.standard_normal(shape)
@@ -79,7 +79,7 @@ def warm_up() -> str:
 
 
 def _serve() -> None:
-    warnings.simplefilter("ignore", exacthd.DecimalWarning)
+    warnings.simplefilter("ignore", UserWarning)  # The hard data are made on purpose.
     while sys.stdin.buffer.peek(1):
         name, arguments, options = pickle.load(sys.stdin.buffer)
         pickle.dump(globals()[name](*arguments, **options), sys.stdout.buffer)

@@ -22,4 +22,4 @@ def weights_for(X, most=3):
 
 
 def vectors_of(problem):
-    return read_problem(problem.z, problem.X).centred().tolist()
+    return read_problem(problem.z, problem.X, floats="binary").centred().tolist()
