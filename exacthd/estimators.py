@@ -10,7 +10,7 @@ import numpy as np
 
 from exacthd._api import FloatReading, depth_count
 from exacthd._geometry.ratios import Array
-from exacthd._input import read_cloud
+from exacthd._input import Reading, read_cloud
 from exacthd._results import TimeLimitExceeded
 from exacthd._run.call import Call
 from exacthd._run.options import read_options
@@ -65,8 +65,9 @@ class DepthFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     [[0.67, -0.5], [0.33, 0.5], [-0.75, -0.5]]
     """
 
-    # The ranges of the columns. A pickle without them has fed its pipeline 0 outside the hull.
+    # A pickle without these has fed its pipeline 0 outside the hull, and read floats in binary.
     _ranges: Array | None = None
+    _reading: Reading | None = None
 
     def __init__(
         self,
@@ -87,8 +88,8 @@ class DepthFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         X = _unrounded(X, checked)
         if np.isscalar(sample_weight):
             sample_weight = [sample_weight] * len(checked)
-        weights = read_cloud(X, weights=sample_weight, floats=self.floats, shares=True).weights
-        used = weights > 0
+        cloud = read_cloud(X, weights=sample_weight, floats=self.floats, shares=True)
+        weights, used, self._reading = cloud.weights, cloud.weights > 0, cloud.reading
         self.classes_ = None if y is None or _is_response(y) else np.unique(y[used])
         masks = [used] if self.classes_ is None else [used & (y == c) for c in self.classes_]
         self._members = [np.flatnonzero(mask) for mask in masks]
@@ -124,7 +125,8 @@ class DepthFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         call = Call(read_options(time_limit=self.time_limit, workers=workers, progress=False))
         checked = validate_data(self, X, reset=False)
         X, features = _unrounded(X, checked), np.empty((len(checked), len(members)))
-        options: dict[str, Any] = {"exact": self.exact, "floats": self.floats, "workers": workers}
+        reading = self._reading or self.floats or "binary"
+        options: dict[str, Any] = {"exact": self.exact, "floats": reading, "workers": workers}
         with call.running(lambda: (0, ""), forecast=False), suppress(TimeLimitExceeded):
             for column, (sample, weights) in enumerate(self._samples):
                 own, limit = members[column], call.clock.limit_left()

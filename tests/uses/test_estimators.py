@@ -131,6 +131,15 @@ def test_nothing_is_rounded():
         assert DepthFeatures().fit(X).transform(X)[:, 0].tolist() == [1 / 3, 2 / 3, 1 / 3]
 
 
+def test_every_class_is_read_as_the_whole_table_is():
+    X = [[1, 0.2], [3, 0.4], [0, 1 / 3], [0, 2 / 7], [5, 0.7]]
+    features = DepthFeatures().fit(X, list("aabbb"))
+    assert features.transform([[2, 0.3]])[0, 0] == 0.5
+    computed = np.random.default_rng(0).random((9, 2)).tolist()
+    features.fit(X + computed, list("aa" + "b" * 12))
+    assert features.transform([[2, 0.3]])[0, 0] <= 0
+
+
 def test_a_measured_response_is_no_class():
     X, whole_numbers = load_diabetes(return_X_y=True)
     for y in (whole_numbers, whole_numbers / 7):
