@@ -12,6 +12,7 @@ import numpy as np
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._engines import great_circles
 from exacthd._geometry import Cloud, DepthProblem, Points
+from exacthd._geometry.design import blocks
 from exacthd._geometry.linalg import pivot_columns
 from exacthd._geometry.ratios import Array, Ratios, narrowed
 from exacthd._geometry.repeats import group_rows, summed
@@ -19,7 +20,7 @@ from exacthd._input import read_problem
 from exacthd._input.directions import read_directions
 from exacthd._run.call import Call, as_depths
 from exacthd._run.options import Want, read_options
-from exacthd._solve.reduction import Counts, run
+from exacthd._solve.reduction import Counts, pose
 
 # In space, turning about this many rows takes as long as the search for one direction.
 _TURNS_PER_SEARCH = 16
@@ -72,28 +73,34 @@ def angular_depth(
         z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True, centred=False
     )
     directions = read_directions(problem, units)
-    counts, _ = run(_count_directions, directions, len(problem.queries), call)
-    return as_depths(counts, problem.cloud.total, exact=options.exact, single=problem.single)
+    counts = Counts(len(directions.queries), directions.cloud, call)
+    found = counts.run(partial(_count_directions, directions), single=problem.single)
+    return as_depths(found, problem.cloud.total, exact=options.exact, single=problem.single)
 
 
 def _count_directions(problem: DepthProblem, counts: Counts) -> None:
     rays, weights, asked = _distinct_rays(problem)
     rows, dimension = np.flatnonzero(weights), rays.shape[1]
-    if len(np.unique(asked)) > 2:
+    if np.count_nonzero(np.bincount(asked)) > 2:
         # No hemisphere is lighter than the lightest, which holds about half of all directions.
-        cloud, every = Cloud.of_vectors(rays[rows], weights[rows]), slice(None)
-        found = counts.solve(cloud, lambda low, _: counts.narrow(every, low), want=Want.DIRECTION)
-        lightest, heights = found.lower, rays @ np.array(found.direction(0), object)
-        counts.narrow(heights[asked] >= 0, lightest, lightest)
-        waiting = len(np.unique(asked[counts.lower < counts.upper]))
+        cloud = Cloud.of_vectors(rays[rows], weights[rows])
+        solver, lightest = pose(cloud, counts.call, Want.DIRECTION)
+        try:
+            solver.finish(lightest)
+        finally:
+            counts.narrow(slice(None), lightest.lower)
+        pole = np.array(lightest.direction(0), object)
+        heights = np.concatenate([rays[part] @ pole for part in blocks(*rays.shape)])
+        counts.narrow(heights[asked] >= 0, 0, lightest.lower)
+        waiting = np.count_nonzero(np.bincount(asked[counts.open()]))
         if dimension < 3 or (dimension == 3 and len(rows) < _TURNS_PER_SEARCH * waiting):
             _sweep(rays, weights, asked, counts)
-        elif not lightest[0]:
-            _in_a_hemisphere(rays, -heights, found.direction(0), weights, asked, counts)
-    for ray in np.unique(asked[counts.lower < counts.upper]):
+        elif not lightest.lower[0]:
+            _in_a_hemisphere(rays, -heights, pole, weights, asked, counts)
+    for ray in np.flatnonzero(np.bincount(asked[counts.open()])):
         # A halfspace that leaves out the wall -z holds z.
         cloud = Cloud.with_walls(rays[rows], weights[rows], -rays[[ray]], problem.cloud.total)
-        counts.solve(cloud, partial(counts.narrow, asked == ray))
+        counts.solve(cloud, np.flatnonzero(asked == ray))
 
 
 def _distinct_rays(problem: DepthProblem) -> tuple[Array, Array, Array]:
@@ -111,12 +118,12 @@ def _distinct_rays(problem: DepthProblem) -> tuple[Array, Array, Array]:
 def _sweep(rays: Array, weights: Array, asked: Array, counts: Counts) -> None:
     """The sweep counts the settled directions too, and must agree with the search on those."""
     least, share = np.full_like(counts.upper, weights.sum()), 0.0
-    counts.share_done = lambda: share
+    counts.share_begun = lambda: share
     for upper, share in great_circles.upper_bounds(rays, weights):  # noqa: B007
         least = np.minimum(least, upper[asked])
-        counts.narrow(slice(None), upper=least)
-        counts.tick()
-    counts.narrow(slice(None), least)
+        counts.narrow(slice(None), 0, least)
+        counts.call.clock.tick()
+    counts.narrow(slice(None), least, least)
 
 
 def _in_a_hemisphere(
@@ -128,4 +135,4 @@ def _in_a_hemisphere(
     rows, inside = np.flatnonzero(weights), heights[asked] > 0
     cloud = replace(Cloud.of_vectors(kept[rows], weights[rows]), points=projected.take(rows))
     if inside.any():
-        counts.solve(cloud, partial(counts.narrow, inside), projected.take(asked[inside]))
+        counts.solve(cloud, np.flatnonzero(inside), projected.take(asked[inside]))

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._geometry import Cloud, Points
+from exacthd._geometry.design import Design
 from exacthd._geometry.linalg import primitive
 from exacthd._geometry.ratios import Array
 from exacthd._input import Reading
@@ -18,9 +19,14 @@ from exacthd._input.fits import read_classes, read_new_rows
 from exacthd._results import repr_of_fields
 from exacthd._run.call import Call
 from exacthd._run.options import Want, read_options
-from exacthd._solve.reduction import Counts, run
+from exacthd._solve.bounds import Bounds
+from exacthd._solve.few_errors import light_directions
+from exacthd._solve.reduction import pose
 
 _TRIED_FIRST = 50
+_MANY_COLUMNS = 8  # from here on, a good start saves more time than it takes
+_START_SECONDS = 2.0
+_SAMPLE = 1000
 
 
 @dataclass(frozen=True)
@@ -53,11 +59,10 @@ class LinearClassifier:
 
         Floats are read as those of the training data were, and named columns are matched by name.
         """
-        points = read_new_rows(
-            X, len(self.coefficients) - 1, self._columns, self._floats or "binary"
-        )
-        scores = _design(points) @ np.array(self.coefficients, object)
-        return np.asarray(self._classes[(scores > 0).astype(int)])
+        width = len(self.coefficients) - 1
+        design = Design(read_new_rows(X, [width], self._columns, self._floats or "binary"))
+        is_last = design.signs(design.normal(self.coefficients)) > 0
+        return np.asarray(self._classes[is_last.astype(int)])
 
 
 def linear_classifier(
@@ -94,7 +99,7 @@ def linear_classifier(
     Raises
     ------
     TimeLimitExceeded
-        At the time limit. It carries bounds on the least number of errors.
+        At the time limit. It carries bounds on the fewest errors, and the best classifier so far.
 
     Examples
     --------
@@ -105,61 +110,74 @@ def linear_classifier(
     options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
     call = Call(options)
     cloud, classes, is_last = read_classes(X, y, weights, floats, nan_policy)
-    data = _Classes(cloud, np.where(is_last, 1, -1), floats)
-    [errors], normal = run(_separate, data, 1, call)
-    design = _design(cloud.points)
-    coefficients = _centred(_shortened(normal, design, design @ normal >= 0), design)
-    wrong = design @ np.array(coefficients, object) * data.signs <= 0
-    if cloud.weights[wrong].sum() != errors:
+    design, signs = Design(cloud.points), np.where(is_last, 1, -1)
+    # The errors are the vectors in the closed halfspace that faces away from the coefficients.
+    vectors = Cloud.of_vectors(design.vectors(signs), cloud.weights)
+    solver, found = pose(vectors, call, Want.DIRECTION)
+    with call.running(solver.status):
+        if design.width >= _MANY_COLUMNS or options.time_limit is not None:
+            _start(found, design.rough * signs[:, None], cloud.weights, call)
+        solver.finish(found)
+    try:
+        normal = -np.array(found.direction(0), object)
+    except KeyError:
+        raise call.out_of_time(found.lower, found.upper) from None
+    coefficients = _centred(_shortened(normal, design), design)
+    wrong = design.signs(design.normal(coefficients)) != signs
+    errors, rows = int(cloud.weights[wrong].sum()), tuple(cloud.rows[wrong].tolist())
+    best = LinearClassifier(errors, coefficients, rows, classes, cloud.table.labels, cloud.reading)
+    if errors > found.lower[0] and len(found.open()):
+        raise call.out_of_time(found.lower, [errors], best=best)
+    if errors != found.lower[0]:
         raise RuntimeError("the hyperplane fails its recount. Please report this input")
-    rows = tuple(cloud.rows[wrong].tolist())
-    return LinearClassifier(
-        int(errors), coefficients, rows, classes, cloud.table.labels, cloud.reading
-    )
+    return best
 
 
-@dataclass(frozen=True, eq=False)
-class _Classes:
-    cloud: Cloud
-    signs: Array
-    floats: FloatReading
-    single = True
+def _start(found: Bounds, vectors: Array, weights: Array, call: Call) -> None:
+    cloud, clock = found.problem.cloud, call.clock
+    with clock.at_most(min(_START_SECONDS, clock.remaining() / 3)):
+        for direction in light_directions(vectors, weights, clock.tick):
+            whole = Points(direction[None]).on_scales((1,) * len(direction)).integers[0, :-1]
+            if whole.any():
+                found.recount(0, cloud.scaled_direction(whole.tolist()), clock.tick)
 
 
-def _design(points: Points) -> Array:
-    """Return positive multiples of the rows (1, x), in Python integers."""
-    return np.roll(points.on_scales((1,) * points.shape[1]).integers.astype(object), 1, axis=1)
-
-
-def _separate(data: _Classes, counts: Counts) -> Array:
-    """The errors are the vectors in the closed halfspace that faces away from the coefficients."""
-    cloud = Cloud.of_vectors(_design(data.cloud.points) * data.signs[:, None], data.cloud.weights)
-    found = counts.solve(cloud, lambda *bounds: counts.narrow([0], *bounds), want=Want.DIRECTION)
-    return -np.array(found.direction(0), object)
-
-
-def _shortened(normal: Array, design: Array, is_above: Array) -> Array:
-    """Round the coefficients to few digits, so that each row keeps its side."""
-    largest, size = abs(normal).max(), 1
+def _shortened(normal: Array, design: Design) -> Array:
+    """Return coefficients of few digits for the user's columns, so that each row keeps its side."""
+    coefficients, is_above = normal * design.scales, design.signs(normal) >= 0
+    largest, size = max(abs(coefficients).max(), 1), 1
+    factors = design.normal([1] * design.width)
     crossed = np.arange(0)  # rows that coarser roundings put on the other side: try them first
     while True:
-        rounded = (2 * min(size, largest) * normal + largest) // (2 * largest)
-        if ((design[crossed] @ rounded >= 0) == is_above[crossed]).all():
-            moved = np.flatnonzero((design @ rounded >= 0) != is_above)
+        rounded = (2 * min(size, largest) * coefficients + largest) // (2 * largest)
+        if ((design.exact(crossed) @ (rounded * factors) >= 0) == is_above[crossed]).all():
+            moved = np.flatnonzero((design.signs(rounded * factors) >= 0) != is_above)
             if not len(moved):
                 return np.asarray(rounded)
             crossed = np.append(crossed, moved[:_TRIED_FIRST])
         size += max(size // 4, size * size >> 24, 1)
 
 
-def _centred(normal: Array, design: Array) -> tuple[int, ...]:
+def _centred(coefficients: Array, design: Design) -> tuple[int, ...]:
     """Shift the hyperplane to about midway between the nearest rows. One on it counts as above."""
-    scores = list(map(mpq, design @ normal, design[:, 0]))
-    below = max((score for score in scores if score < 0), default=None)
-    above = min((score for score in scores if score >= 0), default=None)
-    if below is None or above is None:
-        return (1 if below is None else -1,) + (0,) * (len(normal) - 1)
+    is_above = design.signs(design.normal(coefficients)) >= 0
+    if is_above.all() or not is_above.any():
+        return (1 if is_above[0] else -1,) + (0,) * (design.width - 1)
+    above = _least_score(coefficients, design, is_above)
+    below = -_least_score(-coefficients, design, ~is_above)
     scale = 1
     while abs(round(middle := scale * (below + above) / 2) - middle) > scale * (above - below) / 8:
         scale *= 2
-    return tuple(map(int, primitive([scale * normal[0] - round(middle), *scale * normal[1:]])))
+    intercept, *slopes = scale * coefficients
+    return tuple(map(int, primitive([intercept - round(middle), *slopes])))
+
+
+def _least_score(coefficients: Array, design: Design, among: Array) -> Any:
+    """Take the least of a sample, and then of the few rows that are lower still."""
+    factors, rows = np.array(list(map(mpq, coefficients, design.scales))), np.flatnonzero(among)
+    while len(rows):
+        sample = rows[:: len(rows) // _SAMPLE + 1]
+        least = min(design.exact(sample) @ factors / design.denominators[sample].astype(object))
+        lowered = design.normal([coefficients[0] - least, *coefficients[1:]])
+        rows = rows[design.signs(lowered)[rows] < 0]
+    return least

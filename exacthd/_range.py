@@ -136,7 +136,7 @@ class _Ranges:
         self.finished, self._counted = self.finished + len(batch), 0
 
     def _count(self, cloud: Cloud, queries: Points) -> Array:
-        found = self.counts.solve(cloud, lambda *_: None, queries).lower
+        found = self.counts.solve(cloud, queries=queries)
         self._counted += len(queries)
         return found
 

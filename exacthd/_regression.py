@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from exacthd._api import FloatReading, NanPolicy
-from exacthd._engines.pencils import DeepestFit
+from exacthd._engines.deepest_fit import DeepestFit
 from exacthd._geometry import Cloud
+from exacthd._geometry.design import Design, blocks
+from exacthd._geometry.linalg import pivot_columns
 from exacthd._geometry.ratios import Array
-from exacthd._input.fits import Fits, Regression, read_fits, read_regression
+from exacthd._geometry.repeats import group_rows, summed
+from exacthd._input import Reading
+from exacthd._input.fits import Fits, Regression, read_fits, read_new_rows, read_regression
 from exacthd._results import repr_of_fields
-from exacthd._run.call import Call, as_depths
+from exacthd._run.call import Call, as_depths, described
 from exacthd._run.options import Want, read_options
-from exacthd._solve.reduction import Counts, run
+from exacthd._solve.reduction import Counts, pose
+
+_MERGED_ROWS = 10_000  # Among more, finding most of the repeats is enough.
 
 
 @dataclass(frozen=True)
@@ -39,9 +46,24 @@ class DeepestRegression:
     coefficients: tuple[Fraction, ...]
     count: int
     depth: Fraction
+    _width: int | None = field(default=None, repr=False, compare=False)
+    _columns: tuple[Any, ...] | None = field(default=None, repr=False, compare=False)
+    _floats: Reading = field(default="decimal", repr=False, compare=False)
 
     def __repr__(self) -> str:
         return repr_of_fields(self)
+
+    def predict(self, X: Any) -> Array:
+        """Return the fitted value of each row of `X`, as the nearest float.
+
+        Floats are read as those of the training data were, and named columns are matched by name.
+        """
+        size = len(self.coefficients)
+        # A stored fit may not say whether it has an intercept. Then the number of columns does.
+        widths = [size - 1, size] if self._width is None else [self._width]
+        design = Design(read_new_rows(X, widths, self._columns, self._floats))
+        factors = np.array(list(map(mpq, (0, *self.coefficients)[-design.width :]))) / design.scales
+        return np.asarray(design.exact(slice(None)) @ factors / design.denominators, float)
 
 
 def regression_depth(
@@ -95,8 +117,9 @@ def regression_depth(
     options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
     call = Call(options)
     fits = read_fits(coefficients, read_regression(X, y, intercept, weights, floats, nan_policy))
-    counts, _ = run(_count_fits, fits, len(fits.coefficients), call)
-    return as_depths(counts, fits.cloud.total, exact=options.exact, single=fits.single)
+    counts = Counts(fits.table.shape[0], fits.data.cloud, call)
+    found = counts.run(partial(_count_fits, fits), single=fits.single)
+    return as_depths(found, fits.data.cloud.total, exact=options.exact, single=fits.single)
 
 
 def deepest_regression(
@@ -114,23 +137,22 @@ def deepest_regression(
 ) -> DeepestRegression:
     """Return a linear fit of `y` on `X` that has the greatest regression depth.
 
-    The arguments are those of `regression_depth`. With p predictors the time grows like n^(p + 1).
+    The arguments are those of `regression_depth`. The time grows quickly with the predictors.
 
     Returns
     -------
     DeepestRegression
-        With `coefficients` (Fractions, the intercept first), `count` and `depth`.
+        With `coefficients` (Fractions, the intercept first), `count`, `depth` and `predict`.
 
     Raises
     ------
     TimeLimitExceeded
-        At the time limit. It carries bounds on the greatest count.
+        At the time limit. It carries bounds on the greatest count, and the best fit so far.
 
     Notes
     -----
-    Many fits may be deepest. Of those that are fixed by the rows that they pass through, this is
-    the one with the least intercept, then the least first slope, and so on. A predictor that is a
-    linear function of the earlier ones gets the slope 0.
+    Many fits may be deepest. This is one with the least sum of absolute residuals, so it moves with
+    the data. A predictor that is a linear function of the earlier ones gets the slope 0.
 
     Examples
     --------
@@ -141,30 +163,73 @@ def deepest_regression(
     options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
     call = Call(options)
     data = read_regression(X, y, intercept, weights, floats, nan_policy)
-    [count], coefficients = run(_find_deepest, data, 1, call)
-    return DeepestRegression(coefficients, int(count), Fraction(int(count), data.cloud.total))
+    search = _FitSearch(data, call)
+    with call.running(search.status):
+        search.run()
+    best = search.best()
+    if not search.is_finished or best is None:
+        raise call.out_of_time(*search.bounds(), best=best)
+    return best
 
 
 def _count_fits(fits: Fits, counts: Counts) -> None:
     """Count the origin among the vectors sign(residual) * (1, x)."""
-    data = fits.data
-    design = data.rows[:, :-1]
-    if (doubles := data.cloud.points.doubles) is not None:  # The engines read these fastest.
-        design = np.column_stack([np.ones((len(doubles), int(data.intercept))), doubles])
+    cloud = fits.data.cloud
+    design = Design(cloud.points, slice(not fits.data.intercept, None))
     for index, fit in enumerate(fits.coefficients):
-        cloud = Cloud.of_vectors(design * data.residual_signs(fit)[:, None], data.cloud.weights)
-        counts.solve(cloud, partial(counts.narrow, [index]))
+        signs = design.signs(design.normal([*-fit, 1]))
+        vectors = design.vectors(signs, slice(-1))
+        counts.solve(Cloud.of_vectors(vectors, cloud.weights), [index])
 
 
-def _find_deepest(data: Regression, counts: Counts) -> tuple[Fraction, ...]:
-    def count(vectors: Array, weights: Array) -> tuple[int, tuple[int, ...]]:
-        cloud = Cloud.of_vectors(vectors, weights)
-        found = counts.solve(cloud, lambda low, _: counts.narrow([0], low), want=Want.DIRECTION)
-        return int(found.lower[0]), found.direction(0)
+class _FitSearch:
+    """Puts the data into the form that the boxes need, and their fit into the user's."""
 
-    search = DeepestFit(data.rows, data.cloud.weights, count, counts.tick)
-    counts.share_done = lambda: search.share_done
-    best, fit = search.run()
-    counts.narrow([0], best, best)
-    *scales, response_scale = data.scales
-    return tuple(entry * scale / response_scale for entry, scale in zip(fit, scales, strict=True))
+    def __init__(self, data: Regression, call: Call) -> None:
+        self._data, self._call, self.is_finished = data, call, False
+        self._boxes: DeepestFit | None = None
+
+    def run(self) -> None:
+        cloud, first = self._data.cloud.without_repeats(), int(not self._data.intercept)
+        if cloud.size < _MERGED_ROWS:
+            rows, groups = group_rows(cloud.exact.integers)
+            cloud = cloud.take(rows, summed(cloud.weights, groups, len(rows)))
+        predictors = Design(cloud.points, slice(first, -1))
+        # A row without predictors counts for every fit, as one on the fit does.
+        used = np.flatnonzero(cloud.weights.astype(bool) & predictors.rough.any(axis=1))
+        parts = blocks(len(used), predictors.width)
+        self._columns = pivot_columns(row for part in parts for row in predictors.exact(used[part]))
+        if len(used):
+            self._cloud = cloud = cloud.take(used)
+            self._design = Design(cloud.points, np.add([*self._columns, predictors.width], first))
+            self._boxes = DeepestFit(self._design, cloud.weights, self._count)
+            self._boxes.run()
+        self.is_finished = True
+
+    def bounds(self) -> tuple[list[int], list[int]]:
+        total = self._data.cloud.total
+        if self._boxes is None:
+            return [total * self.is_finished], [total]
+        base = total - self._cloud.total
+        return [base + self._boxes.count], [base + self._boxes.upper]
+
+    def status(self) -> tuple[float, str]:
+        share = self._boxes.share_done() if self._boxes else 0.0
+        return max(share, self.is_finished), described(*self.bounds())
+
+    def best(self) -> DeepestRegression | None:
+        cloud, [count] = self._data.cloud, self.bounds()[0]
+        fit = [Fraction(0)] * (cloud.dimension - 1 + self._data.intercept)
+        if self._boxes is not None and self._boxes.normal is not None:
+            *entries, last = map(int, self._boxes.normal * self._design.scales)
+            for column, entry in zip(self._columns, entries, strict=True):
+                fit[column] = Fraction(-entry, last)
+        elif not self.is_finished:
+            return None
+        reading = cloud.dimension - 1, cloud.table.labels, cloud.reading
+        return DeepestRegression(tuple(fit), count, Fraction(count, cloud.total), *reading)
+
+    def _count(self, signs: Array) -> tuple[int, tuple[int, ...]]:
+        cloud = Cloud.of_vectors(self._design.vectors(signs, slice(-1)), self._cloud.weights)
+        solver, found = pose(cloud, self._call, Want.DIRECTION)
+        return int(solver.finish(found).lower[0]), found.direction(0)

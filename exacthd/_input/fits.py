@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -26,34 +25,11 @@ from exacthd._lazy import cached_property
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """The cloud holds the predictors, and `response` holds y for the same rows."""
+    """The cloud holds the rows (x, y). Its table and its reading are those of X alone."""
 
     cloud: PosedCloud
-    response: PosedCloud
     intercept: bool
-    single = True  # the deepest fit has one count
-
-    @property
-    def rows(self) -> Array:
-        """The rows (1, x, y), or (x, y), in Python integers: each column times its scale."""
-        return self._scaled[0]
-
-    @property
-    def scales(self) -> tuple[int, ...]:
-        return self._scaled[1]
-
-    @cached_property
-    def _scaled(self) -> tuple[Array, tuple[int, ...]]:
-        parts = zip(self.cloud.points.ratios, self.response.points.ratios, strict=True)
-        rows, scales = Points(Ratios(*map(np.hstack, parts))).on_own_scales()
-        kept = slice(not self.intercept, None)
-        return np.roll(rows.integers.astype(object), 1, axis=1)[:, kept], (1, *scales)[kept]
-
-    def residual_signs(self, fit: Array) -> Array:
-        factors = [-Fraction(c) / scale for c, scale in zip([*fit, -1], self.scales, strict=True)]
-        common = math.lcm(*(factor.denominator for factor in factors))
-        residuals = self.rows @ np.array([int(factor * common) for factor in factors], object)
-        return np.asarray(np.sign(residuals), np.int64)
+    reading_of_y: Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,23 +41,19 @@ class Fits:
     are_polynomials: bool
 
     @property
-    def cloud(self) -> PosedCloud:
-        return self.data.cloud
-
-    @property
     def single(self) -> bool:
         return not self.table.has_rows
 
     @cached_property
     def coefficients(self) -> Array:
         """Rows of Fractions: any intercept, then the slopes in the order of the columns."""
-        reading = self.data.response.reading  # A fit has no column of its own, and follows y.
+        reading = self.data.reading_of_y  # A fit has no column of its own, and follows y.
         if isinstance(reading, TypedColumns):
             reading = TypedColumns(reading * self.table.shape[1])
         fits = self.table.points(reading).fractions()
         if self.are_polynomials:
             return np.array([_in_powers_of_x(fit, self.data.intercept) for fit in fits.tolist()])
-        labels, names = self.table.labels or (), self.cloud.table.labels or ()
+        labels, names = self.table.labels or (), self.data.cloud.table.labels or ()
         named = any(isinstance(name, str) for name in names)
         if not named or len(set(names) & set(labels)) < len(names):
             return fits
@@ -108,10 +80,13 @@ def read_regression(
     table = _lay_out_y(y, X, cloud, "number").parse()
     if table.missing is not None:
         cloud = _without_missing(cloud, table.missing[:, 0], nan_policy)
-    reading = choose_reading(table, floats, cloud.rows)
+    reading = choose_reading(table, floats, cloud.rows[cloud.weights > 0])
     values = table.points(reading).take(cloud.rows)
-    response = replace(cloud, points=values, table=table, reading=reading)
-    return Regression(cloud, response, bool(intercept))
+    if cloud.points.doubles is not None and values.doubles is not None:
+        both = Points(np.hstack([cloud.points.doubles, values.doubles]))
+    else:
+        both = Points(Ratios(*map(np.hstack, zip(cloud.points.ratios, values.ratios, strict=True))))
+    return Regression(replace(cloud, points=both), bool(intercept), reading)
 
 
 def read_classes(
@@ -141,16 +116,16 @@ def read_classes(
     return cloud, both, np.array([label == classes[1] for label in labels])
 
 
-def read_new_rows(X: Any, width: int, names: Labels, reading: Reading) -> Points:
-    """Read rows for a model that was fitted to `width` columns with these names."""
+def read_new_rows(X: Any, widths: list[int], names: Labels, reading: Reading) -> Points:
+    """Read rows for a model that was fitted to columns with these names, one of `widths` many."""
     table = lay_out(X, "X").parse()
-    if table.shape[1] != width:
+    if table.shape[1] not in widths:
         raise ValueError(
-            f"X has {table.shape[1]} columns but the model has {width}; give each point as a row, "
-            "even if there is only one"
+            f"X has {table.shape[1]} columns but the model has {widths[0]}; give each point as a "
+            "row, even if there is only one"
         )
     if place := table.first_missing():
-        raise ValueError(f"{place} is missing; a row must be complete to be classified")
+        raise ValueError(f"{place} is missing; a row must be complete for a prediction")
     try:
         return read_rows(table, names, reading)
     except ValueError:
@@ -185,7 +160,7 @@ def _without_missing(cloud: PosedCloud, missing: Array, nan_policy: str) -> Pose
 
 
 def read_fits(coefficients: Any, data: Regression) -> Fits:
-    slopes, intercept = data.cloud.dimension, data.intercept
+    slopes, intercept = data.cloud.dimension - 1, data.intercept
     listed = isinstance(coefficients, list | tuple)
     items = coefficients if listed else [coefficients]
     if are_polynomials := any(map(_is_polynomial, items)):

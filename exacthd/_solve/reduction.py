@@ -1,10 +1,10 @@
-"""The course of a call whose counts are each the count of the origin among some vectors."""
+"""The course of a call whose counts are those of other depth problems, solved in turn."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -15,18 +15,26 @@ from exacthd._run.options import Want
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.solver import Solver
 
-Result = TypeVar("Result")
+
+def pose(
+    cloud: Cloud, call: Call, want: Want, queries: Points | None = None
+) -> tuple[Solver, Bounds]:
+    """Return a solver, and its widest bounds for the queries, or else for the origin."""
+    solver = Solver(cloud, call.pool, replace(call.options, want=want))
+    origin = Points(np.zeros((1, cloud.dimension)))
+    return solver, solver.ask(origin if queries is None else queries)
 
 
 class Counts:
     """Proved bounds on the counts that one call asks for."""
 
     def __init__(self, size: int, cloud: Cloud, call: Call) -> None:
-        self.lower = np.zeros(size, cloud.weights.dtype)
-        self.upper = np.full(size, cloud.total, cloud.weights.dtype)
-        self._call, self.tick = call, call.clock.tick
-        self.share_done: Callable[[], float] | None = None  # for work that ends all counts at once
-        self._solver: Solver | None = None
+        self.lower, self.call = np.zeros(size, cloud.weights.dtype), call
+        self.upper = self.lower + cloud.total
+        self.share_begun: Callable[[], float] = float  # of the open counts
+
+    def open(self) -> Array:
+        return np.flatnonzero(self.lower < self.upper)
 
     def narrow(self, which: Any, lower: Any = 0, upper: Any = None) -> None:
         self.lower[which] = np.maximum(self.lower[which], lower)
@@ -35,39 +43,25 @@ class Counts:
         if np.any(self.lower[which] > self.upper[which]):
             raise RuntimeError("two bounds contradict each other. Please report this input")
 
-    def solve(
-        self,
-        cloud: Cloud,
-        receive: Callable[[Array, Array], None],
-        queries: Points | None = None,
-        want: Want = Want.COUNT,
-    ) -> Bounds:
-        """Answer the queries, or the origin. `receive` gets bounds even if time runs out."""
-        self.tick()
-        self._solver = Solver(cloud, self._call.pool, replace(self._call.options, want=want))
-        origin = Points(np.zeros((1, cloud.dimension)))
-        bounds = self._solver.ask(origin if queries is None else queries)
-        self._size = len(bounds.problem.queries)
+    def solve(self, cloud: Cloud, which: Any = (), queries: Points | None = None) -> Array:
+        """Count the queries, or the origin. Those are the counts of `which`, even if cut short."""
+        solver, found = pose(cloud, self.call, Want.COUNT, queries)
+        self.share_begun = lambda: solver.share_done() * len(which) / len(self.open())
         try:
-            return self._solver.finish(bounds)
+            return solver.finish(found).lower
         finally:
-            self._solver = None
-            receive(bounds.lower, bounds.upper)
+            self.share_begun = float
+            if len(which):
+                self.narrow(which, found.lower, found.upper)
 
-    def status(self) -> tuple[float, str]:
-        done = np.count_nonzero(self.lower == self.upper)
-        begun = self._solver.share_done() * self._size if self._solver else 0
-        share = self.share_done() if self.share_done else (done + begun) / max(len(self.lower), 1)
-        return share, described(self.lower, self.upper)
+    def run(self, work: Callable[[Counts], None], *, single: bool) -> Array:
+        """Return the counts that `work` finds."""
+        with self.call.running(self._status):
+            work(self)
+        if len(self.open()):
+            raise self.call.out_of_time(self.lower, self.upper, single=single)
+        return self.lower
 
-
-def run(
-    count: Callable[[Any, Counts], Result], problem: Any, size: int, call: Call
-) -> tuple[Array, Result]:
-    """Return `size` counts, and what `count` returns once it has found them for the problem."""
-    found, is_finished = Counts(size, problem.cloud, call), False
-    with call.running(found.status):
-        result, is_finished = count(problem, found), True
-    if not is_finished or (found.lower < found.upper).any():
-        raise call.out_of_time(found.lower, found.upper, single=problem.single)
-    return found.lower, result
+    def _status(self) -> tuple[float, str]:
+        left = len(self.open()) / max(len(self.lower), 1)
+        return 1 - (left and left * (1 - self.share_begun())), described(self.lower, self.upper)

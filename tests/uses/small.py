@@ -1,7 +1,7 @@
 """Small tied inputs, on which a definition can be tried in full."""
 
 from fractions import Fraction
-from itertools import product
+from itertools import count, product
 
 import numpy as np
 from hypothesis import strategies as st
@@ -26,6 +26,11 @@ UNITS = st.sampled_from([1, 0.25, Fraction(1, 3), 10**30])
 
 def scaled(values, unit):
     return (np.array(values, object) * unit).tolist()
+
+
+def tick_the_clock(monkeypatch):
+    """Make the clock move on by a millisecond whenever it is read, and at no other time."""
+    monkeypatch.setattr("exacthd._run.clock.monotonic", count(step=0.001).__next__)
 
 
 def assert_depths(found, counts, total, exact):

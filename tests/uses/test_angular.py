@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exacthd import DecimalWarning, TimeLimitExceeded, angular_depth, depth_count
+from exacthd import TimeLimitExceeded, angular_depth, depth_count
 from exacthd._engines import great_circles
 from exacthd._run.clock import Stopped
 from tests.uses.small import UNITS, assert_depths, box, draw_weights, scaled
@@ -27,9 +27,8 @@ def lightest_hemisphere(z, X, weights):
 
 
 @pytest.mark.parametrize("exact", [True, False])
-@pytest.mark.filterwarnings("ignore:X has one column")
 @ROUTES
-@given(st.data(), st.integers(1, 3), UNITS, UNITS)
+@given(st.data(), st.integers(2, 3), UNITS, UNITS)
 def test_angular_depth(route, exact, data, d, unit, query_unit):
     vectors = st.tuples(*[st.integers(-3, 3) if d < 3 else st.integers(-1, 1)] * d).filter(any)
     X, Z = (data.draw(st.lists(vectors, min_size=1, max_size=most)) for most in (14, 6))
@@ -129,7 +128,7 @@ def test_the_sweep_agrees_with_the_search(kind, d):
 
 
 def worst_key_error(rays):
-    """Compare the rounded keys and their signs with their definition in proofs/angular.md."""
+    """Compare the rounded keys and their signs with their definition in proofs/sweeps.md."""
     prepared, worst = great_circles._Rays(np.array(rays, object)), 0
     for axis, pivot in enumerate(rays):
         c = max(range(3), key=lambda j: abs(pivot[j]))
@@ -195,13 +194,10 @@ def test_one_progress_bar(route, capsys):
 
 
 def test_typed_decimals():
-    assert angular_depth([0.1, 0.3], [[1, 3]], floats="decimal") == 1
-    with pytest.warns(DecimalWarning) as caught:
-        assert angular_depth([0.1, 0.3], [[1, 3]]) == 0
-    assert caught[0].filename == __file__
-    assert angular_depth(90, [0.1, 180.1], units="degrees", floats="decimal") == Fraction(1, 2)
-    with pytest.warns(DecimalWarning):
-        assert angular_depth(270, [0.1, 180.1], units="degrees") == 0
+    assert angular_depth([0.1, 0.3], [[1, 3]]) == 1
+    assert angular_depth([0.1, 0.3], [[1, 3]], floats="binary") == 0
+    assert angular_depth(270, [0.1, 180.1], units="degrees") == Fraction(1, 2)
+    assert angular_depth(270, [0.1, 180.1], units="degrees", floats="binary") == 0
 
 
 @given(st.data(), st.sampled_from([0, 0.5, Fraction(1, 7), 360 * 10**30]))
@@ -219,21 +215,18 @@ def test_degrees(data, turn):
 
 def test_degrees_are_not_rounded():
     assert angular_depth(300, [30, 210], units="degrees") == Fraction(1, 2)
-    assert angular_depth(300, [30, math.nextafter(210, 0)], units="degrees") == 0
+    assert angular_depth(300, [30, math.nextafter(210, 0)], units="degrees", floats="binary") == 0
 
 
 def test_angles_without_units():
-    with pytest.warns(UserWarning, match="units='degrees'") as caught:
-        assert angular_depth(20, [10, 20, 350]) == 1
-    assert caught[0].filename == __file__
-    with pytest.raises(ValueError, match=r"X row 0 is zero.*units='degrees'"):
-        angular_depth(20, [0, 20])
+    with pytest.raises(ValueError, match="units='degrees'"):
+        angular_depth(20, [10, 20, 350])
     with pytest.raises(ValueError, match="convert them"):
         angular_depth(1, [1, 2], units="radians")
     with pytest.raises(ValueError, match="one column"):
         angular_depth([1, 2], [[1, 2]], units="degrees")
 
 
-@pytest.mark.filterwarnings("error")
-def test_signs_on_a_line_need_no_warning():
-    assert angular_depth([1, -1], [1, 1, -1]).tolist() == [Fraction(2, 3), Fraction(1, 3)]
+def test_directions_on_a_line():
+    found = angular_depth([[1, 0], [-1, 0]], [[1, 0], [2, 0], [-1, 0]])
+    assert found.tolist() == [Fraction(2, 3), Fraction(1, 3)]

@@ -10,8 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exacthd import DecimalWarning, TimeLimitExceeded, linear_classifier
-from tests.uses.small import UNITS, box, draw_weights, rows, scaled
+from exacthd import TimeLimitExceeded, linear_classifier
+from tests.uses.small import UNITS, box, draw_weights, rows, scaled, tick_the_clock
 
 
 @given(st.data(), st.booleans(), UNITS, st.sampled_from([1, 1, 10**30]))
@@ -120,14 +120,25 @@ def test_a_wrong_hyperplane_is_noticed(monkeypatch):
 
 def test_typed_decimals():
     X, y = [[1, 0.2], [2, 0.3], [3, 0.4]], [0, 1, 0]
-    assert linear_classifier(X, y, floats="decimal").errors == 1
-    with pytest.warns(DecimalWarning) as caught:
-        assert linear_classifier(X, y).errors == 0
-    assert caught[0].filename == __file__
+    assert linear_classifier(X, y).errors == 1
+    assert linear_classifier(X, y, floats="binary").errors == 0
 
 
-def test_a_time_limit_gives_bounds():
-    X = np.random.default_rng(1).standard_normal((400, 12))
-    with pytest.raises(TimeLimitExceeded) as error:
-        linear_classifier(X[:, 1:], X[:, 0] > 0, time_limit=0.2)
-    assert 0 <= error.value.lower < error.value.upper <= 400
+def test_a_bad_start_only_costs_time(monkeypatch):
+    X = np.random.default_rng(2).integers(-4, 5, (30, 8))
+    y = X.sum(axis=1) > 0
+    bad = [np.zeros(9), np.full(9, 1e300), np.arange(9) * 1e-320]
+    monkeypatch.setattr("exacthd._classifier.light_directions", lambda *_: bad)
+    assert linear_classifier(np.vstack([X, X[:2]]), [*y, *~y[:2]]).errors == 2
+
+
+def test_a_time_limit_gives_the_best_classifier_so_far(monkeypatch):
+    rng = np.random.default_rng(1)
+    X = rng.standard_normal((300, 30))
+    y = (X.sum(axis=1) > 0) ^ (np.arange(300) < 12)
+    tick_the_clock(monkeypatch)
+    with pytest.raises(TimeLimitExceeded) as caught:
+        linear_classifier(X, y, time_limit=0.3)
+    error = caught.value
+    assert 0 <= error.lower < error.upper == error.best.errors <= 12
+    assert tuple(np.flatnonzero(error.best.predict(X) != y)) == error.best.misclassified

@@ -1,7 +1,9 @@
 """Regression depth and the deepest fit against their definitions, not their reductions."""
 
+from contextlib import nullcontext
 from fractions import Fraction
 from itertools import combinations
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -10,10 +12,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.polynomial import Chebyshev, Polynomial
 
-from exacthd import DecimalWarning, TimeLimitExceeded, deepest_regression, regression_depth
-from exacthd._engines import pencils
+from exacthd import TimeLimitExceeded, deepest_regression, regression_depth
+from exacthd._engines import deepest_fit
+from exacthd._geometry import Points
+from exacthd._geometry.design import Design
 from tests.definition import brute_count, rank, reduced
-from tests.uses.small import UNITS, assert_depths, box, draw_weights, rows, scaled
+from tests.uses.small import UNITS, assert_depths, box, draw_weights, rows, scaled, tick_the_clock
 
 
 def passed_while_tilting(fit, X, y, weights, intercept):
@@ -58,10 +62,8 @@ def test_a_residual_is_never_rounded():
 
 def test_typed_decimals():
     line = [0.1, 0.1], [1, 2, 3], [0.2, 0.3, 0.4]
-    assert regression_depth(*line, floats="decimal") == 1
-    with pytest.warns(DecimalWarning, match="but 3 for the decimals") as caught:
-        assert regression_depth(*line) == regression_depth(*line, floats="binary") < 1
-    assert caught[0].filename == __file__
+    assert regression_depth(*line) == regression_depth(*line, floats="decimal") == 1
+    assert regression_depth(*line, floats="binary") == Fraction(2, 3)
 
 
 def test_frames_names_and_missing_rows():
@@ -159,37 +161,128 @@ def fits_through_rows(design, y):
             yield tuple(fit)
 
 
+def by_boxes(levels=16):
+    """Small data would have all their vertices tried. Few levels make every box change frames."""
+    return mock.patch.multiple(deepest_fit, _FEW_VERTICES=-(10**9), _LEVELS=levels)
+
+
+def residuals(fit, design, y):
+    return [value - np.dot(row, fit) for row, value in zip(design, y, strict=True)]
+
+
+def preferred(fits, design, y, weights):
+    """The rule for ties, as docs/models.md states it."""
+
+    def key(fit):
+        missed = residuals(fit, design, y)
+        sizes = sorted(np.repeat(np.abs(missed), weights), reverse=True)
+        return sum(sizes), sizes, sorted(zip(design, y, missed, strict=True))
+
+    return min(fits, key=key)
+
+
+@pytest.mark.parametrize("engine", [by_boxes, nullcontext])
 @given(st.data(), st.booleans(), st.booleans(), UNITS, st.sampled_from([1, 1, 2**57, 10**30]))
-def test_the_deepest_fit(data, exact, intercept, unit, heavy):
+def test_the_deepest_fit(engine, data, exact, intercept, unit, heavy):
     p = data.draw(st.integers(1, 3))
     table = data.draw(rows(p + 1, 2 if p == 1 else 1, min_size=1, max_size=9 - p))
-    weights = [heavy * weight for weight in draw_weights(data, len(table))]
+    weights = draw_weights(data, len(table))
     X, y = [row[:-1] for row in table], [row[-1] for row in table]
-    options = {"intercept": intercept, "exact": exact, "weights": weights, "floats": "binary"}
-    found = deepest_regression(scaled(X, unit), scaled(y, unit), **options)
+    options = {"intercept": intercept, "exact": exact, "weights": [heavy * w for w in weights]}
+    with engine():
+        found = deepest_regression(scaled(X, unit), scaled(y, unit), floats="binary", **options)
     used = np.flatnonzero(weights)
     design, y = [(1,) * intercept + X[i] for i in used], [y[i] for i in used]
     weights = [weights[i] for i in used]
-    fits = sorted(set(fits_through_rows(design, y)))
-    counts = [count_by_definition(fit, design, y, weights) for fit in fits]
-    first, *others = fits[counts.index(max(counts))]
+    fits = set(fits_through_rows(design, y))
+    counts = {fit: count_by_definition(fit, design, y, weights) for fit in fits}
+    most = max(counts.values())
+    first, *others = preferred([fit for fit in fits if counts[fit] == most], design, y, weights)
     assert found.coefficients == (first * Fraction(unit) ** intercept, *others)
-    assert (found.count, found.depth) == (max(counts), Fraction(max(counts), sum(weights)))
+    assert (found.count, found.depth) == (heavy * most, Fraction(most, sum(weights)))
     anywhere = data.draw(st.tuples(*[st.fractions(-3, 3, max_denominator=4)] * len(design[0])))
-    assert count_by_definition(anywhere, design, y, weights) <= found.count
+    assert count_by_definition(anywhere, design, y, weights) <= most
 
 
-@pytest.mark.parametrize(("n", "p"), [(30, 1), (13, 2)])
-@pytest.mark.parametrize("block", [1, 1500])
-def test_no_fit_through_rows_is_deeper(n, p, block, monkeypatch):
-    monkeypatch.setattr(pencils, "_BLOCK_ENTRIES", block)
-    rng = np.random.default_rng(block)
-    X, y = rng.integers(-6, 7, (n, p)), rng.integers(-6, 7, n)
-    fits = sorted(set(fits_through_rows([[1, *row] for row in X.tolist()], y.tolist())))
-    depths = regression_depth(fits, X, y)
-    found, shuffled = deepest_regression(X, y), rng.permutation(n)
-    assert (found.depth, found.coefficients) == (depths.max(), fits[depths.argmax()])
+def awkward(kind, rng, n, p):
+    table = rng.integers(-6, 7, (n, p + 1)).astype(object)
+    if kind == "steep":
+        table[: 2 * n // 3, 0] = rng.integers(-6, 7, 2 * n // 3) * Fraction(1, 10**40)
+    elif kind == "groups":
+        table[:, 0] %= 2
+    elif kind == "rounded":  # Rows that were collinear miss by a hair.
+        table = np.vectorize(Fraction)(rng.integers(0, 3, table.shape) / 3 + 0.1)
+    elif kind == "nearly one fit":
+        table[::2, -1] = table[::2, 0] + rng.integers(-9, 9, len(table[::2])) * Fraction(1, 10**12)
+    elif kind == "no common denominator":
+        table = table * np.array([[Fraction(1, 2**4000 + i) + 1] for i in range(n)])
+    return table[:, :-1], table[:, -1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "n", "p", "levels"),
+    [
+        *[(kind, 22, 1, 2) for kind in ("tied", "steep", "groups", "rounded", "nearly one fit")],
+        *[(kind, 10, 2, 16) for kind in ("tied", "steep", "groups", "rounded", "nearly one fit")],
+        ("no common denominator", 9, 1, 16),
+    ],
+)
+def test_no_fit_through_rows_is_deeper(kind, n, p, levels):
+    rng = np.random.default_rng(p)
+    X, y = awkward(kind, rng, n, p)
+    design = [(1, *row) for row in X.tolist()]
+    fits = list(set(fits_through_rows(design, y.tolist())))
+    depths, shuffled = regression_depth(fits, X, y), rng.permutation(n)
+    deepest = [fit for fit, depth in zip(fits, depths, strict=True) if depth == depths.max()]
+    with by_boxes(levels):
+        found = deepest_regression(X, y)
+    assert (found.depth, found.coefficients) == (depths.max(), preferred(deepest, design, y, 1))
     assert deepest_regression(X[shuffled], y[shuffled], workers=2) == found
+
+
+@given(st.data(), st.integers(1, 2), st.sampled_from([1, -1, Fraction(-5, 3), 7]))
+def test_the_fit_moves_with_the_data(data, p, factor):
+    table = np.array(data.draw(rows(p + 1, 3, min_size=2, max_size=10)), object)
+    X, y = table[:, :-1], table[:, -1]
+    [shifts, slopes] = data.draw(rows(p, 9, min_size=2, max_size=2))
+    scales = data.draw(st.tuples(*[st.sampled_from([1, -1, 4, Fraction(-1, 3)])] * p))
+
+    def missed(X, y):
+        design = [(1, *row) for row in X]
+        return np.array(residuals(deepest_regression(X, y).coefficients, design, y))
+
+    before, after = missed(X, y), missed(X * scales + shifts, factor * y + X @ slopes + 2)
+    assert sorted(abs(after)) == sorted(abs(factor * before))
+    if min(*scales, factor) > 0:
+        assert after.tolist() == (factor * before).tolist()
+
+
+def test_a_planted_fit_among_many_rows():
+    rng = np.random.default_rng(4)
+    X = rng.integers(-50, 50, (600, 2))
+    y = X @ [3, -2] + 7 + rng.integers(-99, 99, 600) * (np.arange(600) % 3 == 0)
+    # Any other fit has fewer rows on it, and one of its sides holds half of the rest at most.
+    assert deepest_regression(X, y).coefficients == (7, 3, -2)
+
+
+def test_signs_where_floats_cancel():
+    rng = np.random.default_rng(5)
+    for bits in (40, 53, 60, 398, 1100):
+        normal = np.array([1, *(3 ** (bits * 5 // 8) + k for k in (0, 1)), -(2**bits)], object)
+        X = rng.integers(-(2**20), 2**20, (200, 3)).astype(object) * 3 ** (bits // 2)
+        X[:, 2] = (1 + X[:, :2] @ normal[1:3] >> bits) + rng.integers(-1, 2, 200)
+        expected = np.sign(1 + X @ normal[1:]).tolist()
+        assert Design(Points.of(X)).signs(normal).tolist() == expected
+
+
+def test_prediction():
+    X = pd.DataFrame({"a": [0, 1, 0, 2], "b": [0, 0, 1, 3]})
+    fit = deepest_regression(X, 1 + X.a / 4 + 3 * X.b)
+    predicted = fit.predict(pd.DataFrame({"b": [1, Fraction(1, 3)], "a": [2, 0]}))
+    assert (predicted.tolist(), predicted.dtype) == ([4.5, 2], float)
+    assert deepest_regression([1, 2], [3, 6], intercept=False).predict([5, 0]).tolist() == [15, 0]
+    with pytest.raises(ValueError, match="X has 3 columns but the model has 2"):
+        fit.predict([[1, 2, 3]])
 
 
 def test_a_collinear_predictor_gets_no_slope():
@@ -200,23 +293,29 @@ def test_a_collinear_predictor_gets_no_slope():
 
 def test_the_deepest_fit_to_typed_decimals():
     x, y = [1, 2, 3, None], [0.2, 0.3, 0.4, 7]
-    found = deepest_regression(x, y, floats="decimal", nan_policy="omit")
+    found = deepest_regression(x, y, nan_policy="omit")
     assert (found.coefficients, found.depth) == ((Fraction(1, 10), Fraction(1, 10)), 1)
-    with pytest.warns(DecimalWarning, match="is 2 .* but 3") as caught:
-        deepest_regression(x, y, nan_policy="omit")
-    assert caught[0].filename == __file__
+    assert deepest_regression(x, y, floats="binary", nan_policy="omit").count == 2
 
 
-def test_a_time_limit_bounds_the_greatest_count():
-    X = np.random.default_rng(3).standard_normal((2000, 3))
-    with pytest.raises(TimeLimitExceeded) as error:
-        deepest_regression(X[:, 1:], X[:, 0], time_limit=0.3)
-    assert 0 <= error.value.lower < 2000 / 3 < error.value.upper  # Some fit has a third.
+@pytest.mark.parametrize("ticks", [0, 3000])
+def test_a_time_limit_gives_the_best_fit_so_far(ticks, monkeypatch):
+    X = np.random.default_rng(3).standard_normal((60, 5))
+    tick_the_clock(monkeypatch)
+    with pytest.raises(TimeLimitExceeded) as caught:
+        deepest_regression(X[:, 1:], X[:, 0], time_limit=(ticks + 0.5) / 1000)
+    error = caught.value
+    assert 0 <= error.lower < error.upper <= 60
+    if ticks:
+        depth = regression_depth(error.best.coefficients, X[:, 1:], X[:, 0])
+        assert depth == error.best.depth == Fraction(error.lower, 60)
+    else:
+        assert error.best is None
 
 
 @pytest.mark.parametrize("lie", [-1, 1])
-def test_a_pencil_that_miscounts_is_noticed(lie, monkeypatch):
-    bounds = pencils._Pencil.bounds
-    monkeypatch.setattr(pencils._Pencil, "bounds", lambda *arguments: bounds(*arguments) + lie)
+def test_a_bound_that_miscounts_is_noticed(lie, monkeypatch):
+    bounds = deepest_fit.DeepestFit._bounds
+    monkeypatch.setattr(deepest_fit.DeepestFit, "_bounds", lambda *given: bounds(*given) + lie)
     with pytest.raises(RuntimeError, match="report"):
         deepest_regression([1, 2, 3, 4, 5], [2, 1, 4, 3, 9])
