@@ -71,9 +71,10 @@ def test_a_colour_map_colours_the_depth():
     assert [to_hex(patch.get_facecolor()) for patch in ax.patches] == ["#000000", "#ffffff"]
 
 
-def test_a_colour_given_as_the_switch_warns():
-    with pytest.warns(UserWarning, match="colors='red'"):
-        draw("points", color="red")
+@pytest.mark.parametrize("colour", ["red", (1, 0, 0), ["red", "blue"], np.ones(3)])
+def test_a_colour_given_as_the_switch_is_refused(colour):
+    with pytest.raises(TypeError, match="pass colors="):
+        draw("points", color=colour)
 
 
 @pytest.mark.parametrize("fonts", ["path", "none"])

@@ -80,6 +80,7 @@ def test_a_flat_region_is_a_band(ax, X, ends):
     assert (ax.lines[0].get_xydata().tolist(), polygons(ax)) == (ends, [])
 
 
+@pytest.mark.filterwarnings("ignore:a gross error could hide")
 @pytest.mark.parametrize("kind", ["points", "contours", "bagplot"])
 @pytest.mark.parametrize("X", [[7], [[1, 1]] * 3, [[0, 5], [1, 5]], [[0, 0], [1, 0], [0, 1]]])
 def test_the_least_data_can_be_drawn(ax, X, kind):
@@ -100,6 +101,16 @@ def test_a_bagplot_singles_out_and_labels_its_outliers(ax):
     assert outliers(ax) == [[[40, 30]]]
     assert [text.get_text() for text in tags(ax)] == ["16"]
     assert legend(ax) == ["Tukey median", "bag", "loop", "fence", "outlier"]
+
+
+@pytest.mark.parametrize("resistant", [True, False])
+def test_rows_that_were_set_aside_get_a_cross(ax, resistant):
+    wild = [[10**5 + i, 10**5 + i * i] for i in range(9)]
+    X = wild + np.random.default_rng(0).integers(0, 999, (51, 2)).tolist()
+    plot(X, kind="bagplot", resistant=resistant, ax=ax)
+    crosses = [c.get_offsets().tolist() for c in ax.collections if c.get_label() == "_set aside"]
+    assert [sorted(own) for own in crosses] == [wild] * resistant
+    assert ("set aside (9)" in legend(ax)) is resistant
 
 
 def test_the_bag_holds_the_share_that_the_legend_names(ax):
