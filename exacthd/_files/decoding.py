@@ -5,10 +5,10 @@ import chardet
 from exacthd._files.numbers import is_number
 from exacthd._files.table import FileError, FileTable, excerpt
 
-# What spreadsheets save in. With more candidates, a lone accent is mistaken more often.
+# What spreadsheets save in. With Mac Roman too, most short Western files would be taken for that.
 _ENCODINGS = [
     *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "ascii"),
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "mac-roman", "cp850"),
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp850"),
     *("cp932", "gb18030", "cp949", "big5hkscs"),
 ]
 
