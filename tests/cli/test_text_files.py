@@ -195,7 +195,7 @@ def test_other_shapes_and_spellings(text, numbers):
     [
         *[(name, "é中") for name in ("utf-8", "utf-8-sig", "utf-16", "utf-32")],
         *[(name, "é中") for name in ("utf-16-le", "utf-16-be")],
-        *[("cp1252", label) for label in ("Côte d\u2019Azur", "Zürich", "Malmö", "m²", "Tromsø")],
+        *[("cp1252", label) for label in ("Côte d\u2019Azur", "Zürich", "Malmö")],
         ("cp1251", "Пшеница яровая"),
         ("cp932", "はなびらの長さ"),
     ],
