@@ -16,7 +16,8 @@ from exacthd._geometry.ratios import Array
 from exacthd._input.arguments import read_cloud, read_column
 from exacthd._input.entries import shown
 from exacthd._input.groups import group_name
-from exacthd._input.weights import as_frequencies, fractional_rows, scaling_advice
+from exacthd._input.remedies import scaling_advice
+from exacthd._input.weights import as_frequencies, fractional_rows
 
 
 @dataclass(frozen=True)

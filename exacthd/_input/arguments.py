@@ -11,16 +11,11 @@ import numpy as np
 from exacthd._geometry.cloud import Cloud, DepthProblem
 from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Array, Ratios
-from exacthd._input.containers import is_instance, is_pandas, lay_out
+from exacthd._input.containers import is_instance, lay_out
 from exacthd._input.doubts import warn_of_arithmetic, warn_of_dependence
 from exacthd._input.entries import MISSING, shown
-from exacthd._input.floats import (
-    Reading,
-    TypedColumns,
-    count_votes,
-    is_plainly_computed,
-    is_plainly_spread,
-)
+from exacthd._input.floats import Reading, TypedColumns, is_plainly_spread, judge_columns
+from exacthd._input.remedies import incomplete_query
 from exacthd._input.table import Labels, Table
 from exacthd._input.weights import as_weights, lay_out_weights
 
@@ -77,7 +72,7 @@ def read_problem(z: Any, X: Any, **options: Any) -> PosedProblem:
     data = _read_data(X)
     table = data if z is X else _read_queries(z, data)
     if table.missing is not None:
-        raise _incomplete_query(table, data, z)
+        raise incomplete_query(table, data, z)
     cloud = _cloud(data, X, **options)
     queries = cloud.points if z is X else read_rows(table, data.labels, cloud.reading)
     return PosedProblem(cloud, queries, table)
@@ -113,19 +108,10 @@ def choose_reading(
     """Return `floats`, or if that is None, the verdict on each column by these rows or by all."""
     if floats is not None:
         return floats
-    if (
-        rows is None
-        and len(table.blocks) == 1
-        and table.missing is None
-        and is_plainly_computed(np.asarray(table.blocks[0]))
-    ):
-        return TypedColumns([False] * table.shape[1])
-    typed, votes = [True] * table.shape[1], count_votes(table.floats, rows)
-    for column, vote in votes.items():
-        typed[column] = vote.for_typed
+    typed, votes = judge_columns(table.floats, table.shape[1], rows)
     if warns and votes:
         warn_of_arithmetic(table, votes)
-    return TypedColumns(typed)
+    return typed
 
 
 def _cloud(
@@ -157,32 +143,12 @@ def _cloud(
     reading = choose_reading(data, floats, None if len(used) == size else used, warns=warns)
     points = data.points(reading)
     if warns and floats in (None, "decimal") and (data.floats or data.has_text):
-        stride = len(used) // max(_SAMPLE_ROWS, 4 * data.shape[1]) or 1
-        sample = points if len(used[::stride]) == size else points.take(used[::stride])
-        if sample.doubles is None or not is_plainly_spread(sample.doubles):
-            warn_of_dependence(data, sample, centred=centred)
+        sample = used[:: len(used) // max(_SAMPLE_ROWS, 4 * data.shape[1]) or 1]
+        block = data.blocks[0] if len(sample) == size else data.blocks[0][sample]
+        if not (data.is_one_array and is_plainly_spread(block)):
+            warn_of_dependence(data, points.take(sample), centred=centred)
     points = points if len(rows) == size else points.take(rows)
     return PosedCloud(points, frequencies, total, rows, data, reading, unit)
-
-
-def _incomplete_query(queries: Table, data: Table, z: Any) -> ValueError:
-    """Raised before any gap in X, whose remedy would not be enough."""
-    if not queries.has_rows:
-        remedy = "give it a number"
-    elif queries is data:
-        remedy = "drop such rows from X and any weights first"
-    else:
-        remedy = "drop such rows from z first"
-    name = queries.name
-    if queries.has_rows and is_pandas(z):
-        remedy += f", with {name} = {name}.dropna()"
-    elif queries.has_rows and type(z) is np.ndarray and z.dtype.kind == "f":
-        remedy += f", with {name} = {name}[~np.isnan({name}){'.any(axis=1)' * (z.ndim - 1)}]"
-    if queries is not data and data.missing is not None:
-        remedy += ". X has missing values too, which nan_policy='omit' leaves out"
-    place = "z" + str(queries.first_missing()).removeprefix(name)
-    also = ", and z is X" * (queries is data)
-    return ValueError(f"{place} {MISSING}{also}; a query must be complete, so {remedy}")
 
 
 def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:

@@ -25,9 +25,9 @@ class Lists(NamedTuple):
 
 @dataclass(frozen=True)
 class Period:
-    """A month or the like from pandas, which Arrow stores as an integer. It is no coordinate."""
+    """A month or the like, which Arrow stores in integers. It is no coordinate."""
 
-    ordinal: int
+    stored: Any
 
 
 def is_instance(value: Any, module: str, name: str) -> bool:
@@ -156,9 +156,10 @@ def arrow_column(column: Any, field: Any = None) -> Array:
     import pyarrow as pa
     from pyarrow import types
 
-    if period_frequency(field or pa.field("", column.type)):
+    kind = column.type  # The field's own is a dictionary, if the periods are categories.
+    is_period = period_frequency(pa.field("", kind, metadata=field and field.metadata))
+    if is_period or types.is_interval(kind):
         return objects(None if k is None else Period(k) for k in column.to_pylist())
-    kind = column.type
     missing = column.is_null().to_numpy()
     if types.is_integer(kind) or types.is_floating(kind) or types.is_boolean(kind):
         return with_gaps(column.drop_null().to_numpy(), missing)

@@ -10,7 +10,7 @@ import numpy as np
 
 from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Array
-from exacthd._input.floats import SHORT_DIGITS, THIN, Floats, Votes, is_plainly_spread
+from exacthd._input.floats import SHORT_DIGITS, THIN, Votes, is_plainly_spread
 from exacthd._input.table import Table
 from exacthd._results import DecimalWarning, warn
 
@@ -48,9 +48,9 @@ def _noisy_decimal(long: Array) -> Any:
     digits = SHORT_DIGITS if long.itemsize == 8 else 6
     if long.itemsize == 8 and _fits_float32(first) and _fits_float32(last):
         # Widening is arithmetic too: it makes 0.1 into 0.10000000149011612.
-        narrow = Floats(np.s_[:, 0:1], long[:_SAMPLE_VALUES, None].astype(np.float32))
-        is_typed = all(vote.for_typed for _, vote in narrow.votes(None))
-        return first if is_typed and not first.is_integer() else None
+        few = long[:_SAMPLE_VALUES].tolist()
+        typed = [x for x in few if float(np.float32(f"{x:.6g}")) == x and not x.is_integer()]
+        return typed[0] if len(typed) >= max(3, 0.75 * len(few)) else None
     if not (_is_nearly_short(first, digits) or _is_nearly_short(last, digits)):
         return None
     sample = long[:: len(long) // _SAMPLE_VALUES + 1]

@@ -1,21 +1,18 @@
 """Single entries of every accepted type."""
 
-import datetime
 import math
 import numbers
 import operator
 import sys
-from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
 import gmpy2
 import numpy as np
 
-from exacthd._input.text import INFINITE, MAX_EXPONENT, TOO_LARGE, looks_numeric, read_text
+from exacthd._input.text import INFINITE, MAX_EXPONENT, TOO_LARGE, read_text
 
 _MAX_BINARY_EXPONENT = int(MAX_EXPONENT * math.log2(10))
-_TIMES = datetime.date, datetime.time, datetime.timedelta
 
 MISSING = "is missing (NaN, None or masked)"
 COMPLEX = "is complex; pass real numbers, such as its real and imaginary parts in two columns"
@@ -61,7 +58,7 @@ def read_entry(entry: Any) -> tuple[int, int] | None:
         return int(entry.numerator), int(entry.denominator)
     if isinstance(entry, bytes):
         return read_text(entry.decode("latin-1"))
-    if _is_missing(entry):
+    if is_missing(entry):
         return None
     if (sympy := sys.modules.get("sympy")) and isinstance(entry, sympy.Expr):
         raise _sympy_error(entry)
@@ -76,22 +73,7 @@ def read_entry(entry: Any) -> tuple[int, int] | None:
         ) from None
 
 
-def first_label(entries: Iterable[Any]) -> Any:
-    """The first entry that is not missing, if all such are words or times; else None."""
-    first = None
-    for entry in entries:
-        if _is_missing(entry) or (isinstance(entry, float) and math.isnan(entry)):
-            continue
-        if isinstance(entry, str):
-            if looks_numeric(entry):
-                return None
-        elif not (isinstance(entry, _TIMES) or type(entry).__name__ == "Period"):
-            return None
-        first = entry if first is None else first
-    return first
-
-
-def _is_missing(entry: Any) -> bool:
+def is_missing(entry: Any) -> bool:
     return (
         entry is None
         or entry is np.ma.masked

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import gmpy2
@@ -19,30 +20,23 @@ from exacthd._input.text import read_text
 from exacthd._lazy import cached_property
 
 
-class TypedColumns(tuple[bool, ...]):
-    """Which columns of X are typed. Given as `floats`, it reads other rows as those of X were."""
+class TypedColumns(tuple[int, ...]):
+    """For each column of X, 0 if it is computed, and else the item size of its floats.
+
+    Given as `floats`, it reads other rows as those of X were.
+    """
 
 
 Reading: TypeAlias = Literal["binary", "decimal"] | TypedColumns
 
 SHORT_DIGITS = 12
-HEAD_ROWS = 640
 THIN = 1e-3  # of a column's spread, the most that a dependence but for rounding leaves over
-_FEW_UNCLEAR = 20
-_MOST_LONG = 500  # in a typed column; so the head can settle a tall column that is computed
+_MOST_LONG = 500  # in a typed column; so its head can settle a tall column that is computed
+_HEAD_ROWS = 640
 
 # By item size, the largest power of ten that both the type and an int64 hold exactly.
 _MAX_PLACES = {2: 4, 4: 10, 8: 18}
 _TENS = 10 ** np.arange(19)
-
-
-def _scale_to_whole(exponent: int) -> float:
-    """Return a factor that makes each short float64 with this exponent whole, or else 1."""
-    places = SHORT_DIGITS - 1 - math.floor(exponent * math.log10(2))
-    return float(10**places) if 0 <= places <= 22 else 1.0
-
-
-_SCALES = np.array([_scale_to_whole(biased - 1023) for biased in range(2048)])
 
 
 class Votes(NamedTuple):
@@ -71,17 +65,21 @@ class Floats:
 
     def decimals(self, reading: Reading) -> Ratios | None:
         """Return the numbers under a reading, or None if that leaves them their binary values."""
-        if reading == "binary" or not any(reading) or _are_small_and_whole(self.values):
+        if _are_small_and_whole(self.values):
             return None
         if reading == "decimal":
             return _read_decimal(self.values)
-        typed = all(reading) or np.array(reading)[self.where[1]]
-        if not np.count_nonzero(typed) or _are_plainly_long(self.values):
+        sizes = None if set(reading) == {8} else np.array(reading)[self.where[1]]
+        if sizes is not None and not sizes.any():
             return None
         look = self._look
-        if not np.count_nonzero(look.is_rounded & typed):
+        if sizes is not None and self.values.dtype == np.float64:
+            for size in {2, 4}.intersection(sizes.tolist()):
+                look = _look_before_widening(look, np.where(sizes == size, self.values, 0), size)
+        chosen = look.is_short if sizes is None else look.is_short & (sizes > 0)
+        if not np.count_nonzero(look.is_rounded & chosen):
             return None
-        if np.count_nonzero(chosen := look.is_short & typed) == chosen.size:
+        if np.count_nonzero(chosen) == chosen.size:
             return look.decimals
         others = read_binary(self.values[~chosen])
         return assemble(chosen.shape, [(chosen, look.decimals.take(chosen)), (~chosen, others)])
@@ -92,57 +90,100 @@ class Floats:
 
     def votes(self, rows: Array | None) -> Iterator[tuple[int, Votes]]:
         """Yield the votes of these rows, or of all, for each column in which there are any."""
-        if _are_small_and_whole(self.values):
-            return
+        look, columns = self._look, self.where[1]
         if self.values.ndim == 1:
             counted = rows is None or np.isin(self.where[0], rows)
-            places = {j: (self.where[1] == j) & counted for j in set(self.where[1].tolist())}
+            places = {j: (columns == j) & counted for j in set(columns.tolist())}
+        elif np.count_nonzero(look.is_against):
+            kept = slice(None) if rows is None else rows
+            places = {columns.start + j: (kept, j) for j in range(self.values.shape[1])}
         else:
-            start, kept = self.where[1].start, slice(None) if rows is None else rows
-            if len(self.values) > HEAD_ROWS and not _starts_short(self.values):
-                head = self.values[kept][:HEAD_ROWS, 0]
-                if len(long := _distinct(head[_look_at(head).is_against])) > _MOST_LONG:
-                    yield start, Votes(0, long)
-                    return
-            if not np.count_nonzero(self._look.is_against):
-                return
-            places = {start + j: (kept, j) for j in range(self.values.shape[1])}
+            return
         for column, at in places.items():
-            values, against = self.values[at], self._look.is_against[at]
-            rounded = values[self._look.is_rounded[at] & ~against]
+            values, against = self.values[at], look.is_against[at]
+            rounded = values[look.is_rounded[at] & ~against]
             yield column, Votes(len(_distinct(rounded)), _distinct(values[against]))
 
 
-def count_votes(pieces: list[Floats], rows: Array | None) -> dict[int, Votes]:
-    """Return the votes of each column that may be computed."""
+def judge_columns(
+    pieces: list[Floats], width: int, rows: Array | None
+) -> tuple[TypedColumns, dict[int, Votes]]:
+    """Return the verdict of these rows, or of all, and the votes wherever they were counted."""
+    sizes = [8] * width
     votes: dict[int, Votes] = {}
     for piece in pieces:
-        for column, (rounded, long) in piece.votes(rows):
+        voters, columns = rows, piece.where[1]
+        if _are_small_and_whole(piece.values):
+            continue
+        if piece.values.ndim == 2:
+            values = piece.values if rows is None else piece.values[rows]
+            is_computed, is_clean = _glance(values)
+            sizes[columns] = [0 if is_computed else values.itemsize] * values.shape[1]
+            if is_clean:
+                continue
+            if is_computed:  # and the head is enough for a warning
+                piece, voters = Floats(piece.where, values[:_HEAD_ROWS]), None
+        for column, (rounded, long) in piece.votes(voters):
             if other := votes.get(column):  # floats of another type
                 rounded, long = rounded + other.rounded, np.append(other.long, long)
             votes[column] = Votes(rounded, long)
-    return votes
+            sizes[column] = min(sizes[column], piece.values.itemsize)
+    for column, vote in votes.items():
+        sizes[column] *= vote.for_typed
+    return TypedColumns(sizes), votes
 
 
-def is_plainly_computed(values: Array) -> bool:
-    """Tell at a glance that every column is computed, with no noise to warn of."""
-    if len(values) <= HEAD_ROWS:
-        return _are_plainly_long(values)
-    head = values[:HEAD_ROWS]
-    if head.dtype != np.float64 or np.count_nonzero(~_is_plainly_long(head)) > _FEW_UNCLEAR:
-        return False
-    bits = np.sort(head.view(np.int64).T)
-    return bool(
-        np.count_nonzero(bits[:, 1:] == bits[:, :-1]) < HEAD_ROWS - _MOST_LONG - _FEW_UNCLEAR
-    )
+@np.errstate(all="ignore")
+def _glance(values: Array) -> tuple[bool, bool]:
+    """Tell if every column is surely computed, and if so, whether there is no noise to warn of.
+
+    A short float times its scale is whole but for three roundings, in whatever direction.
+    """
+    head = values[:_HEAD_ROWS].astype(np.float64, copy=False)
+    scales, slack = _scales(values.dtype.type)
+    bits = head.view(np.int64)
+    scaled = head * scales.take(bits >> 52)  # A sign counts from the end, to the same entry.
+    digits = np.rint(scaled)
+    unclear = head.size - np.count_nonzero(np.abs(digits / scaled - 1) > slack)
+    if 2 * unclear >= len(head):
+        return False, False
+    if unclear or len(values) > len(head):
+        ordered = np.sort(bits.T)
+        long = len(head) - unclear - np.count_nonzero(ordered[:, 1:] == ordered[:, :-1])
+        if long <= (_MOST_LONG if len(values) > len(head) else unclear):
+            return False, False
+    # Noise shows as zeros that end the digits, or the bits of a widened float32.
+    first = zip(digits[0].tolist(), bits[0].tolist(), strict=True)
+    zeros, widened = (10**4, 2**29) if values.itemsize >= 8 else (10**2, 2**52)
+    return True, all(whole % zeros and word % widened for whole, word in first)
 
 
+@cache
+def _scales(dtype: Any) -> tuple[Array, float]:
+    """By a double's exponent, a factor that makes short floats whole or else 0; and the error."""
+    info: np.finfo[Any] = np.finfo(dtype)
+    exponents = np.arange(2048) - 1023
+    places = min(SHORT_DIGITS, info.precision) - 1 - np.floor(exponents * math.log10(2))
+    is_normal = (exponents >= info.minexp) & (exponents < 1024) & (places < 309)
+    factors = np.array([float(f"1e{power:.0f}") for power in places])
+    return np.where(is_normal, factors, 0), float(info.eps) / 2 + 2.0**-50
+
+
+@np.errstate(all="ignore")
 def is_plainly_spread(values: Array) -> bool:
     """Tell at a glance that no column nearly follows from the others and a constant."""
-    with np.errstate(all="ignore"):
-        offsets = values - values[0]
-        gram = offsets.T.dot(offsets)
-        return bool(np.linalg.det(gram) > THIN**2 * math.prod(gram.diagonal().tolist()) > 0)
+    offsets = values[1:] - values[:-1]
+    gram = offsets.T.dot(offsets)
+    return bool(np.linalg.det(gram) > THIN**2 * math.prod(gram.diagonal().tolist()) > 0)
+
+
+@np.errstate(all="ignore")
+def _look_before_widening(look: _Look, doubles: Array, size: int) -> _Look:
+    """Take 0.10000000149011612 for 0.1, so that a row of float32 data equals itself as float64."""
+    narrow = doubles.astype(f"f{size}")
+    own = _look_at(np.where(narrow == doubles, narrow, 0))
+    pick = partial(np.where, own.is_rounded)
+    return _Look(Ratios(*map(pick, own.decimals, look.decimals)), *map(pick, own[1:], look[1:]))
 
 
 def _distinct(values: Array) -> Array:
@@ -158,33 +199,10 @@ def _rounds_to_nearest(tiny: float = 2.0**-60) -> bool:
 
 
 def _are_small_and_whole(values: Array) -> bool:
-    if values.dtype != np.float64 or not values.size or not values.item(0).is_integer():
+    if values.dtype.char != "d" or not values.size or not values.item(0).is_integer():
         return False
     whole = np.rint(values).view(np.int64) == values.view(np.int64)
     return bool(np.count_nonzero(whole & (np.abs(values) < 10**SHORT_DIGITS)) == values.size)
-
-
-def _starts_short(values: Array) -> bool:
-    """A guess, which only spares typed data the shortcuts for computed ones."""
-    return bool(values.dtype == np.float64 and values.item(0) * 1e6 % 1 == 0)
-
-
-def _are_plainly_long(values: Array) -> bool:
-    if values.dtype != np.float64 or not values.size or _starts_short(values):
-        return False
-    return bool(np.count_nonzero(_is_plainly_long(values)) == values.size)
-
-
-def _is_plainly_long(doubles: Array) -> Array:
-    """The test of `_quick_decimals` at a fifth of its cost, for floats of ordinary size.
-
-    It also leaves unmarked what may be a decimal after arithmetic, or a widened float32.
-    """
-    bits = doubles.view(np.int64)
-    scales = _SCALES.take(bits >> 52)  # A sign counts from the end, to the same entry.
-    digits = np.rint(doubles * scales)
-    is_long = (digits / scales != doubles) & (np.rint(digits / 1e4) * 1e4 != digits)
-    return np.logical_and(is_long, bits << 35 if _rounds_to_nearest() else False)
 
 
 def _look_at(values: Array) -> _Look:

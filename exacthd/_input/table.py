@@ -18,20 +18,16 @@ from exacthd._geometry.ratios import (
     whole_numbers,
     within,
 )
-from exacthd._input.entries import (
-    COMPLEX,
-    first_label,
-    is_big_float,
-    read_big_float,
-    read_entry,
-    shown,
-)
-from exacthd._input.floats import HEAD_ROWS, Floats, Reading
+from exacthd._input.entries import COMPLEX, is_big_float, read_big_float, read_entry, shown
+from exacthd._input.floats import Floats, Reading
+from exacthd._input.remedies import column_of_labels
 from exacthd._input.text import INFINITE, are_plain, read_plain
 
 Labels = tuple[Any, ...] | None
 
+_DOUBLE = np.dtype(np.float64)
 _DOUBLE_BOUND = 2**53 + 1
+_TALL = 2000
 
 
 class Table:
@@ -52,6 +48,9 @@ class Table:
     ) -> None:
         self.name, self.blocks, self.ndim, self._labels = name, blocks, ndim, labels
         self.shape = len(blocks[0]) if blocks else 0, sum([block.shape[1] for block in blocks])
+        self.is_one_array = (
+            len(blocks) == 1 and type(blocks[0]) is np.ndarray and blocks[0].dtype == _DOUBLE
+        )
         self.has_rows, self.has_columns = ndim > 0, ndim == 2
         self.labels: Labels = tuple(labels) if ndim == 2 and labels is not None else None
 
@@ -82,7 +81,9 @@ class Table:
         return None if self.missing is None else self.place(*np.argwhere(self.missing)[0].tolist())
 
     def points(self, reading: Reading) -> Points:
-        decimals = [piece.decimals(reading) for piece in self.floats]
+        decimals: list[Ratios | None] = [None] * len(self.floats)
+        if reading != "binary" and any(reading):
+            decimals = [piece.decimals(reading) for piece in self.floats]
         if not any(decimals) and (doubles := self._doubles()) is not None:
             return Points(doubles)
         pieces = [
@@ -96,8 +97,8 @@ class Table:
 
     def _doubles(self) -> Array | None:
         """The binary reading as float64, if each piece converts exactly and cheaply."""
-        if len(self.blocks) == 1 and self.missing is None and self.blocks[0].dtype == np.float64:
-            return np.asarray(self.blocks[0])
+        if self.is_one_array and self.missing is None:
+            return self.blocks[0]
         pieces = [(piece.where, _as_doubles(piece.values)) for piece in self.floats]
         pieces += [(where, _dyadic_doubles(values)) for where, values in self.rationals]
         doubles = np.zeros(self.shape)
@@ -127,26 +128,12 @@ class Table:
             rows, columns = np.indices(block.shape).reshape(2, -1)
             try:
                 self._read_objects(block.astype(object, copy=False).ravel(), rows, columns + start)
-            except (TypeError, ValueError):
-                self._refuse_labels(given, start)
-                raise
+            except (TypeError, ValueError) as error:
+                raise column_of_labels(self, given, start) or error from None
         elif block.size:
             problem = COMPLEX if kind == "c" else "is not a number; convert it to one"
             problem += ", or drop that column" * (kind != "c" and self.shape[1] > 1)
             raise TypeError(f"{self.place(0, start)} (of dtype {block.dtype}) {problem}")
-
-    def _refuse_labels(self, block: Array, start: int) -> None:
-        """A column of names or dates needs another remedy than one mistyped number does."""
-        if not self.has_rows or self.shape[1] == 1 or (self.shape[0] == 1 and not self.labels):
-            return
-        for column in range(block.shape[1]):
-            entries = np.ma.compressed(block[:, column]).astype(object)
-            if (example := first_label(entries)) is not None:
-                is_text = isinstance(example, str)
-                raise (ValueError if is_text else TypeError)(
-                    f"{self.place(None, start + column)} holds {'text' if is_text else 'times'} "
-                    f"such as {shown(example)}, and no number; drop that column, or convert it"
-                ) from None
 
     def _read_objects(self, entries: Array, rows: Array, columns: Array) -> None:
         kinds = {
@@ -217,7 +204,7 @@ class Table:
                 raise ValueError(f"{self.place(*np.argwhere(infinite)[0].tolist())} {INFINITE}")
             self._mark_missing(where, ~finite)
             values = np.where(finite, values, values.dtype.type(0))
-        if values.ndim == 1 or len(values) <= HEAD_ROWS:
+        if values.ndim == 1 or len(values) <= _TALL:
             self.floats.append(Floats(where, values))
             return
         for at, column in enumerate(values.T, where[1].start):  # Each is worth its own glance.

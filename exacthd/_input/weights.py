@@ -10,10 +10,10 @@ from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios
 from exacthd._input.containers import is_pandas, lay_out, refuse_reordered
 from exacthd._input.entries import MISSING, shown
 from exacthd._input.floats import Reading
+from exacthd._input.remedies import scaling_advice
 from exacthd._input.table import Table
 
 _MOST_BITS = 2**31  # of all the scaled weights together
-_LARGEST_ADVISED_FACTOR = 10**9
 
 
 class Weights(NamedTuple):
@@ -75,16 +75,6 @@ def as_frequencies(weights: Ratios) -> Weights:
         whole, unit = numerators // denominators, Fraction(1)
     total = sum(whole.tolist())
     return Weights(whole.astype(np.int64 if total < INT64_BOUND else object), total, unit)
-
-
-def scaling_advice(weights: Ratios) -> str:
-    """How to make fractional weights whole."""
-    factor = gmpy2.mpz(1)
-    for pair in set(zip(weights.numerators.tolist(), weights.denominators.tolist(), strict=True)):
-        factor = gmpy2.lcm(factor, gmpy2.mpq(*pair).denominator)
-        if factor > _LARGEST_ADVISED_FACTOR:
-            return "scale the weights up and round them"
-    return f"multiply the weights by {factor} and round them"
 
 
 def _common_denominator(denominators: Array) -> int:

@@ -8,7 +8,7 @@ import pytest
 
 import exacthd
 from exacthd import DecimalWarning, depth_count
-from exacthd._input import doubts, read_cloud
+from exacthd._input import doubts, read_cloud, remedies
 from tests.definition import brute_count
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -87,6 +87,7 @@ def test_degeneracy_reports_the_dependence_instead_of_warning():
     [
         NORMAL,
         NORMAL.astype(np.float32),
+        np.float32([[1e6 + 0.25, 2e6 + 0.5, 3e6, 50016.2]] * 750).reshape(-1, 1).astype(float),
         TYPED,
         np.vstack([TYPED[:7].mean(axis=0), TYPED]),
         beside(TYPED[:, :2], (TYPED[:, 0] + TYPED[:, 1]).round(1)),
@@ -118,3 +119,13 @@ def test_a_wrong_doubt_changes_no_count(monkeypatch):
     X = beside(NORMAL[:9, 0], np.ones(9))
     with pytest.warns(UserWarning, match="column 0"):
         assert depth_count(X, X).tolist() == [brute_count(x, X) for x in X]
+
+
+@pytest.mark.parametrize(
+    ("X", "weights"), [([[1, "oak"], [2, "elm"]], None), ([[1, 2], [3, 4]], [0.5, 1])]
+)
+def test_bad_input_is_refused_whatever_the_remedy(X, weights, monkeypatch):
+    monkeypatch.setattr(remedies, "_first_label", lambda _: None)
+    monkeypatch.setattr(remedies, "_LARGEST_ADVISED_FACTOR", 0)
+    with pytest.raises(ValueError, match="row 0"):
+        depth_count([0, 0], X, weights=weights)

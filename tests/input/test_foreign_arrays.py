@@ -105,6 +105,8 @@ PERIOD = {"ARROW:extension:name": "pandas.period", "ARROW:extension:metadata": '
     [
         lambda: MONTHS,
         lambda: pa.table(MONTHS),
+        lambda: pa.table(MONTHS.astype({"month": "category"})),
+        lambda: pa.table({"a": [1], "month": pa.array([(1, 0, 0)], pa.month_day_nano_interval())}),
         lambda: pa.table(MONTHS).to_pandas(types_mapper=pd.ArrowDtype),
         lambda: pl.from_arrow(pa.table(MONTHS)),
         lambda: pa.table(
@@ -116,3 +118,15 @@ PERIOD = {"ARROW:extension:name": "pandas.period", "ARROW:extension:metadata": '
 def test_a_period_is_no_coordinate(make):
     with pytest.raises(TypeError, match=r"column 1 'month' holds times .* drop that column"):
         points_of(make())
+
+
+@pytest.mark.parametrize(
+    "kind", [pa.timestamp("ns"), pa.duration("ns"), pa.time64("ns"), pa.date32()], ids=str
+)
+def test_times_that_arrow_holds_are_no_coordinates(kind):
+    times = pa.array([1000, None], kind)
+    for array in (times, times.dictionary_encode()):
+        column = pd.Series(pd.arrays.ArrowExtensionArray(array))
+        for X in (array, column, column.to_frame(), pl.from_arrow(times)):
+            with pytest.raises(TypeError, match="X row 0"):
+                numbers_of(X, nan_policy="omit")

@@ -101,6 +101,23 @@ def test_a_query_follows_the_data_whatever_the_other_queries_are():
     assert exacthd.depth_count(0.1, [Fraction(0.1)], floats="binary") == 1
 
 
+@pytest.mark.parametrize("narrow", [np.float16, np.float32])
+def test_a_row_equals_itself_after_pandas_has_widened_it(narrow):
+    X = pd.DataFrame({"a": narrow([0.1, 0.3, 0.7, 1 / 3]), "b": [1, 4, 2, 9], "c": LINE[:, 0] ** 0})
+    queries, rows = contents(read_problem([row for _, row in X.iterrows()], X))
+    assert queries == rows
+    assert [row[0] for row in rows[:3]] == written([0.1, 0.3, 0.7])
+    widened = float(narrow(0.1))
+    assert contents(read_problem(widened, [0.1, 0.3]))[0] == [[Fraction(widened)]]
+
+
+@pytest.mark.parametrize("size", [40, 2000])
+@pytest.mark.parametrize("power", [-300, -30, -9, 0, 15, 300])
+def test_a_few_typed_values_do_not_make_a_column_typed_at_any_scale(power, size):
+    column = np.append(float(f"1.1e{power}"), RANDOM[:size, 0] * 10.0**power)
+    assert numbers_of(column)[0] == Fraction(column[0])
+
+
 def test_reordered_columns_keep_their_readings():
     X = pd.DataFrame({"a": TYPED[:9, 0], "b": RANDOM[:9, 0], "c": RANDOM[:9, 1]})
     [query], _ = contents(read_problem(pd.Series(0.1, ["c", "a", "b"]), X))
