@@ -110,6 +110,17 @@ def test_unrelated_denominators_need_no_common_one():
     assert [flat.rows for flat in found.flats] == [(3, 9, 100)]
 
 
+def test_one_row_off_the_flat_of_all_others_raises_the_rank():
+    X = [[t, 2 * t, 7] for t in range(500)]
+    X[251][1] += 1
+    found = degeneracy(X, time_limit=0)
+    assert (found.rank, found.relations, found.constant_columns) == (2, (((0, 0, 1), 7),), (2,))
+
+
+def test_zeros_of_either_sign_are_one_point():
+    assert degeneracy([[0.0, 1 / 3], [1.0, 2 / 3], [-0.0, 1 / 3]]).duplicates == ((0, 2),)
+
+
 def test_a_search_cut_short_claims_nothing():
     found = degeneracy(moment_curve(30, 3), time_limit=0)
     assert (found.general_position, found.complete, found.searched) == (None, False, 0)
@@ -129,8 +140,8 @@ def test_what_a_short_search_found_is_kept(monkeypatch):
     monkeypatch.setattr(flats, "time", Clock)
     found = degeneracy(list(itertools.product(range(3), repeat=2)))
     assert (found.general_position, found.complete) == (False, False)
-    assert [flat.rows for flat in found.flats] == [(0, 1, 2), (0, 3, 6), (0, 4, 8), (1, 4, 7)]
-    assert "at least 4 crowded lines" in str(found)
+    assert [flat.rows for flat in found.flats] == [(0, 1, 2), (0, 3, 6), (0, 4, 8)]
+    assert "at least 3 crowded lines" in str(found)
 
 
 # On a line as decimals. As floats not: 0.3 - 0.2 is less than 0.2 - 0.1.

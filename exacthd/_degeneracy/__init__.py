@@ -6,12 +6,15 @@ import time
 from dataclasses import replace
 from typing import Any, Literal
 
+import numpy as np
+
 from exacthd._api import FloatReading, NanPolicy
+from exacthd._degeneracy.flats import in_chunks
 from exacthd._degeneracy.result import Degeneracy
 from exacthd._degeneracy.survey import Survey
 from exacthd._geometry import Points
 from exacthd._input import PosedCloud, Reading, read_cloud, read_one_query
-from exacthd._input.arguments import choose_reading, read_rows
+from exacthd._input.arguments import choose_reading, read_rows, sample_of
 from exacthd._input.doubts import nearly_dependent
 
 __all__ = ["Degeneracy", "degeneracy"]
@@ -36,8 +39,8 @@ def degeneracy(
     floats, nan_policy
         As for `depth`. What that would warn of as a dependence is reported here instead.
     time_limit : float or None
-        Seconds for the search for flats, which takes about n**(k + 1) steps for those of
-        dimension k. When they run out the result says so; nothing is raised.
+        Seconds after which to end the search for flats, which takes about n**(k + 1) steps for
+        those of dimension k. The result then says so; nothing is raised.
 
     Returns
     -------
@@ -52,6 +55,7 @@ def degeneracy(
     if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
         raise ValueError(f"time_limit must be a number of seconds or None, not {time_limit!r}")
     cloud, points, decimals, binary = _read(z, X, floats=floats, nan_policy=nan_policy)
+    deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
     too_large = False
     try:
         twin = decimals if binary else _if_other(Points(points.nearest_doubles()), points)
@@ -59,11 +63,12 @@ def degeneracy(
         twin, too_large = None, True
     main = Survey(points, cloud.rows)
     other = Survey(twin, cloud.rows) if twin else None
-    _search(main, other, time.monotonic() + (math.inf if time_limit is None else time_limit))
+    _search(main, other, deadline)
 
     readings: list[Literal["decimal", "binary"]] = ["decimal", "binary"]
     names = cloud.names
-    dependent = tuple(nearly_dependent(cloud.table, cloud.points))
+    sample = cloud.points.take(sample_of(np.arange(cloud.size), cloud.dimension))
+    dependent = tuple(nearly_dependent(cloud.table, sample))
     found = replace(main.result(readings[binary], names), nearly_dependent=dependent)
     if other is None:
         return replace(found, floats_matter=None if too_large else False)
@@ -99,9 +104,13 @@ def _read(z: Any, X: Any, **options: Any) -> tuple[PosedCloud, Points, Points | 
 
 def _if_other(twin: Points, points: Points) -> Points | None:
     """Return the twin, unless it is the same numbers."""
-    (tops, bottoms), (own_tops, own_bottoms) = twin.ratios, points.ratios
-    differ = tops.astype(object) * own_bottoms != own_tops.astype(object) * bottoms
-    return twin if differ.any() else None
+    if twin.doubles is not None and points.doubles is not None:
+        return None  # One is the binary reading of the other, or its rounding.
+    for chunk in in_chunks(len(points), points.shape[1], math.inf):
+        (tops, bottoms), own = twin.take(chunk).ratios, points.take(chunk).ratios
+        if (tops.astype(object) * own[1] != own[0].astype(object) * bottoms).any():
+            return twin
+    return None
 
 
 def _search(main: Survey, other: Survey | None, deadline: float) -> None:

@@ -5,11 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from exacthd._degeneracy.flats import Members, crowded_flats
+from exacthd._degeneracy.flats import Members, crowded_flats, in_chunks
 from exacthd._degeneracy.result import Degeneracy, Flat, Relation
-from exacthd._geometry import Points
-from exacthd._geometry.linalg import complement, dot, independent, pivot_columns, primitive
-from exacthd._geometry.ratios import Array, narrowed
+from exacthd._geometry import Homogeneous, Points
+from exacthd._geometry.binary import ordinals
+from exacthd._geometry.linalg import Vector, complement, dot, pivot_columns, primitive
+from exacthd._geometry.ratios import Array
+from exacthd._geometry.residues import independent_columns
 from exacthd._run.clock import Stopped
 
 # Lines and planes are always listed. Higher flats only serve to decide general position.
@@ -21,40 +23,40 @@ class Survey:
 
     def __init__(self, given: Points, rows: Array) -> None:
         """`given` holds the rows, and then the query if there is one."""
-        (exact, scales), dimension = given.on_own_scales(), given.shape[1]
-        vectors = [(weight, *place) for *place, weight in exact.integers.tolist()]
-        groups: dict[tuple[int, ...], list[int]] = {}
-        for vector, row in zip(vectors[: len(rows)], rows.tolist(), strict=True):
-            groups.setdefault(vector, []).append(row)
-        self.size, self.dimension, self.distinct = len(rows), dimension, len(groups)
-        self.duplicates = sorted((g for g in groups.values() if len(g) > 1), key=len, reverse=True)
+        self.size, self.dimension = len(rows), given.shape[1]
+        self.has_query = len(given) > len(rows)
+        if self.has_query:  # It goes first, so that a short search has seen the flats through it.
+            given = given.take(np.roll(np.arange(len(given)), 1))
+        firsts, self.point_of = _number_points(given)
+        self.points, scales = given.take(firsts).on_own_scales()
+        of_rows = self.point_of[int(self.has_query) :]
+        sizes = np.bincount(of_rows, minlength=len(firsts))
+        self._rows = rows[np.argsort(of_rows, kind="stable")].tolist()
+        self._starts = np.append(0, sizes.cumsum()).tolist()
+        self.distinct = int(np.count_nonzero(sizes))
+        groups = map(self._rows_of, np.flatnonzero(sizes > 1).tolist())
+        self.duplicates = sorted(sorted(groups), key=len, reverse=True)
 
-        points = list(groups)
-        basis = [points[i] for i in independent(points)]
-        self.rank = len(basis) - 1
-        normals = complement(basis, dimension + 1)
+        basis, normals = _span(self.points.take(np.s_[len(firsts) - self.distinct :]))
+        self.rank = self.dimension - len(normals)
         self.relations = tuple(_relation(normal, scales) for normal in normals)
         self.constant_columns = tuple(
             j
-            for j in range(dimension)
-            if all(v[j + 1] * basis[0][0] == basis[0][j + 1] * v[0] for v in basis)
+            for j in range(self.dimension)
+            if normals and all(v[j + 1] * basis[0][0] == basis[0][j + 1] * v[0] for v in basis)
         )
-
-        self.query_rows = self.query_in_span = self.query_point = None
-        if len(vectors) > len(rows):
-            query = vectors[-1]
-            self.query_rows = tuple(groups.setdefault(query, []))
-            self.query_in_span = not any(dot(normal, query) for normal in normals)
-            basis.append(query)
-            # The query goes first, so that a short search has seen the flats through it.
-            groups = {query: groups[query]} | groups
-            self.query_point = 0
-        self.rows_of = list(groups.values())
-        columns = pivot_columns(basis)
-        self.points = narrowed(np.array(list(groups), object)[:, columns])
-        self.span = len(columns) - 1
-        self.flats: dict[int, set[Members]] = {}
+        self.query_rows = self.query_in_span = None
+        if self.has_query:
+            basis += _vectors(self.points.take([0])).tolist()
+            self.query_rows = self._rows_of(0)
+            self.query_in_span = not any(dot(normal, basis[-1]) for normal in normals)
+        self.columns = pivot_columns(basis) if normals else list(range(self.dimension + 1))
+        self.span = len(self.columns) - 1
+        self.flats: dict[int, dict[Members, Flat]] = {}
         self.searched = 0
+
+    def _rows_of(self, point: int) -> tuple[int, ...]:
+        return tuple(self._rows[self._starts[point] : self._starts[point + 1]])
 
     @property
     def degenerate(self) -> bool:
@@ -70,9 +72,12 @@ class Survey:
     def search(self, deadline: float) -> bool:
         """List the flats of the next dimension. False if time ran out first."""
         dimension = self.searched + 1
-        found = self.flats[dimension] = set()
+        found = self.flats[dimension] = {}
         try:
-            found.update(self._new_flats(dimension, deadline))
+            for members in self._new_flats(dimension, deadline):
+                rows = tuple(sorted([row for point in members for row in self._rows_of(point)]))
+                holds_query = self.has_query and members[0] == 0
+                found[members] = Flat(dimension, len(members), rows, holds_query)
         except Stopped:
             return False
         self.searched = dimension
@@ -80,7 +85,9 @@ class Survey:
 
     def _new_flats(self, dimension: int, deadline: float) -> Iterator[Members]:
         lower = self.flats.get(dimension - 1)
-        for members in crowded_flats(self.points, dimension, deadline):
+        chunks = in_chunks(len(self.points), self.dimension, deadline)
+        vectors = np.concatenate([_vectors(self.points.take(c))[:, self.columns] for c in chunks])
+        for members in crowded_flats(vectors, dimension, deadline):
             # A crowded line and any other point make a crowded plane, which is no news.
             without_one = (members[:i] + members[i + 1 :] for i in range(dimension))
             if not (lower and any(rest in lower for rest in without_one)):
@@ -89,26 +96,17 @@ class Survey:
     def differs_from(self, other: "Survey") -> bool:
         """Whether a difference is proved. Equal duplicates give the points equal numbers."""
         ranks = [(survey.rank, survey.span) for survey in (self, other)]
-        if ranks[0] != ranks[1] or self.rows_of != other.rows_of:
+        if ranks[0] != ranks[1] or not np.array_equal(self.point_of, other.point_of):
             return True
         return any(
-            flats - b.flats.get(dimension, set())
+            flats.keys() - b.flats.get(dimension, {}).keys()
             for a, b in ((self, other), (other, self))
             for dimension, flats in a.flats.items()
             if dimension <= b.searched
         )
 
     def result(self, reading: Literal["decimal", "binary"], names: tuple[str, ...]) -> Degeneracy:
-        flats = [
-            Flat(
-                dimension,
-                len(members),
-                tuple(sorted([row for point in members for row in self.rows_of[point]])),
-                members[0] == self.query_point,
-            )
-            for dimension, found in self.flats.items()
-            for members in found
-        ]
+        flats = [flat for found in self.flats.values() for flat in found.values()]
         flats.sort(key=lambda flat: (flat.dimension, -flat.points, flat.rows))
         return Degeneracy(
             size=self.size,
@@ -117,7 +115,7 @@ class Survey:
             rank=self.rank,
             relations=self.relations,
             constant_columns=self.constant_columns,
-            duplicates=tuple(map(tuple, self.duplicates)),
+            duplicates=tuple(self.duplicates),
             query_rows=self.query_rows,
             query_in_span=self.query_in_span,
             flats=tuple(flats),
@@ -127,6 +125,46 @@ class Survey:
             reading=reading,
             _names=names,
         )
+
+
+def _vectors(points: Homogeneous) -> Array:
+    """The points with their denominators first."""
+    return np.roll(points.integers, 1, axis=1)
+
+
+def _number_points(points: Points) -> tuple[Array, Array]:
+    """As `group_rows`, but by sorting, which is many times quicker on a tall table."""
+    doubles, everyone = points.doubles, np.arange(len(points))
+    keys = points.on_own_scales()[0].integers if doubles is None else ordinals(doubles)
+    groups, count = np.zeros(len(keys), np.int64), 1
+    for column in keys.T:
+        values, codes = np.unique(column, return_inverse=True)
+        if len(values) == len(keys):
+            return everyone, everyone
+        groups, count = groups * len(values) + codes, count * len(values)
+        if count > len(keys):
+            kept, groups = np.unique(groups, return_inverse=True)
+            count = len(kept)
+    firsts = np.full(count, len(keys))
+    np.minimum.at(firsts, groups, everyone)
+    is_first = firsts[groups] == everyone
+    return everyone[is_first], (is_first.cumsum() - 1)[firsts[groups]]
+
+
+def _span(points: Homogeneous) -> tuple[list[list[int]], list[Vector]]:
+    """Return some of the points that span them all, and the normals of that span."""
+    width = points.mantissas.shape[1]
+    some = _vectors(points.take(np.s_[:: len(points) // (2 * width) or 1]))
+    basis = some.tolist()
+    if len(list(independent_columns(some))) == width:
+        return basis, []
+    vectors = _vectors(points).astype(object)
+    while normals := complement(basis, width):
+        heights = vectors @ np.array([list(map(int, normal)) for normal in normals], object).T
+        if not len(outside := np.flatnonzero((heights != 0).any(axis=1))):
+            break
+        basis += vectors[outside[:width]].tolist()
+    return basis, normals
 
 
 def _relation(normal: tuple[int, ...], scales: tuple[int, ...]) -> Relation:

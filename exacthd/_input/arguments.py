@@ -20,7 +20,6 @@ from exacthd._input.table import Labels, Table
 from exacthd._input.weights import as_weights, lay_out_weights
 
 _ONE = Fraction(1)
-_SAMPLE_ROWS = 100  # or up to twice as many, in which to look for a dependence
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,18 +136,24 @@ def _cloud(
         frequencies, total, unit, used = np.ones(len(rows), np.int64), len(rows), _ONE, rows
     else:
         column = lay_out_weights(weights, X, size)
-        own = choose_reading(column, floats if isinstance(floats, str) else None, rows, warns=warns)
+        stated = None if isinstance(floats, TypedColumns) else floats
+        own = choose_reading(column, stated, rows, warns=warns)
         frequencies, total, unit = as_weights(column, own, rows, shares=shares)
         used = rows[frequencies > 0]
     reading = choose_reading(data, floats, None if len(used) == size else used, warns=warns)
     points = data.points(reading)
     if warns and floats in (None, "decimal") and (data.floats or data.has_text):
-        sample = used[:: len(used) // max(_SAMPLE_ROWS, 4 * data.shape[1]) or 1]
+        sample = sample_of(used, data.shape[1])
         block = data.blocks[0] if len(sample) == size else data.blocks[0][sample]
         if not (data.is_one_array and is_plainly_spread(block)):
             warn_of_dependence(data, points.take(sample), centred=centred)
     points = points if len(rows) == size else points.take(rows)
     return PosedCloud(points, frequencies, total, rows, data, reading, unit)
+
+
+def sample_of(rows: Array, width: int) -> Array:
+    """Enough of the rows to look for a dependence in."""
+    return rows[:: len(rows) // max(100, 4 * width) or 1]
 
 
 def _check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Array
+from exacthd._geometry.residues import independent_columns
 from exacthd._input.floats import SHORT_DIGITS, THIN, Votes, is_plainly_spread
 from exacthd._input.table import Table
 from exacthd._results import DecimalWarning, warn
 
 _SAMPLE_VALUES = 16
-_PRIME = 2_147_483_629
 _OR_BINARY = "or pass floats='binary' to keep the floats as they are"
 
 
@@ -102,7 +101,8 @@ def nearly_dependent(table: Table, points: Points, *, centred: bool = True) -> l
         varies = np.flatnonzero(np.isfinite(offsets).all(axis=0))
         if not len(varies) or not _thin_columns(offsets[:, varies]).any():
             return []
-        columns = np.intersect1d(varies, list(_independent_columns(points, centred)), True)
+        exact = np.roll(points.on_own_scales()[0].integers, 1, axis=1)[:, 1 - centred :]
+        columns = np.intersect1d(varies, [j - centred for j in independent_columns(exact)], True)
         precision = max((_precision(piece.values) for piece in table.floats), default=2.0**-52)
         found: list[int] = []
         for column in columns[_thin_columns(offsets[:, columns])].tolist():
@@ -118,17 +118,8 @@ def _precision(values: Array) -> float:
 
 def _thin_columns(offsets: Array) -> Array:
     """Mark the columns of which little is left beside the earlier ones."""
-    left = np.abs(np.linalg.qr(offsets, mode="r").diagonal())
+    left = np.abs(np.diagonal(np.linalg.qr(offsets, mode="r")))
     return np.asarray(left <= THIN * np.linalg.norm(offsets, axis=0))
-
-
-def _independent_columns(points: Points, centred: bool) -> Iterator[int]:
-    """Eliminate exactly, modulo a prime, and yield the columns that the earlier do not give."""
-    rows = (points.on_own_scales()[0].integers % _PRIME).astype(np.int64)
-    for column in range(-centred, points.shape[1]):  # The denominators are last.
-        for pivot in rows[rows[:, column] != 0][:1]:
-            rows = (rows * pivot[column] - rows[:, column, None] * pivot) % _PRIME
-            yield column
 
 
 def _follows(values: Array, tolerance: float, centred: bool) -> bool:

@@ -140,7 +140,7 @@ def _glance(values: Array) -> tuple[bool, bool]:
     A short float times its scale is whole but for three roundings, in whatever direction.
     """
     head = values[:_HEAD_ROWS].astype(np.float64, copy=False)
-    scales, slack = _scales(values.dtype.type)
+    scales, slack = _scales(values.dtype.char)
     bits = head.view(np.int64)
     scaled = head * scales.take(bits >> 52)  # A sign counts from the end, to the same entry.
     digits = np.rint(scaled)
@@ -159,7 +159,7 @@ def _glance(values: Array) -> tuple[bool, bool]:
 
 
 @cache
-def _scales(dtype: Any) -> tuple[Array, float]:
+def _scales(dtype: str) -> tuple[Array, float]:
     """By a double's exponent, a factor that makes short floats whole or else 0; and the error."""
     info: np.finfo[Any] = np.finfo(dtype)
     exponents = np.arange(2048) - 1023
@@ -182,7 +182,7 @@ def _look_before_widening(look: _Look, doubles: Array, size: int) -> _Look:
     """Take 0.10000000149011612 for 0.1, so that a row of float32 data equals itself as float64."""
     narrow = doubles.astype(f"f{size}")
     own = _look_at(np.where(narrow == doubles, narrow, 0))
-    pick = partial(np.where, own.is_rounded)
+    pick: Any = partial(np.where, own.is_rounded)
     return _Look(Ratios(*map(pick, own.decimals, look.decimals)), *map(pick, own[1:], look[1:]))
 
 
