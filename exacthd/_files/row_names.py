@@ -60,10 +60,10 @@ def _names_rows(column: Column) -> bool:
     if not (serials := _serials(column)):
         return False
     # The rows may have been sorted since they were numbered, or a few taken out.
-    low, high = min(serials), max(serials)
-    if serials != sorted(serials):
-        return low <= 1 and high - low < len(serials)
-    return high - low < len(serials) * (2 if low <= 1 else 1)
+    low, span, ascending = min(serials), max(serials) - min(serials), serials == sorted(serials)
+    if low <= 1:
+        return span < len(serials) * (2 if ascending else 1)
+    return ascending and span < len(serials) >= 5  # fewer may follow each other by chance
 
 
 def _serials(column: Column) -> list[int]:

@@ -136,10 +136,17 @@ def test_a_column_is_judged_by_all_groups_together(run):
     x = [*(k / 10 for k in range(1, 30)), 0.1, 0.3, 0.2, *(k**0.5 for k in (2, 3, 5, 6))]
     y = [*range(29), 1, 3, 2, 91, 92, 93, 94]
     np.save("x.npy", np.rec.fromarrays([x, y, [1] * 29 + [2] * 7], names="x,y,g"))
-    assert run("depth", "x.npy", "--by", "g", "--row", 32, *JSON).counts == [2]
-    assert run("depth", "x.npy", "--by", "g", "--row", 32, "--floats", "binary", *JSON).counts == [
-        1
-    ]
+    command = ["depth", "x.npy", "--by", "g", "--row", 32, *JSON]
+    assert (run(*command).counts, run(*command, "--floats", "binary").counts) == ([2], [1])
+
+
+@pytest.mark.parametrize("dtype", ["f4", "f8"])
+def test_text_and_stored_floats_meet_as_written(run, write, dtype):
+    np.save("z.npy", np.array(X, float).astype(dtype))
+    assert run("depth", write(TEXT), "--queries", "z.npy", *JSON).counts == COUNTS
+    assert run("depth", "z.npy", "--queries", write(TEXT), *JSON).counts == COUNTS
+    binary = run("depth", write(TEXT), "--floats", "binary", *JSON)
+    assert (binary.counts, "whatever --floats says" in binary.err) == (COUNTS, True)
 
 
 @pytest.mark.parametrize("options", [[], ["--by", "g"]])
