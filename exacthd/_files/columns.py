@@ -20,7 +20,7 @@ from exacthd._files.numbers import (
     respell,
     shown_mark,
 )
-from exacthd._files.table import Column, FileError, FileTable, excerpt, folded, gaps_in
+from exacthd._files.table import Column, FileError, FileTable, abridged, excerpt, folded, gaps_in
 from exacthd._input.text import read_text
 
 # A column is numeric until its words outnumber its numbers this many times. Erring on this side
@@ -181,7 +181,4 @@ def as_ranges(columns: list[Column]) -> str:
 
 
 def listed(columns: list[Column]) -> str:
-    names = [column.name for column in columns]
-    if len(names) > 30:
-        names[20:-2] = [f"... ({len(names) - 22} more)"]
-    return ", ".join(names)
+    return abridged([column.name for column in columns], 30)

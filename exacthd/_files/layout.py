@@ -13,7 +13,7 @@ from exacthd._files.limits import check_extent
 from exacthd._files.numbers import is_number
 from exacthd._files.row_names import mark_row_names
 from exacthd._files.rows import SAMPLE_ROWS, cell_at, filled, is_comment, tidy, usual_width
-from exacthd._files.table import Column, FileError, FileTable, Hints, Row, Sheet, excerpt
+from exacthd._files.table import Column, FileError, FileTable, Hints, Row, Sheet, abridged, excerpt
 
 
 def find_table(sheet: Sheet, hints: Hints) -> FileTable:
@@ -33,7 +33,11 @@ def find_table(sheet: Sheet, hints: Hints) -> FileTable:
     skipped += _cut(table, data_end(table, numeric, hints)) + sheet.totals
     if not table.size:
         raise FileError("no rows of data below the header")
-    _note_skipped(table, sorted(skipped))
+    if shown := [
+        f"{table.line_word} {line} ({excerpt(' '.join(filter(None, cells)))})"
+        for line, cells in sorted(skipped)
+    ]:
+        table.notes.append(f"Skipped as not data: {abridged(shown, 3)}.")
     mark_row_names(table, unnamed_first=True)
     return table
 
@@ -92,13 +96,3 @@ def _cut(table: FileTable, end: int) -> list[Row]:
     for column in table.columns:
         column.cells = column.cells[:end]
     return footer
-
-
-def _note_skipped(table: FileTable, rows: list[Row]) -> None:
-    shown = [
-        f"{table.line_word} {line} ({excerpt(' '.join(filter(None, cells)))})"
-        for line, cells in rows[:3]
-    ]
-    if shown:
-        more = f" and {len(rows) - 3} more" if len(rows) > 3 else ""
-        table.notes.append(f"Skipped as not data: {', '.join(shown)}{more}.")

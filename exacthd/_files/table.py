@@ -122,3 +122,8 @@ def number_text(number: Any) -> str:
 def excerpt(text: str) -> str:
     """Quote a piece of the file for a message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def abridged(items: Sequence[str], most: int = 20) -> str:
+    """List these in a message."""
+    return ", ".join(items[:most]) + f" and {len(items) - most} more" * (len(items) > most)

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from exacthd import TimeLimitExceeded
 from exacthd._files.dataset import Dataset
-from exacthd._files.table import excerpt
+from exacthd._files.table import abridged, excerpt
 from exacthd._lazy import import_module
 from exacthd.cli.console import Exit, note, wants_progress
 
@@ -50,9 +50,8 @@ class Outcome(Generic[Answer]):
             bounds = f"the greatest count of any point is from {stop.lower} to {stop.upper}"
             note(f"Error: --time-limit was reached; {bounds}")
         else:
-            names = ", ".join(excerpt(name or "") for name in list(self.stopped)[:20])
-            more = ", ..." * (len(self.stopped) > 20)
-            note(f"--time-limit was reached. These groups are left out: {names}{more}.")
+            names = abridged([excerpt(name or "") for name in self.stopped])
+            note(f"--time-limit was reached. These groups are left out: {names}.")
         return Exit.TIME_LIMIT
 
 

@@ -64,7 +64,7 @@ def read_data(
     """
     with _reading(source) as table:
         if source.floats and all(isinstance(column.cells, list) for column in table.columns):
-            table.notes.append("--floats changes no number: this file is read exactly as written.")
+            table.notes.append("Its numbers are read as written, whatever --floats says.")
         roles = assign_roles(
             table,
             columns=source.columns,

@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from time import monotonic
-from typing import Any, NoReturn
+from typing import Any
 
 from exacthd.cli.console import Exit
 
@@ -35,12 +35,12 @@ def quiet_interrupts(*, until_exit: bool) -> Iterator[None]:
             first = monotonic()
             raise KeyboardInterrupt
         if first is None or monotonic() - first > _SECONDS_TO_CLEAN_UP:
-            _leave()
+            os._exit(Exit.INTERRUPTED)
 
     def on_unraisable(event: Any) -> None:
         # In a finalizer or a callback from C, Python would print the exception and carry on.
         if issubclass(event.exc_type, KeyboardInterrupt):
-            _leave()
+            os._exit(Exit.INTERRUPTED)
         previous_hook(event)
 
     signal.signal(signal.SIGINT, on_signal)
@@ -52,7 +52,3 @@ def quiet_interrupts(*, until_exit: bool) -> Iterator[None]:
         if not until_exit:
             signal.signal(signal.SIGINT, signal.default_int_handler)
             sys.unraisablehook = previous_hook
-
-
-def _leave() -> NoReturn:
-    os._exit(Exit.INTERRUPTED)

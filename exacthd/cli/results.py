@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from exacthd._files.dataset import Dataset
-from exacthd._files.table import Column
+from exacthd._files.table import Column, abridged
 from exacthd._regions.results import nearest_float
 
 # The user's names need not differ from each other.
@@ -57,11 +57,18 @@ def of_rows(data: Dataset, *, coordinates: bool) -> Results:
     return results
 
 
+def of_points(asked: Dataset, *, coordinates: bool) -> Results:
+    """The same for points that are no rows."""
+    results = Results({"point": asked.points.tolist()} | group_field(asked.groups or [None]))
+    if coordinates:
+        results.blocks["coordinates"] = written_coordinates(asked, asked.points)
+    results.blocks["labels"] = []
+    return results
+
+
 def some_rows(numbers: Sequence[int]) -> str:
     """Row numbers for a note."""
-    return ", ".join(map(str, numbers[:20])) + f" and {len(numbers) - 20} more" * (
-        len(numbers) > 20
-    )
+    return abridged(list(map(str, numbers)))
 
 
 def heading(column: Column) -> str:

@@ -1,12 +1,12 @@
 """Results as a table, CSV or JSON."""
 
 import csv
-import io
 import json
 import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from types import SimpleNamespace
 from typing import Any
 
 from exacthd._files.numbers import PLAIN
@@ -80,15 +80,9 @@ def _users_columns(results: Results) -> dict[str, list[Any]]:
 def as_csv(results: Results) -> str:
     columns = results.fields | _users_columns(results)
     # Python before 3.13 quotes a carriage return only if the line end has one.
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\r\n")
-    lines = []
-    for row in [tuple(columns), *zip(*columns.values(), strict=True)]:
-        writer.writerow(_inert(_cell(value)) for value in row)
-        lines.append(text.getvalue()[:-2] + "\n")
-        text.seek(0)
-        text.truncate()
-    return "".join(lines)
+    line = csv.writer(SimpleNamespace(write=lambda text: text[:-2] + "\n")).writerow
+    rows = [tuple(columns), *zip(*columns.values(), strict=True)]
+    return "".join(line(_inert(_cell(value)) for value in row) for row in rows)
 
 
 def _cell(value: Any) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exacthd._files.formats.libraries import parsing
-from exacthd._files.formats.typed import texts, unusable_column
+from exacthd._files.formats.typed import label_text, unusable_column
 from exacthd._files.limits import check_extent
 from exacthd._files.table import Column, FileError, FileTable, Hints
 
@@ -32,6 +32,6 @@ def _column(position: int, name: str, values: NDArray[Any]) -> Column:
         content = "lists or records" if values.dtype.kind != "c" else "complex numbers"
         return unusable_column(position, name, len(values), content)
     if values.dtype.kind not in "biuf":
-        return Column(position, name, texts(values, name or str(position)))
+        return Column(position, name, list(map(label_text, values)))
     native = np.int8 if values.dtype.kind == "b" else values.dtype.newbyteorder("=")
     return Column(position, name, values.astype(native, copy=False))

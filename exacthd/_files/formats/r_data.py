@@ -13,13 +13,7 @@ from typing import Any
 import numpy as np
 
 from exacthd._files.formats.libraries import optional, parsing
-from exacthd._files.formats.typed import (
-    coded_column,
-    label_column,
-    texts,
-    truth_column,
-    unusable_column,
-)
+from exacthd._files.formats.typed import coded_column, label_column, truth_column, unusable_column
 from exacthd._files.limits import check_extent
 from exacthd._files.table import Column, FileError, FileTable, Hints, gaps_in
 
@@ -250,7 +244,7 @@ class _Converter:
         if _kind(part) == "LGL":
             return truth_column(position, name, values)
         if "factor" in classes:
-            levels = ["", *texts(self.strings(attributes["levels"]), name)]
+            levels = ["", *self.strings(attributes["levels"])]
             return label_column(position, name, (levels[k] for k in np.ma.filled(values, 0)))
         if "integer64" in classes:  # whose bits R keeps in doubles
             integers = np.ma.getdata(values).view(np.int64)

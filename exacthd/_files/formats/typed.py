@@ -7,15 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd._files.limits import MAX_CELL_LENGTH, long_cell
+from exacthd._files.limits import MAX_CELL_LENGTH
 from exacthd._files.table import Column, excerpt, gaps_in, number_text
-
-
-def texts(values: Iterable[Any], name: str) -> list[str]:
-    cells = list(map(label_text, values))
-    if max(map(len, cells), default=0) > MAX_CELL_LENGTH:
-        raise long_cell(f"column {name}")
-    return cells
 
 
 def label_text(value: Any) -> str:
@@ -54,7 +47,7 @@ def coded_column(
     named = [code for code in present if code in meanings]
     if len(named) == len(present):
         cells = (None if gap else meanings[c] for c, gap in zip(codes.tolist(), gaps, strict=True))
-        return Column(position, name, codes, labels=texts(cells, name))
+        return Column(position, name, codes, labels=list(map(label_text, cells)))
     if named:
         notes.append(
             f"Column {name}: {number_text(named[-1])} is labelled {excerpt(meanings[named[-1]])} "

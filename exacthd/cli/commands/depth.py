@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 import click
 import numpy as np
@@ -16,23 +16,10 @@ from exacthd.cli import groups, options
 from exacthd.cli.against import judge
 from exacthd.cli.console import Exit, check_output, note
 from exacthd.cli.inputs import Source, parse_points, read_data, read_queries, row_indices
-from exacthd.cli.results import (
-    Results,
-    depth_fields,
-    group_field,
-    of_rows,
-    some_rows,
-    written_coordinates,
-)
+from exacthd.cli.results import Results, depth_fields, of_points, of_rows, some_rows
 from exacthd.cli.writers import FORMATS, write
 
-
-class _Queries(NamedTuple):
-    """A line of output for each query, and for each group its queries and their lines."""
-
-    results: Results
-    points: dict[groups.Name, Array]
-    lines: dict[groups.Name, list[int]]
+Lines = dict[groups.Name, list[int]]  # where each group's queries are in the output
 
 
 @click.command(short_help="The depth of every row, or of other points.")
@@ -133,12 +120,16 @@ def depth(
         raise ValueError(f"--error needs one number, or one for each of {', '.join(data.names)}")
     clouds = groups.split(data)
     if points:
-        work = _points_in_every_group(parse_points(points, data), clouds, coordinates)
-    else:
-        work = _rows_in_their_groups(asked, data, clouds, coordinates)
+        asked = _in_every_group(parse_points(points, data), data, list(clouds))
+    lines = groups.members(asked)
+    if strays := [name for name in lines if name not in clouds]:
+        raise ValueError(
+            f"--queries: row {asked.rows[lines[strays[0]][0]] + 1} is of group "
+            f"{excerpt(strays[0] or '')}, but no row of FILE is; correct it or remove it"
+        )
 
     def compute(name: groups.Name, X: Array, **keywords: Any) -> exacthd.DepthBounds:
-        z = work.points[name]
+        z = X if asked is data else asked.points[lines[name]]  # X itself is read only once
         if errors:
             return exacthd.depth_range(z, X, error=errors if errors[1:] else errors[0], **keywords)
         if time_limit and method == "auto" and up_to is None:
@@ -149,10 +140,10 @@ def depth(
         counts = exacthd.depth_count(z, X, exact=not fast, method=method, up_to=up_to, **keywords)
         return exacthd.DepthBounds(counts, counts)
 
-    asked_clouds = {name: clouds[name] for name in work.points}
+    asked_clouds = {name: clouds[name] for name in lines}
     outcome = groups.for_each(asked_clouds, compute, time_limit=time_limit, workers=workers)
-    results, status = work.results, Exit.OK
-    lower, upper, totals = _bounds(work, outcome, clouds)
+    results, status = (of_points if points else of_rows)(asked, coordinates=coordinates), Exit.OK
+    lower, upper, totals = _bounds(lines, outcome, clouds)
     if reached := lower.count(up_to) if up_to is not None else 0:
         note(f"{reached} of {len(lower)} counts reach --up-to {up_to}, and may be larger.")
     if outcome.stopped:
@@ -165,8 +156,8 @@ def depth(
     if outcome.stopped or errors:
         results.fields |= {"lower": lower, "upper": upper, "total": totals}
     else:
-        if asked is data and not points and not reached:
-            _remark_on_equal_counts(work, lower)
+        if asked is data and not reached:
+            _remark_on_equal_counts(lines, lower)
         results.fields |= depth_fields(lower, totals)
         if asked.against is not None and not _compare(results, asked.against):
             status = Exit.CHECK_FAILED
@@ -179,54 +170,28 @@ def depth(
     return status
 
 
-def _points_in_every_group(
-    z: Array, clouds: dict[groups.Name, Dataset], coordinates: bool
-) -> _Queries:
-    repeated = z.tolist() * len(clouds)
-    results = Results({"point": repeated} | group_field([name for name in clouds for _ in z]))
-    if coordinates:
-        results.blocks["coordinates"] = written_coordinates(next(iter(clouds.values())), repeated)
-    results.blocks["labels"] = []
-    lines = {name: list(range(i * len(z), (i + 1) * len(z))) for i, name in enumerate(clouds)}
-    return _Queries(results, dict.fromkeys(clouds, z), lines)
-
-
-def _rows_in_their_groups(
-    asked: Dataset, data: Dataset, clouds: dict[groups.Name, Dataset], coordinates: bool
-) -> _Queries:
-    lines = groups.members(asked)
-    for name in lines:
-        if name not in clouds:
-            raise ValueError(
-                f"--queries: row {asked.rows[lines[name][0]] + 1} is of group "
-                f"{excerpt(name or '')}, but no row of FILE is; correct it or remove it"
-            )
-    # Given the very same array twice, the library reads it once.
-    points = {
-        name: clouds[name].points if asked is data else asked.points[indices]
-        for name, indices in lines.items()
-    }
-    return _Queries(of_rows(asked, coordinates=coordinates), points, lines)
+def _in_every_group(z: Array, data: Dataset, names: list[groups.Name]) -> Dataset:
+    repeated = np.tile(z, (len(names), 1))
+    its_group = data.groups and [str(name) for name in names for _ in z]
+    return Dataset(repeated, np.arange(len(repeated)), None, None, data.roles, its_group)
 
 
 def _bounds(
-    work: _Queries, outcome: groups.Outcome[Any], clouds: dict[groups.Name, Dataset]
+    lines: Lines, outcome: groups.Outcome[Any], clouds: dict[groups.Name, Dataset]
 ) -> tuple[list[int], list[int], list[int]]:
     """For each line: the lower and the upper bound on its count, and its group's total."""
-    lower, upper, totals = ([0] * len(work.results) for _ in range(3))
-    for name, lines in work.lines.items():
-        found = outcome.stopped.get(name) or outcome.answers[name]
-        for line, low, high in zip(lines, found.lower, found.upper, strict=True):
-            lower[line], upper[line], totals[line] = int(low), int(high), clouds[name].total
+    lower, upper, totals = ([0] * sum(map(len, lines.values())) for _ in range(3))
+    for name, own in lines.items():
+        found, total = outcome.stopped.get(name) or outcome.answers[name], clouds[name].total
+        for line, low, high in zip(own, found.lower, found.upper, strict=True):
+            lower[line], upper[line], totals[line] = int(low), int(high), total
     return lower, upper, totals
 
 
-def _remark_on_equal_counts(work: _Queries, counts: list[int]) -> None:
-    level = [
-        g for g, lines in work.lines.items() if len({counts[i] for i in lines}) == 1 < len(lines)
-    ]
+def _remark_on_equal_counts(lines: Lines, counts: list[int]) -> None:
+    level = [name for name, own in lines.items() if len({counts[i] for i in own}) == 1 < len(own)]
     if level:
-        where = "" if level == [None] else f" in {len(level)} of {len(work.lines)} groups"
+        where = "" if level == [None] else f" in {len(level)} of {len(lines)} groups"
         note(
             f"Every row has the same count{where}, which ranks nothing. That happens when rows are "
             "few for their columns; choose fewer --columns."
