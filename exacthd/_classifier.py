@@ -21,10 +21,14 @@ from exacthd._run.call import Call
 from exacthd._run.options import Want, read_options
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.few_errors import light_directions
+from exacthd._solve.parts import raise_lower_bounds
 from exacthd._solve.reduction import pose
+from exacthd._solve.route import has_kernels
+from exacthd._solve.solver import Solver
 
 _TRIED_FIRST = 50
 _MANY_COLUMNS = 8  # from here on, a good start saves more time than it takes
+_FEW_ERRORS = 32
 _START_SECONDS = 2.0
 _SAMPLE = 1000
 
@@ -134,12 +138,18 @@ def linear_classifier(
 
 
 def _start(found: Bounds, vectors: Array, weights: Array, call: Call) -> None:
+    """Find a good hyperplane, so that the search need only look for a better one."""
     cloud, clock = found.problem.cloud, call.clock
     with clock.at_most(min(_START_SECONDS, clock.remaining() / 3)):
         for direction in light_directions(vectors, weights, clock.tick):
             whole = Points(direction[None]).on_scales((1,) * len(direction)).integers[0, :-1]
             if whole.any():
-                found.recount(0, cloud.scaled_direction(whole.tolist()), clock.tick)
+                held = found.recount(0, cloud.scaled_direction(whole.tolist()), clock.tick)
+                found.up_to[0] = min(found.up_to[0], held)
+    if clock.has_deadline and cloud.dimension >= _MANY_COLUMNS and found.up_to[0] <= _FEW_ERRORS:
+        # Each error more takes several times as long, so the lower bounds on the way cost little.
+        with clock.at_most(clock.remaining() / 2):
+            raise_lower_bounds(found, has_kernels(found), Solver(cloud, call.pool).narrow, clock)
 
 
 def _shortened(normal: Array, design: Design) -> Array:

@@ -23,6 +23,7 @@ from exacthd._input.fits import Fits, Regression, read_fits, read_new_rows, read
 from exacthd._results import repr_of_fields
 from exacthd._run.call import Call, as_depths, described
 from exacthd._run.options import Want, read_options
+from exacthd._solve.bounds import Bounds
 from exacthd._solve.reduction import Counts, pose
 
 _MERGED_ROWS = 10_000  # Among more, finding most of the repeats is enough.
@@ -39,6 +40,7 @@ class DeepestRegression:
     count : int
         The least weight that the fit touches or passes while it is tilted until it is vertical.
         Fractional weights are first scaled to the smallest whole numbers in their proportions.
+        In `TimeLimitExceeded.best` it is a lower bound, if no fit could be counted in time.
     depth : fractions.Fraction
         `count` divided by the total weight.
     """
@@ -188,6 +190,7 @@ class _FitSearch:
     def __init__(self, data: Regression, call: Call) -> None:
         self._data, self._call, self.is_finished = data, call, False
         self._boxes: DeepestFit | None = None
+        self._latest: Bounds | None = None
 
     def run(self) -> None:
         cloud, first = self._data.cloud.without_repeats(), int(not self._data.intercept)
@@ -211,7 +214,10 @@ class _FitSearch:
         if self._boxes is None:
             return [total * self.is_finished], [total]
         base = total - self._cloud.total
-        return [base + self._boxes.count], [base + self._boxes.upper]
+        lower = self._boxes.count
+        if not lower and self._latest is not None:  # The very first count may be out of reach.
+            lower = int(self._latest.lower[0])
+        return [base + lower], [base + self._boxes.upper]
 
     def status(self) -> tuple[float, str]:
         share = self._boxes.share_done() if self._boxes else 0.0
@@ -231,5 +237,5 @@ class _FitSearch:
 
     def _count(self, signs: Array) -> tuple[int, tuple[int, ...]]:
         cloud = Cloud.of_vectors(self._design.vectors(signs, slice(-1)), self._cloud.weights)
-        solver, found = pose(cloud, self._call, Want.DIRECTION)
-        return int(solver.finish(found).lower[0]), found.direction(0)
+        solver, self._latest = pose(cloud, self._call, Want.DIRECTION)
+        return int(solver.finish(self._latest).lower[0]), self._latest.direction(0)

@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable
-from itertools import combinations
+from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,7 +29,7 @@ _BEST_FIRST_BATCHES = 500  # With more waiting, depth first keeps the memory sma
 _REFUTERS, _REFUTER_ENTRIES = 256, 1 << 25
 _SLOTS = 1 << 18  # for counting visits, and for remembering what has been tried
 _BOXES_PER_VERTEX = 10  # take as long
-_FEW_VERTICES = 500
+_FEW_VERTICES, _VERTEX_ENTRIES = 1000, 1 << 13
 _SAMPLE = 500
 
 _quotients = np.frompyfunc(mpq, 2, 1)
@@ -76,7 +76,7 @@ class DeepestFit:
     """Searches the fits to rows (predictors, response), with independent columns of predictors.
 
     Every row has weight, and a predictor that is not 0. At any time, `normal` is the best fit so
-    far, if there is one, `count` is its count, and no count is above `upper`.
+    far, if there is one, it reaches `count`, and no count is above `upper`.
     """
 
     def __init__(self, design: Design, weights: Array, solve: _Solve) -> None:
@@ -100,7 +100,7 @@ class DeepestFit:
         return self._work / (self._work + min(self._vertices, 10**self._rank))
 
     def run(self) -> None:
-        if self._vertices < _FEW_VERTICES + 3 * 6**self._rank:
+        if self._vertices < _FEW_VERTICES + 12**self._rank:
             self._try_vertices(self._design.exact(slice(None)))
         else:
             frame = _Frame(self._design, _whitening(self._design))
@@ -178,16 +178,11 @@ class DeepestFit:
         return np.asarray(is_settled)
 
     def _try_vertices(self, rows: Array) -> None:
-        """The hyperplanes through one row too few turn about them, and meet each later row."""
-        for fixed in combinations(range(len(rows) - 1), self._rank - 1):
-            if len(pencil := complement(rows[list(fixed)], self._rank + 1)) == 2:
-                ends = matrix(pencil, self._rank + 1)
-                heights = rows[max(fixed, default=-1) + 1 :] @ ends.T
-                for part in blocks(len(heights), self._design.size):
-                    normals = heights[part, ::-1] * [1, -1] @ ends
-                    bounds = self._bounds(self._design.signs(normals))
-                    for normal in normals[bounds >= self.count // self._unit]:
-                        self._try(normal, is_vertex=True)
+        vertices = _normals_through(rows)
+        while batch := list(islice(vertices, _VERTEX_ENTRIES // self._design.size + 1)):
+            bounds = self._bounds(self._design.signs(np.array(batch)))
+            for index in np.flatnonzero(bounds >= self.count // self._unit):
+                self._try(batch[index], is_vertex=True)
 
     def _try(self, normal: Array, *, is_vertex: bool) -> None:
         """Make a fit the best so far, if it is. Only a vertex can win a tie."""
@@ -201,6 +196,7 @@ class DeepestFit:
         loss = self._sum_of_residuals(normal, signs) if is_vertex else None
         if bound == self.count and not self._wins_tie(normal, loss):
             return
+        self.normal = self.normal if self.count else normal  # Any fit has the count 0 at least.
         count, direction = self._solve(signs)
         self._keep(direction)
         if not 0 <= int(self._bounds(signs)) * self._unit - count <= (self._unit - 1) * len(signs):
@@ -239,6 +235,25 @@ class DeepestFit:
         for residual, weight in zip(residuals, self._weights.tolist(), strict=True):
             sizes[abs(residual)] += weight
         return sorted(sizes.items())[::-1], sorted(zip(rows.tolist(), residuals, strict=True))
+
+
+def _normals_through(rows: Array) -> Iterator[Array]:
+    """Yield a normal for each subset of independent rows that leaves only one."""
+    width = rows.shape[1]
+    # Each entry has the next row to take or pass, and a basis of the normals to those taken.
+    waiting = [(0, matrix(np.eye(width, dtype=int), width), 1)]
+    while waiting:
+        running_tick.get()()
+        row, basis, divisor = waiting.pop()
+        if len(basis) == 2:
+            normals = (rows[row:] @ basis.T)[:, ::-1] * [1, -1] @ basis
+            yield from normals[normals.any(axis=1)]
+        elif row + len(basis) - 1 <= len(rows):
+            waiting.append((row + 1, basis, divisor))
+            heights = basis @ rows[row]
+            for pivot in np.flatnonzero(heights)[:1]:  # Bareiss's step, whose division is exact
+                turned = (heights[pivot] * basis - np.outer(heights, basis[pivot])) // divisor
+                waiting.append((row + 1, np.delete(turned, pivot, axis=0), heights[pivot]))
 
 
 def _whole(entries: Array) -> Array:

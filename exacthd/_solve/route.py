@@ -62,7 +62,7 @@ def choose_route(bounds: Bounds, options: Options) -> Iterator[Step]:
     is_native = has_kernels(bounds)
     if is_native and dimension == 2 and want is Want.COUNT:
         yield Step(Engine.PLANE)
-    if dimension > 1 and _may_be_flat(problem):
+    if dimension > 1 and _may_be_flat(problem, want):
         yield Step(Engine.SPAN)
     bounding = 0.98 if options.best_effort else 0.1
     if is_native:
@@ -102,12 +102,12 @@ def _suits_convexity(bounds: Bounds) -> bool:
     return len(bounds.open()) >= 16 * 2**dimension and size >= 200 * dimension
 
 
-def _may_be_flat(problem: DepthProblem) -> bool:
+def _may_be_flat(problem: DepthProblem, want: Want) -> bool:
     """Glance at some rows in floats, unless that would take longer than it could save."""
     cloud = problem.cloud
     size, dimension = cloud.points.shape
-    if size * len(problem.queries) * dimension**2 <= _TRIFLING_WORK:
-        return False
+    if size * len(problem.queries) * dimension**2 <= _TRIFLING_WORK and want is not Want.DIRECTION:
+        return False  # A direction from the span is worth the time: it is 0 in the other columns.
     rows = cloud.weights.nonzero()[0]
     rows = rows[:: len(rows) // (2 * dimension + _GLANCE_ROWS) + 1]
     if len(rows) <= dimension:

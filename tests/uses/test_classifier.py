@@ -124,6 +124,19 @@ def test_typed_decimals():
     assert linear_classifier(X, y, floats="binary").errors == 0
 
 
+@pytest.mark.parametrize("n", [12, 200])
+def test_a_collinear_column_gets_no_coefficient(n):
+    rng = np.random.default_rng(0)
+    X = rng.integers(0, 9, (n, 2))
+    y = X.sum(axis=1) + rng.integers(0, 5, n) > 10
+    assert linear_classifier(np.column_stack([X, X.sum(axis=1)]), y).coefficients[-1] == 0
+
+
+@pytest.mark.parametrize("X", [[0, 0, 0, 0], [[1, 2] * 5] * 4, [1e300, 1e-300] * 2])
+def test_classes_that_nothing_parts(X):
+    assert linear_classifier(X, [0, 0, 1, 1], time_limit=600).errors == 2
+
+
 def test_a_bad_start_only_costs_time(monkeypatch):
     X = np.random.default_rng(2).integers(-4, 5, (30, 8))
     y = X.sum(axis=1) > 0

@@ -313,6 +313,17 @@ def test_a_time_limit_gives_the_best_fit_so_far(ticks, monkeypatch):
         assert error.best is None
 
 
+def test_a_fit_that_cannot_be_counted_in_time_comes_with_a_lower_bound(monkeypatch):
+    X = np.random.default_rng(3).standard_normal((300, 13))
+    tick_the_clock(monkeypatch)
+    with pytest.raises(TimeLimitExceeded) as caught:
+        deepest_regression(X[:, 1:], X[:, 0], time_limit=0.5)
+    best = caught.value.best
+    above = np.count_nonzero(X[:, 0] >= best.predict(X[:, 1:]))
+    assert best.count == caught.value.lower <= min(above, 300 - above)
+    assert 100 < above < 200
+
+
 @pytest.mark.parametrize("lie", [-1, 1])
 def test_a_bound_that_miscounts_is_noticed(lie, monkeypatch):
     bounds = deepest_fit.DeepestFit._bounds
