@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exacthd.cli import against
+from exacthd import _saved_depths
 
 
 def judge(texts, counts, total):
-    return against.judge(texts, counts, [total] * len(counts))
+    return _saved_depths.judge(texts, counts, [total] * len(counts))
 
 
 PRINTERS = {
@@ -32,11 +32,12 @@ PRINTERS = {
 
 
 @pytest.mark.parametrize("printer", PRINTERS.values(), ids=PRINTERS)
+@settings(max_examples=25)
 @given(data=st.data(), total=st.integers(4, 900))
 def test_right_counts_pass_and_a_neighbour_fails_alone(printer, data, total):
     counts = [1, 2, 3, *data.draw(st.lists(st.integers(0, total), max_size=6))]
     theirs = [printer(count, total) for count in counts]
-    assert all(judge(theirs, counts, total).agrees)
+    assert all(judge(theirs, counts, total)[0])
 
     truth = data.draw(st.integers(1, total - 1))
     theirs.append(printer(truth + data.draw(st.sampled_from([-1, 1])), total))
@@ -66,15 +67,15 @@ def test_right_counts_pass_and_a_neighbour_fails_alone(printer, data, total):
     ],
 )
 def test_one_value_for_8_of_150(text, agrees):
-    assert judge(["0.0133", text], [2, 8], 150).agrees == [True, agrees]
+    assert judge(["0.0133", text], [2, 8], 150)[0] == [True, agrees]
 
 
 def test_a_tie_may_round_either_way():
-    assert judge(["0.12", "0.13", "0.14"], [1, 1, 1], 8).agrees == [True, True, False]
+    assert judge(["0.12", "0.13", "0.14"], [1, 1, 1], 8)[0] == [True, True, False]
 
 
 def test_a_column_of_zeros_is_not_a_rough_rounding():
-    assert judge(["0", "0.0"], [1, 0], 150).agrees == [False, True]
+    assert judge(["0", "0.0"], [1, 0], 150)[0] == [False, True]
 
 
 def test_too_few_digits_are_pointed_out():

@@ -12,8 +12,8 @@ from exacthd._api import Method
 from exacthd._files.dataset import Dataset
 from exacthd._files.table import excerpt
 from exacthd._geometry.ratios import Array
+from exacthd._saved_depths import judge
 from exacthd.cli import groups, options
-from exacthd.cli.against import judge
 from exacthd.cli.console import Exit, check_output, note
 from exacthd.cli.inputs import Source, parse_points, read_data, read_queries, row_indices
 from exacthd.cli.results import Results, depth_fields, of_points, of_rows, some_rows

@@ -29,42 +29,48 @@ class Printed(NamedTuple):
         return cls(value, number.adjusted(), int(number.as_tuple().exponent))
 
 
-class Verdicts(NamedTuple):
-    agrees: list[bool]
-    coarse: int  # how many agreeing values have too few digits to rule out a neighbouring count
+class DepthVerdict(NamedTuple):
+    agrees: bool
+    coarse: bool = False  # It agrees, but has too few digits to rule out a neighbouring count.
 
 
-def judge(texts: Sequence[str], counts: Sequence[int], totals: Sequence[int]) -> Verdicts:
-    """Compare each text, "" for no answer, with the true count. Whole numbers are counts."""
+def judge(
+    texts: Sequence[str], counts: Sequence[int], totals: Sequence[int]
+) -> tuple[list[bool], int]:
+    """Return which texts are right, and how many are coarse. Whole numbers may be counts."""
+    values = [Printed.read(text).value if text else None for text in texts]
+    if any(value.denominator > 1 for value in values if value):
+        verdicts = judge_depths(texts, counts, totals)
+        return [verdict.agrees for verdict in verdicts], sum(verdict.coarse for verdict in verdicts)
+    may_be_depths = all(value <= 1 for value in values if value)
+    rows = zip(values, counts, totals, strict=True)
+    return [v == c or (may_be_depths and v == Fraction(c, n)) for v, c, n in rows], 0
+
+
+def judge_depths(
+    texts: Sequence[str], counts: Sequence[int], totals: Sequence[int]
+) -> list[DepthVerdict]:
+    """Compare each text of a column, "" for no answer, with the true count over the total."""
     printed = [Printed.read(text) if text else None for text in texts]
     given = [number for number in printed if number]
     rows = list(zip(printed, counts, totals, strict=True))
-    if all(number.value.denominator == 1 for number in given):
-        depths_of_one = all(number.value <= 1 for number in given)
-        return Verdicts(
-            [
-                bool(p and (p.value == count or (depths_of_one and p.value * total == count)))
-                for p, count, total in rows
-            ],
-            0,
-        )
-    if _came_from_float32(given):
-        exact = [bool(p and _float32(p.value) == _float32(Fraction(c, n))) for p, c, n in rows]
-    else:
-        exact = [False] * len(rows)
+    single = _came_from_float32(given)
+    exact = [
+        bool(single and p and _float32(p.value) == _float32(Fraction(c, n))) for p, c, n in rows
+    ]
     plausible = [
         p
         for (p, count, total), is_float32 in zip(rows, exact, strict=True)
         if p and p.value and (is_float32 or _rounds(count, total, p, p.last))
     ]
-    places = _ColumnPlaces(plausible or given)
-    agrees, coarse = [], 0
+    places, verdicts = _ColumnPlaces(plausible or given), []
     for (number, count, total), is_float32 in zip(rows, exact, strict=True):
         place = number and places.of(number, total)
-        agrees.append(is_float32 or bool(number and _rounds(count, total, number, place)))
-        if number and agrees[-1]:
-            coarse += any(_rounds(count + step, total, number, place) for step in (-1, 1))
-    return Verdicts(agrees, coarse)
+        agrees = is_float32 or bool(number and _rounds(count, total, number, place))
+        near = number and any(_rounds(count + step, total, number, place) for step in (-1, 1))
+        is_short = place is not None and place > _FINEST_PLACE
+        verdicts.append(DepthVerdict(agrees, agrees and is_short and bool(near)))
+    return verdicts
 
 
 def _rounds(count: int, total: int, number: Printed, place: int | None) -> bool:
