@@ -96,7 +96,7 @@ def _read_errors(error: Any, cloud: PosedCloud, floats: FloatReading) -> Array:
     if table.missing is not None:
         raise ValueError(f"{table.first_missing()} is missing; use 0 for a column that is exact")
     [errors] = read_cloud(layout.blocks[0].T, floats=floats, warns=False).points.fractions()
-    for column in np.flatnonzero(errors < 0):
+    for column in np.flatnonzero(errors < 0).tolist():
         raise ValueError(f"{table.place(None, column)} is negative; give its size, without a sign")
     errors = np.resize(errors[matching_columns(table.labels, cloud.table.labels)], cloud.dimension)
     if (uncertain := np.count_nonzero(errors)) > _MOST_UNCERTAIN_COLUMNS:

@@ -2,10 +2,11 @@
  *   cc -o audit_planar examples/audit_planar.c
  *   exacthd audit --program ./audit_planar --d 2
  */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-/* Planar depth in plain doubles. X holds n rows of d numbers, one row after another. */
+/* Planar depth, with a tolerance for ties. X holds n rows of d numbers, one row after another. */
 static double my_depth(const double *z, const double *X, int n, int d) {
     int fewest = n;
     for (int i = 0; i < n; i++) {
@@ -15,7 +16,8 @@ static double my_depth(const double *z, const double *X, int n, int d) {
         for (int j = 0; j < n; j++) {
             double x = X[j * d] - z[0], y = X[j * d + 1] - z[1];
             at_z += x == 0 && y == 0;
-            left += a * y > b * x || (a * y == b * x && a * x + b * y < 0);
+            double cross = a * y - b * x, dot = a * x + b * y;
+            left += fabs(cross) <= 1e-10 * fabs(dot) ? dot < 0 : cross > 0;
         }
         if (at_z + left < fewest) fewest = at_z + left;
         if (n - left < fewest) fewest = n - left;

@@ -5,6 +5,8 @@ Run: python scripts/make_corpus.py
 Released cases never change. Add new ones under new ids; a test compares this script with the file.
 """
 
+import json
+import warnings
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
@@ -15,7 +17,7 @@ import numpy as np
 
 import exacthd
 from exacthd.testing._export import as_json
-from exacthd.testing._families import TABLE, make_problem
+from exacthd.testing._families import LADDERS, REALISTIC, TABLE, make_problem
 
 TARGET = Path(__file__).parents[1] / "exacthd" / "testing" / "vectors.json"
 SEED = 1975
@@ -29,6 +31,7 @@ SIZES = (
     (5, 14),
     (6, 13),
 )
+TABLE_SIZES = ((2, 50), (2, 150), (3, 50))
 PLANTED_SIZES = ((2, 2000), (3, 400), (4, 72), (5, 32), (6, 20), (8, 15))
 
 Rows = list[list[int]]
@@ -129,13 +132,43 @@ def planted() -> Iterator[Draft]:
             yield Draft(name, "planted", comment.format(count), z, X + z, count)
 
 
+def ladders() -> Iterator[Draft]:
+    for family, steps in LADDERS.items():
+        for step in steps:
+            for d, n in (2, 5), (3, 7):
+                problem = make_problem(family, d, n, SEED + step, step=step)
+                comment = f"a near-tie of about 1e-{step} decides the count"
+                yield Draft(f"{family}-1e-{step}-d{d}-n{n}", family, comment, problem.z, problem.X)
+
+
+def tables() -> Iterator[Draft]:
+    """A well-scaled case has one right count, so skip those that depend on the reading."""
+    for family in REALISTIC:
+        for d, n in TABLE_SIZES:
+            problems = (make_problem(family, d, n, SEED + n + skipped) for skipped in range(100))
+            z, X = next(
+                (p.z, p.X)
+                for p in problems
+                if exacthd.depth_count(p.z, p.X, floats="binary") == count_as_written(p.z, p.X)
+            )
+            yield Draft(f"{family}-d{d}-n{n}", family, TABLE[family].comment, z, X)
+
+
+def count_as_written(z: Any, X: Any) -> int:
+    """Prove the count in exacthd's default reading."""
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return exacthd.verify(exacthd.certify(z, X), z, X)
+
+
 def drafts() -> Iterator[Draft]:
     yield from textbook()
     for family, entry in TABLE.items():
-        for d, n in SIZES:
+        for d, n in () if family in (*LADDERS, *REALISTIC) else SIZES:
             problem = make_problem(family, d, n, SEED + n)
             yield Draft(f"{family}-d{d}-n{n}", family, entry.comment, problem.z, problem.X)
     yield from planted()
+    yield from ladders()
+    yield from tables()
 
 
 def write_float(value: float) -> str:
@@ -172,11 +205,15 @@ def proved_record(draft: Draft) -> dict[str, Any]:
     if draft.count_by_construction not in (None, count):
         raise SystemExit(f"{draft.id}: planted {draft.count_by_construction}, but proved {count}")
     direction = [str(p) for p in certificate.direction]
-    return problem_record(draft) | {"count": count, "direction": direction}
+    record = problem_record(draft) | {"count": count, "direction": direction}
+    written = count_as_written(draft.z, draft.X)
+    return record if written == count else record | {"count_as_written": written}
 
 
 def main() -> None:
-    records = [proved_record(draft) for draft in drafts()]
+    # Many directions attain a count, so a stored one is kept.
+    stored = {case["id"]: case for case in json.loads(TARGET.read_bytes())["cases"]}
+    records = [proved_record(draft) | stored.get(draft.id, {}) for draft in drafts()]
     TARGET.write_text(as_json("exacthd-vectors", records), encoding="ascii", newline="\n")
     print(f"{len(records)} cases, each proved, in {TARGET.name} ({TARGET.stat().st_size} bytes)")
 

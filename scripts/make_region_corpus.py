@@ -13,7 +13,7 @@ from itertools import product
 from typing import Any
 
 from exacthd.testing._export import as_json
-from exacthd.testing._families import TABLE, make_problem
+from exacthd.testing._families import LADDERS, REALISTIC, TABLE, make_problem
 from scripts import make_corpus
 from scripts.make_corpus import SEED, Draft, problem_record
 from tests.definition import exact, reduced
@@ -24,7 +24,15 @@ TARGET = make_corpus.TARGET.with_name("region_vectors.json")
 # (d, n) of each family's cases. Long numbers give very long answers, so those clouds are smaller.
 SIZES = ((1, 8), (2, 5), (2, 9), (2, 20), (3, 9), (4, 7))
 ILL_SCALED_SIZES = ((2, 7), (3, 5))
-LEFT_OUT = ("extreme_exponents", "spread_exponents", "big_integers", "on_point", "midpoint")
+LEFT_OUT = (
+    "extreme_exponents",
+    "spread_exponents",
+    "big_integers",
+    "on_point",
+    "midpoint",
+    *LADDERS,
+    *REALISTIC,
+)
 # In place of the comments that speak of a query.
 COMMENTS = {
     "collinear": "most points on three lines",

@@ -1,14 +1,15 @@
 """Compare a foreign result with the exact depth."""
 
 import reprlib
-from typing import Any, Literal
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 import exacthd
 from exacthd._input import read_problem
 from exacthd.testing._problem import as_floats
-from exacthd.testing._verdict import Rule, read_answers, solve
+from exacthd.testing._verdict import Reading, Rule, accepted_readings, quietly, read_answers
 
 _MOST_QUERIES_LISTED = 20
 
@@ -21,15 +22,15 @@ def assert_depth(
     counts: bool = False,
     upper_bound: bool = False,
     weights: Any = None,
-    floats: Literal["binary", "decimal"] = "binary",
+    floats: Reading = None,
 ) -> None:
     """Assert that `got` is the halfspace depth of `z` in `X`.
 
     Parameters
     ----------
     got : number or array_like
-        The result under test, one entry per query. A float passes only if it is the true
-        count / n rounded to its own precision. Any other number must equal count / n.
+        The result under test, one entry per query. A float or a decimal passes if it is the true
+        count / n rounded to its own digits, and those rule out every other count.
     z, X : array_like
         One query or many, and the data, as for `exacthd.depth`.
     counts : bool
@@ -38,8 +39,9 @@ def assert_depth(
         `got` comes from an approximate method: it may be too high, but never too low.
     weights : array_like, optional
         How often each row of `X` counts. They may be probabilities unless `counts` is set.
-    floats : {"binary", "decimal"}
-        Whether a float in `z` and `X` means its binary value or the decimal it prints as.
+    floats : {"default", "binary", "decimal"}, optional
+        What the floats in `z` and `X` mean. Left out, `got` may follow exacthd's default reading
+        or the binary one, as long as it is the same for all queries.
 
     Raises
     ------
@@ -52,21 +54,23 @@ def assert_depth(
     >>> assert_depth([2, 1], [2, 3], [1, 2, 3], counts=True)
     """
     __tracebackhide__ = True
-    call = read_problem(z, X, weights=weights, floats=floats, shares=not counts)
-    total, weights = call.cloud.total, None if weights is None else call.cloud.weights
-    answers = require_answers(got, len(call.queries))
-    found = exacthd.depth_count(z, X, weights=weights, floats=floats)
-    expected = [int(found)] if call.single else np.asarray(found).tolist()
-    rule = Rule(counts, upper_bound)
-    wrong = [q for q, count in enumerate(expected) if rule.fault(answers[q], count, total)]
-    if not wrong:
-        return
+    z, X, weights = (list(v) if isinstance(v, Iterator) else v for v in (z, X, weights))
+    rule, failures = Rule(counts, upper_bound), []
+    for reading in accepted_readings(floats):
+        with quietly():
+            call = read_problem(z, X, weights=weights, floats=reading, shares=not counts)
+            whole = None if weights is None else call.cloud.weights
+            answers = require_answers(got, len(call.queries))
+            found = exacthd.depth_count(z, X, weights=whole, floats=reading)
+        if not (wrong := rule.wrong(answers, np.ravel(found).tolist(), call.cloud.total)):
+            return
+        failures.append((wrong, call, whole))
+    wrong, call, whole = min(failures, key=lambda failure: len(failure[0]))
     # The message shows the numbers that were read, whatever container they came in.
     both = call.queries.take(wrong[:1]).followed_by(call.cloud.points)
     points = as_floats(both.fractions(), "float64") if both.doubles is None else both.doubles
     points = both.fractions() if points is None else points
-    truth = solve(points[0], points[1:], weights)
-    message = truth.explain(answers[wrong[0]], rule)
+    message = rule.explain(answers[wrong[0]], points[0], points[1:], whole)
     if not call.single:
         listed = ", ".join(map(str, wrong[:_MOST_QUERIES_LISTED]))
         listed += ", ..." if len(wrong) > _MOST_QUERIES_LISTED else ""

@@ -1,20 +1,28 @@
 """Compare a foreign depth region or median with the exact one."""
 
 import reprlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Context
 from itertools import islice
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
 
 import exacthd
+from exacthd._api import FloatReading
 from exacthd._input import read_cloud
 from exacthd.testing._diagnosis import position
 from exacthd.testing._distance import farther_than
 from exacthd.testing._problem import Array, as_floats
-from exacthd.testing._verdict import DECIMAL_HINT, as_block, exact_value, is_number
+from exacthd.testing._verdict import (
+    Reading,
+    accepted_readings,
+    as_block,
+    exact_value,
+    is_number,
+    quietly,
+)
 
 _LONGEST_FRACTION = 10**6
 _MOST_MEASURED = 20
@@ -28,7 +36,7 @@ def assert_region(
     count: int | None = None,
     depth: Any = None,
     weights: Any = None,
-    floats: Literal["binary", "decimal"] = "binary",
+    floats: Reading = None,
 ) -> None:
     """Assert that the hull of the points `got` is a depth region of `X`, to within a distance.
 
@@ -58,21 +66,18 @@ def assert_region(
     >>> assert_region([[0.6, 2.4]], [[0, 0], [3, 0], [0, 3], [1, 4]], count=2, within=1e-12)
     """
     __tracebackhide__ = True
-    limit, data = _read_limit(within), _Data(X, weights, floats, shares=count is None)
-    region = exacthd.region(data.X, count=count, depth=depth, **data.options)
-    points = _read_points(got, data.dimension, "the vertices, one a row")
-    if not (faults := list(_region_faults(points, region, limit, data))):
-        return
-    headline = f"expected the region of count {region.count}, within {within}"
-    hints = [
-        f"That is the region of count {other.count}."
-        for other in exacthd.regions(data.X, _neighbours(region.count), **data.options)
-        if len(points) and _matches(points, other, limit)
-    ]
-    if twin := data.decimal_twin():
-        other = exacthd.region(twin.X, count=region.count, **twin.options)
-        hints += [DECIMAL_HINT] * _matches(points, other, limit)
-    raise AssertionError("\n".join([headline, *faults, *hints, data.describe()]))
+    limit = _read_limit(within)
+
+    def faults(data: _Data) -> Iterator[str]:
+        region = exacthd.region(data.X, count=count, depth=depth, **data.options)
+        points = _read_points(got, data.dimension, "the vertices, one a row")
+        if found := list(_region_faults(points, region, limit, data)):
+            yield from [f"expected the region of count {region.count}, within {within}", *found]
+            for other in exacthd.regions(data.X, _neighbours(region.count), **data.options):
+                if len(points) and _matches(points, other, limit):
+                    yield f"That is the region of count {other.count}."
+
+    _assert_in_some_reading(faults, X, weights, floats, shares=count is None)
 
 
 def assert_median(
@@ -81,7 +86,7 @@ def assert_median(
     *,
     within: Any,
     weights: Any = None,
-    floats: Literal["binary", "decimal"] = "binary",
+    floats: Reading = None,
 ) -> None:
     """Assert that the point `got` is at most `within` from the Tukey median of `X`.
 
@@ -97,42 +102,56 @@ def assert_median(
     >>> assert_median([0.6, 2.4], [[0, 0], [3, 0], [0, 3], [1, 4]], within=1e-12)
     """
     __tracebackhide__ = True
-    limit, data = _read_limit(within), _Data(X, weights, floats)
-    median = exacthd.median(data.X, **data.options)
-    points = _read_points(got, data.dimension, "one point", single=True)
-    if not (far := next(farther_than(limit, points, _rationals([median.point])), None)):
-        return
-    lines = [
-        f"expected the median {_shown(median.point)}, of count {median.count}, within {within}",
-        f"Got {_shown(points[0])}, of count {data.count(points[0])}, {_root(far[1])} from it.",
-    ]
-    corners = _rationals(median.region.vertices)
-    if _is_near(points, corners.sum(axis=0, keepdims=True) / len(corners), limit):
-        lines.append("That is the mean of the deepest region's vertices, not its centroid.")
-    elif _is_near(points, corners, limit):
-        lines.append("That is in or near the deepest region, but is not its centroid.")
-    if twin := data.decimal_twin():
-        other = exacthd.median(twin.X, **twin.options)
-        lines += [DECIMAL_HINT] * _is_near(points, _rationals([other.point]), limit)
-    raise AssertionError("\n".join([*lines, data.describe()]))
+    limit = _read_limit(within)
+
+    def faults(data: _Data) -> Iterator[str]:
+        median = exacthd.median(data.X, centre="centroid", **data.options)
+        points = _read_points(got, data.dimension, "one point", single=True)
+        if not (far := next(farther_than(limit, points, _rationals([median.point])), None)):
+            return
+        expected = f"expected the median {_shown(median.point)}, of count {median.count}"
+        yield f"{expected}, within {within}"
+        yield f"Got {_shown(points[0])}, of count {data.count(points[0])}, {_root(far[1])} from it."
+        corners = _rationals(median.region.vertices)
+        if _is_near(points, corners.sum(axis=0, keepdims=True) / len(corners), limit):
+            yield "That is the mean of the deepest region's vertices, not its centroid."
+        elif _is_near(points, corners, limit):
+            yield "That is in or near the deepest region, but is not its centroid."
+
+    _assert_in_some_reading(faults, X, weights, floats, shares=True)
+
+
+def _assert_in_some_reading(
+    faults: Callable[["_Data"], Iterator[str]],
+    X: Any,
+    weights: Any,
+    floats: Reading,
+    *,
+    shares: bool,
+) -> None:
+    __tracebackhide__ = True
+    X, weights = (list(v) if isinstance(v, Iterator) else v for v in (X, weights))
+    failures = []
+    with quietly():
+        for reading in accepted_readings(floats):
+            data = _Data(X, weights, reading, shares=shares)
+            if not (lines := list(faults(data))):
+                return
+            failures.append("\n".join([*lines, data.describe()]))
+    raise AssertionError(failures[0])
 
 
 class _Data:
     """The caller's arguments, with whole weights."""
 
-    def __init__(self, X: Any, weights: Any, floats: str, *, shares: bool = True) -> None:
-        self.X = list(X) if isinstance(X, Iterator) else X
-        cloud = read_cloud(self.X, weights=weights, floats=floats, shares=shares)
-        self._points, self.dimension = cloud.points, cloud.dimension
+    def __init__(self, X: Any, weights: Any, floats: FloatReading, *, shares: bool) -> None:
+        cloud = read_cloud(X, weights=weights, floats=floats, shares=shares)
+        self.X, self._points, self.dimension = X, cloud.points, cloud.dimension
         self._weights = None if weights is None else cloud.weights
         self.options: dict[str, Any] = {"weights": self._weights, "floats": floats}
 
     def count(self, point: Array) -> int:
         return int(exacthd.depth_count([list(point)], self._points.fractions(), **self.options)[0])
-
-    def decimal_twin(self) -> "_Data | None":
-        twin = _Data(self.X, self._weights, "decimal")
-        return twin if (twin._points.fractions() != self._points.fractions()).any() else None
 
     def describe(self) -> str:
         """Return the data as code, and what is degenerate about them."""
@@ -175,7 +194,7 @@ def _region_faults(points: Array, region: exacthd.Region, limit: mpq, data: _Dat
     corners = _rationals(region.vertices)
     if not len(corners):
         if len(points):
-            greatest = exacthd.median(data.X, **data.options).count
+            greatest = exacthd.median(data.X, centre="any", **data.options).count
             yield f"It is empty, since the greatest count is {greatest}, but the result is not."
     elif not len(points):
         yield f"The result is empty, but {_shown(corners[0])} has count {data.count(corners[0])}."

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from exacthd.testing._assert import require_answers
+from exacthd.testing._assert import assert_depth, require_answers
 from exacthd.testing._problem import Array, Problem, as_exact, as_floats
 from exacthd.testing._selection import Names, Sizes, as_range, check_numbers, select_families
-from exacthd.testing._verdict import Rule, Truth
+from exacthd.testing._verdict import Reading, Rule
 
 DEPTHS, REGIONS = "vectors.json", "region_vectors.json"
 
@@ -32,7 +32,8 @@ class Case(Problem):
     well_scaled : bool
         Whether careful floating-point code should pass it.
     count : int
-        The fewest points of `X` in a closed halfspace that holds `z`.
+        The fewest points of `X` in a closed halfspace that holds `z`, with floats at their binary
+        values.
     direction : tuple of int
         A direction p for which exactly `count` points have ``p @ x >= p @ z``.
     """
@@ -48,22 +49,24 @@ class Case(Problem):
         """The count divided by the number of points."""
         return Fraction(self.count, len(self.X))
 
-    def check(self, got: Any, *, counts: bool = False, upper_bound: bool = False) -> None:
-        """Do what `assert_depth` does, with the stored answer in place of a search.
-
-        Parameters
-        ----------
-        got : number
-            The result under test.
-        counts, upper_bound : bool
-            As for `assert_depth`.
-        """
+    def check(
+        self,
+        got: Any,
+        *,
+        counts: bool = False,
+        upper_bound: bool = False,
+        floats: Reading = None,
+    ) -> None:
+        """Do what `assert_depth` does, with no search if `got` is the stored answer."""
         __tracebackhide__ = True
-        (answer,) = require_answers(got, 1)
-        rule = Rule(counts, upper_bound)
-        if rule.fault(answer, self.count, len(self.X)):
-            truth = Truth(self.z, self.X, None, self.count, self.direction)
-            raise AssertionError(f"{self.id} ({self.comment})\n{truth.explain(answer, rule)}")
+        wrong = Rule(counts, upper_bound).wrong(require_answers(got, 1), [self.count], len(self.X))
+        try:
+            if wrong or floats not in (None, "binary"):
+                assert_depth(
+                    got, self.z, self.X, counts=counts, upper_bound=upper_bound, floats=floats
+                )
+        except AssertionError as error:
+            raise AssertionError(f"{self.id} ({self.comment})\n{error}") from None
 
     def __repr__(self) -> str:
         return f"<Case {self.id}: count {self.count}>"

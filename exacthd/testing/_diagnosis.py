@@ -6,7 +6,7 @@ from math import comb, log10
 from gmpy2 import mpq
 
 from exacthd._degeneracy import degeneracy
-from exacthd.testing._problem import Array, as_exact
+from exacthd.testing._problem import Array
 
 # These choose what a message mentions. No answer depends on them.
 _SEARCH_SECONDS = 0.5
@@ -17,11 +17,11 @@ _Vector = list[mpq]
 
 
 def diagnose(z: Array, X: Array) -> list[str]:
-    """Return one sentence for each kind of difficulty."""
+    """Return one sentence for each kind of difficulty. The arrays hold fractions."""
     sentences = [position(z, X)]
     if len(X) * len(z) <= _MOST_SUBSETS:
-        query = [mpq(value) for value in as_exact(z, "fraction")]
-        vectors = [[v - q for v, q in zip(x, query, strict=True)] for x in as_exact(X, "fraction")]
+        query = [mpq(value) for value in z]
+        vectors = [[v - q for v, q in zip(x, query, strict=True)] for x in X]
         sentences += [*_scales(query, vectors), *_near_tie(vectors)]
     return sentences
 

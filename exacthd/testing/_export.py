@@ -29,7 +29,8 @@ def export(*, regions: bool, numbers: str | None, **filters: Any) -> str:
 def _rewritten(record: dict[str, Any], points: Array) -> dict[str, Any]:
     rows = [[str(entry) for entry in row] for row in points]
     query = {"z": rows.pop(0)} if "z" in record else {}
-    return record | query | {"numbers": "rational", "X": rows}
+    kept = {key: value for key, value in record.items() if key != "count_as_written"}
+    return kept | query | {"numbers": "rational", "X": rows}
 
 
 def as_json(name: str, records: Iterable[dict[str, Any]]) -> str:

@@ -8,13 +8,14 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from functools import partial
 from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from exacthd.testing._problem import Array, Problem, as_exact
-from exacthd.testing._selection import NUMBERS, select_families
+from exacthd.testing._selection import NUMBERS
 
 Row = list[Any]
 Points = tuple[Row, list[Row]]  # z and X
@@ -32,6 +33,7 @@ class Material:
         self.rng = Random(seed)
         self.surround = surround
         self.coarse = False  # Round bell-shaped rows to integers.
+        self.step: int | None = None  # of a ladder; by default it is drawn
         self.format: np.finfo[Any] = np.finfo(np.float64)
         # A row's noise does not depend on its place, so it survives the removal of other rows.
         seen: Counter[int] = Counter()
@@ -276,6 +278,57 @@ def _rationals(m: Material) -> Points:
     return _shifted((m.origin, m.around_origin(rows)), [Fraction(1, 21)] * m.d)
 
 
+def _table(m: Material, *shapes: Callable[[float], Any]) -> Points:
+    """Return correlated columns, each shaped in turn. The query is usually one of the rows."""
+    bells = [_bell(m.rng, m.d), *(_bell(rng, m.d) for rng in m.row_rngs)]
+    z, *rows = (
+        [shapes[j % len(shapes)](v + row[0] * (j > 0) / 2) for j, v in enumerate(row)]
+        for row in bells
+    )
+    return m.rng.choice((z, rows[0], rows[0], rows[0])), rows
+
+
+def _continuous(m: Material) -> Points:
+    return _table(m, lambda v: 20 + 3 * v, lambda v: v - 1, lambda v: 7 * v)
+
+
+def _rounded(m: Material) -> Points:
+    return _table(m, lambda v: round(58 + 8 * v) / 10, lambda v: round(30 + 4 * v) / 10)
+
+
+def _skewed(m: Material) -> Points:
+    return _table(m, lambda v: math.prod([1 + v / 8] * 8))  # nearly lognormal
+
+
+def _flags(m: Material) -> Points:
+    return _table(m, lambda v: 40 + 5 * v, lambda v: int(v > 0.3), lambda v: round(3 + v / 2))
+
+
+# Step k of a ladder has an angle between 10^-k and twice that. The last is about one ulp.
+LADDERS = {"near_ties": range(2, 7), "fine_ties": range(7, 17)}
+
+
+def _ladder(steps: range, m: Material) -> Points:
+    """Lift a face that surrounds the query by a small angle, so that one halfspace can miss it."""
+    lift = Fraction(3, 4 * 10 ** (m.step or m.rng.choice(steps)))
+    face = [[-1] * (m.d - 1), *np.eye(m.d - 1, dtype=int).tolist()]
+    rows: list[Row] = []
+    for i, rng in enumerate(m.row_rngs):
+        if i < m.d:
+            length = Fraction(rng.randint(500, 2000), 1000)
+            rows.append([length * v for v in [*face[i], lift]])
+        elif (i - m.d) % (m.d + 1) < m.d:
+            rows.append([*map(Fraction, _bell(rng, m.d - 1)), Fraction(1 + rng.random())])
+        else:  # It closes a simplex about the query, which adds 1 to the count.
+            rows.append(_combine([-1] * m.d, rows[-m.d :], m.d))
+    mirror: Row = [*map(Fraction, _bell(m.rng, m.d))]  # A reflection keeps the angles.
+
+    def reflected(row: Row) -> Row:
+        return _combine([1, -2 * np.dot(row, mirror) / np.dot(mirror, mirror)], [row, mirror], m.d)
+
+    return _mapped((m.origin, rows), reflected)
+
+
 class Family(NamedTuple):
     build: Callable[[Material], Points]
     well_scaled: bool
@@ -296,6 +349,12 @@ TABLE = {
     "midpoint": Family(_midpoint, True, "z is halfway between two data points"),
     "on_face": Family(_on_face, True, "z is on a supporting hyperplane that holds many points"),
     "few_points": Family(_few_points, True, "at most d distinct points"),
+    "near_ties": Family(partial(_ladder, LADDERS["near_ties"]), True, "a near-tie of 1e-2 to 1e-6"),
+    "continuous": Family(_continuous, True, "a table of correlated measurements"),
+    "rounded": Family(_rounded, True, "a table typed to one decimal place"),
+    "skewed": Family(_skewed, True, "a table with long tails"),
+    "flags": Family(_flags, True, "a table with flags and ratings"),
+    "fine_ties": Family(partial(_ladder, LADDERS["fine_ties"]), False, "a near-tie below 1e-6"),
     "decimals": Family(_decimals, False, "tenths rounded to binary, which breaks their ties"),
     "one_ulp": Family(_one_ulp, False, "a lattice with entries moved to an adjacent float"),
     "near_flat": Family(_near_flat, False, "a linear image of a lattice, rounded to floats"),
@@ -312,6 +371,7 @@ TABLE = {
 }
 
 FAMILIES = tuple(TABLE)
+REALISTIC = ("continuous", "rounded", "skewed", "flags")
 WELL_SCALED = {name: entry.well_scaled for name, entry in TABLE.items()}
 
 
@@ -338,18 +398,17 @@ def build_problem(family: str, material: Material, numbers: str | None = None) -
     return Problem(points[0].copy(), points[1:].copy(), family)
 
 
-def make_problem(family: str, d: int, n: int, seed: int, numbers: str | None = None) -> Problem:
+def make_problem(
+    family: str, d: int, n: int, seed: int, numbers: str | None = None, step: int | None = None
+) -> Problem:
     """Return the problem of n points in d dimensions that `seed` picks from a family.
 
     The arrays are float64, except for "big_integers" and "rationals", unless `numbers` is given.
-    Floats mean their binary value: pass ``floats="binary"`` with them.
     """
-    select_families(WELL_SCALED, family, None)
-    if d < 1 or n < 1:
-        raise ValueError(f"d and n must be at least 1, not d={d} and n={n}")
     rng = Random(f"{family} {d} {seed}")
     radius = rng.choice((1, 2, 2, 3) if n <= 40 else (2, 2, 4, 9))
     material_seed, surround = rng.getrandbits(32), rng.random() < 0.85
     cells = [[rng.randint(-radius, radius) for _ in range(d)] for _ in range(n)]
     material = Material(cells, range(n), material_seed, surround=surround)
+    material.step = step
     return build_problem(family, material, numbers)

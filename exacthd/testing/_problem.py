@@ -20,7 +20,7 @@ class Problem:
     z : ndarray of shape (d,)
         The query.
     X : ndarray of shape (n, d)
-        The data. A float stands for its exact binary value.
+        The data.
     family : str
         The name in `FAMILIES` of the generator that made it.
     """

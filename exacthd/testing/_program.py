@@ -10,6 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from typing import IO, TypeAlias
 
@@ -95,7 +96,7 @@ def _read_answer(line: str, unasked: str | None) -> Reply:
     return Reply("answer", number)
 
 
-def _read_number(text: str) -> int | Fraction | float | None:
+def _read_number(text: str) -> int | Fraction | float | Decimal | None:
     if not text.isascii() or "_" in text or len(text) >= _LONGEST_LINE:
         return None
     try:
@@ -103,7 +104,10 @@ def _read_number(text: str) -> int | Fraction | float | None:
             return int(text)
         if _RATIO.fullmatch(text):
             return Fraction(text)
-        return float.fromhex(text) if "x" in text.lower() else float(text)
+        if "x" in text.lower():
+            return float.fromhex(text)
+        # A float would forget that 0.2500 has four places.
+        return Decimal(text) if 0 < float(text) < 1 and text.endswith("0") else float(text)
     except (ValueError, OverflowError):
         return None
 

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, Protocol
 from exacthd.testing._problem import Array
 from exacthd.testing._verdict import read_answers
 
-DepthFunction = Callable[[Array, Array], Any]
+DepthFunction = Callable[..., Any]
 
 _LONGEST_IMPORT = 300.0
 LONGEST_EXIT = 1.0

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from exacthd.testing._extra import require
 from exacthd.testing._families import (
+    LADDERS,
     TABLE,
     WELL_SCALED,
     Material,
@@ -47,8 +48,7 @@ def problems(
     Returns
     -------
     SearchStrategy of Problem
-        Problems shrink towards few points, few dimensions and a small lattice. A float means its
-        exact binary value.
+        Problems shrink towards few points, few dimensions and a small lattice.
 
     Examples
     --------
@@ -64,6 +64,8 @@ def problems(
     dimensions, sizes = as_range("d", d), as_range("n", n)
     most_d, most_n = dimensions[-1], sizes[-1]
     names = _families_for(family, numbers, well_scaled)
+    # Only a ladder finds a loose tolerance, and a test has few examples.
+    names += [name for name in names if name in LADDERS] * (len(names) // 4)
     # Rows always have the greatest width, so that lowering d leaves the other choices in place.
     row = st.tuples(st.integers(0, 2**16), *[st.sampled_from((0, 1, -1, 2, -2))] * most_d)
 

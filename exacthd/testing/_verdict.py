@@ -2,22 +2,48 @@
 
 import numbers
 import textwrap
-from dataclasses import dataclass
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 import exacthd
+from exacthd._api import FloatReading
 from exacthd._input import read_problem
+from exacthd._saved_depths import judge_depths
 from exacthd.testing._diagnosis import diagnose
 from exacthd.testing._problem import Array, as_code, literal
 
 # Larger data would bury the message.
 MOST_ENTRIES_SHOWN = 4000
 
-DECIMAL_HINT = 'That is the answer for the numbers read as decimals (floats="decimal").'
+Reading = Literal["default", "binary", "decimal"] | None
+READINGS = {
+    "binary": "at their binary values",
+    "decimal": "as decimals",
+    None: "as written, as exacthd does by default",
+}
+_PROOFS = {
+    "halfspace": "exacthd.certify(z, X{}) shows that every halfspace holds {} or more",
+    "regression": "exacthd.regression_depth(z, X[:, :-1], X[:, -1]{}) finds count {}",
+    "angular": "exacthd.angular_depth(z, X{}) finds count {}",
+}
+
+
+def accepted_readings(floats: Reading) -> tuple[FloatReading, ...]:
+    """Turn the kit's option into those of `exacthd.depth`."""
+    if floats not in (None, "default", "binary", "decimal"):
+        raise ValueError(f"floats must be 'default', 'binary' or 'decimal', not {floats!r}")
+    return ("binary", None) if floats is None else (None if floats == "default" else floats,)
+
+
+def quietly() -> Any:
+    """Silence advice on how to read the data: the kit tries both readings, on hard data."""
+    return warnings.catch_warnings(action="ignore", category=UserWarning)
 
 
 def read_answers(got: Any, size: int) -> list[Any] | None:
@@ -58,7 +84,7 @@ def rounded_like(value: Fraction, answer: Any) -> Fraction:
     return round(value / ulp) * ulp
 
 
-def plain(answer: Any) -> str:
+def _plain(answer: Any) -> str:
     """Write an answer with every digit, and with its type if that is a short or long float."""
     if isinstance(answer, np.floating) and not isinstance(answer, float):
         return f"{answer!s} ({answer.dtype.name})"
@@ -67,116 +93,121 @@ def plain(answer: Any) -> str:
 
 @dataclass(frozen=True)
 class Rule:
-    """What an answer has to be: a depth or a count, and exact or an upper bound."""
+    """What an answer has to be: a depth or a count, exact or an upper bound, and of what."""
 
     counts: bool = False
     upper_bound: bool = False
     printed: bool = False  # whether it is a program's line of text
+    floats: FloatReading = "binary"
+    depth: str = "halfspace"
+
+    def true_count(self, z: Array, X: Array, weights: Array | None = None) -> int:
+        with quietly():
+            if self.depth == "halfspace":
+                return int(exacthd.depth_count(z, X, weights=weights, floats=self.floats))
+            if self.depth == "angular":
+                return int(len(X) * exacthd.angular_depth(z, X, floats=self.floats))
+            return int(
+                len(X) * exacthd.regression_depth(z, X[:, :-1], X[:, -1], floats=self.floats)
+            )
+
+    def wrong(self, answers: Sequence[Any], counts: Sequence[int], total: int) -> list[int]:
+        """Return the positions of the answers that fail. Saved digits are judged together."""
+        wrong = [i for i, count in enumerate(counts) if not self._passes(answers[i], count, total)]
+        if self.counts or not wrong:
+            return wrong
+        saved = judge_depths(list(map(_as_saved, answers)), counts, [total] * len(counts))
+        return [i for i in wrong if saved[i].coarse or not saved[i].agrees]
 
     def fault(self, answer: Any, count: int, total: int) -> str | None:
         """Return None if the answer passes, "rounding" if it is only near, and else "wrong"."""
-        value = exact_value(answer)
-        if value is None:
-            return "wrong"
-        if self.counts:
-            least, most = Fraction(count), total
-            passes = value == count or (self.upper_bound and value.denominator == 1)
-        else:
-            least, most = rounded_like(Fraction(count, total), answer), 1
-            passes = value == least or self.upper_bound
-        if passes and least <= value <= most:
+        if not self.wrong([answer], [count], total):
             return None
         return "rounding" if self._claimed(answer, total) == count else "wrong"
 
+    def _passes(self, answer: Any, count: int, total: int) -> bool:
+        if (value := exact_value(answer)) is None:
+            return False
+        if self.counts:
+            return value.denominator == 1 and count <= value <= (
+                total if self.upper_bound else count
+            )
+        least = rounded_like(Fraction(count, total), answer)
+        return least <= value <= (1 if self.upper_bound else least)
+
+    def as_count(self, answer: Any, total: int) -> Fraction | None:
+        """Return the answer on the scale of counts, or None for NaN and infinity."""
+        value = exact_value(answer)
+        return value and value * (1 if self.counts else total)
+
     def _claimed(self, answer: Any, total: int) -> int | None:
         """Return the count that an answer is close to. This words a failure; it passes nothing."""
-        value, unit = exact_value(answer), Fraction(1, 1 if self.counts else total)
-        if value is None or not 0 <= (nearest := round(value / unit)) <= total:
+        value = self.as_count(answer, total)
+        if value is None or not 0 <= (nearest := round(value)) <= total:
             return None
-        close = abs(value - nearest * unit) < unit / 100
-        return nearest if close or value == rounded_like(nearest * unit, answer) else None
+        is_its_depth = exact_value(answer) == rounded_like(Fraction(nearest, total), answer)
+        return (
+            nearest if abs(value - nearest) < 0.01 or (is_its_depth and not self.counts) else None
+        )
 
-    def in_single_precision(self, answer: Any, count: int, total: int) -> bool:
-        """Whether a result of fault "rounding" is a float32, or the right one as printed."""
-        value, right = exact_value(answer), np.float32(count / total)
-        forms = [float(np.float32(answer)), float(str(right)), float(f"{right:.9g}")]
-        return not self.counts and value in list(map(Fraction, forms))
+    def explain(self, got: Any, z: Array, X: Array, weights: Array | None = None) -> str:
+        """Describe a failed answer, or the lack of one, so that nothing else need be at hand."""
+        count = self.true_count(z, X, weights)
+        total = len(X) if weights is None else sum(weights.tolist())
+        lines = list(self._headlines(got, count, total))
+        other = replace(self, floats=None if self.floats == "binary" else "binary")
+        if (other_count := other.true_count(z, X, weights)) != count:
+            lines.append(
+                f"With the floats read {READINGS[other.floats]}, the count is {other_count}."
+            )
+        if is_number(got) and (value := self.as_count(got, total)) is not None:
+            if value > count and self.depth == "halfspace":
+                with quietly():
+                    best = exacthd.halfspace(z, X, weights=weights, floats=self.floats)
+                p = literal(list(best.direction))
+                lines.append(f"Proof: with p = {p}, the halfspace p.x >= p.z has count {count}.")
+            else:
+                options = ", weights=weights" * (weights is not None)
+                options += f', floats="{self.floats}"' * (self.floats is not None)
+                lines.append(f"Proof: {_PROOFS[self.depth].format(options, count)}.")
+        lines.append(as_block(z, X, weights))
+        if self.depth == "halfspace":
+            with quietly():
+                read = read_problem(z, X, floats=self.floats)
+            lines += diagnose(read.queries.fractions()[0], read.cloud.points.fractions())
+        return "\n".join(lines)
 
-    def headline(self, answer: Any, count: int, total: int) -> str:
+    def _headlines(self, got: Any, count: int, total: int) -> Iterator[str]:
         """Say what was expected and what came."""
         expected = f"expected {'at least ' if self.upper_bound else ''}count {count} of {total}"
         if not self.counts:
             expected += f" (depth {Fraction(count, total)})"
-        value, claimed = exact_value(answer), self._claimed(answer, total)
+        if not is_number(got):
+            yield f"{expected}, but {got}"
+            return
+        value, claimed = exact_value(got), self._claimed(got, total)
         if claimed is None:
-            text = f"{expected}, got {plain(answer)}, which matches no count"
+            yield f"{expected}, got {_plain(got)}, which matches no count"
         elif claimed != count:
             side = "too high" if claimed > count else "too low"
-            depth = "" if self.counts and value == claimed else f" ({plain(answer)})"
-            text = f"{expected}, got count {claimed}{depth}: {side}"
+            depth = "" if self.counts and value == claimed else f" ({_plain(got)})"
+            yield f"{expected}, got count {claimed}{depth}: {side}"
         elif self.counts:
-            text = f"{expected}, got {plain(answer)}, which is not a whole number"
+            yield f"{expected}, got {_plain(got)}, which is not a whole number"
         else:
-            text = f"{expected}, got {plain(answer)}: close, but not {count}/{total} rounded once"
-            single = self.in_single_precision(answer, count, total)
-            if single:
-                text += "\nThat is the right count in single precision."
-            if self.printed:
-                digits = "Divide in double precision and print" if single else "Print a double with"
-                text += f"\n{digits} 17 digits, or print counts and pass --counts."
-            elif value == rounded_like(Fraction(count, total), np.float32(0)):
-                text += " To pass, keep the result a float32."
-        if not self.counts and total > 1 and value == count:
+            yield f"{expected}, got {_plain(got)}: close, but not {count}/{total} to these digits"
+        if not self.counts and value and judge_depths([_as_saved(got)], [count], [total])[0].coarse:
+            yield "If the result was rounded, it has too few digits to tell the counts apart."
+        if not self.counts and total > 1 and value == count > 0:
             option = "--counts (counts=True)" if self.printed else "counts=True"
-            text += f"\nIf the result is a count, pass {option}."
-        return text
+            yield f"If the result is a count, pass {option}."
 
 
-@dataclass(frozen=True, eq=False)
-class Truth:
-    """One problem in exact numbers, with its count and a direction that attains it."""
-
-    z: Array
-    X: Array
-    weights: Array | None
-    count: int
-    direction: tuple[int, ...]
-
-    @property
-    def total(self) -> int:
-        return len(self.X) if self.weights is None else sum(self.weights.tolist())
-
-    def explain(self, answer: Any, rule: Rule) -> str:
-        """Describe a failed answer so that the text can be read with nothing else at hand."""
-        lines = [rule.headline(answer, self.count, self.total)]
-        lines += self._decimal_reading(answer, rule)
-        value = exact_value(answer)
-        if value is not None and rule.fault(answer, self.count, self.total) == "wrong":
-            too_high = value * (1 if rule.counts else self.total) > self.count
-            lines.append(self._upper_proof() if too_high else self._lower_proof())
-        return "\n".join([*lines, self.describe()])
-
-    def describe(self) -> str:
-        """Return the data as code, and what is degenerate about them."""
-        return "\n".join([as_block(self.z, self.X, self.weights), *diagnose(self.z, self.X)])
-
-    def _upper_proof(self) -> str:
-        p = literal(list(self.direction))
-        return f"Proof: with p = {p}, the halfspace p.x >= p.z has count {self.count}."
-
-    def _lower_proof(self) -> str:
-        weights = "" if self.weights is None else ", weights=weights"
-        call = f'exacthd.certify(z, X{weights}, floats="binary")'
-        return f"Proof: {call} shows that every halfspace holds {self.count} or more."
-
-    def _decimal_reading(self, answer: Any, rule: Rule) -> list[str]:
-        """Point out an answer that is right for the decimals that the floats were typed as."""
-        if read_problem(self.z, self.X, warns=False).cloud.points.doubles is not None:
-            return []
-        count = int(exacthd.depth_count(self.z, self.X, weights=self.weights, floats="decimal"))
-        if count == self.count or Rule(rule.counts).fault(answer, count, self.total):
-            return []
-        return [DECIMAL_HINT]
+def _as_saved(answer: Any) -> str:
+    """Return the digits of a float or a decimal that could be a depth, and otherwise nothing."""
+    value = exact_value(answer)
+    is_saved = value is not None and abs(value) < 2 and not isinstance(answer, numbers.Rational)
+    return str(answer) if is_saved else ""
 
 
 def as_block(z: Array | None, X: Array, weights: Array | None) -> str:
@@ -190,8 +221,3 @@ def as_block(z: Array | None, X: Array, weights: Array | None) -> str:
     if any("Fraction" in line for line in code):
         code.insert(0, "from fractions import Fraction")
     return textwrap.indent("\n".join(["import numpy as np", *code]), "    ")
-
-
-def solve(z: Array, X: Array, weights: Array | None = None) -> Truth:
-    best = exacthd.halfspace(z, X, weights=weights, floats="binary")
-    return Truth(z, X, weights, best.count, tuple(best.direction))

@@ -1,5 +1,6 @@
 """`audit --program` and the filters of `vectors`."""
 
+import inspect
 import shlex
 import sys
 from fractions import Fraction
@@ -7,7 +8,7 @@ from importlib import resources
 
 import pytest
 
-from exacthd.testing import cases
+from exacthd.testing import audit, cases
 
 
 def test_audit_of_a_program(run, write):
@@ -23,6 +24,27 @@ def test_audit_of_a_program(run, write):
     result = run(*command, "--d", 2)
     assert result.status == 1
     assert "The program's input: 2 1 " in result.out
+
+
+@pytest.mark.parametrize(
+    ("target", "failing", "passing"),
+    [
+        ("planar:sweep --family decimals", "--floats binary", "--floats default"),
+        ("planar:grid_of_directions --family near_ties --upper-bound", "--max-excess 0.01", ""),
+        ("planar:sweep --family near_opposite", "", "--ulps 8"),
+        ("faulty:raises_on_duplicates --family lattice", "", "--allow-refusals"),
+        ("planar:arc_depth --family generic", "", "--depth angular"),
+    ],
+)
+def test_each_flag_changes_the_verdict(run, target, failing, passing):
+    command = f"audit tests.kit.{target} --d 2 --n 1-14 --fresh 0"
+    assert [run(*f"{command} {flag}".split()).status for flag in (failing, passing)] == [1, 0]
+
+
+def test_every_option_of_audit_has_a_flag(run):
+    flags = run("audit", "--help").out
+    for name in list(inspect.signature(audit).parameters)[1:]:
+        assert f"--{name.replace('_', '-')}" in flags
 
 
 @pytest.mark.parametrize(
@@ -74,3 +96,4 @@ def test_exact_numbers(run, numbers, read):
         p = list(map(int, record["direction"]))
         inside = sum(sum(c * (a - b) for c, a, b in zip(p, x, z, strict=True)) >= 0 for x in X)
         assert (record["numbers"], inside) == ("rational", case.count)
+        assert "count_as_written" not in record

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from exacthd.testing import FAMILIES, assert_depth, problems
 from exacthd.testing._verdict import rounded_like
+from tests.cli.test_against import PRINTERS
 from tests.definition import brute_count, centred, weight_inside
 
 TRIANGLE = [[1, 0], [0, 1], [-1, -1]]  # The origin has count 1.
@@ -34,6 +35,7 @@ def pasted(text):
     [
         *(THIRD, THIRD32, np.float16(THIRD), np.longdouble(1) / 3, Fraction(1, 3)),
         *([THIRD], [THIRD32], np.array(THIRD32), np.array([[THIRD]])),
+        *(1 - 2 / 3, 0.333333333333333, 0.3333333, Decimal("0.3333"), float(THIRD32)),
     ],
     ids=repr,
 )
@@ -44,12 +46,10 @@ def test_the_rounding_of_the_right_depth_passes(got):
 @pytest.mark.parametrize(
     ("got", "words"),
     [
-        (np.nextafter(THIRD, 1), "not 1/3 rounded once"),
-        (np.nextafter(THIRD, 0), "not 1/3 rounded once"),
-        (np.nextafter(THIRD32, np.float32(0)), "(float32): close"),
-        (Fraction(THIRD), "not 1/3 rounded once"),
-        (Decimal("0.3333"), "not 1/3 rounded once"),
-        (float(THIRD32), "keep the result a float32"),
+        (THIRD + 1e-14, "not 1/3 to these digits"),
+        (np.nextafter(THIRD32, np.float32(1)), "(float32): close"),
+        (Fraction(THIRD), "not 1/3 to these digits"),
+        (Decimal("0.3330"), "not 1/3 to these digits"),
         (2 / 3, "got count 2 (0.6666666666666666): too high"),
         (0, "got count 0 (0): too low"),
         (1, "pass counts=True"),
@@ -85,6 +85,22 @@ def test_rounding_breaks_ties_to_even_and_underflows_gradually():
     assert rounded_like(Fraction(5, 2**26), half) == Fraction(1, 2**24)
 
 
+@pytest.mark.parametrize(
+    "printer", sorted(set(PRINTERS) - {"fraction", "count", "count with a point"})
+)
+def test_saved_depths_are_judged_as_by_the_command(printer):
+    X = np.arange(150)
+    counts = np.minimum(X + 1, 150 - X).tolist()
+    saved = [float(PRINTERS[printer](count, 150)) for count in counts]
+    assert_depth(saved, X, X)
+    saved[14] = saved[15]
+    assert message(saved, X, X).startswith("wrong for 1 of 150 queries (index 14)")
+
+
+def test_digits_that_fit_two_counts_do_not_pass():
+    assert "too few digits" in message(0.5, 6, np.arange(15))
+
+
 def test_counts():
     for got in (1, 1.0, np.uint8(1)):
         assert_depth(got, [0, 0], TRIANGLE, counts=True)
@@ -97,7 +113,7 @@ def test_an_upper_bound_may_be_high_but_not_low():
     for got in (THIRD, THIRD32, 0.5, 1):
         assert_depth(got, [0, 0], TRIANGLE, upper_bound=True)
     assert_depth(3, [0, 0], TRIANGLE, upper_bound=True, counts=True)
-    for got in (0, np.nextafter(THIRD, 0), 1.5, float("nan")):
+    for got in (0, THIRD - 1e-14, 1.5, float("nan")):
         assert "expected at least count 1" in message(got, upper_bound=True)
     for got in (0, 1.5, 4):
         assert "expected at least count 1" in message(got, upper_bound=True, counts=True)
@@ -128,13 +144,14 @@ def test_probabilities_as_weights():
         assert_depth(1, [0, 0], TRIANGLE, weights=[0.5, 0.125, 0.375], counts=True)
 
 
-def test_the_decimal_reading_is_offered_and_pointed_out():
+def test_the_decimal_reading_is_accepted_unless_another_is_pinned():
     z, X = [0.2, 0.3], [[0.1, 0.1], [0.3, 0.5]]
     assert brute_count(z, X) == 0
     assert_depth(0, z, X)
-    assert_depth(0.5, z, X, floats="decimal")
-    assert 'floats="decimal"' in message(0.5, z, X)
-    assert 'floats="decimal"' not in message(1, z, X)
+    for floats in (None, "default", "decimal"):
+        assert_depth(0.5, z, X, floats=floats)
+    assert "by default, the count is 1" in message(0.5, z, X, floats="binary")
+    assert "wrong for 1 of 2 queries" in message([0, 0.5], [z, z], X)
     assert pasted(message(0, z, X, floats="decimal"))["z"][0] == Fraction(1, 5)
 
 
@@ -142,7 +159,7 @@ def test_the_decimal_reading_is_offered_and_pointed_out():
 def test_a_failure_holds_the_data_and_a_proof(problem):
     count = brute_count(problem.z, problem.X)
     assert_depth(count, problem.z, problem.X, counts=True)
-    text = message(count + 1, problem.z, problem.X, counts=True)
+    text = message(count + 1, problem.z, problem.X, counts=True, floats="binary")
     assert text.startswith(f"expected count {count} of {len(problem.X)}")
     names = pasted(text)
     assert centred(names["z"], names["X"]) == centred(problem.z, problem.X)
@@ -169,7 +186,7 @@ def test_a_failure_says_what_is_degenerate(z, X, words):
 
 
 def test_the_direction_is_short_in_the_units_of_the_data():
-    assert "p = [0, 1]" in message(1, [0, 0], [[0, 0], [0, -6e-9]])
+    assert re.search(r"p = \[-?\d, \d\]", message(1, [0, 0], [[0, 0], [0, -6e-9]]))
 
 
 def test_very_long_integers_can_be_pasted():

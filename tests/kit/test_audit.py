@@ -18,18 +18,6 @@ from tests.kit import faulty
 SMALL = {"d": (1, 3), "n": (1, 10), "fresh": 3}
 
 
-def test_exacthd_passes():
-    report = audit(partial(exacthd.depth, floats="binary"), fresh=0)
-    assert report.failures == []
-    assert set(report.ran) == {case.family for case in cases()}
-    well, ill = (len(cases(well_scaled=side)) for side in (True, False))
-    assert str(report).splitlines()[:2] == [
-        f"Wrong counts: 0 of {well} answers on well-scaled data, "
-        f"0 of {ill} answers on ill-scaled data.",
-        f"In all, 0 of {well + ill} problems failed.",
-    ]
-
-
 def test_the_published_algorithm_agrees_on_fresh_problems():
     sizes = {"d": (4, 5), "n": (1, 12)}
     report = audit(partial(exacthd.depth, floats="binary", method="plane"), fresh=3, **sizes)
@@ -37,28 +25,29 @@ def test_the_published_algorithm_agrees_on_fresh_problems():
     assert sum(report.ran.values()) > len(cases(**sizes))
 
 
-def test_the_summary_keeps_wrong_counts_apart_from_refusals_and_single_precision():
+def test_the_summary_keeps_wrong_counts_apart_from_refusals_and_last_digits():
     def package(z, X):
         if len(z) == 1:
             raise ValueError("needs two columns")
-        return 1.0 if 0 < np.abs(X).max() < 1e-6 else float(np.float32(faulty.sound(z, X)))
+        return 1.0 if 0 < np.abs(X).max() < 1e-6 else faulty.sound(z, X) * (1 - 1.23456789e-9)
 
     chosen = {"family": ["lattice", "tiny_units"], "d": (1, 3), "n": (1, 14)}
     report = audit(package, fresh=0, **chosen)
     answered = [case for case in cases(**chosen) if len(case.z) > 1]
     wrong = [case for case in answered if package(case.z, case.X) == 1 != case.depth]
-    single = sum(c.depth.denominator.bit_count() > 1 for c in answered if c not in wrong)
+    near = sum(case.count > 0 for case in answered if case not in wrong)
     refused = len(cases(**chosen)) - len(answered)
     well = sum(case.well_scaled for case in answered)
-    assert min(len(wrong), single, refused) > 0
-    assert str(report).splitlines()[:4] == [
+    assert min(len(wrong), near, refused) > 0
+    assert str(report).splitlines()[:5] == [
         f"Wrong counts: 0 of {well} answers on well-scaled data, "
         f"{len(wrong)} of {len(answered) - well} answers on ill-scaled data.",
+        "The answers favour neither reading of floats.",
         f"Refusals and errors: {refused}. Crashes: 0. Hangs: 0.",
-        f"Right counts, imprecisely given: {single}, {single} of them in single precision.",
-        f"In all, {len(wrong) + single + refused} of {len(cases(**chosen))} problems failed.",
+        f"Right counts, imprecisely given: {near}.",
+        f"In all, {len(wrong) + near + refused} of {len(cases(**chosen))} problems failed.",
     ]
-    assert sum(report.failed.values()) == len(wrong) + single + refused
+    assert sum(report.failed.values()) == len(wrong) + near + refused
     order = ["kind 'wrong'", "kind 'exception'", "kind 'rounding'"]
     assert sorted(order, key=str(report).index) == order
 
@@ -121,20 +110,8 @@ def test_counts():
     assert (failure.expected, failure.got) == (1, 0)
 
 
-def test_a_depth_rounded_twice_is_not_reported_as_a_wrong_count():
-    report = audit(lambda z, X: 1 - (1 - faulty.sound(z, X)), family="lattice", **SMALL)
-    assert [failure.kind for failure in report.failures] == ["rounding"]
-    assert "single precision" not in str(report)
-
-
-def test_a_fault_that_needs_many_points_is_found_in_the_planted_cases(monkeypatch):
-    def counts_in_a_byte(z, X):
-        return exacthd.depth_count(z, X, method="recursive") % 256 / len(X)
-
-    monkeypatch.setattr("exacthd.testing._audit._SHRINK_BUDGET", 0.5)
-    (failure,) = audit(counts_in_a_byte, family="planted", d=2).failures
-    assert failure.expected * len(failure.X) >= 256
-    assert len(failure.X) <= 1000
+def test_a_depth_rounded_twice_passes():
+    assert not audit(lambda z, X: 1 - (1 - faulty.sound(z, X)), family="lattice", **SMALL).failures
 
 
 def test_problems_and_shrinking_stay_within_d_and_n():
@@ -153,7 +130,7 @@ def test_the_seed_picks_the_fresh_problems():
     def problems_seen(seed):
         seen = []
         audit(
-            lambda z, X: seen.append(X.tolist()) or 1, family="generic", upper_bound=True, seed=seed
+            lambda z, X: seen.append(X.tolist()) or exacthd.depth(z, X), family="generic", seed=seed
         )
         return seen
 
@@ -261,6 +238,13 @@ def test_isolation_works_from_a_script_without_a_main_guard(tmp_path):
         ({"family": "lattice", "well_scaled": False}, "selects nothing"),
         ({"family": "planted", "d": 7}, "no problem to run"),
         ({"fresh": -1}, "fresh"),
+        ({"depth": "simplicial"}, "depth must be one of"),
+        ({"depth": "angular", "d": 1}, "no problem to run"),
+        ({"depth": "angular", "ulps": 1}, "only for halfspace depth"),
+        ({"floats": "typed"}, "floats must be 'default'"),
+        ({"max_excess": 0.1}, "needs upper_bound=True"),
+        ({"max_excess": -1, "upper_bound": True}, "max_excess must be a number"),
+        ({"ulps": float("nan")}, "ulps must be a number"),
         ({"time_limit": 5}, "needs isolate=True"),
         ({"time_limit": 0, "isolate": True}, "time_limit must be above 0"),
         ({"n": (5, 2)}, "least value first"),

@@ -30,6 +30,15 @@ def test_small_counts_match_the_definition():
         assert brute_count(case.z, case.X) == case.count, case.id
 
 
+def test_counts_as_written_are_those_of_the_decimals():
+    records = {record["id"]: record for record in FILE["cases"]}
+    for case in cases(family=["decimals", "rounded"], d=(1, 3)):
+        tenths = (np.round(10 * points).astype(int) for points in (case.z, case.X))
+        count = exacthd.depth_count(*tenths, method="recursive")
+        assert records[case.id].get("count_as_written", case.count) == count, case.id
+        case.check(count, counts=True)
+
+
 def test_the_script_makes_the_packaged_problems():
     loaded = {case.id: case for case in cases(numbers="fraction")}
     assert len(loaded) == len(FILE["cases"])
@@ -65,7 +74,7 @@ def test_most_cases_have_depth():
 
 def test_selection():
     chosen = cases(d=(2, 3), n=(1, 6), well_scaled=False)
-    assert {case.X.shape for case in chosen} == {(2, 2), (4, 2), (6, 2), (3, 3), (6, 3)}
+    assert {case.X.shape for case in chosen} == {(2, 2), (4, 2), (6, 2), (5, 2), (3, 3), (6, 3)}
     assert not any(case.well_scaled for case in chosen)
     assert len(cases(well_scaled=True)) + len(cases(well_scaled=False)) == len(cases())
     with pytest.raises(ValueError, match="no case has d=50"):

@@ -19,7 +19,7 @@ def test_its_tests_pass_under_pytest(tmp_path):
     run = run_python(tmp_path, "\n".join(blocks("python")), "-m", "pytest", "-q")
     assert run.returncode == 0, run.stdout
     outcomes = re.findall(r"(\d+) x?(?:passed|failed)", run.stdout.splitlines()[-1])
-    assert sum(map(int, outcomes)) == len(cases(d=2)) + 1
+    assert sum(map(int, outcomes)) == len(cases(d=2, family=["lattice", "one_ulp"])) + 2
 
 
 def test_its_json_cases_are_in_the_corpora():

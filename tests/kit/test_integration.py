@@ -65,8 +65,7 @@ def test_the_kit_works_without_its_extra(tmp_path):
         for case in cases():
             case.check(case.count / len(case.X))
         assert_depth(0.5, [0, 0], [[1, 1], [-1, -1]])
-        assert audit(lambda z, X: 1.0, upper_bound=True).failures == []
-        assert "too low" in str(audit(lambda z, X: 0.0, family="planted"))
+        assert "too low" in str(audit(lambda z, X: 0.0, family="textbook"))
         for feature in (problems, parametrize_cases):
             try:
                 feature()

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from exacthd.testing import _program, audit, cases
+from exacthd.testing._export import export
 from exacthd.testing._problem import as_line
 from tests.definition import brute_count
 
@@ -35,7 +36,7 @@ for line in sys.stdin:
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     """Audit a program for the line. Returns the report and the IDs of its processes."""
-    monkeypatch.setattr("exacthd.testing._audit._SHRINK_BUDGET", 1.0)
+    monkeypatch.setattr("exacthd.testing._auditor._SHRINK_BUDGET", 1.0)
 
     def run(answer, prologue="", **options):
         script, log = tmp_path / "my depth.py", tmp_path / "log"
@@ -53,6 +54,8 @@ def run(tmp_path, monkeypatch):
         ("print((count / n).hex())", {}),
         ("print(f'{count}/{n}')", {}),
         ("print(f'\\n  {count / n:.17e} \\r')", {}),
+        ("print(f'{count / n:.7g}')", {}),
+        ("import struct; print(*struct.unpack('f', struct.pack('f', count / n)))", {}),
         ("print(count)", {"counts": True}),
         ("print(min(count + 1, n) / n)", {"upper_bound": True}),
     ],
@@ -71,19 +74,10 @@ def test_a_wrong_count_is_shrunk_and_shown_as_input(run):
     assert len(processes) == 1
 
 
-def test_too_few_digits_are_explained(run):
-    (failure,) = run("print(f'{count / n:.7g}')")[0].failures
-    assert failure.kind == "rounding"
-    assert "17 digits" in str(failure)
-
-
-@pytest.mark.parametrize("form", ["{!r}", "{:.9g}"])
-def test_single_precision_is_recognised_as_printed(run, form):
-    single = "struct.unpack('f', struct.pack('f', count / n))[0]"
-    report, _ = run(f"print({form!r}.format({single}))", "import struct")
-    assert [failure.kind for failure in report.failures] == ["rounding"]
-    failed = report.failed["lattice"]
-    assert f"{failed}, {failed} of them in single precision" in str(report)
+def test_digits_must_tell_the_counts_apart(run):
+    tables = {"family": "continuous", "n": (200, 900), "fresh": 30}
+    assert run("print(f'{count / n:.4f}')", **tables)[0].failures == []
+    assert "too few digits" in str(run("print(f'{count / n:.2f}')", **tables)[0])
 
 
 @pytest.mark.parametrize("refusal", ["Error: too many", "NA"])
@@ -178,11 +172,29 @@ def test_the_r_adapter_reads_every_number_exactly(tmp_path):
         assert list(map(float.fromhex, line.split())) == [*z, *X.flat]
 
 
-@needs_r
-def test_the_r_adapter_on_ddalpha():
-    probe = ["Rscript", "-e", 'quit(status = !nzchar(system.file(package = "ddalpha")))']
-    if subprocess.run(probe).returncode:
-        pytest.skip("needs ddalpha")
+@pytest.fixture(scope="module")
+def ddalpha():
+    probe = ["Rscript", "-e", "find.package('ddalpha')"]
+    if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
+        pytest.skip("needs R with ddalpha")
+
+
+def test_the_r_example_runs_the_vectors(ddalpha, tmp_path):
+    chosen = {"d": 2, "n": (3, 30), "family": ["decimals", "textbook"], "well_scaled": None}
+    text = export(regions=False, numbers="float64", **chosen)
+    assert "count_as_written" in text
+    # One count is spoilt, so that the script must find it.
+    (tmp_path / "v.json").write_text(text.replace('"count":1,', '"count":3,', 1))
+    command = ["Rscript", EXAMPLES / "run_vectors.R", tmp_path / "v.json"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, *done.stdout.splitlines()) == (
+        1,
+        "textbook-triangle: expected count 3, got 1",
+        f"1 of {len(cases(**chosen))} cases are wrong.",
+    )
+
+
+def test_the_r_adapter_on_ddalpha(ddalpha):
     program = ["Rscript", EXAMPLES / "audit_ddalpha.R"]
     report = audit(program=program, d=2, n=(3, 30), family=["generic", "tiny_units"], fresh=3)
     assert report.failed["generic"] == 0

@@ -102,14 +102,14 @@ def test_the_distance_is_euclidean_and_exact():
     assert "Too large" in message(assert_region, [[4, 5]], GRID, count=5, within=almost)
 
 
-def test_a_missing_corner_is_named():
+def test_a_missing_corner_is_accepted_unless_binary_is_pinned():
     text = message(assert_region, DIAMOND[1:], GRID, count=2, within=0.1)
     assert "Too small: the region's vertex (1, 0) has count 2 and is 1 from the result." in text
     assert "Too large" not in text
     assert "That is" not in text
 
 
-def test_a_neighbouring_count_is_named():
+def test_a_neighbouring_count_is_accepted_unless_binary_is_pinned():
     assert "That is the region of count 2." in message(
         assert_region, DIAMOND, GRID, count=1, within=1e-9
     )
@@ -141,10 +141,10 @@ def test_why_a_median_is_wrong():
     assert "That is" not in message(assert_median, X[0], X, within=1e-9)
 
 
-def test_the_decimal_reading_is_named():
+def test_the_decimal_reading_is_accepted_unless_binary_is_pinned():
     X = [[0.1, 0.3], [0.2, 0.2], [0.3, 0.1], [0.6, -0.2], [0.9, -0.5]]
-    assert_region([[0.3, 0.1]], X, count=3, within=1e-9, floats="decimal")
-    assert "decimals" in message(assert_region, [[0.3, 0.1]], X, count=3, within=1e-9)
+    assert_region([[0.3, 0.1]], X, count=3, within=1e-9)
+    assert "empty" in message(assert_region, [[0.3, 0.1]], X, count=3, within=1e-9, floats="binary")
 
 
 def test_numbers_beyond_floats():

@@ -48,4 +48,5 @@ def test_vectors_keep_their_form_and_meaning():
     old = json.loads((HERE / "vectors_1.json").read_bytes())
     new = json.loads(subprocess.check_output([sys.executable, "-m", "exacthd", "vectors"]))
     assert (new["format"], new["version"]) == (old["format"], old["version"])
-    assert [case for case in old["cases"] if case not in new["cases"]] == []
+    by_id = {case["id"]: case for case in new["cases"]}
+    assert all(case.items() <= by_id[case["id"]].items() for case in old["cases"])

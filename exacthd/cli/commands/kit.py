@@ -50,6 +50,17 @@ def _filters(command: Callable[..., Any]) -> Callable[..., Any]:
 @_filters
 @click.option("--counts", is_flag=True, help="It returns counts, not depths.")
 @click.option("--upper-bound", is_flag=True, help="It approximates: only too low is wrong.")
+@click.option("--max-excess", type=float, metavar="DEPTH", help="Fail a bound this far too high.")
+@click.option(
+    "--depth",
+    type=click.Choice(["halfspace", "regression", "angular"]),
+    help="The kind of depth. Default: halfspace.",
+)
+@click.option(
+    "--floats", type=click.Choice(["default", "binary", "decimal"]), help="Require this reading."
+)
+@click.option("--ulps", type=float, metavar="K", help="Excuse what errors of K ulps can explain.")
+@click.option("--allow-refusals", is_flag=True, help="It may decline a problem.")
 @click.option("--fresh", type=click.IntRange(0), metavar="N", help="New problems for each family.")
 @click.option("--seed", type=int, metavar="N", help="Picks the new problems.")
 @click.option("--isolate", is_flag=True, help="Use a child process, to survive crashes and hangs.")
@@ -62,7 +73,7 @@ def audit(*, target: str | None, **choices: Any) -> Exit:
 
     A program is started once, without a shell. It reads one problem a line: d, n, the query and
     the rows, with coordinates as C99 hexadecimal floats. It answers each with a line that holds
-    the depth, to 17 digits, and flushes its output.
+    the depth, and flushes its output.
 
     \b
     Examples:
