@@ -12,10 +12,10 @@ import numpy as np
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._engines import great_circles
 from exacthd._geometry import Cloud, DepthProblem, Points
-from exacthd._geometry.design import blocks
+from exacthd._geometry.design import Design, blocks
 from exacthd._geometry.linalg import pivot_columns
 from exacthd._geometry.ratios import Array, Ratios, narrowed
-from exacthd._geometry.repeats import group_rows, summed
+from exacthd._geometry.repeats import summed
 from exacthd._input import read_problem
 from exacthd._input.directions import read_directions
 from exacthd._run.call import Call, as_depths
@@ -79,40 +79,53 @@ def angular_depth(
 
 
 def _count_directions(problem: DepthProblem, counts: Counts) -> None:
-    rays, weights, asked = _distinct_rays(problem)
-    rows, dimension = np.flatnonzero(weights), rays.shape[1]
-    if np.count_nonzero(np.bincount(asked)) > 2:
-        # No hemisphere is lighter than the lightest, which holds about half of all directions.
-        cloud = Cloud.of_vectors(rays[rows], weights[rows])
-        solver, lightest = pose(cloud, counts.call, Want.DIRECTION)
-        try:
-            solver.finish(lightest)
-        finally:
-            counts.narrow(slice(None), lightest.lower)
-        pole = np.array(lightest.direction(0), object)
-        heights = np.concatenate([rays[part] @ pole for part in blocks(*rays.shape)])
-        counts.narrow(heights[asked] >= 0, 0, lightest.lower)
-        waiting = np.count_nonzero(np.bincount(asked[counts.open()]))
-        if dimension < 3 or (dimension == 3 and len(rows) < _TURNS_PER_SEARCH * waiting):
-            _sweep(rays, weights, asked, counts)
-        elif not lightest.lower[0]:
-            _in_a_hemisphere(rays, -heights, pole, weights, asked, counts)
-    for ray in np.flatnonzero(np.bincount(asked[counts.open()])):
-        # A halfspace that leaves out the wall -z holds z.
-        cloud = Cloud.with_walls(rays[rows], weights[rows], -rays[[ray]], problem.cloud.total)
-        counts.solve(cloud, np.flatnonzero(asked == ray))
+    cloud, queries = problem.cloud, problem.queries
+    both = cloud.points if queries is cloud.points else cloud.points.followed_by(queries)
+    asked = _share_work(cloud, both, counts) if len(queries) > 2 else np.arange(len(queries))
+    if len(counts.open()):
+        vectors = Design(both, slice(1, None)).vectors(np.ones(len(both), int))
+        rows, walls = vectors[: cloud.size], -vectors[-len(queries) :]
+        for query in counts.open():
+            if counts.lower[query] < counts.upper[query]:
+                # A halfspace that leaves out the wall -z holds z.
+                walled = Cloud.with_walls(rows, cloud.weights, walls[[query]], cloud.total)
+                counts.solve(walled, np.flatnonzero(asked == asked[query]))
 
 
-def _distinct_rays(problem: DepthProblem) -> tuple[Array, Array, Array]:
-    """Return the distinct rays of the rows and queries, their weights, and each query's ray."""
-    cloud = problem.cloud
-    both = cloud.points.followed_by(problem.queries)
-    vectors = both.on_scales((1,) * cloud.dimension).integers[:, :-1]
-    vectors = vectors // np.gcd.reduce(abs(vectors), axis=1, keepdims=True)
-    first, index = group_rows(vectors)
-    rays, weights = vectors[first], summed(cloud.weights, index[: cloud.size], len(first))
-    rays = rays[:, pivot_columns(rays.tolist())]  # Flat data need fewer columns.
-    return narrowed(rays), weights, index[cloud.size :]
+def _share_work(cloud: Cloud, both: Points, counts: Counts) -> Array:
+    """Count what need not be searched one by one. Return the number of each query's ray."""
+    # No hemisphere is lighter than the lightest, which holds about half of all directions.
+    solver, lightest = pose(cloud, counts.call, Want.DIRECTION)
+    try:
+        solver.finish(lightest)
+    finally:
+        counts.narrow(slice(None), lightest.lower)
+    rays, index = _distinct_rays(both)
+    weights = summed(cloud.weights, index[: cloud.size], len(rays))
+    asked, pole = index[-len(counts.lower) :], np.array(lightest.direction(0), object)
+    heights = np.concatenate([rays[part] @ pole for part in blocks(*rays.shape)])
+    counts.narrow(heights[asked] >= 0, 0, lightest.lower)
+    waiting = np.count_nonzero(np.bincount(asked[counts.open()]))
+    columns = pivot_columns(ray.tolist() for ray in rays)  # Flat data need fewer.
+    is_quicker = np.count_nonzero(weights) < _TURNS_PER_SEARCH * waiting
+    if len(columns) < 3 or (len(columns) == 3 and is_quicker):
+        _sweep(rays[:, columns], weights, asked, counts)
+    elif not lightest.lower[0]:
+        _in_a_hemisphere(rays, -heights, pole, weights, asked, counts)
+    return asked
+
+
+def _distinct_rays(points: Points) -> tuple[Array, Array]:
+    """Return the distinct rays of some vectors, and the number of each vector's ray."""
+    numbers: dict[tuple[int, ...], int] = {}
+    rays, index = [], np.empty(len(points), np.int64)
+    for part in blocks(*points.shape):
+        vectors = points.take(part).on_scales((1,) * points.shape[1]).integers[:, :-1]
+        vectors, known = vectors // np.gcd.reduce(abs(vectors), axis=1, keepdims=True), len(numbers)
+        index[part] = [numbers.setdefault(tuple(ray), len(numbers)) for ray in vectors.tolist()]
+        found, first = np.unique(index[part], return_index=True)
+        rays.append(narrowed(vectors[first[found >= known]]))
+    return np.concatenate(rays), index
 
 
 def _sweep(rays: Array, weights: Array, asked: Array, counts: Counts) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,9 +19,10 @@ from exacthd._input import Reading
 from exacthd._input.fits import read_classes, read_new_rows
 from exacthd._results import repr_of_fields
 from exacthd._run.call import Call
+from exacthd._run.clock import Status
 from exacthd._run.options import Want, read_options
 from exacthd._solve.bounds import Bounds
-from exacthd._solve.few_errors import light_directions
+from exacthd._solve.few_errors import good_normals
 from exacthd._solve.parts import raise_lower_bounds
 from exacthd._solve.reduction import pose
 from exacthd._solve.route import has_kernels
@@ -114,42 +116,64 @@ def linear_classifier(
     options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
     call = Call(options)
     cloud, classes, is_last = read_classes(X, y, weights, floats, nan_policy)
-    design, signs = Design(cloud.points), np.where(is_last, 1, -1)
-    # The errors are the vectors in the closed halfspace that faces away from the coefficients.
-    vectors = Cloud.of_vectors(design.vectors(signs), cloud.weights)
-    solver, found = pose(vectors, call, Want.DIRECTION)
-    with call.running(solver.status):
-        if design.width >= _MANY_COLUMNS or options.time_limit is not None:
-            _start(found, design.rough * signs[:, None], cloud.weights, call)
-        solver.finish(found)
-    try:
-        normal = -np.array(found.direction(0), object)
-    except KeyError:
-        raise call.out_of_time(found.lower, found.upper) from None
-    coefficients = _centred(_shortened(normal, design), design)
-    wrong = design.signs(design.normal(coefficients)) != signs
+    search = _HyperplaneSearch(cloud, np.where(is_last, 1, -1), call)
+    with call.running(lambda: search.status()):
+        search.run()
+    search.conclude()
+    coefficients = _centred(_shortened(search.normal, search.design), search.design)
+    wrong = search.misses(search.design.normal(coefficients))
     errors, rows = int(cloud.weights[wrong].sum()), tuple(cloud.rows[wrong].tolist())
-    best = LinearClassifier(errors, coefficients, rows, classes, cloud.table.labels, cloud.reading)
-    if errors > found.lower[0] and len(found.open()):
-        raise call.out_of_time(found.lower, [errors], best=best)
-    if errors != found.lower[0]:
+    if not search.lower <= errors <= search.upper:
         raise RuntimeError("the hyperplane fails its recount. Please report this input")
+    best = LinearClassifier(errors, coefficients, rows, classes, cloud.table.labels, cloud.reading)
+    if search.lower < errors:
+        raise call.out_of_time([search.lower], [errors], best=best)
     return best
 
 
-def _start(found: Bounds, vectors: Array, weights: Array, call: Call) -> None:
-    """Find a good hyperplane, so that the search need only look for a better one."""
-    cloud, clock = found.problem.cloud, call.clock
-    with clock.at_most(min(_START_SECONDS, clock.remaining() / 3)):
-        for direction in light_directions(vectors, weights, clock.tick):
-            whole = Points(direction[None]).on_scales((1,) * len(direction)).integers[0, :-1]
-            if whole.any():
-                held = found.recount(0, cloud.scaled_direction(whole.tolist()), clock.tick)
-                found.up_to[0] = min(found.up_to[0], held)
-    if clock.has_deadline and cloud.dimension >= _MANY_COLUMNS and found.up_to[0] <= _FEW_ERRORS:
-        # Each error more takes several times as long, so the lower bounds on the way cost little.
-        with clock.at_most(clock.remaining() / 2):
-            raise_lower_bounds(found, has_kernels(found), Solver(cloud, call.pool).narrow, clock)
+class _HyperplaneSearch:
+    """At any time, `normal` makes at most `upper` errors, and none makes fewer than `lower`."""
+
+    def __init__(self, cloud: Cloud, signs: Array, call: Call) -> None:
+        self.design, self._weights = Design(cloud.points), cloud.weights
+        self._signs, self._call = signs, call
+        self.status: Status = lambda: (0, "")
+        self._found: Bounds | None = None
+        self.lower, self.upper = 0, cloud.total
+        self.normal = np.array([1] + [0] * cloud.dimension, object)
+        self._try(self.normal if cloud.weights @ signs > 0 else -self.normal)
+
+    def misses(self, normal: Array) -> Array:
+        return np.asarray(self.design.signs(normal) != self._signs)
+
+    def run(self) -> None:
+        call, clock, is_wide = self._call, self._call.clock, self.design.width >= _MANY_COLUMNS
+        if is_wide or clock.has_deadline:
+            with clock.at_most(min(_START_SECONDS, clock.remaining() / 3)):
+                rough = self.design.rough * self._signs[:, None]
+                for normal in good_normals(rough, self._weights, clock.tick):
+                    self._try(Points(normal[None]).on_scales((1,) * len(normal)).integers[0, :-1])
+        # The errors are the vectors in the closed halfspace that faces away from the normal.
+        cloud = Cloud.of_vectors(self.design.vectors(self._signs), self._weights)
+        solver, self._found = pose(cloud, call, Want.DIRECTION, up_to=self.upper)
+        self.status = solver.status
+        if is_wide and clock.has_deadline and 0 < self.upper <= _FEW_ERRORS:
+            # Each error more takes several times as long, so the bounds on the way cost little.
+            with clock.at_most(clock.remaining() / 2):
+                plainly = Solver(cloud, call.pool).narrow
+                raise_lower_bounds(self._found, has_kernels(self._found), plainly, clock)
+        solver.finish(self._found)
+
+    def conclude(self) -> None:
+        """Take what the solver has found, whether or not it has finished."""
+        if self._found is not None:
+            self.lower = int(self._found.lower[0])
+            with suppress(KeyError):  # It has no direction.
+                self._try(-np.array(self._found.direction(0), object))
+
+    def _try(self, normal: Array) -> None:
+        if (errors := int(self._weights[self.misses(normal)].sum())) < self.upper:
+            self.normal, self.upper = normal.astype(object), errors
 
 
 def _shortened(normal: Array, design: Design) -> Array:

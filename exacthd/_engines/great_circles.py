@@ -11,6 +11,7 @@ from functools import reduce
 
 import numpy as np
 
+from exacthd._geometry.design import blocks
 from exacthd._geometry.ratios import Array, within
 
 _BITS = 30  # of a rounded row, and of a rounded key
@@ -73,8 +74,10 @@ class _Rays:
         self._is_small = within(rays, _SMALL)
         self._exact = np.ascontiguousarray(rays.T, np.int64 if self._is_small else object)
         self._rounded = _rounded(self._exact)
-        self._largest = abs(self._exact).argmax(axis=0)
-        self._key_bits = 2 * (4 * int(abs(self._exact).max()) ** 2).bit_length()
+        parts = (abs(rays[part]).argmax(axis=1) for part in blocks(*rays.shape))
+        self._largest = np.concatenate(list(parts))
+        widest = abs(np.take_along_axis(rays, self._largest[:, None], axis=1)).max()
+        self._key_bits = 2 * (4 * int(widest) ** 2).bit_length()
         self._index = np.arange(len(rays))
 
     def ends(self, axis: int, parallel: list[int]) -> list[bool]:
@@ -140,15 +143,17 @@ def _keys(a: Array, b: Array, bits: int) -> tuple[Array, Array]:
 
 
 def _rounded(coordinates: Array) -> Array:
-    rounded = (coordinates << _BITS) // abs(coordinates).max(axis=0)
-    return np.ascontiguousarray(rounded, np.int64)
+    rounded = np.empty(coordinates.shape, np.int64)
+    for part in blocks(*coordinates.T.shape):
+        rounded[:, part] = (coordinates[:, part] << _BITS) // abs(coordinates[:, part]).max(axis=0)
+    return rounded
 
 
 def _spread_out(rays: Array) -> Array:
     """Whiten a cluster that is too tight for 30 bits. Any invertible map keeps the counts."""
     matrix = np.triu(_whitening(_rounded(rays.T).T / 2**_BITS) * 2**10).astype(np.int64)
     np.fill_diagonal(matrix, np.maximum(matrix.diagonal(), 1))
-    return np.asarray(rays @ matrix.astype(object))
+    return np.concatenate([rays[part] @ matrix.astype(object) for part in blocks(*rays.shape)])
 
 
 def _whitening(rows: Array) -> Array:

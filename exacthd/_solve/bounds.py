@@ -149,7 +149,7 @@ class Bounds:
         """Add up what `for_part` gave: a halfspace holds at least each part's count of it."""
         self._require_derived("rows", queries, parts)
         rows = np.concatenate([part.problem.cloud.rows for part in parts])
-        if len(np.unique(rows)) < len(rows):
+        if np.bincount(rows, minlength=1).max() > 1:
             raise InvalidCertificate("claim: two parts share a row")
         lower, upper = sum(part.lower for part in parts), self.problem.cloud.total
         is_whole = len(parts) == 1 and len(rows) == self.problem.cloud.size

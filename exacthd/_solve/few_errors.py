@@ -1,6 +1,6 @@
-"""A start for a small count in many columns, where the search's own descent is weak.
+"""A start for a classifier with few errors in many columns, where the search's own descent is weak.
 
-Nothing here is trusted: each direction is recounted.
+Nothing here is trusted: the errors of each normal are counted exactly.
 """
 
 from __future__ import annotations
@@ -18,8 +18,8 @@ _NEWTON_STEPS = 10
 _RIDGE = 1e-3
 
 
-def light_directions(vectors: Array, weights: Array, tick: Callable[[], None]) -> Iterator[Array]:
-    """Yield directions, in floats, whose halfspaces hold ever less of some vectors."""
+def good_normals(vectors: Array, weights: Array, tick: Callable[[], None]) -> Iterator[Array]:
+    """Yield normals, in floats, that have a positive product with ever more of the vectors."""
     rows = np.flatnonzero(weights.astype(bool) & np.isfinite(vectors).all(axis=1))
     rows = rows[:: rows.size * vectors.shape[1] // _SAMPLE_ENTRIES + 1]
     if not len(rows):
@@ -36,7 +36,7 @@ def light_directions(vectors: Array, weights: Array, tick: Callable[[], None]) -
         normal = _logistic(rays[kept], mass[kept])
         if (held := mass @ (rays @ normal <= 0)) < least:
             best, least = normal, held
-            yield -frame @ best
+            yield frame @ best
         margins = rays[kept] @ normal
         wrong = np.count_nonzero(margins <= 0)
         kept = kept[margins.argsort()[1 + wrong // 8 :]] if wrong else kept[:0]
@@ -49,7 +49,7 @@ def light_directions(vectors: Array, weights: Array, tick: Callable[[], None]) -
             if simplex.circuit([row, *right[::-1]], []) is None:
                 right.append(row)
                 vertex = np.array(simplex.vertex(), object)
-                yield -frame @ np.asarray(vertex / abs(vertex).max(), float)
+                yield frame @ np.asarray(vertex / abs(vertex).max(), float)
 
 
 def _logistic(rays: Array, mass: Array) -> Array:

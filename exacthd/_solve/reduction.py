@@ -17,10 +17,10 @@ from exacthd._solve.solver import Solver
 
 
 def pose(
-    cloud: Cloud, call: Call, want: Want, queries: Points | None = None
+    cloud: Cloud, call: Call, want: Want, queries: Points | None = None, up_to: int | None = None
 ) -> tuple[Solver, Bounds]:
     """Return a solver, and its widest bounds for the queries, or else for the origin."""
-    solver = Solver(cloud, call.pool, replace(call.options, want=want))
+    solver = Solver(cloud, call.pool, replace(call.options, want=want, up_to=up_to))
     origin = Points(np.zeros((1, cloud.dimension)))
     return solver, solver.ask(origin if queries is None else queries)
 

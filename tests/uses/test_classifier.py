@@ -141,7 +141,7 @@ def test_a_bad_start_only_costs_time(monkeypatch):
     X = np.random.default_rng(2).integers(-4, 5, (30, 8))
     y = X.sum(axis=1) > 0
     bad = [np.zeros(9), np.full(9, 1e300), np.arange(9) * 1e-320]
-    monkeypatch.setattr("exacthd._classifier.light_directions", lambda *_: bad)
+    monkeypatch.setattr("exacthd._classifier.good_normals", lambda *_: bad)
     assert linear_classifier(np.vstack([X, X[:2]]), [*y, *~y[:2]]).errors == 2
 
 
