@@ -47,11 +47,11 @@ def _hashes(bits: Array) -> Array:
 
 def merged_weights(bits: Array, weights: Array) -> Array | None:
     """Move the weights of equal rows to their representatives; None if few rows repeat."""
-    chosen = _representatives(bits)
+    chosen = representatives(bits)
     return None if chosen is None else summed(weights, chosen, len(weights))
 
 
-def _representatives(bits: Array) -> Array | None:
+def representatives(bits: Array) -> Array | None:
     """Give each row an equal row that is its own representative; None if few rows repeat.
 
     Equal rows may keep different representatives, which costs only time.

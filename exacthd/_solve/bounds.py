@@ -18,7 +18,7 @@ from exacthd._engines.paper.directions import clear_boundary
 from exacthd._engines.paper.watch import Watch
 from exacthd._geometry import Cloud, DepthProblem
 from exacthd._geometry.ratios import INT64_BOUND
-from exacthd._geometry.repeats import group_rows
+from exacthd._geometry.repeats import group_rows, representatives
 from exacthd._native.formats import Ints
 from exacthd._run.options import Want
 from exacthd._solve.judge import Fragment, Judgement, joined
@@ -26,6 +26,7 @@ from exacthd.certificate import Checker, InvalidCertificate, Ledger, halfspace_w
 from exacthd.certificate.integers import Tick
 from exacthd.certificate.rules import DONE, LowerProof, as_integers
 
+_MANY = 50_000  # queries, which would take long to group one by one
 _NO_TREE = LowerProof(np.empty((0, 2), np.int32), (), np.array([DONE], np.int32))
 
 
@@ -141,9 +142,12 @@ class Bounds:
         self.from_engine(query, count, self.problem.cloud.total)
         self._keep(proof, count)
 
-    def for_part(self, queries: Ints, rows: Ints, up_to: Any = None) -> Bounds:
-        """Return blank answers for some queries in some rows of the cloud."""
-        return self._derived("rows", queries, self.problem.cloud.take(rows), Want.COUNT, up_to)
+    def for_part(
+        self, queries: Ints, rows: Ints | None, up_to: Any = None, want: Want = Want.COUNT
+    ) -> Bounds:
+        """Return blank bounds for some queries in some rows of the cloud, or in all."""
+        cloud = self.problem.cloud if rows is None else self.problem.cloud.take(rows)
+        return self._derived("rows", queries, cloud, want, up_to)
 
     def from_parts(self, queries: Ints, parts: Sequence[Bounds]) -> None:
         """Add up what `for_part` gave: a halfspace holds at least each part's count of it."""
@@ -161,7 +165,7 @@ class Bounds:
         return np.asarray(np.minimum(weights.astype(object, copy=False), cap))
 
     def reweighted(self, queries: Ints, weights: NDArray[Any], want: Want) -> Bounds:
-        """Return blank answers for some queries under other weights, which must be short."""
+        """Return blank bounds for some queries under other weights, which must be short."""
         total = sum(weights.tolist())
         if weights.min() < 0 or not 0 < total < INT64_BOUND:
             raise InvalidCertificate("claim: the weights of a summand are out of range")
@@ -201,7 +205,8 @@ class Bounds:
     def _close_repeats(self) -> None:
         """Leave the work for equal queries to the first of them."""
         if (words := self.problem.queries.words()) is not None:
-            self._first = np.take(*group_rows(words))
+            first = np.take(*group_rows(words)) if len(words) < _MANY else representatives(words)
+            self._first = np.arange(len(words)) if first is None else first
             asked, self.up_to = self.up_to, np.full_like(self.up_to, -1)
             np.maximum.at(self.up_to, self._first, asked)
 

@@ -31,7 +31,7 @@ def narrow(bounds: Bounds, pool: Pool) -> None:
     """Try each query's whitened direction, and then descend from the best one, round by round."""
     if (whitened := Whitened.of(bounds.problem, pool.clock.tick)) is None:
         return
-    recounter, cloud = Recounter(bounds, *whitened.rounded), bounds.problem.cloud
+    recounter, cloud = Recounter(bounds), bounds.problem.cloud
     size = min(_BLOCK_ENTRIES // whitened.points.size + 1, _MOST_BLOCK)
     random = np.random.default_rng(0)
     queries = random.permutation(np.flatnonzero(bounds.up_to >= 0))

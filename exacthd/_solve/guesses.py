@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from exacthd._geometry import DepthProblem, Points
+from exacthd._geometry.ratios import Array
 from exacthd._solve.bounds import Bounds
 from exacthd.certificate.integers import Tick
-
-Floats = NDArray[np.float64]
 
 _LOW_RANK = 12
 _RIDGE = 2.0**-40
@@ -40,16 +36,7 @@ def try_least_squares(bounds: Bounds, tick: Tick) -> None:
             bounds.from_direction(query, cloud.scaled_direction(_whole(direction, sizes)), tick)
 
 
-def rounded_rays(problem: DepthProblem, query: int) -> tuple[Floats, Floats]:
-    """Return about the directions from the query to the points, and the columns' units."""
-    if (found := _standardised(problem)) is None:
-        return np.zeros(problem.cloud.points.shape), np.ones(problem.cloud.dimension)
-    points, queries, sizes = found
-    rays = points - queries[query]
-    return rays / (np.linalg.norm(rays, axis=1, keepdims=True) + _TINY), sizes
-
-
-def _standardised(problem: DepthProblem) -> tuple[Floats, Floats, Floats] | None:
+def _standardised(problem: DepthProblem) -> tuple[Array, Array, Array] | None:
     """Return the points and the queries about the mean, within [-2, 2], and the columns' units."""
     try:
         both = problem.cloud.points.nearest_doubles(), problem.queries.nearest_doubles()
@@ -63,7 +50,7 @@ def _standardised(problem: DepthProblem) -> tuple[Floats, Floats, Floats] | None
     return (points, queries, sizes) if np.isfinite(points).all() else None
 
 
-def _whole(direction: Floats, sizes: Floats) -> NDArray[Any]:
+def _whole(direction: Array, sizes: Array) -> Array:
     """Turn a direction for the standardised columns into integers for the columns themselves."""
     rounded = np.rint(direction / (np.abs(direction).max() + _TINY) * 2.0**40) / sizes
     return Points(rounded[None]).on_scales((1,) * len(sizes)).integers[0, :-1].astype(object)

@@ -1,6 +1,7 @@
 """Lower bounds by convexity: a query in the hull of some others is as deep as the least of them.
 
-Floats find a simplex that seems to hold each query, and integers the factors that show it.
+Those others, whose bounds a search has proved, are the anchors. Floats find a simplex of anchors
+that seems to hold each query, and `batch_checks` confirms it.
 """
 
 from __future__ import annotations
@@ -9,94 +10,85 @@ import numpy as np
 
 from exacthd._geometry.ratios import Array
 from exacthd._native.formats import Ints
-from exacthd._solve.batch_checks import by_convexity, rays_to
+from exacthd._solve.batch_checks import by_faces, by_factors, rays_to
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.whitening import Whitened, blocks
 from exacthd.certificate.integers import Tick
 
 _BLOCK_ENTRIES = 1 << 15
-_LEVEL_RATIO = 0.95
+_LEVEL_RATIO = 0.97
 _PIVOTS = 6  # for each column and level
-_SLACK = 1e-9
+_SLACK, _NEARLY_HELD = 1e-9, 1e-6
 _FIRST_BASIS = 2.0**-20
 
 
 def spread(
     bounds: Bounds, whitened: Whitened, anchors: Ints, queries: Ints, goals: Array, tick: Tick
 ) -> None:
-    """Raise the queries' lower bounds towards their goals, from those of the anchors."""
+    """Raise the queries' lower bounds towards their goals, admitting ever shallower anchors."""
     lower, places = bounds.lower, whitened.queries
     if not len(anchors):
         return
-    anchors = anchors[np.argsort(-lower[anchors], kind="stable")]
-    # The deepest anchor is a corner of every simplex. Of those that tie, take the most central.
-    deepest = anchors[lower[anchors] == lower[anchors[0]]]
-    centre = deepest[np.vecdot(places[deepest], places[deepest]).argmin()]
-    tips, order = places[anchors] - places[centre], np.argsort(-goals, kind="stable")
-    for block in blocks(order, _BLOCK_ENTRIES // places.shape[1] ** 2 + 1):
-        chosen, simplices = queries[block], _Simplices(places[queries[block]] - places[centre])
-        level = min(goals[block[0]], lower[centre])
+    # The first anchor is a corner of every simplex: of the deepest, the most central.
+    anchors = anchors[np.lexsort((np.vecdot(places[anchors], places[anchors]), -lower[anchors]))]
+    centre, levels = places[anchors[0]], np.append(lower[anchors], 0)
+    tips = places[anchors] - centre
+    for block in blocks(np.argsort(-goals, kind="stable"), _BLOCK_ENTRIES // len(centre) ** 2 + 1):
+        chosen, simplices = queries[block], _Simplices(places[queries[block]] - centre)
+        level = min(goals[block[0]], levels[0])
         while (waiting := ~simplices.holds & (lower[chosen] < level)).any():
-            count = np.count_nonzero(lower[anchors] >= level)
+            count = np.count_nonzero(levels >= level)
             simplices.fit(np.flatnonzero(waiting & (goals[block] >= level)), tips[:count], tick)
-            level = min(
-                int(level * _LEVEL_RATIO), lower[anchors[count]] if count < len(anchors) else 0
-            )
+            level = min(int(level * _LEVEL_RATIO), levels[count])
         if len(held := chosen[simplices.holds]):
-            corners = np.column_stack(
-                [
-                    np.full(len(held), centre),
-                    np.append(anchors, centre)[simplices.basis[simplices.holds]],
-                ]
-            )
-            by_convexity(
-                bounds, held, corners, _dependencies(rays_to(bounds, held, corners), corners)
-            )
+            corners = anchors[np.insert(simplices.basis[simplices.holds], 0, 0, axis=1)]
+            _confirm(bounds, held, corners, whitened.normals(simplices.inverse[simplices.holds]))
 
 
 class _Simplices:
     """For each place, the simplex method: write it as a sum of tips with the least factors.
 
     If these add up to at most 1, the place is in the hull of the tips and the origin. The first
-    basis is of short vectors along the axes, and is numbered -1.
+    basis is of short vectors along the axes. They get the number of the origin, which is 0.
     """
 
     def __init__(self, places: Array) -> None:
         self._places, self.holds = places, np.zeros(len(places), bool)
-        self.basis = np.full(places.shape, -1)
-        self._inverse = np.copysign(1 / _FIRST_BASIS, places)[..., None] * np.eye(places.shape[1])
+        self.basis = np.zeros(places.shape, np.int64)
+        self.inverse = np.copysign(1 / _FIRST_BASIS, places)[..., None] * np.eye(places.shape[1])
 
     def fit(self, active: Ints, tips: Array, tick: Tick) -> None:
         """Pivot until each place is held, or lies beyond all the tips in some direction."""
         for _ in range(_PIVOTS * tips.shape[1]):
             tick()
-            inverse = self._inverse[active]
-            factors, normals = (
-                np.einsum("qij,qj->qi", inverse, self._places[active]),
-                np.einsum("qij->qj", inverse),
-            )
-            entering, totals = (normals @ tips.T).argmax(axis=1), factors.sum(axis=1)
-            is_real = ((self.basis[active] >= 0) | (factors < 1e-6)).all(axis=1)
-            self.holds[active] = is_held = is_real & (totals <= 1 + 1e-6)
-            column = np.einsum("qij,qj->qi", inverse, tips[entering])
-            goes_on = ~is_held & (
-                column.sum(axis=1) > np.maximum(totals * (1 - _SLACK), 1 + _SLACK)
-            )
-            if not goes_on.any():
+            factors = np.einsum("qij,qj->qi", self.inverse[active], self._places[active])
+            totals = np.einsum("qi->q", factors)
+            unreal = np.einsum("qi,qi->q", factors, self.basis[active] == 0)
+            self.holds[active] = is_held = (unreal < _NEARLY_HELD) & (totals < 1 + _NEARLY_HELD)
+            active, factors, totals = active[~is_held], factors[~is_held], totals[~is_held]
+            entering = (np.einsum("qij->qj", self.inverse[active]) @ tips.T).argmax(axis=1)
+            column = np.einsum("qij,qj->qi", self.inverse[active], tips[entering])
+            gains = np.einsum("qi->q", column) > np.maximum(totals * (1 - _SLACK), 1 + _SLACK)
+            if not len(active := active[gains]):
                 return
-            active, inverse, factors, column = (
-                part[goes_on] for part in (active, inverse, factors, column)
-            )
-            ratios = np.where(
-                column > _SLACK * abs(column).max(axis=1, keepdims=True),
-                (factors + _SLACK) / (abs(column) + 1e-300),
-                np.inf,
-            )
-            each, leaving = np.arange(len(active)), ratios.argmin(axis=1)
-            row = inverse[each, leaving] / column[each, leaving, None]
-            inverse -= column[..., None] * row[:, None]
-            inverse[each, leaving] = row
-            self._inverse[active], self.basis[active, leaving] = inverse, entering[goes_on]
+            self._pivot(active, entering[gains], column[gains], factors[gains])
+
+    def _pivot(self, active: Ints, entering: Ints, column: Array, factors: Array) -> None:
+        inverse, each = self.inverse[active], np.arange(len(active))
+        leaving = (column / (abs(factors) + _SLACK)).argmax(axis=1)
+        row = inverse[each, leaving] / column[each, leaving, None]
+        inverse -= column[..., None] * row[:, None]
+        inverse[each, leaving] = row
+        self.inverse[active], self.basis[active, leaving] = inverse, entering
+
+
+def _confirm(bounds: Bounds, queries: Ints, corners: Ints, normals: Array) -> None:
+    """Floats confirm a query that is well inside. Ties put it on a face, which takes integers."""
+    is_tied = ~by_faces(bounds, queries, corners, normals)
+    if len(queries := queries[is_tied]):
+        corners = corners[is_tied]
+        factors = _dependencies(rays_to(bounds, queries, corners), corners)
+        by_factors(bounds, queries, corners, factors)
 
 
 def _dependencies(rays: Array, corners: Ints) -> Array:

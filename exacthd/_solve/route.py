@@ -20,7 +20,9 @@ _SUMMANDS_FROM_SECONDS = 0.005  # that the oracle would take
 _PROVER_RANK = 6  # from here on, the prover beats enumeration
 _TRIFLING_WORK = 1000  # rows times queries times the columns squared
 _GLANCE_ROWS = 128  # beside twice the dimension
-_ENTRIES_PER_SECOND = 10**8  # more than the search can set up
+_ENTRY_RATE = 10**8  # each second: more than the search can set up
+_PLANE_GAIN = 20  # The planar kernel is not that many times quicker.
+_RIM_WORK = 10**6  # rows times queries
 _THIN = 2.0**-20
 
 
@@ -28,7 +30,7 @@ class Engine(Enum):
     AXES = auto()  # a sort of each column: the count if d = 1, otherwise an upper bound
     HULL = auto()  # least squares directions, for wide data
     DESCENT = auto()  # upper bounds from directions that floats propose
-    CONVEXITY = auto()  # `up_to` for many queries, most of which lie in the hull of others
+    RIM = auto()  # `up_to` for many queries, from the outer rows and by convexity
     PARTS = auto()  # lower bounds from easier problems
     SUMMANDS = auto()  # long weights, as a sum of short ones
     SPAN = auto()  # flat data, on fewer columns
@@ -60,20 +62,22 @@ def choose_route(bounds: Bounds, options: Options) -> Iterator[Step]:
     if dimension > _WIDE_COLUMNS and size <= 2 * dimension:
         yield Step(Engine.HULL)
     is_native = has_kernels(bounds)
+    # How many times the limit it takes merely to set up every query for the search.
+    set_up = 0 if limit is None else len(bounds.open()) * size * dimension / _ENTRY_RATE / limit
     if is_native and dimension == 2 and want is Want.COUNT:
-        yield Step(Engine.PLANE)
+        is_hopeless = options.best_effort and set_up > _PLANE_GAIN
+        yield Step(Engine.PLANE, share=0.2 if is_hopeless else 1)
     if dimension > 1 and _may_be_flat(problem, want):
         yield Step(Engine.SPAN)
+    if options.up_to is not None and _suits_the_rim(bounds, options.up_to):
+        yield Step(Engine.RIM, share=0.8)
     bounding = 0.98 if options.best_effort else 0.1
     if is_native:
-        if options.up_to is not None and _suits_convexity(bounds):
-            yield Step(Engine.CONVEXITY, share=0.8)
         if limit is not None:
-            # This finishes an easy problem, and shows the pace of a hard one.
-            if len(bounds.open()) * size * dimension < _ENTRIES_PER_SECOND * limit:
+            if set_up < 1:  # This finishes an easy problem, and shows the pace of a hard one.
                 share = 0.03 if options.best_effort else 0.3
                 yield Step(Engine.SEARCH, share=share, favours_descents=options.best_effort)
-            yield Step(Engine.DESCENT, share=bounding / 4)
+            yield Step(Engine.DESCENT, share=bounding / 5)
             yield Step(Engine.PARTS, share=bounding)
         yield Step(Engine.SEARCH, seconds=1)
 
@@ -96,10 +100,11 @@ def has_kernels(bounds: Bounds) -> bool:
     return bounds.problem.cloud.weights.dtype != object and _native.available()
 
 
-def _suits_convexity(bounds: Bounds) -> bool:
-    """Hulls must hold most of the queries, and be far quicker to test than a search."""
-    size, dimension = bounds.problem.cloud.points.shape
-    return len(bounds.open()) >= 16 * 2**dimension and size >= 200 * dimension
+def _suits_the_rim(bounds: Bounds, up_to: int) -> bool:
+    """Hulls must hold many of the queries, and be far quicker to test than a search."""
+    cloud, count = bounds.problem.cloud, len(bounds.open())
+    is_large = count * cloud.size >= _RIM_WORK and cloud.size >= 200 * cloud.dimension
+    return is_large and count >= 8 * 2**cloud.dimension and 0 < 8 * up_to <= cloud.total
 
 
 def _may_be_flat(problem: DepthProblem, want: Want) -> bool:

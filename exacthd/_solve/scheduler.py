@@ -143,7 +143,7 @@ class Scheduler:
         spent = sum(hard.work for hard in self._hard)
         left = sum(hard.work * (1 / max(hard.share_done(), 2.0**-60) - 1) for hard in self._hard)
         hard_ones = left / max(spent, 1)
-        fresh = len(self._fresh) + sum(map(len, self._returned))
+        fresh = max(len(self._bounds.open()) - len(self._hard), 0)
         return self._seconds * (hard_ones + (1 + hard_ones) * fresh / max(self._begun, 1))
 
     def _work(self) -> int:

@@ -16,7 +16,18 @@ from exacthd._input import PosedProblem
 from exacthd._run.call import Call, described
 from exacthd._run.options import Options, Want, check_k
 from exacthd._run.pool import Pool
-from exacthd._solve import axes, descents, flat, guesses, oracle, parts, planar, prover, summands
+from exacthd._solve import (
+    axes,
+    descents,
+    flat,
+    guesses,
+    oracle,
+    parts,
+    planar,
+    prover,
+    rim,
+    summands,
+)
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.route import Engine, Step, choose_route, has_kernels
 from exacthd._solve.scheduler import Scheduler
@@ -156,8 +167,8 @@ class Solver:
                 has_search = self._scheduler.fits if self._scheduler else has_kernels(bounds)
                 with self._clock.at_most(self._seconds_for_bounds(step)):
                     parts.raise_lower_bounds(bounds, has_search, plainly, self._clock)
-            case Engine.CONVEXITY:
-                parts.prove_up_to(bounds, plainly, tick)
+            case Engine.RIM:
+                rim.narrow(bounds, plainly, tick)
             case Engine.SUMMANDS:
                 summands.narrow(bounds, partial(self._solve, self._options), tick)
             case Engine.ORACLE:
@@ -167,7 +178,7 @@ class Solver:
 
     def _seconds_for_bounds(self, step: Step) -> float:
         seconds, search = self._clock.remaining(), self._scheduler
-        is_on_course = search and search.fits and search.seconds_left() < seconds / step.share
+        is_on_course = search and search.fits and search.seconds_left() < seconds / step.share / 2
         return seconds * _INSURANCE if is_on_course else seconds
 
     def _solve(self, options: Options, derived: Bounds) -> None:
