@@ -59,6 +59,11 @@ class Clock:
         if now >= self._last_forecast[0] + _SECONDS_BETWEEN_FORECASTS:
             self._forecast(now)
 
+    def stop_at_the_limit(self) -> None:
+        """A tick that heeds the call's time limit, but not `at_most`."""
+        if monotonic() >= self._end:
+            raise Stopped
+
     @contextmanager
     def at_most(self, seconds: float) -> Iterator[None]:
         """Leave the block quietly after `seconds`."""

@@ -126,7 +126,8 @@ class Bounds:
         vectors = problem.centred(query)
         at_query = int(cloud.weights[~vectors.any(axis=1)].sum())
         # A search never sees pairs that cancel, and on the boundary both of a pair would count.
-        if not any(direction) or self.recount(query, direction, tick) > at_query:
+        known = self._upper[query] if self._upper[query] < cloud.total else at_query
+        if not any(direction) or self.recount(query, direction, tick) not in (at_query, known):
             rows = vectors.tolist()
             tilted = clear_boundary(tuple(direction), rows, Watch(lambda *_: tick(), rows))
             if tilted != tuple(direction):

@@ -32,7 +32,6 @@ from exacthd._run.options import Want
 from exacthd._run.pool import Assignment, Pool, Shared
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.judge import Judge, Judgement
-from exacthd.certificate.integers import idle
 
 _WORK_PER_SECOND = 10**9
 _FIRST_BUDGET = 10**7
@@ -40,7 +39,6 @@ _FIRST_BUDGET = 10**7
 _BUDGET_PER_ENTRY = 100
 _MAX_BUDGET = 2**60
 _BRIEF_WORK = 3 * 10**7
-_BRIEF_BITS = 3 * 10**7
 _BATCH_LIMIT = 4096
 _UNDER_WAY = 4  # hard queries for each worker
 _DOUBLE_BITS = 60  # for an estimate of work, where it is not worth finding out
@@ -125,7 +123,8 @@ class Scheduler:
         self._hard: deque[_HardQuery] = deque()
         self._begun, self._seconds, self._is_shuffled = 0, 0.0, False
         self._least_budget = _BUDGET_PER_ENTRY * size * rank
-        self._is_small = size * rank * bits <= _BRIEF_BITS
+        # One exact elimination, which no budget cuts short, multiplies this many words.
+        self._is_small = size * rank**2 * (rank * bits // 64 + 1) ** 2 <= _BRIEF_WORK
 
     def run(self, favours_descents: bool = False) -> None:
         started = monotonic()
@@ -214,7 +213,8 @@ class Scheduler:
             upper = np.where(report.held < 0, bounds.problem.cloud.total, report.held)
             bounds.unchecked(queries, report.claimed * (np.arange(count) < len(finished)), upper)
         for query, direction in report.directions.items():
-            bounds.from_direction(query, direction, idle)
+            # Were the step's end to cut this off, the run would be lost.
+            bounds.from_direction(query, direction, self._pool.clock.stop_at_the_limit)
         if hard is None:
             self._begun += count
             if report.rest is not None and report.memory is not None:

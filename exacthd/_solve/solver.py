@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exacthd._engines.paper.directions import shorten
-from exacthd._engines.paper.watch import Watch
+from exacthd._engines.paper.directions import roundings
 from exacthd._geometry import Cloud, DepthProblem, Points
 from exacthd._input import PosedProblem
 from exacthd._run.call import Call, described
@@ -192,9 +191,7 @@ class Solver:
 
 def _shorten_direction(bounds: Bounds, call: Call) -> None:
     """Trade a direction of a hundred digits for a readable one that holds the same weight."""
-    problem, cloud, tick = bounds.problem, bounds.problem.cloud, call.clock.tick
-    unscale = np.array(cloud.scaled_direction([1] * cloud.dimension), object)
-    vectors, count = (problem.centred() * unscale).tolist(), int(bounds.lower[0])
-    watch = Watch(lambda *_: tick(), vectors)
-    short = shorten(bounds.direction(0), count, vectors, cloud.weights.tolist(), watch)
-    bounds.recount(0, cloud.scaled_direction(map(int, short)), tick)
+    for rounded in roundings(bounds.direction(0)):
+        direction = bounds.problem.cloud.scaled_direction(map(int, rounded))
+        if bounds.recount(0, direction, call.clock.tick) == bounds.upper[0]:
+            return

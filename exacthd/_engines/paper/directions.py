@@ -1,6 +1,6 @@
 """Build the direction that attains a count (Propositions 1 and 3). `Bounds` recounts it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from exacthd._engines.paper.watch import Watch
 from exacthd._geometry.linalg import Vector, dot, leading_column, primitive
@@ -26,19 +26,12 @@ def clear_boundary(p: Vector, vectors: Sequence[Vector], watch: Watch) -> Vector
     return p if any(p) else (1, *p[1:])
 
 
-def shorten(
-    p: Vector, count: int, vectors: Sequence[Vector], weights: Sequence[int], watch: Watch
-) -> Vector:
-    """Round p to few digits, if a recount shows that its halfspace holds the same weight."""
-    largest = max(map(abs, p))
-    size = 1
+def roundings(p: Vector) -> Iterator[Vector]:
+    """Yield p rounded to ever more digits, while that is shorter than p."""
+    size, largest = 1, max(map(abs, p))
     while size < largest:
         nearest = [(2 * size * entry + largest) // (2 * largest) for entry in p]
         # An entry that rounds to 0 may be needed, to keep some points off the boundary.
         signed = [near or (entry > 0) - (entry < 0) for near, entry in zip(nearest, p, strict=True)]
-        for rounded in dict.fromkeys([primitive(nearest), primitive(signed)]):
-            pairs = zip(watch.pace(vectors), weights, strict=True)
-            if sum(weight for x, weight in pairs if dot(rounded, x) >= 0) == count:
-                return rounded
+        yield from dict.fromkeys([primitive(nearest), primitive(signed)])
         size = max(size + 1, size * size // 2)
-    return p
