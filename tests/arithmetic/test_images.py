@@ -46,7 +46,7 @@ def packed(values):
 
 
 def check(z, X, frame):
-    """Return how often each quality, and a wide enclosure, occurred."""
+    """Return how often each quality, a wide enclosure and a table without rounding occurred."""
     d, seen = len(z), Counter()
     results = iter(probe("offsets_and_images", d, packed(X), packed(z[None]), frame))
 
@@ -63,12 +63,12 @@ def check(z, X, frame):
         assert is_zero == (not offset.any()) == (not whole.any())
         assert quality == UNKNOWN or abs(coarse).max() < 2**61
         assert quality != EXACT or (coarse == offset / units).all()
-        assert quality != ROUNDED or (coarse.all() and abs(coarse - offset / units).max() < 2)
+        assert quality != ROUNDED or abs(coarse - offset / units).max() < 2
         if not is_zero:
             assert is_multiple(offset, whole)
             if rays:
                 assert alignment == is_multiple(offset, rays[0]) - is_multiple(-offset, rays[0])
-            rays.append(-offset if len(rays) % 2 else offset)
+            rays.append(-offset if len(rays) > 8 and len(rays) % 2 else offset)
     for ray in rays:
         whole, low, high, lower, lower_of_negative = take(5 * d).reshape(d, 5).T
         image = frame @ ray
@@ -76,8 +76,12 @@ def check(z, X, frame):
         assert multiples_within(image, low, high)
         assert 2**58 <= max(*-low, *high) <= 2**60
         assert (high - low).max() <= 2**29
-        assert (lower == low // 2**31).all()
-        assert (lower_of_negative == -high // 2**31).all()
+        upper, shortfall = -lower_of_negative, Fraction(5, 4)
+        near = np.maximum(lower, upper - shortfall), np.minimum(upper, lower + shortfall)
+        assert multiples_within(image, *near)
+        assert 2**27 - 1 <= max(*-lower, *upper) <= 2**29
+        assert not (lower | upper)[abs(frame) @ abs(ray) == 0].any()
+        seen["sharp"] += (lower == upper).all()
         seen["wide"] += (high - low).max() > 2**20
     assert next(results, None) is None
     return seen
@@ -93,7 +97,7 @@ def random_frame(rng, d, bits):
 def test_hard_clouds(name):
     rng = np.random.default_rng(0)
     for d, bits in [(2, 1), (3, 10), (4, 50), (5, 62)]:
-        z, X = cloud(name, 14, d, seed=d)
+        z, X = cloud(name, 18, d, seed=d)
         check(
             z if d % 2 else z / 3 if X.dtype == float else 2 * z - X[1],
             X,
@@ -102,13 +106,13 @@ def test_hard_clouds(name):
 
 
 @given(
-    st.integers(1, 4).flatmap(lambda d: arrays(float, (6, d), elements=st.floats(-1e308, 1e308)))
+    st.integers(1, 4).flatmap(lambda d: arrays(float, (10, d), elements=st.floats(-1e308, 1e308)))
 )
 def test_any_doubles(X):
     check(X[0], X[1:], np.eye(X.shape[1], dtype=int).astype(object))
 
 
-@given(arrays(object, (6, 2), elements=st.fractions() | st.integers(-(2**64), 2**64)))
+@given(arrays(object, (10, 2), elements=st.fractions() | st.integers(-(2**64), 2**64)))
 def test_any_fractions(X):
     check(X[0], X, np.array([[2, 1], [-1, 5]], object))
 
@@ -124,6 +128,27 @@ def test_frames_under_which_the_leading_bits_cancel():
         frame[2, 0] = 2**50 >> min(bits, 50)
         seen += check(X[0] // 3, X, frame)
     assert min(seen[kind] for kind in (ROUNDED, UNKNOWN, "wide")) >= 10
+
+
+@pytest.mark.parametrize("d", [3, 5])
+def test_small_integers_are_tabulated_without_rounding(d):
+    rng = np.random.default_rng(d)
+    X = rng.integers(1, 99, (20, d)).astype(object)
+    assert check(0 * X[0], X, random_frame(rng, d, 8))["sharp"] == len(X)
+
+
+@pytest.mark.parametrize("d", [2, 3])
+def test_products_on_the_verge_of_rounding_in_doubles(d):
+    """Their lengths pass 48 and 53 bits, while ever more of their leading bits cancel."""
+    rng = np.random.default_rng(d)
+    for bits in range(20, 36):
+        for lost in (0, 12, 17, 20):
+            frame = random_frame(rng, d, 22 - lost)
+            frame[:, :2] += np.array([1, -1], object) << 22
+            X = rng.integers(1, 2 ** (bits - lost) + 1, (8, d)).astype(object)
+            X[:, :2] += rng.integers(2**bits, size=(8, 1)).astype(object)
+            if rank(frame) == d:
+                check(0 * X[0], X, frame)
 
 
 def test_the_largest_sums_at_the_highest_rank():

@@ -14,12 +14,7 @@
 #include "arithmetic/integer.cpp"
 #include "arithmetic/matrix.cpp"
 #include "arithmetic/offsets.cpp"
-#include "checker/boxes.cpp"
-#include "checker/circuits.cpp"
-#include "checker/cones.cpp"
 #include "checker/confirm.cpp"
-#include "checker/root.cpp"
-#include "checker/walk.cpp"
 // NOLINTEND(bugprone-suspicious-include)
 
 // NOLINTNEXTLINE(readability-identifier-naming)

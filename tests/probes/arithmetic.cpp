@@ -1,6 +1,5 @@
 // Probes of arithmetic/. tests/arithmetic says what each takes and gives.
 #include <numeric>
-#include <utility>
 #include <vector>
 
 #include "arithmetic/offsets.hpp"
@@ -9,25 +8,26 @@
 
 using namespace exacthd;
 
-// One number goes through all the steps, so that it grows, shrinks and moves.
+// One number goes through all the steps, so that it grows and shrinks.
 EXACTHD_PROBE(sums_and_products) {
     Integer total = in.integer();
     const Integer a = in.integer();
     const Integer b = in.integer();
-    const Integer& itself = total;
-    out.put(total += a);
-    out.put(total -= b);
+    total += a;
+    out.put(total);
+    total -= b;
+    out.put(total);
     for (const int sign : {1, -1, -1}) {
         total.add_product(a, b, sign);
         out.put(total);
     }
-    Integer moved = std::move(total);
-    total = std::move(moved);
-    out.put(total += itself);
+    total += Integer(total);
+    out.put(total);
     total.set_product(a, b);
     total.negate();
     out.put(total);
-    out.put(total -= itself);
+    total -= Integer(total);
+    out.put(total);
 }
 
 EXACTHD_PROBE(quotient) {
@@ -84,7 +84,8 @@ static Rows read_rows(probes::Reader& in, int rank, std::vector<std::uint64_t>& 
     return {words.data(), size, rank, limbs};
 }
 
-// Follows each point from the query to the table. Every other ray is negated.
+// Follows each point from the query to the table. After the first eight, every other ray is
+// negated.
 EXACTHD_PROBE(offsets_and_images) {
     const int rank = in.count();
     std::vector<std::uint64_t> point_words;
@@ -107,7 +108,7 @@ EXACTHD_PROBE(offsets_and_images) {
         offsets.exact(point, exact.data());
         out.put_all(exact.data(), rank);
         if (!is_zero) {
-            rays.push_back(rays.size() % 2 == 0 ? point : ~point);
+            rays.push_back(rays.size() < 8 || rays.size() % 2 == 0 ? point : ~point);
         }
     }
     Images images;

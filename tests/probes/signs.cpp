@@ -112,21 +112,22 @@ EXACTHD_PROBE(cones) {
     checked.assign(posed.problem.bounds());
     const int signs = in.count();
     searched.enter_orthant(signs);
-    checked.enter_orthant(signs);
+    checker::Cone twin = checked.orthant(signs);
     const int splits = in.count();
     for (int depth = 0; depth < splits; ++depth) {
         const int replaced = in.count();
         const int other = in.count();
         searched.split(depth, {replaced, other});
         searched.enter_half(depth, replaced);
-        checked.split(depth, replaced, other);
-        checked.enter_half(depth, replaced);
+        const checker::Cone::Generator& middle = checked.midpoint(twin, replaced, other);
+        twin = checked.half(twin, replaced, middle);
     }
     std::vector<std::int32_t> undecided;
     searched.list_undecided(splits, undecided);
     put_settled(searched.sure(splits), undecided, out);
-    checked.list_undecided(splits, undecided);
-    put_settled(checked.counted(splits), undecided, out);
+    undecided.clear();
+    twin.visit_undecided([&](int ray, auto) { undecided.push_back(ray); });
+    put_settled(twin.counted, undecided, out);
 }
 
 // The same from a face.
@@ -147,13 +148,18 @@ EXACTHD_PROBE(boxes) {
             searched.squeeze(box, block);
         }
         box = searched.enter_half(box, axis, upper, searched.weigh_halves(box, axis)[upper]);
-        checked.squeeze(twin);
-        twin = checked.halve(twin, axis)[upper];
-        checked.enter_half(axis, upper);
+        if (checker::Boxes::is_sparse(twin)) {
+            twin = checked.squeezed(twin);
+        }
+        const std::int64_t foreseen = checked.counted_in_half(twin, axis, upper != 0);
+        twin = checked.enter_half(twin, axis, upper != 0);
+        if (foreseen != checked.counted(twin)) {
+            throw std::logic_error("a half has another weight once it is entered");
+        }
     }
     std::vector<std::int32_t> undecided;
     searched.list_undecided(box, undecided);
     put_settled(box.sure, undecided, out);
-    checked.list_undecided(twin, undecided);
-    put_settled(twin.counted, undecided, out);
+    checker::Boxes::list_undecided(twin, undecided);
+    put_settled(checked.counted(twin), undecided, out);
 }

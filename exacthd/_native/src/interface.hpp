@@ -21,8 +21,8 @@ inline constexpr std::int64_t stopped = -3;
 inline thread_local const std::int64_t* stop_flag = nullptr;
 struct Stopped {};
 
-inline void leave_if_stopped() {
-    if (stop_flag != nullptr && __atomic_load_n(stop_flag, __ATOMIC_RELAXED) != 0) {
+inline void leave_if_stopped(const std::int64_t* flag = stop_flag) {
+    if (flag != nullptr && __atomic_load_n(flag, __ATOMIC_RELAXED) != 0) {
         throw Stopped{};
     }
 }

@@ -3,14 +3,37 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <functional>
 #include <limits>
+
+#include "interface.hpp"
 
 namespace exacthd {
 namespace {
 
 constexpr int kFrameBits = 53; // 200 products of this and 61 bits stay below 2^122
 constexpr int kTableShift = Images::kBits - Table::kBits;
+constexpr std::array<double, 8> kLaneNumbers = {0, 1, 2, 3, 4, 5, 6, 7};
+
+Doubles to_doubles(Longs whole) { return __builtin_convertvector(whole, Doubles); }
+
+// The power of two that takes a number from [1, 2^200] into [2^27, 2^28).
+Doubles scale_of(Doubles size) {
+    const Longs exponent = reinterpret_cast<Longs>(size) & (std::int64_t{0x7FF} << 52);
+    return reinterpret_cast<Doubles>((std::int64_t{2046} << 52) - exponent) * 0x1p27;
+}
+
+// The entries of a column at the points of one vector of rays.
+template <class Entry> Longs gather(const Entry* column, const std::int32_t* points, bool is_run) {
+    if (is_run) {
+        return load_as<Longs>(column + points[0]);
+    }
+    Longs entries{};
+#pragma GCC unroll 8
+    for (int lane = 0; lane < kDoubleLanes; ++lane) {
+        entries[lane] = column[std::max(points[lane], ~points[lane])];
+    }
+    return entries;
+}
 
 } // namespace
 
@@ -59,6 +82,7 @@ bool Images::scale_frame() {
     coarse_frame_.resize(frame_->entries.size());
     row_errors_.assign(rank_, 0);
     row_ends_.assign(rank_, 0);
+    std::int64_t any_bits = 0;
     for (int row = 0; row < rank_; ++row) {
         for (int axis = 0; axis < rank_; ++axis) {
             const auto [floor, ceiling] =
@@ -67,11 +91,14 @@ bool Images::scale_frame() {
                 return false;
             }
             coarse_frame_[row * rank_ + axis] = floor;
+            any_bits |= floor;
             row_ends_[row] = floor != 0 ? axis + 1 : row_ends_[row];
             row_errors_[row] += 2 * std::max(floor, -floor);
         }
     }
     largest_error_ = std::ranges::max(row_errors_);
+    frame_in_doubles_.assign(coarse_frame_.begin(), coarse_frame_.end());
+    frame_grain_ = static_cast<double>(any_bits & -any_bits);
     return true;
 }
 
@@ -101,88 +128,127 @@ void Images::enclose_exactly(int ray, Interval* out) {
     }
 }
 
-template <int Rank>
-[[gnu::always_inline]] inline bool Images::enclose_coarsely(int ray, Interval* out) {
-    constexpr int kRoom = Rank != 0 ? Rank : kMaxRank;
-    const int rank = Rank != 0 ? Rank : rank_;
+bool Images::enclose_coarsely(int ray, Interval* out) {
+    const int rank = rank_;
     const std::int32_t point = points_[ray];
-    std::array<std::int64_t, kRoom> offset;
-    const Offsets::Quality quality = offsets_->coarse<Rank>(std::max(point, ~point), offset.data());
-    if (point < 0) {
-        std::transform(offset.begin(), offset.begin() + rank, offset.begin(), std::negate());
+    std::array<std::int64_t, kMaxRank> offset;
+    const Offsets::Quality quality = offsets_->coarse(std::max(point, ~point), offset.data());
+    const bool is_rounded = quality == Offsets::kRounded;
+    if (quality == Offsets::kUnknown ||
+        (is_rounded && std::count(offset.begin(), offset.begin() + rank, 0) != 0)) {
+        return false;
     }
-    std::array<std::int64_t, kRoom> upper; // each product's two words
-    std::array<std::uint64_t, kRoom> lower;
+    std::array<Int128, kMaxRank> products;
     std::uint64_t any_bits = 0;
-#pragma GCC unroll 6
     for (int row = 0; row < rank; ++row) {
         Int128 sum = 0;
-#pragma GCC unroll 6
-        for (int axis = 0; axis < (Rank != 0 ? Rank : row_ends_[row]); ++axis) {
+        for (int axis = 0; axis < row_ends_[row]; ++axis) {
             sum += Int128{coarse_frame_[row * rank + axis]} * offset[axis];
         }
-        upper[row] = static_cast<std::int64_t>(sum >> 64);
-        lower[row] = static_cast<std::uint64_t>(sum);
-        any_bits |= static_cast<std::int64_t>(sum >> (kBits - 1)) ^ (upper[row] >> 63);
+        products[row] = sum = point < 0 ? -sum : sum;
+        any_bits |= static_cast<std::uint64_t>((sum ^ sum >> 127) >> (kBits - 1));
     }
     // This many bits go, so that the largest entry is at most 2^(kBits - 1) in size.
     const auto shift = static_cast<int>(std::bit_width(any_bits));
-    const std::int64_t is_rounded = quality == Offsets::kRounded ? -1 : 0;
-    if (quality == Offsets::kUnknown || shift == 0 ||
-        (largest_error_ & is_rounded) >> shift >= kMaxWidth / 2 - 2) {
+    if (shift == 0 || (is_rounded && largest_error_ >> shift >= kMaxWidth / 2 - 2)) {
         return false;
     }
-#pragma GCC unroll 6
     for (int row = 0; row < rank; ++row) {
-        const std::int64_t floor =
-            upper[row] << (64 - shift) | static_cast<std::int64_t>(lower[row] >> shift);
-        const bool has_rest = lower[row] << (64 - shift) != 0;
-        const std::int64_t error = ((row_errors_[row] >> shift) + 1) & is_rounded;
+        const auto floor = static_cast<std::int64_t>(products[row] >> (shift & 63));
+        const bool has_rest = static_cast<std::uint64_t>(products[row]) << (64 - shift) != 0;
+        const std::int64_t error = is_rounded ? (row_errors_[row] >> shift) + 1 : 0;
         out[row] = {floor - error, floor + error + (has_rest ? 1 : 0)};
     }
     return true;
 }
 
 void Images::enclose(int ray, Interval* out) {
-    if (!is_coarse_ || !enclose_coarsely<0>(ray, out)) {
+    if (!is_coarse_ || !enclose_coarsely(ray, out)) {
         enclose_exactly(ray, out);
     }
 }
 
-template <int Rank> void Images::tabulate_with_rank(Table& table) {
+void Images::tabulate_ray(int ray, Table& table) {
+    std::array<Interval, kMaxRank> enclosure;
+    enclose(ray, enclosure.data());
+    for (int axis = 0; const auto [low, high] : std::span(enclosure).first(rank_)) {
+        table.bounds(0, axis)[ray] = static_cast<std::int32_t>(low >> kTableShift);
+        table.bounds(1, axis++)[ray] = static_cast<std::int32_t>(-high >> kTableShift);
+    }
+}
+
+// One vector of rays: proofs/integers.md, "The table in doubles". A Rank of 0 stands for any.
+template <int Rank> void Images::tabulate_lanes(int first, Table& table) {
     const int rank = Rank != 0 ? Rank : rank_;
-    std::int32_t* bounds = table.bounds(0, 0);
-    const std::ptrdiff_t stride = table.stride();
-    using Enclosure = std::array<Interval, Rank != 0 ? Rank : kMaxRank>;
-    const auto write = [=](int ray, const Enclosure& image) {
-#pragma GCC unroll 6
-        for (std::ptrdiff_t axis = 0; axis < rank; ++axis) {
-            bounds[2 * axis * stride + ray] = static_cast<Code>(image[axis].low >> kTableShift);
-            bounds[(2 * axis + 1) * stride + ray] =
-                static_cast<Code>(-image[axis].high >> kTableShift);
+    std::array<Doubles, Rank != 0 ? Rank : kMaxRank> offset, image;
+    const std::int32_t* points = points_ + first;
+    const Doubles numbers = load_doubles(points);
+    const bool is_run =
+        points[0] >= 0 && !any_lane(numbers != numbers[0] + load(kLaneNumbers.data()));
+    Doubles reach{};
+    Longs any_bits{};
+#pragma GCC unroll 3
+    for (int axis = 0; axis < rank; ++axis) {
+        const Longs coarse =
+            gather(offsets_->column(axis), points, is_run) - offsets_->query_entry(axis);
+        any_bits |= coarse;
+        offset[axis] = to_doubles(coarse);
+        reach = larger(reach, magnitude(offset[axis]));
+    }
+    Doubles largest = Doubles{} + 1;
+    Doubles least = Doubles{} + 0x1p200;
+#pragma GCC unroll 3
+    for (int row = 0; row < rank; ++row) {
+        Doubles sum{};
+        const std::ptrdiff_t end = Rank != 0 ? Rank : row_ends_[row];
+#pragma GCC unroll 3
+        for (int axis = 0; axis < end; ++axis) {
+            sum += frame_in_doubles_[row * rank + axis] * offset[axis];
         }
+        image[row] = sum;
+        largest = larger(largest, magnitude(sum));
+        least = magnitude(sum) < least ? magnitude(sum) : least;
+    }
+    const Doubles scale = scale_of(largest);
+
+    const Longs quality = larger(gather(offsets_->qualities(), points, is_run),
+                                 Longs{} + std::int64_t{offsets_->query_quality()});
+    const double row_size = static_cast<double>(largest_error_) / 2;
+    const Doubles grain = frame_grain_ * to_doubles(any_bits & -any_bits);
+    const Doubles error = row_size * (2 + (rank + 2) * 0x1p-52 * reach);
+    const auto is_exact = (quality == +Offsets::kExact) & (row_size * reach < 0x1p48 * grain);
+    const auto is_close =
+        (quality != +Offsets::kUnknown) & (error * scale <= 0x1p-4) & (least * scale > 0x1p-3);
+
+    // Conversion rounds only a positive number down, so the bounds are raised for it.
+    const Doubles raise = is_exact ? Doubles{} + 0x1p29 : Doubles{} + (0x1p29 - 0x1p-3);
+    const auto bound = [&](Doubles entry) {
+        return __builtin_convertvector(entry + raise, HalfInts) - (1 << 29);
     };
-    for (int ray = 0, size = size_; ray < size; ++ray) {
-        // Two arrays, so that the first can stay in registers.
-        if (Enclosure quick; is_coarse_ && enclose_coarsely<Rank>(ray, quick.data())) {
-            write(ray, quick);
-        } else {
-            Enclosure image;
-            enclose_exactly(ray, image.data());
-            write(ray, image);
+    const Doubles factor = numbers < 0 ? -scale : scale;
+#pragma GCC unroll 3
+    for (int axis = 0; axis < rank; ++axis) {
+        store(table.bounds(0, axis) + first, bound(image[axis] * factor));
+        store(table.bounds(1, axis) + first, bound(-(image[axis] * factor)));
+    }
+    const auto is_unsure = ~(is_exact | is_close);
+    for (int lane = 0; any_lane(is_unsure) && lane < kDoubleLanes; ++lane) {
+        if (is_unsure[lane] != 0) {
+            tabulate_ray(first + lane, table);
         }
     }
 }
 
 void Images::tabulate(Table& table) {
     table.resize(rank_);
-    switch (rank_) { // Many queries in few dimensions spend much of their time here.
-    case 3:
-        return tabulate_with_rank<3>(table);
-    case 4:
-        return tabulate_with_rank<4>(table);
-    default:
-        return tabulate_with_rank<0>(table);
+    const std::int64_t* stop = stop_flag;
+    int ray = 0;
+    for (; is_coarse_ && ray + kDoubleLanes <= size_; ray += kDoubleLanes) {
+        leave_if_stopped(stop);
+        rank_ == 3 ? tabulate_lanes<3>(ray, table) : tabulate_lanes<0>(ray, table);
+    }
+    for (; ray < size_; ++ray) {
+        tabulate_ray(ray, table);
     }
 }
 

@@ -43,9 +43,10 @@ public:
 
 private:
     bool scale_frame();
-    template <int Rank> bool enclose_coarsely(int ray, Interval* out);
+    bool enclose_coarsely(int ray, Interval* out);
     void enclose_exactly(int ray, Interval* out);
-    template <int Rank> void tabulate_with_rank(Table& table);
+    void tabulate_ray(int ray, Table& table);
+    template <int Rank> void tabulate_lanes(int first, Table& table);
 
     int rank_ = 0, size_ = 0;
     Offsets* offsets_ = nullptr;
@@ -53,6 +54,8 @@ private:
     const Matrix* frame_ = nullptr;
     bool is_coarse_ = false;                 // whether the frame is short enough for 128 bits
     std::vector<std::int64_t> coarse_frame_; // for the offsets' units
+    std::vector<double> frame_in_doubles_;
+    double frame_grain_ = 0; // a power of two that divides all its entries
     std::vector<std::int64_t> row_errors_;
     std::int64_t largest_error_ = 0;
     std::vector<std::ptrdiff_t> row_ends_; // after each row's last entry that is not 0

@@ -1,7 +1,9 @@
 #include "arithmetic/integer.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
+#include <vector>
 
 #include "interface.hpp"
 
@@ -14,53 +16,16 @@ constexpr int kLimbBits = 64;
 Limb low_half(Unsigned128 value) { return static_cast<Limb>(value); }
 Limb high_half(Unsigned128 value) { return static_cast<Limb>(value >> kLimbBits); }
 
-// Each of these returns the carry or the borrow. `out` may be `a` or `b`.
-Limb add_limbs(Limb* out, const Limb* a, const Limb* b, int count) {
+// Adds `factor` times `a` to `out`, and returns the carry. If `flip` is all ones it subtracts,
+// since x - y = ~(~x + y), and returns the borrow.
+Limb add_multiple(Limb* out, const Limb* a, int count, Limb factor, Limb flip) {
     Limb carry = 0;
     for (int i = 0; i < count; ++i) {
-        const Unsigned128 sum = Unsigned128{a[i]} + b[i] + carry;
-        out[i] = low_half(sum);
+        const Unsigned128 sum = Unsigned128{a[i]} * factor + (out[i] ^ flip) + carry;
+        out[i] = low_half(sum) ^ flip;
         carry = high_half(sum);
     }
     return carry;
-}
-
-Limb subtract_limbs(Limb* out, const Limb* a, const Limb* b, int count) {
-    Limb borrow = 0;
-    for (int i = 0; i < count; ++i) {
-        const Unsigned128 difference = Unsigned128{a[i]} - b[i] - borrow;
-        out[i] = low_half(difference);
-        borrow = high_half(difference) & 1;
-    }
-    return borrow;
-}
-
-Limb add_multiple(Limb* out, const Limb* a, int count, Limb factor) {
-    Limb carry = 0;
-    for (int i = 0; i < count; ++i) {
-        const Unsigned128 sum = Unsigned128{a[i]} * factor + out[i] + carry;
-        out[i] = low_half(sum);
-        carry = high_half(sum);
-    }
-    return carry;
-}
-
-Limb subtract_multiple(Limb* out, const Limb* a, int count, Limb factor) {
-    Limb borrow = 0;
-    for (int i = 0; i < count; ++i) {
-        const Unsigned128 product = Unsigned128{a[i]} * factor + borrow;
-        borrow = high_half(product) + (out[i] < low_half(product) ? 1 : 0);
-        out[i] -= low_half(product);
-    }
-    return borrow;
-}
-
-void negate_limbs(Limb* limbs, int count) {
-    bool carry = true;
-    for (int i = 0; i < count; ++i) {
-        limbs[i] = ~limbs[i] + (carry ? 1 : 0);
-        carry = carry && limbs[i] == 0;
-    }
 }
 
 // One step of long division (Knuth's algorithm D). `rest` has count + 1 limbs and is below 2^64
@@ -69,9 +34,9 @@ Limb next_quotient_limb(Limb* rest, const Limb* divisor, int count) {
     const Limb top = divisor[count - 1];
     const Unsigned128 leading = Unsigned128{rest[count]} << kLimbBits | rest[count - 1];
     Limb estimate = rest[count] >= top ? ~Limb{0} : low_half(leading / top);
-    rest[count] -= subtract_multiple(rest, divisor, count, estimate);
+    rest[count] -= add_multiple(rest, divisor, count, estimate, ~Limb{0});
     while (rest[count] != 0) {
-        rest[count] += add_limbs(rest, rest, divisor, count);
+        rest[count] += add_multiple(rest, divisor, count, 1, 0);
         --estimate;
     }
     return estimate;
@@ -91,25 +56,6 @@ Integer& Integer::operator=(const Integer& other) {
     return *this;
 }
 
-Integer& Integer::operator=(Integer&& other) noexcept {
-    if (this != &other) {
-        release();
-        take(other);
-    }
-    return *this;
-}
-
-void Integer::take(Integer& other) noexcept {
-    limbs_ = other.capacity_ > kInlineLimbs ? other.limbs_ : inline_;
-    std::copy_n(other.inline_, limbs_ == inline_ ? other.size_ : 0, inline_);
-    size_ = other.size_;
-    capacity_ = other.capacity_;
-    negative_ = other.negative_;
-    other.limbs_ = other.inline_;
-    other.capacity_ = kInlineLimbs;
-    other = 0;
-}
-
 void Integer::grow(int limbs) {
     const int capacity = limbs + limbs / 2;
     Limb* larger = new Limb[capacity];
@@ -126,17 +72,24 @@ void Integer::trim() {
     negative_ = negative_ && size_ > 0;
 }
 
-void Integer::assign(std::span<const Limb> words) {
-    reserve(static_cast<int>(words.size()));
-    size_ = static_cast<int>(words.size());
-    for (int i = 0; i < size_; ++i) {
-        limbs_[i] = words[i];
-    }
-    negative_ = size_ > 0 && words.back() >> (kLimbBits - 1) != 0;
-    if (negative_) {
-        negate_limbs(limbs_, size_);
+// The limbs are in two's complement. If they are negative, this moves their sign to the number.
+inline void Integer::take_sign() {
+    Limb carry = limbs_[size_ - 1] >> (kLimbBits - 1);
+    negative_ = negative_ != (carry != 0);
+    for (const Limb flip = 0 - carry; Limb& limb : std::span(limbs_, size_)) {
+        limb = (limb ^ flip) + carry;
+        carry &= limb == 0 ? 1 : 0;
     }
     trim();
+}
+
+void Integer::assign(std::span<const Limb> words) {
+    *this = 0;
+    reserve(static_cast<int>(words.size()));
+    for (const Limb word : words) {
+        limbs_[size_++] = word;
+    }
+    take_sign();
 }
 
 std::int64_t Integer::bit_length() const {
@@ -173,41 +126,6 @@ std::int64_t Integer::modulo(std::int64_t modulus) const {
     return negative_ && remainder != 0 ? modulus - remainder : remainder;
 }
 
-void Integer::add(const Integer& other, bool negative) {
-    const int count = other.size_;
-    reserve(std::max(size_, count) + 1);
-    while (size_ < count) {
-        limbs_[size_++] = 0;
-    }
-    if (negative == negative_) {
-        Limb carry = add_limbs(limbs_, limbs_, other.limbs_, count);
-        limbs_[size_++] = 0;
-        for (int i = count; carry != 0; ++i) {
-            carry = ++limbs_[i] == 0 ? 1 : 0;
-        }
-    } else {
-        Limb borrow = subtract_limbs(limbs_, limbs_, other.limbs_, count);
-        for (int i = count; borrow != 0 && i < size_; ++i) {
-            borrow = limbs_[i]-- == 0 ? 1 : 0;
-        }
-        if (borrow != 0) {
-            negate_limbs(limbs_, size_);
-            negative_ = negative;
-        }
-    }
-    trim();
-}
-
-Integer& Integer::operator+=(const Integer& other) {
-    add(other, other.negative_);
-    return *this;
-}
-
-Integer& Integer::operator-=(const Integer& other) {
-    add(other, !other.negative_);
-    return *this;
-}
-
 Integer& Integer::operator<<=(std::int64_t bits) {
     if (size_ == 0 || bits == 0) {
         return *this;
@@ -236,92 +154,42 @@ void Integer::drop_bits(std::int64_t bits) {
     trim();
 }
 
-void Integer::set_product(const Integer& a, const Integer& b) {
-    size_ = 0;
-    negative_ = false;
-    if (a.size_ <= 0 || b.size_ <= 0) {
-        return;
-    }
-    const Integer& longer = a.size_ >= b.size_ ? a : b;
-    const Integer& shorter = a.size_ >= b.size_ ? b : a;
-    reserve(a.size_ + b.size_);
-    Limb carry = 0;
-    for (int i = 0; i < longer.size_; ++i) {
-        const Unsigned128 product = Unsigned128{longer.limbs_[i]} * shorter.limbs_[0] + carry;
-        limbs_[i] = low_half(product);
-        carry = high_half(product);
-    }
-    limbs_[longer.size_] = carry;
-    for (int i = 1; i < shorter.size_; ++i) {
-        limbs_[longer.size_ + i] =
-            add_multiple(limbs_ + i, longer.limbs_, longer.size_, shorter.limbs_[i]);
-    }
-    size_ = a.size_ + b.size_;
-    size_ -= limbs_[size_ - 1] == 0 ? 1 : 0;
-    negative_ = a.negative_ != b.negative_;
-}
-
-void Integer::add_product(const Integer& a, const Integer& b, int sign) {
-    if (a.size_ == 0 || b.size_ == 0) {
-        return;
-    }
-    if (size_ == 0) {
-        set_product(a, b);
-        negative_ = negative_ != (sign < 0);
-        return;
-    }
-    Integer product;
-    product.set_product(a, b);
-    add(product, product.negative_ != (sign < 0));
-}
-
 // Adds up each place by itself, in 128 bits with a sign, and carries only once at the end.
-void Integer::set_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count) {
-    constexpr int kPlaces = 12;
-    Int128 places[kPlaces];
-    int used = 0;
+void Integer::add_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count,
+                      int sign) {
+    int size = size_;
+    for (int term = 0; term < count; ++term) {
+        size = std::max(size, a[term * stride].size_ + b[term].size_);
+    }
+    std::array<Int128, 4 * kInlineLimbs> few_places;
+    std::vector<Int128> many_places(size > std::ssize(few_places) ? size : 0);
+    Int128* places = many_places.empty() ? few_places.data() : many_places.data();
+    for (int place = 0; place < size; ++place) {
+        places[place] = place < size_ ? limbs_[place] : 0;
+    }
     for (int term = 0; term < count; ++term) {
         const Integer& x = a[term * stride];
         const Integer& y = b[term];
-        const int length = x.size_ + y.size_;
-        if (x.size_ == 0 || y.size_ == 0) {
-            continue;
-        }
-        if (length > kPlaces) {
-            *this = 0;
-            for (int i = 0; i < count; ++i) {
-                add_product(a[i * stride], b[i]);
-            }
-            return;
-        }
-        for (; used < length; ++used) {
-            places[used] = 0;
-        }
-        const Int128 flip = x.negative_ != y.negative_ ? -1 : 0;
+        const Int128 flip = -(x.negative_ ^ y.negative_ ^ negative_ ^ (sign < 0));
         for (int i = 0; i < x.size_; ++i) {
+            Unsigned128 product = 0;
             for (int j = 0; j < y.size_; ++j) {
-                const Unsigned128 product = Unsigned128{x.limbs_[i]} * y.limbs_[j];
-                // NOLINTBEGIN(clang-analyzer-core.uninitialized.Assign): i + j + 1 < used
+                product = Unsigned128{x.limbs_[i]} * y.limbs_[j] + high_half(product);
                 places[i + j] += (low_half(product) ^ flip) - flip;
-                places[i + j + 1] += (high_half(product) ^ flip) - flip;
-                // NOLINTEND(clang-analyzer-core.uninitialized.Assign)
             }
+            places[i + y.size_] += (high_half(product) ^ flip) - flip;
         }
     }
-    reserve(used + 1);
+    reserve(size + 1);
     Int128 carry = 0;
-    for (int place = 0; place < used; ++place) {
+    for (int place = 0; place < size; ++place) {
         carry += places[place];
         limbs_[place] = static_cast<Limb>(carry);
         carry >>= kLimbBits;
     }
-    limbs_[used] = static_cast<Limb>(carry);
-    size_ = used + 1;
-    negative_ = carry < 0;
-    if (negative_) {
-        negate_limbs(limbs_, size_);
-    }
-    trim();
+    limbs_[size] = static_cast<Limb>(carry);
+    size_ = size + 1;
+    take_sign();
 }
 
 bool Integer::set_quotient(const Integer& dividend, const Integer& divisor) {

@@ -17,18 +17,16 @@ public:
     Integer() = default;
     explicit Integer(std::int64_t value) { *this = value; }
     Integer(const Integer& other) { *this = other; }
-    Integer(Integer&& other) noexcept { take(other); }
     ~Integer() { release(); }
 
     Integer& operator=(const Integer& other);
-    Integer& operator=(Integer&& other) noexcept;
     Integer& operator=(std::int64_t value) {
         negative_ = value < 0;
         limbs_[0] = negative_ ? 0 - static_cast<Limb>(value) : static_cast<Limb>(value);
         size_ = value != 0 ? 1 : 0;
         return *this;
     }
-    // Reads two's complement, least significant word first.
+    // Reads two's complement, least significant word first. There is at least one.
     void assign(std::span<const Limb> words);
 
     [[nodiscard]] int sign() const { return size_ == 0 ? 0 : negative_ ? -1 : 1; }
@@ -48,17 +46,22 @@ public:
     [[nodiscard]] std::int64_t modulo(std::int64_t modulus) const;
 
     void negate() { negative_ = size_ != 0 && !negative_; }
-    Integer& operator+=(const Integer& other);
-    Integer& operator-=(const Integer& other);
     Integer& operator<<=(std::int64_t bits);
     // Divides by 2^bits, rounding towards 0.
     void drop_bits(std::int64_t bits);
 
-    // In these four, no argument may be the number itself.
-    void set_product(const Integer& a, const Integer& b);
-    void add_product(const Integer& a, const Integer& b, int sign = 1);
-    // The sum of a[i * stride] * b[i] for i below `count`, which is below 2^31.
-    void set_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count);
+    // From here on, no argument may be the number itself. A negative `sign` subtracts.
+    // Adds the sum of a[i * stride] * b[i] for i below `count`.
+    void add_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count, int sign);
+    void add_product(const Integer& a, const Integer& b, int sign = 1) {
+        add_dot(&a, 0, &b, 1, sign);
+    }
+    void operator+=(const Integer& other) { add_product(other, Integer(1)); }
+    void operator-=(const Integer& other) { add_product(other, Integer(-1)); }
+    void set_product(const Integer& a, const Integer& b) { (*this = 0).add_product(a, b); }
+    void set_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count) {
+        (*this = 0).add_dot(a, stride, b, count, 1);
+    }
     // Rounds towards 0, and tells whether the division is exact. The divisor is not 0.
     bool set_quotient(const Integer& dividend, const Integer& divisor);
 
@@ -76,9 +79,8 @@ private:
             delete[] limbs_;
         }
     }
-    void take(Integer& other) noexcept;
+    void take_sign();
     void trim();
-    void add(const Integer& other, bool negative);
 
     Limb inline_[kInlineLimbs];
     Limb* limbs_ = inline_; // the magnitude, least significant first, with no leading 0

@@ -11,51 +11,94 @@ constexpr int kCoarseBits = 60;
 constexpr int kSampledRows = 64;
 constexpr int kOutlierBits = 14; // how many coarse bits the bulk of a column gives up to outliers
 
-// A double as an odd mantissa times 2^exponent, or as two zeros.
+// A number as an odd mantissa times 2^exponent, or as two zeros.
 struct Binary {
     std::int64_t mantissa, exponent;
 };
 
-Binary decode(std::uint64_t bits) {
-    const auto biased = static_cast<std::int64_t>(bits >> 52 & 0x7FF);
-    const std::uint64_t size = (bits & ((1ULL << 52) - 1)) | (biased != 0 ? 1ULL << 52 : 0);
-    if (size == 0) {
-        return {0, 0};
-    }
-    const int twos = std::countr_zero(size);
-    const auto odd = static_cast<std::int64_t>(size >> twos);
-    return {bits >> 63 != 0 ? -odd : odd, std::max<std::int64_t>(biased, 1) - 1075 + twos};
+Binary binary(std::int64_t whole, std::int64_t exponent) {
+    const int twos = std::countr_zero(static_cast<std::uint64_t>(whole));
+    return whole == 0 ? Binary{0, 0} : Binary{whole >> twos, exponent + twos};
+}
+
+// Negates a number if `sign` is -1, without a branch that half of all data would mislead.
+std::int64_t with_sign(std::int64_t value, std::int64_t sign) { return (value ^ sign) - sign; }
+
+inline Binary decode(std::uint64_t word) {
+    const auto bits = static_cast<std::int64_t>(word);
+    const std::int64_t biased = bits >> 52 & 0x7FF;
+    const std::int64_t size = (bits & ((1LL << 52) - 1)) | (biased != 0 ? 1LL << 52 : 0);
+    return binary(with_sign(size, bits >> 63), std::max<std::int64_t>(biased, 1) - 1075);
 }
 
 bool is_one(const Integer& positive) { return positive.bit_length() == 1; }
 
+// A number over 2^unit, rounded towards 0. It is 0 and unknown if that would be too large.
+struct Coarse {
+    std::int64_t entry;
+    Offsets::Quality quality;
+};
+
+inline Coarse round_binary(Binary number, std::int64_t unit) {
+    const std::int64_t sign = number.mantissa >> 63;
+    const auto size = static_cast<std::uint64_t>(with_sign(number.mantissa, sign));
+    const std::int64_t shift = size == 0 ? 0 : number.exponent - unit;
+    if (static_cast<int>(std::bit_width(size)) + shift > kCoarseBits) {
+        return {0, Offsets::kUnknown};
+    }
+    const std::int64_t left = std::max<std::int64_t>(shift, 0);
+    const std::uint64_t kept = size << left >> std::min<std::int64_t>(left - shift, 63);
+    return {with_sign(static_cast<std::int64_t>(kept), sign),
+            shift < 0 ? Offsets::kRounded : Offsets::kExact};
+}
+
+Coarse round_fraction(std::span<const Integer::Limb> numerator,
+                      std::span<const Integer::Limb> denominator, std::int64_t unit) {
+    if (denominator.size() == 1 && denominator[0] == 1) {
+        return round_binary(binary(static_cast<std::int64_t>(numerator[0]), 0), unit);
+    }
+    Integer value;
+    Integer divisor;
+    value.assign(numerator);
+    divisor.assign(denominator);
+    bool is_exact = true;
+    if (!is_one(divisor)) {
+        value <<= std::max<std::int64_t>(-unit, 0);
+        unit = std::max<std::int64_t>(unit, 0);
+        is_exact = value.set_quotient(Integer(value), divisor);
+    }
+    if (value.sign() != 0 && value.bit_length() - unit > kCoarseBits) {
+        return {0, Offsets::kUnknown};
+    }
+    const auto [floor, ceiling] = value.rounded(unit);
+    return {value.sign() < 0 ? ceiling : floor,
+            is_exact && floor == ceiling ? Offsets::kExact : Offsets::kRounded};
+}
+
 } // namespace
 
 Offsets::Offsets(Rows points)
-    : points_(points), lifts_(rank()), units_(rank()), quality_(size()), coarse_query_(rank()),
+    : points_(points), lifts_(rank()), units_(rank()), coarse_query_(rank()),
       coarse_pair_(2L * rank()), query_(rank() + 1), row_(rank() + 1), pair_(2L * rank()) {
     if (points.rank < 1 || points.rank > kMaxRank || points.size < 1 || points.size > kMaxPoints) {
         throw std::out_of_range("the points are outside the ranges of proofs/integers.md");
     }
-    for (std::ptrdiff_t point = 0; point < size() && points.limbs == 0; ++point) {
-        for (int axis = 0; axis < rank(); ++axis) {
-            const Binary entry = decode(points.words[point * rank() + axis]);
-            lifts_[axis] = std::max(lifts_[axis], -entry.exponent);
+    for (int axis = 0; axis < rank() && points.limbs == 0; ++axis) {
+        std::int64_t lift = 0;
+        for (std::ptrdiff_t point = 0; point < points.size; ++point) {
+            lift = std::max(lift, -decode(points.entry(point, axis)[0]).exponent);
         }
+        lifts_[axis] = lift;
     }
     choose_units();
-    coarse_.reserve(points.size * points.rank);
-    for (std::ptrdiff_t point = 0; point < size(); ++point) {
-        quality_[point] = round(points, point, &coarse_[point * rank()]);
-    }
+    round(points, coarse_.reserve(points.size * points.rank), qualities_.reserve(points.size));
 }
 
 // Writes the numerators and then the denominator.
 void Offsets::read(Rows rows, std::int64_t row, std::vector<Integer>& out) const {
     if (rows.limbs != 0) {
         for (int axis = 0; axis <= rank(); ++axis) {
-            const std::uint64_t* words = rows.words + (row * (rank() + 1) + axis) * rows.limbs;
-            out[axis].assign({words, words + rows.limbs});
+            out[axis].assign(rows.entry(row, axis));
         }
         return;
     }
@@ -96,55 +139,20 @@ void Offsets::choose_units() {
     }
 }
 
-// Rounds towards 0, so that an entry errs by less than 1.
-Offsets::Quality Offsets::round(Rows rows, std::int64_t row, std::int64_t* out) {
-    std::fill_n(out, rank(), 0);
-    if (rows.limbs == 0) {
-        return round_doubles(rows.words + row * rank(), out);
+// Writes the coarse coordinates by columns, and the worst quality in each row.
+void Offsets::round(Rows rows, std::int64_t* columns, Quality* qualities) const {
+    std::fill_n(qualities, rows.size, kExact);
+    for (int axis = 0; axis < rows.rank; ++axis) {
+        const std::int64_t unit = units_[axis] - lifts_[axis];
+        for (std::ptrdiff_t row = 0; row < rows.size; ++row) {
+            const auto [entry, quality] =
+                rows.limbs == 0
+                    ? round_binary(decode(rows.entry(row, axis)[0]), unit)
+                    : round_fraction(rows.entry(row, axis), rows.entry(row, rows.rank), unit);
+            *columns++ = entry;
+            qualities[row] = std::max(qualities[row], quality);
+        }
     }
-    read(rows, row, row_);
-    return round_fractions(row_, out);
-}
-
-Offsets::Quality Offsets::round_doubles(const std::uint64_t* doubles, std::int64_t* out) const {
-    bool rounded = false;
-    for (int axis = 0; axis < rank(); ++axis) {
-        const auto [mantissa, exponent] = decode(doubles[axis]);
-        const std::int64_t shift = exponent + lifts_[axis] - units_[axis];
-        const auto size = static_cast<std::uint64_t>(mantissa < 0 ? -mantissa : mantissa);
-        if (size == 0) {
-            continue;
-        }
-        if (static_cast<int>(std::bit_width(size)) + shift > kCoarseBits) {
-            return kUnknown;
-        }
-        const auto kept = static_cast<std::int64_t>(
-            shift >= 0 ? size << shift : size >> std::min<std::int64_t>(-shift, 63));
-        out[axis] = mantissa < 0 ? -kept : kept;
-        rounded |= shift < 0;
-    }
-    return rounded ? kRounded : kExact;
-}
-
-// Overwrites the numerators.
-Offsets::Quality Offsets::round_fractions(std::vector<Integer>& row, std::int64_t* out) const {
-    bool rounded = false;
-    for (int axis = 0; axis < rank(); ++axis) {
-        Integer& value = row[axis];
-        std::int64_t shift = units_[axis];
-        if (!is_one(row[rank()])) {
-            value <<= std::max<std::int64_t>(-shift, 0);
-            shift = std::max<std::int64_t>(shift, 0);
-            rounded |= !value.set_quotient(Integer(value), row[rank()]);
-        }
-        if (value.sign() != 0 && value.bit_length() - shift > kCoarseBits) {
-            return kUnknown;
-        }
-        const auto [floor, ceiling] = value.rounded(shift);
-        out[axis] = value.sign() < 0 ? ceiling : floor;
-        rounded |= floor != ceiling;
-    }
-    return rounded ? kRounded : kExact;
 }
 
 void Offsets::centre(Rows queries, std::int64_t query) {
@@ -152,32 +160,32 @@ void Offsets::centre(Rows queries, std::int64_t query) {
         (queries.limbs == 0) != (points_.limbs == 0)) {
         throw std::out_of_range("the query does not fit the points");
     }
-    query_quality_ = round(queries, query, coarse_query_.data());
+    const Rows alone{queries.entry(query, 0).data(), 1, queries.rank, queries.limbs};
+    round(alone, coarse_query_.data(), &query_quality_);
     read(queries, query, query_);
 }
 
 void Offsets::exact(int point, Integer* out) {
     read(points_, point, row_);
-    const bool whole = is_one(row_[rank()]) && is_one(query_[rank()]);
+    const bool is_whole = is_one(row_[rank()]) && is_one(query_[rank()]);
     for (int axis = 0; axis < rank(); ++axis) {
-        if (whole) {
+        if (is_whole) {
             out[axis] = row_[axis];
-            out[axis] -= query_[axis];
         } else {
             out[axis].set_product(row_[axis], query_[rank()]);
-            out[axis].add_product(query_[axis], row_[rank()], -1);
         }
+        out[axis].add_product(query_[axis], row_[rank()], -1);
     }
 }
 
 bool Offsets::is_exactly_zero(int point) {
-    const Quality quality = coarse(point, coarse_pair_.data());
-    bool may_be_zero = true;
     for (int axis = 0; axis < rank(); ++axis) {
-        may_be_zero &= coarse_pair_[axis] == 0;
+        if (coarse_entry(point, axis) != 0) {
+            return false;
+        }
     }
-    if (!may_be_zero || quality == kExact) {
-        return may_be_zero;
+    if (quality(point) == kExact) {
+        return true;
     }
     exact(point, pair_.data());
     return std::all_of(pair_.begin(), pair_.begin() + rank(),

@@ -1,7 +1,9 @@
 // The points of a cloud less a query, exactly and by their leading bits: proofs/integers.md.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "arithmetic/integer.hpp"
@@ -17,13 +19,18 @@ inline constexpr int kMaxPoints = 1 << 28;
 struct Rows {
     const std::uint64_t* words;
     std::int64_t size, rank, limbs;
+
+    [[nodiscard]] std::span<const std::uint64_t> entry(std::int64_t row, std::int64_t place) const {
+        return limbs == 0 ? std::span(words + row * rank + place, 1)
+                          : std::span(words + (row * (rank + 1) + place) * limbs, limbs);
+    }
 };
 
 // Columns of doubles are multiplied by the least powers of two, from 1 up, that make them whole.
 class Offsets {
 public:
-    // What `coarse` says about its result.
-    enum Quality : std::uint8_t { kExact, kRounded, kUnknown };
+    // A coarse offset is exact, or errs by less than 2 in each entry, or means nothing.
+    enum Quality : std::int64_t { kExact, kRounded, kUnknown };
 
     explicit Offsets(Rows points);
     // The queries must be doubles if and only if the points are.
@@ -34,35 +41,31 @@ public:
 
     // Writes a positive multiple of the point less the query.
     void exact(int point, Integer* out);
-    // Writes the same in units of 2^unit(axis), below 2^62 in size. If kRounded, each entry errs
-    // by less than 2 and is not 0. If kUnknown, the entries mean nothing.
-    template <int Rank = 0> Quality coarse(int point, std::int64_t* out) const {
-        const int rank = Rank != 0 ? Rank : this->rank();
-        const std::int64_t* row = &coarse_[std::ptrdiff_t{point} * rank];
-        bool has_zero = false;
-#pragma GCC unroll 4
-        for (int axis = 0; axis < rank; ++axis) {
-            out[axis] = row[axis] - coarse_query_[axis];
-            has_zero |= out[axis] == 0;
+    // Writes the point less the query in units of 2^unit(axis), below 2^61 in size.
+    Quality coarse(int point, std::int64_t* out) const {
+        for (int axis = 0, end = rank(); axis < end; ++axis) {
+            out[axis] = coarse_entry(point, axis);
         }
-        const int quality = quality_[point] | query_quality_;
-        return quality > (has_zero ? kExact : kRounded) ? kUnknown : static_cast<Quality>(quality);
+        return quality(point);
     }
-    // One of those entries, with no word on its quality.
     [[nodiscard]] std::int64_t coarse_entry(std::ptrdiff_t point, int axis) const {
-        return coarse_[point * rank() + axis] - coarse_query_[axis];
+        return column(axis)[point] - query_entry(axis);
     }
-    // Whether the entries are close, even if `coarse` cannot vouch for their zeros.
-    [[nodiscard]] bool is_in_range(int point) const {
-        return (quality_[point] | query_quality_) <= kRounded;
+    [[nodiscard]] Quality quality(int point) const {
+        return std::max(qualities_[point], query_quality_);
     }
+    [[nodiscard]] bool is_in_range(int point) const { return quality(point) != kUnknown; }
     [[nodiscard]] std::int64_t unit(int axis) const { return units_[axis]; }
-
-    [[nodiscard]] bool is_zero(int point) {
-        // Equal numbers are rounded alike.
-        return coarse_[std::ptrdiff_t{point} * rank()] == coarse_query_[0] &&
-               is_exactly_zero(point);
+    // The two terms of the coarse offsets, for loops over vectors.
+    [[nodiscard]] const std::int64_t* column(int axis) const {
+        return &coarse_[axis * points_.size];
     }
+    [[nodiscard]] std::int64_t query_entry(int axis) const { return coarse_query_[axis]; }
+    [[nodiscard]] const Quality* qualities() const { return qualities_.data(); }
+    [[nodiscard]] Quality query_quality() const { return query_quality_; }
+
+    // Equal numbers are rounded alike.
+    bool is_zero(int point) { return coarse_entry(point, 0) == 0 && is_exactly_zero(point); }
     // 1 if two points that are not zero lie on one ray, -1 if on opposite rays, and otherwise 0.
     int alignment(int point, int other);
 
@@ -70,14 +73,12 @@ private:
     void read(Rows rows, std::int64_t row, std::vector<Integer>& out) const;
     bool is_exactly_zero(int point);
     void choose_units();
-    Quality round(Rows rows, std::int64_t row, std::int64_t* out);
-    Quality round_doubles(const std::uint64_t* doubles, std::int64_t* out) const;
-    Quality round_fractions(std::vector<Integer>& row, std::int64_t* out) const;
+    void round(Rows rows, std::int64_t* columns, Quality* qualities) const;
 
     Rows points_;
     std::vector<std::int64_t> lifts_, units_;
     Buffer<std::int64_t> coarse_;
-    std::vector<Quality> quality_;
+    Buffer<Quality> qualities_;
     std::vector<std::int64_t> coarse_query_, coarse_pair_;
     Quality query_quality_ = kUnknown;
     std::vector<Integer> query_, row_, pair_;

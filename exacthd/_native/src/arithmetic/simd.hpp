@@ -26,6 +26,8 @@ inline constexpr int kDoubleLanes = kVectorBytes / 8;
 using Ints = std::int32_t __attribute__((vector_size(kVectorBytes)));
 using Floats = float __attribute__((vector_size(kVectorBytes)));
 using Doubles = double __attribute__((vector_size(kVectorBytes)));
+using Longs = std::int64_t __attribute__((vector_size(kVectorBytes)));
+using Words = std::uint64_t __attribute__((vector_size(kVectorBytes)));
 using HalfInts = std::int32_t __attribute__((vector_size(kVectorBytes / 2)));
 
 template <class Vector, class Entry> Vector load_as(const Entry* from) {
@@ -43,11 +45,15 @@ inline Doubles load_doubles(const std::int32_t* from) {
 // Unlike memcpy, these tell the compiler which other variables they cannot change.
 // Clang lowers an alignment only in a typedef, and otherwise emits stores that crash.
 typedef std::int32_t LooseInts __attribute__((vector_size(kVectorBytes), aligned(4)));
+typedef std::int32_t LooseHalfInts __attribute__((vector_size(kVectorBytes / 2), aligned(4)));
 typedef float LooseFloats __attribute__((vector_size(kVectorBytes), aligned(4)));
 typedef double LooseDoubles __attribute__((vector_size(kVectorBytes), aligned(8)));
 static_assert(alignof(LooseInts) == 4 && alignof(LooseFloats) == 4 && alignof(LooseDoubles) == 8);
 inline void store(std::int32_t* to, Ints vector) { *reinterpret_cast<LooseInts*>(to) = vector; }
 inline void store(float* to, Floats vector) { *reinterpret_cast<LooseFloats*>(to) = vector; }
+inline void store(std::int32_t* to, HalfInts vector) {
+    *reinterpret_cast<LooseHalfInts*>(to) = vector;
+}
 inline void store(double* to, Doubles vector) { *reinterpret_cast<LooseDoubles*>(to) = vector; }
 
 template <class Vector> Vector larger(Vector a, Vector b) { return a > b ? a : b; }
@@ -93,6 +99,11 @@ inline unsigned negative_lanes(Ints vector) {
     }
     return lane_sum((vector >> 31) & bits);
 #endif
+}
+
+// Whether a comparison of doubles holds in some lane.
+template <class Truths> bool any_lane(Truths truths) {
+    return negative_lanes(reinterpret_cast<Ints>(truths)) != 0;
 }
 
 // Moves the lanes of a mask to the front. What follows them in the result means nothing.

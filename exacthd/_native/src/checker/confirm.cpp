@@ -2,8 +2,10 @@
 // proofs/checker.md shows that all it confirms obeys the rules. The codes are not trusted.
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <cstdlib>
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -27,9 +29,8 @@ namespace {
 
 class Checker {
 public:
-    Checker(Rows points, const std::int64_t* weights, std::int64_t effort, const std::int64_t* stop)
-        : offsets_(points), weights_(weights), walk_(offsets_.rank(), effort, stop),
-          witness_(points.rank) {}
+    Checker(Rows points, const std::int64_t* weights, std::int64_t effort)
+        : offsets_(points), weights_(weights), walk_(offsets_.rank(), effort) {}
 
     Finding check(Rows queries, std::int64_t query, Codes codes, ProofLayout layout,
                   std::int64_t claimed) {
@@ -51,7 +52,6 @@ public:
         }
         Root& root = walk_.root(0);
         root.images.assign(offsets_, points_, frame_);
-        root.images.tabulate(root.table);
         root.number_rays();
         root.target = std::max(claimed, base_) - base_;
         const std::int64_t held = base_ + weight_held(root, part(5));
@@ -67,79 +67,82 @@ private:
     bool gather_rays(Codes merges) {
         const int size = offsets_.size();
         base_ = 0;
-        surplus_.assign(weights_, weights_ + size);
-        is_left_.assign(size, 1);
-        for (int point = 0; point < size; ++point) {
-            if (offsets_.is_zero(point)) {
-                base_ += std::exchange(surplus_[point], 0);
-                is_left_[point] = 0;
-            }
-        }
+        std::vector<std::int64_t>& weights = walk_.root(0).table.weights;
+        weights.assign(weights_, weights_ + size);
+        std::int64_t* surplus = weights.data(); // along each leader, less the weight against it
+        is_merged_.assign(size, 0);
         // Rows must rise, so a row is merged only once, and before it could lead another.
         for (Code previous = -1; merges.size() >= 2; merges = merges.subspan(2)) {
             const Code row = merges[0];
             const Code leader = merges[1];
             if (row <= std::exchange(previous, row) || row >= size || leader < 0 || leader >= row ||
-                is_left_[row] == 0 || is_left_[leader] == 0) {
+                is_merged_[leader] != 0 || offsets_.is_zero(row) || offsets_.is_zero(leader)) {
                 return false;
             }
             const int alignment = offsets_.alignment(row, leader);
             if (alignment == 0) {
                 return false;
             }
-            const std::int64_t before = std::abs(surplus_[leader]);
-            surplus_[leader] += alignment * weights_[row];
-            base_ += (before + weights_[row] - std::abs(surplus_[leader])) / 2;
-            surplus_[row] = is_left_[row] = 0;
+            const std::int64_t before = std::abs(surplus[leader]);
+            surplus[leader] += alignment * weights_[row];
+            base_ += (before + weights_[row] - std::abs(surplus[leader])) / 2;
+            surplus[row] = 0;
+            is_merged_[row] = 1;
         }
-        std::vector<std::int64_t>& weights = walk_.root(0).table.weights;
-        weights.resize(size);
         points_.resize(size);
-        std::size_t count = 0;
+        std::size_t rays = 0; // Their weights take the place of surpluses that have been read.
         for (int point = 0; point < size; ++point) {
-            points_[count] = surplus_[point] > 0 ? point : ~point;
-            weights[count] = std::abs(surplus_[point]);
-            count += surplus_[point] != 0 ? 1 : 0;
+            if (const std::int64_t weight = surplus[point]; offsets_.is_zero(point)) {
+                base_ += weight;
+            } else if (weight != 0) {
+                points_[rays] = weight > 0 ? point : ~point;
+                surplus[rays++] = std::abs(weight);
+            }
         }
-        weights.resize(count);
-        points_.resize(count);
+        weights.resize(rays);
+        points_.resize(rays);
         return merges.empty();
     }
 
-    // The weight of the rays in the witness's closed halfspace. Without a witness, that is all.
+    // The weight of the rays in the witness's closed halfspace: proofs/checker.md, "The witness".
     std::int64_t weight_held(Root& root, Codes codes) {
         const Table& table = root.table;
-        std::fill(witness_.begin(), witness_.end(), 0);
-        if (read_integers(codes, witness_) == 0) {
-            std::fill(witness_.begin(), witness_.end(), 0);
+        witness_.assign(offsets_.rank(), Integer());
+        if (read_integers(codes, witness_) == 0 || widest(witness_) == 0) {
+            return std::reduce(table.weights.begin(), table.weights.end());
         }
-        // The table's bounds of a coordinate differ by at most 2: proofs/checker.md, "The witness".
+        root.tabulate();
         const std::int64_t shift = widest(witness_) - 24;
-        std::int64_t doubt = 0;
-        products_.assign(table.size(), 0);
+        std::array<double, kMaxRank> leading; // the witness's first 24 bits
+        double doubt = 0;
         for (int axis = 0; axis < table.rank(); ++axis) {
             const auto [floor, ceiling] = witness_[axis].rounded(shift);
-            doubt += 2 * std::abs(floor) + ((ceiling - floor) << Table::kBits);
-            const std::int32_t* column = table.bounds(0, axis);
-            for (int ray = 0, size = table.size(); ray < size; ++ray) {
-                products_[ray] += floor * column[ray];
+            leading[axis] = static_cast<double>(floor);
+            doubt += static_cast<double>(3 * std::abs(floor) + ((ceiling - floor) << Table::kBits));
+        }
+        Longs held{};
+        for (int first = 0; first < table.size(); first += kDoubleLanes) {
+            Doubles products{};
+            for (int axis = 0; axis < table.rank(); ++axis) {
+                products += leading[axis] * load_doubles(table.bounds(0, axis) + first);
+            }
+            if (!any_lane(magnitude(products) <= doubt)) { // so none of them is padding
+                held += load_as<Longs>(&table.weights[first]) & (products > 0);
+                continue;
+            }
+            for (int ray = first; ray < std::min(first + kDoubleLanes, table.size()); ++ray) {
+                const double product = products[ray - first];
+                const bool is_held =
+                    std::abs(product) > doubt ? product > 0 : holds_exactly(root, ray);
+                held += Longs{is_held ? table.weights[ray] : 0};
             }
         }
-        std::int64_t held = 0;
-        for (int ray = 0; ray < table.size(); ++ray) {
-            const bool is_unsure = doubt != 0 && std::abs(products_[ray]) <= doubt;
-            const bool is_held = is_unsure ? holds_exactly(root, ray) : products_[ray] >= 0;
-            held += table.weights[ray] & -static_cast<std::int64_t>(is_held);
-        }
-        return held;
+        return lane_sum(held);
     }
 
     bool holds_exactly(Root& root, int ray) const {
-        const Integer* image = root.images.exact(ray);
         Integer product;
-        for (std::size_t axis = 0; axis < witness_.size(); ++axis) {
-            product.add_product(witness_[axis], image[axis]);
-        }
+        product.set_dot(witness_.data(), 1, root.images.exact(ray), offsets_.rank());
         return product.sign() >= 0;
     }
 
@@ -148,11 +151,9 @@ private:
     Walk walk_;
     Matrix frame_;
     std::int64_t base_ = 0;
-    std::vector<std::int64_t> surplus_; // the weight along each leader, less that against it
-    std::vector<std::uint8_t> is_left_; // whether a row is neither zero nor merged
+    std::vector<std::uint8_t> is_merged_;
     std::vector<std::int32_t> points_;
     std::vector<Integer> witness_;
-    std::vector<std::int64_t> products_;
 };
 
 } // namespace
@@ -165,7 +166,7 @@ checker_confirm(const Rows* points, const std::int64_t* weights, const Rows* que
                 const ProofLayout* layouts, std::int64_t proof_count, std::int64_t code_count,
                 std::int64_t effort, const std::int64_t* stop, Finding* findings, Code* cursor) {
     const auto check_all = [&] {
-        Checker checker(*points, weights, effort, stop);
+        Checker checker(*points, weights, effort);
         for (std::int64_t i = 0; i < proof_count; ++i) {
             checker.progress = {};
             findings[i] = checker.check(*queries, chosen[i], Codes(codes, code_count), layouts[i],

@@ -3,15 +3,16 @@
 // It never refuses a node. It stops at one that it cannot confirm, and Python gives the verdict.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <vector>
 
-#include "arithmetic/matrix.hpp"
 #include "arithmetic/records.hpp"
 #include "checker/root.hpp"
+#include "interface.hpp"
 
 namespace exacthd::checker {
 
@@ -23,44 +24,296 @@ public:
         std::vector<Code> cursor; // of the next node, unless the tree has ended
     };
 
-    // It also stops once `effort` rough nanoseconds are used, or another thread sets `*stop`.
-    Walk(int rank, std::int64_t effort, const std::int64_t* stop)
-        : rank_(rank), records_(rank), effort_limit_(effort), stop_(stop) {}
+    // It also stops once `effort` rough nanoseconds are used.
+    Walk(int rank, std::int64_t effort) : rank_(rank), records_(rank), effort_left_(effort) {}
 
     // The caller fills in root 0 before `confirm`.
-    Root& root(int reframes);
-    Progress confirm(Codes cursor, Codes nodes);
+    Root& root(int reframes) {
+        if (!roots_[reframes]) {
+            roots_[reframes] = std::make_unique<Root>();
+        }
+        return *roots_[reframes];
+    }
+
+    Progress confirm(Codes cursor, Codes nodes) {
+        cursor_ = cursor;
+        nodes_ = nodes;
+        node_count_ = nodes.size();
+        reversed_cursor_.clear();
+        free_.clear();
+        const bool ends_tree = visit_root(0);
+        if (!cursor_.empty()) {
+            return {0, false, {cursor.begin(), cursor.end()}};
+        }
+        std::ranges::reverse(reversed_cursor_);
+        return {nodes.size() - nodes_.size(), ends_tree, reversed_cursor_};
+    }
 
 private:
+    static constexpr int kMaxDepth = 1024;       // keeps the recursion within any thread's stack
+    static constexpr Code kMaxFrameDigits = 256; // keeps one node's work short
+    static constexpr Code kNoRecord = -1;
+
     enum Decision : std::uint8_t { kFree, kOutside, kInside };
-    struct Region {
-        std::optional<int> face; // none for a cone
-        std::int64_t counted;
-    };
 
-    // Each of these confirms a node and all below it, or returns false where it stops.
-    bool visit_root(int reframes);
-    bool visit_cone(int reframes, Root& root, int depth);
-    bool visit_box(int reframes, Root& root, Box& box);
-    bool visit_exactly(int reframes, Region region);
-    bool visit_reframe(int reframes, std::optional<int> face);
-    bool visit_circuits(Root& root, std::int64_t inside);
-    bool visit_pack(Root& root, std::int64_t inside);
-    bool begin_circuits(Root& root);
+    // The codes from the next record on. The cursor's records come before the nodes.
+    [[nodiscard]] Codes ahead() const { return cursor_.empty() ? nodes_ : cursor_; }
 
-    bool leaf(std::size_t length);
-    template <class Visit> bool descend(std::size_t length, int children, Visit visit);
-    [[nodiscard]] Codes record() const;
-    [[nodiscard]] bool is_done_next() const {
-        return cursor_.empty() && !nodes_.empty() && nodes_[0] == Records::kDone;
+    // The first code of the next record. It is negative if there is none, or it is time to stop.
+    [[nodiscard]] Code next_code() const {
+        leave_if_stopped(stop_);
+        const bool has_tired = effort_left_ < 0 && nodes_.size() < node_count_;
+        return has_tired || depth_ == kMaxDepth || ahead().empty() ? kNoRecord : ahead()[0];
     }
-    std::size_t read_circuit(Root& root, Codes codes);
+
+    // Takes a confirmed leaf, which a cursor cannot hold.
+    bool leaf(std::size_t length) {
+        if (!cursor_.empty()) {
+            return false;
+        }
+        nodes_ = nodes_.subspan(length);
+        return true;
+    }
+
+    // Takes a confirmed record, and visits its children from the one that the cursor names.
+    template <class Visit> bool descend(std::size_t length, int children, Visit visit) {
+        const Codes record = ahead().first(length);
+        int child = 0;
+        if (cursor_.empty()) {
+            nodes_ = nodes_.subspan(length);
+        } else if (length < cursor_.size() && 0 <= cursor_[length] && cursor_[length] < children) {
+            child = cursor_[length];
+            cursor_ = cursor_.subspan(length + 1);
+        } else {
+            return false;
+        }
+        ++depth_;
+        while (child < children && visit(child)) {
+            ++child;
+        }
+        --depth_;
+        if (child < children) {
+            reversed_cursor_.push_back(child);
+            reversed_cursor_.insert(reversed_cursor_.end(), record.rbegin(), record.rend());
+        }
+        return child == children;
+    }
+
+    // Each visit confirms a node and all below it, or returns false where it stops.
+    bool visit_root(int reframes) {
+        Root& here = root(reframes);
+        const Code code = next_code();
+        if (code != Records::kOrthants && code != records_.faces) {
+            return begin_circuits(here);
+        }
+        if (rank_ > kMaxRegionRank) {
+            return false;
+        }
+        here.tabulate();
+        const std::int64_t effort = std::int64_t{here.table.size()} * rank_ / 2;
+        if (code == records_.faces) {
+            here.boxes.assign(here.table);
+            return descend(1, 2 * rank_, [&](int child) {
+                effort_left_ -= effort;
+                return visit_box(reframes, here, here.boxes.enter_face(child));
+            });
+        }
+        here.cones.assign(here.table);
+        return descend(1, 1 << rank_, [&](int child) {
+            effort_left_ -= effort;
+            return visit_cone(reframes, here, here.cones.orthant(child));
+        });
+    }
+
+    bool visit_cone(int reframes, Root& root, Cone cone) {
+        const Code code = next_code();
+        if (code == Records::kDone && cone.counted >= root.target) {
+            return leaf(1);
+        }
+        if (code < Records::kSplit || code >= records_.faces) {
+            undecided_.clear();
+            cone.visit_undecided([&](int ray, auto) { undecided_.push_back(ray); });
+            root.cones.write_axes(cone, matrix_);
+            return code >= 0 && visit_exactly(reframes, std::nullopt, cone.counted);
+        }
+        const int a = (code - Records::kSplit) / rank_;
+        const int b = (code - Records::kSplit) % rank_;
+        if (a == b || cone.splits == kMaxSplits) {
+            return false;
+        }
+        const Cone::Generator& middle = root.cones.midpoint(cone, a, b);
+        effort_left_ -= 40 + cone.list.blocks * Cone::kBlock / 2;
+        return descend(1, 2, [&](int child) {
+            return visit_cone(reframes, root, root.cones.half(cone, child == 0 ? a : b, middle));
+        });
+    }
+
+    bool visit_box(int reframes, Root& root, Box box) {
+        Boxes& boxes = root.boxes;
+        const Code code = next_code();
+        if (code == Records::kDone && boxes.counted(box) >= root.target) {
+            return leaf(1);
+        }
+        if (code < records_.halve) {
+            Boxes::list_undecided(box, undecided_);
+            boxes.write_axes(matrix_);
+            return code >= 0 && visit_exactly(reframes, boxes.face(), boxes.counted(box));
+        }
+        const int axis = code - records_.halve;
+        if (!boxes.can_halve(axis)) {
+            return false;
+        }
+        if (Boxes::is_sparse(box) && !ends_soon()) {
+            box = boxes.squeezed(box);
+        }
+        effort_left_ -= 20 + box.list->length / 2;
+        return descend(1, 2, [&](bool is_upper) {
+            if (next_code() == Records::kDone &&
+                boxes.counted_in_half(box, axis, is_upper) >= root.target) {
+                return leaf(1);
+            }
+            const bool is_confirmed =
+                visit_box(reframes, root, boxes.enter_half(box, axis, is_upper));
+            boxes.leave_half(axis, is_upper);
+            return is_confirmed;
+        });
+    }
+
+    // Guesses whether the subtree of a box is too small to repay a squeeze. Only speed is at stake.
+    [[nodiscard]] bool ends_soon() const {
+        int open_boxes = 1;
+        for (std::size_t i = 0; i < 8 && i < nodes_.size() && open_boxes > 0; ++i) {
+            open_boxes += nodes_[i] == Records::kDone ? -1 : 1;
+        }
+        return cursor_.empty() && open_boxes == 0;
+    }
+
+    // Goes on with the rays `undecided_`, in the exact coordinates `matrix_` of a box on `face`,
+    // or else of a cone.
+    bool visit_exactly(int reframes, std::optional<int> face, std::int64_t counted) {
+        Root& parent = root(reframes);
+        Root& local = root(reframes + 1);
+        remove_twos(matrix_.entries);
+        local.restrict(parent, undecided_, matrix_, face, parent.target - counted);
+        effort_left_ -= 300 + 20 * std::ssize(undecided_) * rank_ * rank_;
+        const Code code = next_code();
+        if (code == records_.reframe) {
+            return reframes < kMaxReframes && visit_reframe(reframes + 1, face);
+        }
+        local.add_facets();
+        return (!face || code == Records::kDone) && begin_circuits(local);
+    }
+
+    bool visit_reframe(int reframes, std::optional<int> face) {
+        Root& local = root(reframes);
+        const Codes codes = ahead().subspan(1);
+        const bool is_short = !codes.empty() && codes[0] <= kMaxFrameDigits;
+        const std::size_t length = is_short ? read_integers(codes, matrix_.entries) : 0;
+        if (length == 0 || !local.add_walls(face)) {
+            return false;
+        }
+        if (length > 1) { // Otherwise the matrix is the identity.
+            if (!matrix_.is_invertible()) {
+                return false;
+            }
+            local.images.transform(matrix_);
+        }
+        return descend(1 + length, 1, [&](int) { return visit_root(reframes); });
+    }
+
+    bool begin_circuits(Root& root) {
+        root.circuits.assign(root.images);
+        decisions_.assign(root.images.size() - root.facet_count, kFree);
+        decisions_.resize(root.images.size(), kOutside);
+        return visit_circuits(root, 0);
+    }
+
+    // `inside` is the weight of the rays that the path has decided inside.
+    bool visit_circuits(Root& root, std::int64_t inside) {
+        switch (next_code()) {
+        case Records::kDone:
+            return inside >= root.target && leaf(1);
+        case Records::kBranch:
+            return visit_branch(root, inside);
+        case Records::kPack:
+            return visit_pack(root, inside);
+        default:
+            return false;
+        }
+    }
+
+    bool visit_branch(Root& root, std::int64_t inside) {
+        const std::size_t first = free_.size();
+        const std::size_t length = read_circuit(root, ahead().subspan(1));
+        const auto visit_child = [&](int child) {
+            for (int i = 0; i <= child; ++i) {
+                decisions_[free_[first + i]] = i < child ? kOutside : kInside;
+            }
+            return visit_circuits(root, inside + root.table.weights[free_[first + child]]);
+        };
+        const int children = static_cast<int>(free_.size() - first);
+        const bool is_confirmed = length != 0 && descend(1 + length, children, visit_child);
+        for (; free_.size() > first; free_.pop_back()) {
+            decisions_[free_.back()] = kFree;
+        }
+        return is_confirmed;
+    }
+
+    bool visit_pack(Root& root, std::int64_t inside) {
+        const Codes codes = ahead();
+        if (codes.size() < 2 || codes[1] < 0) {
+            return false;
+        }
+        residuals_ = root.table.weights;
+        effort_left_ -= root.table.size() / 4;
+        std::size_t end = 2;
+        for (Code circuit = 0; circuit < codes[1]; ++circuit) {
+            const std::size_t first = free_.size();
+            const std::size_t length = read_circuit(root, codes.subspan(end));
+            if (length == 0 || free_.size() == first) {
+                return false;
+            }
+            std::int64_t share = INT64_MAX;
+            for (const std::int32_t ray : std::span(free_).subspan(first)) {
+                share = std::min(share, residuals_[ray]);
+            }
+            for (; free_.size() > first; free_.pop_back()) {
+                residuals_[free_.back()] -= share;
+            }
+            inside += share;
+            end += length;
+        }
+        return inside >= root.target && leaf(end);
+    }
+
+    // Confirms the circuit at the front of `codes`, and pushes its free members. Returns its
+    // length, or 0.
+    std::size_t read_circuit(Root& root, Codes codes) {
+        if (codes.empty() || codes[0] < 2 || codes[0] > rank_ + 1 ||
+            std::ssize(codes) <= codes[0]) {
+            return 0;
+        }
+        leave_if_stopped(stop_);
+        members_.clear();
+        for (const Code member : codes.subspan(1, codes[0])) {
+            // A repeated member needs no test: the one relation is then its difference from itself.
+            const int ray = root.find(member);
+            if (ray == Root::kAbsent) {
+                return 0;
+            }
+            members_.push_back({ray, decisions_[ray] == kInside});
+            if (decisions_[ray] == kFree) {
+                free_.push_back(ray);
+            }
+        }
+        return root.circuits.confirms(members_, effort_left_) ? 1 + members_.size() : 0;
+    }
 
     int rank_;
     Records records_;
-    std::int64_t effort_ = 0, effort_limit_;
-    const std::int64_t* stop_;
-    Codes cursor_, nodes_; // what is left of each
+    std::int64_t effort_left_;
+    const std::int64_t* stop_ = stop_flag; // which is slow to look up
+    Codes cursor_, nodes_;                 // what is left of each
     std::size_t node_count_ = 0;
     int depth_ = 0;
     std::vector<Code> reversed_cursor_;

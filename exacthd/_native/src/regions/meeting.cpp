@@ -37,7 +37,7 @@ public:
             int sign = 1;
             for (unsigned rest = columns; rest != 0; rest &= rest - 1, sign = -sign) {
                 const int column = std::countr_zero(rest);
-                add(minor, row[column], minors_[columns ^ 1U << column], sign);
+                minor.add_product(row[column], minors_[columns ^ 1U << column], sign);
             }
         }
         for (int column = 1; column < width_; column += 2) {
@@ -61,30 +61,18 @@ public:
     int sign_of_product(const Integer* row) {
         product_ = 0;
         for (int column = 0; column < width_; ++column) {
-            add(product_, row[column], cofactor(column), 1);
+            product_.add_product(row[column], cofactor(column), 1);
         }
         return product_.sign();
     }
 
 private:
-    // Unlike `Integer::add_product`, this keeps the memory of its long products.
-    void add(Integer& total, const Integer& a, const Integer& b, int sign) {
-        Integer& term = total.sign() == 0 ? total : term_;
-        term.set_product(a, b);
-        if (sign < 0) {
-            term.negate();
-        }
-        if (&term != &total) {
-            total += term;
-        }
-    }
-
     [[nodiscard]] unsigned all_columns() const { return (1U << width_) - 1; }
 
     int width_;
     const std::int64_t* previous_ = nullptr;
     std::vector<Integer> minors_;
-    Integer product_, term_;
+    Integer product_;
 };
 
 } // namespace

@@ -16,10 +16,11 @@ public:
     static constexpr int kMostRays = 16;
 
     // The weight that disjoint pairs of undecided rays add, in the search's cone or the checker's.
-    template <class Cones> std::int64_t weight(const Table& table, const Cones& cones, int depth) {
+    template <class Cone, class... Depth>
+    std::int64_t weight(const Table& table, const Cone& cone, Depth... depth) {
         const int rank = table.rank();
         int count = 0;
-        cones.visit_undecided(depth, [&](int ray, auto bound) {
+        cone.visit_undecided(depth..., [&](int ray, auto bound) {
             if (count < kMostRays) {
                 weights_[count] = table.weights[ray];
                 for (int j = 0; j < rank; ++j) {

@@ -11,28 +11,26 @@
 namespace exacthd::regions {
 namespace {
 
-// Tells whether the nodes are a whole tree of splits, and each leaf holds what is needed.
-bool confirms(std::span<const Node> tree, const Table& table, std::int64_t needed,
-              checker::Cones& cones, Pairs& pairs) {
-    cones.assign(table);
-    Path path(cones);
-    for (const Node node : tree) {
-        if (node != kLeaf) {
-            const int a = node / table.rank();
-            const int b = node % table.rank();
-            if (node < 0 || a >= table.rank() || a == b || path.depth() == kMaxSplits) {
-                return false;
-            }
-            cones.split(path.depth(), a, b);
-            path.descend(a, b);
-        } else if (const std::int64_t lacking = needed - cones.counted(path.depth());
-                   lacking > 0 && pairs.weight(table, cones, path.depth()) < lacking) {
-            return false;
-        } else if (!path.leave_leaf()) {
-            return true;
-        }
+// Takes the subtree of a cone off `tree`. Tells whether it is whole, and each of its leaves holds
+// what is needed.
+bool confirms(checker::Cone cone, std::span<const Node>& tree, const Table& table,
+              std::int64_t needed, const checker::Cones& cones, Pairs& pairs) {
+    if (tree.empty()) {
+        return false;
     }
-    return false;
+    const Node node = tree[0];
+    tree = tree.subspan(1);
+    if (node == kLeaf) {
+        return cone.counted >= needed || pairs.weight(table, cone) >= needed - cone.counted;
+    }
+    const int a = node / table.rank();
+    const int b = node % table.rank();
+    if (node < 0 || a >= table.rank() || a == b || cone.splits == kMaxSplits) {
+        return false;
+    }
+    const checker::Cone::Generator& middle = cones.midpoint(cone, a, b);
+    return confirms(cones.half(cone, a, middle), tree, table, needed, cones, pairs) &&
+           confirms(cones.half(cone, b, middle), tree, table, needed, cones, pairs);
 }
 
 // The nodes from `start` to `end`, or none if those make no sense.
@@ -58,9 +56,14 @@ regions_check_trees(const std::int64_t* points, const std::int64_t* weights, std
         Pairs pairs;
         for (std::int64_t vertex = 0; vertex < count; ++vertex) {
             const std::int64_t needed = cone.enter(sides, vertex, level);
-            const auto tree =
+            auto tree =
                 tree_between(std::span(nodes, node_count), starts[vertex], starts[vertex + 1]);
-            proved[vertex] = needed <= 0 || confirms(tree, cone.table(), needed, cones, pairs);
+            proved[vertex] = needed <= 0;
+            if (needed > 0) {
+                const Table& table = cone.table();
+                cones.assign(table);
+                proved[vertex] = confirms(cones.orthant(0), tree, table, needed, cones, pairs);
+            }
         }
         return 0;
     });

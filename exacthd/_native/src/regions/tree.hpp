@@ -11,7 +11,7 @@ namespace exacthd::regions {
 using Node = std::int16_t; // kLeaf, or a * rank + b for a split between generators a and b
 inline constexpr Node kLeaf = -1;
 
-// The way from the root to the cone in hand, for the search's cones or the checker's.
+// The way from the root to the cone in hand, in the search.
 template <class Cones> class Path {
 public:
     explicit Path(Cones& cones) : cones_(cones) { cones_.enter_orthant(0); }
