@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 from itertools import product
@@ -21,7 +22,7 @@ from exacthd._run.options import read_options
 from exacthd._solve.reduction import Counts
 
 _MOST_UNCERTAIN_COLUMNS = 10
-_QUERIES_AT_ONCE = 256  # Few enough that a time limit finds some of them finished.
+_BATCH = 256  # So few queries that a time limit finds some of them finished.
 
 
 def depth_range(
@@ -66,22 +67,33 @@ def depth_range(
     """
     call = Call(read_options(time_limit=time_limit, workers=workers, progress=progress))
     problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    cloud, queries = problem.cloud, problem.queries.fractions()
+    cloud, queries = problem.cloud, problem.queries
     errors = _read_errors(error, cloud, floats)
     ranges = _Ranges(cloud, errors, Counts(len(queries), cloud, call))
-    own_weights = np.zeros_like(ranges.counts.lower)
-    if errors.any() and not problem.single and np.array_equal(queries, cloud.points.fractions()):
-        own_weights = np.minimum(cloud.weights, 1)
     with call.running(ranges.status, forecast=False):  # One slow step would look like no progress.
-        for start in range(0, len(queries), _QUERIES_AT_ONCE):
-            batch = np.arange(len(queries))[start : start + _QUERIES_AT_ONCE]
-            ranges.find(batch, queries[batch], own_weights[batch])
+        own_weights = np.zeros_like(ranges.counts.lower)
+        if errors.any() and not problem.single and _are_equal(queries, cloud.points, call):
+            own_weights = np.minimum(cloud.weights, 1)
+        for batch in _batches(len(queries), call):
+            ranges.find(batch, queries.take(batch).fractions(), own_weights[batch])
     lower, upper = ranges.counts.lower, ranges.counts.upper
     bounds = DepthBounds(shaped(lower, problem.single), shaped(upper, problem.single))
     if ranges.finished < len(queries):
         remark = ranges.status()[1]
         raise call.out_of_time(lower, upper, single=problem.single, remark=remark, best=bounds)
     return bounds
+
+
+def _batches(size: int, call: Call) -> Iterator[Array]:
+    for start in range(0, size, _BATCH):
+        call.clock.tick()
+        yield np.arange(start, min(start + _BATCH, size))
+
+
+def _are_equal(queries: Points, rows: Points, call: Call) -> bool:
+    pairs = ((queries.take(batch), rows.take(batch)) for batch in _batches(len(rows), call))
+    equal = (np.array_equal(these.fractions(), those.fractions()) for these, those in pairs)
+    return queries is rows or (len(queries) == len(rows) and all(equal))
 
 
 def _read_errors(error: Any, cloud: PosedCloud, floats: FloatReading) -> Array:
