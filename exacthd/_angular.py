@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -74,8 +73,10 @@ def angular_depth(
     )
     directions = read_directions(problem, units)
     counts = Counts(len(directions.queries), directions.cloud, call)
-    found = counts.run(partial(_count_directions, directions), single=problem.single)
-    return as_depths(found, problem.cloud.total, exact=options.exact, single=problem.single)
+    # The circle takes a few sorts, which would look like no progress.
+    with counts.running(single=problem.single, forecast=directions.cloud.dimension > 2):
+        _count_directions(directions, counts)
+    return as_depths(counts.lower, problem.cloud.total, exact=options.exact, single=problem.single)
 
 
 def _count_directions(problem: DepthProblem, counts: Counts) -> None:

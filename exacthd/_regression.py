@@ -5,7 +5,6 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from exacthd._geometry.linalg import pivot_columns
 from exacthd._geometry.ratios import Array
 from exacthd._geometry.repeats import group_rows, summed
 from exacthd._input import Reading
-from exacthd._input.fits import Fits, Regression, read_fits, read_new_rows, read_regression
+from exacthd._input.fits import Regression, read_fits, read_new_rows, read_regression
 from exacthd._results import repr_of_fields
 from exacthd._run.call import Call, as_depths, described
 from exacthd._run.options import Want, read_options
@@ -118,10 +117,16 @@ def regression_depth(
     """
     options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
     call = Call(options)
-    fits = read_fits(coefficients, read_regression(X, y, intercept, weights, floats, nan_policy))
-    counts = Counts(fits.table.shape[0], fits.data.cloud, call)
-    found = counts.run(partial(_count_fits, fits), single=fits.single)
-    return as_depths(found, fits.data.cloud.total, exact=options.exact, single=fits.single)
+    data = read_regression(X, y, intercept, weights, floats, nan_policy)
+    fits, single = read_fits(coefficients, data)
+    counts = Counts(len(fits), data.cloud, call)
+    with counts.running(single=single):
+        design = Design(data.cloud.points, slice(not data.intercept, None))
+        for index, fit in enumerate(fits):
+            # The count is that of the origin among the vectors sign(residual) * (1, x).
+            vectors = design.vectors(design.signs(design.normal([*-fit, 1])), slice(-1))
+            counts.solve(Cloud.of_vectors(vectors, data.cloud.weights), [index])
+    return as_depths(counts.lower, data.cloud.total, exact=options.exact, single=single)
 
 
 def deepest_regression(
@@ -172,16 +177,6 @@ def deepest_regression(
     if not search.is_finished or best is None:
         raise call.out_of_time(*search.bounds(), best=best)
     return best
-
-
-def _count_fits(fits: Fits, counts: Counts) -> None:
-    """Count the origin among the vectors sign(residual) * (1, x)."""
-    cloud = fits.data.cloud
-    design = Design(cloud.points, slice(not fits.data.intercept, None))
-    for index, fit in enumerate(fits.coefficients):
-        signs = design.signs(design.normal([*-fit, 1]))
-        vectors = design.vectors(signs, slice(-1))
-        counts.solve(Cloud.of_vectors(vectors, cloud.weights), [index])
 
 
 class _FitSearch:

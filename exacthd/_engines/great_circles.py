@@ -12,6 +12,7 @@ from functools import reduce
 import numpy as np
 
 from exacthd._geometry.design import blocks
+from exacthd._geometry.linalg import running_tick
 from exacthd._geometry.ratios import Array, within
 
 _BITS = 30  # of a rounded row, and of a rounded key
@@ -19,7 +20,7 @@ ROUNDING = 4  # a coordinate that is computed from rounded rows is off by less
 _SHORT = 2**24  # a shorter projection is keyed exactly
 KEY_ERROR = (ROUNDING << _BITS) // _SHORT + 1
 _SMALL = 2**9  # rows with smaller entries have exact keys that fit in 64 bits
-_RAYS_BETWEEN_YIELDS = 20_000
+_RAYS_BETWEEN_YIELDS, _RUNS_BETWEEN_TICKS = 20_000, 5000
 
 
 def upper_bounds(rays: Array, weights: Array) -> Iterator[tuple[Array, float]]:
@@ -105,13 +106,20 @@ class _Rays:
         keys = keys[order]
         tied = (keys[1:] - keys[:-1] < (1 if self._is_small else 2 * KEY_ERROR)).nonzero()[0]
         if len(tied) and not self._is_small:
-            places = np.array(sorted({*tied.tolist(), *(tied + 1).tolist()}))
-            close = order[places]
-            keys, _ = _keys(*self._projected(axis, close), self._key_bits)
-            exact_order = keys.argsort(kind="stable")
-            order[places], keys = close[exact_order], keys[exact_order]
-            tied = places[:-1][keys[:-1] == keys[1:]]
+            tied = self._sort_exactly(axis, order, tied)
         return order, signs[order], tied, parallel
+
+    def _sort_exactly(self, axis: int, order: Array, close: Array) -> Array:
+        """Mend the order where a key is close to the next. Return the places of the true ties."""
+        ties, run_starts = [], np.flatnonzero(np.diff(close) > 1) + 1
+        for runs in np.split(close, run_starts[_RUNS_BETWEEN_TICKS::_RUNS_BETWEEN_TICKS]):
+            running_tick.get()()
+            places = np.array(sorted({*runs.tolist(), *(runs + 1).tolist()}))
+            keys, _ = _keys(*self._projected(axis, order[places]), self._key_bits)
+            exact_order = keys.argsort(kind="stable")
+            order[places], keys = order[places][exact_order], keys[exact_order]
+            ties.append(places[:-1][keys[:-1] == keys[1:]])
+        return np.concatenate(ties)
 
     def rounded_keys(self, axis: int) -> tuple[Array, Array]:
         """Return the exact signs, and keys of 30 bits that are off by less than KEY_ERROR."""

@@ -29,13 +29,6 @@ def summed(weights: Array, groups: Array, size: int) -> Array:
     return sums
 
 
-def merged_rows(rows: Array, weights: Array) -> tuple[Array, Array]:
-    """Return the distinct rows that have weight, and their weights."""
-    rows, weights = rows[weights > 0], weights[weights > 0]
-    first, groups = group_rows(rows)
-    return rows[first], summed(weights, groups, len(first))
-
-
 def _hashes(bits: Array) -> Array:
     hashes = np.zeros(len(bits), np.uint64)
     for column in bits.T:

@@ -10,17 +10,11 @@ import numpy as np
 
 from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Array, Ratios
-from exacthd._input.arguments import (
-    PosedCloud,
-    choose_reading,
-    read_cloud,
-    read_rows,
-)
+from exacthd._input.arguments import PosedCloud, choose_reading, read_cloud, read_rows
 from exacthd._input.containers import is_pandas, lay_out, refuse_reordered
 from exacthd._input.entries import shown
 from exacthd._input.floats import Reading, TypedColumns
 from exacthd._input.table import Labels, Table
-from exacthd._lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,35 +26,6 @@ class Regression:
     reading_of_y: Reading
 
 
-@dataclass(frozen=True, eq=False)
-class Fits:
-    """Fits to some data. A row of a polynomial's table ends with its domain and its window."""
-
-    data: Regression
-    table: Table
-    are_polynomials: bool
-
-    @property
-    def single(self) -> bool:
-        return not self.table.has_rows
-
-    @cached_property
-    def coefficients(self) -> Array:
-        """Rows of Fractions: any intercept, then the slopes in the order of the columns."""
-        reading = self.data.reading_of_y  # A fit has no column of its own, and follows y.
-        if isinstance(reading, TypedColumns):
-            reading = TypedColumns(reading * self.table.shape[1])
-        fits = self.table.points(reading).fractions()
-        if self.are_polynomials:
-            return np.array([_in_powers_of_x(fit, self.data.intercept) for fit in fits.tolist()])
-        labels, names = self.table.labels or (), self.data.cloud.table.labels or ()
-        named = any(isinstance(name, str) for name in names)
-        if not named or len(set(names) & set(labels)) < len(names):
-            return fits
-        slopes = [labels.index(name) for name in names]
-        return fits[:, sorted(set(range(len(labels))) - set(slopes)) + slopes]
-
-
 def read_regression(
     X: Any, y: Any, intercept: Any, weights: Any, floats: Any, nan_policy: Any
 ) -> Regression:
@@ -69,14 +34,8 @@ def read_regression(
             f"intercept must be True or False, not {intercept!r}; its value is the first of "
             "the coefficients"
         )
-    cloud = read_cloud(
-        X,
-        weights=weights,
-        floats=floats,
-        nan_policy=nan_policy,
-        shares=True,
-        centred=bool(intercept),
-    )
+    options = {"weights": weights, "floats": floats, "nan_policy": nan_policy}
+    cloud = read_cloud(X, **options, shares=True, centred=bool(intercept))
     table = _lay_out_y(y, X, cloud, "number").parse()
     if table.missing is not None:
         cloud = _without_missing(cloud, table.missing[:, 0], nan_policy)
@@ -159,7 +118,8 @@ def _without_missing(cloud: PosedCloud, missing: Array, nan_policy: str) -> Pose
     return cloud
 
 
-def read_fits(coefficients: Any, data: Regression) -> Fits:
+def read_fits(coefficients: Any, data: Regression) -> tuple[Array, bool]:
+    """Return rows of Fractions in the order of the columns, and whether one fit was given."""
     slopes, intercept = data.cloud.dimension - 1, data.intercept
     listed = isinstance(coefficients, list | tuple)
     items = coefficients if listed else [coefficients]
@@ -177,7 +137,17 @@ def read_fits(coefficients: Any, data: Regression) -> Fits:
         )
     if place := table.first_missing():
         raise ValueError(f"{place} is missing; a fit must be complete whatever nan_policy is")
-    return Fits(data, table, are_polynomials)
+    reading = data.reading_of_y  # A fit has no column of its own, and follows y.
+    if isinstance(reading, TypedColumns):
+        reading = TypedColumns(reading * table.shape[1])
+    fits = table.points(reading).fractions()
+    labels, names = table.labels or (), data.cloud.table.labels or ()
+    if are_polynomials:
+        fits = np.array([_in_powers_of_x(fit, intercept) for fit in fits.tolist()])
+    elif any(isinstance(name, str) for name in names) and len({*names} & {*labels}) == len(names):
+        named = [labels.index(name) for name in names]
+        fits = fits[:, sorted(set(range(len(labels))) - set(named)) + named]
+    return fits, not table.has_rows
 
 
 def _is_polynomial(value: Any) -> bool:
@@ -185,6 +155,7 @@ def _is_polynomial(value: Any) -> bool:
 
 
 def _polynomial_row(polynomial: Any, degree: int) -> list[Any]:
+    """Return its terms, and then its domain and its window."""
     if isinstance(polynomial, np.poly1d):
         terms, ranges = list(polynomial.coeffs[::-1]), [0, 1, 0, 1]
     elif isinstance(polynomial, np.polynomial.Polynomial):

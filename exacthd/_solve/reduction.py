@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -54,13 +55,13 @@ class Counts:
             if len(which):
                 self.narrow(which, found.lower, found.upper)
 
-    def run(self, work: Callable[[Counts], None], *, single: bool) -> Array:
-        """Return the counts that `work` finds."""
-        with self.call.running(self._status):
-            work(self)
+    @contextmanager
+    def running(self, *, single: bool, forecast: bool = True) -> Iterator[None]:
+        """The block must close every count, unless it runs out of time."""
+        with self.call.running(self._status, forecast=forecast):
+            yield
         if len(self.open()):
             raise self.call.out_of_time(self.lower, self.upper, single=single)
-        return self.lower
 
     def _status(self) -> tuple[float, str]:
         left = len(self.open()) / max(len(self.lower), 1)

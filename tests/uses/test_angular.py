@@ -117,7 +117,8 @@ def by_a_heavy_opposite(z, X, weights):
 
 @pytest.mark.parametrize("d", [2, 3])
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_sweep_agrees_with_the_search(kind, d):
+def test_the_sweep_agrees_with_the_search(kind, d, monkeypatch):
+    monkeypatch.setattr(great_circles, "_RUNS_BETWEEN_TICKS", 3)
     rng = np.random.default_rng(KINDS.index(kind))
     X = awkward(kind, rng)[:, :d]
     X = X[X.any(axis=1)]
