@@ -165,34 +165,36 @@ class Bounds:
         weights, cap = self.problem.cloud.weights, int(self._upper[queries].max()) + 1
         return np.asarray(np.minimum(weights.astype(object, copy=False), cap))
 
-    def reweighted(self, queries: Ints, weights: NDArray[Any], want: Want) -> Bounds:
+    def reweighted(
+        self, queries: Ints, weights: NDArray[Any], want: Want, up_to: Any = None
+    ) -> Bounds:
         """Return blank bounds for some queries under other weights, which must be short."""
         total = sum(weights.tolist())
         if weights.min() < 0 or not 0 < total < INT64_BOUND:
             raise InvalidCertificate("claim: the weights of a summand are out of range")
         cloud = replace(self.problem.cloud, weights=weights.astype(np.int64), total=total)
-        return self._derived("weights", queries, cloud, want)
+        return self._derived("weights", queries, cloud, want, up_to)
 
     def from_summands(
         self, queries: Ints, factors: Sequence[int], parts: Sequence[Bounds], together: Bounds
     ) -> None:
         """Combine what `reweighted` gave for some summands and for their sum: proofs/weights.md."""
         self._require_derived("weights", queries, [*parts, together])
-        weights, scales = (
-            self.capped_weights(queries),
-            np.array(as_integers(factors, "claim"), object),
-        )
+        weights = self.capped_weights(queries)
+        scales = np.array(as_integers(factors, "claim"), object)
         summands = np.array([part.problem.cloud.weights for part in parts]).astype(object)
-        if scales.min() < 0 or (scales @ summands != weights).any():
-            raise InvalidCertificate("claim: the summands do not make up the weights")
+        if scales.min() < 0 or (rest := weights - scales @ summands).min() < 0:
+            raise InvalidCertificate("claim: the summands make up more than the weights")
         if (summands.sum(axis=0) != together.problem.cloud.weights).any():
             raise InvalidCertificate("claim: it is about the sum of other summands")
         lowers = np.array([part.lower for part in parts]).astype(object)
-        ratio = weights.sum() // summands[0].sum()
-        excess = np.maximum(weights - ratio * summands[0], 0).sum()
-        lower, upper = scales @ lowers, ratio * parts[0].upper.astype(object) + excess
-        is_attained = together.upper == lowers.sum(axis=0)
-        self.from_engine(queries, lower, np.where(is_attained, lower, upper))
+        lower, is_attained = scales @ lowers, together.upper == lowers.sum(axis=0)
+        upper = lower + rest.sum()
+        if not is_attained.all():
+            ratio = weights.sum() // summands[0].sum()
+            excess = np.maximum(weights - ratio * summands[0], 0).sum()
+            upper = np.where(is_attained, upper, ratio * parts[0].upper.astype(object) + excess)
+        self.from_engine(queries, lower, upper)
 
     def recount(self, query: int, direction: Sequence[int], tick: Tick) -> int:
         """Take the weight in a direction's halfspace as an upper bound, and return it."""

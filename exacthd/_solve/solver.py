@@ -79,7 +79,7 @@ class Solver:
         self.cloud = cloud if keeps_rows else cloud.without_repeats()
         self._bounds: Bounds | None = None  # those that are being narrowed
         self._scheduler: Scheduler | None = None
-        self._inner: Solver | None = None  # has taken over, on the span of a flat cloud
+        self._inner: Solver | None = None  # has taken over, on fewer columns or shorter weights
         self._underway: dict[int, float] = {}  # the share done by the engines in Python
 
     def ask(self, queries: Points) -> Bounds:
@@ -169,7 +169,7 @@ class Solver:
             case Engine.RIM:
                 rim.narrow(bounds, plainly, tick)
             case Engine.SUMMANDS:
-                summands.narrow(bounds, partial(self._solve, self._options), tick)
+                summands.narrow(bounds, self._hand_over, tick)
             case Engine.ORACLE:
                 oracle.narrow(bounds, self._options, self._pool, self._underway)
             case Engine.PROVER:

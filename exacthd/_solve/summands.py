@@ -19,6 +19,7 @@ from exacthd.certificate.integers import Tick
 Summands = list[tuple[int, Array]]  # each with its factor
 
 _LEADING_BITS, _DIGIT_BITS = 54, 16
+_VERDICT_BITS = 61
 _MOST_DIGITS = 126  # so that the summands' own sum stays below 2**62
 _MOST_UNITS, _MOST_DENOMINATOR = 2**29, 2**20
 _ROUNDING = 2.0**-48
@@ -30,6 +31,8 @@ def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
     Small weights are lost among the large, so small counts get another turn without those.
     """
     limit = bounds.problem.cloud.total + 1
+    if bounds.up_to.max() < limit:
+        _by_leading_bits(bounds, solve, tick)
     while len(queries := np.flatnonzero(bounds.is_open() & (bounds.upper < limit))):
         limit = int(bounds.upper[queries].max()) >> _DIGIT_BITS
         weights = bounds.capped_weights(queries)
@@ -37,15 +40,35 @@ def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
             return
         factors, vectors = zip(*summands, strict=True)
         parts = [bounds.reweighted(queries, vector, Want.COUNT) for vector in vectors]
-        together = bounds.reweighted(queries, np.sum(vectors, axis=0), bounds.want)
+        want = Want.COUNT if bounds.want is Want.COUNT else Want.DIRECTION
+        together = bounds.reweighted(queries, np.sum(vectors, axis=0), want)
         try:
             for part in (*parts, together):
                 solve(part)
         finally:
             bounds.from_summands(queries, factors, parts, together)
-        for place, query in enumerate(queries.tolist() if bounds.want != Want.COUNT else ()):
-            direction = bounds.problem.cloud.scaled_direction(together.direction(place))
-            bounds.from_direction(query, direction, tick)
+        _take_directions(bounds, queries, together, tick)
+
+
+def _by_leading_bits(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
+    """Rounded down, the weights tell whether a count reaches `up_to`, unless it is very close."""
+    queries = bounds.open()
+    weights = bounds.capped_weights(queries)
+    shift = max(int(weights.sum()).bit_length() - _VERDICT_BITS, 0)
+    up_to = -(-bounds.up_to[queries] >> shift)
+    part = bounds.reweighted(queries, weights >> shift, bounds.want, up_to)
+    try:
+        solve(part)
+    finally:
+        bounds.from_summands(queries, [1 << shift], [part], part)
+    _take_directions(bounds, queries, part, tick)
+
+
+def _take_directions(bounds: Bounds, queries: Array, solved: Bounds, tick: Tick) -> None:
+    if bounds.want is not Want.COUNT:
+        for place in np.flatnonzero(bounds.is_open(queries) & (solved.lower < solved.up_to)):
+            direction = bounds.problem.cloud.scaled_direction(solved.direction(place))
+            bounds.from_direction(int(queries[place]), direction, tick)
 
 
 def _by_digits(weights: Array) -> Summands:

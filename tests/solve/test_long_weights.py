@@ -8,12 +8,15 @@ import pytest
 
 import exacthd
 from exacthd._input import read_problem
-from exacthd._run.clock import Stopped
+from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Want
+from exacthd._run.pool import Pool
 from exacthd._solve import summands
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.route import Engine, Step
+from exacthd._solve.solver import Solver
 from exacthd.certificate import InvalidCertificate
+from tests.definition import weight_inside
 from tests.kernels import oracle
 
 
@@ -74,6 +77,23 @@ def test_the_halfspace_holds_the_count(kind):
     assert sum(weights[row] for row in found.inside) == oracle([0, 0, 0], X, weights=weights)
 
 
+@pytest.mark.parametrize("kind", ["probabilities", "tenths", "equal"])
+def test_verdicts_and_up_to_at_the_count_and_beside_it(kind):
+    rng = np.random.default_rng(6)
+    X, weights = rng.standard_normal((30, 3)), KINDS[kind](rng, 30)
+    problem, count = (
+        read_problem([0, 0, 0], X, weights=weights),
+        oracle([0] * 3, X, weights=weights),
+    )
+    for up_to in count // 2, count - 1, count, count + 1, 2 * count:
+        with without_the_oracle(), Pool(1, Clock(None)) as pool:
+            [direction] = Solver(problem.cloud, pool).directions_below(problem.queries, up_to)
+            capped = exacthd.depth_count([0, 0, 0], X, weights=weights, up_to=up_to)
+        assert capped == min(count, up_to)
+        assert (direction is None) == (count >= up_to)
+        assert direction is None or weight_inside(direction, [0] * 3, X.tolist(), weights) < up_to
+
+
 def test_a_small_count_is_found_among_huge_weights():
     rng = np.random.default_rng(2)
     X = rng.standard_normal((40, 2))
@@ -120,7 +140,7 @@ def test_the_first_summand_alone_gives_close_bounds():
 LIES = {
     "a wrong factor": lambda a, u, b, v: [(a + 1, u), (b, v)],
     "a factor in floats": lambda a, u, b, v: [(float(a), u), (b, v)],
-    "a missing summand": lambda a, u, b, v: [(a, u)],
+    "a repeated summand": lambda a, u, b, v: [(a, u), (b, v), (b, v)],
     "a negative factor": lambda a, u, b, v: [(a + 1, u), (b, v), (-1, u)],
     "a negative weight": lambda a, u, b, v: [(a, u), (b, 2 * v), (b, -v)],
 }
