@@ -11,7 +11,7 @@ import numpy as np
 from exacthd._files.columns import decimal_marks, numbers, require_results
 from exacthd._files.numbers import accounted, is_missing
 from exacthd._files.roles import Roles
-from exacthd._files.table import Column, FileError, FileTable, excerpt
+from exacthd._files.table import Column, FileError, FileTable, abridged, excerpt
 from exacthd._geometry.ratios import Array
 from exacthd._input.arguments import read_cloud, read_column
 from exacthd._input.entries import shown
@@ -103,11 +103,10 @@ def _account_for_gaps(
 ) -> None:
     rows = np.flatnonzero(gaps.any(axis=1))
     if omit:
-        lacks_group = columns[-1] not in marks and gaps[:, -1].any()
-        first = ", ".join(map(str, rows[:10] + 1)) + (", ..." if len(rows) > 10 else "")
         table.notes.append(
             f"Omitted {len(rows)} of {table.size} rows for a missing or bad number"
-            f"{' or group' * bool(lacks_group)} (row{'s' * (len(rows) > 1)} {first})."
+            f"{' or group' * bool(columns[-1] not in marks and gaps[:, -1].any())} "
+            f"(row{'s' * (len(rows) > 1)} {abridged(rows + 1, 10)})."
         )
         return
     index = int(rows[0])

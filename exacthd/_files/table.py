@@ -124,6 +124,7 @@ def excerpt(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def abridged(items: Sequence[str], most: int = 20) -> str:
+def abridged(items: Sequence[object] | NDArray[Any], most: int = 20) -> str:
     """List these in a message."""
-    return ", ".join(items[:most]) + f" and {len(items) - most} more" * (len(items) > most)
+    rest = len(items) - most
+    return ", ".join(map(str, items[:most])) + f" and {rest} more" * (rest > 0)

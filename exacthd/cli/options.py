@@ -178,11 +178,11 @@ def time_limit(text: str, default: float | None = None) -> Callable[[Command], C
 
 
 def report(command: Command) -> Command:
-    """What `median`, `regions` and `outliers` share."""
+    """What `depth`, `median`, `regions` and `outliers` share."""
     for option in (
         formats("table", "csv", "json"),
         output("Write to this file, not to standard output."),
-        time_limit("Stop then and exit 3. Groups that are finished are still printed."),
+        time_limit("Stop then, print what has been proved so far, and exit 3."),
         workers,
         weights,
     ):

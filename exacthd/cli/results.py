@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from exacthd._files.dataset import Dataset
-from exacthd._files.table import Column, abridged
+from exacthd._files.table import Column
 from exacthd._regions.results import nearest_float
 
 # The user's names need not differ from each other.
@@ -64,11 +64,6 @@ def of_points(asked: Dataset, *, coordinates: bool) -> Results:
         results.blocks["coordinates"] = written_coordinates(asked, asked.points)
     results.blocks["labels"] = []
     return results
-
-
-def some_rows(numbers: Sequence[int]) -> str:
-    """Row numbers for a note."""
-    return abridged(list(map(str, numbers)))
 
 
 def heading(column: Column) -> str:

@@ -22,7 +22,7 @@ def is_arff(text: str) -> bool:
 
 def read_arff(text: str) -> FileTable:
     line_count = check_lines(text, None)
-    source = ((n, line.strip()) for n, line in filled_lines(text) if line.lstrip()[0] != "%")
+    source = ((n, line.strip()) for n, line in filled_lines(text, r"[^\s%]"))
     columns, defaults = _attributes(source)
     width = len(columns)
     check_extent(line_count - width, width)

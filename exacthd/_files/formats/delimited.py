@@ -15,7 +15,6 @@ from exacthd._files.table import FileError, Hints, Row, Sheet
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _ONE_COLUMN = "\t"  # any delimiter that the file lacks
 _DELIMITERS = "\t;|,"
-_FILLED_LINE = re.compile(r"^[^\S\n]*+\S.*", re.MULTILINE)
 _SAMPLE_CHARACTERS = 200_000
 _SAMPLE_AT_LEAST = 20
 # Quoted, or up to a space. A no-break space that groups the digits of a number is part of it.
@@ -45,7 +44,7 @@ def split_text(text: str, hints: Hints) -> Sheet:
 
 def _with_comments(rows: Iterator[Row], text: str) -> Iterator[Row]:
     """A line like #c,9,9 was commented out, unless the rows all start so, with labels like #7."""
-    hashed = {number for number, line in filled_lines(text) if line.lstrip().startswith("#")}
+    hashed = dict(filled_lines(text, "#"))
     top = list(islice(rows, SAMPLE_ROWS))
     numeric = [row for row in top if any(map(is_number, row[1])) and not is_comment(row[1])]
     width = usual_width([cells for _, cells in numeric[len(numeric) // 2 :]] or [[]])
@@ -85,9 +84,10 @@ def check_lines(text: str, delimiter: str | None) -> int:
     return count
 
 
-def filled_lines(text: str) -> Iterator[tuple[int, str]]:
+def filled_lines(text: str, start: str = r"\S") -> Iterator[tuple[int, str]]:
+    """The lines that have this pattern after their indent, and their numbers."""
     number, position = 1, 0
-    for line in _FILLED_LINE.finditer(text):
+    for line in re.finditer(rf"(?m)^[^\S\n]*+{start}.*", text):
         number += text.count("\n", position, line.start())
         position = line.start()
         yield number, line[0]

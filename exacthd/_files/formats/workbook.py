@@ -32,7 +32,6 @@ class Grid:
 
     def __init__(self) -> None:
         self.rows: dict[int, dict[int, str]] = {}
-        self.notes: list[str] = []
         self.summaries: set[tuple[int, int]] = set()  # the cells that sum up their column
         self._totals: list[Row] = []
         self._columns: set[int] = set()
@@ -83,7 +82,7 @@ class Grid:
                 cells = self.rows.pop(number)
                 yield number, [cells.get(j, "") for j in positions]
 
-        return Sheet(rows(), positions=positions, notes=self.notes, totals=sorted(self._totals))
+        return Sheet(rows(), positions=positions, totals=sorted(self._totals))
 
 
 def choose_sheet(visible: dict[str, bool], read: Callable[[str], Grid], hints: Hints) -> Sheet:
@@ -110,7 +109,7 @@ def choose_sheet(visible: dict[str, bool], read: Callable[[str], Grid], hints: H
         )
     sheet = best[1].as_sheet()
     if len(visible) > 1:
-        sheet.notes.insert(0, f"Read sheet {best[0]!r}; {hints.prefix}sheet picks another.")
+        sheet.notes.append(f"Read sheet {best[0]!r}; {hints.prefix}sheet picks another.")
     return sheet
 
 

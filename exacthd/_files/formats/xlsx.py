@@ -74,10 +74,6 @@ class _Book:
         self._scan(self._paths[title], cells)
         if cells.has_tables:
             self._remove_totals(self._paths[title], cells.grid)
-        if cells.has_stale_result:
-            cells.grid.notes.append(
-                "The workbook asks to be recalculated; its formulas' stored results are read."
-            )
         return cells.grid
 
     def _remove_totals(self, sheet: str, grid: Grid) -> None:
@@ -172,7 +168,7 @@ class _Cells(_Strings):
     def __init__(self, book: _Book) -> None:
         super().__init__()
         self.grid = Grid()
-        self.has_stale_result = self.has_tables = False
+        self.has_tables = False
         self._book = book
         self._row = self._column = 0
         self._cell: Attributes = {}
@@ -220,7 +216,6 @@ class _Cells(_Strings):
             absent = stored is None or (not stored and kind not in ("str", "inlineStr"))
             if absent or (self._book.awaits_calculation and stored in ("", "0", "0.0")):
                 return Uncalculated("=" + self.texts.get("f", ""))
-            self.has_stale_result |= self._book.awaits_calculation
         if not stored or stored.isspace():
             return ""
         if kind == "n":

@@ -10,13 +10,13 @@ import numpy as np
 import exacthd
 from exacthd._api import Method
 from exacthd._files.dataset import Dataset
-from exacthd._files.table import excerpt
+from exacthd._files.table import abridged, excerpt
 from exacthd._geometry.ratios import Array
 from exacthd._saved_depths import judge
 from exacthd.cli import groups, options
 from exacthd.cli.console import Exit, check_output, note
 from exacthd.cli.inputs import Source, parse_points, read_data, read_queries, row_indices
-from exacthd.cli.results import Results, depth_fields, of_points, of_rows, some_rows
+from exacthd.cli.results import Results, depth_fields, of_points, of_rows
 from exacthd.cli.writers import FORMATS, write
 
 Lines = dict[groups.Name, list[int]]  # where each group's queries are in the output
@@ -27,7 +27,6 @@ Lines = dict[groups.Name, list[int]]  # where each group's queries are in the ou
 @options.row("Take these rows (from 1) as queries: 7, or 1-5,9.", "LIST")
 @click.option("--queries", type=options.INPUT, metavar="FILE", help="A file of queries.")
 @options.by("Take each depth within its group. A --point is asked of every group.")
-@options.weights
 @options.order("Print the deepest first.")
 @options.coordinates
 @click.option(
@@ -49,10 +48,7 @@ Lines = dict[groups.Name, list[int]]  # where each group's queries are in the ou
 )
 @options.error
 @options.fast
-@options.workers
-@options.time_limit("Stop then, print proved bounds on the counts, and exit 3.")
-@options.output("Write to this file, not to standard output.")
-@options.formats(*FORMATS)
+@options.report
 @options.data_file
 @click.option("--queries-header", type=click.IntRange(0), metavar="LINE", help="As --header.")
 @click.option("--queries-footer", type=click.IntRange(0), metavar="ROWS", help="As --footer.")
@@ -204,7 +200,7 @@ def _compare(results: Results, theirs: list[str]) -> bool:
     results.fields |= {"against": [text or None for text in theirs], "agrees": agrees}
     wrong = [row for row, right in zip(results.fields["row"], agrees, strict=True) if not right]
     if wrong:
-        note(f"Wrong in {len(wrong)} of {len(agrees)} rows: {some_rows(wrong)}.")
+        note(f"Wrong in {len(wrong)} of {len(agrees)} rows: {abridged(wrong)}.")
     else:
         note(f"Right in {len(agrees)} of {len(agrees)} rows.")
     if coarse:

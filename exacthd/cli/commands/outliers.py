@@ -5,11 +5,12 @@ from typing import Any
 
 import click
 
+from exacthd._files.table import abridged
 from exacthd._regions.api import BagShape, bagplot_of_group, warn_of_few_rows
 from exacthd.cli import groups, options
 from exacthd.cli.console import Exit, check_output, note
 from exacthd.cli.inputs import Source, read_data
-from exacthd.cli.results import nearest, of_rows, some_rows
+from exacthd.cli.results import nearest, of_rows
 from exacthd.cli.writers import FORMATS, write
 
 
@@ -88,10 +89,10 @@ def outliers(
 
     numbers = dict(zip(kept, results.fields["row"], strict=True))
     far = [numbers[index] for index in kept if judged[index][1] == "outlier"]
-    note(f"Outliers: {len(far)} of {len(kept)} rows{f' ({some_rows(far)})' if far else ''}.")
+    note(f"Outliers: {len(far)} of {len(kept)} rows{f' ({abridged(far)})' if far else ''}.")
     bags = outcome.answers
     if aside := sorted(numbers[members[name][i]] for name in bags for i in bags[name].set_aside):
-        rows = f"row{'s' * (len(aside) > 1)} {some_rows(aside)}"
+        rows = f"row{'s' * (len(aside) > 1)} {abridged(aside)}"
         note(f"Set aside, so that gross errors do not carry the bag away: {rows}.")
     warn_of_few_rows(bags)
     if sort or reverse:
