@@ -13,7 +13,6 @@ from exacthd._geometry.points import Homogeneous, Points
 from exacthd._geometry.ratios import INT64_BOUND, Array, on_grid, whole_numbers
 from exacthd._geometry.repeats import merged_weights
 from exacthd._lazy import cached_property
-from exacthd._native.formats import Rows
 
 _FEW_ROWS = 500
 _as_int = np.frompyfunc(int, 1, 1)
@@ -56,23 +55,14 @@ class Cloud:
     def dimension(self) -> int:
         return int(self.points.shape[1])
 
-    @cached_property
-    def _scaled(self) -> tuple[Homogeneous, tuple[int, ...]]:
-        return self.points.on_own_scales()
-
     @property
     def exact(self) -> Homogeneous:
         """The points in integers, each column times its entry of `scales`."""
-        return self._scaled[0]
+        return self.points.scaled[0]
 
     @property
     def scales(self) -> tuple[int, ...]:
-        return self._scaled[1]
-
-    @cached_property
-    def integer_rows(self) -> Rows:
-        """`exact`, laid out for C++."""
-        return Rows.of_integers(self.exact.integers)
+        return self.points.scaled[1]
 
     def place(self, queries: Points) -> Homogeneous:
         """Write other points as `exact` writes the cloud's."""

@@ -11,6 +11,7 @@ import numpy as np
 from exacthd._geometry.binary import binary_parts, double_ratio, read_binary
 from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios, narrowed, on_grid, within
 from exacthd._lazy import cached_property
+from exacthd._native.formats import Rows
 
 _as_int = np.frompyfunc(int, 1, 1)
 
@@ -71,6 +72,15 @@ class Points:
         """Return rows of 64-bit words that are equal only for equal points, if there are such."""
         rows = np.concatenate(self.ratios, axis=1) if self.doubles is None else self.doubles
         return None if rows.dtype == object else np.ascontiguousarray(rows).view(np.uint64)
+
+    @cached_property
+    def scaled(self) -> tuple[Homogeneous, tuple[int, ...]]:
+        """`on_own_scales`, kept for every cloud that has these points."""
+        return self.on_own_scales()
+
+    @cached_property
+    def integer_rows(self) -> Rows:
+        return Rows.of_integers(self.scaled[0].integers)
 
     def on_own_scales(self) -> tuple[Homogeneous, tuple[int, ...]]:
         """Scale each column by the least factor that makes it whole, if that is affordable."""

@@ -16,6 +16,8 @@ _QUERIES_WORTH_A_SORT = 16
 
 def narrow(bounds: Bounds, tick: Tick) -> None:
     cloud, queries = bounds.problem.cloud, bounds.problem.queries
+    if cloud.dimension > 1 and cloud.points.doubles is not None and queries.doubles is None:
+        return  # A first bound is not worth turning every float into a long integer.
     both = cloud.beside(queries) or (cloud.points.fractions(), queries.fractions())
     if both[0].dtype == np.float64:  # By their bits, since subnormals may compare as 0.
         both = ordinals(both[0]), ordinals(both[1])

@@ -49,7 +49,7 @@ class Judge:
             self.points = Rows.of_doubles(cloud.points.doubles)
             self.queries = Rows.of_doubles(queries.doubles)
         else:
-            self.points = cloud.integer_rows
+            self.points = cloud.points.integer_rows
             self.queries = Rows.of_integers(problem.placed.integers)
 
     def __reduce__(self) -> tuple[object, ...]:

@@ -125,7 +125,7 @@ class Solver:
                 "algorithm alone"
             ) from error
         finally:
-            self._scheduler = self._inner = None
+            self._scheduler = None
 
     def share_done(self) -> float:
         """Return how far the latest queries have come."""
@@ -186,7 +186,10 @@ class Solver:
 
     def _hand_over(self, derived: Bounds) -> None:
         self._inner = Solver(derived.problem.cloud, self._pool, self._options)
-        self._inner.narrow(derived)
+        try:
+            self._inner.narrow(derived)
+        finally:
+            self._inner = None
 
 
 def _shorten_direction(bounds: Bounds, call: Call) -> None:
