@@ -16,7 +16,7 @@ from exacthd._results import LongRunWarning, warn
 Status = Callable[[], tuple[float, str]]  # the share done, and a remark
 
 _SECONDS_BETWEEN_DRAWS = 0.1
-_SECONDS_BETWEEN_FORECASTS = 8.0
+_SECONDS_BETWEEN_FORECASTS = 6.0
 _LONG_RUN_SECONDS = 600.0
 _LEAST_SECONDS = 1e-9
 _BAR = "exacthd {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"

@@ -1,6 +1,6 @@
 """The oracle: the algorithms of Dyckerhoff and Mozharovskyi (2016), in integers.
 
-The query is the origin throughout. docs/algorithms.md maps the paper's steps to these modules.
+The query is the origin throughout. proofs/oracle.md maps the paper's steps to these modules.
 """
 
 from exacthd._engines.paper.algorithms import METHODS, count, witness

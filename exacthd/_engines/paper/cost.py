@@ -3,7 +3,7 @@
 from functools import lru_cache
 from math import comb, inf
 
-# Seconds for one vector in a pass of each kind, on small numbers. docs/algorithms.md says how
+# Seconds for one vector in a pass of each kind, on small numbers. proofs/oracle.md says how
 # they were measured. Only speed depends on them.
 _SWEEP = 1.0e-6
 _SMALLER_SIDE = 0.5e-6
