@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import exacthd
-from exacthd.testing._export import as_json
+from exacthd.testing._corpus import as_json
 from exacthd.testing._families import LADDERS, REALISTIC, TABLE, make_problem
 
 TARGET = Path(__file__).parents[1] / "exacthd" / "testing" / "vectors.json"

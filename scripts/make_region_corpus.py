@@ -12,7 +12,7 @@ from itertools import count as integers_from
 from itertools import product
 from typing import Any
 
-from exacthd.testing._export import as_json
+from exacthd.testing._corpus import as_json
 from exacthd.testing._families import LADDERS, REALISTIC, TABLE, make_problem
 from scripts import make_corpus
 from scripts.make_corpus import SEED, Draft, problem_record

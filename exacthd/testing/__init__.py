@@ -9,10 +9,9 @@ from exacthd.testing._assert_regions import assert_median, assert_region
 from exacthd.testing._audit import audit
 from exacthd.testing._corpus import Case, cases
 from exacthd.testing._families import FAMILIES
+from exacthd.testing._frameworks import parametrize_cases, problems
 from exacthd.testing._problem import Problem
-from exacthd.testing._pytest import parametrize_cases
 from exacthd.testing._report import AuditReport, Failure
-from exacthd.testing._strategies import problems
 
 __all__ = [
     "FAMILIES",

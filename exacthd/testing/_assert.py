@@ -8,7 +8,7 @@ import numpy as np
 
 import exacthd
 from exacthd._input import read_problem
-from exacthd.testing._problem import as_floats
+from exacthd.testing._problem import as_shown
 from exacthd.testing._verdict import Reading, Rule, accepted_readings, quietly, read_answers
 
 _MOST_QUERIES_LISTED = 20
@@ -57,34 +57,23 @@ def assert_depth(
     z, X, weights = (list(v) if isinstance(v, Iterator) else v for v in (z, X, weights))
     rule, failures = Rule(counts, upper_bound), []
     for reading in accepted_readings(floats):
+        call = read_problem(z, X, weights=weights, floats=reading, shares=not counts, warns=False)
+        whole, size = None if weights is None else call.cloud.weights, len(call.queries)
+        if (answers := read_answers(got, size)) is None:
+            wanted = "one number" if size == 1 else f"{size} numbers, one per query"
+            shape = f" of shape {got.shape}" if getattr(got, "shape", ()) else ""
+            raise AssertionError(f"expected {wanted}, got {reprlib.repr(got)}{shape}")
         with quietly():
-            call = read_problem(z, X, weights=weights, floats=reading, shares=not counts)
-            whole = None if weights is None else call.cloud.weights
-            answers = require_answers(got, len(call.queries))
             found = exacthd.depth_count(z, X, weights=whole, floats=reading)
         if not (wrong := rule.wrong(answers, np.ravel(found).tolist(), call.cloud.total)):
             return
-        failures.append((wrong, call, whole))
-    wrong, call, whole = min(failures, key=lambda failure: len(failure[0]))
-    # The message shows the numbers that were read, whatever container they came in.
-    both = call.queries.take(wrong[:1]).followed_by(call.cloud.points)
-    points = as_floats(both.fractions(), "float64") if both.doubles is None else both.doubles
-    points = both.fractions() if points is None else points
-    message = rule.explain(answers[wrong[0]], points[0], points[1:], whole)
+        failures.append((wrong, answers[wrong[0]], call, whole))
+    wrong, answer, call, whole = min(failures, key=lambda failure: len(failure[0]))
+    points = as_shown(call.queries.take(wrong[:1]).followed_by(call.cloud.points))
+    message = rule.explain(answer, points[0], points[1:], whole)
     if not call.single:
         listed = ", ".join(map(str, wrong[:_MOST_QUERIES_LISTED]))
         listed += ", ..." if len(wrong) > _MOST_QUERIES_LISTED else ""
-        summary = f"wrong for {len(wrong)} of {len(answers)} queries (index {listed})"
+        summary = f"wrong for {len(wrong)} of {size} queries (index {listed})"
         message = f"{summary}\nQuery {wrong[0]}: {message}"
     raise AssertionError(message)
-
-
-def require_answers(got: Any, size: int) -> list[Any]:
-    """Return the result as `size` numbers, or fail the test."""
-    __tracebackhide__ = True
-    answers = read_answers(got, size)
-    if answers is None:
-        wanted = "one number" if size == 1 else f"{size} numbers, one per query"
-        shape = f" of shape {got.shape}" if getattr(got, "shape", ()) else ""
-        raise AssertionError(f"expected {wanted}, got {reprlib.repr(got)}{shape}")
-    return answers

@@ -14,7 +14,7 @@ from exacthd._api import FloatReading
 from exacthd._input import read_cloud
 from exacthd.testing._diagnosis import position
 from exacthd.testing._distance import farther_than
-from exacthd.testing._problem import Array, as_floats
+from exacthd.testing._problem import Array, as_shown
 from exacthd.testing._verdict import (
     Reading,
     accepted_readings,
@@ -73,8 +73,10 @@ def assert_region(
         points = _read_points(got, data.dimension, "the vertices, one a row")
         if found := list(_region_faults(points, region, limit, data)):
             yield from [f"expected the region of count {region.count}, within {within}", *found]
-            for other in exacthd.regions(data.X, _neighbours(region.count), **data.options):
-                if len(points) and _matches(points, other, limit):
+            neighbours = [max(region.count - 1, 1), region.count + 1]
+            for other in exacthd.regions(data.X, neighbours, **data.options):
+                corners = _rationals(other.vertices)
+                if _is_near(points, corners, limit) and _is_near(corners, points, limit):
                     yield f"That is the region of count {other.count}."
 
     _assert_in_some_reading(faults, X, weights, floats, shares=count is None)
@@ -137,8 +139,9 @@ def _assert_in_some_reading(
             data = _Data(X, weights, reading, shares=shares)
             if not (lines := list(faults(data))):
                 return
-            failures.append("\n".join([*lines, data.describe()]))
-    raise AssertionError(failures[0])
+            failures.append((lines, as_shown(data.points), data.options["weights"]))
+    lines, rows, whole = failures[0]
+    raise AssertionError("\n".join([*lines, as_block(None, rows, whole), position(None, rows)]))
 
 
 class _Data:
@@ -146,18 +149,12 @@ class _Data:
 
     def __init__(self, X: Any, weights: Any, floats: FloatReading, *, shares: bool) -> None:
         cloud = read_cloud(X, weights=weights, floats=floats, shares=shares)
-        self.X, self._points, self.dimension = X, cloud.points, cloud.dimension
-        self._weights = None if weights is None else cloud.weights
-        self.options: dict[str, Any] = {"weights": self._weights, "floats": floats}
+        self.X, self.points, self.dimension = X, cloud.points, cloud.dimension
+        whole = None if weights is None else cloud.weights
+        self.options: dict[str, Any] = {"weights": whole, "floats": floats}
 
     def count(self, point: Array) -> int:
-        return int(exacthd.depth_count([list(point)], self._points.fractions(), **self.options)[0])
-
-    def describe(self) -> str:
-        """Return the data as code, and what is degenerate about them."""
-        exact = self._points.fractions()
-        X = exact if (doubles := as_floats(exact, "float64")) is None else doubles
-        return f"{as_block(None, X, self._weights)}\n{position(None, X)}"
+        return int(exacthd.depth_count([list(point)], self.points.fractions(), **self.options)[0])
 
 
 def _read_limit(within: Any) -> mpq:
@@ -219,19 +216,8 @@ def _worst(points: Array, corners: Array, limit: mpq) -> tuple[int, mpq] | None:
     return max(first_few, key=lambda far: far[1], default=None)
 
 
-def _neighbours(count: int) -> list[int]:
-    return [other for other in (count - 1, count + 1) if other]
-
-
-def _matches(points: Array, region: exacthd.Region, limit: mpq) -> bool:
-    corners = _rationals(region.vertices)
-    if not (len(points) and len(corners)):
-        return len(points) == len(corners)
-    return _is_near(points, corners, limit) and _is_near(corners, points, limit)
-
-
 def _is_near(points: Array, corners: Array, limit: mpq) -> bool:
-    return next(farther_than(limit, points, corners), None) is None
+    return len(corners) > 0 and not any(farther_than(limit, points, corners))
 
 
 def _shown(point: Any) -> str:

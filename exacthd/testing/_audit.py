@@ -4,12 +4,12 @@ import numbers
 from functools import partial
 from typing import Any, Literal
 
-from exacthd.testing._auditor import Allowances, Auditor
+from exacthd.testing._auditor import Allowances, Auditor, Runner
 from exacthd.testing._plan import AuditPlan
 from exacthd.testing._problem import Array
 from exacthd.testing._program import Command, Program
 from exacthd.testing._report import AuditReport
-from exacthd.testing._runner import DepthFunction, Direct, Runner, Worker
+from exacthd.testing._runner import DepthFunction, Direct, Worker
 from exacthd.testing._selection import Names, Sizes
 from exacthd.testing._verdict import Reading, Rule, accepted_readings
 
@@ -94,7 +94,12 @@ def audit(
     if depth == "regression" and callable(function):
         function = partial(_with_response, function)
     runner = _runner(function, program, isolate)
-    _check_time_limit(time_limit, stoppable=not isinstance(runner, Direct))
+    if time_limit is None:
+        time_limit = _DEFAULT_TIME_LIMIT
+    elif isinstance(runner, Direct):
+        raise ValueError("time_limit needs isolate=True, since only a process can be stopped")
+    elif not isinstance(time_limit, numbers.Real) or not 0 < float(time_limit) <= 1e6:
+        raise ValueError(f"time_limit must be above 0 and at most 1e6 seconds, not {time_limit!r}")
     for name, value in ("max_excess", max_excess or 0), ("ulps", ulps):
         if not (isinstance(value, numbers.Real) and 0 <= float(value) < 2**53):
             raise ValueError(f"{name} must be a number, 0 or more, not {value!r}")
@@ -106,7 +111,7 @@ def audit(
     rule = Rule(counts, upper_bound, printed=program is not None, depth=depth)
     allowances = Allowances(accepted_readings(floats), max_excess, ulps, allow_refusals)
     try:
-        return Auditor(runner, time_limit or _DEFAULT_TIME_LIMIT, plan, rule, allowances).run()
+        return Auditor(runner, time_limit, plan, rule, allowances).run()
     finally:
         runner.stop()
 
@@ -126,12 +131,3 @@ def _runner(function: DepthFunction | None, program: Command | None, isolate: bo
             "to audit a command, pass it as program="
         )
     return Worker(function) if isolate else Direct(function)
-
-
-def _check_time_limit(time_limit: object, *, stoppable: bool) -> None:
-    if time_limit is None:
-        return
-    if not stoppable:
-        raise ValueError("time_limit needs isolate=True, since only a process can be stopped")
-    if not isinstance(time_limit, numbers.Real) or not 0 < float(time_limit) <= 1e6:
-        raise ValueError(f"time_limit must be above 0 and at most 1e6 seconds, not {time_limit!r}")

@@ -15,10 +15,13 @@ from exacthd._engines.paper import estimated_seconds
 from exacthd.testing._families import REALISTIC
 from exacthd.testing._plan import AuditPlan, Question
 from exacthd.testing._problem import Array
+from exacthd.testing._program import Program
 from exacthd.testing._report import KINDS, AuditReport, Excess, Failure, Tally
-from exacthd.testing._runner import Reply, Runner
+from exacthd.testing._runner import Direct, Reply, Worker
 from exacthd.testing._shrink import is_small_lattice, shrink
 from exacthd.testing._verdict import READINGS, Rule
+
+Runner = Direct | Worker | Program
 
 # A fatal reply costs a new process or a whole time limit, so a few end the audit early.
 _MOST_FATAL = 3

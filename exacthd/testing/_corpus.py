@@ -1,7 +1,8 @@
-"""The fixed corpora in the two vector files."""
+"""The fixed corpora in the two vector files, and their export for other languages."""
 
 import functools
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from importlib import resources
@@ -9,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from exacthd.testing._assert import assert_depth, require_answers
+from exacthd.testing._assert import assert_depth
 from exacthd.testing._problem import Array, Problem, as_exact, as_floats
 from exacthd.testing._selection import Names, Sizes, as_range, check_numbers, select_families
-from exacthd.testing._verdict import Reading, Rule
+from exacthd.testing._verdict import Reading, Rule, read_answers
 
 DEPTHS, REGIONS = "vectors.json", "region_vectors.json"
+FORMATS = {DEPTHS: "exacthd-vectors", REGIONS: "exacthd-region-vectors"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,12 +61,11 @@ class Case(Problem):
     ) -> None:
         """Do what `assert_depth` does, with no search if `got` is the stored answer."""
         __tracebackhide__ = True
-        wrong = Rule(counts, upper_bound).wrong(require_answers(got, 1), [self.count], len(self.X))
+        answers = read_answers(got, 1) if floats in (None, "binary") else None
+        if answers and not Rule(counts, upper_bound).wrong(answers, [self.count], len(self.X)):
+            return
         try:
-            if wrong or floats not in (None, "binary"):
-                assert_depth(
-                    got, self.z, self.X, counts=counts, upper_bound=upper_bound, floats=floats
-                )
+            assert_depth(got, self.z, self.X, counts=counts, upper_bound=upper_bound, floats=floats)
         except AssertionError as error:
             raise AssertionError(f"{self.id} ({self.comment})\n{error}") from None
 
@@ -109,27 +110,15 @@ def cases(
     >>> cases(family="textbook", d=2)[0]
     <Case textbook-triangle: count 1>
     """
-    chosen = select_cases(d=d, n=n, family=family, numbers=numbers, well_scaled=well_scaled)
+    check_numbers(numbers)
+    records = select_records(DEPTHS, d=d, n=n, family=family, well_scaled=well_scaled)
+    chosen = [case for record in records if (case := _read_case(record, numbers))]
     if not chosen:
         raise ValueError(
             f"no case has d={d}, n={n}, family={family!r}, numbers={numbers!r} and "
             f"well_scaled={well_scaled}; widen one of them"
         )
     return chosen
-
-
-def select_cases(
-    *,
-    d: Sizes | None,
-    n: Sizes | None,
-    family: Names | None,
-    numbers: str,
-    well_scaled: bool | None,
-) -> list[Case]:
-    """Return what `cases` does, even if that is nothing."""
-    check_numbers(numbers)
-    records = select_records(DEPTHS, d=d, n=n, family=family, well_scaled=well_scaled)
-    return [case for record in records if (case := _read_case(record, numbers))]
 
 
 def select_records(
@@ -173,3 +162,32 @@ def _read_case(record: dict[str, Any], numbers: str) -> Case | None:
 
 def _read_float(text: str) -> float:
     return float.fromhex(text) if "x" in text else float(text)
+
+
+def export(*, regions: bool, numbers: str | None, **filters: Any) -> str:
+    """Return the chosen cases of one corpus, with their entries as stored unless made exact."""
+    if regions and numbers == "int":
+        raise ValueError("--numbers int would scale the regions too; use --numbers fraction")
+    file = REGIONS if regions else DEPTHS
+    records = []
+    for record in select_records(file, **filters):
+        if numbers is None:
+            records.append(record)
+        elif (points := read_points(record, numbers)) is not None:
+            records.append(_rewritten(record, points) if points.dtype == object else record)
+    if not records:
+        raise ValueError("these options leave no case; widen one of them")
+    return as_json(FORMATS[file], records)
+
+
+def _rewritten(record: dict[str, Any], points: Array) -> dict[str, Any]:
+    rows = [[str(entry) for entry in row] for row in points]
+    query = {"z": rows.pop(0)} if "z" in record else {}
+    kept = {key: value for key, value in record.items() if key != "count_as_written"}
+    return kept | query | {"numbers": "rational", "X": rows}
+
+
+def as_json(name: str, records: Iterable[dict[str, Any]]) -> str:
+    """Write a vector file, one case a line."""
+    lines = ",\n".join(json.dumps(record, separators=(",", ":")) for record in records)
+    return f'{{"format":"{name}","version":1,"cases":[\n{lines}\n]}}\n'

@@ -3,13 +3,13 @@
 import numbers
 from collections.abc import Iterator
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from exacthd.testing._corpus import corpus_families, select_cases
+from exacthd.testing._corpus import DEPTHS, corpus_families, read_points, select_records
 from exacthd.testing._families import LADDERS, REALISTIC, TABLE, make_problem
-from exacthd.testing._problem import Array, Problem
+from exacthd.testing._problem import Array
 from exacthd.testing._selection import Names, Sizes, as_names, as_range, select_families
 
 _LEAST_D = {"halfspace": 1, "regression": 2, "angular": 2}
@@ -57,12 +57,12 @@ class AuditPlan:
                 raise ValueError(
                     f"family {name!r} does not fit the float64 arrays that audit passes"
                 )
-            stored = select_cases(d=d, n=n, family=name, numbers="float64", well_scaled=None)
-            drafts = [*((c, c.count, None) for c in stored), *self._fresh(name, fresh, seed)]
+            stored = select_records(DEPTHS, d=d, n=n, family=name, well_scaled=None)
+            drafts = [(read_points(case, "float64"), case["count"], None) for case in stored]
             questions = [
-                Question(points, name, known[name], *(facts if depth == "halfspace" else ()))
-                for problem, *facts in drafts
-                if self.allows(points := self._posed(problem))
+                Question(posed, name, known[name], *(facts if depth == "halfspace" else ()))
+                for points, *facts in [*drafts, *self._fresh(name, fresh, seed)]
+                if points is not None and self.allows(posed := self._posed(points))
             ]
             if questions:
                 self.questions[name] = sorted(questions, key=lambda question: question.points.size)
@@ -75,9 +75,7 @@ class AuditPlan:
         has_zero = self._depth == "angular" and not points.any(axis=1).all()
         return fits and not has_zero and bool(np.isfinite(points).all())
 
-    def _fresh(
-        self, family: str, fresh: int, seed: int
-    ) -> Iterator[tuple[Problem, None, int | None]]:
+    def _fresh(self, family: str, fresh: int, seed: int) -> Iterator[tuple[Any, ...]]:
         if family not in TABLE or not self._dimensions:
             return
         rng = Random(f"audit {family} {seed}")
@@ -90,11 +88,12 @@ class AuditPlan:
                 n = round(least * (sizes[-1] / least) ** rng.random())
             else:  # The larger of two, since very few points mostly have depth 0.
                 n = max(rng.choice(_up_to(self._sizes, _FRESH_N)) for _ in range(2))
-            yield make_problem(family, d, n, rng.getrandbits(64), step=step), None, step
+            problem = make_problem(family, d, n, rng.getrandbits(64), step=step)
+            yield np.vstack([problem.z, problem.X]), None, step
 
-    def _posed(self, problem: Problem) -> Array:
+    def _posed(self, points: Array) -> Array:
         """Return the query and the rows, for this kind of depth."""
-        z, X = problem.z, problem.X
+        z, X = points[0], points[1:]
         if self._depth == "regression":  # A short fit through z, or close to it.
             slopes = (len(X) + np.arange(len(z) - 1)) % 3 - 1
             with np.errstate(all="ignore"):

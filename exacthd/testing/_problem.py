@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from exacthd._geometry import Points
+from exacthd._geometry.ratios import Array as Array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +54,12 @@ def as_floats(points: Array, dtype: str) -> Array | None:
     except OverflowError:
         return None
     return floats if floats.tolist() == points.tolist() else None
+
+
+def as_shown(points: Points) -> Array:
+    """Return the numbers that were read, whatever container they came in: as floats, if exact."""
+    exact = points.fractions() if points.doubles is None else points.doubles
+    return exact if (floats := as_floats(exact, "float64")) is None else floats
 
 
 def as_code(values: Array) -> str:

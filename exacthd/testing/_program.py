@@ -24,8 +24,6 @@ _LONGEST_LINE = 4000  # bytes
 _MOST_LINES_AHEAD = 4
 _MOST_SHOWN = 200  # characters
 
-_RATIO = re.compile(r"[+-]?[0-9]+/0*[1-9][0-9]*")
-_INTEGER = re.compile(r"[+-]?[0-9]+")
 _REFUSAL = re.compile(r"error\b|NA$", re.IGNORECASE)
 
 
@@ -100,15 +98,15 @@ def _read_number(text: str) -> int | Fraction | float | Decimal | None:
     if not text.isascii() or "_" in text or len(text) >= _LONGEST_LINE:
         return None
     try:
-        if _INTEGER.fullmatch(text):
+        if text.lstrip("+-").isdigit():
             return int(text)
-        if _RATIO.fullmatch(text):
+        if "/" in text:
             return Fraction(text)
         if "x" in text.lower():
             return float.fromhex(text)
         # A float would forget that 0.2500 has four places.
         return Decimal(text) if 0 < float(text) < 1 and text.endswith("0") else float(text)
-    except (ValueError, OverflowError):
+    except (ValueError, ArithmeticError):
         return None
 
 

@@ -11,7 +11,7 @@ import sys
 import types
 import warnings
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from exacthd.testing._problem import Array
 from exacthd.testing._verdict import read_answers
@@ -30,38 +30,26 @@ class Reply(NamedTuple):
     fatal: bool = False  # whether it cost the process
 
 
-class Runner(Protocol):
-    """Whatever is audited."""
-
-    def call(self, z: Array, X: Array, time_limit: float) -> Reply: ...
-
-    def stop(self) -> object: ...
-
-
 class Direct(NamedTuple):
     """The function in this process, where nothing can stop it."""
 
     function: DepthFunction
 
-    def call(self, z: Array, X: Array, time_limit: float) -> Reply:
-        return call(self.function, z, X)
+    def call(self, z: Array, X: Array, time_limit: float | None = None) -> Reply:
+        """Call the function on copies, since it may write to its arguments."""
+        try:
+            # Hard data make float code warn; the caller's filters must not change the findings.
+            with warnings.catch_warnings(action="ignore"):
+                got = self.function(z.copy(), X.copy())
+            answers = read_answers(got, 1)
+        except (Exception, SystemExit) as error:
+            return Reply("exception", f"{type(error).__name__}: {error}")
+        if answers is None:
+            return Reply("exception", f"not a number: {reprlib.repr(got)}")
+        return Reply("answer", answers[0])
 
     def stop(self) -> None:
         pass
-
-
-def call(function: DepthFunction, z: Array, X: Array) -> Reply:
-    """Call the function on copies, since it may write to its arguments."""
-    try:
-        # Hard data make float code warn; the caller's filters must not change the findings.
-        with warnings.catch_warnings(action="ignore"):
-            got = function(z.copy(), X.copy())
-        answers = read_answers(got, 1)
-    except (Exception, SystemExit) as error:
-        return Reply("exception", f"{type(error).__name__}: {error}")
-    if answers is None:
-        return Reply("exception", f"not a number: {reprlib.repr(got)}")
-    return Reply("answer", answers[0])
 
 
 class Worker:
@@ -73,11 +61,9 @@ class Worker:
         self._connection: Any = None
         # A new interpreter is safest: a fork can inherit a thread pool's locks and seem to hang.
         # Only a fork, though, can carry a lambda, a closure or a function of the main script.
-        self._pickled: bytes | None
-        try:
+        self._pickled: bytes | None = None
+        with contextlib.suppress(Exception):
             self._pickled = pickle.dumps(function)
-        except Exception:
-            self._pickled = None
 
     def call(self, z: Array, X: Array, time_limit: float) -> Reply:
         if self._process is None:
@@ -165,7 +151,7 @@ def _serve(source: DepthFunction | bytes, connection: Any, inherited: Any) -> No
     with contextlib.suppress(EOFError, OSError):
         connection.send(True)
         while True:
-            reply = call(function, *connection.recv())
+            reply = Direct(function).call(*connection.recv())
             sys.stderr.flush()
             connection.send(reply)
 

@@ -73,15 +73,11 @@ def exact_value(answer: Any) -> Fraction | None:
         return None
 
 
-def rounded_like(value: Fraction, answer: Any) -> Fraction:
-    """Round a positive value or zero to the answer's float type, if it has one: ties to even."""
-    if not isinstance(answer, float | np.floating) or not value:
-        return value
-    precision = np.finfo(type(answer) if isinstance(answer, np.floating) else np.float64)
-    exponent = value.numerator.bit_length() - value.denominator.bit_length()
-    exponent -= Fraction(2) ** exponent > value
-    ulp = Fraction(2) ** (max(exponent, precision.minexp) - precision.nmant)
-    return round(value / ulp) * ulp
+def _is_depth(answer: Any, count: int, total: int) -> bool:
+    """Whether the answer is count / total, as nearly as its type of float can be."""
+    if isinstance(answer, float | np.floating):
+        return bool(answer == type(answer)(count / total))
+    return exact_value(answer) == Fraction(count, total)
 
 
 def _plain(answer: Any) -> str:
@@ -126,14 +122,11 @@ class Rule:
         return "rounding" if self._claimed(answer, total) == count else "wrong"
 
     def _passes(self, answer: Any, count: int, total: int) -> bool:
-        if (value := exact_value(answer)) is None:
-            return False
+        value, most = self.as_count(answer, total), total if self.upper_bound else count
+        is_within = value is not None and count <= value <= most
         if self.counts:
-            return value.denominator == 1 and count <= value <= (
-                total if self.upper_bound else count
-            )
-        least = rounded_like(Fraction(count, total), answer)
-        return least <= value <= (1 if self.upper_bound else least)
+            return is_within and answer % 1 == 0
+        return is_within or _is_depth(answer, count, total)
 
     def as_count(self, answer: Any, total: int) -> Fraction | None:
         """Return the answer on the scale of counts, or None for NaN and infinity."""
@@ -145,10 +138,8 @@ class Rule:
         value = self.as_count(answer, total)
         if value is None or not 0 <= (nearest := round(value)) <= total:
             return None
-        is_its_depth = exact_value(answer) == rounded_like(Fraction(nearest, total), answer)
-        return (
-            nearest if abs(value - nearest) < 0.01 or (is_its_depth and not self.counts) else None
-        )
+        is_its_depth = not self.counts and _is_depth(answer, nearest, total)
+        return nearest if is_its_depth or abs(value - nearest) < 0.01 else None
 
     def explain(self, got: Any, z: Array, X: Array, weights: Array | None = None) -> str:
         """Describe a failed answer, or the lack of one, so that nothing else need be at hand."""
@@ -172,9 +163,8 @@ class Rule:
                 lines.append(f"Proof: {_PROOFS[self.depth].format(options, count)}.")
         lines.append(as_block(z, X, weights))
         if self.depth == "halfspace":
-            with quietly():
-                read = read_problem(z, X, floats=self.floats)
-            lines += diagnose(read.queries.fractions()[0], read.cloud.points.fractions())
+            read = read_problem(z, X, floats=self.floats, warns=False)
+            lines += diagnose(read.queries.followed_by(read.cloud.points).fractions())
         return "\n".join(lines)
 
     def _headlines(self, got: Any, count: int, total: int) -> Iterator[str]:

@@ -43,8 +43,8 @@ def test_right_counts_pass_and_a_neighbour_fails_alone(printer, data, total):
     theirs.append(printer(truth + data.draw(st.sampled_from([-1, 1])), total))
     agrees, coarse = judge(theirs, [*counts, truth], total)
     assert all(agrees[:-1])
-    # A column of short exact depths, such as 0.05 and 0.1, does not show its precision.
-    assert not agrees[-1] or (coarse and max(map(len, theirs)) < 6)
+    # Among short depths such as 0.0025, a 0.12 may as well have been rounded to two digits.
+    assert not agrees[-1] or (coarse and len(theirs[-1]) < 6)
 
 
 @pytest.mark.parametrize(

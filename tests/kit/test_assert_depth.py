@@ -10,7 +10,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exacthd.testing import FAMILIES, assert_depth, problems
-from exacthd.testing._verdict import rounded_like
 from tests.cli.test_against import PRINTERS
 from tests.definition import brute_count, centred, weight_inside
 
@@ -70,19 +69,11 @@ def test_a_result_that_is_not_one_number_fails(got):
     assert message(got).startswith("expected one number, got")
 
 
-@given(st.integers(1, 2**24), st.data())
-def test_rounding_agrees_with_the_hardware(total, data):
-    count = data.draw(st.integers(0, total))
-    for real in (np.float32, np.float64):
-        quotient = real(count) / real(total)
-        assert rounded_like(Fraction(count, total), quotient) == Fraction(float(quotient))
-
-
-def test_rounding_breaks_ties_to_even_and_underflows_gradually():
-    half = np.float16(0)
-    assert rounded_like(Fraction(2049, 4096), half) == Fraction(2048, 4096)
-    assert rounded_like(Fraction(2051, 4096), half) == Fraction(2052, 4096)
-    assert rounded_like(Fraction(5, 2**26), half) == Fraction(1, 2**24)
+@given(st.integers(1, 2**20), st.data())
+def test_a_quotient_passes_in_its_own_precision(total, data):
+    count = data.draw(st.integers(1, total))
+    for real in (np.float32, np.float64, np.longdouble):
+        assert_depth(real(count) / real(total), 0, [0, 1], weights=[count, total - count])
 
 
 @pytest.mark.parametrize(

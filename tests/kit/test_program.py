@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from exacthd.testing import _program, audit, cases
-from exacthd.testing._export import export
+from exacthd.testing._corpus import export
 from exacthd.testing._problem import as_line
 from tests.definition import brute_count
 

@@ -105,10 +105,7 @@ def _load(target: str) -> Any:
     sys.path.insert(0, folder)
     try:
         function = functools.reduce(getattr, name.split("."), importlib.import_module(module))
-    except (
-        Exception,
-        SystemExit,
-    ) as error:  # the module is the user's code, and may raise anything
+    except (Exception, SystemExit) as error:  # The user's module may raise anything.
         raise ValueError(f"cannot load {target}: {type(error).__name__}: {error}") from None
     if not callable(function):
         raise ValueError(f"{target} is a {type(function).__name__}, not a function")
@@ -132,7 +129,7 @@ def vectors(*, output: str | None, **filters: Any) -> None:
       exacthd vectors --d 2-3 --numbers float64 --output vectors.json
       exacthd vectors --regions --output regions.json
     """
-    from exacthd.testing._export import export
+    from exacthd.testing._corpus import export
 
     check_output(output)
     emit(export(**filters).encode("ascii"), output)
