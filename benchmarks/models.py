@@ -1,4 +1,4 @@
-"""The best classifier, the deepest fit, and the angular depth of all rows."""
+"""The best classifier, the deepest fit, depth as a feature, and the angular depth of all rows."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -6,55 +6,62 @@ from time import process_time
 from typing import Any
 
 import numpy as np
+from sklearn.datasets import load_iris, load_wine
+from sklearn.model_selection import cross_val_score
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.pipeline import make_pipeline
 
 import exacthd
-from benchmarks.measure import duration, quotient, ratio, table
+from benchmarks.measure import duration, shown, table
+from exacthd.estimators import DepthFeatures
 
-_REPEATS = 3
+_SECONDS_FOR_FEW_ERRORS = 5
 
 
-def _tasks() -> Iterator[tuple[str, str, Callable[..., Any]]]:
+def _errors(X: Any, y: Any, time_limit: float | None = None) -> str:
+    try:
+        return f"{exacthd.linear_classifier(X, y, time_limit=time_limit).errors} errors"
+    except exacthd.TimeLimitExceeded as error:
+        return f"{error.lower} to {error.best.errors} errors"
+
+
+def _count(X: Any, y: Any) -> str:
+    return f"count {exacthd.deepest_regression(X, y).count}"
+
+
+def _accuracy(X: Any, y: Any) -> str:
+    pipeline = make_pipeline(DepthFeatures(), KNeighborsClassifier())
+    return f"accuracy {cross_val_score(pipeline, X, y).mean():.2f}"
+
+
+def _greatest_depth(X: Any, **options: Any) -> str:
+    return f"deepest {float(exacthd.angular_depth(X, X, **options).max()):.3f}"
+
+
+def _tasks() -> Iterator[tuple[str, Callable[[], str]]]:
     rng = np.random.default_rng(0)
-    for n, p, noise in (90, 6, 0.8), (1000, 2, 1), (500, 4, 0.7):
+    X = rng.standard_normal((500, 4))
+    yield "classifier, 500 by 4", partial(_errors, X, X.sum(axis=1) + rng.normal(0, 0.7, 500) > 0)
+    X = rng.integers(-9, 10, (250, 30))
+    y = (X @ rng.standard_normal(30) > 0) ^ (np.arange(250) < 12)
+    yield "classifier, 250 by 30", partial(_errors, X, y, _SECONDS_FOR_FEW_ERRORS)
+    for n, p in (10_000, 1), (1000, 2), (200, 3), (80, 4):
         X = rng.standard_normal((n, p))
-        y = X.sum(axis=1) + noise * rng.standard_normal(n) > 0
-        yield "classifier", f"{n:,} by {p}, normal", partial(exacthd.linear_classifier, X, y)
-    for n, p in (1000, 1), (100, 2), (21, 3):
-        X = rng.standard_normal((n, p))
-        y = X.sum(axis=1) + rng.standard_normal(n)
-        yield "deepest fit", f"{n:,} by {p}, normal", partial(exacthd.deepest_regression, X, y)
-    latitude, longitude = np.radians(rng.normal([40, 0], [30, 60], (3000, 2)).round().T)
-    ring = np.cos(latitude) * [np.cos(longitude), np.sin(longitude)]
-    for name, X in {
-        "uniform": rng.standard_normal((3000, 3)),
-        "about a pole": rng.normal([2, 1, 0], size=(3000, 3)),
-        "from whole degrees": np.column_stack([*ring, np.sin(latitude)]),
-    }.items():
-        yield "angular depth", f"3,000 in space, {name}", partial(exacthd.angular_depth, X, X)
-    X = np.degrees(rng.vonmises(0, 1, 100_000))
-    yield "angular depth", "100,000 angles", partial(exacthd.angular_depth, X, X, units="degrees")
+        yield f"fit, {n:,} by {p}", partial(_count, X, X.sum(axis=1) + rng.standard_normal(n))
+    for name, load in {"iris": load_iris, "wine": load_wine}.items():
+        yield f"features, {name}", partial(_accuracy, *load(return_X_y=True))
+    yield "3,000 directions", partial(_greatest_depth, rng.normal([2, 1, 0], size=(3000, 3)))
+    angles = np.degrees(rng.vonmises(0, 1, 100_000))
+    yield "100,000 angles", partial(_greatest_depth, angles, units="degrees")
 
 
-def _best_time(call: Callable[..., Any], **options: Any) -> tuple[float, Any]:
-    times = []
-    for _ in range(_REPEATS):
-        start, result = process_time(), call(**options)
-        times.append(process_time() - start)
-    return min(times), result
-
-
-def _summary(result: Any) -> str:
-    if isinstance(result, np.ndarray):
-        return f"greatest depth {float(result.max()):.3f}"
-    return f"{result.errors} errors" if hasattr(result, "errors") else f"count {result.count}"
+def _timed(call: Callable[[], Any]) -> tuple[Any, str]:
+    start = process_time()
+    return call(), duration(process_time() - start)
 
 
 def report() -> str:
     numbers = np.random.default_rng(0).standard_normal(10**6).tolist()
-    yardstick, rows = _best_time(partial(sorted, numbers))[0], []
-    for task, data, call in _tasks():
-        seconds, result = _best_time(call, floats="binary")
-        costs = duration(seconds), ratio(quotient(seconds, yardstick))
-        rows.append([task, data, _summary(result), *costs])
-    header = ["Task", "Data", "Result", "Time", "Yardsticks"]
-    return f"{table(header, rows)}\n\nThe yardstick took {duration(yardstick)}."
+    yardstick = _timed(partial(sorted, numbers))[1]
+    rows = [shown(task, *_timed(call)) for task, call in _tasks()]
+    return f"{table(['Task', 'Result', 'Time'], rows)}\n\nThe yardstick took {yardstick}."

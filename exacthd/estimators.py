@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from contextlib import suppress
 from typing import Any, Self
 
@@ -166,7 +167,7 @@ def _growth(place: Array, rows: Array, weights: Array) -> float:
     # Of the ways to build the point from the rows, the last equation picks the least in sum.
     system = np.vstack([(rows - mean).T, np.full(len(rows), _SLIGHT)])
     factors, _ = nnls(system, np.append(place - mean, 0))
-    return float(max(factors.sum(), 1) + np.linalg.norm(factors @ (rows - mean) + mean - place))
+    return float(max(factors.sum(), 1) + math.dist(factors @ (rows - mean), place - mean))
 
 
 def _unrounded(given: Any, checked: Array) -> Any:

@@ -24,7 +24,7 @@ from exacthd._lazy import cached_property
 _Solve = Callable[[Array], tuple[int, tuple[int, ...]]]
 
 _LEVELS = 16  # halvings of one side in one frame
-_BATCH_BOXES, _BATCH_ENTRIES = 1024, 1 << 19
+_BATCH_BOXES, _BATCH_ENTRIES = 1024, 1 << 17
 _BEST_FIRST_BATCHES = 500  # With more waiting, depth first keeps the memory small.
 _REFUTERS, _REFUTER_ENTRIES = 256, 1 << 25
 _SLOTS = 1 << 18  # for counting visits, and for remembering what has been tried
@@ -180,9 +180,12 @@ class DeepestFit:
     def _try_vertices(self, rows: Array) -> None:
         vertices = _normals_through(rows)
         while batch := list(islice(vertices, _VERTEX_ENTRIES // self._design.size + 1)):
-            bounds = self._bounds(self._design.signs(np.array(batch)))
-            for index in np.flatnonzero(bounds >= self.count // self._unit):
-                self._try(batch[index], is_vertex=True)
+            signs = self._design.signs(np.array(batch))
+            bounds = self._bounds(signs)
+            while bounds[best := bounds.argmax()] >= self.count // self._unit:
+                self._try(batch[best], is_vertex=True)
+                bounds[best] = -1
+                bounds = np.minimum(bounds, self._bounds(signs))
 
     def _try(self, normal: Array, *, is_vertex: bool) -> None:
         """Make a fit the best so far, if it is. Only a vertex can win a tie."""
@@ -262,13 +265,15 @@ def _whole(entries: Array) -> Array:
 
 def _whitening(design: Design) -> Array:
     """Return triangular axes in which the rows spread evenly. Any invertible ones would do."""
-    sample, width = design.exact(np.s_[:: design.size // _SAMPLE + 1]), design.width
+    extremes, width = abs(design.rough).argmax(axis=0), design.width  # A rare level needs its row.
+    sample = design.exact(np.r_[: design.size : design.size // _SAMPLE + 1, extremes])
     remoteness = np.ones(len(sample), object)
     for column in sample.T:  # Far rows are drawn in, or they would squeeze the others flat.
         offsets = abs(column - sorted(column)[len(column) // 2])
         usual = sorted(offsets[offsets > 0]) or [1]
         remoteness = np.maximum(remoteness, offsets // usual[len(usual) // 2])
-    sample = sample * (16 * remoteness.max() // remoteness)[:, None]
+    # The identity makes the axes invertible. Even residuals of a last digit must outweigh it.
+    sample = sample * ((remoteness.max() << 64) // remoteness)[:, None]
     gram, axes = np.eye(width, dtype=object), np.zeros((width, width), object)
     for part in blocks(len(sample), width**2):
         gram += sample[part].T @ sample[part]
