@@ -21,7 +21,7 @@ def draw_classifier(ax: Axes) -> None:
     groups = [((2.5, 5.5), 1, 25), ((6, 4.8), 1, 25), ((13, 6), 0.6, 5)]
     X = np.vstack([rng.normal(centre, spread, (n, 2)) for centre, spread, n in groups]).round(1)
     y = np.repeat(["A", "B", "A"], [n for *_, n in groups])
-    best, logistic = exacthd.linear_classifier(X, y, floats="decimal"), LogisticRegression()
+    best, logistic = exacthd.linear_classifier(X, y), LogisticRegression()
     logistic_errors = np.count_nonzero(logistic.fit(X, y).predict(X) != y)
     ax.scatter(*X[y == "A"].T, s=22, marker="o", label="class A")
     ax.scatter(*X[y == "B"].T, s=26, marker="^", label="class B")
@@ -46,14 +46,14 @@ def draw_deepest_fit(ax: Axes) -> None:
     rng = np.random.default_rng(1)
     x = np.append(rng.uniform(0, 8, 45), rng.normal(11, 0.4, 6)).round(1)
     y = np.append(1 + x[:45] + rng.normal(0, 0.7, 45), rng.normal(0.5, 0.4, 6)).round(1)
-    deepest = exacthd.deepest_regression(x, y, floats="decimal").coefficients
+    deepest = exacthd.deepest_regression(x, y).coefficients
     ax.scatter(x, y, s=22)
     ax.set(xlim=(-0.5, 12.5), ylim=(-1, 11))
     for fit, name, style in [
         (deepest, "the deepest line", OURS),
         (np.polyfit(x, y, 1)[::-1], "least squares", THEIRS),
     ]:
-        count = exacthd.regression_depth(fit, x, y, floats="decimal") * len(x)
+        count = exacthd.regression_depth(fit, x, y) * len(x)
         label = f"{name}: depth {count}/{len(x)}"
         ax.axline((0, float(fit[0])), slope=float(fit[1]), label=label, **style)
     ax.legend(loc="upper left")

@@ -257,6 +257,15 @@ def test_the_fit_moves_with_the_data(data, p, factor):
         assert after.tolist() == (factor * before).tolist()
 
 
+def test_a_response_that_is_linear_but_for_rounding():
+    X = np.random.default_rng(6).standard_normal((150, 2))
+    y = X @ [0.3, 0.7] + 0.1
+    found = deepest_regression(X, y)
+    assert np.array(found.coefficients, float) == pytest.approx([0.1, 0.3, 0.7])
+    # Some fit always has the share 1 / (p + 1) at least.
+    assert found.depth == regression_depth(found.coefficients, X, y) >= Fraction(1, 3)
+
+
 def test_a_planted_fit_among_many_rows():
     rng = np.random.default_rng(4)
     X = rng.integers(-50, 50, (600, 2))
@@ -298,7 +307,7 @@ def test_the_deepest_fit_to_typed_decimals():
     assert deepest_regression(x, y, floats="binary", nan_policy="omit").count == 2
 
 
-@pytest.mark.parametrize("ticks", [0, 3000])
+@pytest.mark.parametrize("ticks", [0, 1000])
 def test_a_time_limit_gives_the_best_fit_so_far(ticks, monkeypatch):
     X = np.random.default_rng(3).standard_normal((60, 5))
     tick_the_clock(monkeypatch)
