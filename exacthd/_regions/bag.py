@@ -19,7 +19,7 @@ from exacthd._lazy import cached_property
 from exacthd._regions import stored
 from exacthd._regions.integers import Vectors, by_chunks, coordinates_of, fraction, homogeneous
 from exacthd._regions.levels import Levels
-from exacthd._regions.rays import Blend, away_from, cuts_along
+from exacthd._regions.rays import Blend, away_from, cuts_along, shrunk
 from exacthd._regions.results import Median, Point, Region, nearest_float
 from exacthd._regions.sample import Sample, cloud_of
 from exacthd._run.clock import Clock
@@ -262,9 +262,7 @@ class Bagplot:
         corners = homogeneous({v for region in regions for v in region.vertices}, 2)
         add_spokes(corners[away_from(centre, corners)])
         # The edge curves inwards between two spokes, and may leave out a row that the chord holds.
-        far = self._exact_rows[self._is_outlier[self._rows]]
-        p, q = self._factor.as_integer_ratio()
-        far = far * (q * centre[-1]) + np.outer(far[:, -1] * (p - q), centre)
+        far = shrunk(self._exact_rows[self._is_outlier[self._rows]], centre, self._factor)
         outside = np.concatenate([self._exact_rows[~self._in_bag[self._rows]], far])
         outside = outside[Vectors(outside).satisfy(Vectors(regions[0]._halfspaces))]
         add_spokes(outside[np.array(list(map(star.holds, offsets(outside))), bool)])

@@ -181,6 +181,7 @@ def _descents(
     """For each start, the points that its cut passes through (-1 for none), and the plane."""
     planes, through = starts.copy(), np.empty((len(starts), sample.rank), np.int64)
     middle = np.zeros(sample.rank + 1) if centre is None else in_floats(centre[None])[0]
-    points = sample.rough, sample.weights, len(sample), sample.rank
+    points = sample.rough, sample.short_weights, len(sample), sample.rank
+    level = sample.in_short_units(level)
     _descend(*points, level, middle, np.ascontiguousarray(targets), len(planes), planes, through)
     return through, planes

@@ -168,6 +168,7 @@ def proved_deep(
     proved = np.zeros(len(bases), bool)
     if not sample.is_native():
         return proved
+    level = sample.in_short_units(level)
     if trees is None or len(trees.starts) != len(bases) + 1:
         trees = Trees(np.zeros(len(bases) + 1, np.int64), np.empty(0, np.int16))
 
@@ -176,7 +177,7 @@ def proved_deep(
         used, renumbered = np.unique(bases[part], return_inverse=True)
         own_sides = Sides(*(table[used] for table in sides))
         own_trees = Trees(starts - starts[0], trees.nodes[starts[0] : starts[-1]])
-        points = sample.points.leading, sample.weights
+        points = sample.points.leading, sample.short_weights
         job = partial(
             _job, *points, own_sides, renumbered.reshape(-1, sample.rank), own_trees, level
         )

@@ -17,7 +17,7 @@ from exacthd._regions.cuts import exact_cuts
 from exacthd._regions.cutting import Trees
 from exacthd._regions.integers import tick
 from exacthd._regions.polytope import too_large
-from exacthd._regions.sample import Sample
+from exacthd._regions.sample import Recount, Sample
 
 _SLICE_WORK = 20_000_000  # in rough nanoseconds
 _PAUSED, _FINISHED = 0, 1  # as in src/regions/draft.hpp
@@ -48,7 +48,7 @@ class Draft:
 
     def __init__(self, sample: Sample) -> None:
         self._sample = sample
-        points = sample.rough, sample.points.leading, sample.weights
+        points = sample.rough, sample.points.leading, sample.short_weights
         self._handle = _open(*points, len(sample), sample.rank)
         self._sizes = np.zeros(4, np.int64)  # vertices, unchecked ones, cuts, and nodes of trees
 
@@ -61,6 +61,14 @@ class Draft:
         return vertices - unchecked, vertices
 
     def propose(self, level: int, limit: int) -> Proposal:
+        sample, short = self._sample, self._sample.in_short_units(level)
+        proposal = self._run(short, limit)
+        if sample.shift and (Recount(sample).add(proposal.cuts) >= level).any():
+            # Rounding took less than a unit from each weight, so these cuts will be valid.
+            return self._run(max(short - len(sample), 1), limit)
+        return proposal
+
+    def _run(self, level: int, limit: int) -> Proposal:
         _start(self._handle, level)
         status = _PAUSED
         while status == _PAUSED:

@@ -12,18 +12,14 @@ from functools import partial
 import gmpy2
 import numpy as np
 
+from exacthd._geometry import Cloud, Points
 from exacthd._geometry.affine import with_common_denominator
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
 from exacthd._lazy import cached_property
 from exacthd._regions.cutting import CuttingPlanes
 from exacthd._regions.draft import Draft
-from exacthd._regions.integers import (
-    ascending,
-    primitive_rows,
-    row_products,
-    signs_of,
-)
+from exacthd._regions.integers import ascending, in_floats, primitive_rows, row_products, signs_of
 from exacthd._regions.linear_program import LinearProgram, short_point
 from exacthd._regions.polytope import (
     MAX_BYTES,
@@ -32,10 +28,12 @@ from exacthd._regions.polytope import (
     most_vertices,
     vertex_bytes,
 )
-from exacthd._regions.sample import Sample
+from exacthd._regions.sample import Sample, rough_coordinates
 from exacthd._regions.separation import Separator
 from exacthd._run.pool import Pool
+from exacthd._solve.solver import Solver
 
+TRUSTED_GUESSES = 8  # from then on, every other step bisects
 _MOST_RANK_FOR_POLYTOPES = 3
 _roots = np.frompyfunc(gmpy2.isqrt, 1, 1)
 
@@ -97,13 +95,32 @@ class Levels:
     def greatest_count(self) -> int:
         # The count is usually near its upper bound, and low levels are the dearer ones to try.
         total, size = self.sample.total, len(self.sample)
-        step, tries = total // math.isqrt(2 * size), 0
+        step, tries, likely = total // math.isqrt(2 * size), 0, 0
         while self.lower < self.upper:
             level = max((self.lower + self.upper + 1) // 2, self.upper - step)
             step, tries = 2 * step, tries + 1
-            # Large weights leave gaps between the counts, and an upper bound is then often right.
-            self._try(self.upper if total > 8 * size and tries % 2 == 0 else level)
+            if self.lower <= likely <= self.upper and (tries <= TRUSTED_GUESSES or tries % 2):
+                level = min(likely + 1, self.upper)
+            elif total > 8 * size and tries % 2 == 0:
+                level = self.upper  # Large weights leave gaps between the counts.
+            self._try(level)
+            if self._is_planar and self.lower == level < self.upper:
+                middle = rough_coordinates(in_floats(self.region(level).points)).mean(axis=0)
+                likely = int(self.rough_counts(middle[None])[0])
         return self.lower
+
+    def rough_counts(self, points: Array) -> Array:
+        """Among the sample's coordinates in floats, which in the plane are far quicker to count."""
+        return self._rounded.counts(Points(points))
+
+    @cached_property
+    def _rounded(self) -> Solver:
+        return Solver(Cloud.of_vectors(self.sample.coordinates, self.sample.weights), self.pool)
+
+    @property
+    def _is_planar(self) -> bool:
+        """Then a drafted polygon costs less than a few exact queries."""
+        return self.sample.rank == 2 and self.sample.is_native()
 
     def any_deepest_point(self) -> Array:
         level = self.greatest_count()
@@ -123,8 +140,7 @@ class Levels:
 
     def _try(self, level: int) -> None:
         """Find a point of this level, or lower the upper bound past it."""
-        if self._closed_form or (self.sample.rank == 2 and self.sample.is_native()):
-            # A drafted polygon costs less than a few queries.
+        if self._closed_form or self._is_planar:
             if len(points := self.region(level).points):
                 self.deep_points[level] = points[0]
         elif isinstance(found := deep_point(self.separator, level), int):

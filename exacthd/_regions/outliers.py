@@ -11,21 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exacthd._geometry import Cloud, Points
 from exacthd._geometry.ratios import Array
-from exacthd._lazy import cached_property
 from exacthd._regions.integers import Vectors, ascending, by_chunks, chunks, in_floats, signs_of
-from exacthd._regions.levels import Levels
-from exacthd._regions.rays import Blend, cuts_along
-from exacthd._regions.sample import Recount, rough_coordinates
-from exacthd._solve.solver import Solver
+from exacthd._regions.levels import TRUSTED_GUESSES, Levels
+from exacthd._regions.rays import Blend, cuts_along, guessed_cuts, surely_within
+from exacthd._regions.sample import Recount, Sample, rough_coordinates
 
 # Each guess counts this many rows, or more while rows times points stay below _PAIRS_COUNTED.
-_ROWS_COUNTED = 48
-_PAIRS_COUNTED = 1 << 20
-_TRUSTED_GUESSES = 6  # from then on, every other step bisects
+_ROWS_COUNTED = 128, 48
+_PAIRS_COUNTED = 1 << 18
 
 _DEEP_SHARE = Fraction(2, 3)  # of the greatest count
+_UNIT_BITS = 8
 _GROSS = 5  # Skewed data, such as lognormal, seldom have a deep distance of 5 bag distances.
 
 
@@ -51,7 +48,8 @@ def gross_errors(
 
     None if no region but the hull could judge them.
     """
-    if (deep := _deep_distances(levels, centre, max(share, Fraction(1, 2)))) is None:
+    wanted = math.floor(max(share, Fraction(1, 2)) * levels.sample.total)
+    if (deep := _deep_distances(levels, centre, wanted)) is None:
         return None
     gross = by_chunks(lambda p, q: p > _GROSS * q, *deep)
     shares = {k: own for k, own in bag.shares.items() if own and k <= levels.greatest_count()}
@@ -65,8 +63,8 @@ def gross_errors(
     return np.asarray(gross & (missed & carried).any())
 
 
-def _deep_distances(levels: Levels, centre: Array, share: Fraction) -> Array | None:
-    """In units of a deep region, enlarged to hold this share of the weight. 0 for no verdict.
+def _deep_distances(levels: Levels, centre: Array, wanted: int) -> Array | None:
+    """In units of a deep region, enlarged to hold more weight than `wanted`. 0 for no verdict.
 
     On tied data it may end at the centre in some directions. The points that lie that way are
     judged by the deepest region that ends there in none.
@@ -74,10 +72,9 @@ def _deep_distances(levels: Levels, centre: Array, share: Fraction) -> Array | N
     sample, found = levels.sample, None
     level = deepest = math.ceil(_DEEP_SHARE * levels.greatest_count())
     while level > sample.weights.min():
-        cuts = _cuts_towards(levels, level, centre, sample.points)
-        p, q = _distances(Blend(centre, [Fraction(1)], [cuts]), sample.points)
-        finite, order = q.astype(bool), ascending(p, p + q)
-        unit = order[_passing(sample.weights[order], math.floor(share * sample.total))]
+        cuts = _deciding_cuts(levels, level, centre, wanted)
+        p, q, unit = _with_unit(sample, cuts, centre, wanted)
+        finite = q.astype(bool)
         if finite[unit] and (level == deepest or finite.all()):
             scaled = np.array([np.where(finite, p, 0) * q[unit], q * p[unit]])
             found = scaled if found is None else np.where(found[0].astype(bool), found, scaled)
@@ -86,6 +83,36 @@ def _deep_distances(levels: Levels, centre: Array, share: Fraction) -> Array | N
         left_out = Recount(sample).add(cuts[signs_of(cuts @ centre) == 0])
         level = int(left_out[left_out > 0].min())
     return found
+
+
+def _deciding_cuts(levels: Levels, level: int, centre: Array, wanted: int) -> Array:
+    """Cuts that give the right unit, and the right distance of each point beyond `_GROSS` units.
+
+    Any cuts of the region give lower bounds. Only few points need more than one easy query.
+    """
+    if levels.has_small_polytopes:
+        return levels.region(level).cuts
+    separator, points = levels.separator, levels.sample.points.exact
+    cuts, is_open = guessed_cuts(separator, level, centre, points), np.ones(len(points), bool)
+    while is_open.any():
+        p, q, unit = _with_unit(levels.sample, cuts, centre, wanted)
+        if not q[unit]:
+            break
+        enough = Fraction(int((p[unit] << _UNIT_BITS) // q[unit]), 1 << _UNIT_BITS)
+        if not (chosen := is_open & (p * q[unit] <= q * p[unit])).any():
+            chosen, enough = is_open.copy(), _GROSS * enough
+        is_open[chosen] = False
+        near = chosen & (p * enough.denominator < q * enough.numerator)
+        chosen[near] = ~surely_within(separator, level, centre, points[near], enough)
+        cuts = np.concatenate([cuts, cuts_along(separator, level, centre, points[chosen])])
+    return cuts
+
+
+def _with_unit(sample: Sample, cuts: Array, centre: Array, wanted: int) -> tuple[Array, Array, int]:
+    """The points' distances as ratios, and the point at which their weight passes `wanted`."""
+    p, q = _distances(Blend(centre, [Fraction(1)], [cuts]), sample.points)
+    order = ascending(p, p + q)
+    return p, q, int(order[_passing(sample.weights[order], wanted)])
 
 
 def _cuts_towards(levels: Levels, level: int, centre: Array, points: Vectors) -> Array:
@@ -114,16 +141,15 @@ def bag_level(levels: Levels, wanted: int, centre: Array) -> BagLevel:
 
 def _by_regions(levels: Levels, wanted: int, centre: Array) -> BagLevel:
     """Exact membership narrows the range of k. The counts of a few rows only say where to look."""
-    sample, guesser = levels.sample, _LevelGuesser(levels)
-    outer, inner = 1, levels.greatest_count() + 1
+    sample, outer, inner = levels.sample, 1, levels.greatest_count() + 1
     between, lacking = np.arange(len(sample)), wanted  # rows in D_outer but not D_inner
     remoteness, attempts = np.linalg.norm(sample.coordinates - centre, axis=1), 0
     while inner - outer > 1:
         attempts += 1
-        if attempts > _TRUSTED_GUESSES and attempts % 2:
+        if attempts > TRUSTED_GUESSES and attempts % 2:
             level = (outer + inner) // 2
         else:
-            guess = guesser.guess(between[np.argsort(remoteness)], lacking)
+            guess = _guess_level(levels, between[np.argsort(remoteness)], lacking)
             level = min(max(guess, outer + 1), inner - 1)
         cuts = levels.region(level).cuts
         inside = sample.points.take(between).satisfy(Vectors(cuts))
@@ -136,31 +162,22 @@ def _by_regions(levels: Levels, wanted: int, centre: Array) -> BagLevel:
     return BagLevel(inner, wanted, held, held + int(sample.weights[between].sum()))
 
 
-class _LevelGuesser:
-    def __init__(self, levels: Levels) -> None:
-        self._levels, self._sample = levels, levels.sample
-
-    def guess(self, rows: Array, lacking: int) -> int:
-        """The count at which the weight passes `lacking`, if the rows are roughly deepest first."""
-        weights = self._sample.weights
-        middle = _passing(weights[rows], lacking)
-        size = max(_ROWS_COUNTED, _PAIRS_COUNTED // len(weights))
-        start = max(0, min(middle - size // 2, len(rows) - size))
-        window = rows[start : start + size]
-        if self._sample.rank == 2:
-            counts = self._rounded.counts(Points(self._sample.coordinates[window]))
-        else:
-            counts = self._levels.separator.counts(self._sample.points.exact[window])
-        order = np.argsort(-counts)
-        lacking -= int(weights[rows[:start]].sum())
-        return int(counts[order[_passing(weights[window[order]], lacking)]])
-
-    @cached_property
-    def _rounded(self) -> Solver:
-        """In the plane, floats are far quicker to count."""
-        sample = self._sample
-        points, rows = Points(sample.coordinates), np.arange(len(sample))
-        return Solver(Cloud(points, sample.weights, sample.total, rows), self._levels.pool)
+def _guess_level(levels: Levels, rows: Array, lacking: int) -> int:
+    """The count at which the weight passes `lacking`, if the rows are roughly deepest first."""
+    sample, weights = levels.sample, levels.sample.weights
+    middle = _passing(weights[rows], lacking)
+    # Either end is a region that is known, and near it the rows are in good order.
+    needed = 8 * min(middle, len(rows) - middle) + 32
+    size = min(needed, max(_ROWS_COUNTED[sample.rank > 2], _PAIRS_COUNTED // len(weights)))
+    start = max(0, min(middle - size // 2, len(rows) - size))
+    window = rows[start : start + size]
+    if sample.rank == 2:
+        counts = levels.rough_counts(sample.coordinates[window])
+    else:
+        counts = levels.separator.counts(sample.points.exact[window])
+    order = np.argsort(-counts)
+    lacking -= int(weights[rows[:start]].sum())
+    return int(counts[order[_passing(weights[window[order]], lacking)]])
 
 
 def _passing(weights: Array, amount: int) -> int:

@@ -32,6 +32,7 @@ from exacthd._regions.separation import Separator
 _RAYS_AT_ONCE = 256
 _LONG_BITS = 4096
 _GRID_BITS = 24
+_SLACK = 32  # `surely_within` gives up one part in this many
 
 
 class Blend:
@@ -135,14 +136,43 @@ def cuts_along(separator: Separator, level: int, centre: Array, points: Array) -
     return np.concatenate(found or [separator.afresh().cuts(level)])
 
 
+def guessed_cuts(separator: Separator, level: int, centre: Array, points: Array) -> Array:
+    """Cuts that hold the region, and reach not much further than it does towards the points."""
+    own, points = separator.afresh(), points[by_chunks(partial(away_from, centre), points)]
+    for start in range(0, len(points), _RAYS_AT_ONCE):
+        own.add(guess_exits(own.sample, level, centre, points[start : start + _RAYS_AT_ONCE]))
+    return own.cuts(level)
+
+
+def surely_within(
+    separator: Separator, level: int, centre: Array, points: Array, factor: Fraction
+) -> Array:
+    """Some of the points that the region holds once it is enlarged by `factor` about the centre."""
+    own, d, near = separator.afresh(), len(centre) - 1, (centre << _GRID_BITS) // centre[-1]
+    around = near + np.diag([_SLACK * d] * d + [0])
+    if factor < 1 or not own.are_deep(around, level).all():
+        return np.zeros(len(points), bool)
+    return own.are_deep(shrunk(points, near, factor * (_SLACK - 1) / _SLACK), level, near)
+
+
+def shrunk(points: Array, centre: Array, factor: Fraction) -> Array:
+    """The points, with their distances from the centre divided by `factor`."""
+    p, q = factor.as_integer_ratio()
+    return np.asarray(points * (q * centre[-1]) + np.outer(points[:, -1] * (p - q), centre))
+
+
 def _exits_are_deep(separator: Separator, level: int, centre: Array, points: Array) -> Array:
     free, facets, exits = Reach(separator.cuts(level), centre).exits(points)
     deep, is_long = np.zeros(len(exits), bool), bit_lengths(exits[:, -1]) > _LONG_BITS
     is_open = ~is_long
     # A centroid can have millions of digits, and a depth query would be slow to carry them.
-    if count := is_long.sum():
-        corners = np.concatenate(list(map(_simplex_around, exits[is_long], facets[is_long])))
-        deep[is_long] = separator.are_deep(corners, level, centre).reshape(count, -1).all(axis=1)
+    if is_long.any():
+        simplices = np.array(list(map(_simplex_around, exits[is_long], facets[is_long])))
+        passed = separator.are_deep(simplices[:, 0], level, centre)  # They mostly fail together.
+        others = simplices[passed, 1:]
+        verdicts = separator.are_deep(others.reshape(-1, len(centre)), level, centre)
+        passed[passed] = verdicts.reshape(others.shape[:2]).all(axis=1)
+        deep[is_long] = passed
         failed = is_long & ~deep
         is_open[failed] = Vectors(exits[failed]).satisfy(Vectors(separator.cuts(level)))
     if is_open.any():

@@ -18,6 +18,7 @@ from exacthd._regions.integers import Vectors, by_chunks, chunks, in_floats, quo
 from exacthd._regions.polytope import Skeleton, simplex_around
 
 _MOST_RANK_OF_CONES = 15
+_SHORT_BITS = 62  # of a total weight in the native library
 _PROBED_ROWS = 128
 _THIN = 128  # a cloud is sheared if it is this many times longer than it is thick
 
@@ -44,9 +45,11 @@ class Sample:
             points[part] = AffineMap(rounding).lift_points(points[part])
         self.points = Vectors(np.ascontiguousarray(points))
         self.total = int(self.weights.sum())
+        self.shift = max(0, self.total.bit_length() - _SHORT_BITS)
+        self.short_weights = (self.weights >> self.shift).astype(np.int64)
         # The parts that only propose get these very arrays.
-        self.weights = self.weights.view()
-        self.points.exact.flags.writeable = self.weights.flags.writeable = False
+        for array in (self.points.exact, self.weights, self.short_weights):
+            array.flags.writeable = False
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -55,6 +58,19 @@ class Sample:
     def rank(self) -> int:
         return self.space.dimension
 
+    def weight_of(self, masks: Array) -> Array:
+        """For each row, that of the points which it marks."""
+        if self.weights.dtype != object:
+            return np.asarray(masks @ self.weights)
+        return np.asarray(sum((masks @ own).astype(object) << at for at, own in self._digits))
+
+    @cached_property
+    def _digits(self) -> list[tuple[int, Array]]:
+        """Of the weights, with their places. They are short enough to be summed in int64."""
+        bits = _SHORT_BITS - len(self).bit_length()
+        places = range(0, self.weights.max().bit_length(), bits)
+        return [(at, ((self.weights >> at) % (1 << bits)).astype(np.int64)) for at in places]
+
     def rows_at(self, chosen: Array) -> Array:
         """The cloud's rows of positive weight that lie at the points of this mask."""
         present, groups = self._rows
@@ -62,8 +78,11 @@ class Sample:
 
     def is_native(self, most_rank: int = _MOST_RANK_OF_CONES) -> bool:
         """Whether the native library is there, and can take these points."""
-        fits = 2 <= self.rank <= most_rank and self.weights.dtype != object
-        return fits and _native.available()
+        return 2 <= self.rank <= most_rank and _native.available()
+
+    def in_short_units(self, level: int) -> int:
+        """Points whose `short_weights` add up to this weigh at least `level`."""
+        return -(-level >> self.shift)
 
     @cached_property
     def rough(self) -> Array:
@@ -201,7 +220,7 @@ class Recount:
                 _packed(signs >= 0),
                 _packed(signs > 0),
             )
-            left_out[part] = (signs > 0) @ sample.weights
+            left_out[part] = sample.weight_of(signs > 0)
         return left_out
 
     def split(self, basis: tuple[int, ...]) -> tuple[Array, Array]:
