@@ -9,10 +9,18 @@ from exacthd._geometry.ratios import Array
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _REPEATS_WORTH_MERGING = 16
+_FEW_ROWS = 1000  # for a dictionary, which takes 200 bytes for each
 
 
 def group_rows(rows: Array) -> tuple[Array, Array]:
     """Number the distinct rows as they appear. Return each number's first row, and the reverse."""
+    if len(rows) > _FEW_ROWS and rows.dtype != object and rows.itemsize == 8:
+        bits = rows.view(np.uint64)
+        _, first, hashed = np.unique(_hashes(bits), return_index=True, return_inverse=True)
+        chosen = first[hashed]
+        if all((column[chosen] == column).all() for column in bits.T):
+            is_first = chosen == np.arange(len(rows))
+            return np.flatnonzero(is_first), np.cumsum(is_first)[chosen] - 1
     if rows.dtype == object:
         keys: Any = map(tuple, rows.tolist())
     else:

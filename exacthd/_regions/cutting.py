@@ -16,7 +16,7 @@ from exacthd._geometry import Cloud, Points
 from exacthd._geometry.linalg import Vector, matrix
 from exacthd._geometry.ratios import Array
 from exacthd._regions.cuts import cut_off
-from exacthd._regions.integers import cofactors, signs_of, tick
+from exacthd._regions.integers import by_chunks, cofactors, plain, signs_of, tick
 from exacthd._regions.polytope import Polytope, Skeleton, edge_ends
 from exacthd._regions.sample import Recount, Sample, Sides
 from exacthd._run.clock import Clock
@@ -92,7 +92,8 @@ class CuttingPlanes:
         if needed <= 0:
             return None
         cuts = matrix([all_cuts[number] for number in basis], sample.rank + 1)
-        heights, weights = sample.points.exact[undecided] @ cuts.T, sample.weights[undecided]
+        heights = by_chunks(lambda rows: plain(rows @ cuts.T), sample.points.exact[undecided])
+        weights = sample.weights[undecided]
         # Most vertices that fail do so in the middle of their cone.
         lengths = [max(map(abs, cut[:-1])).bit_length() for cut in cuts]
         factors = np.array([1 << (max(lengths) - length) for length in lengths], object)

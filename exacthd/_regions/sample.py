@@ -14,7 +14,7 @@ from exacthd._geometry.linalg import independent, matrix, scaled_inverse
 from exacthd._geometry.ratios import Array
 from exacthd._geometry.repeats import group_rows, summed
 from exacthd._lazy import cached_property
-from exacthd._regions.integers import Vectors, by_chunks, chunks, in_floats, quotients, tick
+from exacthd._regions.integers import Vectors, by_chunks, chunks, in_floats, plain, quotients, tick
 from exacthd._regions.polytope import Skeleton, simplex_around
 
 _MOST_RANK_OF_CONES = 15
@@ -31,18 +31,18 @@ class Sample:
 
     def __init__(self, cloud: Cloud) -> None:
         present = np.flatnonzero(cloud.weights)
-        exact = cloud.exact.take(present)
+        tick()
+        exact, scales = cloud.points.take(present).on_own_scales()
+        tick()
         parts = [part for part in (exact.mantissas, exact.shifts) if part is not None]
         first, groups = group_rows(np.hstack(parts))
         self.weights = summed(cloud.weights[present], groups, len(first))
         self._rows = present, groups
         span, points = AffineMap.spanning(_integer_rows(exact.take(first)))
         rounding = _rounding_map(points)
-        self.space = (
-            AffineMap(scaled_inverse(rounding)).inside(span).inside(_unscaling(cloud.scales))
-        )
+        self.space = AffineMap(scaled_inverse(rounding)).inside(span).inside(_unscaling(scales))
         for part in chunks(len(points), 4 * points.shape[1]):  # In place, for the memory.
-            points[part] = AffineMap(rounding).lift_points(points[part])
+            points[part] = AffineMap(plain(rounding)).lift_points(points[part])
         self.points = Vectors(np.ascontiguousarray(points))
         self.total = int(self.weights.sum())
         self.shift = max(0, self.total.bit_length() - _SHORT_BITS)
@@ -106,15 +106,14 @@ def exact_rows(points: Points) -> Array:
 
 
 def _integer_rows(exact: Homogeneous) -> Array:
-    width = exact.mantissas.shape[1]
-    parts = chunks(max(len(exact), 1), 4 * width)
-    return np.concatenate([matrix(exact.take(part).integers, width) for part in parts])
+    parts = chunks(max(len(exact), 1), 4 * exact.mantissas.shape[1])
+    return np.concatenate([exact.take(part).integers.astype(object) for part in parts])
 
 
 def _unscaling(scales: tuple[int, ...]) -> AffineMap:
     common = gmpy2.lcm(*scales)
     diagonal = np.array([*(common // scale for scale in scales), common], object)
-    return AffineMap(matrix(np.diag(diagonal), len(diagonal)))
+    return AffineMap(plain(np.diag(diagonal)))
 
 
 def cloud_of(rows: Array, weights: Array) -> Cloud:

@@ -12,7 +12,7 @@ from exacthd._geometry import Points
 from exacthd._geometry.linalg import matrix
 from exacthd._geometry.ratios import Array
 from exacthd._regions.cuts import cut_off, guess_cuts, guess_turns
-from exacthd._regions.integers import in_floats, row_products, signs_of
+from exacthd._regions.integers import by_chunks, in_floats, row_products, signs_of
 from exacthd._regions.sample import Recount, Sample, cloud_of
 from exacthd._run.pool import Pool
 from exacthd._solve.solver import Solver
@@ -28,7 +28,7 @@ class Separator:
         self.sample, self._pool, self._is_forecasting = sample, pool, False
         self._solver = Solver(cloud_of(sample.points.exact, sample.weights), pool)
         points, axes = sample.points.exact, np.eye(sample.rank, dtype=object)
-        self.bound = abs(points[:, :-1]).max() // points[:, -1].min() + 1
+        self.bound = by_chunks(lambda p: abs(p[:, :-1]).max(axis=1) // p[:, -1], points).max() + 1
         self._cuts = matrix([], sample.rank + 1)
         self._rough = np.empty((0, sample.rank + 1))
         self._left_out = np.empty(0, sample.weights.dtype)

@@ -184,7 +184,8 @@ def test_wrong_guesses_of_counts_change_nothing(monkeypatch, guess):
     X, weights = awkward("normal", 2, 30), np.arange(30) % 4 * 1000
     with route(True):
         expected = bagplot(X, weights=weights)
-        monkeypatch.setattr(outliers._LevelGuesser, "guess", lambda *_: guess)
+        monkeypatch.setattr(outliers, "_guess_level", lambda *_: guess)
+        monkeypatch.setattr(Levels, "rough_counts", lambda *_: [guess])
         found = bagplot(X, weights=weights)
     assert (found.median, found.bag) == (expected.median, expected.bag)
 
@@ -201,7 +202,7 @@ def test_the_bag_is_found_from_a_few_counts(monkeypatch):
     with route(True):
         expected = bagplot(X, weights=weights).distances.tolist()
         monkeypatch.setattr(outliers, "_PAIRS_COUNTED", 0)
-        monkeypatch.setattr(outliers, "_ROWS_COUNTED", 3)
+        monkeypatch.setattr(outliers, "_ROWS_COUNTED", (3, 3))
         assert bagplot(X, weights=weights).distances.tolist() == expected
 
 

@@ -134,6 +134,19 @@ def test_weights_equal_repeats(cloud):
 
 
 @fewer
+@given(tied_clouds((2, 2, 3)), st.data())
+def test_weights_that_the_native_library_must_round(cloud, data):
+    """Sums of these differ only in bits that it never sees, and some weights have no other."""
+    X, whole = cloud
+    weights = [((w - 1) << 80) + data.draw(st.integers(1, 3)) for w in [2, *whole[1:]]]
+    greatest = median(X, weights=weights, centre="any").count
+    counts = [weights[0], weights[0] + 1, weights[0] + 3, greatest, greatest + 1]
+    for found in regions(X, counts, weights=weights):
+        assert sorted(found.vertices) == brute.region_vertices(X, found.count, weights)
+        assert bool(found.vertices) == (found.count <= greatest)
+
+
+@fewer
 @given(tied_clouds((1, 2, 2, 3)), st.sampled_from([1, Fraction(3, 2), 3]))
 def test_bagplot_equals_its_definition(cloud, factor):
     X, weights = cloud
