@@ -238,9 +238,9 @@ def test_leading_bits_stay_within_their_bound_and_give_true_signs(width, bits, r
 
 def replayed(tree, heights, needed):
     """Replay a tree on points of weight 1 with these heights over two cuts."""
-    points = Vectors(matrix([(*pair, 1) for pair in heights], 3))
-    sample = mock.MagicMock(points=points, weights=np.ones(len(heights), np.int64), rank=2)
-    sample.__len__.return_value = len(heights)
+    sample = sample_of([[x, x * x] for x in range(3)])
+    sample.points = Vectors(matrix([(*pair, 1) for pair in heights], 3))
+    sample.weights = sample.short_weights = np.ones(len(heights), np.int64)
     (recount := Recount(sample)).add(matrix([(1, 0, 0), (0, 1, 0)], 3))
     trees = Trees(np.array([0, len(tree)]), np.array(tree, np.int16))
     with (

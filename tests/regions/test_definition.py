@@ -133,7 +133,7 @@ def test_weights_equal_repeats(cloud):
     assert (huge.point, huge.depth) == (median(repeated).point, median(repeated).depth)
 
 
-@fewer
+@settings(max_examples=settings().max_examples // 10)
 @given(tied_clouds((2, 2, 3)), st.data())
 def test_weights_that_the_native_library_must_round(cloud, data):
     """Sums of these differ only in bits that it never sees, and some weights have no other."""

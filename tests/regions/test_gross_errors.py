@@ -89,6 +89,16 @@ def test_the_rule_equals_its_definition(cloud, count, rays):
     assert found.set_aside == brute.set_aside(X, weights, median.point, median.count)
 
 
+@pytest.mark.parametrize(("d", "seed"), [(2, 1), (2, 2), (3, 3)])
+def test_rays_and_polytopes_agree_on_rows_at_every_distance(d, seed):
+    X = planted(80, d, 12)
+    X[12:32] = (X[12:32].T * np.random.default_rng(seed).uniform(2, 7, 20)).T
+    expected = bagplot(X).set_aside
+    assert 12 < len(expected) < 31
+    with by_rays():
+        assert bagplot(X).set_aside == expected
+
+
 @pytest.mark.parametrize("resistant", [True, False])
 def test_too_few_rows_get_a_warning(resistant):
     with pytest.warns(UserWarning, match="a gross error could hide: the rows are too") as caught:

@@ -1,4 +1,4 @@
-"""Regions, medians and bagplots that the second release pickled still open whole."""
+"""Regions, medians and bagplots that the second and the third release pickled still open whole."""
 
 import pickle
 import pickletools
@@ -9,7 +9,7 @@ import pytest
 
 import exacthd
 
-STORED = Path(__file__).parent / "regions_0_2.pickle"
+FOLDER = Path(__file__).parent
 NAMES = ["diamond", "empty", "flat", "interval", "box", "median"]
 NAMES += ["planar bagplot", "solid bagplot", "four columns"]
 
@@ -17,7 +17,7 @@ NAMES += ["planar bagplot", "solid bagplot", "four columns"]
 @pytest.fixture(scope="module")
 def stored():
     """Results with their lazy attributes "unread" and "read", and the "attributes" themselves."""
-    return pickle.loads(STORED.read_bytes())
+    return pickle.loads((FOLDER / "regions_0_2.pickle").read_bytes())
 
 
 def assert_has(result, attributes):
@@ -46,6 +46,18 @@ def test_methods_work(stored, kind):
     bag = stored[kind]["planar bagplot"]
     assert bag.distance([0.7, 0.1]) == bag.distances[-1]
     assert repr(stored[kind]["median"]) == "<Median at (0.6, 2.4): count 2, depth 0.5>"
+
+
+def test_every_attribute_of_the_third_release_is_as_it_was():
+    results = pickle.loads((FOLDER / "regions_0_3.pickle").read_bytes())
+    for result, attributes in results.values():
+        assert_has(result, attributes)
+        assert_has(pickle.loads(pickle.dumps(result)), attributes)
+    centres = [results[name][0].centre for name in ("centroid", "any centre")]
+    assert centres == ["centroid", "any"]
+    for name, last_row in [("planar bagplot", [0.7, 9.1]), ("by rays", [11, 2, 0, 3])]:
+        bag = results[name][0]
+        assert (bag.distance(last_row), bag.set_aside) == (bag.distances[-1], ())
 
 
 @pytest.mark.parametrize("centre", ["centroid", "any"])

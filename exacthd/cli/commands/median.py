@@ -49,7 +49,6 @@ def median(
         lambda _, X, **keywords: exacthd.median(X, **keywords),
         time_limit=time_limit,
         centre=centre,
-        floats=source.floats,
         workers=workers,
     )
     if centre == "auto" and any(own.centre == "any" for own in outcome.answers.values()):

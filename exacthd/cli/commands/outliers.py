@@ -67,7 +67,6 @@ def outliers(
         groups.split(data),
         lambda _, X, **keywords: bagplot_of_group(X, shape, **keywords),
         time_limit=time_limit,
-        floats=source.floats,
         workers=workers,
     )
     if not outcome.answers:

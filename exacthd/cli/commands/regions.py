@@ -68,9 +68,7 @@ def regions(
         wanted = counts or [math.ceil(depth * clouds[name].total) for depth in depths]
         return exacthd.regions(X, wanted or None, **keywords)
 
-    outcome = groups.for_each(
-        clouds, compute, time_limit=time_limit, floats=source.floats, workers=workers
-    )
+    outcome = groups.for_each(clouds, compute, time_limit=time_limit, workers=workers)
     names = [name for name, own in outcome.answers.items() for _ in own]
     found = [region for own in outcome.answers.values() for region in own]
     if found:
