@@ -18,7 +18,8 @@ from exacthd._solve.whitening import Whitened
 
 Solve = Callable[[Bounds], None]
 
-_FIRST_BATCH = 8
+_FIRST_BATCH = 16
+_CHEAP = 2.5
 _LEAST_SHARE, _MOST_SHARE = 1 / 32, 1 - 1 / 1024
 _PATIENCE, _LEAST_SECONDS = 4, 0.05  # A batch ends after so many times its allowance, and these.
 
@@ -53,7 +54,7 @@ def raise_many(
         needed, left = (monotonic() - started) / count * len(waiting), clock.remaining()
         if whitened and needed > 1.5 * left and left < next_spread:
             hulls.spread(bounds, whitened, anchors, waiting, bounds.upper[waiting], clock.tick)
-            next_spread = max(clock.remaining() / 3, 1.5 * (left - clock.remaining()))
+            next_spread = max(clock.remaining() / 4, 2.5 * (left - clock.remaining()))
             # The next anchors are drawn mostly from where the bounds are widest.
             gaps = 1 - bounds.lower[waiting] / np.maximum(bounds.upper[waiting], 1)
             waiting = waiting[np.argsort(-(gaps**4) / random.exponential(size=len(gaps)))]
@@ -65,29 +66,37 @@ class Shares:
     def __init__(self, bounds: Bounds, solve: Solve, clock: Clock) -> None:
         self._bounds, self._solve, self._clock = bounds, solve, clock
         self._share, self._size = 0.0, _FIRST_BATCH  # The first batch shows the cost of setting up.
-        self._cheapest = self._allowed = inf  # seconds for one query
+        self._least_rate = self._allowed = inf  # seconds for a row of a search, and for a query
 
     def prove(self, waiting: Ints) -> int:
         bounds, clock, started = self._bounds, self._clock, monotonic()
-        lower = bounds.lower[waiting]
-        goals = np.ceil(bounds.upper[waiting] * self._share).astype(np.int64)
-        goals = np.minimum(goals if self._share else lower + 1, bounds.up_to[waiting])
+        lower, upper, cloud = bounds.lower[waiting], bounds.upper, bounds.problem.cloud
+        goals = np.ceil(upper[waiting] * self._share).astype(np.int64) if self._share else lower + 1
         if not len(useful := np.flatnonzero(goals > lower)):
             return len(waiting)
-        batch = useful[: self._size]
+        batch, rows_searched = useful[: self._size], 0
+        queries, goals = waiting[batch], np.minimum(goals[batch], bounds.up_to[waiting[batch]])
+        # Rows that are deeper than a query seldom matter to it. Queries of like depth share a cloud.
+        is_own = bounds.problem.queries is cloud.points
+        layers = np.log2(upper[queries]).astype(int) * is_own
         patience = min(_PATIENCE * self._allowed * len(batch), clock.remaining() / 4)
         with clock.at_most(patience + _LEAST_SECONDS):
-            prove_goals(bounds, waiting[batch], goals[batch], self._solve)
-        cost = max(monotonic() - started, 1e-6) / len(batch)
-        self._adjust(cost, clock.remaining() / max(len(useful) - len(batch), 1))
+            for group in layers == np.unique(layers)[:, None]:
+                rows = np.flatnonzero(upper <= upper[queries[group]].max()) if is_own else None
+                rows_searched += group.sum() * (cloud.size if rows is None else len(rows))
+                prove_goals(bounds, queries[group], goals[group], self._solve, rows)
+        seconds = max(monotonic() - started, 1e-6)
+        self._least_rate = min(self._least_rate, seconds / rows_searched)
+        set_up = self._least_rate * rows_searched / len(batch)
+        fair = clock.remaining() / max(len(useful) - len(batch), 1)
+        self._adjust(seconds / len(batch), set_up, fair)
         return int(batch[-1]) + 1
 
-    def _adjust(self, cost: float, fair: float) -> None:
-        """Take the seconds that a query has cost, and its fair part of those that are left."""
-        self._cheapest = min(self._cheapest, cost)
-        # Below twice the cost of setting a query up, a lower goal saves little.
-        cheap, share = 2 * self._cheapest, self._share
-        self._allowed = fair if not 0 < share < 1 / 2 and fair > cheap / 4 else max(fair, cheap)
+    def _adjust(self, cost: float, set_up: float, fair: float) -> None:
+        """Take a query's seconds, those for setting it up, and its fair part of those left."""
+        # Where set-up is a good part of the cost, a lower goal saves little.
+        cheap, share = _CHEAP * set_up, self._share
+        self._allowed = fair if not 0 < share < 1 / 2 and fair > set_up / 2 else max(fair, cheap)
         # The work grows like (1 - share) to the power 1 - rank.
         growth = min(max(cost / self._allowed, 1 / _PATIENCE), _PATIENCE)
         share = 1 - (1 - share) * growth ** (1 / max(self._bounds.problem.cloud.dimension - 1, 1))

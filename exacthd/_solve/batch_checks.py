@@ -41,14 +41,16 @@ class Recounter:
         self._bounds.from_engine(queries, 0, held)
         return held
 
-    def shared(self, height: Array) -> Array:
-        """Bound all the queries by one height. Only heights from 1 to 256 are told apart."""
-        [above], [below] = self._enclosing(height[None])
+    def shared(self, heights: Array) -> Array:
+        """Bound all the queries by each height. Only values from 1 to 256 are told apart."""
+        above, below = self._enclosing(heights)
         shift = 52 - max(len(self._weights).bit_length() - 3, 8)
         rows, queries = _bins(above @ self._points, shift), _bins(below @ self._queries, shift)
-        weights = summed(self._weights, rows, max(rows.max(), queries.max()) + 1)
-        held = np.cumsum(weights[::-1])[::-1][queries]
-        self._bounds.from_engine(slice(None), 0, held)
+        held = np.empty(queries.shape, self._weights.dtype)
+        for index, (bins, places) in enumerate(zip(rows, queries, strict=True)):
+            weights = summed(self._weights, bins, max(bins.max(), places.max()) + 1)
+            held[index] = np.cumsum(weights[::-1])[::-1].take(places)
+        self._bounds.from_engine(slice(None), 0, held.min(axis=0))
         return held
 
     def _enclosing(self, heights: Array) -> tuple[Array, Array]:

@@ -19,7 +19,7 @@ from exacthd._solve.whitening import Whitened, blocks, unit
 
 _BLOCK_ENTRIES, _MOST_BLOCK = 1 << 20, 64
 _FIRST_SHARED = 64
-_SHARED_EVERY = 8  # Sharing a direction costs about as much as trying it on this many queries.
+_SHARED_ENTRIES = 1 << 18
 _WIDTHS = (0.5, 0.1, 0.05) * 40  # the angle over which each round begins to smooth the count
 _WIDE = 0.3
 _JOLTS = np.array([0.25, 0.5, 0.5, 2])[:, None]  # of a query's starts, as shares of that angle
@@ -37,11 +37,13 @@ def narrow(bounds: Bounds, pool: Pool) -> None:
     queries = random.permutation(np.flatnonzero(bounds.up_to >= 0))
     best, least = unit(whitened.queries), np.full_like(bounds.upper, cloud.total)
 
-    def share(direction: Array) -> None:
-        pool.clock.tick()
-        held = recounter.shared(whitened.heights(direction[None])[0])
-        lighter = np.flatnonzero(held < least)
-        best[lighter], least[lighter] = direction, held[lighter]
+    def share(directions: Array) -> None:
+        for block in blocks(directions, _SHARED_ENTRIES // max(cloud.size, len(least)) + 1):
+            pool.clock.tick()
+            held = recounter.shared(whitened.heights(block))
+            lighter = np.flatnonzero(held.min(axis=0) < least)
+            which = held[:, lighter].argmin(axis=0)
+            best[lighter], least[lighter] = block[which], held[which, lighter]
 
     def receive(block: Ints, directions: Array) -> None:
         held = recounter.each(block, whitened.heights(directions))
@@ -56,14 +58,16 @@ def narrow(bounds: Bounds, pool: Pool) -> None:
                 job = partial(_descend, rows, whitened.queries[block], best[block], turn, rays)
                 yield Assignment(job, partial(receive, block), shared=rows)
 
-    for query in queries[:_FIRST_SHARED]:
-        share(best[query])
-    for block in blocks(queries, max(size, _SHARED_EVERY)):
+    share(best[queries[:_FIRST_SHARED]])
+    # The fewer the columns, the more queries a direction serves.
+    stride, tried = min(2 ** max(cloud.dimension - 3, 0), _MOST_BLOCK), _FIRST_SHARED
+    for block in blocks(queries, max(size, stride)):
         receive(block, unit(whitened.queries[block]))
         # Directions near the best so far gather where the queries need them.
-        for near in best[block[::_SHARED_EVERY]]:
-            jolt = cloud.size ** random.uniform(-0.5, 0) / 2
-            share(unit(near + jolt * unit(random.standard_normal(near.shape))))
+        near, spacing = best[block[::stride]], tried ** (-1 / max(cloud.dimension - 1, 2))
+        jolts = spacing * 2 ** random.uniform(-2, 2, (len(near), 1))
+        share(unit(near + jolts * unit(random.standard_normal(near.shape)) / 2))
+        tried += len(near)
     # The deepest have the most to gain. Queries of like depth share a block, and close together.
     queries = queries[np.argsort(-least[queries], kind="stable")]
     rows = Shared((whitened.points.astype(np.float32), whitened.mass.astype(np.float32)))
