@@ -44,7 +44,7 @@ class Recounter:
     def shared(self, heights: Array) -> Array:
         """Bound all the queries by each height. Only values from 1 to 256 are told apart."""
         above, below = self._enclosing(heights)
-        shift = 52 - max(len(self._weights).bit_length() - 3, 8)
+        shift = 52 - max(len(self._weights).bit_length() - 4, 8)
         rows, queries = _bins(above @ self._points, shift), _bins(below @ self._queries, shift)
         held = np.empty(queries.shape, self._weights.dtype)
         for index, (bins, places) in enumerate(zip(rows, queries, strict=True)):
@@ -117,4 +117,7 @@ def _with_sizes(points: Array) -> Array:
 
 def _bins(heights: Array, shift: int) -> Ints:
     """Return a number that never falls as the height rises: a positive float's leading bits."""
-    return (np.clip(heights, 1, _TOP_HEIGHT).view(np.int64) - _BITS_OF_ONE) >> shift
+    bits = heights.clip(1, _TOP_HEIGHT, out=heights).view(np.int64)
+    bits -= _BITS_OF_ONE
+    bits >>= shift
+    return bits

@@ -16,12 +16,14 @@ from exacthd._run.pool import Assignment, Pool, Shared
 from exacthd._solve.batch_checks import Recounter
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.whitening import Whitened, blocks, unit
+from exacthd.certificate.integers import Tick
 
 _BLOCK_ENTRIES, _MOST_BLOCK = 1 << 20, 64
 _FIRST_SHARED = 64
-_SHARED_ENTRIES = 1 << 18
-_WIDTHS = (0.5, 0.1, 0.05) * 40  # the angle over which each round begins to smooth the count
-_WIDE = 0.3
+_SAMPLE_ROWS, _SAMPLE_RAYS = 1 << 14, 512  # that steer the descents whose results are shared
+_ROUNDS = 120
+_SPARED = 0.6  # of the time, for the lower bounds, once every query has had a descent
+_WIDTHS = 0.5, 0.1, 0.05  # the angles over which the rounds in turn begin to smooth the count
 _JOLTS = np.array([0.25, 0.5, 0.5, 2])[:, None]  # of a query's starts, as shares of that angle
 _STEPS, _MOMENTUM = 24, 0.7
 _RAYS = 12  # that steer a descent, for each column and each root of the count
@@ -29,54 +31,76 @@ _RAYS = 12  # that steer a descent, for each column and each root of the count
 
 def narrow(bounds: Bounds, pool: Pool) -> None:
     """Try each query's whitened direction, and then descend from the best one, round by round."""
-    if (whitened := Whitened.of(bounds.problem, pool.clock.tick)) is None:
+    clock, spared = pool.clock, _SPARED * pool.clock.remaining() if pool.clock.has_deadline else 0
+    if (whitened := Whitened.of(bounds.problem, clock.tick)) is None:
         return
-    recounter, cloud = Recounter(bounds), bounds.problem.cloud
-    size = min(_BLOCK_ENTRIES // whitened.points.size + 1, _MOST_BLOCK)
-    random = np.random.default_rng(0)
-    queries = random.permutation(np.flatnonzero(bounds.up_to >= 0))
-    best, least = unit(whitened.queries), np.full_like(bounds.upper, cloud.total)
+    descents = _Descents(bounds, whitened, clock.tick)
+    descents.begin()
+    pool.run_all(descents.round(0))
+    totals: list[int] = []
+    with clock.at_most(clock.remaining() - spared):
+        for turn in range(1, _ROUNDS):
+            pool.run_all(descents.round(turn))
+            totals.append(sum(descents.least.tolist()))
+            if totals.count(totals[-1]) > bounds.problem.cloud.dimension**2 // 2:
+                return  # Many columns have many local minima, so they get more patience.
 
-    def share(directions: Array) -> None:
-        for block in blocks(directions, _SHARED_ENTRIES // max(cloud.size, len(least)) + 1):
-            pool.clock.tick()
-            held = recounter.shared(whitened.heights(block))
-            lighter = np.flatnonzero(held.min(axis=0) < least)
-            which = held[:, lighter].argmin(axis=0)
-            best[lighter], least[lighter] = block[which], held[which, lighter]
 
-    def receive(block: Ints, directions: Array) -> None:
-        held = recounter.each(block, whitened.heights(directions))
-        lighter = held <= least[block]
-        best[block[lighter]], least[block[lighter]] = directions[lighter], held[lighter]
+class _Descents:
+    """Keeps each query's best direction, and the weight that it holds."""
 
-    def descents(turn: int) -> Iterator[Assignment]:
-        for block in blocks(queries, size):
-            if bounds.is_open(block).any():
-                count = np.median(least[block] / cloud.total) * cloud.size
+    def __init__(self, bounds: Bounds, whitened: Whitened, tick: Tick) -> None:
+        self._bounds, self._whitened, self._tick = bounds, whitened, tick
+        self._recounter, cloud = Recounter(bounds), bounds.problem.cloud
+        self._queries = np.random.default_rng(0).permutation(np.flatnonzero(bounds.up_to >= 0))
+        self._best, self.least = unit(whitened.queries), np.full_like(bounds.upper, cloud.total)
+        self._rows = Shared((whitened.points.astype(np.float32), whitened.mass.astype(np.float32)))
+
+    def begin(self) -> None:
+        """Descend for some queries, since their directions serve all that lie the same way."""
+        places, (points, mass) = self._whitened.queries, self._rows.get()
+        chosen = np.random.default_rng(0).permutation(len(mass))[:_SAMPLE_ROWS]
+        sample = Shared((points[chosen], mass[chosen]))
+        # The fewer the columns, the more queries a direction serves.
+        stride = 2 ** min(max(places.shape[1] - 3, 0), 6)
+        self._share(self._best[self._queries[:_FIRST_SHARED]])
+        for turn, block in enumerate(blocks(self._queries, stride * _size(sample.get()[0]))):
+            for few in blocks(block, _size(points)):
+                self._receive(few, unit(places[few]))
+            some = block[::stride]
+            self._share(_descend(sample, places[some], self._best[some], turn, _SAMPLE_RAYS))
+
+    def round(self, turn: int) -> Iterator[Assignment]:
+        # The deepest have the most to gain. Queries of like depth share a block, and close together.
+        cloud, places = self._bounds.problem.cloud, self._whitened.queries
+        queries = self._queries[np.argsort(-self.least[self._queries], kind="stable")]
+        for block in blocks(queries, _size(self._whitened.points)):
+            if self._bounds.is_open(block).any():
+                count = np.median(self.least[block] / cloud.total) * cloud.size
                 rays = int(_RAYS * cloud.dimension * (4 + count) ** 0.5)
-                job = partial(_descend, rows, whitened.queries[block], best[block], turn, rays)
-                yield Assignment(job, partial(receive, block), shared=rows)
+                job = partial(_descend, self._rows, places[block], self._best[block], turn, rays)
+                yield Assignment(job, partial(self._receive, block), shared=self._rows)
 
-    share(best[queries[:_FIRST_SHARED]])
-    # The fewer the columns, the more queries a direction serves.
-    stride, tried = min(2 ** max(cloud.dimension - 3, 0), _MOST_BLOCK), _FIRST_SHARED
-    for block in blocks(queries, max(size, stride)):
-        receive(block, unit(whitened.queries[block]))
-        # Directions near the best so far gather where the queries need them.
-        near, spacing = best[block[::stride]], tried ** (-1 / max(cloud.dimension - 1, 2))
-        jolts = spacing * 2 ** random.uniform(-2, 2, (len(near), 1))
-        share(unit(near + jolts * unit(random.standard_normal(near.shape)) / 2))
-        tried += len(near)
-    # The deepest have the most to gain. Queries of like depth share a block, and close together.
-    queries = queries[np.argsort(-least[queries], kind="stable")]
-    rows = Shared((whitened.points.astype(np.float32), whitened.mass.astype(np.float32)))
-    totals = []
-    for turn in range(len(_WIDTHS)):
-        pool.run_all(descents(turn))
-        totals.append(least.sum())
-        if totals.count(totals[-1]) > cloud.dimension**2 // 2:
-            return
+    def _receive(self, queries: Ints, directions: Array) -> None:
+        self._tick()
+        held = self._recounter.each(queries, self._whitened.heights(directions))
+        lighter = held <= self.least[queries]
+        self._best[queries[lighter]] = directions[lighter]
+        self.least[queries[lighter]] = held[lighter]
+
+    def _share(self, directions: Array) -> None:
+        entries = max(self._whitened.points.size, self._whitened.queries.size)
+        for block in blocks(directions, _BLOCK_ENTRIES // entries + 1):
+            self._tick()
+            held = self._recounter.shared(self._whitened.heights(block))
+            lighter = np.flatnonzero(held.min(axis=0) < self.least)
+            which = held[:, lighter].argmin(axis=0)
+            self._best[lighter], self.least[lighter] = block[which], held[which, lighter]
+
+
+def _size(points: Array) -> int:
+    """Return how many queries to take at once."""
+    return min(_BLOCK_ENTRIES // points.size + 1, _MOST_BLOCK)
 
 
 def _descend(
@@ -89,11 +113,11 @@ def _descend(
     # Skewed data look round from no one place, so each query gets coordinates of its own.
     scatter = rays.mT @ rays / rays.shape[1] + starts[:, None] * starts[..., None] / rank
     root = np.linalg.cholesky(scatter + np.eye(rank, dtype=np.float32) / 1024)
-    frame, width = np.linalg.inv(root), _WIDTHS[turn] / rank**0.5
+    frame, width = np.linalg.inv(root), _WIDTHS[turn % 3] / rank**0.5
     jolts = width * _JOLTS * random.standard_normal((count, len(_JOLTS), rank))
     directions = unit(unit(starts[:, None] @ root) + jolts.astype(np.float32))
     widths = np.geomspace(width, min(rank**0.5 / len(rows.get()[1]), width / 4), _STEPS).tolist()
-    found = _follow_slope(unit(rays @ frame.mT), mass, directions, widths, _WIDTHS[turn] > _WIDE)
+    found = _follow_slope(unit(rays @ frame.mT), mass, directions, widths, turn % 3 == 0)
     return unit((found[:, None] @ frame)[:, 0].astype(float))
 
 

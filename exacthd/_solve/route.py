@@ -77,7 +77,7 @@ def choose_route(bounds: Bounds, options: Options) -> Iterator[Step]:
             if set_up < 1:  # This finishes an easy problem, and shows the pace of a hard one.
                 share = 0.03 if options.best_effort else 0.3
                 yield Step(Engine.SEARCH, share=share, favours_descents=options.best_effort)
-            yield Step(Engine.DESCENT, share=bounding / 5)
+            yield Step(Engine.DESCENT, share=bounding * 0.45)
             yield Step(Engine.PARTS, share=bounding)
         yield Step(Engine.SEARCH, seconds=1)
 
@@ -91,7 +91,7 @@ def choose_route(bounds: Bounds, options: Options) -> Iterator[Step]:
     engine = Engine.PROVER if is_hard or want is Want.PROOF else Engine.ORACLE
     if limit is not None and expected > limit / 2:
         yield Step(engine, share=0.1)  # Ties are often far quicker than expected.
-        yield Step(Engine.DESCENT, share=bounding / 3)
+        yield Step(Engine.DESCENT, share=bounding * 0.45)
         yield Step(Engine.PARTS, share=bounding)
     yield Step(engine)
 
