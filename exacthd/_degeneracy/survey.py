@@ -40,11 +40,8 @@ class Survey:
         basis, normals = _span(self.points.take(np.s_[len(firsts) - self.distinct :]))
         self.rank = self.dimension - len(normals)
         self.relations = tuple(_relation(normal, scales) for normal in normals)
-        self.constant_columns = tuple(
-            j
-            for j in range(self.dimension)
-            if normals and all(v[j + 1] * basis[0][0] == basis[0][j + 1] * v[0] for v in basis)
-        )
+        involved = [np.flatnonzero(relation.coefficients).tolist() for relation in self.relations]
+        self.constant_columns = tuple(column for column, *others in involved if not others)
         self.query_rows = self.query_in_span = None
         if self.has_query:
             basis += _vectors(self.points.take([0])).tolist()

@@ -11,7 +11,8 @@ import numpy as np
 from exacthd._geometry.cloud import Cloud, DepthProblem
 from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Array, Ratios
-from exacthd._input.containers import is_instance, lay_out
+from exacthd._input.columns import is_instance
+from exacthd._input.containers import lay_out
 from exacthd._input.doubts import warn_of_arithmetic, warn_of_dependence
 from exacthd._input.entries import MISSING, shown
 from exacthd._input.floats import Reading, TypedColumns, is_plainly_spread, judge_columns

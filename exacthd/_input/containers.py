@@ -17,6 +17,7 @@ from exacthd._input.columns import (
     arrow_lists,
     arrow_table,
     as_arrow,
+    is_instance,
     is_unnamed_index,
     objects,
     pandas_column,
@@ -25,7 +26,6 @@ from exacthd._input.columns import (
     polars_lists,
     with_gaps,
 )
-from exacthd._input.columns import is_instance as is_instance
 from exacthd._input.table import Labels, Table
 
 
@@ -65,12 +65,10 @@ def lay_out(value: Any, name: str) -> Table:
     return _from_sequence(list(value), name)
 
 
-def is_pandas(value: Any) -> bool:
-    return is_instance(value, "pandas", "DataFrame") or is_instance(value, "pandas", "Series")
-
-
 def refuse_reordered(name: str, column: Any, X: Any) -> None:
     """Rows are matched by position, which a user of pandas may not expect."""
+    if not (hasattr(column, "iloc") and hasattr(X, "iloc")):
+        return
     ours, theirs = column.index, X.index
     if len(column) == len(X) and not ours.equals(theirs) and set(ours) == set(theirs):
         raise ValueError(

@@ -11,7 +11,7 @@ import numpy as np
 from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Array, Ratios
 from exacthd._input.arguments import PosedCloud, choose_reading, read_cloud, read_rows
-from exacthd._input.containers import is_pandas, lay_out, refuse_reordered
+from exacthd._input.containers import lay_out, refuse_reordered
 from exacthd._input.entries import shown
 from exacthd._input.floats import Reading, TypedColumns
 from exacthd._input.table import Labels, Table
@@ -99,8 +99,7 @@ def _is_missing(label: Any) -> bool:
 
 
 def _lay_out_y(y: Any, X: Any, cloud: PosedCloud, entry: str) -> Table:
-    if is_pandas(X) and is_pandas(y):
-        refuse_reordered("y", y, X)
+    refuse_reordered("y", y, X)
     layout, size = lay_out(y, "y"), cloud.table.shape[0]
     if not layout.ndim or layout.shape != (size, 1):
         raise ValueError(f"y must hold one {entry} for each of the {size} rows of X")

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import cache, partial
+from itertools import count
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import gmpy2
@@ -277,16 +278,6 @@ def _shortest_text(value: Any) -> str:
         return float.__repr__(value)
     if isinstance(value, np.floating):
         return np.format_float_scientific(value, unique=True)  # works in integers
-    exact = gmpy2.mpq(*value.as_integer_ratio())
-    if not exact:
-        return "0"
-    # GMP's digit counts may be one too high, so start above the leading digit.
-    power = exact.numerator.num_digits() - exact.denominator.num_digits() + 2
-    with gmpy2.context():
-        while True:
-            scaled = exact / gmpy2.mpq(10) ** power
-            below = scaled.numerator // scaled.denominator
-            for digits in sorted((below, below + 1), key=lambda d: (abs(d - scaled), d % 2)):
-                if gmpy2.mpfr(f"{digits}e{power}", value.precision) == value:
-                    return f"{digits}e{power}"
-            power -= 1
+    with gmpy2.context():  # The nearest decimal of each length comes first.
+        texts = (f"{value:.{places}{way}e}" for places in count() for way in "NUD")
+        return next(text for text in texts if gmpy2.mpfr(text, value.precision) == value)

@@ -99,13 +99,11 @@ class Table:
         """The binary reading as float64, if each piece converts exactly and cheaply."""
         if self.is_one_array and self.missing is None:
             return self.blocks[0]
-        pieces = [(piece.where, _as_doubles(piece.values)) for piece in self.floats]
-        pieces += [(where, _dyadic_doubles(values)) for where, values in self.rationals]
         doubles = np.zeros(self.shape)
-        for where, values in pieces:
-            if values is None:
+        for where, values in [*((p.where, p.values) for p in self.floats), *self.rationals]:
+            if (converted := _as_doubles(values)) is None:
                 return None
-            doubles[where] = values
+            doubles[where] = converted
         return doubles
 
     def _read_block(self, block: Array, start: int) -> None:
@@ -136,17 +134,11 @@ class Table:
             raise TypeError(f"{self.place(0, start)} (of dtype {block.dtype}) {problem}")
 
     def _read_objects(self, entries: Array, rows: Array, columns: Array) -> None:
-        kinds = {
-            kind: float if issubclass(kind, float) else kind for kind in set(map(type, entries))
-        }
-        if len(kinds) == 1:
-            self._read_one_type(kinds.popitem()[1], entries, (rows, columns))
-            return
-        types = list(map(kinds.__getitem__, map(type, entries)))
-        numbering = {kind: code for code, kind in enumerate(dict.fromkeys(types))}
-        codes = np.fromiter(map(numbering.__getitem__, types), np.intp, len(types))
-        for kind, code in numbering.items():
-            chosen = codes == code
+        types = dict.fromkeys(map(type, entries))
+        kinds = {kind: float if issubclass(kind, float) else kind for kind in types}
+        codes = np.fromiter(map(id, map(kinds.get, map(type, entries))), np.intp, len(entries))
+        for kind in dict.fromkeys(kinds.values()):
+            chosen = codes == id(kind)
             self._read_one_type(kind, entries[chosen], (rows[chosen], columns[chosen]))
 
     def _read_one_type(self, kind: type, entries: Array, where: tuple[Array, Array]) -> None:
@@ -217,8 +209,14 @@ class Table:
             self.missing[where] |= missing
 
 
-def _as_doubles(values: Array) -> Array | None:
-    """Return the same floats as float64, or None if that would round one."""
+def _as_doubles(values: Ratios | Array) -> Array | None:
+    """Return the same numbers as float64, or None if that might round one."""
+    if isinstance(values, Ratios):
+        tops, bottoms = values
+        is_dyadic = bottoms.dtype != object and not (bottoms & (bottoms - 1)).any()
+        return tops / bottoms if is_dyadic and within(tops, _DOUBLE_BOUND) else None
+    if values.dtype.kind in "biu":
+        return values if within(values, _DOUBLE_BOUND) else None
     if values.dtype == object:
         return None
     with np.errstate(all="ignore"):
@@ -228,12 +226,3 @@ def _as_doubles(values: Array) -> Array | None:
     if values.itemsize < 8 and (vanished := (doubles == 0) & (bits_of(values) << 1 != 0)).any():
         doubles[vanished] = np.ldexp(*binary_parts(values[vanished]))
     return doubles
-
-
-def _dyadic_doubles(values: Ratios | Array) -> Array | None:
-    if not isinstance(values, Ratios):
-        return values if within(values, _DOUBLE_BOUND) else None
-    numerators, denominators = values
-    if denominators.dtype == object or (denominators & (denominators - 1)).any():
-        return None
-    return numerators / denominators if within(numerators, _DOUBLE_BOUND) else None

@@ -70,10 +70,5 @@ def read_plain(texts: Sequence[str]) -> Ratios:
     """Read many plain decimals, several times faster than read_text would."""
     digits = integer_array([int(text.replace(".", "")) for text in texts])
     places = np.array([len(text.partition(".")[2]) for text in texts], np.int64)
-    return Ratios(digits, powers_of_ten(places))
-
-
-def powers_of_ten(exponents: Array) -> Array:
-    largest = int(exponents.max(initial=0))
-    powers: Array = integer_array([10**power for power in range(largest + 1)])[exponents]
-    return powers
+    tens = integer_array([10**power for power in range(places.max(initial=0) + 1)])
+    return Ratios(digits, tens[places])

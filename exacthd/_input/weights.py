@@ -7,7 +7,7 @@ import gmpy2
 import numpy as np
 
 from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios
-from exacthd._input.containers import is_pandas, lay_out, refuse_reordered
+from exacthd._input.containers import lay_out, refuse_reordered
 from exacthd._input.entries import MISSING, shown
 from exacthd._input.floats import Reading
 from exacthd._input.remedies import scaling_advice
@@ -23,8 +23,7 @@ class Weights(NamedTuple):
 
 
 def lay_out_weights(weights: Any, X: Any, size: int) -> Table:
-    if is_pandas(X) and is_pandas(weights):
-        refuse_reordered("weights", weights, X)
+    refuse_reordered("weights", weights, X)
     table = lay_out(weights, "weights")
     if table.ndim != 1:
         raise ValueError("weights must be a flat sequence, with one number for each row of X")

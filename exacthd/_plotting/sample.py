@@ -85,8 +85,7 @@ def read_sample(
         cloud, query = call.cloud, call.queries
     size, weight_unit = cloud.table.shape[0], cloud.weight_unit
     for argument, column in {"by": by, "labels": labels}.items():
-        if hasattr(X, "iloc") and hasattr(column, "iloc"):
-            refuse_reordered(argument, column, X)
+        refuse_reordered(argument, column, X)
     members: dict[str | None, Any] = {None: np.arange(cloud.size)}
     if by is not None:
         cloud, members = _members(_for_each_row(by, "by", size, cloud.rows), cloud, nan_policy)
