@@ -112,24 +112,20 @@ def _account_for_gaps(
     index = int(rows[0])
     column = columns[int(gaps[index].argmax())]
     cell = column.texts([index])[0]
-    problem = f"{excerpt(cell)} is not a number" if cell else "the cell is empty"
-    if not cell and not isinstance(column.cells, list):
-        problem = "the value is missing"
-    if cell and column not in marks:
-        problem = f"{excerpt(cell)} is no group"
-    if marks.get(column) == "," and not is_missing(cell):
-        problem += " with a decimal comma"
+    is_group = column not in marks
+    if cell:
+        problem = f"{excerpt(cell)} is {'no group' if is_group else 'not a number'}"
+        problem += " with a decimal comma" * (marks.get(column) == "," and not is_missing(cell))
+    else:
+        problem = "the cell is empty" if isinstance(column.cells, list) else "the value is missing"
+    other = "another column for --by" if is_group else "other --columns"
     if inner := accounted(cell):
         remedy = f"it may mean -{inner} or {inner}, so save such cells with a plain sign"
-    elif column not in marks:
-        omit_them = ", drop such rows with --omit-missing" * (len(rows) < table.size)
-        remedy = f"give each row a group{omit_them}, or choose another column for --by"
     elif len(rows) == table.size:
-        remedy = "no row is complete, so choose other --columns or set --decimal"
-    elif len(rows) == 1:
-        remedy = "correct it, drop the row with --omit-missing, or choose other --columns"
+        remedy = f"no row is complete, so choose {other}" + " or set --decimal" * (not is_group)
     else:
-        remedy = f"drop the {len(rows)} such rows with --omit-missing, or choose other --columns"
+        these = "the row" if len(rows) == 1 else f"the {len(rows)} such rows"
+        remedy = f"correct it, drop {these} with --omit-missing, or choose {other}"
     if index == 0 and table.lines and not table.has_header and cell and not is_missing(cell):
         remedy += f" (if this row holds the names: --header {table.lines[0]})"
     raise FileError(f"{table.place(index, column)}: {problem}; {remedy}")

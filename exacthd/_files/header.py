@@ -3,8 +3,8 @@
 import re
 from itertools import pairwise
 
+from exacthd._files.codes import counts_rows
 from exacthd._files.numbers import is_missing, is_number
-from exacthd._files.row_names import counts_rows
 from exacthd._files.rows import SAMPLE_ROWS, cell_at, is_comment
 from exacthd._files.table import FileError, Hints, Row, Sheet, excerpt
 

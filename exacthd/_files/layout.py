@@ -7,11 +7,11 @@ from array import array
 from collections.abc import Iterable
 from itertools import chain, islice
 
+from exacthd._files.codes import mark_row_names
 from exacthd._files.footer import data_end
 from exacthd._files.header import find_header
 from exacthd._files.limits import check_extent
 from exacthd._files.numbers import is_number
-from exacthd._files.row_names import mark_row_names
 from exacthd._files.rows import SAMPLE_ROWS, cell_at, filled, is_comment, tidy, usual_width
 from exacthd._files.table import Column, FileError, FileTable, Hints, Row, Sheet, abridged, excerpt
 

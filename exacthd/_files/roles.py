@@ -4,10 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from exacthd._files.codes import other_reading
+from exacthd._files.codes import counts_rows, other_reading
 from exacthd._files.columns import Census, as_ranges, census, find, find_all, listed
 from exacthd._files.numbers import is_quantity, ratio_parts
-from exacthd._files.row_names import counts_rows
 from exacthd._files.table import Column, FileError, FileTable, excerpt
 
 _MAX_DOUBTS = 10

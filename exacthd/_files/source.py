@@ -6,7 +6,9 @@ import zipfile
 from collections.abc import Callable
 from pathlib import Path
 
-from exacthd._files.decoding import admit_guess, decode, detect
+import chardet
+
+from exacthd._files.codes import mark_row_names
 from exacthd._files.formats.arff import is_arff, read_arff
 from exacthd._files.formats.delimited import split_text
 from exacthd._files.formats.npy import read_npy
@@ -17,8 +19,8 @@ from exacthd._files.formats.spss_stata import read_spss, read_stata
 from exacthd._files.formats.xls import read_xls
 from exacthd._files.formats.xlsx import read_xlsx
 from exacthd._files.layout import find_table
-from exacthd._files.row_names import mark_row_names
-from exacthd._files.table import FileError, FileTable, Hints, Sheet
+from exacthd._files.numbers import is_number
+from exacthd._files.table import FileError, FileTable, Hints, Sheet, excerpt
 from exacthd._files.unpacking import unpack
 
 Reader = Callable[[bytes, Hints], Sheet | FileTable]
@@ -34,7 +36,12 @@ _FORMATS: list[tuple[bytes, Reader]] = [
     (rb"\$FL[23]@\(#\)", read_spss),
     (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", read_stata),
 ]
-_WITH_SEVERAL_TABLES = (read_xls, read_r)
+# What spreadsheets save in. With Mac Roman too, most short Western files would be taken for that.
+_ENCODINGS = [
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "ascii"),
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp850"),
+    *("cp932", "gb18030", "cp949", "big5hkscs"),
+]
 
 
 def read_table(path: str, hints: Hints) -> FileTable:
@@ -45,16 +52,45 @@ def read_table(path: str, hints: Hints) -> FileTable:
         read_book = read_ods if "content.xml" in content.namelist() else read_xlsx
         return _as_table(read_book(content, hints), hints)
     read = next((read for start, read in _FORMATS if re.match(start, content)), None)
-    if hints.sheet is not None and read not in _WITH_SEVERAL_TABLES:
+    if hints.sheet is not None and read not in (read_xls, read_r):
         raise FileError(f"not a workbook, so {hints.prefix}sheet does not apply")
-    if read:
-        return _as_table(read(content, hints), hints)
-    encoding = hints.encoding or detect(content)
-    text = decode(content, encoding)
+    return _as_table(read(content, hints), hints) if read else _read_text(content, hints)
+
+
+def _read_text(data: bytes, hints: Hints) -> FileTable:
+    encoding = hints.encoding or _likeliest_encoding(data)
+    try:
+        text = data.decode(encoding).lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    except LookupError:
+        raise FileError(f"--encoding {encoding} is not a text encoding; try cp1252") from None
+    except UnicodeError as error:
+        raise FileError(
+            f"not {encoding} text ({error}); set --encoding, or save it as CSV"
+        ) from None
     table = _as_table(read_arff(text) if is_arff(text) else split_text(text, hints), hints)
-    if not (hints.encoding or encoding.startswith("utf") or content.isascii()):
-        admit_guess(table, encoding)
+    if not (hints.encoding or encoding.startswith("utf") or data.isascii()):
+        _admit_guess(table, encoding)
     return table
+
+
+def _likeliest_encoding(data: bytes) -> str:
+    found = chardet.detect(
+        data, max_bytes=len(data) + 1, include_encodings=_ENCODINGS, compat_names=False
+    )
+    return found["encoding"] or "utf-8"
+
+
+def _admit_guess(table: FileTable, encoding: str) -> None:
+    """A wrong code page may garble labels, but it must not turn prices like £12 into labels."""
+    table.notes.append(f"Read as {encoding}; if labels look wrong, set --encoding.")
+    for column in table.columns:
+        for index, cell in enumerate(column.texts()[:100]):
+            western = cell.encode(encoding).decode("cp1252", "replace")
+            if is_number(western) and not is_number(cell):
+                raise FileError(
+                    f"{table.place(index, column)} is either {excerpt(western)} or "
+                    f"{excerpt(cell)}; say which with --encoding cp1252 or --encoding {encoding}"
+                )
 
 
 def _as_table(found: Sheet | FileTable, hints: Hints) -> FileTable:

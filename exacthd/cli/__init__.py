@@ -1,16 +1,22 @@
 """The `exacthd` command. Every way it can end is turned into an exit code here."""
 
+import contextlib
 import os
+import signal
 import sys
-from collections.abc import Sequence
-from typing import NoReturn
+import threading
+from collections.abc import Iterator, Sequence
+from time import monotonic
+from typing import Any, NoReturn
 
 import click
 
 from exacthd import InvalidCertificate, TimeLimitExceeded
 from exacthd.cli.console import Exit, note
-from exacthd.cli.interrupts import quiet_interrupts
 from exacthd.cli.notices import shown_as_notes, with_flags
+
+# A launcher may pass on a signal that the terminal has sent already. That is one Ctrl-C.
+_SECONDS_TO_CLEAN_UP = 0.5
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
@@ -18,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     digit_limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)  # a direction can have any number of digits
     try:
-        with quiet_interrupts(until_exit=arguments is None), shown_as_notes():
+        with _quiet_interrupts(until_exit=arguments is None), shown_as_notes():
             status = _run(list(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
         status = Exit.INTERRUPTED
@@ -75,3 +81,42 @@ def _discard_unwritten_output() -> None:
             stream.flush()
         except OSError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+@contextlib.contextmanager
+def _quiet_interrupts(*, until_exit: bool) -> Iterator[None]:
+    """The first Ctrl-C raises KeyboardInterrupt; one that finds us still cleaning up exits at once.
+
+    `until_exit` also covers the interpreter's shutdown, which waits for threads.
+    """
+    ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not ours or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    first: float | None = None
+    finished = False
+    previous_hook = sys.unraisablehook
+
+    def on_signal(*_: object) -> None:
+        nonlocal first
+        if first is None and not finished:
+            first = monotonic()
+            raise KeyboardInterrupt
+        if first is None or monotonic() - first > _SECONDS_TO_CLEAN_UP:
+            os._exit(Exit.INTERRUPTED)
+
+    def on_unraisable(event: Any) -> None:
+        # In a finalizer or a callback from C, Python would print the exception and carry on.
+        if issubclass(event.exc_type, KeyboardInterrupt):
+            os._exit(Exit.INTERRUPTED)
+        previous_hook(event)
+
+    signal.signal(signal.SIGINT, on_signal)
+    sys.unraisablehook = on_unraisable
+    try:
+        yield
+    finally:
+        finished = True
+        if not until_exit:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            sys.unraisablehook = previous_hook

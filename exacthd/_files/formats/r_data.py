@@ -40,45 +40,35 @@ def read_r(data: bytes, hints: Hints) -> FileTable:
         return reader.table(reader.within(top, hints))
 
 
-def _object(parser: Any, kind: str, value: Any = None) -> Any:
-    info = parser.RObjectInfo(parser.RObjectType[kind], False, False, False, 0, 0)
-    return parser.RObject(info, value, None)
-
-
 def _expanders(parser: Any) -> dict[bytes, Any]:
     """Write out the compact forms of a vector (ALTREP) that rdata lacks or expands wrongly."""
     total = 0
 
+    def info(kind: str) -> Any:
+        return parser.RObjectInfo(parser.RObjectType[kind], False, False, False, 0, 0)
+
     def sequence(kind: str, dtype: type, state: Any) -> Any:
         nonlocal total
         size, start, step = map(int, state.value)
-        total += size
-        check_extent(total, 1)  # R saves 1:n in a few bytes
-        return _object(parser, kind).info, np.arange(start, start + size * step, step).astype(dtype)
+        check_extent(total := total + size, 1)  # R saves 1:n in a few bytes
+        return info(kind), np.arange(start, start + size * step, step).astype(dtype)
 
     def texts(state: Any) -> Any:
         numbers, penalty = state.value[0].value, int(state.value[1].value[0])
         if numbers.dtype.kind == "f":  # NA is one of the NaNs
-            numbers = np.ma.masked_where(
-                np.isnan(numbers) & (numbers.view("u8") % 2**32 == 1954), numbers
-            )
+            absent = np.isnan(numbers) & (numbers.view("u8") % 2**32 == 1954)
+            numbers = np.ma.masked_where(absent, numbers)
         cells = [_as_character(number, penalty).encode() for number in numbers.tolist()]
-        return _object(parser, "STR").info, [_object(parser, "CHAR", cell) for cell in cells]
+        return info("STR"), [parser.RObject(info("CHAR"), cell, None) for cell in cells]
 
-    def copied(state: Any) -> Any:
-        return _object(parser, state.info.type.name).info, state.value
-
-    def unknown(_state: Any) -> Any:
-        return _object(parser, "ALTREP").info, None
-
-    expanders: dict[bytes, Any] = defaultdict(lambda: unknown, parser.DEFAULT_ALTREP_MAP)
-    expanders[b"compact_intseq"] = lambda state: sequence("INT", np.int32, state)
-    expanders[b"compact_realseq"] = lambda state: sequence("REAL", np.float64, state)
-    expanders[b"deferred_string"] = texts
-    expanders[b"wrap_list"] = expanders[b"wrap_real"]
+    known = dict(parser.DEFAULT_ALTREP_MAP)
+    known[b"compact_intseq"] = lambda state: sequence("INT", np.int32, state)
+    known[b"compact_realseq"] = lambda state: sequence("REAL", np.float64, state)
+    known[b"deferred_string"] = texts
+    known[b"wrap_list"] = known[b"wrap_real"]
     for kind in (b"dbl_vector", b"int_vector", b"string_vector", b"factor"):
-        expanders[b"arrow::array_" + kind] = copied
-    return expanders
+        known[b"arrow::array_" + kind] = lambda state: (info(_kind(state)), state.value)
+    return defaultdict(lambda: lambda _: (info("ALTREP"), None), known)
 
 
 def _as_character(number: float | None, penalty: int) -> str:

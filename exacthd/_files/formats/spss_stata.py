@@ -88,6 +88,5 @@ def _moment(epoch: np.datetime64, seconds: float) -> str:
 
 def _clock(microseconds: int) -> str:
     seconds, part = divmod(microseconds, 10**6)
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}" + f".{part:06}" * bool(
-        part
-    )
+    text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}.{part:06}"
+    return text.removesuffix(".000000")
