@@ -12,7 +12,18 @@ import time
 from contextlib import closing
 from pathlib import Path
 
-from benchmarks import fifty, grid, installing, models, plane, regions, scenarios, stopping, usual
+from benchmarks import (
+    fifty,
+    grid,
+    installing,
+    kit,
+    models,
+    plane,
+    regions,
+    scenarios,
+    stopping,
+    usual,
+)
 from benchmarks.measure import paragraphs
 from benchmarks.race import ROOT, Track
 from exacthd import _native
@@ -31,6 +42,7 @@ SECTIONS = {  # each with its rough time in seconds
     "regions": (lambda _: regions.report(), 90),
     "sizes": (lambda _: regions.sizes(), 120),
     "models": (lambda _: models.report(), 30),
+    "kit": (lambda _: kit.report(), 20),
     "up_to": (scenarios.up_to, 10),
     "bounds": (scenarios.bounds, 20),
     "stopping": (lambda _: stopping.report(), 200),
