@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -22,6 +23,7 @@ MAX_MINOR_BITS = 120_000  # past this, gmpy2's multiplication is also far faster
 FRAME, MERGES, CURSOR, NODES, WITNESS, END = range(6)
 
 _LIMB_BITS, _DIGIT_BITS = 64, 30
+_BLOCK = 2**16
 
 
 class Rows(ctypes.Structure):
@@ -50,16 +52,19 @@ class Rows(ctypes.Structure):
         return cls(np.asarray(doubles, np.float64).view(np.uint64), doubles.shape[1], 0)
 
     @classmethod
-    def of_integers(cls, rows: NDArray[Any]) -> Rows:
+    def of_integers(cls, rows: NDArray[Any], tick: Callable[[], None] = lambda: None) -> Rows:
         """Take numerators, with a positive denominator as the last entry of each row."""
         rank = rows.shape[1] - 1
         if rows.dtype != object:
             return cls(np.asarray(rows, np.int64).view(np.uint64), rank, 1)
-        entries = list(map(int, rows.flat))
-        limbs = max(map(int.bit_length, entries), default=0) // _LIMB_BITS + 1
-        packed = b"".join([entry.to_bytes(8 * limbs, "little", signed=True) for entry in entries])
+        limbs = int(max(rows.max(initial=0), -rows.min(initial=0))).bit_length() // _LIMB_BITS + 1
+        packed = bytearray()
+        for start in range(0, rows.size, _BLOCK):
+            tick()
+            block = map(int, rows.flat[start : start + _BLOCK])
+            packed += b"".join([x.to_bytes(8 * limbs, "little", signed=True) for x in block])
         words = np.frombuffer(packed, "<u8").astype(np.uint64, copy=False)
-        return cls(words.reshape(len(rows), (rank + 1) * limbs), rank, limbs)
+        return cls(words.reshape(-1, (rank + 1) * limbs), rank, limbs)
 
 
 def read_integers(codes: Codes) -> list[int]:

@@ -61,7 +61,7 @@ class Checker:
         cursor, nodes = tuple(as_nodes(start).tolist()), as_nodes(fragment)
         target, position, weights = operator.index(count) - self.base, 0, self._rays.weights
         uses_native = native and NativeWalk.fits(self._images, weights)
-        quick = NativeWalk(self._images, weights) if uses_native else None
+        quick = NativeWalk(self._images, weights, self._tick) if uses_native else None
         while True:
             step = quick.advance(cursor, nodes, position, target) if quick else None
             if step is None:

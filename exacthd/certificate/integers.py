@@ -85,7 +85,6 @@ def is_circuit(vectors: Sequence[Sequence[int]], tick: Tick = idle) -> bool:
     forms: list[list[Any]] = []
     previous = 1
     for _ in vectors[1:]:
-        tick()
         solved = next((index for index, row in enumerate(equations) if row[-1]), None)
         if solved is None:
             return False
@@ -94,6 +93,7 @@ def is_circuit(vectors: Sequence[Sequence[int]], tick: Tick = idle) -> bool:
             form = [-entry for entry in form]
         pivot = abs(pivot)
         for row in equations + forms:
+            tick()
             last = row.pop()
             row[:] = [(pivot * x + last * y) // previous for x, y in zip(row, form, strict=True)]
         forms.append(form)

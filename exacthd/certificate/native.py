@@ -9,7 +9,7 @@ import numpy as np
 from exacthd import _native
 from exacthd._native import function, reads, writes
 from exacthd._native.formats import MAX_POINTS, MAX_RANK, NODES, Codes, Ints, Rows
-from exacthd.certificate.integers import Integers
+from exacthd.certificate.integers import Integers, Tick, idle
 from exacthd.certificate.rules import Cursor
 
 # The columns of `Findings.table`: the fields of `Finding` in confirm.cpp.
@@ -62,9 +62,9 @@ class NativeWalk:
         in_range = 0 < size <= MAX_POINTS and 0 < rank <= MAX_RANK and weights.dtype == np.int64
         return in_range and _native.available()
 
-    def __init__(self, images: Integers, weights: Integers) -> None:
+    def __init__(self, images: Integers, weights: Integers, tick: Tick = idle) -> None:
         points = np.column_stack([images, np.ones(len(images), images.dtype)])
-        self._points, self._weights = Rows.of_integers(points), np.ascontiguousarray(weights)
+        self._points, self._weights = Rows.of_integers(points, tick), np.ascontiguousarray(weights)
         self._origin = Rows.of_integers(np.eye(1, points.shape[1], images.shape[1], np.int64))
 
     def advance(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import operator
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,24 +53,6 @@ class Fields(NamedTuple):
 def first_new_code(rank: int) -> int:
     """Return the code after the last SPLIT, for a frame of `rank` rows."""
     return SPLIT + rank * rank
-
-
-def least_version(tree: Indices, rank: int) -> int:
-    """Return the oldest version of the format with every record that `tree` could rightly use."""
-    faces = first_new_code(rank) + FACES
-    reframe = first_new_code(rank) + REFRAME
-    if not len(tree) or tree[0] != ORTHANTS:
-        return 2 if len(tree) and tree[0] == faces else 1
-    # Below ORTHANTS the first new record is a REFRAME, but a circuit's member may look like one.
-    suspects = np.flatnonzero(tree == reframe)
-    codes = iter(tree.data[: suspects[-1] + 1] if len(suspects) else ())
-    for code in codes:
-        if code == reframe:
-            return 2
-        if code in (BRANCH, PACK):
-            for size in islice(codes, 1 if code == BRANCH else next(codes, 0)):
-                next(islice(codes, size, size), None)
-    return 1
 
 
 def well_formed(fields: Fields) -> Fields:

@@ -8,19 +8,15 @@ import os
 import re
 import reprlib
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
 from gmpy2 import mpz
 
 from exacthd._atomic import atomic_write
-from exacthd.certificate.rules import (
-    INDEX_LIMIT,
-    Fields,
-    Indices,
-    InvalidCertificate,
-    least_version,
-)
+from exacthd.certificate import rules
+from exacthd.certificate.rules import INDEX_LIMIT, Fields, Indices, InvalidCertificate
 
 FORMAT = "exacthd certificate"
 VERSION = 2  # the newest
@@ -50,6 +46,24 @@ def write(fields: Fields, path: str | os.PathLike[str]) -> None:
             if size > MAX_BYTES:
                 raise _unsavable(f"{MAX_BYTES:,} bytes")
             file.write(piece.encode("ascii"))
+
+
+def least_version(tree: Indices, rank: int) -> int:
+    """Return the oldest version of the format with every record that `tree` could rightly use."""
+    first = rules.first_new_code(rank)
+    faces, reframe = first + rules.FACES, first + rules.REFRAME
+    if not len(tree) or tree[0] != rules.ORTHANTS:
+        return 2 if len(tree) and tree[0] == faces else 1
+    # Below ORTHANTS the first new record is a REFRAME, but a circuit's member may look like one.
+    suspects = np.flatnonzero(tree == reframe)
+    codes = iter(tree.data[: suspects[-1] + 1] if len(suspects) else ())
+    for code in codes:
+        if code == reframe:
+            return 2
+        if code in (rules.BRANCH, rules.PACK):
+            for size in islice(codes, 1 if code == rules.BRANCH else next(codes, 0)):
+                next(islice(codes, size, size), None)
+    return 1
 
 
 def _unsavable(limit: str) -> ValueError:

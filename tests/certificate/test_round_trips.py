@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+import exacthd
 from exacthd.certificate import (
     Certificate,
     Checker,
@@ -26,6 +27,7 @@ from tests.certificate.checkers import (
     WALKS,
     document,
     native_walk,
+    native_walk_alone,
     plain_check,
     python_walk,
     verdict,
@@ -33,6 +35,8 @@ from tests.certificate.checkers import (
 from tests.certificate.provers import by_circuits, by_cones, certificate_of, problem_of
 from tests.certificate.strategies import cases, seeds
 from tests.definition import brute_count, weight_inside
+from tests.kernels import normal, searching
+from tests.native import every_variant, using
 
 MARGIN = Fraction(1, 2**23)  # the sharpness that proofs/checker.md promises
 
@@ -74,6 +78,20 @@ def test_the_native_walk_needs_no_help_given_a_margin(case, seed):
         with mock.patch.object(native, "_SLICE_NANOSECONDS", 2**60):
             cursor, reached = walk.advance((), tree, 0, target) or ((), 0)
         assert reached == len(tree) if cursor is None else tree[reached] in (BRANCH, PACK)
+
+
+@every_variant
+@pytest.mark.parametrize("factor", [2**28 + 1, 2**31 - 1, 3**32])
+def test_boxes_count_wide_weights_to_the_last_unit(variant, factor):
+    """A tree for some weights also proves each multiple of their count, and no more."""
+    z, X = normal(3, 300)
+    weights = np.random.default_rng(0).integers(1, 8, len(X))
+    with using(variant), searching("boxes"), native_walk_alone():
+        fields = exacthd.certify(z, X, weights=weights)._fields
+        checker = Checker(problem_of(z, X, factor * weights), 0, fields.merges, fields.frame)
+        assert checker.check((), fields.tree, factor * fields.claimed, native=True) is None
+        with pytest.raises(AssertionError, match="not confirmed"):
+            checker.check((), fields.tree, factor * fields.claimed + 1, native=True)
 
 
 @given(cases(d=(2, 3)), seeds)

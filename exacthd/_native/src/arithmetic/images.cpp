@@ -128,24 +128,32 @@ void Images::enclose_exactly(int ray, Interval* out) {
     }
 }
 
-bool Images::enclose_coarsely(int ray, Interval* out) {
-    const int rank = rank_;
+// Many queries in three columns spend much of their time here and in `tabulate_lanes`, so both
+// are compiled for that rank too. A Rank of 0 stands for any.
+template <int Rank> bool Images::enclose_coarsely(int ray, Interval* out) {
+    const int rank = Rank != 0 ? Rank : rank_;
     const std::int32_t point = points_[ray];
-    std::array<std::int64_t, kMaxRank> offset;
-    const Offsets::Quality quality = offsets_->coarse(std::max(point, ~point), offset.data());
+    const Offsets::Quality quality = offsets_->quality(std::max(point, ~point));
     const bool is_rounded = quality == Offsets::kRounded;
-    if (quality == Offsets::kUnknown ||
-        (is_rounded && std::count(offset.begin(), offset.begin() + rank, 0) != 0)) {
-        return false;
+    std::array<std::int64_t, Rank != 0 ? Rank : kMaxRank> offset;
+#pragma GCC unroll 3
+    for (int axis = 0; axis < rank; ++axis) {
+        offset[axis] = offsets_->coarse_entry(std::max(point, ~point), axis) * (point < 0 ? -1 : 1);
+        if (quality == Offsets::kUnknown || (is_rounded && offset[axis] == 0)) {
+            return false;
+        }
     }
-    std::array<Int128, kMaxRank> products;
+    std::array<Int128, offset.size()> products;
     std::uint64_t any_bits = 0;
+#pragma GCC unroll 3
     for (int row = 0; row < rank; ++row) {
         Int128 sum = 0;
-        for (int axis = 0; axis < row_ends_[row]; ++axis) {
+        const std::ptrdiff_t end = Rank != 0 ? Rank : row_ends_[row];
+#pragma GCC unroll 3
+        for (int axis = 0; axis < end; ++axis) {
             sum += Int128{coarse_frame_[row * rank + axis]} * offset[axis];
         }
-        products[row] = sum = point < 0 ? -sum : sum;
+        products[row] = sum;
         any_bits |= static_cast<std::uint64_t>((sum ^ sum >> 127) >> (kBits - 1));
     }
     // This many bits go, so that the largest entry is at most 2^(kBits - 1) in size.
@@ -153,6 +161,7 @@ bool Images::enclose_coarsely(int ray, Interval* out) {
     if (shift == 0 || (is_rounded && largest_error_ >> shift >= kMaxWidth / 2 - 2)) {
         return false;
     }
+#pragma GCC unroll 3
     for (int row = 0; row < rank; ++row) {
         const auto floor = static_cast<std::int64_t>(products[row] >> (shift & 63));
         const bool has_rest = static_cast<std::uint64_t>(products[row]) << (64 - shift) != 0;
@@ -163,7 +172,8 @@ bool Images::enclose_coarsely(int ray, Interval* out) {
 }
 
 void Images::enclose(int ray, Interval* out) {
-    if (!is_coarse_ || !enclose_coarsely(ray, out)) {
+    if (!is_coarse_ ||
+        !(rank_ == 3 ? enclose_coarsely<3>(ray, out) : enclose_coarsely<0>(ray, out))) {
         enclose_exactly(ray, out);
     }
 }
@@ -177,7 +187,7 @@ void Images::tabulate_ray(int ray, Table& table) {
     }
 }
 
-// One vector of rays: proofs/integers.md, "The table in doubles". A Rank of 0 stands for any.
+// One vector of rays: proofs/integers.md, "The table in doubles".
 template <int Rank> void Images::tabulate_lanes(int first, Table& table) {
     const int rank = Rank != 0 ? Rank : rank_;
     std::array<Doubles, Rank != 0 ? Rank : kMaxRank> offset, image;

@@ -43,7 +43,7 @@ public:
 
 private:
     bool scale_frame();
-    bool enclose_coarsely(int ray, Interval* out);
+    template <int Rank> bool enclose_coarsely(int ray, Interval* out);
     void enclose_exactly(int ray, Interval* out);
     void tabulate_ray(int ray, Table& table);
     template <int Rank> void tabulate_lanes(int first, Table& table);

@@ -7,6 +7,9 @@
 #include <cstdint>
 #include <cstring>
 #include <memory>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 namespace exacthd {
 
@@ -153,12 +156,18 @@ public:
     // Growing forgets the contents.
     Entry* reserve(std::ptrdiff_t count) {
         if (count > capacity_) {
+            const std::size_t size = count * sizeof(Entry);
+            const std::size_t alignment = size < 8 * kHugePage ? 64 : kHugePage;
             capacity_ = -1;
-            bytes_ =
-                std::make_unique_for_overwrite<std::byte[]>(count * sizeof(Entry) + kAlignment);
-            const auto excess = reinterpret_cast<std::uintptr_t>(bytes_.get()) % kAlignment;
-            entries_ = reinterpret_cast<Entry*>(bytes_.get() + (kAlignment - excess));
+            bytes_ = std::make_unique_for_overwrite<std::byte[]>(size + alignment);
+            const auto excess = reinterpret_cast<std::uintptr_t>(bytes_.get()) % alignment;
+            entries_ = reinterpret_cast<Entry*>(bytes_.get() + (alignment - excess));
             capacity_ = count;
+#ifdef __linux__
+            if (alignment == kHugePage) { // Faults of small pages would take a fifth of the time.
+                madvise(entries_, size, MADV_HUGEPAGE);
+            }
+#endif
         }
         return entries_;
     }
@@ -166,7 +175,7 @@ public:
     Entry& operator[](std::ptrdiff_t index) const { return entries_[index]; }
 
 private:
-    static constexpr std::size_t kAlignment = 64;
+    static constexpr std::size_t kHugePage = 1 << 21;
 
     std::unique_ptr<std::byte[]> bytes_;
     Entry* entries_ = nullptr;

@@ -1,8 +1,8 @@
 // Boxes of directions in the checker: proofs/checker.md, "Boxes".
 #pragma once
 
+#include <algorithm>
 #include <array>
-#include <bit>
 #include <cstdint>
 #include <functional>
 #include <vector>
@@ -70,17 +70,17 @@ public:
         halvings_.fill(0);
         centre_.fill(0);
         centre_[face] = side == 0 ? half_width(face) : -half_width(face);
-        int undecided_count = 0;
+        Ints undecided{};
         for (int i = 0, rank = rank_, length = whole_.list->length; i < length; i += kLanes) {
             Ints spread{};
             for (int axis = 0; axis < rank; ++axis) {
                 spread += axis == face ? Ints{} : larger(-bound(0, axis, i), -bound(1, axis, i));
             }
-            undecided_count += put(whole_.least + i, bound(side, face, i) - spread,
-                                   whole_.least_opposite + i, bound(1 - side, face, i) - spread);
+            undecided -= put(whole_.least + i, bound(side, face, i) - spread) &
+                         put(whole_.least_opposite + i, bound(1 - side, face, i) - spread);
         }
         store(whole_.least + table_->size(), Ints{} - 1); // The padding must not be counted.
-        whole_.undecided_count = undecided_count;
+        whole_.undecided_count = lane_sum(undecided);
         return whole_;
     }
     [[nodiscard]] int face() const { return face_; }
@@ -105,14 +105,13 @@ public:
         std::int32_t* half_along = is_upper ? half.least : half.least_opposite;
         std::int32_t* half_against = is_upper ? half.least_opposite : half.least;
         const std::int32_t* coordinates = box.list->coordinates[axis];
-        int undecided_count = 0;
+        Ints undecided{};
         for (std::ptrdiff_t i = 0; i < length; i += kLanes) {
             const Ints coordinate = load(coordinates + i);
-            undecided_count +=
-                put(half_along + i, load(along + i) + gain(coordinate, halvings), half_against + i,
-                    load(against + i) + gain(-coordinate, halvings));
+            undecided -= put(half_along + i, load(along + i) + gain(coordinate, halvings)) &
+                         put(half_against + i, load(against + i) + gain(-coordinate, halvings));
         }
-        half.undecided_count = undecided_count;
+        half.undecided_count = lane_sum(undecided);
         return half;
     }
 
@@ -206,11 +205,10 @@ private:
         return positive_part(coordinate) >> halvings;
     }
 
-    // Stores the two bounds of some rays, and returns how many of those are undecided.
-    static int put(std::int32_t* to, Ints bound, std::int32_t* other_to, Ints other_bound) {
-        store(to, bound);
-        store(other_to, other_bound);
-        return std::popcount(negative_lanes(bound & other_bound));
+    // Stores some bounds, and returns -1 for each that is negative.
+    static Ints put(std::int32_t* to, Ints bounds) {
+        store(to, bounds);
+        return bounds >> 31;
     }
 
     // The table's bound, with two bits dropped so that a sum of kMaxRegionRank of them fits.
@@ -240,7 +238,7 @@ private:
         if (digit_count_ == 0) {
             Ints left_out{};
             for (std::ptrdiff_t i = 0; i < list.length; i += kLanes) {
-                left_out -= least_from(i) < 0;
+                left_out -= least_from(i) >> 31;
             }
             return list.counted + list.length - lane_sum(left_out);
         }
@@ -248,7 +246,7 @@ private:
         for (int digit = 0; digit < digit_count_; ++digit) {
             Words sums{};
             for (std::ptrdiff_t i = 0; i < list.length; i += kLanes) {
-                const Ints digits = load(list.weight_digits[digit] + i) & (least_from(i) >= 0);
+                const Ints digits = load(list.weight_digits[digit] + i) & ~(least_from(i) >> 31);
                 const auto pairs = reinterpret_cast<Words>(digits);
                 sums += (pairs & UINT32_MAX) + (pairs >> 32);
             }

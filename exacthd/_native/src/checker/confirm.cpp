@@ -34,37 +34,33 @@ public:
 
     Finding check(Rows queries, std::int64_t query, Codes codes, ProofLayout layout,
                   std::int64_t claimed) {
-        const std::array<std::int64_t, 8> marks = {0,
-                                                   layout.frame,
-                                                   layout.merges,
-                                                   layout.cursor,
-                                                   layout.nodes,
-                                                   layout.witness,
-                                                   layout.end,
-                                                   static_cast<std::int64_t>(codes.size())};
-        const auto part = [&](int i) { return codes.subspan(marks[i], marks[i + 1] - marks[i]); };
+        const auto [frame, merges, cursor, nodes, witness, end] = layout;
+        const auto part = [&](auto from, auto to) { return codes.subspan(from, to - from); };
+        const std::array<std::int64_t, 8> marks{0,     frame,   merges, cursor,
+                                                nodes, witness, end,    std::ssize(codes)};
+        walk_.cursor_reached.clear();
         offsets_.centre(queries, query);
         frame_.set_identity(offsets_.rank());
-        if (!std::is_sorted(marks.begin(), marks.end()) ||
-            read_integers(part(1), frame_.entries) == 0 || !frame_.is_invertible() ||
-            !gather_rays(part(2))) {
+        if (!std::ranges::is_sorted(marks) ||
+            read_integers(part(frame, merges), frame_.entries) == 0 || !frame_.is_invertible() ||
+            !gather_rays(part(merges, cursor))) {
             return {-1, 0, 0, 0};
         }
         Root& root = walk_.root(0);
         root.images.assign(offsets_, points_, frame_);
         root.number_rays();
         root.target = std::max(claimed, base_) - base_;
-        const std::int64_t held = base_ + weight_held(root, part(5));
-        progress = walk_.confirm(part(3), part(4));
-        return {base_, held, layout.nodes + static_cast<std::int64_t>(progress.codes_confirmed),
-                progress.ends_tree ? 1 : 0};
+        const std::int64_t held = base_ + weight_held(root, part(witness, end));
+        const auto [length, ends_tree] = walk_.confirm(part(cursor, nodes), part(nodes, witness));
+        return {base_, held, nodes + length, ends_tree ? 1 : 0};
     }
 
-    Walk::Progress progress;
+    [[nodiscard]] Codes cursor_reached() const { return walk_.cursor_reached; }
 
 private:
     // Follows the steps Zeros, Merges and Rays of the specification.
-    bool gather_rays(Codes merges) {
+    // Inlined, this and the next function would cost a fifth of the time more.
+    [[gnu::noinline]] bool gather_rays(Codes merges) {
         const int size = offsets_.size();
         base_ = 0;
         std::vector<std::int64_t>& weights = walk_.root(0).table.weights;
@@ -105,7 +101,7 @@ private:
     }
 
     // The weight of the rays in the witness's closed halfspace: proofs/checker.md, "The witness".
-    std::int64_t weight_held(Root& root, Codes codes) {
+    [[gnu::noinline]] std::int64_t weight_held(Root& root, Codes codes) {
         const Table& table = root.table;
         witness_.assign(offsets_.rank(), Integer());
         if (read_integers(codes, witness_) == 0 || widest(witness_) == 0) {
@@ -168,11 +164,10 @@ checker_confirm(const Rows* points, const std::int64_t* weights, const Rows* que
     const auto check_all = [&] {
         Checker checker(*points, weights, effort);
         for (std::int64_t i = 0; i < proof_count; ++i) {
-            checker.progress = {};
             findings[i] = checker.check(*queries, chosen[i], Codes(codes, code_count), layouts[i],
                                         claimed[i]);
         }
-        return std::ranges::copy(checker.progress.cursor, cursor).out - cursor;
+        return std::ranges::copy(checker.cursor_reached(), cursor).out - cursor;
     };
     return guarded(check_all, stop);
 }

@@ -19,9 +19,8 @@ namespace exacthd::checker {
 class Walk {
 public:
     struct Progress {
-        std::size_t codes_confirmed = 0;
-        bool ends_tree = false;
-        std::vector<Code> cursor; // of the next node, unless the tree has ended
+        std::int64_t codes_confirmed;
+        bool ends_tree;
     };
 
     // It also stops once `effort` rough nanoseconds are used.
@@ -39,15 +38,18 @@ public:
         cursor_ = cursor;
         nodes_ = nodes;
         node_count_ = nodes.size();
-        reversed_cursor_.clear();
+        cursor_reached.clear();
         free_.clear();
         const bool ends_tree = visit_root(0);
+        std::ranges::reverse(cursor_reached);
         if (!cursor_.empty()) {
-            return {0, false, {cursor.begin(), cursor.end()}};
+            cursor_reached.assign(cursor.begin(), cursor.end());
+            return {0, false};
         }
-        std::ranges::reverse(reversed_cursor_);
-        return {nodes.size() - nodes_.size(), ends_tree, reversed_cursor_};
+        return {std::ssize(nodes) - std::ssize(nodes_), ends_tree};
     }
+
+    std::vector<Code> cursor_reached; // of the next node, unless the tree has ended
 
 private:
     static constexpr int kMaxDepth = 1024;       // keeps the recursion within any thread's stack
@@ -92,9 +94,9 @@ private:
             ++child;
         }
         --depth_;
-        if (child < children) {
-            reversed_cursor_.push_back(child);
-            reversed_cursor_.insert(reversed_cursor_.end(), record.rbegin(), record.rend());
+        if (child < children) { // The cursor is written backwards, as the visits return.
+            cursor_reached.push_back(child);
+            cursor_reached.insert(cursor_reached.end(), record.rbegin(), record.rend());
         }
         return child == children;
     }
@@ -316,7 +318,6 @@ private:
     Codes cursor_, nodes_;                 // what is left of each
     std::size_t node_count_ = 0;
     int depth_ = 0;
-    std::vector<Code> reversed_cursor_;
 
     std::array<std::unique_ptr<Root>, kMaxReframes + 2> roots_;
     Matrix matrix_;
