@@ -76,7 +76,7 @@ class Shares:
             return len(waiting)
         batch, rows_searched = useful[: self._size], 0
         queries, goals = waiting[batch], np.minimum(goals[batch], bounds.up_to[waiting[batch]])
-        # Rows that are deeper than a query seldom matter to it. Queries of like depth share a cloud.
+        # Rows deeper than a query seldom matter to it. Those of like depth share a cloud.
         is_own = bounds.problem.queries is cloud.points
         layers = np.log2(upper[queries]).astype(int) * is_own
         patience = min(_PATIENCE * self._allowed * len(batch), clock.remaining() / 4)

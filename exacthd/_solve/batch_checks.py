@@ -68,12 +68,13 @@ def by_faces(bounds: Bounds, queries: Ints, corners: Ints, normals: Array) -> Ar
     Along each of its d normals, every corner but one must lie behind the query, and so must all
     but the first along minus their sum. Return where that is confirmed.
     """
-    (count, rank), places = queries.shape + normals.shape[-1:], bounds.problem.queries
-    origins, normals = places.take(queries).nearest_doubles()[:, None], normals.astype(np.float64)
-    tips = places.take(corners.ravel()).nearest_doubles().reshape(count, rank + 1, rank)
+    places, rank = bounds.problem.queries, bounds.problem.cloud.dimension
+    origins = places.take(queries).nearest_doubles()[:, None]
+    tips = places.take(corners.ravel()).nearest_doubles().reshape(len(queries), rank + 1, rank)
+    normals = np.array(normals, np.float64).reshape(len(queries), rank, rank)
     with np.errstate(all="ignore"):
         heights = (tips - origins) @ normals.mT
-        errors = (abs(tips) + abs(origins) + _TINY) @ _margins(normals).mT + _LEAST_ERROR
+        errors = (abs(tips) + abs(origins) + _TINY) @ _margins(normals).mT + rank * _LEAST_ERROR
         is_behind = (heights < -errors) | np.eye(rank + 1, rank, -1, bool)
         is_ahead = heights[:, 1:].sum(axis=2) > errors[:, 1:].sum(axis=2)
     is_safe = errors < _MOST_ERROR
@@ -104,9 +105,7 @@ def _inherit(bounds: Bounds, queries: Ints, corners: Ints) -> None:
 
 def _margins(coefficients: Array) -> Array:
     """Return what, times the sizes of a point, exceeds the rounding error of its height."""
-    return np.asarray(
-        16 * coefficients.shape[-1] * _UNIT_ROUNDOFF * abs(coefficients) + _LEAST_ERROR
-    )
+    return 8 * coefficients.shape[-1] * (_UNIT_ROUNDOFF * abs(coefficients) + _LEAST_ERROR)
 
 
 def _with_sizes(points: Array) -> Array:

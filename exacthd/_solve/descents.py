@@ -71,7 +71,7 @@ class _Descents:
             self._share(_descend(sample, places[some], self._best[some], turn, _SAMPLE_RAYS))
 
     def round(self, turn: int) -> Iterator[Assignment]:
-        # The deepest have the most to gain. Queries of like depth share a block, and close together.
+        # The deepest have the most to gain. Those of like depth share a block, and close together.
         cloud, places = self._bounds.problem.cloud, self._whitened.queries
         queries = self._queries[np.argsort(-self.least[self._queries], kind="stable")]
         for block in blocks(queries, _size(self._whitened.points)):

@@ -56,3 +56,12 @@ def test_the_error_at_a_time_limit_carries_a_useful_lower_bound():
     with pytest.raises(exacthd.TimeLimitExceeded) as caught:
         exacthd.depth_count(*normal(9, 500), time_limit=0.5)
     assert caught.value.lower > 20
+
+
+@pytest.mark.usefixtures("_time_is_work")
+def test_rows_that_get_no_search_inherit_a_lower_bound():
+    X = np.exp(normal(3, 600)[1])
+    counts, bounds = exacthd.depth_count(X, X), exacthd.depth_bounds(X, X, time_limit=0.02)
+    assert (bounds.lower <= counts).all()
+    assert (counts <= bounds.upper).all()
+    assert (3 * bounds.lower >= counts).mean() > 0.8
