@@ -40,7 +40,7 @@ def _greatest_depth(X: Any, **options: Any) -> str:
 
 def _tasks() -> Iterator[tuple[str, Callable[[], str]]]:
     rng = np.random.default_rng(0)
-    X = rng.standard_normal((500, 4))
+    X: Any = rng.standard_normal((500, 4))
     yield "classifier, 500 by 4", partial(_errors, X, X.sum(axis=1) + rng.normal(0, 0.7, 500) > 0)
     X = rng.integers(-9, 10, (250, 30))
     y = (X @ rng.standard_normal(30) > 0) ^ (np.arange(250) < 12)

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._engines.deepest_fit import DeepestFit
 from exacthd._geometry import Cloud
-from exacthd._geometry.design import Design, blocks
+from exacthd._geometry.design import Design
 from exacthd._geometry.linalg import pivot_columns
 from exacthd._geometry.ratios import Array
 from exacthd._geometry.repeats import group_rows, summed
@@ -179,6 +179,12 @@ def deepest_regression(
     return best
 
 
+def _spanning(predictors: Design, weights: Array) -> tuple[Array, list[int]]:
+    """Return the rows and columns that matter. A row without predictors counts for every fit."""
+    used = np.flatnonzero(weights.astype(bool) & predictors.rough.any(axis=1))
+    return used, pivot_columns(map(list, predictors.each_exact(used)))
+
+
 class _FitSearch:
     """Puts the data into the form that the boxes need, and their fit into the user's."""
 
@@ -192,14 +198,10 @@ class _FitSearch:
         if cloud.size < _MERGED_ROWS:
             rows, groups = group_rows(cloud.exact.integers)
             cloud = cloud.take(rows, summed(cloud.weights, groups, len(rows)))
-        predictors = Design(cloud.points, slice(first, -1))
-        # A row without predictors counts for every fit, as one on the fit does.
-        used = np.flatnonzero(cloud.weights.astype(bool) & predictors.rough.any(axis=1))
-        parts = blocks(len(used), predictors.width)
-        self._columns = pivot_columns(row for part in parts for row in predictors.exact(used[part]))
+        used, self._columns = _spanning(Design(cloud.points, slice(first, -1)), cloud.weights)
         if len(used):
             self._cloud = cloud = cloud.take(used)
-            self._design = Design(cloud.points, np.add([*self._columns, predictors.width], first))
+            self._design = Design(cloud.points, [*(first + c for c in self._columns), -1])
             self._boxes = DeepestFit(self._design, cloud.weights, self._count)
             self._boxes.run()
         self.is_finished = True

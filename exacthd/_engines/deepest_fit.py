@@ -100,7 +100,9 @@ class DeepestFit:
         return self._work / (self._work + min(self._vertices, 10**self._rank))
 
     def run(self) -> None:
-        if self._vertices < _FEW_VERTICES + 12**self._rank:
+        if through_all := self._normals_to(np.arange(self._design.size)):
+            self._try(through_all[0], is_vertex=True)
+        elif self._vertices < _FEW_VERTICES + 12**self._rank:
             self._try_vertices(self._design.exact(slice(None)))
         else:
             frame = _Frame(self._design, _whitening(self._design))
@@ -162,11 +164,9 @@ class DeepestFit:
         seems_flat[often] |= spreads[:, 0] < spreads[:, -1] * 2.0**-44
         for box in np.flatnonzero(~is_settled & (is_due | seems_flat)):
             rows = np.flatnonzero(undecided[box])
-            parts = blocks(len(rows), rank)
-            exact = (row for part in parts for row in self._design.exact(rows[part]))
             if rows.tobytes() not in self._tried:
-                if len(normals := complement(exact, rank + 1)) == 1:
-                    self._try(np.array(normals[0], object), is_vertex=True)
+                if len(normals := self._normals_to(rows)) == 1:
+                    self._try(normals[0], is_vertex=True)
                 elif not normals and not is_due[box]:
                     continue
                 elif not normals:
@@ -176,6 +176,10 @@ class DeepestFit:
         if len(self._tried) > _SLOTS:
             self._tried.clear()
         return np.asarray(is_settled)
+
+    def _normals_to(self, rows: Array) -> list[Array]:
+        normals = complement(self._design.each_exact(rows), self._design.width)
+        return [np.array(normal, object) for normal in normals]
 
     def _try_vertices(self, rows: Array) -> None:
         vertices = _normals_through(rows)

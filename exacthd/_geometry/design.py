@@ -33,7 +33,7 @@ class Design:
         rows, scales = points.on_own_scales()
         order = np.arange(-1, points.shape[1])[columns]
         self.scales = np.array([*scales, 1], object)[order]
-        self.denominators = rows.mantissas[:, -1]
+        self.denominators = rows.mantissas[:, -1].copy()
         mantissas, shifts = rows.mantissas[:, order], rows.shifts
         self._rows = Homogeneous(mantissas, None if shifts is None else shifts[:, order])
         self.size, self.width = len(mantissas), len(order)
@@ -47,6 +47,9 @@ class Design:
     def exact(self, index: Any) -> Array:
         rows = self._rows.mantissas[index].astype(object)
         return np.asarray(rows if self._rows.shifts is None else rows << self._rows.shifts[index])
+
+    def each_exact(self, rows: Array) -> Iterator[Array]:
+        return (row for part in blocks(len(rows), self.width) for row in self.exact(rows[part]))
 
     def vectors(self, signs: Array, columns: Any = slice(None)) -> Array:
         """Return the rows times these signs, as doubles where they are: that is quicker."""

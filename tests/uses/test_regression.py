@@ -266,6 +266,12 @@ def test_a_response_that_is_linear_but_for_rounding():
     assert found.depth == regression_depth(found.coefficients, X, y) >= Fraction(1, 3)
 
 
+def test_a_fit_through_all_rows_in_many_columns():
+    X = np.random.default_rng(7).integers(-9, 9, (60, 9))
+    found = deepest_regression(X, X @ np.arange(1, 10))
+    assert (found.coefficients, found.depth) == (tuple(range(10)), 1)
+
+
 def test_a_planted_fit_among_many_rows():
     rng = np.random.default_rng(4)
     X = rng.integers(-50, 50, (600, 2))
