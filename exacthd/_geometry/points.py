@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from exacthd._geometry.binary import binary_parts, double_ratio, read_binary
+from exacthd._geometry.linalg import running_tick
 from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios, narrowed, on_grid, within
 from exacthd._lazy import cached_property
 from exacthd._native.formats import Rows
@@ -80,7 +81,7 @@ class Points:
 
     @cached_property
     def integer_rows(self) -> Rows:
-        return Rows.of_integers(self.scaled[0].integers)
+        return Rows.of_integers(self.scaled[0].integers, running_tick.get())
 
     def on_own_scales(self) -> tuple[Homogeneous, tuple[int, ...]]:
         """Scale each column by the least factor that makes it whole, if that is affordable."""

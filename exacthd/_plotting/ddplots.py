@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from exacthd._geometry.repeats import group_rows
 from exacthd._plotting import shapes
 from exacthd._plotting.canvas import Canvas, shortened
 from exacthd._plotting.marks import Marks
@@ -20,7 +21,7 @@ def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
         for rows, z in queries:
             depths[rows, axis] = request.depths_in(group, z)
     names = [f"depth in {shortened(group.name or '')}" for group in sample.groups]
-    shown = replace(sample, positions=depths, identities=list(map(tuple, depths)), names=names)
+    shown = replace(sample, positions=depths, identities=group_rows(depths)[1], names=names)
 
     ax, palette = canvas.open(), canvas.palette
     marks = Marks(shown, 36 * canvas.dot_scale)

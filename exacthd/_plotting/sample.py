@@ -15,6 +15,7 @@ from exacthd._geometry.ratios import Array
 from exacthd._input import PosedCloud, read_cloud, read_one_query
 from exacthd._input.containers import lay_out, refuse_reordered
 from exacthd._input.groups import group_name, warn_of_doubtful_names
+from exacthd._regions.sample import equal_points
 
 MOST_GROUPS = 12
 _LARGEST_DRAWN = 1e300
@@ -36,9 +37,9 @@ class PlotData:
 
     positions: Array
     fractions: Callable[[], Array]
-    identities: list[Any]  # equal where the exact points are
+    identities: Array  # equal where the exact points are
     weights: list[int]
-    numbers: list[int]  # what the user calls each row
+    numbers: Array  # what the user calls each row
     names: list[str]
     labels: list[str] | None
     groups: list[Group]
@@ -89,29 +90,27 @@ def read_sample(
     members: dict[str | None, Any] = {None: np.arange(cloud.size)}
     if by is not None:
         cloud, members = _members(_for_each_row(by, "by", size, cloud.rows), cloud, nan_policy)
-    rows, frequencies = cloud.rows, cloud.weights.tolist()
-    groups = []
+    rows, groups = cloud.rows, []
     for name, indices in members.items():
-        own = [frequencies[index] for index in indices]
-        if not any(own):
+        if not (own := cloud.weights[indices]).any():
             raise ValueError(f"the weights of group {name!r} are all 0; drop its rows")
         reading = {"weights": None if weights is None else own, "floats": cloud.reading}
         data = X if len(indices) == size else rows_as_given(X, rows[indices])
-        groups.append(Group(name, np.asarray(indices), data, reading, sum(own)))
+        groups.append(Group(name, np.asarray(indices), data, reading, int(own.sum())))
     points = cloud.points.followed_by(query)
     try:
         positions = points.nearest_doubles()
     except OverflowError:
         positions = np.array([math.inf])
     check_drawable(positions)
-    identities = list(map(tuple, points.on_own_scales()[0].integers.tolist()))
-    equal = identities.index(identities[-1])
+    first, identities = equal_points(points)
+    equal = int(first[identities[-1]])
     return PlotData(
         positions=positions,
         fractions=points.fractions,
         identities=identities,
-        weights=frequencies,
-        numbers=rows.tolist(),
+        weights=cloud.weights.tolist(),
+        numbers=rows,
         names=list(cloud.names),
         labels=None if labels is None else _for_each_row(labels, "labels", size, rows),
         groups=groups,

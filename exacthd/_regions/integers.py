@@ -25,7 +25,7 @@ _signs = np.frompyfunc(gmpy2.sign, 1, 1)
 _gcds = np.frompyfunc(gmpy2.gcd, 2, 1)
 _exact_quotients = np.frompyfunc(gmpy2.divexact, 2, 1)
 quotients = np.frompyfunc(mpq, 2, 1)
-plain = np.frompyfunc(int, 1, 1)  # For the rows of the data, these take half the memory.
+plain: Any = np.frompyfunc(int, 1, 1)  # For the rows of the data, these take half the memory.
 # Fewer rows are not worth handing over, and native code takes 2**rows steps.
 _NATIVE_ROWS = range(3, 11)
 

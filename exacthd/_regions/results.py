@@ -47,7 +47,7 @@ class Columns(NamedTuple):
     @classmethod
     def of_plain(cls, names: tuple[str, ...], labels: Any, is_flat: bool, floats: Any) -> Columns:
         """A stored None stands for the binary reading."""
-        reading = TypedColumns(floats) if isinstance(floats, tuple) else floats or "binary"
+        reading: Any = TypedColumns(floats) if isinstance(floats, tuple) else floats or "binary"
         return cls(names, labels, is_flat, reading)
 
     def plain(self) -> tuple[Any, ...]:

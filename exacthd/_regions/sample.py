@@ -10,6 +10,7 @@ import numpy as np
 from exacthd import _native
 from exacthd._geometry import Cloud, Homogeneous, Points
 from exacthd._geometry.affine import AffineMap
+from exacthd._geometry.binary import bits_of
 from exacthd._geometry.linalg import independent, matrix, scaled_inverse
 from exacthd._geometry.ratios import Array
 from exacthd._geometry.repeats import group_rows, summed
@@ -32,13 +33,12 @@ class Sample:
     def __init__(self, cloud: Cloud) -> None:
         present = np.flatnonzero(cloud.weights)
         tick()
-        exact, scales = cloud.points.take(present).on_own_scales()
+        first, groups = equal_points(given := cloud.points.take(present))
         tick()
-        parts = [part for part in (exact.mantissas, exact.shifts) if part is not None]
-        first, groups = group_rows(np.hstack(parts))
+        exact, scales = given.take(first).on_own_scales()
         self.weights = summed(cloud.weights[present], groups, len(first))
         self._rows = present, groups
-        span, points = AffineMap.spanning(_integer_rows(exact.take(first)))
+        span, points = AffineMap.spanning(_integer_rows(exact))
         rounding = _rounding_map(points)
         self.space = AffineMap(scaled_inverse(rounding)).inside(span).inside(_unscaling(scales))
         for part in chunks(len(points), 4 * points.shape[1]):  # In place, for the memory.
@@ -97,6 +97,14 @@ class Sample:
     def simplex(self) -> Skeleton:
         """One that holds all the points."""
         return simplex_around(self.points.exact)
+
+
+def equal_points(points: Points) -> tuple[Array, Array]:
+    """As `group_rows` has it for their exact values."""
+    if points.doubles is None:
+        return group_rows(points.scaled[0].integers)
+    bits = bits_of(points.doubles)
+    return group_rows(np.where(bits << 1, bits, 0))  # -0.0 is 0.0
 
 
 def exact_rows(points: Points) -> Array:

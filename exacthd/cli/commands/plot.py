@@ -194,6 +194,6 @@ def _sample(
         sample,
         names=list(map(printable, coordinate_names(data))),
         weight_unit=data.weight_unit,
-        numbers=(data.rows + 1).tolist(),
+        numbers=data.rows + 1,
         query_row=row_indices(rows, data)[0] if rows else sample.query_row,
     )
