@@ -134,6 +134,7 @@ class Homogeneous:
         """The rows, in Python integers or else in int64 with all entries below INT64_BOUND."""
         if self.shifts is None:
             return self.mantissas
+        running_tick.get()()
         fits = (np.abs(self.mantissas) <= (INT64_BOUND - 1) >> np.minimum(self.shifts, 63)).all()
         return np.asarray(
             (self.mantissas if fits else self.mantissas.astype(object)) << self.shifts
@@ -142,6 +143,7 @@ class Homogeneous:
     def less(self, origin: Homogeneous) -> Array:
         """Return integers whose row i is a positive multiple of point i less the one `origin`."""
         rows, [(*place, denominator)] = self.integers, origin.integers.tolist()
+        running_tick.get()()
         numerators, denominators = rows[:, :-1], rows[:, -1:]
         if (largest := int(denominators.max())) == 1:
             denominators = denominators[:1]

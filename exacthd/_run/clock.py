@@ -50,19 +50,19 @@ class Clock:
         return max(self.remaining(), _LEAST_SECONDS) if self.has_deadline else None
 
     def tick(self) -> None:
-        now = monotonic()
-        if now >= self._deadline:
+        if monotonic() >= self._deadline:
+            raise Stopped
+        self.tick_within_step()
+
+    def tick_within_step(self) -> None:
+        """Heed the call's limit but not `at_most`, for work that would be lost if cut off."""
+        if (now := monotonic()) >= self._end:
             raise Stopped
         if self._draw is not None and now >= self._next_draw:
             self._next_draw = now + _SECONDS_BETWEEN_DRAWS
             self._draw()
         if now >= self._last_forecast[0] + _SECONDS_BETWEEN_FORECASTS:
             self._forecast(now)
-
-    def stop_at_the_limit(self) -> None:
-        """A tick that heeds the call's time limit, but not `at_most`."""
-        if monotonic() >= self._end:
-            raise Stopped
 
     @contextmanager
     def at_most(self, seconds: float) -> Iterator[None]:
@@ -81,7 +81,7 @@ class Clock:
         """Keep a bar on stderr, and warn if `status` forecasts a long run."""
         self._status, self._last_forecast = status, (monotonic() if forecast else math.inf, 0.0)
         with self._showing(status) if bar and sys.stderr is not None else nullcontext():
-            outer = running_tick.set(self.tick)
+            outer = running_tick.set(self.tick_within_step)
             try:
                 yield
             finally:  # `status` refers back to this clock, which would keep the cloud alive.

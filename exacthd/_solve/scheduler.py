@@ -145,10 +145,10 @@ class Scheduler:
         fresh = max(len(self._bounds.open()) - len(self._hard), 0)
         return self._seconds * (hard_ones + (1 + hard_ones) * fresh / max(self._begun, 1))
 
-    def _work(self) -> int:
+    def _work(self, least: int = 0) -> int:
         """Runs shorten near a deadline, because one that is cut off is lost."""
-        seconds = min(self._pool.slice_seconds, max(self._pool.clock.remaining() / 4, 0))
-        return int(seconds * _WORK_PER_SECOND)
+        seconds = max(self._pool.slice_seconds, least / _WORK_PER_SECOND)
+        return int(min(seconds, max(self._pool.clock.remaining() / 4, 0)) * _WORK_PER_SECOND)
 
     def _next_assignment(self, favours_descents: bool) -> Assignment | None:
         is_busy = len(self._hard) >= _UNDER_WAY * self._pool.size
@@ -166,7 +166,7 @@ class Scheduler:
             return None
         size = min(-(-len(self._fresh) // self._pool.size), _BATCH_LIMIT)
         queries, self._fresh = self._fresh[:size], self._fresh[size:]
-        work = self._work()
+        work = self._work(8 * self._least_budget)  # Each run prepares the whole cloud.
         budget = max(min(work, _FIRST_BUDGET), self._least_budget)
         task = Task(queries, self._bounds.up_to[queries], budget, work)
         return self._assignment(task, None)
@@ -198,7 +198,7 @@ class Scheduler:
         if self._bounds.want is Want.VERDICT:
             task = task._replace(wants_verdict=True)
         job = partial(_search, self._searcher, task, self._pool.stop)
-        is_brief = self._is_small and task.budget <= _BRIEF_WORK
+        is_brief = self._is_small and max(task.budget, task.allowance) <= _BRIEF_WORK
         return Assignment(job, partial(self._receive, task, hard), is_brief, self._searcher)
 
     def _receive(self, task: Task, hard: _HardQuery | None, report: _Report) -> None:
@@ -213,8 +213,7 @@ class Scheduler:
             upper = np.where(report.held < 0, bounds.problem.cloud.total, report.held)
             bounds.unchecked(queries, report.claimed * (np.arange(count) < len(finished)), upper)
         for query, direction in report.directions.items():
-            # Were the step's end to cut this off, the run would be lost.
-            bounds.from_direction(query, direction, self._pool.clock.stop_at_the_limit)
+            bounds.from_direction(query, direction, self._pool.clock.tick_within_step)
         if hard is None:
             self._begun += count
             if report.rest is not None and report.memory is not None:
