@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from exacthd._geometry.binary import ordinals
+from exacthd._geometry.ratios import Array
 from exacthd._solve.bounds import Bounds
 from exacthd.certificate.integers import Tick
 
@@ -29,16 +27,14 @@ def narrow(bounds: Bounds, tick: Tick) -> None:
         tick()
 
 
-def _counts_on_a_line(
-    points: NDArray[Any], weights: NDArray[Any], queries: NDArray[Any]
-) -> NDArray[Any]:
+def _counts_on_a_line(points: Array, weights: Array, queries: Array) -> Array:
     """Return the lesser of the weights at or below, and at or above, each query."""
     if len(queries) < _QUERIES_WORTH_A_SORT:
         sides = [min(weights @ (points <= z), weights @ (points >= z)) for z in queries]
         return np.array(sides, weights.dtype)
     order = np.argsort(points)
     ordered, before = points[order], np.concatenate([0 * weights[:1], np.cumsum(weights[order])])
-    at_or_below = before[np.searchsorted(ordered, queries, "right")]
-    return np.asarray(
-        np.minimum(at_or_below, before[-1] - before[np.searchsorted(ordered, queries)])
-    )
+    rising, counts = np.argsort(queries), np.empty(len(queries), weights.dtype)
+    below, not_above = (ordered.searchsorted(queries[rising], side) for side in ("left", "right"))
+    counts[rising] = np.minimum(before[not_above], before[-1] - before[below])
+    return counts

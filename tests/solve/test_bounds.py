@@ -48,7 +48,7 @@ def test_easy_queries_do_not_erase_the_bound_of_a_hard_one(d, n):
 def test_the_upper_bound_leaves_a_local_minimum():
     """A halfspace with 39 rows is known, and the first descents stop at 42."""
     X = load_breast_cancer().data[:, :10]
-    assert exacthd.depth_bounds(X[204], X, time_limit=2, floats="binary").upper <= 39
+    assert exacthd.depth_bounds(X[204], X, time_limit=0.2, floats="binary").upper <= 39
 
 
 @pytest.mark.usefixtures("_time_is_work")
@@ -59,9 +59,10 @@ def test_the_error_at_a_time_limit_carries_a_useful_lower_bound():
 
 
 @pytest.mark.usefixtures("_time_is_work")
-def test_rows_that_get_no_search_inherit_a_lower_bound():
+def test_rows_that_get_no_search_inherit_a_lower_bound(monkeypatch):
     X = np.exp(normal(3, 600)[1])
     counts, bounds = exacthd.depth_count(X, X), exacthd.depth_bounds(X, X, time_limit=0.02)
     assert (bounds.lower <= counts).all()
     assert (counts <= bounds.upper).all()
-    assert (3 * bounds.lower >= counts).mean() > 0.8
+    monkeypatch.setattr("exacthd._solve.hulls.spread", lambda *_: None)
+    assert bounds.lower.sum() > 2 * exacthd.depth_bounds(X, X, time_limit=0.02).lower.sum()
