@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 from exacthd._api import FloatReading, NanPolicy
+from exacthd._lazy import import_module
 from exacthd._plotting.request import Kind, Request
 from exacthd._plotting.sample import PlotData, read_sample
 from exacthd._regions.api import BagShape, Centre
@@ -127,11 +128,12 @@ def plot(
 
 def draw(sample: PlotData, request: Request, canvas: "Canvas") -> "Axes":
     """Each picture computes first and draws afterwards, so an error leaves the axes empty."""
-    from exacthd._plotting import bagplots, contours, ddplots, points
+    from exacthd._plotting import bagplots, contours, points
 
     request.check(sample, with_cmap=canvas.palette.cmap is not None)
-    pictures = {"points": points, "contours": contours, "bagplot": bagplots, "dd": ddplots}
-    pictures[request.kind].draw(sample, request, canvas)
+    canvas.check(solid=request.kind == "contours" and sample.dimension == 3)
+    pictures = {"points": points.draw, "contours": contours.draw, "bagplot": bagplots.draw}
+    pictures.get(request.kind, points.draw_dd)(sample, request, canvas)
     return canvas.finish()
 
 
@@ -145,10 +147,12 @@ def plot_bagplot(bagplot: "Bagplot", ax: "Axes | None", colors: Any = None) -> "
 
 def require_matplotlib() -> None:
     try:
-        import matplotlib  # noqa: F401
+        import_module("matplotlib")
     except ImportError as error:
         raise ImportError(
             "plotting needs Matplotlib: install exacthd with its 'plot' extra (exacthd[plot]), "
             "or run: pip install matplotlib",
             name="matplotlib",
         ) from error
+    for picture in ("bagplots", "contours", "points"):
+        import_module(f"{__name__}.{picture}")

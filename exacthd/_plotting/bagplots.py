@@ -22,7 +22,6 @@ _DASHES = (0, (4, 3))
 
 
 def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
-    canvas.check(solid=False)
     bags = []
     for group in sample.groups:
         X = group.X

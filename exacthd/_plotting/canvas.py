@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
+from exacthd._lazy import import_module
 from exacthd._plotting.palette import Palette
 from exacthd._plotting.sample import PlotData
 
@@ -64,9 +65,7 @@ class Canvas:
         if self._given is not None:
             self.ax: Axes = self._given
             return self.ax
-        new_figure: Any = Figure
-        if self._pyplot:
-            from matplotlib.pyplot import figure as new_figure
+        new_figure = import_module("matplotlib.pyplot").figure if self._pyplot else Figure
         figure: Figure = new_figure(**self._figure)
         self.ax = figure.add_subplot(projection="3d" if solid else "rectilinear")
         return self.ax

@@ -35,7 +35,6 @@ class _Level(NamedTuple):
 
 def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
     solid = sample.dimension == 3
-    canvas.check(solid=solid)
     medians = [] if solid else [median(g.X, **request.options(g)) for g in sample.groups]
     levels = _levels(sample, request, medians)
     found = [

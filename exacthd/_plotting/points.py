@@ -1,5 +1,6 @@
-"""The rows coloured by depth, and a halfspace that gives a query its depth."""
+"""The depths of the rows: as colours, with a query's halfspace, or as a DD-plot."""
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -9,7 +10,8 @@ from matplotlib.patches import Polygon
 
 from exacthd._api import halfspace
 from exacthd._geometry.ratios import Array
-from exacthd._plotting import projection
+from exacthd._geometry.repeats import group_rows
+from exacthd._plotting import projection, shapes
 from exacthd._plotting.canvas import Canvas, shortened
 from exacthd._plotting.marks import Marks, draw_query
 from exacthd._plotting.request import Request
@@ -27,7 +29,6 @@ class _Scene(NamedTuple):
 
 
 def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
-    canvas.check(solid=False)
     depths = _row_depths(sample, request) if request.color else None
     deepest = sample.z is None and sample.dimension > 2 and not sample.grouped
     if sample.z is not None and not sample.grouped:
@@ -60,6 +61,32 @@ def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
     if len(scene.axis_names) == 1:
         ax.set_yticks([])
     canvas.explanation = scene.explanation + " (ringed)" * with_rings
+
+
+def draw_dd(sample: PlotData, request: Request, canvas: Canvas) -> None:
+    """Each row's depth in one group against its depth in the other."""
+    depths = np.zeros((len(sample.positions), 2))
+    queries = [(group.indices, group.X) for group in sample.groups]
+    queries += [] if sample.z is None else [(np.array([-1]), [sample.z])]
+    for axis, group in enumerate(sample.groups):
+        for rows, z in queries:
+            depths[rows, axis] = request.depths_in(group, z)
+    names = [f"depth in {shortened(group.name or '')}" for group in sample.groups]
+    shown = replace(sample, positions=depths, identities=group_rows(depths)[1], names=names)
+
+    ax, palette = canvas.open(), canvas.palette
+    marks = Marks(shown, 36 * canvas.dot_scale)
+    points = depths[marks.first]
+    for number in (0, 1):
+        # One group is hollow, so that they differ in grey too and neither hides the other.
+        colour = palette.colour(number)
+        style = {"facecolors": "none" if number else colour, "edgecolors": colour, "lw": 0.9}
+        marks.scatter(canvas, points, marks.group == number, number, **style)
+    marks.explain_groups(canvas, {}, {"mfc": "none"})
+    ax.axline((0, 0), slope=1, color=palette.grey(0.55), lw=0.8, zorder=1)
+    marks.annotate(canvas, points, avoid=shapes.finish_axes(canvas, shown))
+    limits = depths.max() * np.array([-0.05, 1.05])
+    ax.set(xlim=limits, ylim=limits, aspect="equal")
 
 
 def _row_depths(sample: PlotData, request: Request) -> Array:
@@ -120,9 +147,7 @@ def _depth(sample: PlotData, depth: Fraction) -> str:
     return str(depth) if sample.weight_unit == 1 else f"{float(depth):.3g}"
 
 
-def _on_a_line(
-    sample: PlotData, depths: Array | None, query_depth: float
-) -> tuple[Array, list[str]]:
+def _on_a_line(sample: PlotData, depths: Array | None, query_depth: float) -> projection.Projection:
     if depths is not None:
         heights = np.append(depths, query_depth)
         return np.column_stack([sample.positions, heights]), [*sample.names, "depth"]

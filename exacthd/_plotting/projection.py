@@ -2,20 +2,15 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from exacthd._geometry.ratios import Array
 
 Direction = Sequence[int | Fraction]
+Projection = tuple[Array, list[str]]  # positions, and the names of the axes
 
 _MOST_LOADINGS = 5
-
-
-class Projection(NamedTuple):
-    positions: Array
-    axis_names: list[str]
 
 
 def clearest(vectors: Array, positions: Array, normal: Direction) -> Direction:
@@ -45,27 +40,21 @@ def along_normal(vectors: Array, normal: Direction, names: list[str]) -> Project
     along = (vectors @ shrunk).astype(float) / length
     across = rounded - np.outer(along, unit)
     widest = _principal_axes(across[:-1])[0]
-    return Projection(
-        np.column_stack([along, across @ widest]),
-        [
-            f"normal to the boundary, in standardised columns:\n{_loadings(unit, rounded, names)}",
-            f"widest within the boundary:\n{_loadings(widest, rounded, names)}",
-        ],
-    )
+    return np.column_stack([along, across @ widest]), [
+        f"normal to the boundary, in standardised columns:\n{_loadings(unit, rounded, names)}",
+        f"widest within the boundary:\n{_loadings(widest, rounded, names)}",
+    ]
 
 
 def widest_plane(positions: Array, names: list[str]) -> Projection:
     """The first two principal components of the standardised columns, unswayed by the query."""
     positions = (positions - positions[0]) / _scales(positions)
     axes = _principal_axes(positions[:-1])[:2]
-    return Projection(
-        (positions - positions[:-1].mean(axis=0)) @ axes.T,
-        [
-            f"principal component {number}, in standardised columns:\n"
-            + _loadings(axis, positions[:-1], names)
-            for number, axis in enumerate(axes, 1)
-        ],
-    )
+    return (positions - positions[:-1].mean(axis=0)) @ axes.T, [
+        f"principal component {number}, in standardised columns:\n"
+        + _loadings(axis, positions[:-1], names)
+        for number, axis in enumerate(axes, 1)
+    ]
 
 
 def _scales(points: Array) -> Array:

@@ -74,12 +74,10 @@ def explain_median(canvas: Canvas) -> None:
 
 def finish_axes(canvas: Canvas, sample: PlotData) -> list[Array]:
     """Mark any query and name the axes. Returns the points that labels must keep clear of."""
-    queries = [] if sample.z is None else [sample.in_the_plane()[-1]]
+    palette, queries = canvas.palette, [] if sample.z is None else [sample.in_the_plane()[-1]]
     for query in queries:
         draw_query(canvas, query)
-        canvas.explain(
-            symbol("*", canvas.palette.accent, 11, mec=canvas.palette.ink, mew=0.6), "query"
-        )
+        canvas.explain(symbol("*", palette.accent, 11, mec=palette.ink, mew=0.6), "query")
     canvas.ax.margins(0.05)
     canvas.ax.autoscale_view()
     canvas.name_axes(sample.names)

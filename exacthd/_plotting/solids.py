@@ -122,9 +122,8 @@ def _lit(body: Body, cosines: Array) -> Array:
     """Faces turn whiter towards the light and darker away from it."""
     facing = cosines[:, None] * (body.innermost and body.region.dimension == 3)
     colour = np.array(to_rgb(body.colour))
-    shaded = colour * (0.8 + 0.2 * facing if body.innermost else 1) + 0.55 * np.maximum(
-        facing, 0
-    ) ** 2 * (1 - colour)
+    gleam = 0.55 * np.maximum(facing, 0) ** 2 * (1 - colour)
+    shaded = colour * (0.8 + 0.2 * facing if body.innermost else 1) + gleam
     alpha = body.alpha if body.region.dimension == 3 else min(body.alpha, 0.55)
     return np.column_stack([shaded, np.full(len(cosines), alpha)])
 

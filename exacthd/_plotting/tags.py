@@ -73,7 +73,8 @@ class Tags(Artist):
                     left_out += 1
                 else:
                     tag.set_position(tuple(offset))
-        self._apology.set_text(_remark(left_out))
+        remark = f"no room for {left_out} label{'s' * (left_out > 1)}"
+        self._apology.set_text(remark if left_out else "")
         return [unit * leader for leader in room.leaders]
 
 
@@ -121,10 +122,6 @@ class _Room:
     def _within_frame(self, boxes: Array) -> Array:
         inside = (boxes[:, :2] > self._frame[:2] + 1) & (boxes[:, 2:] < self._frame[2:] - 1)
         return np.asarray(inside.all(axis=1))
-
-
-def _remark(left_out: int) -> str:
-    return f"no room for {left_out} label{'s' * (left_out > 1)}" if left_out else ""
 
 
 def _overlap(boxes: Array, others: Array, padding: Any) -> Array:

@@ -23,7 +23,7 @@ from exacthd._results import warn
 Centre = Literal["auto", "centroid", "any"]
 
 MAX_LEVELS = 1_000_000
-_GROUPS_NAMED = 12
+_NAMED = 12  # groups, in a warning
 _MOST_PLACES = 10_000
 
 
@@ -240,18 +240,22 @@ class BagShape(NamedTuple):
 
 def bagplot_of_group(X: Any, shape: BagShape, **options: Any) -> Bagplot:
     """`bagplot`, for a caller that names the groups to `warn_of_few_rows` itself."""
-    read = _read_centre(shape.centre), _read_factor(shape.factor), _read_share(shape.share)
+    centre = _read_centre(shape.centre)
+    if (factor := _read_number("factor", shape.factor)) < 1:
+        raise ValueError(f"factor must be at least 1, not {shown(shape.factor)}; 3 is usual")
+    if not 0 < (share := _read_number("share", shape.share)) < 1:
+        raise ValueError(
+            f"share must be above 0 and below 1, not {shown(shape.share)}; 0.5 is usual"
+        )
     if not isinstance(shape.resistant, bool | np.bool_):
         raise TypeError(f"resistant must be True or False, not {shown(shape.resistant)}")
     with region_call(X, **options) as call:
-        return call.bagplot(*read, bool(shape.resistant))
+        return call.bagplot(centre, factor, share, bool(shape.resistant))
 
 
 def warn_of_few_rows(bags: Mapping[str | None, Bagplot]) -> None:
     if blind := [name for name, bag in bags.items() if bag._is_blind]:
-        names = ", ".join(map(shown, blind[:_GROUPS_NAMED])) + ", ..." * (
-            len(blind) > _GROUPS_NAMED
-        )
+        names = ", ".join(map(shown, blind[:_NAMED])) + ", ..." * (len(blind) > _NAMED)
         where = "" if blind == [None] else f" in group{'s' * (len(blind) > 1)} {names}"
         warn(
             f"a gross error could hide{where}: the rows are too few for this bag to have any "
@@ -265,27 +269,9 @@ def _read_centre(centre: Any) -> str:
     return centre
 
 
-def _read_factor(factor: Any) -> Fraction:
-    if (enlargement := _read_number("factor", factor)) < 1:
-        raise ValueError(f"factor must be at least 1, not {shown(factor)}; the usual one is 3")
-    return enlargement
-
-
-def _read_share(share: Any) -> Fraction:
-    if not 0 < (part := _read_number("share", share)) < 1:
-        raise ValueError(
-            f"share must be above 0 and below 1, not {shown(share)}; the usual one is 0.5"
-        )
-    return part
-
-
 def read_count(name: str, count: Any) -> int:
     if isinstance(count, bool) or not isinstance(count, Integral):
-        hint = (
-            "; for a share of the rows, pass depths to plot or depth to region"
-            if isinstance(count, Real)
-            else ""
-        )
+        hint = "; for a share of the rows, pass depth or depths" * isinstance(count, Real)
         raise TypeError(f"{name} must be an integer, not {shown(count)}{hint}")
     if count < 1:
         raise ValueError(f"{name} must be at least 1, not {shown(count)}; 1 gives the convex hull")

@@ -105,11 +105,9 @@ class Bagplot:
         self._in_bag.flags.writeable = False
 
     def __repr__(self) -> str:
-        inside, outside = self._in_bag.sum(), self._is_outlier.sum()
+        rows, inside, outside = len(self._rows), self._in_bag.sum(), self._is_outlier.sum()
         aside = f", {len(self.set_aside)} set aside" if self.set_aside else ""
-        return (
-            f"<Bagplot of {len(self._rows)} rows: {inside} in the bag, {outside} outlying{aside}>"
-        )
+        return f"<Bagplot of {rows} rows: {inside} in the bag, {outside} outlying{aside}>"
 
     def __getstate__(self) -> stored.State:
         return {

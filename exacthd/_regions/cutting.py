@@ -51,9 +51,9 @@ class CuttingPlanes:
             shallow = [v for v in doubtful if self._shallow_cut(cuts, tuple(bases[v]))]
             if not shallow:
                 return skeleton
-            return self._finish(Polytope.of_skeleton(skeleton, self._limit), shallow)
+            return self._finish(Polytope(skeleton, self._limit), shallow)
         self._recount = Recount(self._sample)
-        polytope = Polytope.of_simplex(self._sample.simplex, self._limit)
+        polytope = Polytope(self._sample.simplex, self._limit)
         for cut in cuts[valid].tolist():
             polytope.cut(tuple(cut))
         return self._finish(polytope, self._unproved(polytope, list(polytope.vertices)))

@@ -27,13 +27,15 @@ _open = _native.function(
     "regions_draft_open", _native.reads(np.float64, 2), _INTEGERS, _INTEGERS, int, int
 )
 _close = _native.function("regions_draft_close", int)
-_start = _native.function("regions_draft_start", int, int)
-_advance = _native.function("regions_draft_advance", int, int, _OUT)
-_read_vertices = _native.function(
-    "regions_draft_vertices", int, _OUT, _OUT, _native.writes(np.int16)
-)
-_read_cuts = _native.function(
-    "regions_draft_cuts", int, _INTEGERS, int, _OUT, _native.writes(np.float64)
+_advance = _native.function("regions_draft_advance", int, int, int, _OUT)
+_read = _native.function(
+    "regions_draft_read",
+    int,
+    _OUT,
+    _native.writes(np.float64),
+    _OUT,
+    _OUT,
+    _native.writes(np.int16),
 )
 
 
@@ -69,24 +71,22 @@ class Draft:
         return proposal
 
     def _run(self, level: int, limit: int) -> Proposal:
-        _start(self._handle, level)
         status = _PAUSED
         while status == _PAUSED:
             tick()
-            status = _advance(self._handle, _SLICE_WORK, self._sizes)
+            status = _advance(self._handle, level, _SLICE_WORK, self._sizes)
             if self._sizes[0] > limit:
                 raise too_large(limit)
         (vertices, _, cut_count, nodes), rank = self._sizes.tolist(), self._sample.rank
         bases = np.empty((vertices, rank), np.int64)
         trees = Trees(np.empty(vertices + 1, np.int64), np.empty(nodes, np.int16))
-        _read_vertices(self._handle, bases, *trees)
+        through, planes = np.empty((cut_count, rank), np.int64), np.empty((cut_count, rank + 1))
+        _read(self._handle, through, planes, bases, *trees)
         used, renumbered = np.unique(bases, return_inverse=True)
         if status != _FINISHED:
             used = np.append(cut_count - 1, used)  # The last cut may have emptied the polytope.
-        through, planes = np.empty((len(used), rank), np.int64), np.empty((len(used), rank + 1))
-        _read_cuts(self._handle, used, len(used), through, planes)
-        real = through[:, 0] >= 0  # unlike the facets of the first simplex
-        cuts = exact_cuts(self._sample, through[real], planes[real])
+        real = through[used, 0] >= 0  # unlike the facets of the first simplex
+        cuts = exact_cuts(self._sample, through[used[real]], planes[used[real]])
         if status == _FINISHED and real.all():
             return Proposal(cuts, renumbered.reshape(bases.shape), trees)
         return Proposal(cuts)

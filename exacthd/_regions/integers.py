@@ -16,6 +16,7 @@ from exacthd import _native
 from exacthd._geometry.linalg import complement, determinant, matrix, running_tick
 from exacthd._geometry.ratios import Array
 from exacthd._lazy import cached_property
+from exacthd._native.formats import Rows
 
 _ENTRIES_AT_ONCE = 1 << 18
 _MOST_EXPANDED_ROWS = 7  # expanding by minors takes 2**rows steps
@@ -32,8 +33,15 @@ _NATIVE_ROWS = range(3, 11)
 _INTEGERS, _SIGNS = _native.reads(np.int64, 2), _native.writes(np.int8, 2)
 _meet = _native.function(
     "regions_meet",
-    *(bytes, int, int, int, _INTEGERS, _INTEGERS, int, int),
-    *(int, _native.writes(np.uint64, 1), _SIGNS, _SIGNS),
+    Rows,
+    _INTEGERS,
+    _INTEGERS,
+    int,
+    int,
+    int,
+    _native.writes(np.uint64),
+    _SIGNS,
+    _SIGNS,
 )
 
 
@@ -94,12 +102,7 @@ def ascending(numerators: Array, denominators: Array) -> Array:
 def determinants(stack: Array) -> Array:
     if stack.shape[1] > _MOST_EXPANDED_ROWS:
         return np.array([determinant(square) for square in stack.tolist()], object)
-    (found,) = _minors(stack).values()
-    return found
-
-
-def _minors(stack: Array) -> dict[Any, Array]:
-    """The largest minors by their columns, each expanded along its first row."""
+    # The minors of the last rows by their columns, each expanded along its first row.
     _, rows, columns = stack.shape
     minors: dict[Any, Array] = {(j,): stack[:, -1, j] for j in range(columns)}
     for size in range(2, rows + 1):
@@ -110,7 +113,7 @@ def _minors(stack: Array) -> dict[Any, Array]:
                 term = row[:, chosen[place]] * smaller[chosen[:place] + chosen[place + 1 :]]
                 total = total - term if place % 2 else total + term
             minors[chosen] = total
-    return minors
+    return minors[tuple(range(rows))]
 
 
 def coordinates_of(points: Array) -> Array:
@@ -260,16 +263,13 @@ def _natively(rows: Array, chosen: Array, tested: Array) -> tuple[Array, Array]:
     used[chosen] = used[tested] = True
     places = np.append(np.cumsum(used[:-1]) - 1, -1)
     rows, chosen, tested = rows[used[:-1]], places[chosen], places[tested]
-    (count, size), entries = chosen.shape, list(map(int, rows.flat))
-    bits = max(map(int.bit_length, entries))
-    limbs, out_limbs = bits // 64 + 1, size * (bits + size.bit_length()) // 64 + 1
-    packed = b"".join([entry.to_bytes(8 * limbs, "little", signed=True) for entry in entries])
+    (count, size), bits = chosen.shape, int(bit_lengths(rows).max())
+    limbs = size * (bits + size.bit_length()) // 64 + 1
     signs, test_signs = np.empty((count, size + 1), np.int8), np.empty(tested.shape, np.int8)
-    magnitudes = np.ones(signs.size * out_limbs + 1, np.uint64)  # The last 1 keeps leading zeros.
-    choices = chosen, tested, *tested.shape
-    _meet(packed, *rows.shape, limbs, *choices, out_limbs, magnitudes, signs, test_signs)
-    whole = gmpy2.mpz.from_bytes(magnitudes.tobytes(), "little")
-    found = np.fromiter(gmpy2.unpack(whole, 64 * out_limbs), object, signs.size).reshape(
-        signs.shape
+    magnitudes = np.ones(signs.size * limbs + 1, np.uint64)  # The last 1 keeps leading zeros.
+    _meet(
+        Rows.of_integers(rows), chosen, tested, *tested.shape, limbs, magnitudes, signs, test_signs
     )
+    entries = gmpy2.unpack(mpz.from_bytes(magnitudes.tobytes(), "little"), 64 * limbs)
+    found = np.fromiter(entries, object, signs.size).reshape(signs.shape)
     return np.negative(found, out=found, where=signs < 0), test_signs

@@ -6,8 +6,6 @@ proofs/regions.md, "The deepest level" and "Closed forms", has the arguments.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from functools import partial
 
 import gmpy2
 import numpy as np
@@ -43,7 +41,6 @@ class Levels:
 
     def __init__(self, sample: Sample, pool: Pool) -> None:
         self.sample, self.pool = sample, pool
-        self._closed_form = closed_form(sample)
         heaviest = int(sample.weights.max())
         self.lower = max(heaviest, -(-sample.total // (sample.rank + 1)))
         self.upper = heaviest if self._is_simplex else (sample.total + heaviest) // 2
@@ -125,8 +122,7 @@ class Levels:
     def any_deepest_point(self) -> Array:
         level = self.greatest_count()
         if self._is_simplex:
-            from_corners = with_common_denominator(self.region(level).points).sum(axis=0)
-            return np.asarray(from_corners)
+            return np.asarray(with_common_denominator(self.region(level).points).sum(axis=0))
         if level not in self.deep_points:
             self._try(level)
         point = short_point(self.separator, level, self.deep_points[level])
@@ -134,13 +130,19 @@ class Levels:
             raise RuntimeError("exacthd chose a median that fails its recount; please report it")
         return point
 
+    @cached_property
+    def _in_order(self) -> tuple[Array, Array]:
+        """The points of a line, and the weight up to each."""
+        order = ascending(*self.sample.points.exact.T)
+        return self.sample.points.exact[order], np.cumsum(self.sample.weights[order])
+
     @property
     def _is_simplex(self) -> bool:
         return len(self.sample) == self.sample.rank + 1
 
     def _try(self, level: int) -> None:
         """Find a point of this level, or lower the upper bound past it."""
-        if self._closed_form or self._is_planar:
+        if self._is_simplex or self.sample.rank == 1 or self._is_planar:
             if len(points := self.region(level).points):
                 self.deep_points[level] = points[0]
         elif isinstance(found := deep_point(self.separator, level), int):
@@ -157,8 +159,10 @@ class Levels:
 
     def _compute(self, level: int, limit: int | None) -> Skeleton:
         sample = self.sample
-        if self._closed_form:
-            return self._closed_form(level)
+        if self._is_simplex:
+            return _heavy_face(sample, level)
+        if sample.rank == 1:
+            return _interval(*self._in_order, level)
         most = most_vertices(sample.points.exact)
         limit = min(limit or most, most)
         cutting = CuttingPlanes(sample, level, limit, self.pool)
@@ -206,17 +210,6 @@ def _rounded_centre(ball: Array) -> Array:
         centre = (centre << bits) // centre[-1]
     point: Array = primitive_rows(centre[None])[0]
     return point
-
-
-def closed_form(sample: Sample) -> Callable[[int], Skeleton] | None:
-    """A function from a level to its region, if these data have a direct one."""
-    if len(sample) == sample.rank + 1:
-        return partial(_heavy_face, sample)
-    if sample.rank == 1:
-        points = sample.points.exact
-        order = ascending(points[:, 0], points[:, 1])
-        return partial(_interval, points[order], np.cumsum(sample.weights[order]))
-    return None
 
 
 def _heavy_face(sample: Sample, level: int) -> Skeleton:

@@ -29,7 +29,6 @@ from exacthd._regions.sample import Sample
 _BYTES_PER_PAIR = 64
 _THINNEST_FOR_FLOATS = 2.0**-16  # least width over distance from the origin
 _FLOAT_BITS = 80
-_FLOAT_RANGE = 850  # bits that a float holds with room to spare
 _MOST_WORK = 25 * 10**9  # simplices times the bits of all denominators: about 20 seconds
 _LEAST_VERTICES = 600
 _BRIEF_GCD_BITS = 1 << 20
@@ -132,9 +131,7 @@ def rough_volume(skeleton: Skeleton) -> Any:
     points, d = skeleton.points, skeleton.bases.shape[1]
     try:
         shifts = np.maximum(bit_lengths(points[:, -1:]) - _FLOAT_BITS, 0)
-        rough = (points >> shifts.astype(object) if shifts.max() > _FLOAT_RANGE else points).astype(
-            float
-        )
+        rough = np.asarray(points >> shifts.astype(object), float)
         corners = rough[:, :-1] / rough[:, -1:]
     except OverflowError:
         corners = np.zeros((len(points), d))

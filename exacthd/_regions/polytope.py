@@ -65,8 +65,7 @@ def edge_ends(bases: Array) -> tuple[Array, Array] | None:
     None unless every place has exactly one partner.
     """
     d = bases.shape[1]
-    others = np.array([[j for j in range(d) if j != place] for place in range(d)])
-    walls = np.sort(bases[:, others].reshape(-1, d - 1), axis=1)
+    walls = np.sort(np.where(np.eye(d, dtype=bool), -1, bases[:, None]).reshape(-1, d), axis=1)
     order = np.lexsort(walls.T)
     same = (walls[order[1:]] == walls[order[:-1]]).all(axis=1)
     if len(order) % 2 or not same[::2].all() or same[1::2].any():
@@ -101,30 +100,14 @@ def too_large(limit: int) -> TooLarge:
 
 
 class Polytope:
-    def __init__(self, cuts: list[Vector], vertices: dict[int, Vertex], limit: int) -> None:
-        self.cuts = cuts
-        self.vertices = vertices
-        self._limit = limit
-        self._next_name = len(vertices)
-
-    @classmethod
-    def of_simplex(cls, simplex: Skeleton, limit: int) -> Polytope:
-        """From what `simplex_around` returned."""
-        return cls._linked(simplex, simplex.bases, limit)
-
-    @classmethod
-    def of_skeleton(cls, skeleton: Skeleton, limit: int) -> Polytope:
-        """From what `verified` returned. Vertices are named by their positions."""
+    def __init__(self, skeleton: Skeleton, limit: int) -> None:
+        """From a simplex, or what `verified` returned. Vertices are named by their positions."""
         ends, neighbours = edge_ends(skeleton.bases), np.empty_like(skeleton.bases)
         assert ends is not None
-        vertices = np.array(ends) // neighbours.shape[1]
-        neighbours.flat[ends[0]], neighbours.flat[ends[1]] = vertices[::-1]
-        return cls._linked(skeleton, neighbours, limit)
-
-    @classmethod
-    def _linked(cls, skeleton: Skeleton, neighbours: Array, limit: int) -> Polytope:
-        cuts, bases, points = (list(map(tuple, part.tolist())) for part in skeleton)
-        return cls(cuts, dict(enumerate(map(Vertex, points, bases, neighbours.tolist()))), limit)
+        neighbours.flat[ends[1]], neighbours.flat[ends[0]] = np.array(ends) // neighbours.shape[1]
+        self.cuts, bases, points = (list(map(tuple, part.tolist())) for part in skeleton)
+        self.vertices = dict(enumerate(map(Vertex, points, bases, neighbours.tolist())))
+        self._limit, self._next_name = limit, len(points)
 
     def cut(self, cut: Vector, near: int | None = None) -> list[int]:
         """Intersect with a halfspace, looking first at the vertex `near`. Return new vertices."""
@@ -206,7 +189,9 @@ def in_own_span(skeleton: Skeleton, space: AffineMap) -> tuple[Skeleton, AffineM
     if len(independent(skeleton.points)) in (0, space.dimension + 1):
         return skeleton, space
     span, points = AffineMap.spanning(primitive_rows(distinct_points(skeleton.points)[0]))
-    polytope = Polytope.of_simplex(simplex_around(points), most_vertices(points))
+    if not span.dimension:
+        return simplex_around(points), span.inside(space)
+    polytope = Polytope(simplex_around(points), most_vertices(points))
     for cut in skeleton.cuts @ span.lift.T:
         polytope.cut(primitive(cut))
     return polytope.skeleton(), span.inside(space)

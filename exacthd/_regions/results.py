@@ -149,9 +149,7 @@ class Region:
 
     @cached_property
     def vertices(self) -> tuple[Point, ...]:
-        if self._is_empty:
-            return ()
-        return self._corners[0]
+        return () if self._is_empty else self._corners[0]
 
     @cached_property
     def inequalities(self) -> IntegerRows:
@@ -217,8 +215,6 @@ class Region:
     @property
     def _facet_vertices(self) -> IntegerRows:
         """For each inequality, the positions in `vertices` of those on its boundary."""
-        if self._is_empty:
-            return ((),)
         position = self._corners[1].tolist()
         return tuple(tuple(sorted(position[i] for i in face)) for _, face in self._facets)
 
@@ -240,12 +236,7 @@ class Region:
         corners = fraction_rows(lifted)
         # Comparing long rationals is slow, and the first coordinate's leading bits mostly decide.
         leading = ((lifted[:, 0] << 64) // lifted[:, -1]).tolist()
-        keys = (
-            leading
-            if len(set(leading)) == len(leading)
-            else list(zip(leading, corners, strict=True))
-        )
-        order = sorted(range(len(corners)), key=keys.__getitem__)
+        order = sorted(range(len(corners)), key=lambda i: (leading[i], corners[i]))
         if self.dimension == self._width == 2:
             order = _counter_clockwise(order, lifted)
         return tuple(corners[i] for i in order), np.argsort(order)

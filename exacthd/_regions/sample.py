@@ -170,11 +170,7 @@ def _shearing_map(points: Array) -> Array | None:
     """
     width = points.shape[1]
     steps = np.diff(quotients(points, points[:, -1:]), axis=0)
-    shear, free, thickness = (
-        quotients(matrix(np.eye(width, dtype=int), width), 1),
-        list(range(width - 1)),
-        [],
-    )
+    shear, free, thickness = quotients(np.eye(width, dtype=object), 1), list(range(width - 1)), []
     while free:
         tick()
         sizes = abs(steps[:, free]).max(axis=1)
@@ -222,12 +218,8 @@ class Recount:
         for part in chunks(len(cuts), len(sample)):
             batch = Vectors(cuts[part])
             signs = batch.signs(sample.points)
-            leading[part], reached[part], beyond[part] = (
-                batch.leading,
-                _packed(signs >= 0),
-                _packed(signs > 0),
-            )
-            left_out[part] = sample.weight_of(signs > 0)
+            reached[part], beyond[part] = _packed(signs >= 0), _packed(signs > 0)
+            leading[part], left_out[part] = batch.leading, sample.weight_of(signs > 0)
         return left_out
 
     def split(self, basis: tuple[int, ...]) -> tuple[Array, Array]:

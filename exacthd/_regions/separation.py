@@ -51,13 +51,11 @@ class Separator:
 
     def cuts(self, level: int) -> Array:
         """Those that hold the region of this level, oldest first."""
-        valid: Array = self._cuts[self._left_out < level]
-        return valid
+        return np.asarray(self._cuts[self._left_out < level])
 
     def left_out(self, level: int) -> Array:
         """For each of `cuts(level)`, the weight beyond it."""
-        weights: Array = self._left_out[self._left_out < level]
-        return weights
+        return np.asarray(self._left_out[self._left_out < level])
 
     def counts(self, points: Array) -> Array:
         with self.forecasting("the counts of the rows", self.share_done):

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -11,7 +12,6 @@
 #include "regions/kept_hull.hpp"
 #include "regions/normal_cone.hpp"
 #include "regions/rough_polytope.hpp"
-#include "regions/sides_cache.hpp"
 #include "regions/vertex_search.hpp"
 
 namespace exacthd::regions {
@@ -36,6 +36,74 @@ inline double reach_of(const RoughSample& sample, std::int64_t level) {
     return 2 * sizes.front().first + 1;
 }
 
+// Where the points seem to lie against the cuts that were last used.
+class SidesCache {
+public:
+    SidesCache(const RoughSample& sample, const NormalCone& cone)
+        : sample_(sample), cone_(cone), heights_(sample.points.stride()),
+          rows_(std::min(kMostCached, kCacheBits / sample.size + 1) + sample.rank) {}
+
+    void clear() {
+        for (Row& row : rows_) {
+            row.cut = -1;
+        }
+    }
+
+    // The last rows serve the cuts that collide with an earlier one of the same basis.
+    std::span<const Sides> of_basis(const RoughPolytope& polytope, int vertex) {
+        const int shared = static_cast<int>(rows_.size()) - sample_.rank;
+        std::array<int, kMaxRegionRank> used;
+        for (int place = 0; place < sample_.rank; ++place) {
+            const int cut = polytope.basis(vertex, place);
+            const bool collides = std::count(used.begin(), used.begin() + place, cut % shared) > 0;
+            used[place] = collides ? shared + place : cut % shared;
+            Row& row = rows_[used[place]];
+            if (row.cut != cut) {
+                row.cut = cut;
+                fill(row, polytope.cuts()[cut].plane);
+            }
+            basis_[place] = {row.leading.data(), row.masks.data(), &row.masks[cone_.words()]};
+        }
+        return std::span(basis_).first(sample_.rank);
+    }
+
+private:
+    static constexpr std::int64_t kCacheBits = std::int64_t{1} << 28;
+    static constexpr std::int64_t kMostCached = 1 << 14;
+
+    struct Row {
+        int cut = -1;
+        std::vector<std::int64_t> leading;
+        std::vector<Mask> masks; // reached, and then beyond
+    };
+
+    void fill(Row& row, const RoughVector& plane) {
+        row.leading.resize(sample_.rank + 1);
+        for (int axis = 0; axis <= sample_.rank; ++axis) {
+            row.leading[axis] = static_cast<std::int64_t>(plane[axis] * cone_.unit());
+        }
+        sample_.points.project(plane.data(), sample_.size, heights_);
+        row.masks.resize(std::size_t{2} * cone_.words());
+        for (int word = 0; word < cone_.words(); ++word) {
+            const double* heights = &heights_[std::ptrdiff_t{word} * kWord];
+            Mask reached = 0;
+            Mask beyond = 0;
+            for (int bit = std::min(kWord, sample_.size - word * kWord) - 1; bit >= 0; --bit) {
+                reached = 2 * reached + static_cast<Mask>(heights[bit] >= -kTie);
+                beyond = 2 * beyond + static_cast<Mask>(heights[bit] > kTie);
+            }
+            row.masks[word] = reached;
+            row.masks[cone_.words() + word] = beyond;
+        }
+    }
+
+    const RoughSample& sample_;
+    const NormalCone& cone_;
+    std::vector<double> heights_;
+    std::vector<Row> rows_;
+    std::array<Sides, kMaxRegionRank> basis_{};
+};
+
 class Draft {
 public:
     enum Status { paused, finished, ended }; // It ends when it is empty, or floats have broken it.
@@ -45,21 +113,12 @@ public:
         : sample_(points, weights, rank), cone_(leading, weights, rank), cache_(sample_, cone_),
           hull_(sample_), polytope_(rank, 1) {}
 
-    // The polytope of a lower level is a good start.
-    void start(std::int64_t level) {
-        if (status_ != finished || level < level_) {
-            polytope_ = RoughPolytope(sample_.rank, reach_of(sample_, level));
-            cache_.clear();
+    // Goes on for about `budget` nanoseconds. Writes how many vertices, unchecked ones, cuts and
+    // nodes of trees there are.
+    Status advance(std::int64_t level, std::int64_t budget, std::int64_t* sizes) {
+        if (status_ != paused || level != level_) {
+            start(level);
         }
-        level_ = level;
-        status_ = paused;
-        nodes_.clear();
-        checks_.assign(polytope_.numbers_used(), {});
-        unchecked_ = polytope_.vertex_count();
-    }
-
-    // Goes on for about `budget` nanoseconds.
-    Status advance(std::int64_t budget) {
         for (work_ = 0; status_ == paused && work_ < budget;) {
             if (unchecked_ == 0) {
                 status_ = finished;
@@ -67,26 +126,19 @@ public:
                 look_at(next_unchecked());
             }
         }
-        return status_;
-    }
-
-    void write_sizes(std::int64_t* sizes) const {
         sizes[0] = polytope_.vertex_count();
         sizes[1] = unchecked_;
         sizes[2] = std::ssize(polytope_.cuts());
         sizes[3] = std::ssize(nodes_);
+        return status_;
     }
 
-    void write_cuts(std::span<const std::int64_t> numbers, std::int64_t* through,
-                    double* planes) const {
-        for (const std::int64_t number : numbers) {
-            const RoughCut& cut = polytope_.cuts().at(number);
+    void write(std::int64_t* through, double* planes, std::int64_t* bases, std::int64_t* starts,
+               Node* nodes) const {
+        for (const RoughCut& cut : polytope_.cuts()) {
             through = std::copy_n(cut.through.begin(), sample_.rank, through);
             planes = std::copy_n(cut.plane.begin(), sample_.rank + 1, planes);
         }
-    }
-
-    void write_vertices(std::int64_t* bases, std::int64_t* starts, Node* nodes) const {
         Node* end = nodes;
         for (int vertex = 0; vertex < polytope_.numbers_used(); ++vertex) {
             if (polytope_.has(vertex)) {
@@ -106,6 +158,19 @@ private:
         bool is_done = false;
         int first_node = 0, node_count = 0; // its tree, if there was room
     };
+
+    // The polytope of a lower level is a good start.
+    void start(std::int64_t level) {
+        if (status_ != finished || level < level_) {
+            polytope_ = RoughPolytope(sample_.rank, reach_of(sample_, level));
+            cache_.clear();
+        }
+        level_ = level;
+        status_ = paused;
+        nodes_.clear();
+        checks_.assign(polytope_.numbers_used(), {});
+        unchecked_ = polytope_.vertex_count();
+    }
 
     int next_unchecked() {
         while (sweep_ >= polytope_.numbers_used() || !polytope_.has(sweep_) ||

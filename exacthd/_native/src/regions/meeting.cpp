@@ -2,12 +2,12 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
-#include <cstring>
 #include <limits>
 #include <span>
 #include <vector>
 
 #include "arithmetic/integer.hpp"
+#include "arithmetic/offsets.hpp"
 #include "interface.hpp"
 
 namespace exacthd::regions {
@@ -80,19 +80,16 @@ private:
 // For each of `count` choices of width - 1 rows, writes a positive multiple of their cofactors as
 // signs and magnitudes of `out_limbs` limbs, and the signs of their products with `test_count`
 // further rows; -1 names none.
-EXACTHD_EXPORT std::int64_t regions_meet(const char* rows, std::int64_t row_count,
-                                         std::int64_t width, std::int64_t limbs,
-                                         const std::int64_t* chosen, const std::int64_t* tested,
-                                         std::int64_t count, std::int64_t test_count,
-                                         std::int64_t out_limbs, Integer::Limb* magnitudes,
-                                         std::int8_t* signs, std::int8_t* test_signs) {
+EXACTHD_EXPORT std::int64_t regions_meet(const Rows* rows, const std::int64_t* chosen,
+                                         const std::int64_t* tested, std::int64_t count,
+                                         std::int64_t test_count, std::int64_t out_limbs,
+                                         Integer::Limb* magnitudes, std::int8_t* signs,
+                                         std::int8_t* test_signs) {
     return guarded([&] {
-        std::vector<Integer> entries(row_count * width);
-        std::vector<Integer::Limb> words(limbs);
-        for (Integer& entry : entries) {
-            std::memcpy(words.data(), rows, limbs * sizeof(Integer::Limb));
-            entry.assign(words);
-            rows += limbs * sizeof(Integer::Limb);
+        const std::int64_t width = rows->rank + 1;
+        std::vector<Integer> entries(rows->size * width);
+        for (std::int64_t i = 0; i < std::ssize(entries); ++i) {
+            entries[i].assign(rows->entry(i / width, i % width));
         }
         Minors minors(static_cast<int>(width));
         for (std::int64_t i = 0; i < count; ++i) {

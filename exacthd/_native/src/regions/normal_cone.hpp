@@ -15,6 +15,10 @@ namespace exacthd::regions {
 using Mask = std::uint64_t; // one bit for each of 64 points
 inline constexpr int kWord = 64;
 
+// A tree of splits of one cone is written depth first.
+using Node = std::int16_t; // kLeaf, or a * rank + b for a split between generators a and b
+inline constexpr Node kLeaf = -1;
+
 // Where the points lie against one cut.
 struct Sides {
     const std::int64_t* leading; // of the cut itself

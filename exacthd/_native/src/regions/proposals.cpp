@@ -1,16 +1,43 @@
 // The functions that propose cuts, vertices and trees to Python. Nothing here is trusted.
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "interface.hpp"
-#include "regions/descent.hpp"
 #include "regions/draft.hpp"
 
 namespace exacthd::regions {
 namespace {
 
 Draft& draft_at(std::int64_t handle) { return *reinterpret_cast<Draft*>(handle); }
+
+constexpr int kMostSteps = 24;
+
+// The target's height, in units of the centre's slack, or else of the normal's length.
+double margin(const RoughVector& plane, const double* target, const double* centre, int rank) {
+    const double unit = centre != nullptr ? -dot(plane.data(), centre, rank + 1)
+                                          : std::sqrt(dot(plane.data(), plane.data(), rank));
+    return dot(plane.data(), target, rank + 1) / std::max(unit, kTiny);
+}
+
+// A local search for the cut that removes the target by the widest margin. Each facet gives the
+// direction in which the next step leaves points out.
+std::optional<RoughCut> descend(KeptHull& hull, int rank, std::int64_t level, RoughVector plane,
+                                const double* target, const double* centre) {
+    std::optional<RoughCut> best;
+    for (int step = 0; step < kMostSteps; ++step) {
+        const std::optional<RoughCut> cut = hull.facet(level, plane, target, centre);
+        if (!cut || (best && margin(cut->plane, target, centre, rank) <
+                                 margin(plane, target, centre, rank) + kTie)) {
+            break;
+        }
+        best = cut;
+        plane = cut->plane;
+    }
+    return best;
+}
 
 } // namespace
 
@@ -29,36 +56,17 @@ EXACTHD_EXPORT std::int64_t regions_draft_close(std::int64_t handle) {
     return 0;
 }
 
-EXACTHD_EXPORT std::int64_t regions_draft_start(std::int64_t handle, std::int64_t level) {
-    return guarded([&] {
-        draft_at(handle).start(level);
-        return 0;
-    });
-}
-
-EXACTHD_EXPORT std::int64_t regions_draft_advance(std::int64_t handle, std::int64_t budget,
-                                                  std::int64_t* sizes) {
-    return guarded([&] {
-        const Draft::Status status = draft_at(handle).advance(budget);
-        draft_at(handle).write_sizes(sizes);
-        return status;
-    });
+EXACTHD_EXPORT std::int64_t regions_draft_advance(std::int64_t handle, std::int64_t level,
+                                                  std::int64_t budget, std::int64_t* sizes) {
+    return guarded([&] { return draft_at(handle).advance(level, budget, sizes); });
 }
 
 // The arrays have the sizes that the last advance wrote.
-EXACTHD_EXPORT std::int64_t regions_draft_vertices(std::int64_t handle, std::int64_t* bases,
-                                                   std::int64_t* starts, Node* nodes) {
-    draft_at(handle).write_vertices(bases, starts, nodes);
+EXACTHD_EXPORT std::int64_t regions_draft_read(std::int64_t handle, std::int64_t* through,
+                                               double* planes, std::int64_t* bases,
+                                               std::int64_t* starts, Node* nodes) {
+    draft_at(handle).write(through, planes, bases, starts, nodes);
     return 0;
-}
-
-EXACTHD_EXPORT std::int64_t regions_draft_cuts(std::int64_t handle, const std::int64_t* numbers,
-                                               std::int64_t count, std::int64_t* through,
-                                               double* planes) {
-    return guarded([&] {
-        draft_at(handle).write_cuts(std::span(numbers, count), through, planes);
-        return 0;
-    });
 }
 
 // Writes a tree for each basis that seems deep, while there is room for its nodes.

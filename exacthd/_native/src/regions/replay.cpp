@@ -6,7 +6,6 @@
 #include "interface.hpp"
 #include "regions/normal_cone.hpp"
 #include "regions/pairs.hpp"
-#include "regions/tree.hpp"
 
 namespace exacthd::regions {
 namespace {

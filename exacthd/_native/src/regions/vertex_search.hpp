@@ -10,13 +10,13 @@
 #include <vector>
 
 #include "arithmetic/integer.hpp"
+#include "regions/normal_cone.hpp"
 #include "regions/pairs.hpp"
-#include "regions/tree.hpp"
 #include "search/cones.hpp"
 
 namespace exacthd::regions {
 
-enum class Verdict { deep, shallow, undecided };
+enum class Verdict { deep, undecided, shallow }; // the best first
 
 class VertexSearch {
 public:
@@ -31,9 +31,9 @@ public:
     [[nodiscard]] const Factors& factors() const { return factors_; }
 
 private:
+    Verdict descend(int depth);
     bool holds_enough(int depth);
     bool is_light_inside(int depth);
-    bool is_light_at(const search::Cones::Vertex& direction);
     [[nodiscard]] bool is_light() const;
     search::Cones::Edge edge_to_split(int depth);
     [[nodiscard]] search::Cones::Edge longest_edge(int depth) const;
@@ -63,11 +63,6 @@ inline bool VertexSearch::is_light() const {
         }
     }
     return held < needed_;
-}
-
-inline bool VertexSearch::is_light_at(const search::Cones::Vertex& direction) {
-    std::copy_n(direction.begin(), table_->rank(), factors_.begin());
-    return is_light();
 }
 
 // Tries a direction near the middle of the cone; the very middle is often on a tie.
@@ -110,7 +105,7 @@ inline bool VertexSearch::holds_enough(int depth) {
 
 // One with a == b makes the cone a leaf.
 inline search::Cones::Edge VertexSearch::edge_to_split(int depth) {
-    if (depth == kMaxSplits) {
+    if (depth == kMaxSplits || tree_.size() >= kMostNodes) {
         return {};
     }
     const search::Cones::Edge edge = cones_.most_crossed_edge(depth);
@@ -124,35 +119,34 @@ inline Verdict VertexSearch::run(const Table& table, std::int64_t needed) {
     heaviest_ = table.size() > 0 ? std::ranges::max(table.weights) : 1;
     tree_.clear();
     cones_.assign(table);
-    Path path(cones_);
-    if (cones_.sure(0) < needed && is_light_inside(0)) {
-        return Verdict::shallow;
-    }
-    Verdict verdict = Verdict::deep;
-    while (tree_.size() < kMostNodes) {
-        const int depth = path.depth();
-        const bool is_closed = holds_enough(depth);
-        if (const auto edge = is_closed ? search::Cones::Edge{} : edge_to_split(depth);
-            edge.a != edge.b) {
-            tree_.push_back(static_cast<Node>(edge.a * table.rank() + edge.b));
-            if (cones_.split(depth, edge) < needed && is_light_at(cones_.midpoint(depth))) {
-                return Verdict::shallow;
-            }
-            path.descend(edge.a, edge.b);
-            continue;
-        }
+    cones_.enter_orthant(0);
+    return cones_.sure(0) < needed && is_light_inside(0) ? Verdict::shallow : descend(0);
+}
+
+inline Verdict VertexSearch::descend(int depth) {
+    const bool is_closed = holds_enough(depth);
+    const auto edge = is_closed ? search::Cones::Edge{} : edge_to_split(depth);
+    if (edge.a == edge.b) {
         tree_.push_back(kLeaf);
-        if (!is_closed) {
-            if (is_light_inside(depth)) {
-                return Verdict::shallow;
-            }
-            verdict = Verdict::undecided;
+        if (is_closed) {
+            return Verdict::deep;
         }
-        if (!path.leave_leaf()) {
-            return verdict;
+        return is_light_inside(depth) ? Verdict::shallow : Verdict::undecided;
+    }
+    tree_.push_back(static_cast<Node>(edge.a * table_->rank() + edge.b));
+    if (cones_.split(depth, edge) < needed_) {
+        std::copy_n(cones_.midpoint(depth).begin(), table_->rank(), factors_.begin());
+        if (is_light()) {
+            return Verdict::shallow;
         }
     }
-    return Verdict::undecided;
+    cones_.enter_half(depth, edge.a);
+    const Verdict first = descend(depth + 1);
+    if (first == Verdict::shallow) {
+        return first;
+    }
+    cones_.enter_half(depth, edge.b);
+    return std::max(first, descend(depth + 1));
 }
 
 } // namespace exacthd::regions
