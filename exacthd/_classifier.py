@@ -160,6 +160,7 @@ class _HyperplaneSearch:
         if is_wide and clock.has_deadline and 0 < self.upper <= _FEW_ERRORS:
             # Each error more takes several times as long, so the bounds on the way cost little.
             with clock.at_most(clock.remaining() / 2):
+                self._found.recount(0, cloud.scaled_direction(map(int, -self.normal)), clock.tick)
                 plainly = Solver(cloud, call.pool).narrow
                 raise_lower_bounds(self._found, has_kernels(self._found), plainly, clock)
         solver.finish(self._found)

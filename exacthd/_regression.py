@@ -182,7 +182,7 @@ def deepest_regression(
 def _spanning(predictors: Design, weights: Array) -> tuple[Array, list[int]]:
     """Return the rows and columns that matter. A row without predictors counts for every fit."""
     used = np.flatnonzero(weights.astype(bool) & predictors.rough.any(axis=1))
-    return used, pivot_columns(map(list, predictors.each_exact(used)))
+    return used, pivot_columns(predictors.each_exact(used))
 
 
 class _FitSearch:

@@ -48,8 +48,9 @@ class Design:
         rows = self._rows.mantissas[index].astype(object)
         return np.asarray(rows if self._rows.shifts is None else rows << self._rows.shifts[index])
 
-    def each_exact(self, rows: Array) -> Iterator[Array]:
-        return (row for part in blocks(len(rows), self.width) for row in self.exact(rows[part]))
+    def each_exact(self, rows: Array) -> Iterator[list[int]]:
+        for part in blocks(len(rows), self.width):
+            yield from self.exact(rows[part]).tolist()
 
     def vectors(self, signs: Array, columns: Any = slice(None)) -> Array:
         """Return the rows times these signs, as doubles where they are: that is quicker."""

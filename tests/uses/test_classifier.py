@@ -2,6 +2,7 @@
 
 import pickle
 from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from exacthd import TimeLimitExceeded, linear_classifier
+from exacthd._run.clock import Stopped
 from tests.uses.small import UNITS, box, draw_weights, rows, scaled, tick_the_clock
 
 
@@ -151,7 +153,19 @@ def test_a_time_limit_gives_the_best_classifier_so_far(monkeypatch):
     y = (X.sum(axis=1) > 0) ^ (np.arange(300) < 12)
     tick_the_clock(monkeypatch)
     with pytest.raises(TimeLimitExceeded) as caught:
-        linear_classifier(X, y, time_limit=0.3)
+        linear_classifier(X, y, time_limit=0.2)
     error = caught.value
     assert 0 <= error.lower < error.upper == error.best.errors <= 12
     assert tuple(np.flatnonzero(error.best.predict(X) != y)) == error.best.misclassified
+
+
+def test_few_errors_get_a_lower_bound_though_the_search_is_cut_off():
+    X = np.random.default_rng(3).standard_normal((120, 12))
+    y = (X.sum(axis=1) > 0) ^ (np.arange(120) < 9)
+    fewest = linear_classifier(X, y).errors
+    with mock.patch("exacthd._solve.solver.Solver.finish", side_effect=Stopped):
+        try:
+            lower = linear_classifier(X, y, time_limit=600).errors
+        except TimeLimitExceeded as error:
+            lower = error.lower
+    assert lower == fewest > 2
