@@ -19,7 +19,7 @@ from exacthd._solve.whitening import Whitened
 Solve = Callable[[Bounds], None]
 
 _FIRST_BATCH = 16
-_CHEAP = 2.5
+_CHEAP = 2.5  # times the cost of setting a query up
 _LEAST_SHARE, _MOST_SHARE = 1 / 32, 1 - 1 / 1024
 _PATIENCE, _LEAST_SECONDS = 4, 0.05  # A batch ends after so many times its allowance, and these.
 
@@ -49,7 +49,8 @@ def raise_many(
     waiting, anchors = random.permutation(bounds.open()), np.empty(0, np.int64)
     next_spread = 0.85 * clock.remaining()
     while len(waiting):
-        started, count = monotonic(), prove(waiting)
+        started = monotonic()
+        count = prove(waiting)
         anchors, waiting = np.append(anchors, waiting[:count]), waiting[count:]
         needed, left = (monotonic() - started) / count * len(waiting), clock.remaining()
         if whitened and needed > 1.5 * left and left < next_spread:
@@ -78,7 +79,7 @@ class Shares:
         queries, goals = waiting[batch], np.minimum(goals[batch], bounds.up_to[waiting[batch]])
         # Rows deeper than a query seldom matter to it. Those of like depth share a cloud.
         is_own = bounds.problem.queries is cloud.points
-        layers = np.log2(upper[queries]).astype(int) * is_own
+        layers = np.frexp(upper[queries])[1] * is_own
         patience = min(_PATIENCE * self._allowed * len(batch), clock.remaining() / 4)
         with clock.at_most(patience + _LEAST_SECONDS):
             for group in layers == np.unique(layers)[:, None]:
@@ -100,7 +101,8 @@ class Shares:
         # The work grows like (1 - share) to the power 1 - rank.
         growth = min(max(cost / self._allowed, 1 / _PATIENCE), _PATIENCE)
         share = 1 - (1 - share) * growth ** (1 / max(self._bounds.problem.cloud.dimension - 1, 1))
-        least = min(self._share or 1, 1 / 2) if cost < cheap else _LEAST_SHARE
+        keeps_half = cost < max(cheap, 2 * fair)  # Half for most is worth less for the last few.
+        least = min(self._share or 1, 1 / 2) if keeps_half else _LEAST_SHARE
         self._share = min(max(share, least), _MOST_SHARE)
         most = self._clock.remaining() / 16 / self._allowed
         self._size = int(max(min(self._size * 3 // 2, most), _FIRST_BATCH))

@@ -85,7 +85,7 @@ def by_faces(bounds: Bounds, queries: Ints, corners: Ints, normals: Array) -> Ar
 
 def by_factors(bounds: Bounds, queries: Ints, corners: Ints, factors: Array) -> None:
     """Do as `by_faces`, also on a face: integer factors combine the rays to the corners into 0."""
-    factors = np.frompyfunc(int, 1, 1)(factors).reshape(corners.shape)
+    factors = np.array([*map(int, factors.flat)], object).reshape(corners.shape)
     sums = (factors[..., None] * rays_to(bounds, queries, corners)).sum(axis=1)
     is_inside = (sums == 0).all(axis=1) & (factors >= 0).all(axis=1) & (factors > 0).any(axis=1)
     _inherit(bounds, queries[is_inside], corners[is_inside])
@@ -105,7 +105,8 @@ def _inherit(bounds: Bounds, queries: Ints, corners: Ints) -> None:
 
 def _margins(coefficients: Array) -> Array:
     """Return what, times the sizes of a point, exceeds the rounding error of its height."""
-    return 8 * coefficients.shape[-1] * (_UNIT_ROUNDOFF * abs(coefficients) + _LEAST_ERROR)
+    terms: int = coefficients.shape[-1]
+    return 8 * terms * (_UNIT_ROUNDOFF * np.abs(coefficients) + _LEAST_ERROR)
 
 
 def _with_sizes(points: Array) -> Array:

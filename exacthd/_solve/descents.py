@@ -29,6 +29,7 @@ _STEPS, _MOMENTUM = 24, 0.7
 _RAYS = 12  # that steer a descent, for each column and each root of the count
 
 
+@np.errstate(all="ignore")
 def narrow(bounds: Bounds, pool: Pool) -> None:
     """Try each query's whitened direction, and then descend from the best one, round by round."""
     clock, spared = pool.clock, _SPARED * pool.clock.remaining() if pool.clock.has_deadline else 0
@@ -81,6 +82,7 @@ class _Descents:
                 job = partial(_descend, self._rows, places[block], self._best[block], turn, rays)
                 yield Assignment(job, partial(self._receive, block), shared=self._rows)
 
+    @np.errstate(all="ignore")  # A late result arrives in the turn of another engine.
     def _receive(self, queries: Ints, directions: Array) -> None:
         self._tick()
         held = self._recounter.each(queries, self._whitened.heights(directions))
@@ -103,13 +105,14 @@ def _size(points: Array) -> int:
     return min(_BLOCK_ENTRIES // points.size + 1, _MOST_BLOCK)
 
 
+@np.errstate(all="ignore")
 def _descend(
     rows: Shared[tuple[Array, Array]], places: Array, starts: Array, turn: int, size: int
 ) -> Array:
     """Return a light direction for each place, found from its start with `size` of its rays."""
     random, (count, rank) = np.random.default_rng(turn), places.shape
     places, starts = places.astype(np.float32), starts.astype(np.float32)
-    rays, mass = _sampled_rays(*rows.get(), places, starts, size, random)
+    rays, mass = _sampled_rays(*rows.get(), places, starts, size, turn)
     # Skewed data look round from no one place, so each query gets coordinates of its own.
     scatter = rays.mT @ rays / rays.shape[1] + starts[:, None] * starts[..., None] / rank
     root = np.linalg.cholesky(scatter + np.eye(rank, dtype=np.float32) / 1024)
@@ -122,12 +125,7 @@ def _descend(
 
 
 def _sampled_rays(
-    points: Array,
-    mass: Array,
-    places: Array,
-    normals: Array,
-    size: int,
-    random: np.random.Generator,
+    points: Array, mass: Array, places: Array, normals: Array, size: int, seed: int
 ) -> tuple[Array, Array]:
     """Return unit rays from each place, and masses that estimate its counts without bias.
 
@@ -138,7 +136,7 @@ def _sampled_rays(
         squares = np.einsum("ij,ij->i", points, points) - 2 * places @ points.T
         squares = abs(squares + np.vecdot(places, places)[:, None])
         odds = mass * squares / (heights**2 + 1e-6 * squares + 1e-12) + 1e-30
-        priority = odds / (1 - random.random(len(mass), np.float32))
+        priority = odds / (1 - np.random.default_rng(seed).random(len(mass), np.float32))
         order, each = np.argpartition(priority, -size - 1), np.arange(len(places))[:, None]
         kept, threshold = order[:, -size:], priority[each, order[:, [-size - 1]]]
         points, mass = points.take(kept, 0), mass[kept] * np.fmax(threshold / odds[each, kept], 1)

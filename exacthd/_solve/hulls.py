@@ -15,13 +15,14 @@ from exacthd._solve.bounds import Bounds
 from exacthd._solve.whitening import Whitened, blocks
 from exacthd.certificate.integers import Tick
 
-_BLOCK_ENTRIES = 1 << 15
+_BLOCK_ENTRIES = 1 << 22
 _LEVEL_RATIO = 0.97
 _PIVOTS = 6  # for each column and level
 _SLACK, _NEARLY_HELD = 1e-9, 1e-6
 _FIRST_BASIS = 2.0**-20
 
 
+@np.errstate(all="ignore")
 def spread(
     bounds: Bounds, whitened: Whitened, anchors: Ints, queries: Ints, goals: Array, tick: Tick
 ) -> None:
@@ -33,7 +34,8 @@ def spread(
     anchors = anchors[np.lexsort((np.vecdot(places[anchors], places[anchors]), -lower[anchors]))]
     centre, levels = places[anchors[0]], np.append(lower[anchors], 0)
     tips = places[anchors] - centre
-    for block in blocks(np.argsort(-goals, kind="stable"), _BLOCK_ENTRIES // len(centre) ** 2 + 1):
+    size = _BLOCK_ENTRIES // max(128 * len(centre) ** 2, len(anchors)) + 1
+    for block in blocks(np.argsort(-goals, kind="stable"), size):
         chosen, simplices = queries[block], _Simplices(places[queries[block]] - centre)
         level = min(goals[block[0]], levels[0])
         while (waiting := ~simplices.holds & (lower[chosen] < level)).any():

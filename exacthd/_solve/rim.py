@@ -20,6 +20,7 @@ _BLOCK_ENTRIES = 1 << 20
 _THIN = 16  # With so many times the rows of the rim, a search costs more than a direction.
 
 
+@np.errstate(all="ignore")
 def narrow(bounds: Bounds, solve: Solve, tick: Tick) -> None:
     """Search the rim, from the outside in. Pass over the queries in the hull of deep ones."""
     if (whitened := Whitened.of(bounds.problem, tick)) is None:
@@ -43,10 +44,10 @@ def narrow(bounds: Bounds, solve: Solve, tick: Tick) -> None:
             continue
         part = prove_goals(bounds, batch, goal, solve, rim, want)
         anchors, shallow = np.append(anchors, batch[part.lower >= goal]), part.lower < goal
-        for place in np.flatnonzero(shallow) if want is Want.DIRECTION else ():
+        for place in np.flatnonzero(shallow).tolist() if want is Want.DIRECTION else ():
             tick()
-            normal = np.array([*part.direction(place), 0], object)
-            height = (normal / max(*abs(normal), 1)).astype(float)
+            normal = *part.direction(place), 0
+            height = np.array([entry / max(*map(abs, normal), 1) for entry in normal])
             recounter.each(batch[[place]], height[None])
             if bounds.is_open(batch[place]):  # Its halfspace holds rows that the rim lacks.
                 heights = np.einsum("ij,j", points, height[:-1])

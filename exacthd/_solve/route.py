@@ -101,10 +101,14 @@ def has_kernels(bounds: Bounds) -> bool:
 
 
 def _suits_the_rim(bounds: Bounds, up_to: int) -> bool:
-    """Hulls must hold many of the queries, and be far quicker to test than a search."""
+    """The rim must be a small part of the rows, or else hulls must hold many of the queries."""
     cloud, count = bounds.problem.cloud, len(bounds.open())
-    is_large = count * cloud.size >= _RIM_WORK and cloud.size >= 200 * cloud.dimension
-    return is_large and count >= 8 * 2**cloud.dimension and 0 < 8 * up_to <= cloud.total
+    if not up_to or count * cloud.size < _RIM_WORK or cloud.size < 200 * cloud.dimension:
+        return False
+    orthants = 1 << cloud.dimension
+    if 16 * orthants * up_to <= cloud.total:
+        return count >= 8 * orthants
+    return count >= 256 * orthants and 8 * up_to <= cloud.total
 
 
 def _may_be_flat(problem: DepthProblem, want: Want) -> bool:

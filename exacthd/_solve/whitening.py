@@ -40,14 +40,12 @@ class Whitened:
 
     def normals(self, directions: Array) -> Array:
         """Return the same directions for the user's columns."""
-        with np.errstate(all="ignore"):
-            return np.asarray(directions @ self._matrix.T)
+        return np.asarray(directions @ self._matrix.T)
 
     def heights(self, directions: Array) -> Array:
         """Return them as affine functions that are 1 at the centre."""
         normals = self.normals(directions)
-        with np.errstate(all="ignore"):
-            return np.column_stack([normals, 1 - normals @ self._centre])
+        return np.column_stack([normals, 1 - normals @ self._centre])
 
     def _mapped(self, points: Array) -> Array:
         return np.asarray(np.nan_to_num((points - self._centre) @ self._matrix).clip(-_FAR, _FAR))

@@ -18,7 +18,7 @@ from exacthd._solve.route import Engine, Step, choose_route
 from exacthd._solve.whitening import Whitened
 from exacthd.certificate.integers import idle
 from tests.definition import weight_inside
-from tests.kernels import normal
+from tests.kernels import normal, watching_runs
 from tests.native import using
 
 
@@ -157,3 +157,11 @@ def test_the_rim_settles_all_queries_by_itself_and_needs_no_library():
         assert (exacthd.depth_count(queries, X, up_to=2) == expected).all()
     with only(Engine.RIM, Engine.ORACLE), using("off"):
         assert (exacthd.depth_count(queries, X, up_to=2) == expected).all()
+
+
+def test_up_to_on_all_rows_of_a_large_table_searches_few_of_them():
+    X = table("skewed", 4000)[0]
+    with watching_runs() as runs:
+        counts = exacthd.depth_count(X, X, up_to=2)
+    assert sum(len(done.held) for _, done in runs) < 1000
+    assert (counts[:100] == np.minimum(exacthd.depth_count(X[:100], X), 2)).all()
