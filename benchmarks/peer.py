@@ -7,11 +7,13 @@ import ctypes
 import functools
 from collections.abc import Callable
 from importlib import metadata
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 METHODS = {"recursive": 1, "plane": 2, "line": 3}
+APPROXIMATIONS = {"random directions": 2, "Nelder-Mead": 9}
 
 
 def _distribution() -> metadata.Distribution:
@@ -29,15 +31,40 @@ def version() -> str:
 
 
 @functools.cache
-def _entry_point() -> Callable[..., None]:
+def _library(name: str) -> ctypes.CDLL:
     for file in _distribution().files or ():
-        if file.name.startswith("ddalpha") and file.suffix in (".so", ".pyd"):
-            function = ctypes.CDLL(str(file.locate())).HDepthEx
-            doubles = np.ctypeslib.ndpointer(np.float64, flags="C_CONTIGUOUS")
-            function.argtypes = [doubles, doubles, *[ctypes.POINTER(ctypes.c_int)] * 4, doubles]
-            function.restype = None
-            return function
-    raise ImportError(f"data-depth {version()} has no ddalpha library; install version 1.2.1.1")
+        if file.name.startswith(name) and file.suffix in (".so", ".pyd"):
+            return ctypes.CDLL(str(file.locate()))
+    raise ImportError(f"data-depth {version()} has no {name} library; install version 1.2.1.1")
+
+
+@functools.cache
+def _entry_point() -> Callable[..., None]:
+    function = _library("ddalpha").HDepthEx
+    doubles = np.ctypeslib.ndpointer(np.float64, flags="C_CONTIGUOUS")
+    function.argtypes = [doubles, doubles, *[ctypes.POINTER(ctypes.c_int)] * 4, doubles]
+    function.restype = None
+    return function
+
+
+def approximate_counts(queries: Any, X: Any, method: str, directions: int) -> NDArray[np.int64]:
+    """Return the least count that one of `APPROXIMATIONS` finds in so many directions a query."""
+    points, targets = (np.array(rows, np.float64, order="C") for rows in (X, queries))
+    out, unused = np.empty(len(targets)), [np.empty(1).ctypes for _ in range(4)]
+    # Halfspace depth, the depths alone, and the package's defaults for the rest.
+    options = 1, APPROXIMATIONS[method], directions, 1, 10
+    defaults = *map(ctypes.c_double, (0.5, 1.25, 0.95, 1)), 0, 1, 1
+    _library("depth_wrapper").depth_approximation(
+        targets.ctypes,
+        points.ctypes,
+        *options,
+        *defaults,
+        *points.shape,
+        len(out),
+        out.ctypes,
+        *unused,
+    )
+    return np.rint(out * len(points)).astype(np.int64)
 
 
 def depths(queries: ArrayLike, X: ArrayLike, method: str = "recursive") -> NDArray[np.float64]:

@@ -110,7 +110,9 @@ def up_to(track: Track) -> str:
     rows = []
     for name, z, X, limit in [
         ("500 new points", cloud("normal", 9, 500, 1), wide, 1),
+        ("2,000 new points", cloud("normal", 5, 2000, 1), cloud("normal", 5, 3000, 0), 5),
         ("all rows", long, long, 3),
+        ("all rows", *[cloud("normal", 3, 100_000, 0)] * 2, 5),
     ]:
         timing = Timing(*timed(partial(exacthd.depth_count, z, X, up_to=limit), track.cap))
         reached = "" if timing.counts is None else np.count_nonzero(timing.counts == limit)
