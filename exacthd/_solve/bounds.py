@@ -170,7 +170,8 @@ class Bounds:
     ) -> Bounds:
         """Return blank bounds for some queries under other weights, which must be short."""
         total = sum(weights.tolist())
-        if weights.min() < 0 or not 0 < total < INT64_BOUND:
+        is_whole = weights.shape == (self.problem.cloud.size,) and isinstance(total, int)
+        if not is_whole or weights.min() < 0 or not 0 < total < INT64_BOUND:
             raise InvalidCertificate("claim: the weights of a summand are out of range")
         cloud = replace(self.problem.cloud, weights=weights.astype(np.int64), total=total)
         return self._derived("weights", queries, cloud, want, up_to)

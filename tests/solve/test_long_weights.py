@@ -141,6 +141,8 @@ LIES = {
     "a wrong factor": lambda a, u, b, v: [(a + 1, u), (b, v)],
     "a factor in floats": lambda a, u, b, v: [(float(a), u), (b, v)],
     "a repeated summand": lambda a, u, b, v: [(a, u), (b, v), (b, v)],
+    "one weight for all rows": lambda a, u, b, v: [(1, u[:1])],
+    "weights in floats": lambda a, u, b, v: [(a, u.astype(float))],
     "a negative factor": lambda a, u, b, v: [(a + 1, u), (b, v), (-1, u)],
     "a negative weight": lambda a, u, b, v: [(a, u), (b, 2 * v), (b, -v)],
 }
