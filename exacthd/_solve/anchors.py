@@ -19,6 +19,7 @@ from exacthd._solve.whitening import Whitened
 Solve = Callable[[Bounds], None]
 
 _FIRST_BATCH = 16
+_SPARE_DEPTH = 8  # for the excess of the rows' own upper bounds
 _CHEAP = 2.5  # times the cost of setting a query up
 _LEAST_SHARE, _MOST_SHARE = 1 / 32, 1 - 1 / 1024
 _PATIENCE, _LEAST_SECONDS = 4, 0.05  # A batch ends after so many times its allowance, and these.
@@ -77,15 +78,19 @@ class Shares:
             return len(waiting)
         batch, rows_searched = useful[: self._size], 0
         queries, goals = waiting[batch], np.minimum(goals[batch], bounds.up_to[waiting[batch]])
-        # Rows deeper than a query seldom matter to it. Those of like depth share a cloud.
+        # Rows much deeper than a goal seldom matter to it. Like goals share a cloud.
         is_own = bounds.problem.queries is cloud.points
-        layers = np.frexp(upper[queries])[1] * is_own
+        layers = np.frexp(goals)[1] * is_own
         patience = min(_PATIENCE * self._allowed * len(batch), clock.remaining() / 4)
         with clock.at_most(patience + _LEAST_SECONDS):
             for group in layers == np.unique(layers)[:, None]:
-                rows = np.flatnonzero(upper <= upper[queries[group]].max()) if is_own else None
+                edge = 1.25 * goals[group].max() + _SPARE_DEPTH
+                rows = np.flatnonzero(upper <= edge) if is_own else None
                 rows_searched += group.sum() * (cloud.size if rows is None else len(rows))
                 prove_goals(bounds, queries[group], goals[group], self._solve, rows)
+            # A goal that is missed shows a loose upper bound, which only all the rows can lower.
+            if is_own and (missed := (found := bounds.lower[queries]) < goals).any():
+                prove_goals(bounds, queries[missed], found[missed] + 1, self._solve)
         seconds = max(monotonic() - started, 1e-6)
         self._least_rate = min(self._least_rate, seconds / rows_searched)
         set_up = self._least_rate * rows_searched / len(batch)

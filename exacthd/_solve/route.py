@@ -71,11 +71,11 @@ def choose_route(bounds: Bounds, options: Options) -> Iterator[Step]:
         yield Step(Engine.SPAN)
     if options.up_to is not None and _suits_the_rim(bounds, options.up_to):
         yield Step(Engine.RIM, share=0.8)
-    bounding = 0.98 if options.best_effort else 0.1
+    bounding = 0.99 if options.best_effort else 0.1
     if is_native:
         if limit is not None:
             if set_up < 1:  # This finishes an easy problem, and shows the pace of a hard one.
-                share = 0.03 if options.best_effort else 0.3
+                share = 0.02 if options.best_effort else 0.3
                 yield Step(Engine.SEARCH, share=share, favours_descents=options.best_effort)
             yield Step(Engine.DESCENT, share=bounding * 0.45)
             yield Step(Engine.PARTS, share=bounding)
