@@ -41,6 +41,7 @@ SECTIONS = {  # each with its rough time in seconds
     "grid": (grid.report, 200),
     "plane": (plane.report, 60),
     "regions": (lambda _: regions.report(), 90),
+    "outliers": (lambda _: regions.outliers(), 60),
     "sizes": (lambda _: regions.sizes(), 120),
     "models": (lambda _: models.report(), 30),
     "kit": (lambda _: kit.report(), 20),

@@ -60,6 +60,18 @@ SIZES = {  # for each dimension, the rows of each task
     6: (400, 150, 100, 16),
     8: (150, 60, 60, 10),
 }
+BAG_SIZES = {2: 2000, 3: 300, 4: 100, 6: 60}
+KINDS: dict[str, Any] = {  # the rows and their weights
+    "normal": lambda rng, shape: (rng.standard_normal(shape), None),
+    "lognormal": lambda rng, shape: (rng.lognormal(size=shape), None),
+    "ratings": lambda rng, shape: (rng.choice(5, shape, p=[0.05, 0.1, 0.2, 0.4, 0.25]), None),
+    "flags": lambda rng, shape: (rng.random(shape) < 0.3, None),
+    "15% moved": lambda rng, shape: (
+        rng.standard_normal(shape) + 1000 * (np.arange(shape[0])[:, None] < 0.15 * shape[0]),
+        None,
+    ),
+    "weighted": lambda rng, shape: (rng.standard_normal(shape), rng.random(shape[0])),
+}
 
 
 def _warm() -> None:
@@ -132,6 +144,28 @@ def sizes() -> str:
 
     rows = [[str(d), *map(cell, TASKS, [d] * len(TASKS), own)] for d, own in SIZES.items()]
     return table(["d", *TASKS], rows)
+
+
+def outliers() -> str:
+    """What the default bag flags beside the published one, and what it costs."""
+    _warm()
+    rows = []
+    for kind, draw in KINDS.items():
+        cells = []
+        for d, n in BAG_SIZES.items():
+            X, weights = draw(np.random.default_rng([d, n]), (n, d))
+            ours, flagged = _timed_bagplot(X, weights=weights)
+            plain, published = _timed_bagplot(X, resistant=weights is not None)
+            cells.append(f"{flagged} / {published}; {ours / plain:.1f}")
+        rows.append([kind, *cells])
+    return table(["data", *(f"{n:,} by {d}" for d, n in BAG_SIZES.items())], rows)
+
+
+def _timed_bagplot(X: Any, **options: Any) -> tuple[float, int]:
+    start = process_time()
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        flagged = len(exacthd.bagplot(X, **options).outliers)
+    return process_time() - start, flagged
 
 
 def _beside(ours: float, theirs: float | None) -> str:
