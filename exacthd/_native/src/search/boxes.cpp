@@ -12,19 +12,35 @@ constexpr int kHeadroom = 2;     // bits dropped, so that a sum of kMaxRegionRan
 constexpr int kSampledRays = 64; // enough to compare the axes by
 constexpr int kMaxAspect = 2;    // a bunch of rays would otherwise have only its own axis halved
 
-// Adds up the weight of the rays whose bound is not negative.
-template <bool IsWeighted> struct Tally {
-    void add(Ints least, const std::int32_t* weights) {
-        if constexpr (IsWeighted) {
-            weight += load(weights) & ~(least >> 31);
+constexpr int kDigitBits = 31;
+
+// Adds up the weight of a block's rays whose bound is not negative. The total is below 2^62, so
+// the sum of the leading digits fits a lane.
+template <int Digits> struct Tally {
+    void add(Ints least, std::ptrdiff_t first) {
+        if constexpr (Digits == 0) {
+            leading += least >> 31;
         } else {
-            count += kLanes - std::popcount(negative_lanes(least));
+            leading += load(weights + first) & ~(least >> 31);
+        }
+        if constexpr (Digits == 2) {
+            const auto pairs =
+                reinterpret_cast<Words>(load(weights + block.stride + first) & ~(least >> 31));
+            trailing += (pairs & UINT32_MAX) + (pairs >> 32);
         }
     }
-    [[nodiscard]] std::int32_t total() const { return IsWeighted ? lane_sum(weight) : count; }
+    [[nodiscard]] std::int64_t total() const {
+        const std::int64_t sum = lane_sum(leading);
+        return block.sure + (Digits == 0   ? block.length + sum
+                             : Digits == 1 ? sum
+                                           : (sum << kDigitBits) +
+                                                 static_cast<std::int64_t>(lane_sum(trailing)));
+    }
 
-    Ints weight{};
-    int count = 0;
+    const Block& block;
+    const std::int32_t* weights;
+    Ints leading{};
+    Words trailing{};
 };
 
 // Stores some bounds of a box's rays, and returns how many of those rays are undecided.
@@ -36,30 +52,43 @@ int put(std::int32_t* to, std::ptrdiff_t stride, Ints least, Ints least_opposite
 
 } // namespace
 
+template <class Body> auto Boxes::with_tally(const Block& block, Body body) const {
+    const std::int32_t* digits = column(block, weights());
+    return digits_ == 0   ? body(Tally<0>{block, digits})
+           : digits_ == 1 ? body(Tally<1>{block, digits})
+                          : body(Tally<2>{block, digits});
+}
+
 void Boxes::assign(Problem& problem) {
     const Table& table = *(table_ = &problem.bounds());
     rank_ = table.rank();
-    is_weighted_ = problem.total_weight != table.size();
-    // Each depth adds two arrays. Each of under 32 squeezes adds rank + 4, of half the length.
+    const std::int64_t total = std::reduce(table.weights.begin() + problem.first_wall(),
+                                           table.weights.end(), problem.ray_weight);
+    digits_ = total == table.size() ? 0 : total >> kDigitBits == 0 ? 1 : 2;
+    // Each depth adds two arrays. Each of under 32 squeezes adds rank + 5, of half the length.
     const int length = static_cast<int>(padded(table.size(), kLanes));
-    const std::ptrdiff_t arrays = (2 * kMaxHalvings + 2) * rank_ + 9;
+    const std::ptrdiff_t arrays = (2 * kMaxHalvings + 2) * rank_ + 12;
     all_ = {memory_.reserve((length + 16L * kLanes) * arrays), length, length, 0, {}};
     const Block all = all_;
-    Ints numbers;
-    std::iota(&numbers[0], &numbers[0] + kLanes, 0);
-    for (int i = 0, rank = rank_, size = table.size(); i < length; i += kLanes, numbers += kLanes) {
-        Ints sizes{};
+    std::int32_t* const sizes = sizes_ = column(all, column_count());
+    Ints number;
+    std::iota(&number[0], &number[0] + kLanes, 0);
+    for (int i = 0, rank = rank_; i < length; i += kLanes, number += kLanes) {
+        Ints size{};
         for (int axis = 0; axis < rank; ++axis) {
             const Ints plus = load(table.bounds(0, axis) + i) >> kHeadroom;
             const Ints minus = load(table.bounds(1, axis) + i) >> kHeadroom;
             store(column(all, axis) + i, larger(plus, Ints{}) - larger(minus, Ints{}));
-            sizes += larger(-plus, -minus);
+            size += larger(-plus, -minus);
         }
-        store(column(all, rank) + i, numbers);
-        store(column(all, rank + 1) + i, -(numbers < size));
-        store(column(all, rank + 2) + i, sizes);
+        store(column(all, numbers()) + i, number);
+        store(sizes + i, size);
     }
-    std::copy_n(table.weights.begin(), is_weighted_ ? table.size() : 0, column(all, rank_ + 1));
+    for (int digit = 0; digit < digits_; ++digit) {
+        const int shift = kDigitBits * (digits_ - 1 - digit);
+        std::ranges::transform(table.weights, column(all, weights() + digit),
+                               [=](std::int64_t weight) { return weight >> shift & INT32_MAX; });
+    }
 }
 
 void Boxes::measure(Block& block) const {
@@ -86,20 +115,24 @@ Box Boxes::enter_face(int index) {
     measure(all_);
     const std::int32_t* along = table_->bounds(index % 2, face_);
     const std::int32_t* against = table_->bounds(1 - index % 2, face_);
-    const std::int32_t* weights = column(all_, rank_ + 1);
-    const std::int32_t* sizes = column(all_, rank_ + 2);
-    Box box{&all_, column(all_, rank_ + 3), column(all_, rank_ + 5), 0, 0, 0};
-    Tally<true> tally;
-    for (std::ptrdiff_t i = 0, length = all_.length; i < length; i += kLanes) {
+    const std::int32_t* sizes = sizes_;
+    const std::ptrdiff_t length = all_.length;
+    std::int32_t* const least = sizes_ + length;
+    int undecided = 0;
+    for (std::ptrdiff_t i = 0; i < length; i += kLanes) {
         const Ints plus = load(along + i) >> kHeadroom;
         const Ints minus = load(against + i) >> kHeadroom;
         const Ints spread = load(sizes + i) - larger(-plus, -minus);
-        const Ints least = (plus - spread) | (load(weights + i) == 0); // Padding is outside.
-        tally.add(least, weights + i);
-        box.undecided_count += put(box.least + i, length, least, minus - spread);
+        undecided += put(least + i, length, plus - spread, minus - spread);
     }
-    box.sure = tally.total();
-    return box;
+    std::fill(least + table_->size(), least + length, -1); // Padding is outside.
+    const std::int64_t sure = with_tally(all_, [&](auto tally) {
+        for (std::ptrdiff_t i = 0; i < length; i += kLanes) {
+            tally.add(load(least + i), i);
+        }
+        return tally.total();
+    });
+    return {&all_, least, least + 2 * length, sure, 0, undecided};
 }
 
 void Boxes::squeeze(Box& box, Block& block) const {
@@ -111,9 +144,9 @@ void Boxes::squeeze(Box& box, Block& block) const {
     block.sure = box.sure;
     const std::ptrdiff_t old_stride = before.stride;
     const std::ptrdiff_t stride = block.stride;
-    const std::ptrdiff_t columns = rank_ + (is_weighted_ ? 2 : 1);
+    const std::ptrdiff_t columns = column_count();
     const std::ptrdiff_t face = face_;
-    const std::ptrdiff_t bounds = (rank_ + 2) * stride;
+    const std::ptrdiff_t bounds = columns * stride;
     const std::int32_t* from = before.columns;
     std::int32_t* to = block.columns;
     for (const std::int32_t *least = box.least, *end = least + before.length; least < end;
@@ -128,10 +161,10 @@ void Boxes::squeeze(Box& box, Block& block) const {
         store(to + bounds + stride, compress(load(least + old_stride)));
         to += compress.count();
     }
-    for (std::ptrdiff_t index = 0; index < rank_ + 4; ++index) {
-        store(to + index * stride, Ints{} - (index == rank_ + 2 ? 1 : 0)); // padding, outside
+    for (std::ptrdiff_t index = 0; index < columns + 2; ++index) {
+        store(to + index * stride, Ints{} - (index == columns ? 1 : 0)); // padding, outside
     }
-    box = {&block, column(block, rank_ + 2), column(block, rank_ + 4), box.sure,
+    box = {&block, column(block, columns), column(block, columns + 2), box.sure,
            0,      box.undecided_count};
     measure(block);
 }
@@ -146,27 +179,22 @@ int Boxes::widest_axis(const Box& box) const {
     return widest > 15 && halvings_[axis] < kMaxHalvings ? axis : kNoAxis;
 }
 
-template <bool IsWeighted> Boxes::Pair Boxes::weigh_with(const Box& box, int axis) const {
-    const Block& block = *box.block;
-    const std::int32_t* entries = column(block, axis);
-    const std::int32_t* weights = column(block, rank_ + 1);
-    const int halvings = halvings_[axis];
-    Tally<IsWeighted> lower;
-    Tally<IsWeighted> upper;
-    for (std::ptrdiff_t i = 0; i < block.length; i += kLanes) {
-        const Ints positive = larger(load(entries + i), Ints{});
-        lower.add(load(box.least + i) + ((positive - load(entries + i)) >> halvings), weights + i);
-        upper.add(load(box.least + i) + (positive >> halvings), weights + i);
-    }
-    return {block.sure + lower.total(), block.sure + upper.total()};
-}
-
 Boxes::Pair Boxes::weigh_halves(const Box& box, int axis) const {
-    return is_weighted_ ? weigh_with<true>(box, axis) : weigh_with<false>(box, axis);
+    const std::int32_t* entries = column(*box.block, axis);
+    const int halvings = halvings_[axis];
+    return with_tally(*box.block, [&](auto lower) {
+        auto upper = lower;
+        for (std::ptrdiff_t i = 0; i < box.block->length; i += kLanes) {
+            const Ints positive = larger(load(entries + i), Ints{});
+            lower.add(load(box.least + i) + ((positive - load(entries + i)) >> halvings), i);
+            upper.add(load(box.least + i) + (positive >> halvings), i);
+        }
+        return Pair{lower.total(), upper.total()};
+    });
 }
 
 // The upper half comes last, so it can take its parent's place.
-Box Boxes::enter_half(const Box& box, int axis, int upper, std::int32_t sure) {
+Box Boxes::enter_half(const Box& box, int axis, int upper, std::int64_t sure) {
     const std::int32_t* entries = column(*box.block, axis);
     const std::int32_t* least = box.least;
     const std::ptrdiff_t stride = box.block->stride;
@@ -184,13 +212,12 @@ Box Boxes::enter_half(const Box& box, int axis, int upper, std::int32_t sure) {
 }
 
 std::int64_t Boxes::centre_weight(const Box& box) const {
-    const Block& block = *box.block;
-    Ints held{};
-    for (int i = 0; i < block.length; i += kLanes) {
-        const Ints is_held = load(box.least + i) >= load(box.least + block.stride + i);
-        held += is_held & (is_weighted_ ? load(column(block, rank_ + 1) + i) : Ints{} + 1);
-    }
-    return block.sure + lane_sum(held);
+    return with_tally(*box.block, [&](auto tally) {
+        for (std::ptrdiff_t i = 0; i < box.block->length; i += kLanes) {
+            tally.add(load(box.least + i) < load(box.least + box.block->stride + i), i);
+        }
+        return tally.total();
+    });
 }
 
 void Boxes::write_inner_point(double* direction) const {
@@ -214,7 +241,7 @@ void Boxes::list_undecided(const Box& box, std::vector<std::int32_t>& rays) cons
     rays.clear();
     for (int i = 0; i < block.length; ++i) {
         if ((box.least[i] & box.least[block.stride + i]) < 0) {
-            rays.push_back(column(block, rank_)[i]);
+            rays.push_back(column(block, numbers())[i]);
         }
     }
 }

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <cstdint>
+#include <numeric>
 #include <vector>
 
 #include "arithmetic/matrix.hpp"
@@ -19,7 +20,7 @@ namespace exacthd::search {
 struct Block {
     std::int32_t* columns; // each axis rounded towards 0, then the rays' numbers and weights
     int length, stride;    // of each column
-    std::int32_t sure;     // the weight inside among all other rays
+    std::int64_t sure;     // the weight inside among all other rays
     std::array<std::int32_t, kMaxRegionRank + 1> masses; // of the columns
 };
 
@@ -28,8 +29,8 @@ struct Box {
     const Block* block;
     std::int32_t* least; // the bounds of the products, and one stride on, of their negatives
     std::int32_t* free;
-    std::int32_t sure; // the weight that every direction in the box holds
-    std::int32_t gain; // over its parent
+    std::int64_t sure; // the weight that every direction in the box holds
+    std::int64_t gain; // over its parent
     int undecided_count;
 };
 
@@ -38,9 +39,15 @@ public:
     static constexpr int kMaxHalvings = 22; // beyond this, rounding rivals a box's width
     static constexpr int kNoAxis = -1;
 
-    using Pair = std::array<std::int32_t, 2>;
+    using Pair = std::array<std::int64_t, 2>;
 
-    static bool can_weigh(const Problem& problem) { return problem.total_weight >> 31 == 0; }
+    // Whether the walls of any REFRAME would keep the total weight below 2^62.
+    static bool can_weigh(const Problem& problem, std::int64_t best) {
+        const Int128 walls =
+            std::reduce(problem.table.weights.begin() + problem.first_wall(),
+                        problem.table.weights.end(), Int128{best + 1} * 2 * problem.rank());
+        return problem.ray_weight + walls < Int128{1} << 62;
+    }
     // The problem must outlive the boxes' use.
     void assign(Problem& problem);
     Box enter_face(int index);
@@ -58,7 +65,7 @@ public:
     [[nodiscard]] Pair weigh_halves(const Box& box, int axis) const;
 
     // The functions below speak of the box that these two have led to. The lower half goes first.
-    Box enter_half(const Box& box, int axis, int upper, std::int32_t sure);
+    Box enter_half(const Box& box, int axis, int upper, std::int64_t sure);
     void leave_half(int axis, int upper) {
         centre_[axis] -= (2 * upper - 1) * (1 << (kMaxHalvings - halvings_[axis]--));
     }
@@ -74,12 +81,17 @@ private:
     [[nodiscard]] std::int32_t* column(const Block& block, std::ptrdiff_t index) const {
         return block.columns + index * block.stride;
     }
-    template <bool IsWeighted> Pair weigh_with(const Box& box, int axis) const;
+    // The columns after the axes.
+    [[nodiscard]] int numbers() const { return rank_; }
+    [[nodiscard]] int weights() const { return rank_ + 1; }
+    [[nodiscard]] int column_count() const { return weights() + digits_; }
+    template <class Body> auto with_tally(const Block& block, Body body) const;
     void measure(Block& block) const;
 
     const Table* table_ = nullptr;
     int rank_ = 0, face_ = 0;
-    bool is_weighted_ = false;
+    int digits_ = 0;                // of each weight in base 2^31, or 0 if all are 1
+    std::int32_t* sizes_ = nullptr; // of all rays: an upper bound of the 1-norm
     Block all_{};
     Buffer<std::int32_t> memory_;
     std::array<std::int32_t, kMaxRegionRank> halvings_{};

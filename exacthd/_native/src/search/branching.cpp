@@ -1,13 +1,22 @@
 #include "search/branching.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
+#include <utility>
 
 #include "arithmetic/records.hpp"
 
 namespace exacthd::search {
 
-bool Branching::run(Problem& problem, int facets) {
+namespace {
+
+// A packing may fall short by so many rays. Each ray multiplies the work by about kGrowth.
+constexpr double kSmallShortfall = 1.5, kGrowth = 2;
+
+} // namespace
+
+void Branching::assign(Problem& problem, int facets) {
     problem_ = &problem;
     first_facet_ = problem.size() - facets;
     simplex_.assign(problem, state_.budget);
@@ -19,14 +28,34 @@ bool Branching::run(Problem& problem, int facets) {
     path_.clear();
     records_.clear();
     members_.clear();
+}
+
+bool Branching::suits(Problem& problem, std::int64_t rival_work) {
+    const std::int64_t before = state_.budget.spent;
+    assign(problem, 0);
+    const Visit outcome = visit(problem.sure);
+    const double shortfall =
+        static_cast<double>(state_.best.weight - packed_weight_) * problem.rays_per_weight;
+    const double work =
+        static_cast<double>(state_.budget.spent - before) * std::pow(kGrowth, shortfall);
+    if (outcome == Visit::kLeaf ||
+        (outcome == Visit::kBranch &&
+         (shortfall <= kSmallShortfall || work < static_cast<double>(rival_work)))) {
+        tried_ = outcome;
+    }
+    return tried_.has_value();
+}
+
+bool Branching::run(Problem& problem, int facets) {
+    if (!tried_) {
+        assign(problem, facets);
+    }
     for (std::int64_t sure = problem.sure;; sure = decide(path_.back())) {
-        const Visit outcome = visit(sure);
+        const Visit outcome = tried_ ? *std::exchange(tried_, std::nullopt) : visit(sure);
         if (outcome == Visit::kPause) {
             break;
         }
-        if (outcome == Visit::kBranch) {
-            branch(sure);
-        }
+        outcome == Visit::kBranch ? branch(sure) : state_.trail.write(packed_);
         if (!climb()) {
             return true;
         }
@@ -39,7 +68,7 @@ bool Branching::run(Problem& problem, int facets) {
     return false;
 }
 
-// Writes a leaf, or leaves the circuit to branch on in `shortest_`.
+// Leaves a leaf's record in `packed_`, or the circuit to branch on in `shortest_`.
 Branching::Visit Branching::visit(std::int64_t sure) {
     if (!state_.trail.recalled().empty()) {
         recall_circuit();
@@ -57,7 +86,7 @@ Branching::Visit Branching::visit(std::int64_t sure) {
                                                : Visit::kBranch;
         }
     }
-    state_.trail.write(Records::kDone);
+    packed_ = {Records::kDone};
     return Visit::kLeaf;
 }
 
@@ -105,7 +134,8 @@ std::int64_t Branching::spend_circuit() {
 // Tries to close the node with disjoint circuits, from the one in hand on.
 bool Branching::pack(std::int64_t sure) {
     residuals_ = problem_->table.weights;
-    packed_.assign({Records::kPack, 0});
+    packed_ = {Records::kPack, 0};
+    packed_weight_ = sure;
     std::ptrdiff_t fewest = std::numeric_limits<int>::max();
     do {
         const std::ptrdiff_t children =
@@ -121,12 +151,9 @@ bool Branching::pack(std::int64_t sure) {
         }
         write_circuit(play_.circuit, packed_);
         ++packed_[1];
-        sure += share;
-    } while (sure < state_.best.weight && another_circuit());
-    if (sure >= state_.best.weight) {
-        state_.trail.write(packed_);
-    }
-    return sure >= state_.best.weight;
+        packed_weight_ += share;
+    } while (packed_weight_ < state_.best.weight && another_circuit());
+    return packed_weight_ >= state_.best.weight;
 }
 
 void Branching::write_circuit(const std::vector<int>& circuit, std::vector<Code>& codes) const {

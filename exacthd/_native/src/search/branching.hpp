@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "search/exact_simplex.hpp"
@@ -16,6 +17,9 @@ class Branching {
 public:
     explicit Branching(State& state) : state_(state) {}
 
+    // Packs the first node. If the rest then looks cheap, or cheaper than `rival_work`, it
+    // returns true, and `run` must follow.
+    bool suits(Problem& problem, std::int64_t rival_work);
     // Returns false for a pause. The last `facets` rays are the facets of a cone, which the
     // certificate counts as decided.
     bool run(Problem& problem, int facets);
@@ -29,6 +33,7 @@ private:
         std::int64_t sure;
     };
 
+    void assign(Problem& problem, int facets);
     Visit visit(std::int64_t sure);
     Outcome first_circuit(std::int64_t sure);
     bool another_circuit();
@@ -43,6 +48,8 @@ private:
     State& state_;
     Problem* problem_ = nullptr;
     int first_facet_ = 0;
+    std::optional<Visit> tried_; // the first node, if `suits` has visited it
+    std::int64_t packed_weight_ = 0;
     Simplex simplex_;
     ExactSimplex exact_;
     Play play_;

@@ -54,11 +54,11 @@ int ExactSimplex::entering_row(Problem& problem, const Play& play, bool is_greed
             continue;
         }
         const Integer* image = problem.images.exact(order_[index]);
-        total_ = determinant_;
-        for (int axis = 0; axis < rank; ++axis) {
-            total_.add_product(image[axis], direction[axis],
-                               play.sides[order_[index]] < 0 ? -1 : 1);
+        total_.set_dot(image, 1, direction.data(), rank);
+        if (play.sides[order_[index]] < 0) {
+            total_.negate();
         }
+        total_ += determinant_;
         if (total_.sign() > 0 && rough_size(total_) > worst) {
             const int last = index < decided_end_ ? decided_end_ : end;
             end = is_greedy ? std::min({end, last, index + 1 + kLookahead}) : 0;

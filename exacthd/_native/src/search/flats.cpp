@@ -304,12 +304,16 @@ Flat find_crowded_hyperplane(const Sketch& sketch, int trials) {
 }
 
 // The perceptron seeks a direction across the flat that has all walls on one side.
-bool walls_admit_normal(const Sketch& sketch, const Flat& flat) {
+bool walls_admit_normal(const Sketch& sketch, const Flat& flat, bool is_raw) {
     const int rank = sketch.rank();
     std::vector<Vector> parts; // an orthonormal basis of the flat, and then those of the walls
     const auto add_part = [&](int ray, std::size_t basis_size) {
         Vector part{};
         std::copy_n(sketch.ray(ray), rank, part.begin());
+        for (int axis = 0; axis < rank && is_raw; ++axis) {
+            part[axis] *= power_of_two(sketch.units[axis] - std::ranges::max(sketch.units));
+        }
+        const double least = kOnFlat * dot(part.data(), part.data(), rank) + 0x1p-1000;
         for (std::size_t i = 0; i < basis_size; ++i) {
             const double along = dot(part.data(), parts[i].data(), rank);
             for (int axis = 0; axis < rank; ++axis) {
@@ -318,9 +322,9 @@ bool walls_admit_normal(const Sketch& sketch, const Flat& flat) {
         }
         const double squared = dot(part.data(), part.data(), rank);
         for (double& entry : part) {
-            entry /= std::sqrt(squared + kOnFlat);
+            entry /= std::sqrt(squared + least);
         }
-        if (squared > kOnFlat || basis_size < flat.spanning.size()) {
+        if (squared > least || basis_size < flat.spanning.size()) {
             parts.push_back(part);
         }
     };

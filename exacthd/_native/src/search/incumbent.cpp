@@ -36,15 +36,15 @@ void Incumbent::offer(Problem& problem, const double* direction, Budget& budget)
         }
         return clearance <= 0;
     };
-    using Weights = decltype(is_held(0));
-    Weights weights{};
+    Longs weights{};
     int first = 0;
-    for (; first + kDoubleLanes <= table.size(); first += kDoubleLanes) {
-        weights += is_held(first) & load_as<Weights>(&table.weights[first]);
+    for (; first + kDoubleLanes <= problem.first_wall(); first += kDoubleLanes) {
+        weights += is_held(first) & load_as<Longs>(&table.weights[first]);
     }
+    // Several walls together could overflow, but one is enough to refuse the direction.
     std::int64_t held = problem.sure + lane_sum(weights);
-    for (int ray = first; ray < table.size(); ++ray) {
-        held += table.weights[ray] & is_held(first)[ray - first];
+    for (int ray = first; ray < table.size() && held < weight; ++ray) {
+        held += table.weights[ray] & is_held(ray - ray % kDoubleLanes)[ray % kDoubleLanes];
     }
     budget.spent += 20 + table.size() / 2;
     if (held < weight) {

@@ -11,12 +11,14 @@ constexpr int kMaxSteps = 6;
 constexpr int kSampleFactor = 8, kLargestSample = 30000;
 constexpr std::int64_t kMostRaysForTrials = 1000, kRaysPerTrial = 16;
 // The share of the rays from which a flat is stretched whatever the others are.
-constexpr double kDominantAtFirst = 0.9, kDominantWhenStalled = 0.7;
+constexpr double kDominantAtFirst = 0.9, kDominantWhenStalled = 0.8;
 constexpr std::int64_t kMaxFrameBits = 2000; // a frame this long takes no further step
 constexpr std::int64_t kMaxCrowdBits = 300;  // a longer frame costs more than one crowd does
 constexpr double kLeastAdvantage = 1.25;     // of an oblique crowd over one that lies on an axis
 constexpr std::int64_t kNegligibleSide = 16; // a crowd is this many times its lighter side
-constexpr double kUnevenBits = 5;            // a stalled box that is stretched by more gets a frame
+constexpr std::int64_t kLongerBits =
+    24;                           // than the shortest rays, for one that a frame has stretched
+constexpr double kUnevenBits = 5; // a stalled box that is stretched by more gets a frame
 
 } // namespace
 
@@ -61,8 +63,12 @@ void Preconditioner::take_step(Budget& budget) {
     budget.spent += std::int64_t{sample_.size()} * sample_.rank() * (40 + 10 * sample_.rank());
 }
 
-// The other rays of the sample then have no say in the frame. There are no walls among them.
-void Preconditioner::keep_only(const std::vector<int>& members) {
+// The other rays of the sample then have no say in the frame. The walls stay.
+void Preconditioner::keep_only(std::vector<int> members) {
+    for (int wall = std::exchange(sketch_.first_wall, std::ssize(members)); wall < sample_.size();
+         ++wall) {
+        members.push_back(wall);
+    }
     Images kept;
     kept.clear(sample_.rank());
     for (const int i : members) {
@@ -73,7 +79,24 @@ void Preconditioner::keep_only(const std::vector<int>& members) {
     sample_ = std::move(kept);
     chosen_.resize(members.size());
     sketch_.weights.resize(members.size());
-    sketch_.first_wall = sample_.size();
+}
+
+// A frame that has stretched one crowd has made all other rays far longer, and nearly parallel.
+// They look like a crowd themselves, and would hide a crowd within the first.
+void Preconditioner::drop_long_rays() {
+    std::vector<std::int64_t> lengths;
+    for (int i = 0; i < sketch_.first_wall; ++i) {
+        lengths.push_back(widest({sample_.exact(i), sample_.exact(i) + sample_.rank()}));
+    }
+    std::vector<std::int64_t> sorted = lengths;
+    std::ranges::sort(sorted);
+    std::vector<int> members;
+    for (int i = 0; i < sketch_.first_wall; ++i) {
+        if (lengths[i] < sorted[sample_.rank()] + kLongerBits) {
+            members.push_back(i);
+        }
+    }
+    keep_only(members);
 }
 
 // Takes exact steps on the sample until floats can see all of its shape, and then whitens it.
@@ -89,8 +112,13 @@ bool Preconditioner::finish(double dominant_share, bool only_if_noisy, Matrix& f
             break;
         }
         if (const Flat flat = find_dominant_flat(sketch_, dominant_share); !flat.spanning.empty()) {
-            if (sketch_.first_wall < sketch_.size() && !walls_admit_normal(sketch_, flat)) {
-                return false;
+            if (sketch_.first_wall < sketch_.size() &&
+                !walls_admit_normal(sketch_, flat, step_count_ == 0)) {
+                // The flat is not to be stretched, but earlier steps still serve.
+                sketch_.first_wall = sketch_.size();
+                whitening_.fit(sketch_, step_);
+                frame.set_product(step_, steps_);
+                return step_count_ > 0;
             }
             if (align_flat(sample_, sketch_, flat, step_) && only_if_noisy) {
                 return false;
@@ -177,6 +205,7 @@ bool Preconditioner::improve(Problem& problem, bool in_cone, Matrix& frame, Budg
     for (const int ray : chosen_) {
         std::copy_n(problem.images.exact(ray), rank, sample_.append());
     }
+    drop_long_rays();
     sketch_.read(sample_);
     budget.spent += std::int64_t{sample_.size()} * rank * (40 + 10 * rank);
     return finish(kDominantWhenStalled, in_cone, frame, budget) &&

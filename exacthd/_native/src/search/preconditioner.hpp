@@ -34,7 +34,8 @@ private:
                      bool is_glance);
     void read_exactly(Rays& rays);
     void take_step(Budget& budget);
-    void keep_only(const std::vector<int>& members);
+    void keep_only(std::vector<int> members);
+    void drop_long_rays();
     bool finish(double dominant_share, bool only_if_noisy, Matrix& frame, Budget& budget);
 
     std::vector<int> chosen_;

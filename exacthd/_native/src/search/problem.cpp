@@ -72,8 +72,6 @@ void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const
 
 void Problem::weigh() {
     ray_weight = std::reduce(table.weights.begin(), table.weights.begin() + first_wall());
-    total_weight =
-        std::reduce(table.weights.begin() + first_wall(), table.weights.end(), ray_weight);
     rays_per_weight = first_wall() / static_cast<double>(std::max<std::int64_t>(ray_weight, 1));
 }
 

@@ -18,7 +18,7 @@ struct Problem {
     // Rays that those show to be settled are left out, and the region's walls are added.
     void restrict(Problem& outer, std::span<const std::int32_t> rays, const Matrix& axes,
                   std::optional<int> face, std::int64_t sure_there, std::int64_t best);
-    // Sets the sums of the weights, and their reciprocal mean.
+    // Sets the sum of the rays' weights, and their reciprocal mean.
     void weigh();
     void reframe(const Matrix& frame);
     // Whether the rays have so many digits that each exact step is dear.
@@ -36,8 +36,8 @@ struct Problem {
     Images images;
     Table table;
     bool is_tabulated = false;
-    std::int64_t sure = 0;                         // the weight inside that is not among the rays
-    std::int64_t ray_weight = 0, total_weight = 0; // without the walls, and with them
+    std::int64_t sure = 0;       // the weight inside that is not among the rays
+    std::int64_t ray_weight = 0; // without the walls
     double rays_per_weight = 0;
     int wall_count = 0;
     bool has_near_ties = false;        // in numbers that slow boxes down

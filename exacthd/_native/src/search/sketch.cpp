@@ -12,11 +12,11 @@ namespace {
 constexpr int kLengthsCompared = 15;
 constexpr std::int64_t kRange = 200; // bits: anything smaller is raised, and so keeps its sign
 
+} // namespace
+
 double power_of_two(std::int64_t exponent) {
     return std::bit_cast<double>((std::clamp(exponent, -2 * kRange, 2 * kRange) + 1023) << 52);
 }
-
-} // namespace
 
 void approximate(const Integer* vector, std::span<const std::int64_t> units, double* out) {
     std::int64_t top = std::numeric_limits<std::int32_t>::min();

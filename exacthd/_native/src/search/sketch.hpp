@@ -10,6 +10,8 @@
 
 namespace exacthd::search {
 
+// Or the nearest one whose square is still a double.
+double power_of_two(std::int64_t exponent);
 // Writes about a positive multiple of the vector, with each entry in units of 2^units[axis].
 void approximate(const Integer* vector, std::span<const std::int64_t> units, double* out);
 

@@ -11,6 +11,7 @@ namespace {
 constexpr double kCloseGap = 2;        // circuits close this at once, so they take over sooner
 constexpr double kReframedGap = 3;     // and up to this, no frame is worth finding
 constexpr double kCircuitGrowth = 1.6; // of their work, with each ray of the gap
+constexpr double kNearTiesGap = 3;     // among near-ties, any wider gap is as likely to be packed
 constexpr int kUsefulReframes = 6;
 constexpr std::int64_t kLineSearchPause = 6;                       // times the work of the last one
 constexpr std::int64_t kMaxReframedWeight = std::int64_t{1} << 54; // leaves room for all walls
@@ -21,6 +22,7 @@ constexpr std::int64_t kMaxReframedWeight = std::int64_t{1} << 54; // leaves roo
 // it is better to stop splitting now than in many places below.
 bool Walk::is_dearer_than_circuits(std::int64_t work, double gap, int rays) const {
     const std::int64_t one_node = 2000 + std::int64_t{18} * rays * rank_ * rank_;
+    gap = has_reframed_ ? std::min(gap, kNearTiesGap) : gap;
     return work > one_node && static_cast<double>(work) >
                                   static_cast<double>(one_node) * std::pow(kCircuitGrowth, gap);
 }
@@ -49,6 +51,13 @@ bool Walk::has_stalled(const Root& root, const Box& box, Milestone& milestone,
     const int idle = milestone.halvings_since;
     return rays == 0 || (2 * idle >= 3 * rank_ && (idle >= 2 * rank_ || left <= kCloseGap)) ||
            is_dearer_than_circuits(sibling_work, left, rays);
+}
+
+// For what a stalled box has left. Otherwise it is halved again.
+bool Walk::suits_circuits(Problem& problem, std::int64_t sibling_work) {
+    const double left = gap(problem, 0);
+    return left <= kReframedGap ||
+           (left <= crossover(Start::kCones) && branching_.suits(problem, sibling_work));
 }
 
 Walk::Remedy Walk::examine_cone(Root& root, int depth) {
@@ -110,6 +119,7 @@ bool Walk::visit_examined(Root& outer, Remedy remedy, bool in_box) {
     }
     std::vector<Code> record{records_.reframe, 0};
     if (remedy == Remedy::kNewFrame) {
+        has_reframed_ = true;
         record.pop_back();
         write_integers(matrix_.entries, record);
         inner.problem.reframe(matrix_);

@@ -39,6 +39,7 @@ bool Walk::needs_regions() {
 }
 
 bool Walk::run(Start start) {
+    has_reframed_ = false;
     next_line_search_ = std::int64_t{rank_} * (rank_ + 4) * problem().size(); // the work of one
     if (is_new() && state_.must_pause(problem())) {
         return false;
@@ -46,20 +47,21 @@ bool Walk::run(Start start) {
     return is_new() && problem().sure >= state_.best.weight ? done() : visit_root(root(0), start);
 }
 
-Start Walk::choose_start(Problem& problem) const {
+Start Walk::choose_start(Problem& problem) {
     if (gap(problem, 0) <= crossover(Start::kBoxes)) {
         return Start::kCircuits;
     }
     const bool needs_cones = has_crowd_on_axes(problem, state_.best.weight) ||
-                             !Boxes::can_weigh(problem) ||
+                             !Boxes::can_weigh(problem, state_.best.weight) ||
                              (problem.parent == nullptr && problem.has_long_rays());
-    const double share = needs_cones || problem.parent != nullptr ? 1
-                         : problem.has_near_ties                  ? kNearTiesShare
-                                                                  : 0;
-    if (gap(problem, 0) <= share * crossover(Start::kCones)) {
-        return Start::kCircuits;
+    const double share = gap(problem, 0) / crossover(Start::kCones);
+    if (needs_cones) {
+        return share <= 1 ? Start::kCircuits : Start::kCones;
     }
-    return needs_cones ? Start::kCones : Start::kBoxes;
+    const bool has_near_ties = problem.parent != nullptr || problem.has_near_ties;
+    return has_near_ties && share <= kNearTiesShare && branching_.suits(problem, 0)
+               ? Start::kCircuits
+               : Start::kBoxes;
 }
 
 bool Walk::visit_root(Root& root, Start start) {
@@ -78,7 +80,7 @@ bool Walk::visit_root(Root& root, Start start) {
         return branching_.run(problem, 0);
     }
     const std::int64_t work = std::int64_t{problem.size()} * rank_ / 4;
-    if (start == Start::kBoxes && Boxes::can_weigh(problem)) {
+    if (start == Start::kBoxes && Boxes::can_weigh(problem, state_.best.weight)) {
         root.boxes.assign(problem);
         return state_.trail.descend({&records_.faces, 1}, 2 * rank_, [&](int child) {
             state_.budget.spent += work;
@@ -158,9 +160,8 @@ bool Walk::visit_box(Root& root, Box& box, Milestone milestone, std::int64_t sib
         is_new() ? boxes.widest_axis(box) : state_.trail.recalled()[0] - records_.halve;
     if (axis < 0 || (is_stalled && is_new())) {
         const Remedy remedy = examine_box(root, box);
-        const bool is_too_wide =
-            gap(this->root(root.reframes + 1).problem, 0) > crossover(Start::kCones);
-        if (axis < 0 || remedy != Remedy::kCircuits || !is_too_wide) {
+        if (axis < 0 || remedy != Remedy::kCircuits ||
+            suits_circuits(this->root(root.reframes + 1).problem, sibling_work)) {
             return visit_examined(root, remedy, true);
         }
         milestone = {box.undecided_count, rank_};

@@ -62,7 +62,7 @@ private:
     [[nodiscard]] double crossover(Start other) const;
     bool done();
 
-    Start choose_start(Problem& problem) const;
+    Start choose_start(Problem& problem);
     bool visit_root(Root& root, Start start);
     bool visit_cone(Root& root, int depth, std::int64_t sibling_work);
     bool split(Root& root, int depth, Code code);
@@ -73,6 +73,7 @@ private:
     [[nodiscard]] bool has_stalled(const Root& root, const Box& box, Milestone& milestone,
                                    std::int64_t sibling_work) const;
     [[nodiscard]] bool is_dearer_than_circuits(std::int64_t work, double gap, int rays) const;
+    bool suits_circuits(Problem& problem, std::int64_t sibling_work);
     Remedy examine_cone(Root& root, int depth);
     Remedy examine_box(Root& root, const Box& box);
     Remedy examine(Root& outer, std::optional<int> face, std::int64_t sure);
@@ -84,6 +85,7 @@ private:
     Branching branching_;
     Preconditioner preconditioner_;
     std::int64_t next_line_search_ = 0;
+    bool has_reframed_ = false; // with a frame, which shows that there are near-ties
     std::array<std::unique_ptr<Root>, kMaxReframes + 2> roots_;
     Matrix matrix_;
     std::vector<std::int32_t> undecided_;
