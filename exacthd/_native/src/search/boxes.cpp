@@ -4,11 +4,12 @@
 #include <bit>
 #include <limits>
 #include <numeric>
+#include <span>
 
 namespace exacthd::search {
 namespace {
 
-constexpr int kHeadroom = 2;     // bits dropped, so that a sum of kMaxRegionRank entries fits
+constexpr int kHeadroom = 3;     // bits dropped, so that twice a sum of kMaxRegionRank entries fits
 constexpr int kSampledRays = 64; // enough to compare the axes by
 constexpr int kMaxAspect = 2;    // a bunch of rays would otherwise have only its own axis halved
 
@@ -31,7 +32,7 @@ template <int Digits> struct Tally {
     }
     [[nodiscard]] std::int64_t total() const {
         const std::int64_t sum = lane_sum(leading);
-        return block.sure + (Digits == 0   ? block.length + sum
+        return block.sure + (Digits == 0   ? padded(block.count, kLanes) + sum
                              : Digits == 1 ? sum
                                            : (sum << kDigitBits) +
                                                  static_cast<std::int64_t>(lane_sum(trailing)));
@@ -43,14 +44,14 @@ template <int Digits> struct Tally {
     Words trailing{};
 };
 
-// Stores some bounds of a box's rays, and returns how many of those rays are undecided.
-int put(std::int32_t* to, std::ptrdiff_t stride, Ints least, Ints least_opposite) {
-    store(to, least);
-    store(to + stride, least_opposite);
-    return std::popcount(negative_lanes(least & least_opposite));
-}
-
 } // namespace
+
+bool Boxes::can_weigh(const Problem& problem, std::int64_t best) {
+    const std::span walls = std::span(problem.table.weights).subspan(problem.first_wall());
+    const Int128 new_walls = Int128{best + 1} * 2 * problem.rank();
+    return std::accumulate(walls.begin(), walls.end(), new_walls) + problem.ray_weight < Int128{1}
+                                                                                             << 62;
+}
 
 template <class Body> auto Boxes::with_tally(const Block& block, Body body) const {
     const std::int32_t* digits = column(block, weights());
@@ -65,12 +66,13 @@ void Boxes::assign(Problem& problem) {
     const std::int64_t total = std::reduce(table.weights.begin() + problem.first_wall(),
                                            table.weights.end(), problem.ray_weight);
     digits_ = total == table.size() ? 0 : total >> kDigitBits == 0 ? 1 : 2;
-    // Each depth adds two arrays. Each of under 32 squeezes adds rank + 5, of half the length.
+    // Each halving adds an array. There is a squeeze for every `rank` of them, which adds rank + 5.
     const int length = static_cast<int>(padded(table.size(), kLanes));
-    const std::ptrdiff_t arrays = (2 * kMaxHalvings + 2) * rank_ + 12;
-    all_ = {memory_.reserve((length + 16L * kLanes) * arrays), length, length, 0, {}};
+    const std::ptrdiff_t arrays = (kMaxHalvings + 2) * (2 * rank_ + 5) * 2;
+    all_ = {memory_.reserve((length + kLanes) * arrays), nullptr, table.size(), length, 0, 0, {}};
+    all_.sums = column(all_, column_count());
     const Block all = all_;
-    std::int32_t* const sizes = sizes_ = column(all, column_count());
+    std::int32_t* const sizes = sizes_ = all.sums + length;
     Ints number;
     std::iota(&number[0], &number[0] + kLanes, 0);
     for (int i = 0, rank = rank_; i < length; i += kLanes, number += kLanes) {
@@ -92,7 +94,7 @@ void Boxes::assign(Problem& problem) {
 }
 
 void Boxes::measure(Block& block) const {
-    const int length = std::min(block.length, kSampledRays);
+    const int length = std::min(block.count, kSampledRays);
     std::int32_t least = std::numeric_limits<std::int32_t>::max() / kMaxAspect;
     for (int axis = 0; axis < rank_; ++axis) {
         Ints mass{};
@@ -109,6 +111,7 @@ void Boxes::measure(Block& block) const {
 
 Box Boxes::enter_face(int index) {
     face_ = index / 2;
+    depth_ = 0;
     halvings_.fill(0);
     centre_.fill(0);
     centre_[face_] = (1 - 2 * (index % 2)) * (1 << kMaxHalvings);
@@ -116,57 +119,76 @@ Box Boxes::enter_face(int index) {
     const std::int32_t* along = table_->bounds(index % 2, face_);
     const std::int32_t* against = table_->bounds(1 - index % 2, face_);
     const std::int32_t* sizes = sizes_;
-    const std::ptrdiff_t length = all_.length;
+    const std::ptrdiff_t length = all_.stride;
+    std::int32_t* const sums = all_.sums;
     std::int32_t* const least = sizes_ + length;
-    int undecided = 0;
-    for (std::ptrdiff_t i = 0; i < length; i += kLanes) {
-        const Ints plus = load(along + i) >> kHeadroom;
-        const Ints minus = load(against + i) >> kHeadroom;
-        const Ints spread = load(sizes + i) - larger(-plus, -minus);
-        undecided += put(least + i, length, plus - spread, minus - spread);
-    }
-    std::fill(least + table_->size(), least + length, -1); // Padding is outside.
-    const std::int64_t sure = with_tally(all_, [&](auto tally) {
+    const std::int64_t sure = with_tally(all_, [=, this, size = all_.count](auto tally) {
+        const std::int32_t* all_numbers = column(tally.block, numbers());
         for (std::ptrdiff_t i = 0; i < length; i += kLanes) {
-            tally.add(load(least + i), i);
+            const Ints plus = load(along + i) >> kHeadroom;
+            const Ints minus = load(against + i) >> kHeadroom;
+            const Ints spread = load(sizes + i) - larger(-plus, -minus);
+            // Padding is 0, and is put outside.
+            const Ints bound = i + kLanes > size ? (plus - spread) | (load(all_numbers + i) >= size)
+                                                 : plus - spread;
+            tally.add(bound, i);
+            store(least + i, bound);
+            store(sums + i, bound + (minus - spread));
         }
         return tally.total();
     });
-    return {&all_, least, least + 2 * length, sure, 0, undecided};
+    return {&all_, least, least + length, sure};
+}
+
+// Calls `visit(first, lanes, sums)` for each vector of the box's rays, with the undecided lanes.
+template <class Visit> void Boxes::visit_undecided(const Box& box, Visit visit) const {
+    const Block& block = *box.block;
+    const std::int32_t* columns = block.columns;
+    const std::int32_t* first_sums = block.sums;
+    const std::int32_t* least = box.least;
+    const std::span<const Step> steps(&steps_[block.depth], depth_ - block.depth);
+    for (std::ptrdiff_t i = 0, count = block.count, stride = block.stride; i < count; i += kLanes) {
+        Ints sums = load(first_sums + i);
+        for (const auto [axis, halvings] : steps) {
+            sums += magnitude(load(columns + axis * stride + i)) >> halvings;
+        }
+        visit(i, negative_lanes(load(least + i) & (sums < load(least + i))), sums);
+    }
 }
 
 void Boxes::squeeze(Box& box, Block& block) const {
-    const Block& before = *box.block;
-    const auto length = static_cast<int>(padded(box.undecided_count, kLanes));
-    block.columns = box.free;
-    block.length = length;
-    block.stride = length + kLanes; // room for the lanes that are stored past the end
-    block.sure = box.sure;
-    const std::ptrdiff_t old_stride = before.stride;
-    const std::ptrdiff_t stride = block.stride;
+    const std::ptrdiff_t old_stride = box.block->stride;
+    const std::ptrdiff_t stride = padded(box.block->count, kLanes) + kLanes; // for whole vectors
     const std::ptrdiff_t columns = column_count();
     const std::ptrdiff_t face = face_;
-    const std::ptrdiff_t bounds = columns * stride;
-    const std::int32_t* from = before.columns;
-    std::int32_t* to = block.columns;
-    for (const std::int32_t *least = box.least, *end = least + before.length; least < end;
-         least += kLanes, from += kLanes) {
-        const Compressor compress(negative_lanes(load(least) & load(least + old_stride)));
+    const std::int32_t* from = box.block->columns;
+    const std::int32_t* old_least = box.least;
+    std::int32_t* const to = box.free;
+    std::int32_t* const sums = to + columns * stride;
+    std::int32_t* const least = sums + stride;
+    std::ptrdiff_t count = 0;
+    visit_undecided(box, [&](std::ptrdiff_t i, unsigned lanes, Ints new_sums) {
+        const Compressor compress(lanes);
         for (std::ptrdiff_t index = 0; index < columns; ++index) {
             if (index != face) {
-                store(to + index * stride, compress(load(from + index * old_stride)));
+                store(to + index * stride + count, compress(load(from + index * old_stride + i)));
             }
         }
-        store(to + bounds, compress(load(least)));
-        store(to + bounds + stride, compress(load(least + old_stride)));
-        to += compress.count();
-    }
+        store(sums + count, compress(new_sums));
+        store(least + count, compress(load(old_least + i)));
+        count += compress.count();
+    });
     for (std::ptrdiff_t index = 0; index < columns + 2; ++index) {
-        store(to + index * stride, Ints{} - (index == columns ? 1 : 0)); // padding, outside
+        store(to + index * stride + count, Ints{} - (index < columns ? 0 : 1)); // padding, outside
     }
-    box = {&block, column(block, columns), column(block, columns + 2), box.sure,
-           0,      box.undecided_count};
+    block.columns = to;
+    block.sums = sums;
+    block.count = static_cast<int>(count);
+    block.stride = static_cast<int>(stride);
+    block.depth = depth_;
+    block.sure = box.sure;
     measure(block);
+    box = {&block, least, least + padded(count + 1, kLanes), box.sure};
 }
 
 int Boxes::widest_axis(const Box& box) const {
@@ -179,42 +201,34 @@ int Boxes::widest_axis(const Box& box) const {
     return widest > 15 && halvings_[axis] < kMaxHalvings ? axis : kNoAxis;
 }
 
-Boxes::Pair Boxes::weigh_halves(const Box& box, int axis) const {
+// The upper half comes last, so it can take its parent's place.
+std::array<Box, 2> Boxes::halve(const Box& box, int axis) const {
     const std::int32_t* entries = column(*box.block, axis);
+    std::int32_t* const in_lower = box.free;
+    std::int32_t* const in_upper = box.least;
+    const std::ptrdiff_t length = padded(box.block->count, kLanes);
     const int halvings = halvings_[axis];
     return with_tally(*box.block, [&](auto lower) {
         auto upper = lower;
-        for (std::ptrdiff_t i = 0; i < box.block->length; i += kLanes) {
+        for (std::ptrdiff_t i = 0; i < length; i += kLanes) {
+            const Ints least = load(in_upper + i);
             const Ints positive = larger(load(entries + i), Ints{});
-            lower.add(load(box.least + i) + ((positive - load(entries + i)) >> halvings), i);
-            upper.add(load(box.least + i) + (positive >> halvings), i);
+            const Ints lower_least = least + ((positive - load(entries + i)) >> halvings);
+            const Ints upper_least = least + (positive >> halvings);
+            lower.add(lower_least, i);
+            upper.add(upper_least, i);
+            store(in_lower + i, lower_least);
+            store(in_upper + i, upper_least);
         }
-        return Pair{lower.total(), upper.total()};
+        return std::array{Box{box.block, in_lower, in_lower + length, lower.total()},
+                          Box{box.block, in_upper, in_lower, upper.total()}};
     });
-}
-
-// The upper half comes last, so it can take its parent's place.
-Box Boxes::enter_half(const Box& box, int axis, int upper, std::int64_t sure) {
-    const std::int32_t* entries = column(*box.block, axis);
-    const std::int32_t* least = box.least;
-    const std::ptrdiff_t stride = box.block->stride;
-    const int halvings = halvings_[axis]++;
-    centre_[axis] += (2 * upper - 1) * (1 << (kMaxHalvings - 1 - halvings));
-    std::int32_t* const out = upper != 0 ? box.least : box.free;
-    int undecided = 0;
-    for (std::ptrdiff_t i = 0, length = box.block->length; i < length; i += kLanes) {
-        const Ints entry = (load(entries + i) ^ (upper - 1)) - (upper - 1); // negated if lower
-        const Ints positive = larger(entry, Ints{});
-        undecided += put(out + i, stride, load(least + i) + (positive >> halvings),
-                         load(least + stride + i) + ((positive - entry) >> halvings));
-    }
-    return {box.block, out, box.free + 2 * stride * (1 - upper), sure, sure - box.sure, undecided};
 }
 
 std::int64_t Boxes::centre_weight(const Box& box) const {
     return with_tally(*box.block, [&](auto tally) {
-        for (std::ptrdiff_t i = 0; i < box.block->length; i += kLanes) {
-            tally.add(load(box.least + i) < load(box.least + box.block->stride + i), i);
+        for (std::ptrdiff_t i = 0; i < box.block->count; i += kLanes) {
+            tally.add(load(box.least + i) < load(box.block->sums + i) - load(box.least + i), i);
         }
         return tally.total();
     });
@@ -237,13 +251,12 @@ void Boxes::write_axes(Matrix& axes) const {
 }
 
 void Boxes::list_undecided(const Box& box, std::vector<std::int32_t>& rays) const {
-    const Block& block = *box.block;
     rays.clear();
-    for (int i = 0; i < block.length; ++i) {
-        if ((box.least[i] & box.least[block.stride + i]) < 0) {
-            rays.push_back(column(block, numbers())[i]);
+    visit_undecided(box, [&](std::ptrdiff_t first, unsigned lanes, Ints) {
+        for (; lanes != 0; lanes &= lanes - 1) {
+            rays.push_back(column(*box.block, numbers())[first + std::countr_zero(lanes)]);
         }
-    }
+    });
 }
 
 } // namespace exacthd::search

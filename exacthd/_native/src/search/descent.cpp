@@ -67,7 +67,10 @@ void Descent::load_rays(Budget& budget) {
         }
     }
     float* weights = column(rank_);
-    std::fill(std::copy(table.weights.begin(), table.weights.end(), weights), weights + stride_, 0);
+    const bool is_even = problem_->ray_weight == table.size() && problem_->wall_count == 0;
+    std::fill(is_even ? std::fill_n(weights, table.size(), 1)
+                      : std::ranges::copy(table.weights, weights).out,
+              weights + stride_, 0);
     is_loaded_ = true;
     budget.spent += stride_ * rank_;
 }

@@ -15,7 +15,7 @@ namespace {
 
 constexpr int kMaxProbes = 16; // keeps rays that differ only by rounding from taking quadratic time
 constexpr std::int64_t kAccurateSize = std::int64_t{1} << 44;
-constexpr std::uint64_t kMixer = 0x9E3779B97F4A7C15;
+constexpr int kManyPoints = 512;
 
 } // namespace
 
@@ -41,7 +41,7 @@ Rays::Rays(Offsets& offsets, const std::int64_t* point_weights)
         const auto [above, below] = heights([&](int axis) {
             return offsets.coarse_entry(point, axis) - offsets.coarse_entry(0, axis);
         });
-        above_[point] = above;
+        above_[point] = offsets.qualities()[point] == Offsets::kUnknown ? NAN : above;
         below_[point] = below;
     }
 }
@@ -77,47 +77,68 @@ void Rays::exact(int ray, Integer* out) {
 // line through the query. No zero is missed: proofs/floats.md, "Zeros".
 void Rays::centre() {
     const Heights first = heights([&](int axis) { return offsets_.coarse_entry(0, axis); });
-    const double least = kAccurateSize + (std::abs(first.above) + std::abs(first.below)) / 1024;
+    const double least =
+        offsets_.query_quality() == Offsets::kUnknown
+            ? INFINITY
+            : kAccurateSize + (std::abs(first.above) + std::abs(first.below)) / 1024;
     const int size = offsets_.size();
-    for (int point = 0; point < size; point += kDoubleLanes) {
-        const Doubles above = load(&above_[point]) + first.above;
-        const Doubles below = load(&below_[point]) + first.below;
-        store(&ratios_[point], magnitude(above) + magnitude(below) > least ? above / below : 0);
-    }
     zeros_.clear();
-    for (int point = 0; point < size; ++point) {
-        if (ratios_[point] != 0 && offsets_.is_in_range(point)) [[likely]] {
-            continue;
+    for (int start = 0; start < size; start += kDoubleLanes) {
+        const Doubles above = load(&above_[start]) + first.above;
+        const Doubles below = load(&below_[start]) + first.below;
+        const auto is_rough = ~(magnitude(above) + magnitude(below) > least);
+        store(&ratios_[start], above / below);
+        for (int lane = 0; any_lane(is_rough) && lane < std::min(kDoubleLanes, size - start);
+             ++lane) {
+            if (is_rough[lane] != 0) {
+                look_closely(start + lane);
+            }
         }
-        leave_if_stopped();
-        if (offsets_.is_zero(point)) {
-            zeros_.push_back(point);
-        } else {
-            approximate_point(point, rough_.data());
-            const auto [above, below] = heights([&](int axis) { return rough_[axis]; });
-            ratios_[point] = above / below;
-        }
+    }
+}
+
+void Rays::look_closely(int point) {
+    leave_if_stopped();
+    ratios_[point] = 0;
+    if (offsets_.is_zero(point)) {
+        zeros_.push_back(point);
+    } else {
+        approximate_point(point, rough_.data());
+        const auto [above, below] = heights([&](int axis) { return rough_[axis]; });
+        ratios_[point] = above / below;
     }
 }
 
 void Rays::find_merges(std::vector<Code>& merges) {
     const int size = offsets_.size();
-    const int shift = 64 - static_cast<int>(std::bit_width(2U * size));
+    const std::size_t mask = std::bit_ceil(2U * size) - 1;
     const double* ratios = ratios_.data();
     const auto key = [=](int point) { return std::bit_cast<std::uint64_t>(ratios[point]) >> 20; };
-    latest_.assign(std::size_t{1} << (64 - shift), -1);
+    if (size >= kManyPoints && !has_merged_) { // A glance, which may miss a lone pair.
+        latest_.assign(mask + 1, -1);
+        bool has_repeat = false;
+        for (int point = 0; point < size; ++point) {
+            const auto leading = static_cast<std::int32_t>(key(point) >> 10);
+            has_repeat |= std::exchange(latest_[key(point) & mask], leading) == leading;
+        }
+        if (!has_repeat) {
+            return;
+        }
+    }
+    latest_.assign(mask + 1, -1);
     points.resize(size); // for now, those that share their hash with an earlier one
     leaders_.assign(size, -1);
     int count = 0;
     for (int point = 0; point < size; ++point) {
-        const int earlier = std::exchange(latest_[key(point) * kMixer >> shift], point);
+        const int earlier = std::exchange(latest_[key(point) & mask], point);
         earlier_[point] = earlier;
         points[count] = point;
         count += earlier >= 0 ? 1 : 0;
     }
     const auto is_present = [&](int i) { return point_weights_[i] != 0 && !offsets_.is_zero(i); };
+    const std::int64_t* stop = stop_flag;
     for (const int point : std::span(points).first(count)) {
-        leave_if_stopped();
+        leave_if_stopped(stop);
         int other = earlier_[point];
         for (int probe = 0; probe < kMaxProbes && other >= 0; ++probe, other = earlier_[other]) {
             if (key(other) == key(point) && is_present(point) && is_present(other) &&
@@ -129,6 +150,7 @@ void Rays::find_merges(std::vector<Code>& merges) {
             }
         }
     }
+    has_merged_ = !merges.empty();
 }
 
 void Rays::gather(Codes merges) {
@@ -143,17 +165,30 @@ void Rays::gather(Codes merges) {
         weights[merges[0]] = 0;
     }
     points.resize(size);
-    std::int64_t left = 0;
+    std::int64_t* const surpluses = weights.data();
+    std::int32_t* const kept = points.data();
+    HalfInts numbers;
+    std::iota(&numbers[0], &numbers[0] + kDoubleLanes, 0);
     std::size_t count = 0;
-    for (int point = 0; point < size; ++point) {
-        const std::int64_t surplus = weights[point];
-        points[count] = surplus < 0 ? ~point : point;
-        left += weights[count] = std::abs(surplus);
-        count += surplus != 0 ? 1 : 0;
+    for (int start = 0; start < size; start += kDoubleLanes, numbers += kDoubleLanes) {
+        const Longs run =
+            start + kDoubleLanes <= size ? load_as<Longs>(surpluses + start) : Longs{};
+        if (!any_lane(run <= 0)) {
+            std::memcpy(surpluses + count, &run, sizeof run);
+            store(kept + count, numbers);
+            count += kDoubleLanes;
+            continue;
+        }
+        for (int point = start; point < std::min(start + kDoubleLanes, size); ++point) {
+            const std::int64_t surplus = surpluses[point];
+            kept[count] = surplus < 0 ? ~point : point;
+            surpluses[count] = std::abs(surplus);
+            count += surplus != 0 ? 1 : 0;
+        }
     }
     points.resize(count);
     weights.resize(count);
-    base = at_query + (total_ - at_query - left) / 2;
+    base = at_query + (total_ - at_query - std::reduce(weights.begin(), weights.end())) / 2;
 }
 
 } // namespace exacthd::search

@@ -38,11 +38,13 @@ private:
     };
 
     template <class Entry> Heights heights(Entry entry) const;
+    void look_closely(int point);
     void approximate_point(int point, double* out);
 
     Offsets& offsets_;
     const std::int64_t* point_weights_;
     std::int64_t total_;
+    bool has_merged_ = false; // for the last query
     std::vector<Heights> slopes_;
     std::vector<double> above_, below_, ratios_; // the heights are those over the first point
     std::vector<std::int32_t> latest_, earlier_; // chains of the points with one hash

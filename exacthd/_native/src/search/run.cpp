@@ -133,8 +133,10 @@ private:
         problem.sure = rays_.base;
         problem.weigh();
         problem.number_count = problem.size();
-        problem.numbers.resize(problem.size());
-        std::iota(problem.numbers.begin(), problem.numbers.end(), 0);
+        if (std::ssize(problem.numbers) != problem.size()) {
+            problem.numbers.resize(problem.size());
+            std::iota(problem.numbers.begin(), problem.numbers.end(), 0);
+        }
         state_.best.begin(std::max(up_to, rays_.base));
         state_.descent->assign(problem);
         if (request_.descents.count > 0) {

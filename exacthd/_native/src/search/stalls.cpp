@@ -20,11 +20,16 @@ constexpr std::int64_t kMaxReframedWeight = std::int64_t{1} << 54; // leaves roo
 
 // The second half of a region is much like the first. If that has cost more than circuits should,
 // it is better to stop splitting now than in many places below.
-bool Walk::is_dearer_than_circuits(std::int64_t work, double gap, int rays) const {
+bool Walk::is_dearer_than_circuits(std::int64_t work, const Problem& problem, std::int64_t sure,
+                                   int rays) const {
     const std::int64_t one_node = 2000 + std::int64_t{18} * rays * rank_ * rank_;
-    gap = has_reframed_ ? std::min(gap, kNearTiesGap) : gap;
-    return work > one_node && static_cast<double>(work) >
-                                  static_cast<double>(one_node) * std::pow(kCircuitGrowth, gap);
+    if (work <= one_node) {
+        return false;
+    }
+    const double left =
+        has_reframed_ ? std::min(gap(problem, sure), kNearTiesGap) : gap(problem, sure);
+    return left < 64 && static_cast<double>(work) >
+                            static_cast<double>(one_node) * std::pow(kCircuitGrowth, left);
 }
 
 bool Walk::has_stalled(const Root& root, int depth, std::int64_t sibling_work) const {
@@ -32,7 +37,8 @@ bool Walk::has_stalled(const Root& root, int depth, std::int64_t sibling_work) c
     const double left = gap(root.problem, cones.sure(depth));
     const int idle = cones.idle_splits(depth);
     const int rays = cones.undecided_count(depth);
-    if (depth == kMaxSplits || rays == 0 || is_dearer_than_circuits(sibling_work, left, rays)) {
+    if (depth == kMaxSplits || rays == 0 ||
+        is_dearer_than_circuits(sibling_work, root.problem, cones.sure(depth), rays)) {
         return true;
     }
     // Splits can settle only the rays that cross the cone.
@@ -40,17 +46,14 @@ bool Walk::has_stalled(const Root& root, int depth, std::int64_t sibling_work) c
                         gap(root.problem, cones.sure(depth) + cones.crossing_weight(depth)) > 0);
 }
 
-// Also moves the milestone on. Without ties, the undecided rays halve whenever every axis has.
-bool Walk::has_stalled(const Root& root, const Box& box, Milestone& milestone,
-                       std::int64_t sibling_work) const {
+// After a squeeze, which without ties halves the undecided rays. Also moves the milestone on.
+bool Walk::has_stalled(const Root& root, const Box& box, Milestone& milestone) const {
     const double left = gap(root.problem, box.sure);
-    const int rays = box.undecided_count;
+    const int rays = box.block->count;
     const bool has_fallen = milestone.count - rays >= std::min(milestone.count / 4.0, 2 * left);
-    milestone.count = has_fallen ? rays : milestone.count;
-    milestone.halvings_since = has_fallen ? 0 : milestone.halvings_since + 1;
-    const int idle = milestone.halvings_since;
-    return rays == 0 || (2 * idle >= 3 * rank_ && (idle >= 2 * rank_ || left <= kCloseGap)) ||
-           is_dearer_than_circuits(sibling_work, left, rays);
+    milestone =
+        has_fallen ? Milestone{rays, 0} : Milestone{milestone.count, milestone.squeezes_since + 1};
+    return rays == 0 || milestone.squeezes_since >= (left <= kCloseGap ? 1 : 2);
 }
 
 // For what a stalled box has left. Otherwise it is halved again.
@@ -70,16 +73,16 @@ Walk::Remedy Walk::examine_cone(Root& root, int depth) {
 }
 
 Walk::Remedy Walk::examine_box(Root& root, const Box& box) {
+    root.boxes.list_undecided(box, undecided_);
     // A bunch of rays can cut off lighter directions, without whose count this box cannot close.
     Budget& budget = state_.budget;
-    if (box.undecided_count > 8 * rank_ && budget.spent >= next_line_search_) {
+    if (std::ssize(undecided_) > 8 * rank_ && budget.spent >= next_line_search_) {
         const std::int64_t before = budget.spent;
         std::array<double, kMaxRegionRank> direction;
         root.boxes.write_inner_point(direction.data());
         root.descent.run_from(direction.data(), state_.best, budget);
         next_line_search_ = budget.spent + kLineSearchPause * (budget.spent - before);
     }
-    root.boxes.list_undecided(box, undecided_);
     root.boxes.write_axes(matrix_);
     return examine(root, root.boxes.face(), box.sure);
 }

@@ -18,7 +18,7 @@ struct State {
 
     // Called before each new node. Gives descents a share of the work that keeps shrinking.
     bool must_pause(Problem& problem) {
-        leave_if_stopped();
+        leave_if_stopped(stop);
         if (budget.spent >= descent->history.due && problem.sure < best.weight) {
             run_descents();
         }
@@ -37,6 +37,7 @@ struct State {
         }
     }
 
+    const std::int64_t* stop = stop_flag; // quicker to read than a thread's own variable
     Budget budget;
     Trail trail;
     Incumbent best;

@@ -84,8 +84,7 @@ bool Walk::visit_root(Root& root, Start start) {
         root.boxes.assign(problem);
         return state_.trail.descend({&records_.faces, 1}, 2 * rank_, [&](int child) {
             state_.budget.spent += work;
-            Box box = root.boxes.enter_face(child);
-            return visit_box(root, box, {box.undecided_count, 0}, 0);
+            return visit_box(root, root.boxes.enter_face(child), {problem.size(), 0}, 0, 0);
         });
     }
     choose_steering(problem, root.steering);
@@ -136,7 +135,9 @@ bool Walk::split(Root& root, int depth, Code code) {
     });
 }
 
-bool Walk::visit_box(Root& root, Box& box, Milestone milestone, std::int64_t sibling_work) {
+// `gain` is the sure weight over the parent's.
+bool Walk::visit_box(Root& root, Box box, Milestone milestone, std::int64_t gain,
+                     std::int64_t sibling_work) {
     Boxes& boxes = root.boxes;
     if (is_new() && state_.must_pause(root.problem)) {
         return false;
@@ -145,17 +146,19 @@ bool Walk::visit_box(Root& root, Box& box, Milestone milestone, std::int64_t sib
         return done();
     }
     Block block;
-    const bool is_nearly_closed = root.problem.sure + box.sure + box.gain >= state_.best.weight;
-    if (Boxes::is_sparse(box) && !is_nearly_closed) {
-        state_.budget.spent += box.block->length * rank_ / 8;
+    bool is_stalled =
+        is_dearer_than_circuits(sibling_work, root.problem, box.sure, box.block->count / 2);
+    const bool is_nearly_closed = root.problem.sure + box.sure + gain >= state_.best.weight;
+    if (boxes.is_due(box) && !is_nearly_closed) {
+        state_.budget.spent += box.block->count * rank_ / 8;
         boxes.squeeze(box, block);
+        is_stalled |= has_stalled(root, box, milestone);
         if (root.problem.sure + boxes.centre_weight(box) < state_.best.weight) {
             std::array<double, kMaxRegionRank> direction;
             boxes.write_inner_point(direction.data());
             state_.best.offer(root.problem, direction.data(), state_.budget);
         }
     }
-    const bool is_stalled = has_stalled(root, box, milestone, sibling_work);
     const int axis =
         is_new() ? boxes.widest_axis(box) : state_.trail.recalled()[0] - records_.halve;
     if (axis < 0 || (is_stalled && is_new())) {
@@ -164,22 +167,23 @@ bool Walk::visit_box(Root& root, Box& box, Milestone milestone, std::int64_t sib
             suits_circuits(this->root(root.reframes + 1).problem, sibling_work)) {
             return visit_examined(root, remedy, true);
         }
-        milestone = {box.undecided_count, rank_};
+        milestone = {box.block->count, 1};
     }
     return halve(root, box, milestone, axis);
 }
 
 bool Walk::halve(Root& root, const Box& box, Milestone milestone, int axis) {
-    const std::int64_t spent_before = state_.budget.spent += 40 + box.block->length / 3;
+    const std::int64_t spent_before = state_.budget.spent += 40 + box.block->count / 3;
     const Code code = records_.halve + axis;
-    const Boxes::Pair sure = root.boxes.weigh_halves(box, axis);
+    const std::array<Box, 2> halves = root.boxes.halve(box, axis);
     return state_.trail.descend({&code, 1}, 2, [&](int child) {
-        if (root.problem.sure + sure[child] >= state_.best.weight && is_new()) {
+        const Box& half = halves[child];
+        if (root.problem.sure + half.sure >= state_.best.weight && is_new()) {
             return done();
         }
-        Box half = root.boxes.enter_half(box, axis, child, sure[child]);
-        const bool is_finished =
-            visit_box(root, half, milestone, state_.budget.spent - spent_before);
+        root.boxes.enter_half(axis, child);
+        const bool is_finished = visit_box(root, half, milestone, half.sure - box.sure,
+                                           state_.budget.spent - spent_before);
         root.boxes.leave_half(axis, child);
         return is_finished;
     });

@@ -45,9 +45,9 @@ private:
         std::vector<std::uint8_t> steering;
         int reframes = 0;
     };
-    // The undecided rays when their number last fell by much, and the halvings since.
+    // The undecided rays when their number last fell by much, and the squeezes since.
     struct Milestone {
-        int count, halvings_since;
+        int count, squeezes_since;
     };
     enum class Remedy : std::uint8_t { kNoneNeeded, kNewFrame, kCircuits };
 
@@ -66,13 +66,14 @@ private:
     bool visit_root(Root& root, Start start);
     bool visit_cone(Root& root, int depth, std::int64_t sibling_work);
     bool split(Root& root, int depth, Code code);
-    bool visit_box(Root& root, Box& box, Milestone milestone, std::int64_t sibling_work);
+    bool visit_box(Root& root, Box box, Milestone milestone, std::int64_t gain,
+                   std::int64_t sibling_work);
     bool halve(Root& root, const Box& box, Milestone milestone, int axis);
 
     [[nodiscard]] bool has_stalled(const Root& root, int depth, std::int64_t sibling_work) const;
-    [[nodiscard]] bool has_stalled(const Root& root, const Box& box, Milestone& milestone,
-                                   std::int64_t sibling_work) const;
-    [[nodiscard]] bool is_dearer_than_circuits(std::int64_t work, double gap, int rays) const;
+    [[nodiscard]] bool has_stalled(const Root& root, const Box& box, Milestone& milestone) const;
+    [[nodiscard]] bool is_dearer_than_circuits(std::int64_t work, const Problem& problem,
+                                               std::int64_t sure, int rays) const;
     bool suits_circuits(Problem& problem, std::int64_t sibling_work);
     Remedy examine_cone(Root& root, int depth);
     Remedy examine_box(Root& root, const Box& box);
