@@ -144,10 +144,11 @@ EXACTHD_PROBE(boxes) {
     for (search::Block& block : blocks) {
         const int axis = in.count();
         const int upper = in.count();
-        if (search::Boxes::is_sparse(box)) {
+        if (searched.is_due(box)) {
             searched.squeeze(box, block);
         }
-        box = searched.enter_half(box, axis, upper, searched.weigh_halves(box, axis)[upper]);
+        box = searched.halve(box, axis)[upper];
+        searched.enter_half(axis, upper);
         if (checker::Boxes::is_sparse(twin)) {
             twin = checked.squeezed(twin);
         }

@@ -71,7 +71,7 @@ public:
     void list_undecided(const Box& box, std::vector<std::int32_t>& rays) const;
 
 private:
-    static constexpr int kFewRays = 128, kRespite = 4; // a squeeze costs them several halvings
+    static constexpr int kFewRays = 128, kRespite = 3; // a squeeze costs them several halvings
 
     struct Step {
         int axis, halvings_before;

@@ -203,22 +203,6 @@ void remove_common_factor(std::span<Integer> normal) {
     }
 }
 
-// Axes with a crowd of their own are preferred as pivots, since the normals replace the others.
-std::vector<std::int64_t> pivoting_units(const Sketch& sketch) {
-    std::vector<std::int64_t> units = sketch.units;
-    for (int axis = 0; axis < sketch.rank(); ++axis) {
-        Sides sides;
-        for (int i = 0; i < sketch.size(); ++i) {
-            sides.add(sketch.ray(i)[axis], 1);
-        }
-        if (8 * sides.on > sketch.size()) { // The more one-sided a crowd is, the more it matters.
-            units[axis] -=
-                12 + 24 * std::abs(sides.above - sides.below) / (sides.above + sides.below + 1);
-        }
-    }
-    return units;
-}
-
 // Gauss and Jordan's elimination without fractions. Each pivot is its row's largest entry in the
 // given units. Returns the pivots' axes, and leaves the last pivot in `previous`.
 std::vector<int> eliminate(std::vector<std::vector<Integer>>& rows,
@@ -356,7 +340,7 @@ bool align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& 
         rows.emplace_back(sample.exact(ray), sample.exact(ray) + rank);
     }
     Integer determinant;
-    const std::vector<int> pivots = eliminate(rows, pivoting_units(sketch), determinant);
+    const std::vector<int> pivots = eliminate(rows, sketch.units, determinant);
     map.set_identity(rank);
     bool is_exact = true;
     for (int axis = 0; axis < rank; ++axis) {

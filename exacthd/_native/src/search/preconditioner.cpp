@@ -1,7 +1,9 @@
 #include "search/preconditioner.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 namespace exacthd::search {
@@ -81,22 +83,30 @@ void Preconditioner::keep_only(std::vector<int> members) {
     sketch_.weights.resize(members.size());
 }
 
-// A frame that has stretched one crowd has made all other rays far longer, and nearly parallel.
-// They look like a crowd themselves, and would hide a crowd within the first.
-void Preconditioner::drop_long_rays() {
+// A frame that has stretched a crowd has made the rays on its heavy side far longer, and nearly
+// parallel. They look like a crowd themselves, and would hide a crowd within the first.
+void Preconditioner::drop_heavy_side() {
+    const int rank = sample_.rank();
     std::vector<std::int64_t> lengths;
     for (int i = 0; i < sketch_.first_wall; ++i) {
-        lengths.push_back(widest({sample_.exact(i), sample_.exact(i) + sample_.rank()}));
+        lengths.push_back(widest({sample_.exact(i), sample_.exact(i) + rank}));
     }
     std::vector<std::int64_t> sorted = lengths;
-    std::ranges::sort(sorted);
+    std::ranges::nth_element(sorted, sorted.begin() + rank);
     std::vector<int> members;
+    std::vector<double> sum(rank); // of the long rays
     for (int i = 0; i < sketch_.first_wall; ++i) {
-        if (lengths[i] < sorted[sample_.rank()] + kLongerBits) {
+        if (lengths[i] < sorted[rank] + kLongerBits) {
             members.push_back(i);
+        } else {
+            std::transform(sum.begin(), sum.end(), sketch_.ray(i), sum.begin(), std::plus());
         }
     }
-    keep_only(members);
+    if (2 * std::sqrt(std::inner_product(sum.begin(), sum.end(), sum.begin(), 0.0)) >
+        sketch_.first_wall - std::ssize(members)) {
+        keep_only(members);
+        sketch_.read(sample_);
+    }
 }
 
 // Takes exact steps on the sample until floats can see all of its shape, and then whitens it.
@@ -205,8 +215,8 @@ bool Preconditioner::improve(Problem& problem, bool in_cone, Matrix& frame, Budg
     for (const int ray : chosen_) {
         std::copy_n(problem.images.exact(ray), rank, sample_.append());
     }
-    drop_long_rays();
     sketch_.read(sample_);
+    drop_heavy_side();
     budget.spent += std::int64_t{sample_.size()} * rank * (40 + 10 * rank);
     return finish(kDominantWhenStalled, in_cone, frame, budget) &&
            (step_count_ > 0 || (!in_cone && whitening_.unevenness() > kUnevenBits));

@@ -35,7 +35,7 @@ private:
     void read_exactly(Rays& rays);
     void take_step(Budget& budget);
     void keep_only(std::vector<int> members);
-    void drop_long_rays();
+    void drop_heavy_side();
     bool finish(double dominant_share, bool only_if_noisy, Matrix& frame, Budget& budget);
 
     std::vector<int> chosen_;

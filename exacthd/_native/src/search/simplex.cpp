@@ -43,8 +43,8 @@ void Simplex::assign(Problem& problem, Budget& budget) {
     places_.resize(stride_, 0);
     is_member_.resize(rank_);
     image_.resize(rank_);
-    const bool is_small = problem.size() <= kPooledAtOnce * rank_;
-    for (int ray = is_small ? 0 : problem.first_wall(); ray < problem.size(); ++ray) {
+    has_all_ = problem.size() <= kPooledAtOnce * rank_;
+    for (int ray = has_all_ ? 0 : problem.first_wall(); ray < problem.size(); ++ray) {
         admit(ray);
     }
     reset_basis();
@@ -120,6 +120,11 @@ bool Simplex::admit_violations(const Play& play, Budget& budget) {
 
 // Copies the sides and urgencies of the pool, from a place on.
 void Simplex::follow(const Play& play, std::size_t first) {
+    if (has_all_) {
+        std::ranges::copy(play.sides, column(rank_));
+        std::ranges::copy(play.urgencies, column(rank_ + 1));
+        return;
+    }
     for (std::size_t place = first; place < pool_.size(); ++place) {
         column(rank_)[place] = play.sides[pool_[place].ray];
         column(rank_ + 1)[place] = play.urgencies[pool_[place].ray];
@@ -250,8 +255,9 @@ Outcome Simplex::solve(Play& play, Budget& budget) {
     resume_basis(play);
     follow(play, 0);
     play.circuit.clear();
+    const std::int64_t* stop = stop_flag;
     for (int pivots = 0; pivots < 100 + 20 * rank_ * rank_; ++pivots) {
-        leave_if_stopped();
+        leave_if_stopped(stop);
         budget.spent += 50 + rank_ * (std::ssize(pool_) + 4L * rank_) / 8;
         int ray = most_urgent_violation();
         while (ray == kNoRow && admit_violations(play, budget)) {

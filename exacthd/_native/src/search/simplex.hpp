@@ -66,6 +66,7 @@ private:
     int rank_ = 0;
     std::ptrdiff_t width_ = 0, stride_ = 0; // the padded rank, and number of rays
     bool is_stale_ = false;
+    bool has_all_ = false; // whether the pool is all the rays, in their order
     Buffer<double> rows_, columns_, inverse_, vectors_;
     double *direction_ = nullptr, *coefficients_ = nullptr, *prices_ = nullptr, *binding_ = nullptr;
     std::vector<double> basis_sides_;

@@ -11,7 +11,7 @@ namespace {
 constexpr double kCloseGap = 2;        // circuits close this at once, so they take over sooner
 constexpr double kReframedGap = 3;     // and up to this, no frame is worth finding
 constexpr double kCircuitGrowth = 1.6; // of their work, with each ray of the gap
-constexpr double kNearTiesGap = 3;     // among near-ties, any wider gap is as likely to be packed
+constexpr double kNearTiesGap = 5;     // among near-ties, any wider gap is as likely to be packed
 constexpr int kUsefulReframes = 6;
 constexpr std::int64_t kLineSearchPause = 6;                       // times the work of the last one
 constexpr std::int64_t kMaxReframedWeight = std::int64_t{1} << 54; // leaves room for all walls
@@ -26,8 +26,10 @@ bool Walk::is_dearer_than_circuits(std::int64_t work, const Problem& problem, st
     if (work <= one_node) {
         return false;
     }
+    const bool has_near_ties =
+        last_frame_ >= state_.budget.spent - work || problem.parent != nullptr;
     const double left =
-        has_reframed_ ? std::min(gap(problem, sure), kNearTiesGap) : gap(problem, sure);
+        has_near_ties ? std::min(gap(problem, sure), kNearTiesGap) : gap(problem, sure);
     return left < 64 && static_cast<double>(work) >
                             static_cast<double>(one_node) * std::pow(kCircuitGrowth, left);
 }
@@ -122,7 +124,7 @@ bool Walk::visit_examined(Root& outer, Remedy remedy, bool in_box) {
     }
     std::vector<Code> record{records_.reframe, 0};
     if (remedy == Remedy::kNewFrame) {
-        has_reframed_ = true;
+        last_frame_ = state_.budget.spent;
         record.pop_back();
         write_integers(matrix_.entries, record);
         inner.problem.reframe(matrix_);

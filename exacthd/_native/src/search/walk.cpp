@@ -39,7 +39,7 @@ bool Walk::needs_regions() {
 }
 
 bool Walk::run(Start start) {
-    has_reframed_ = false;
+    last_frame_ = -1;
     next_line_search_ = std::int64_t{rank_} * (rank_ + 4) * problem().size(); // the work of one
     if (is_new() && state_.must_pause(problem())) {
         return false;

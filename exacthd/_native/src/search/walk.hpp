@@ -86,7 +86,7 @@ private:
     Branching branching_;
     Preconditioner preconditioner_;
     std::int64_t next_line_search_ = 0;
-    bool has_reframed_ = false; // with a frame, which shows that there are near-ties
+    std::int64_t last_frame_ = 0; // the work that was spent when a REFRAME last got a frame
     std::array<std::unique_ptr<Root>, kMaxReframes + 2> roots_;
     Matrix matrix_;
     std::vector<std::int32_t> undecided_;
