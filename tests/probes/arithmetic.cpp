@@ -5,6 +5,8 @@
 #include "arithmetic/offsets.hpp"
 #include "arithmetic/table.hpp"
 #include "probes/lists.hpp"
+#include "search/problem.hpp"
+#include "search/trail.hpp"
 
 using namespace exacthd;
 
@@ -55,7 +57,7 @@ EXACTHD_PROBE(matrices) {
     Matrix a = in.matrix(rank);
     const Matrix b = in.matrix(rank);
     Matrix result;
-    result.set_product(a, b);
+    search::multiply(a, b, result);
     out.put(a.is_invertible() ? 1 : 0);
     out.put_all(result.entries.data(), result.entries.size());
     a.apply(b.entries.data(), result.entries.data());
@@ -72,7 +74,7 @@ EXACTHD_PROBE(written_integers) {
     out.put(static_cast<std::int64_t>(read_integers(codes, integers)));
     out.put_all(integers.data(), integers.size());
     codes.clear();
-    write_integers(integers, codes);
+    search::write_integers(integers, codes);
     out.put_all(codes.data(), codes.size());
 }
 

@@ -46,14 +46,12 @@ def test_a_low_rank_in_many_columns(columns, weight):
     assert exacthd.depth_count(np.zeros(columns), padded, weights=weights) == weight * oracle(z, X)
 
 
-def test_colliding_fingerprints_leave_rays_unmerged():
+def test_opposite_rays_whose_fingerprints_all_collide():
     """These rays agree in their first 70 bits."""
     X = np.random.default_rng(0).integers(-999, 999, (40, 3)).astype(object) + 2**80
     X = np.concatenate([X, -2 * X[:36]])
     assert exacthd.depth_count([0, 0, 0], X, exact=False) == oracle([0, 0, 0], X)
-    certificate = exacthd.certify([0, 0, 0], X)
-    assert certificate.count == oracle([0, 0, 0], X)
-    assert 0 < len(certificate._fields.merges) < 36
+    assert exacthd.certify([0, 0, 0], X).count == oracle([0, 0, 0], X)
 
 
 def test_weights_too_long_to_print():

@@ -32,24 +32,10 @@ void Matrix::set_identity(int rank) {
     }
 }
 
-void Matrix::set_product(const Matrix& a, const Matrix& b) {
-    set_identity(a.rank_);
-    for (int row = 0; row < rank_; ++row) {
-        b.apply_transpose(&a.at(row, 0), &at(row, 0));
-    }
-}
-
 void Matrix::apply(const Integer* vector, Integer* out) const {
     leave_if_stopped();
     for (int row = 0; row < rank_; ++row) {
         out[row].set_dot(&at(row, 0), 1, vector, rank_);
-    }
-}
-
-void Matrix::apply_transpose(const Integer* vector, Integer* out) const {
-    leave_if_stopped();
-    for (int column = 0; column < rank_; ++column) {
-        out[column].set_dot(&at(0, column), rank_, vector, rank_);
     }
 }
 
@@ -110,17 +96,6 @@ void remove_twos(std::span<Integer> integers) {
     }
     for (Integer& integer : integers) {
         integer.drop_bits(twos);
-    }
-}
-
-void write_integers(std::span<const Integer> integers, std::vector<Code>& codes) {
-    const std::int64_t digits = widest(integers) / kDigitBits + 1;
-    codes.push_back(static_cast<Code>(digits));
-    for (const Integer& integer : integers) {
-        codes.push_back(integer.sign() < 0 ? 1 : 0);
-        for (std::int64_t place = 0; place < digits; ++place) {
-            codes.push_back(static_cast<Code>(integer.bits_from(place * kDigitBits) & kDigitMask));
-        }
     }
 }
 

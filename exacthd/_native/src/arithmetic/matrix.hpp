@@ -15,16 +15,14 @@ using Codes = std::span<const Code>;
 class Matrix {
 public:
     void set_identity(int rank);
-    void set_product(const Matrix& a, const Matrix& b);
 
     [[nodiscard]] int rank() const { return rank_; }
     Integer& at(int row, int column) { return entries[std::size_t{1} * row * rank_ + column]; }
     [[nodiscard]] const Integer& at(int row, int column) const {
         return entries[std::size_t{1} * row * rank_ + column];
     }
-    // The matrix, or its transpose, times a vector. `out` must not overlap it.
+    // The matrix times a vector. `out` must not overlap it.
     void apply(const Integer* vector, Integer* out) const;
-    void apply_transpose(const Integer* vector, Integer* out) const;
     // True proves that it is invertible. False is wrong only if each of the 64 largest primes
     // below 2^31 divides the determinant.
     [[nodiscard]] bool is_invertible() const;
@@ -41,9 +39,8 @@ std::int64_t widest(std::span<const Integer> integers); // the greatest bit leng
 // Divides by the greatest power of two that divides them all.
 void remove_twos(std::span<Integer> integers);
 
-// Writes a number of digits k, then each integer as a sign and k digits in base 2^30.
-void write_integers(std::span<const Integer> integers, std::vector<Code>& codes);
-// Reads that form from the front of `codes`, and returns how many it took: 0 if it is malformed.
+// Reads a number of digits k, then each integer as a sign and k digits in base 2^30. Returns how
+// many codes it took: 0 if they are malformed.
 // If k is 0, it leaves the integers as they are.
 std::size_t read_integers(Codes codes, std::span<Integer> integers);
 

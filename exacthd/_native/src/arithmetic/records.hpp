@@ -19,7 +19,7 @@ struct Records {
 };
 
 // Where the parts of one query's proof begin in an array of codes. The frame, and the witness in
-// the frame's coordinates, are as `write_integers` has them.
+// the frame's coordinates, are as `read_integers` takes them.
 struct ProofLayout {
     std::int64_t frame, merges, cursor, nodes, witness, end;
 };

@@ -60,7 +60,7 @@ void Incumbent::take(const Problem& problem, std::vector<Integer> direction, std
     weight = held;
     witness = std::move(direction);
     for (const Problem* inner = &problem; inner->parent != nullptr; inner = inner->parent) {
-        inner->from_parent.apply_transpose(std::vector(witness).data(), witness.data());
+        multiply(std::vector(witness).data(), inner->from_parent, witness.data());
     }
 }
 

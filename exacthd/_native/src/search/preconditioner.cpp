@@ -59,7 +59,7 @@ void Preconditioner::read_exactly(Rays& rays) {
 
 void Preconditioner::take_step(Budget& budget) {
     sample_.transform(step_);
-    steps_.set_product(step_, Matrix(steps_));
+    multiply(step_, Matrix(steps_), steps_);
     sketch_.read(sample_);
     ++step_count_;
     budget.spent += std::int64_t{sample_.size()} * sample_.rank() * (40 + 10 * sample_.rank());
@@ -127,7 +127,7 @@ bool Preconditioner::finish(double dominant_share, bool only_if_noisy, Matrix& f
                 // The flat is not to be stretched, but earlier steps still serve.
                 sketch_.first_wall = sketch_.size();
                 whitening_.fit(sketch_, step_);
-                frame.set_product(step_, steps_);
+                multiply(step_, steps_, frame);
                 return step_count_ > 0;
             }
             if (align_flat(sample_, sketch_, flat, step_) && only_if_noisy) {
@@ -138,7 +138,7 @@ bool Preconditioner::finish(double dominant_share, bool only_if_noisy, Matrix& f
         }
         take_step(budget);
     }
-    frame.set_product(step_, steps_);
+    multiply(step_, steps_, frame);
     return true;
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "interface.hpp"
+
 namespace exacthd::search {
 namespace {
 
@@ -25,6 +27,20 @@ int settled_sign(std::span<const Integer> coordinates, std::optional<int> face) 
 }
 
 } // namespace
+
+void multiply(const Integer* vector, const Matrix& matrix, Integer* out) {
+    leave_if_stopped();
+    for (int column = 0; column < matrix.rank(); ++column) {
+        out[column].set_dot(&matrix.at(0, column), matrix.rank(), vector, matrix.rank());
+    }
+}
+
+void multiply(const Matrix& a, const Matrix& b, Matrix& out) {
+    out.set_identity(a.rank());
+    for (int row = 0; row < a.rank(); ++row) {
+        multiply(&a.at(row, 0), b, &out.at(row, 0));
+    }
+}
 
 void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const Matrix& axes,
                        std::optional<int> face, std::int64_t sure_there, std::int64_t best) {
@@ -77,7 +93,7 @@ void Problem::weigh() {
 
 void Problem::reframe(const Matrix& frame) {
     images.transform(frame);
-    from_parent.set_product(frame, Matrix(from_parent));
+    multiply(frame, Matrix(from_parent), from_parent);
     is_tabulated = false;
 }
 

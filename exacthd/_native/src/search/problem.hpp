@@ -13,6 +13,10 @@
 
 namespace exacthd::search {
 
+// A vector times a matrix, and a matrix times a matrix. `out` must not overlap them.
+void multiply(const Integer* vector, const Matrix& matrix, Integer* out);
+void multiply(const Matrix& a, const Matrix& b, Matrix& out);
+
 struct Problem {
     // Becomes some rays of `outer`, in the coordinates `axes` of a cone or of a box on `face`.
     // Rays that those show to be settled are left out, and the region's walls are added.

@@ -11,6 +11,20 @@
 
 namespace exacthd::search {
 
+// In the form that `read_integers` takes.
+inline void write_integers(std::span<const Integer> integers, std::vector<Code>& codes) {
+    constexpr int kDigitBits = 30;
+    const std::int64_t digits = widest(integers) / kDigitBits + 1;
+    codes.push_back(static_cast<Code>(digits));
+    for (const Integer& integer : integers) {
+        codes.push_back(integer.sign() < 0 ? 1 : 0);
+        for (std::int64_t place = 0; place < digits; ++place) {
+            codes.push_back(
+                static_cast<Code>(integer.bits_from(place * kDigitBits) % (1 << kDigitBits)));
+        }
+    }
+}
+
 class Trail {
 public:
     // One ancestor of the node at which the search paused.
