@@ -22,6 +22,7 @@ from benchmarks import (
     plane,
     regions,
     scenarios,
+    search,
     stopping,
     usual,
 )
@@ -33,6 +34,8 @@ PAGE = ROOT / "docs" / "benchmarks.md"
 SECTIONS = {  # each with its rough time in seconds
     "against_the_peer": (usual.against_the_peer, 20),
     "normal_data": (usual.normal_data, 150),
+    "many_queries": (search.many_queries, 30),
+    "cliffs": (search.cliffs, 30),
     "real_tables": (fifty.real_tables, 120),
     "hardest_tables": (fifty.hardest_tables, 600),
     "transformed_tables": (fifty.transformed_tables, 90),

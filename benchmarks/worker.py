@@ -54,6 +54,11 @@ def depth(z: Any, X: Any, cap: float = 0, **options: Any) -> tuple[float, list[i
     return seconds, None if depths is None else [round(d * len(X)) for d in np.ravel(depths)]
 
 
+def count(z: Any, X: Any, cap: float = 0, **options: Any) -> tuple[float, list[int] | None]:
+    seconds, counts = timed(lambda: exacthd.depth_count(z, X, **options), cap)
+    return seconds, None if counts is None else np.ravel(counts).tolist()
+
+
 def bounds(z: Any, X: Any, time_limit: float) -> tuple[float, list[int], list[int]]:
     start = time.perf_counter()
     found = exacthd.depth_bounds(z, X, time_limit=time_limit)

@@ -123,7 +123,7 @@ EXACTHD_PROBE(cones) {
         twin = checked.half(twin, replaced, middle);
     }
     std::vector<std::int32_t> undecided;
-    searched.list_undecided(splits, undecided);
+    searched.visit_undecided(splits, [&](int ray, auto) { undecided.push_back(ray); });
     put_settled(searched.sure(splits), undecided, out);
     undecided.clear();
     twin.visit_undecided([&](int ray, auto) { undecided.push_back(ray); });

@@ -128,16 +128,6 @@ void Cones::enter_orthant(unsigned signs) {
     settle(level, level.undecided);
 }
 
-void Cones::list_undecided(int depth, std::vector<std::int32_t>& rays) const {
-    const Level& level = levels_[depth];
-    rays.clear();
-    for (int word = 0; word < level.words; ++word) {
-        for (Mask bits = masks_[level.undecided + word]; bits != 0; bits &= bits - 1) {
-            rays.push_back(plus(level.rays + word)[std::countr_zero(bits)]);
-        }
-    }
-}
-
 // Copies the undecided rays into shorter columns.
 void Cones::squeeze(Level& level) {
     const int count = level.undecided_count;

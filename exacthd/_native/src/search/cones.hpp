@@ -8,7 +8,6 @@
 #include <array>
 #include <cstdint>
 #include <span>
-#include <vector>
 
 #include "arithmetic/simd.hpp"
 #include "arithmetic/table.hpp"
@@ -48,7 +47,17 @@ public:
     Edge most_crossed_edge(int depth);
     // The weight of the undecided rays that strictly have both signs.
     [[nodiscard]] std::int64_t crossing_weight(int depth) const;
-    void list_undecided(int depth, std::vector<std::int32_t>& rays) const;
+    // Calls `visit(ray, bound)` for the undecided rays. `bound(j)` is a lower one at generator j.
+    template <class Visit> void visit_undecided(int depth, Visit visit) const {
+        const Level& level = levels_[depth];
+        for (int word = 0; word < level.words; ++word) {
+            for (Mask bits = masks_[level.undecided + word]; bits != 0; bits &= bits - 1) {
+                const int bit = std::countr_zero(bits);
+                visit(plus(level.rays + word)[bit],
+                      [&](int j) { return plus(level.column[j] + word)[bit]; });
+            }
+        }
+    }
 
 private:
     using Mask = std::uint64_t;

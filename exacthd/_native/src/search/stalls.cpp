@@ -66,7 +66,8 @@ bool Walk::suits_circuits(Problem& problem, std::int64_t sibling_work) {
 }
 
 Walk::Remedy Walk::examine_cone(Root& root, int depth) {
-    root.cones.list_undecided(depth, undecided_);
+    undecided_.clear();
+    root.cones.visit_undecided(depth, [&](int ray, auto) { undecided_.push_back(ray); });
     matrix_.set_identity(rank_);
     for (int j = 0; j < rank_; ++j) {
         std::copy_n(root.cones.generator(depth, j).begin(), rank_, &matrix_.at(j, 0));
