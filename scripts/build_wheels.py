@@ -5,13 +5,14 @@ pip install build && python scripts/build_wheels.py [PLATFORM ...]
 
 import argparse
 import os
-import runpy
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-TARGETS = runpy.run_path(str(ROOT / "exacthd/_native/build.py"))["TARGETS"]
+HATCH = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["hatch"]
+TARGETS = HATCH["build"]["targets"]["wheel"]["hooks"]["custom"]["targets"]
 
 
 def main() -> None:

@@ -28,6 +28,10 @@ python3 -m pip install --quiet --target "$scratch/site" --only-binary :all: \
     --platform manylinux2014_aarch64 --platform manylinux_2_28_aarch64 \
     "$(echo "$scratch"/wheel/*.whl)[proofs]"
 
+# The tests build their probes with a compiler that runs natively.
+python3 -m pip install --quiet --upgrade --target "$scratch/zig" "ziglang>=0.17,<0.18"
+export CXX="$scratch/zig/ziglang/zig c++ -target aarch64-linux-gnu.2.17"
+
 # Some tests start sys.executable, so it must be something that this machine can run.
 cat > "$scratch/python" << END
 #!/bin/sh

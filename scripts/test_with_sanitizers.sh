@@ -13,7 +13,6 @@ preload="$(g++ -print-file-name=libasan.so) $(g++ -print-file-name=libstdc++.so)
 
 paths=("$@")
 [ $# -gt 0 ] || mapfile -t paths < tests/kernel_tests.txt
-# Build once, before pytest's workers would each do so.
-LD_PRELOAD=$preload python -c "import tests.probes as p; list(map(p.library, p.VARIANTS))"
+LD_PRELOAD=$preload python -c "import tests.probes as p; p.prepare()"
 # --capture=sys lets a sanitizer's report through.
 LD_PRELOAD=$preload python -m pytest -q --capture=sys "${paths[@]}"

@@ -5,11 +5,15 @@ import os
 import sys
 import threading
 import warnings
+from contextlib import suppress
 from pathlib import Path
+
+import numpy as np
 
 from exacthd._lazy import import_module
 
 _VARIANTS = ("baseline", "avx2", "avx512")
+_SUFFIX = ".dll" if sys.platform == "win32" else ".so"
 _HERE = Path(__file__).parent
 _CHECKOUT = _HERE.parents[1]
 
@@ -44,23 +48,36 @@ def load(variant: str) -> ctypes.CDLL | None:
             f"EXACTHD_NATIVE is {variant!r}, which this processor cannot run; "
             f"unset it, or choose one of {', '.join(usable)} and off"
         )
-    return _open(variant or usable[-1])
+    *better, last = [variant] if variant else usable[::-1]
+    folder = _HERE / "lib"
+    if not folder.exists() and (_CHECKOUT / "hatch_build.py").exists():
+        folder = built_in_checkout(variant or usable[-1])
+    for name in better:
+        with suppress(OSError):
+            return _open(folder / (name + _SUFFIX))
+    return _open(folder / (last + _SUFFIX))
 
 
 def usable_variants() -> tuple[str, ...]:
-    """The variants that this processor runs, the best last."""
-    return _VARIANTS[: _open("processor").usable_variants()]
+    """The variants that this processor runs, the best last. NumPy has asked it already."""
+    told = np.show_config("dicts").get("SIMD Extensions", {})
+    has = {*told.get("baseline", ()), *told.get("found", ())}
+    avx2 = "X86_V3" in has or has >= {"AVX2", "FMA3"}  # NumPy 2.4 renamed them.
+    return _VARIANTS[: 1 + avx2 + (avx2 and not has.isdisjoint({"X86_V4", "AVX512_SKX"}))]
 
 
-def _open(name: str) -> ctypes.CDLL:
-    if (_HERE / "lib").exists() or not (_CHECKOUT / "hatch_build.py").exists():
-        extension = ".dll" if sys.platform == "win32" else ".so"
-        return ctypes.CDLL(str(_HERE / "lib" / (name + extension)))
+def built_in_checkout(variant: str) -> Path:
+    """The folder that has this variant of the sources as they are now."""
     build = import_module("exacthd._native.build")
-    try:
-        return ctypes.CDLL(str(build.up_to_date(name, _CHECKOUT / "build" / "native")))
-    except build.BuildError as error:
-        raise OSError(error) from None
+    folder: Path = build.folder_in(_CHECKOUT)
+    if not (folder / (variant + _SUFFIX)).exists():
+        print(f"exacthd: compiling the C++ in {_CHECKOUT}, for up to a minute.", file=sys.stderr)
+        build.build([variant], _CHECKOUT, build.Compiler(build.named_compiler()))
+    return folder
+
+
+def _open(path: Path) -> ctypes.CDLL:
+    return ctypes.CDLL(str(path))
 
 
 def _remedy(error: OSError) -> str:

@@ -34,7 +34,7 @@ def checkout(tmp_path, monkeypatch):
     (native / "src" / "toy").mkdir(parents=True)
     for name in ("pyproject.toml", "hatch_build.py", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, tmp_path)
-    for name in ("__init__.py", "build.py", "loader.py", "src/interface.hpp", "src/processor.cpp"):
+    for name in ("__init__.py", "build.py", "loader.py", "src/interface.hpp"):
         shutil.copy(ROOT / "exacthd" / "_native" / name, native / name)
     shutil.copy(ROOT / "exacthd" / "_lazy.py", native.parent)
     (native.parent / "__init__.py").write_text('__version__ = "1"\n')

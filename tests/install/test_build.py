@@ -5,9 +5,11 @@ import shutil
 import tarfile
 
 import pytest
+from packaging.tags import sys_tags
+from packaging.utils import parse_wheel_filename
 
 from tests.fresh import run_python
-from tests.install.test_loader import NUMBER, WARNINGS
+from tests.install.test_loader import ALOUD, NUMBER, WARNINGS
 
 pytest.importorskip("hatchling")
 
@@ -26,11 +28,16 @@ def test_a_wheel_from_the_sdist_holds_the_library(checkout):
         archive.extractall("sdist", filter="data")
     [source] = (checkout / "sdist").iterdir()
     wheel = backend("build_wheel('.')", cwd=source)
-    assert wheel.startswith("exacthd-1-py3-none-")
+    assert parse_wheel_filename(wheel)[-1] <= set(sys_tags())
     assert not wheel.endswith("any.whl")
     site = unpacked(source / wheel)
     (site / "hatch_build.py").touch()  # as in another project that has exacthd inside it
     assert run_python(NUMBER, cwd=site, PATH="") == "7"
+    # Python that starts in the clone imports the sources, and neither compiles nor warns.
+    assert run_python(ALOUD + NUMBER, cwd=source, PATH="") == "7"
+    for library in (site / "exacthd/_native/lib").glob("avx*"):
+        library.unlink() if library.stem == "avx2" else library.write_text("damaged")
+    assert run_python(NUMBER + "; print(function('toy_lanes')())", cwd=site).split() == ["7", "128"]
 
 
 def test_a_compiler_is_asked_for_only_if_there_is_none(checkout):

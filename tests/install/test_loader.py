@@ -12,6 +12,7 @@ from tests.native import VARIANTS, using
 from tests.probes import probing
 
 NUMBER = "from exacthd._native import function; print(function('toy_number')())"
+ALOUD = "import sys; sys.stderr = sys.stdout; "
 WARNINGS = """
 import warnings
 from exacthd._native import available
@@ -24,9 +25,10 @@ def test_a_checkout_never_runs_a_stale_library(checkout):
     header = checkout / "exacthd/_native/src/toy/number.hpp"
     with ThreadPoolExecutor() as pool:  # Processes may build side by side.
         assert list(pool.map(run_python, [NUMBER] * 2)) == ["7", "7"]
-    assert run_python(NUMBER, PATH="") == "7"
+    assert run_python(ALOUD + NUMBER, PATH="") == "7"
     header.write_text("constexpr int number = 8;\n")
-    assert run_python(NUMBER) == "8"
+    notice, number = run_python(ALOUD + NUMBER).splitlines()
+    assert (notice.startswith("exacthd: compiling"), number) == (True, "8")
     header.write_text("constexpr int number = misspelt;\n")
     said = run_python(WARNINGS)
     assert said.startswith("False False 1 exacthd cannot load")
@@ -38,10 +40,9 @@ def test_a_source_that_changes_during_the_build_leaves_no_product(checkout):
     edit = """
 from exacthd._native import build
 honest, header = build.Compiler.compile, build.SOURCES / "toy/number.hpp"
-def compile_after_an_edit(self, source, *rest):
-    if source.name.startswith("toy"):
-        header.write_text("constexpr int number = 8;")
-    honest(self, source, *rest)
+def compile_after_an_edit(*arguments):
+    header.write_text("constexpr int number = 8;")
+    return honest(*arguments)
 build.Compiler.compile = compile_after_an_edit
 """
     header = checkout / "exacthd/_native/src/toy/number.hpp"
@@ -64,6 +65,35 @@ print(function("toy_lanes")(), *(loader.load(v).toy_lanes() for v in loader.usab
     chosen, *each = run_python(code).split()
     assert each == ["128", "256", "512"][: len(loader.usable_variants())]
     assert chosen == each[-1]
+
+
+@pytest.mark.parametrize("tuning", ["-march=native -ffast-math", "-Ofast -mavx2"])
+def test_tuning_in_the_compilers_name_is_left_out(checkout, tuning):
+    (checkout / "exacthd/_native/src/toy/number.hpp").write_text("""
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__
+#error
+#endif
+constexpr int number = NUMBER;
+""")
+    code = NUMBER + "; print(function('toy_lanes')(), 5e-324 * float(2) > 0)"
+    said = run_python(code, CXX=f"c++ {tuning} -DNUMBER=9", EXACTHD_NATIVE="baseline")
+    assert said.split() == ["9", "128", "True"]
+
+
+@pytest.mark.parametrize(
+    ("found", "best"),
+    [
+        (["ASIMD", "SVE"], "baseline"),
+        (["AVX", "AVX2"], "baseline"),
+        (["FMA3", "AVX2", "AVX512F"], "avx2"),
+        (["FMA3", "AVX2", "AVX512F", "AVX512_SKX"], "avx512"),
+        (["X86_V3"], "avx2"),
+        (["X86_V3", "X86_V4"], "avx512"),
+    ],
+)
+def test_each_numpy_tells_the_processor(found, best, monkeypatch):
+    monkeypatch.setattr(np, "show_config", lambda _: {"SIMD Extensions": {"found": found}})
+    assert loader.usable_variants()[-1] == best
 
 
 def test_the_processor_is_read_as_the_system_reads_it():

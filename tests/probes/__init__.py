@@ -4,44 +4,46 @@ They are linked with the very objects that make up the library, into a library o
 """
 
 import ctypes
-import os
+import hashlib
 import struct
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from exacthd._native import build, function, reads, writes
+from exacthd._native import build, function, loader, reads, writes
 from tests.native import VARIANTS, running
 
 _HERE = Path(__file__).parent
-_BUILT = _HERE.parents[1] / "build" / "native"
 _ROOM = 2**18
 
 
 @cache
 def library(variant):
     """That variant of the library, with the probes in it."""
-    sources = sorted(_HERE.glob("*.[ch]pp"))
-    plain = build.up_to_date(variant, _BUILT)
-    probed = plain.with_stem(f"probes-{build._digest(sources, plain.name)}")
+    text = b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.[ch]pp")))
+    digest = hashlib.sha256(text).hexdigest()[:16]
+    folder = loader.built_in_checkout(variant)
+    probed = folder / f"probes-{variant}-{digest}.so"
     if not probed.exists():
-        compiler = build.find_compiler()
-        objects = []
-        for area, unit in build._units(variant).items():
-            settings = compiler, build._flags(variant, unit)
-            objects.append(
-                _BUILT / f"{area}-{build._digest(build._with_headers(unit), settings)}.o"
-            )
-        with tempfile.TemporaryDirectory(dir=_BUILT) as scratch:
-            unit, made, linked = (Path(scratch, name) for name in ("all.cpp", "all.o", probed.name))
-            unit.write_text("".join(f'#include "probes/{source.name}"\n' for source in sources))
-            compiler.compile(unit, [*build.VARIANTS[variant], f"-I{_HERE.parent}"], made)
-            compiler.link([*objects, made], linked)
-            os.replace(linked, probed)
+        compiler = build.Compiler(build.named_compiler())
+        flags = [*build.VARIANTS[variant], f"-I{_HERE.parent}"]
+        with tempfile.TemporaryDirectory(dir=folder) as scratch:
+            made = compiler.compile(sorted(_HERE.glob("*.cpp")), flags, Path(scratch, "probes.o"))
+            objects = [*folder.glob(f"{variant}-*.o"), made]
+            compiler.link(objects, Path(scratch, "probes")).replace(probed)
     return ctypes.CDLL(str(probed))
+
+
+def prepare():
+    """Build every variant, before pytest's workers would each do so."""
+    for variant in VARIANTS:
+        loader.built_in_checkout(variant)
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(library, VARIANTS))
 
 
 def probing(variant):
