@@ -35,7 +35,7 @@ from exacthd._files.table import FileError, Hints
 start = time.process_time()
 try:
     table = read_table(sys.argv[1], Hints())
-    data = extract(table, assign_roles(table), decimal=None, omit_missing=False)
+    data = extract(table, assign_roles(table), Hints())
     outcome = "read {} by {}".format(*data.points.shape)
 except FileError as error:
     outcome = f"refused: {error}"

@@ -11,7 +11,7 @@ import numpy as np
 from exacthd._files.columns import decimal_marks, numbers, require_results
 from exacthd._files.numbers import accounted, is_missing
 from exacthd._files.roles import Roles
-from exacthd._files.table import Column, FileError, FileTable, abridged, excerpt
+from exacthd._files.table import Column, FileError, FileTable, Hints, abridged, excerpt
 from exacthd._geometry.ratios import Array
 from exacthd._input.arguments import read_cloud, read_column
 from exacthd._input.entries import shown
@@ -57,21 +57,13 @@ class Dataset:
         )
 
 
-def extract(
-    table: FileTable,
-    roles: Roles,
-    *,
-    decimal: str | None,
-    omit_missing: bool,
-    floats: Any = None,
-    shares: bool = False,
-) -> Dataset:
+def extract(table: FileTable, roles: Roles, hints: Hints, *, shares: bool = False) -> Dataset:
     """With `shares`, the result is no count, so the weights may be fractional."""
     required = [*roles.coordinates, *filter(None, [roles.weights])]
     every = list(dict.fromkeys([*required, *filter(None, [roles.against])]))
     for column in filter(None, [*every, roles.groups]):
         require_results(table, column)
-    marks = decimal_marks(table, every, decimal)
+    marks = decimal_marks(table, every, hints.decimal)
     read = {column: numbers(table, column, marks[column]) for column in every}
     gaps = np.column_stack([read[column][1] for column in required])
     names = None
@@ -81,9 +73,9 @@ def extract(
         gaps = np.column_stack([gaps, [not name for name in names]])
     rows = np.flatnonzero(~gaps.any(axis=1))
     if len(rows) < table.size:
-        _account_for_gaps(table, required, gaps, marks, omit_missing and len(rows) > 0)
+        _account_for_gaps(table, required, gaps, marks, hints.omit_missing and len(rows) > 0)
     values = {column: read[column][0][rows] for column in every}
-    weights, unit, against = None, Fraction(1), None
+    weights, unit, against, floats = None, Fraction(1), None, hints.floats
     if roles.weights:
         weights, unit = _weights(table, roles.weights, values[roles.weights], rows, floats, shares)
     if roles.against:

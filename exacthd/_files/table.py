@@ -20,8 +20,10 @@ class FileError(ValueError):
 
 @dataclass(frozen=True)
 class Hints:
-    """The options that settle what is otherwise detected."""
+    """The options that say how to read a file. Most settle what is otherwise detected."""
 
+    omit_missing: bool = False
+    floats: Any = None
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None

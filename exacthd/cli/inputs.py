@@ -5,11 +5,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import click
 import numpy as np
 
-from exacthd._api import FloatReading
 from exacthd._files.columns import census, find, listed, named
 from exacthd._files.dataset import Dataset, extract
 from exacthd._files.numbers import respell
@@ -27,12 +27,12 @@ _MOST_LISTED_GROUPS = 20
 
 @dataclass(frozen=True, kw_only=True)
 class Source(Hints):
-    """FILE and the options that `options.data_file` adds."""
+    """FILE, how to read it, and what its columns are for."""
 
     file: str
-    columns: str | None
-    omit_missing: bool
-    floats: FloatReading
+    columns: str | None = None
+    weights: str | None = None
+    by: str | None = None
 
 
 @contextlib.contextmanager
@@ -51,9 +51,7 @@ def _reading(source: Source) -> Iterator[FileTable]:
 def read_data(
     source: Source,
     *,
-    weights: str | None = None,
     against: str | None = None,
-    by: str | None = None,
     unused: str | None = None,
     label: str | None = None,
     shares: bool = False,
@@ -68,23 +66,15 @@ def read_data(
         roles = assign_roles(
             table,
             columns=source.columns,
-            weights=weights,
+            weights=source.weights,
             against=against,
-            by=by,
+            by=source.by,
             label=find(table, label, "--labels") if label else None,
             unused=named(table, unused or ""),
         )
         if context := click.get_current_context(silent=True):
             context.meta[COLUMN_NAMES] = [column.name for column in roles.coordinates]
-        data = extract(
-            table,
-            roles,
-            decimal=source.decimal,
-            omit_missing=source.omit_missing,
-            floats=source.floats,
-            shares=shares,
-        )
-
+        data = extract(table, roles, source, shares=shares)
     if sizes := Counter(data.groups):
         note(_group_sizes(sizes))
         warn_of_doubtful_names(sizes)
@@ -106,7 +96,7 @@ def read_queries(source: Source, data: Dataset, against: str | None) -> Dataset:
         special = {"--against": against, "--by": by}
         taken = [find(table, name, option) for option, name in special.items() if name]
         roles = assign_roles(table, columns=_matching(table, data, taken), against=against, by=by)
-        return extract(table, roles, decimal=source.decimal, omit_missing=source.omit_missing)
+        return extract(table, roles, source)
 
 
 def _matching(table: FileTable, data: Dataset, taken: list[Column]) -> list[Column]:
@@ -176,16 +166,22 @@ def row_indices(spans: Sequence[range], data: Dataset) -> list[int]:
     return indices
 
 
-def check_single(points: Sequence[str], rows: Sequence[range], *, required: bool) -> None:
-    if len(points) + sum(map(len, rows)) > 1:
-        raise click.UsageError("Give only one query.")
-    if required and not (points or rows):
-        raise click.UsageError("Name the query with --point or --row.")
+@dataclass(frozen=True)
+class Query:
+    """--point and --row, of a command that takes one query."""
 
+    points: Sequence[str]
+    rows: Sequence[range]
 
-def single_query(points: Sequence[str], rows: Sequence[range], data: Dataset) -> Array | None:
-    if not (points or rows):
-        return None
-    queries = parse_points(points, data) if points else data.points[row_indices(rows, data)]
-    query: Array = queries[0]
-    return query
+    def __post_init__(self) -> None:
+        if len(self.points) + sum(map(len, self.rows)) > 1:
+            raise click.UsageError("Give only one query.")
+
+    def require(self) -> None:
+        if not (self.points or self.rows):
+            raise click.UsageError("Name the query with --point or --row.")
+
+    def among(self, data: Dataset) -> Any:
+        if self.rows:
+            return data.points[row_indices(self.rows, data)[0]]
+        return parse_points(self.points, data)[0] if self.points else None

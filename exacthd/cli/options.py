@@ -1,23 +1,49 @@
 """The options that several commands share."""
 
 import contextlib
+import functools
+import inspect
 import math
 import re
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
 from exacthd._input.text import read_text
+from exacthd._regions.api import BagShape
+from exacthd.cli.inputs import Query, Source
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
 
 INPUT = click.Path(exists=True, dir_okay=False, allow_dash=True)
 
 _MOST_COUNTS = 1_000_000
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+def together(*decorators: Decorator) -> Decorator:
+    """One decorator that stands for these, written one above the other."""
+    return lambda command: functools.reduce(lambda f, add: add(f), reversed(decorators), command)
+
+
+def _passed_as(name: str, kind: Callable[..., Any]) -> Decorator:
+    """Make a `kind` of the options that it takes, and give the command that in their place."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**given: Any) -> Any:
+            own = {
+                key: given.pop(key) for key in inspect.signature(kind).parameters if key in given
+            }
+            return command(**given, **{name: kind(**own)})
+
+        return run
+
+    return decorate
 
 
 def _delimiter(_context: click.Context, _option: click.Parameter, value: str | None) -> str | None:
@@ -40,7 +66,8 @@ def _workers(_context: click.Context, _option: click.Parameter, value: int) -> i
     return value
 
 
-_FILE_OPTIONS = [
+data_file = together(
+    click.argument("file", type=INPUT),
     click.option(
         "--columns",
         metavar="LIST",
@@ -75,17 +102,11 @@ _FILE_OPTIONS = [
         help="How to read the floats of npy, Parquet, R, SPSS and Stata files. "
         "Default: typed columns as written, computed ones in binary.",
     ),
-]
+    _passed_as("source", Source),
+)
 
 
-def data_file(command: Command) -> Command:
-    """The argument FILE, and the options that say how to read it."""
-    for option in reversed(_FILE_OPTIONS):
-        command = option(command)
-    return click.argument("file", type=INPUT)(command)
-
-
-def point(text: str) -> Callable[[Command], Command]:
+def point(text: str) -> Decorator:
     return click.option("--point", "points", multiple=True, metavar="X,Y,...", help=text)
 
 
@@ -126,8 +147,14 @@ def _numbers(fits: Callable[[Fraction], bool], remedy: str) -> Callable[..., Any
     )
 
 
-def row(text: str, metavar: str = "N") -> Callable[[Command], Command]:
+def row(text: str, metavar: str) -> Decorator:
     return click.option("--row", "rows", multiple=True, metavar=metavar, callback=_spans, help=text)
+
+
+def query(text: str) -> Decorator:
+    """--point and --row, for a command that takes one query."""
+    one_row = row("Take row N (from 1) as the query.", "N")
+    return together(point(text), one_row, _passed_as("query", Query))
 
 
 def check_levels(counts: list[int], depths: list[Fraction]) -> None:
@@ -135,90 +162,77 @@ def check_levels(counts: list[int], depths: list[Fraction]) -> None:
         raise click.UsageError("Give only one of --count and --depth.")
 
 
-def levels(command: Command) -> Command:
-    """--count and --depth, which choose regions."""
-    counts = click.option(
+levels = together(
+    click.option(
         "--count",
         "counts",
         multiple=True,
         metavar="LIST",
         callback=_counts,
         help="The regions of these counts: 5, or 1-3,10.",
-    )
-    depths = click.option(
+    ),
+    click.option(
         "--depth",
         "depths",
         multiple=True,
         metavar="LIST",
         callback=_numbers(lambda x: 0 < x <= 1, "a depth is above 0 and at most 1, such as 0.25"),
         help="The regions of these depths: 0.1, or 0.1,0.25,1/3.",
-    )
-    return counts(depths(command))
+    ),
+)
 
 
-def by(text: str) -> Callable[[Command], Command]:
+def by(text: str) -> Decorator:
     return click.option("--by", metavar="COLUMN", help=text)
 
 
-def order(text: str) -> Callable[[Command], Command]:
+def order(text: str) -> Decorator:
     """--sort and --reverse."""
     sort = click.option("--sort", is_flag=True, help=text)
     reverse = click.option("--reverse", is_flag=True, help="Sort the other way round.")
-    return lambda command: sort(reverse(command))
+    return together(sort, reverse)
 
 
-def output(text: str, *, required: bool = False) -> Callable[[Command], Command]:
-    return click.option("--output", "-o", metavar="PATH", required=required, help=text)
+def output(text: str, *, required: bool = False) -> Decorator:
+    # It is eager because --format looks at it.
+    return click.option(
+        "--output", "-o", metavar="PATH", required=required, is_eager=True, help=text
+    )
 
 
-def time_limit(text: str, default: float | None = None) -> Callable[[Command], Command]:
+def time_limit(text: str, default: float | None = None) -> Decorator:
     return click.option(
         "--time-limit", type=float, default=default, metavar="SECONDS", callback=_seconds, help=text
     )
 
 
-def report(command: Command) -> Command:
-    """What `depth`, `median`, `regions` and `outliers` share."""
-    for option in (
-        formats("table", "csv", "json"),
-        output("Write to this file, not to standard output."),
-        time_limit("Stop then, print what has been proved so far, and exit 3."),
-        workers,
-        weights,
-    ):
-        command = option(command)
-    return command
+def formats(*choices: str) -> Decorator:
+    """--format, which is the one asked for, else the one that --output promises, else the first."""
 
+    def choose(context: click.Context, _option: click.Parameter, form: str | None) -> str:
+        suffix = Path(context.params["output"] or "").suffix.lower().removeprefix(".")
+        if form is None and suffix in {"csv", "json", "tsv", "xls", "xlsx", "npy"} - set(choices):
+            raise click.UsageError(
+                f"Cannot write a .{suffix} file; --format is {'|'.join(choices)}."
+            )
+        return form or (suffix if suffix in choices else choices[0])
 
-def formats(*choices: str) -> Callable[[Command], Command]:
-    return click.option(
-        "--format",
-        "form",
-        type=click.Choice(choices),
-        help=f"Default: as the name of --output ends, else {choices[0]}.",
-    )
-
-
-def chosen_format(form: str | None, path: str | None, *choices: str) -> str:
-    """The format asked for, else the one that the output's name promises, else the first."""
-    suffix = Path(path or "").suffix.lower().removeprefix(".")
-    if form is None and suffix in {"csv", "json", "tsv", "xls", "xlsx", "npy"} - set(choices):
-        raise click.UsageError(f"Cannot write a .{suffix} file; --format is {'|'.join(choices)}.")
-    return form or (suffix if suffix in choices else choices[0])
+    text = f"Default: as the name of --output ends, else {choices[0]}."
+    return click.option("--format", "form", type=click.Choice(choices), callback=choose, help=text)
 
 
 weights = click.option(
     "--weights", metavar="COLUMN", help="A column of frequencies or probabilities."
 )
 coordinates = click.option("--coordinates", is_flag=True, help="Print each row's coordinates too.")
-factor = click.option(
+_factor = click.option(
     "--factor",
     default="3",
     metavar="NUMBER",
     callback=_numbers(lambda x: x >= 1, "give at least 1; the usual factor is 3"),
     help="The fence is the bag enlarged this many times (3).",
 )
-share = click.option(
+_share = click.option(
     "--share",
     default="0.5",
     metavar="NUMBER",
@@ -233,11 +247,12 @@ centre = click.option(
     default="auto",
     help="Which deepest point is the median. By default the centroid, where that is cheap.",
 )
-resistant = click.option(
+_resistant = click.option(
     "--resistant/--no-resistant",
     default=True,
     help="Set aside the gross errors that would carry the bag away, as is the default, or not.",
 )
+bag = together(_factor, _share, _resistant, centre, _passed_as("bag", BagShape))
 error = click.option(
     "--error",
     "errors",
@@ -256,4 +271,13 @@ workers = click.option(
     metavar="N",
     callback=_workers,
     help="How many cores to use; -1 for all.",
+)
+output_file = output("Write to this file, not to standard output.")
+# What `depth`, `median`, `regions` and `outliers` share.
+report = together(
+    weights,
+    workers,
+    time_limit("Stop then, print what has been proved so far, and exit 3."),
+    output_file,
+    formats("table", "csv", "json"),
 )

@@ -1,19 +1,16 @@
-"""Results as a table, CSV or JSON."""
+"""Lines as a table, CSV or JSON."""
 
 import csv
 import json
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
 from types import SimpleNamespace
 from typing import Any
 
 from exacthd._files.numbers import PLAIN
 from exacthd.cli.console import UNPRINTABLE, emit, printable
-from exacthd.cli.results import Block, Results
-
-FORMATS = ("table", "csv", "json")
+from exacthd.cli.results import Line, distinct
 
 _FORMULA_STARTS = tuple("=+-@\t\r\uff1d\uff0b\uff0d\uff20")
 _RATIO = re.compile(r"-[0-9]+/[0-9]+")
@@ -25,8 +22,12 @@ _RESERVED = (
 _WIDEST_FRACTION = 24
 
 
-def write(results: Results, form: str, output: str | None) -> None:
-    text = {"table": as_table, "csv": as_csv, "json": as_json}[form](results)
+def write(lines: list[Line], form: str, output: str | None, *, like: Line | None = None) -> None:
+    """If there may be no lines, the one that they are `like` gives the headings."""
+    if form == "json":
+        text = "[\n" + ",\n".join(map(json_line, lines)) + "\n]\n"
+    else:
+        text = (_as_csv if form == "csv" else _as_table)(lines, like or lines[0])
     emit(text, output, for_programs=form != "table")
 
 
@@ -34,17 +35,6 @@ def json_line(value: Any) -> str:
     """JSON on one line, in which no character can steer a terminal."""
     text = json.dumps(_finite(value), ensure_ascii=False, allow_nan=False)
     return UNPRINTABLE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
-
-
-def as_json(results: Results) -> str:
-    blocks = {title: _named(block, ()) for title, block in results.blocks.items()}
-    lines = []
-    for index in range(len(results)):
-        record = {name: values[index] for name, values in results.fields.items()}
-        for title, columns in blocks.items():
-            record[title] = {name: values[index] for name, values in columns.items()}
-        lines.append(json_line(record))
-    return "[\n" + ",\n".join(lines) + "\n]\n"
 
 
 def _finite(value: Any) -> Any:
@@ -56,29 +46,19 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _named(block: Block, reserved: Iterable[str]) -> dict[str, list[Any]]:
-    columns: dict[str, list[Any]] = {}
-    taken = set(reserved)
-    for name, values in block:
-        while name in taken:
-            name += "_"
-        taken.add(name)
-        columns[name] = values
+def _columns(lines: list[Line], like: Line) -> dict[str, list[Any]]:
+    """The fields, then the blocks side by side, under headings that no field has."""
+    blocks = {title: block for title, block in like.items() if isinstance(block, dict)}
+    columns = {name: [line[name] for line in lines] for name in like if name not in blocks}
+    places = [(title, name) for title, block in blocks.items() for name in block]
+    names = (f"exact_{name}" if title == "exact_coordinates" else name for title, name in places)
+    for heading, (title, name) in zip(distinct(names, [*_RESERVED, *columns]), places, strict=True):
+        columns[heading] = [line[title][name] for line in lines]
     return columns
 
 
-def _users_columns(results: Results) -> dict[str, list[Any]]:
-    """The blocks side by side, under headings that no field has."""
-    columns = [
-        (f"exact_{name}" if title == "exact_coordinates" else name, values)
-        for title, block in results.blocks.items()
-        for name, values in block
-    ]
-    return _named(columns, [*_RESERVED, *results.fields])
-
-
-def as_csv(results: Results) -> str:
-    columns = results.fields | _users_columns(results)
+def _as_csv(lines: list[Line], like: Line) -> str:
+    columns = _columns(lines, like)
     # Python before 3.13 quotes a carriage return only if the line end has one.
     line = csv.writer(SimpleNamespace(write=lambda text: text[:-2] + "\n")).writerow
     rows = [tuple(columns), *zip(*columns.values(), strict=True)]
@@ -99,21 +79,21 @@ def _inert(text: str) -> str:
     return "'" + text if live and not (PLAIN.fullmatch(text) or _RATIO.fullmatch(text)) else text
 
 
-def as_table(results: Results) -> str:
-    fields, blocks = dict(results.fields), dict(results.blocks)
-    totals = fields.get("total")
-    for name in ["agrees", *["total"] * ("group" not in fields)]:
-        fields.pop(name, None)
-    if "depth" in fields and totals:
-        places = min(max(4, len(str(max(totals))) + 1), 15)  # enough to tell counts apart
-        fields["depth"] = [f"{depth:.{places}f}" for depth in fields["depth"]]
-    if "distance" in fields:
-        fields["distance"] = [d if d > 1e9 else f"{d:.3f}" for d in fields["distance"]]
-    exact = blocks.get("exact_coordinates", [])
-    if any(len(text) > _WIDEST_FRACTION for _, texts in exact for text in texts):
-        del blocks["exact_coordinates"]
-    columns = fields | _users_columns(Results(fields, blocks))
-    first_label = len(columns) - len(blocks.get("labels", []))
+def _as_table(lines: list[Line], like: Line) -> str:
+    exact = (text for line in lines for text in line.get("exact_coordinates", {}).values())
+    hidden = {
+        "agrees": True,
+        "total": "group" not in like,
+        "exact_coordinates": any(len(text) > _WIDEST_FRACTION for text in exact),
+    }
+    columns = _columns(lines, {name: like[name] for name in like if not hidden.get(name)})
+    if "depth" in like and lines:
+        digits = len(str(max(line["total"] for line in lines)))
+        places = min(max(4, digits + 1), 15)  # enough to tell counts apart
+        columns["depth"] = [f"{depth:.{places}f}" for depth in columns["depth"]]
+    if "distance" in like:
+        columns["distance"] = [d if d > 1e9 else f"{d:.3f}" for d in columns["distance"]]
+    first_label = len(columns) - len(like.get("labels", ()))
     padded = [
         _padded(
             [printable(name), *map(_short_cell, values)],

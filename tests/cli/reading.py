@@ -19,13 +19,13 @@ class Reading(NamedTuple):
     notes: str
 
 
-def read(content, *, columns=None, omit_missing=False, **hints):
+def read(content, *, columns=None, **hints):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "data")
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         table = read_table(str(path), Hints(**hints))
     roles = assign_roles(table, columns=columns)
-    data = extract(table, roles, decimal=hints.get("decimal"), omit_missing=omit_missing)
+    data = extract(table, roles, Hints(**hints))
     points = [[exact(entry) for entry in row] for row in data.points]
     labels = [data.texts(column) for column in roles.labels]
     return Reading(points, data.names, labels, "\n".join(table.notes))

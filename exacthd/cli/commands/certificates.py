@@ -8,47 +8,35 @@ import click
 import exacthd
 from exacthd.cli import options
 from exacthd.cli.console import check_output, emit, noting_output, wants_progress
-from exacthd.cli.inputs import Source, check_single, read_data, single_query
+from exacthd.cli.inputs import Query, Source, read_data
 
 
 @click.command(short_help="Save a proof of one query's depth.")
 @options.output("Where to save the certificate, a JSON file.", required=True)
-@options.point("The query.")
-@options.row("Take row N (from 1) as the query.")
+@options.query("The query.")
 @options.weights
 @options.workers
 @options.time_limit("Stop then, print proved bounds on the count, and exit 3.")
 @options.data_file
-def certify(
-    *,
-    output: str,
-    points: tuple[str, ...],
-    rows: tuple[range, ...],
-    weights: str | None,
-    workers: int,
-    time_limit: float | None,
-    **file: Any,
-) -> None:
+def certify(*, source: Source, query: Query, output: str, **running: Any) -> None:
     """Compute the depth of one query among the rows of FILE, and save a proof of it.
 
     \b
     Example:
       exacthd certify iris.csv --point 5.8,3,4.2,1.3 --output proof.json
     """
-    source = Source(**file)
-    check_single(points, rows, required=True)
+    query.require()
     if output == "-":
         raise click.UsageError("A certificate needs a file name as --output.")
     check_output(output, source.file)
-    data = read_data(source, weights=weights)
+    data = read_data(source)
     certificate = exacthd.certify(
-        single_query(points, rows, data),
+        query.among(data),
         data.points,
         weights=data.weights,
         floats=source.floats,
-        time_limit=time_limit,
-        workers=workers,
         progress=wants_progress(),
+        **running,
     )
     with noting_output(output):
         certificate.save(output)
@@ -57,18 +45,10 @@ def certify(
 
 @click.command(short_help="Check a saved proof against the data.")
 @click.argument("certificate", type=click.Path(exists=True, dir_okay=False))
-@options.point("The query.")
-@options.row("Take row N (from 1) as the query.")
+@options.query("The query.")
 @options.weights
 @options.data_file
-def verify(
-    *,
-    certificate: str,
-    points: tuple[str, ...],
-    rows: tuple[range, ...],
-    weights: str | None,
-    **file: Any,
-) -> None:
+def verify(*, certificate: str, source: Source, query: Query) -> None:
     """Check in integers that CERTIFICATE proves the depth of a query among the rows of FILE.
 
     Give the query and the options that made it. Exits 1 if the proof does not hold.
@@ -77,12 +57,12 @@ def verify(
     Example:
       exacthd verify proof.json iris.csv --point 5.8,3,4.2,1.3
     """
-    source = Source(**file)
-    check_single(points, rows, required=True)
+    query.require()
     proof = exacthd.Certificate.load(certificate)
-    data = read_data(source, weights=weights)
-    z = single_query(points, rows, data)
-    exacthd.verify(proof, z, data.points, weights=data.weights, floats=source.floats)
+    data = read_data(source)
+    exacthd.verify(
+        proof, query.among(data), data.points, weights=data.weights, floats=source.floats
+    )
     _print_claim("Verified", proof, data.total)
 
 

@@ -16,10 +16,10 @@ from exacthd._saved_depths import judge
 from exacthd.cli import groups, options
 from exacthd.cli.console import Exit, check_output, note
 from exacthd.cli.inputs import Source, parse_points, read_data, read_queries, row_indices
-from exacthd.cli.results import Results, depth_fields, of_points, of_rows
-from exacthd.cli.writers import FORMATS, write
+from exacthd.cli.results import Line, depth_fields, of_rows, ranked
+from exacthd.cli.writers import write
 
-Lines = dict[groups.Name, list[int]]  # where each group's queries are in the output
+Members = dict[groups.Name, list[int]]  # where each group's queries are in the output
 
 
 @click.command(short_help="The depth of every row, or of other points.")
@@ -55,11 +55,10 @@ Lines = dict[groups.Name, list[int]]  # where each group's queries are in the ou
 @click.option("--queries-sheet", metavar="NAME", help="As --sheet.")
 def depth(
     *,
+    source: Source,
     points: tuple[str, ...],
     rows: tuple[range, ...],
     queries: str | None,
-    by: str | None,
-    weights: str | None,
     sort: bool,
     reverse: bool,
     coordinates: bool,
@@ -71,8 +70,8 @@ def depth(
     workers: int,
     time_limit: float | None,
     output: str | None,
-    form: str | None,
-    **file: Any,
+    form: str,
+    **of_queries: Any,
 ) -> Exit:
     """Print the halfspace depth of every row of FILE, or of other points among those rows.
 
@@ -88,8 +87,7 @@ def depth(
       exacthd depth iris.csv --error 0.05
       exacthd depth results.xlsx --against depth
     """
-    layout = {name: file.pop(f"queries_{name}") for name in ("header", "footer", "sheet")}
-    source = Source(**file)
+    layout = {name.removeprefix("queries_"): value for name, value in of_queries.items()}
     if bool(points) + bool(rows) + bool(queries) > 1:
         raise click.UsageError("Give only one of --point, --row and --queries.")
     if points and against:
@@ -102,30 +100,29 @@ def depth(
         raise click.UsageError("--queries-header, -footer and -sheet need --queries.")
     if source.file == queries == "-":
         raise click.UsageError("Only one of FILE and --queries can be standard input.")
-    form = options.chosen_format(form, output, *FORMATS)
     check_output(output, source.file, queries)
 
     shares = up_to is None  # --up-to is a count, which needs whole weights.
     if queries:
-        data = read_data(source, weights=weights, by=by, unused=against, shares=shares)
+        data = read_data(source, unused=against, shares=shares)
         asked = read_queries(replace(source, file=queries, **layout), data, against)
     else:
-        data = read_data(source, weights=weights, by=by, against=against, shares=shares)
+        data = read_data(source, against=against, shares=shares)
         asked = data.take(row_indices(rows, data)) if rows else data
     if len(errors) not in (0, 1, len(data.names)):
         raise ValueError(f"--error needs one number, or one for each of {', '.join(data.names)}")
     clouds = groups.split(data)
     if points:
         asked = _in_every_group(parse_points(points, data), data, list(clouds))
-    lines = groups.members(asked)
-    if strays := [name for name in lines if name not in clouds]:
+    members = groups.members(asked)
+    if strays := [name for name in members if name not in clouds]:
         raise ValueError(
-            f"--queries: row {asked.rows[lines[strays[0]][0]] + 1} is of group "
+            f"--queries: row {asked.rows[members[strays[0]][0]] + 1} is of group "
             f"{excerpt(strays[0] or '')}, but no row of FILE is; correct it or remove it"
         )
 
     def compute(name: groups.Name, X: Array, **keywords: Any) -> exacthd.DepthBounds:
-        z = X if asked is data else asked.points[lines[name]]  # X itself is read only once
+        z = X if asked is data else asked.points[members[name]]  # X itself is read only once
         if errors:
             return exacthd.depth_range(z, X, error=errors if errors[1:] else errors[0], **keywords)
         if time_limit and method == "auto" and up_to is None:
@@ -136,10 +133,10 @@ def depth(
         counts = exacthd.depth_count(z, X, exact=not fast, method=method, up_to=up_to, **keywords)
         return exacthd.DepthBounds(counts, counts)
 
-    asked_clouds = {name: clouds[name] for name in lines}
+    asked_clouds = {name: clouds[name] for name in members}
     outcome = groups.for_each(asked_clouds, compute, time_limit=time_limit, workers=workers)
-    results, status = (of_points if points else of_rows)(asked, coordinates=coordinates), Exit.OK
-    lower, upper, totals = _bounds(lines, outcome, clouds)
+    lower, upper, totals = _bounds(members, outcome, clouds)
+    status = Exit.OK
     if reached := lower.count(up_to) if up_to is not None else 0:
         note(f"{reached} of {len(lower)} counts reach --up-to {up_to}, and may be larger.")
     if outcome.stopped:
@@ -150,19 +147,21 @@ def depth(
         )
         status = Exit.TIME_LIMIT
     if outcome.stopped or errors:
-        results.fields |= {"lower": lower, "upper": upper, "total": totals}
+        bounds = zip(lower, upper, totals, strict=True)
+        found = [{"lower": low, "upper": high, "total": total} for low, high, total in bounds]
     else:
         if asked is data and not reached:
-            _remark_on_equal_counts(lines, lower)
-        results.fields |= depth_fields(lower, totals)
-        if asked.against is not None and not _compare(results, asked.against):
-            status = Exit.CHECK_FAILED
+            _remark_on_equal_counts(members, lower)
+        found = list(map(depth_fields, lower, totals))
+        if asked.against is not None:
+            found = _compared(found, asked.against, asked.rows + 1)
+            status = Exit.OK if all(line["agrees"] for line in found) else Exit.CHECK_FAILED
+    lines = of_rows(asked, found, coordinates=coordinates, as_points=bool(points))
     if sort or reverse:
-        results = results.sorted_by(lambda line: (lower[line], upper[line]), reverse=not reverse)
-    if form == "table" and "agrees" in results.fields:
-        results = results.where([not right for right in results.fields["agrees"]])
-    if len(results) or output:
-        write(results, form, output)
+        lines = ranked(lines, list(zip(lower, upper, strict=True)), reverse=not reverse)
+    shown = [line for line in lines if not (form == "table" and line.get("agrees"))]
+    if shown or output:
+        write(shown, form, output, like=lines[0])
     return status
 
 
@@ -173,36 +172,37 @@ def _in_every_group(z: Array, data: Dataset, names: list[groups.Name]) -> Datase
 
 
 def _bounds(
-    lines: Lines, outcome: groups.Outcome[Any], clouds: dict[groups.Name, Dataset]
+    members: Members, outcome: groups.Outcome[Any], clouds: dict[groups.Name, Dataset]
 ) -> tuple[list[int], list[int], list[int]]:
     """For each line: the lower and the upper bound on its count, and its group's total."""
-    lower, upper, totals = ([0] * sum(map(len, lines.values())) for _ in range(3))
-    for name, own in lines.items():
+    lower, upper, totals = ([0] * sum(map(len, members.values())) for _ in range(3))
+    for name, own in members.items():
         found, total = outcome.stopped.get(name) or outcome.answers[name], clouds[name].total
         for line, low, high in zip(own, found.lower, found.upper, strict=True):
             lower[line], upper[line], totals[line] = int(low), int(high), total
     return lower, upper, totals
 
 
-def _remark_on_equal_counts(lines: Lines, counts: list[int]) -> None:
-    level = [name for name, own in lines.items() if len({counts[i] for i in own}) == 1 < len(own)]
+def _remark_on_equal_counts(members: Members, counts: list[int]) -> None:
+    level = [name for name, own in members.items() if len({counts[i] for i in own}) == 1 < len(own)]
     if level:
-        where = "" if level == [None] else f" in {len(level)} of {len(lines)} groups"
+        where = "" if level == [None] else f" in {len(level)} of {len(members)} groups"
         note(
             f"Every row has the same count{where}, which ranks nothing. That happens when rows are "
             "few for their columns; choose fewer --columns."
         )
 
 
-def _compare(results: Results, theirs: list[str]) -> bool:
-    """Add the verdicts to `results`, sum them up, and tell whether all are right."""
-    agrees, coarse = judge(theirs, results.fields["count"], results.fields["total"])
-    results.fields |= {"against": [text or None for text in theirs], "agrees": agrees}
-    wrong = [row for row, right in zip(results.fields["row"], agrees, strict=True) if not right]
+def _compared(found: list[Line], theirs: list[str], rows: Array) -> list[Line]:
+    """Add the verdict to each line, and sum them up in a note."""
+    counts, totals = ([line[name] for line in found] for name in ("count", "total"))
+    agrees, coarse = judge(theirs, counts, totals)
+    wrong = [row for row, right in zip(rows, agrees, strict=True) if not right]
     if wrong:
         note(f"Wrong in {len(wrong)} of {len(agrees)} rows: {abridged(wrong)}.")
     else:
         note(f"Right in {len(agrees)} of {len(agrees)} rows.")
     if coarse:
         note(f"In {coarse} of the right rows, the digits are too few to rule out the next count.")
-    return not wrong
+    verdicts = zip(found, theirs, agrees, strict=True)
+    return [line | {"against": text or None, "agrees": right} for line, text, right in verdicts]

@@ -8,15 +8,12 @@ from exacthd._degeneracy import Degeneracy, degeneracy
 from exacthd._degeneracy.result import report
 from exacthd.cli import options
 from exacthd.cli.console import check_output, emit, printable
-from exacthd.cli.inputs import Source, check_single, read_data, single_query
+from exacthd.cli.inputs import Query, Source, read_data
 from exacthd.cli.writers import json_line
-
-_FORMATS = ("text", "json")
 
 
 @click.command(short_help="What is degenerate about the data.")
-@options.point("A query, which then counts as one more point.")
-@options.row("Take row N (from 1) as the query.")
+@options.query("A query, which then counts as one more point.")
 @click.option(
     "--top",
     type=click.IntRange(1),
@@ -25,18 +22,17 @@ _FORMATS = ("text", "json")
     help="How many groups, lines and planes the text lists (5). JSON lists all.",
 )
 @options.time_limit("For the search for lines and planes (10); 'inf' for no limit.", 10.0)
-@options.output("Write to this file, not to standard output.")
-@options.formats(*_FORMATS)
+@options.output_file
+@options.formats("text", "json")
 @options.data_file
 def inspect(
     *,
-    points: tuple[str, ...],
-    rows: tuple[range, ...],
+    source: Source,
+    query: Query,
     top: int,
     time_limit: float | None,
     output: str | None,
-    form: str | None,
-    **file: Any,
+    form: str,
 ) -> None:
     """Report the rank, linear relations, duplicates, and crowded lines and planes of FILE.
 
@@ -46,13 +42,9 @@ def inspect(
     Example:
       exacthd inspect iris.csv
     """
-    source = Source(**file)
-    check_single(points, rows, required=False)
-    form = options.chosen_format(form, output, *_FORMATS)
     check_output(output, source.file)
     data = read_data(source)
-    z = single_query(points, rows, data)
-    found = degeneracy(data.points, z, floats=source.floats, time_limit=time_limit)
+    found = degeneracy(data.points, query.among(data), floats=source.floats, time_limit=time_limit)
     numbers = (data.rows + 1).tolist()
     names = [column.header or f"x{column.position}" for column in data.roles.coordinates]
     if form == "json":

@@ -6,7 +6,6 @@ import importlib
 import os
 import re
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -25,23 +24,22 @@ def _sizes(_context: click.Context, _option: click.Parameter, value: str | None)
     return int(match[1]), int(match[2] or match[1])
 
 
-def _filters(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options that choose problems."""
-    scale_help = "Only what careful floating-point code should pass, or only the rest."
-    for option in (
-        click.option("--well-scaled/--ill-scaled", default=None, help=scale_help),
-        click.option(
-            "--family",
-            multiple=True,
-            metavar="NAME",
-            callback=lambda _context, _option, names: names or None,
-            help="Only this family; repeat for more.",
-        ),
-        click.option("--n", metavar="RANGE", callback=_sizes, help="Numbers of points: 3-100."),
-        click.option("--d", metavar="RANGE", callback=_sizes, help="Dimensions: 2, or 2-4."),
-    ):
-        command = option(command)
-    return command
+_filters = options.together(
+    click.option("--d", metavar="RANGE", callback=_sizes, help="Dimensions: 2, or 2-4."),
+    click.option("--n", metavar="RANGE", callback=_sizes, help="Numbers of points: 3-100."),
+    click.option(
+        "--family",
+        multiple=True,
+        metavar="NAME",
+        callback=lambda _context, _option, names: names or None,
+        help="Only this family; repeat for more.",
+    ),
+    click.option(
+        "--well-scaled/--ill-scaled",
+        default=None,
+        help="Only what careful floating-point code should pass, or only the rest.",
+    ),
+)
 
 
 @click.command(short_help="Test another implementation of depth.")
@@ -120,7 +118,7 @@ def _load(target: str) -> Any:
     type=click.Choice(["float64", "float32", "int", "fraction"]),
     help="Only cases that this float type holds exactly, or all of them as integers or fractions.",
 )
-@options.output("Write to this file, not to standard output.")
+@options.output_file
 def vectors(*, output: str | None, **filters: Any) -> None:
     """Export the cases with proved answers, for test suites in any language.
 

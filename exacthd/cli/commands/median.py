@@ -8,8 +8,8 @@ import exacthd
 from exacthd.cli import groups, options
 from exacthd.cli.console import Exit, check_output, note
 from exacthd.cli.inputs import Source, read_data
-from exacthd.cli.results import Results, computed_coordinates, depth_fields, group_field
-from exacthd.cli.writers import FORMATS, write
+from exacthd.cli.results import computed_coordinates, depth_fields, group_field
+from exacthd.cli.writers import write
 
 
 @click.command(short_help="The Tukey median: the centre of the deepest points.")
@@ -17,17 +17,7 @@ from exacthd.cli.writers import FORMATS, write
 @options.by("One median for each group.")
 @options.report
 @options.data_file
-def median(
-    *,
-    centre: Any,
-    by: str | None,
-    weights: str | None,
-    workers: int,
-    time_limit: float | None,
-    output: str | None,
-    form: str | None,
-    **file: Any,
-) -> Exit:
+def median(*, source: Source, centre: Any, output: str | None, form: str, **running: Any) -> Exit:
     """Print the Tukey median of the rows of FILE, and its depth.
 
     It is the centroid of the points of greatest depth, and seldom one of the rows. With many
@@ -39,29 +29,24 @@ def median(
     Example:
       exacthd median iris.csv --by Species
     """
-    source = Source(**file)
-    form = options.chosen_format(form, output, *FORMATS)
     check_output(output, source.file)
-    data = read_data(source, weights=weights, by=by, shares=True)
+    data = read_data(source, shares=True)
     clouds = groups.split(data)
     outcome = groups.for_each(
-        clouds,
-        lambda _, X, **keywords: exacthd.median(X, **keywords),
-        time_limit=time_limit,
-        centre=centre,
-        workers=workers,
+        clouds, lambda _, X, **keywords: exacthd.median(X, centre=centre, **keywords), **running
     )
     if centre == "auto" and any(own.centre == "any" for own in outcome.answers.values()):
         note("A deepest region is too intricate for its centroid, so --centre any was used for it.")
     so_far = {name: stop for name, stop in outcome.stopped.items() if stop.best}
-    medians = outcome.answers | {name: stop.best for name, stop in so_far.items()}
-    if found := {name: medians[name] for name in clouds if name in medians}:
-        counts = [own.count for own in found.values()]
-        fields = group_field(list(found)) | depth_fields(counts, [clouds[g].total for g in found])
-        if so_far:
-            fields["upper"] = [so_far[g].upper if g in so_far else found[g].count for g in found]
-        points = computed_coordinates(data, [own.point for own in found.values()])
-        write(Results(fields, points), form, output)
+    lines = []
+    for name, cloud in clouds.items():
+        if found := so_far[name].best if name in so_far else outcome.answers.get(name):
+            line = group_field(name) | depth_fields(found.count, cloud.total)
+            if so_far:
+                line["upper"] = so_far[name].upper if name in so_far else found.count
+            lines.append(line | computed_coordinates(data, found.point))
+    if lines:
+        write(lines, form, output)
     if so_far:
         note(
             "--time-limit was reached, so this is the deepest point so far. It has at least this "

@@ -1,24 +1,23 @@
 """`exacthd outliers`."""
 
-from fractions import Fraction
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
+from exacthd import Bagplot
 from exacthd._files.table import abridged
 from exacthd._regions.api import BagShape, bagplot_of_group, warn_of_few_rows
+from exacthd._regions.results import nearest_float
 from exacthd.cli import groups, options
 from exacthd.cli.console import Exit, check_output, note
 from exacthd.cli.inputs import Source, read_data
-from exacthd.cli.results import nearest, of_rows
-from exacthd.cli.writers import FORMATS, write
+from exacthd.cli.results import Line, of_rows, ranked
+from exacthd.cli.writers import write
 
 
 @click.command(short_help="Each row's bagplot distance, and whether it is an outlier.")
-@options.factor
-@options.share
-@options.resistant
-@options.centre
+@options.bag
 @click.option("--only", is_flag=True, help="Print only the outliers.")
 @options.order("Print the most distant first.")
 @options.coordinates
@@ -30,22 +29,16 @@ from exacthd.cli.writers import FORMATS, write
 @options.data_file
 def outliers(
     *,
-    factor: Fraction,
-    share: Fraction,
-    resistant: bool,
-    centre: Any,
+    source: Source,
+    bag: BagShape,
     only: bool,
     sort: bool,
     reverse: bool,
     coordinates: bool,
     exact_distance: bool,
-    by: str | None,
-    weights: str | None,
-    workers: int,
-    time_limit: float | None,
     output: str | None,
-    form: str | None,
-    **file: Any,
+    form: str,
+    **running: Any,
 ) -> Exit:
     """Print each row's distance from the Tukey median of FILE, and the bagplot's verdict.
 
@@ -58,45 +51,43 @@ def outliers(
     Example:
       exacthd outliers stars.csv --sort --coordinates
     """
-    source = Source(**file)
-    form = options.chosen_format(form, output, *FORMATS)
     check_output(output, source.file)
-    data = read_data(source, weights=weights, by=by, shares=True)
-    shape = BagShape(factor, share, resistant, centre)
+    data = read_data(source, shares=True)
+    clouds = groups.split(data)
     outcome = groups.for_each(
-        groups.split(data),
-        lambda _, X, **keywords: bagplot_of_group(X, shape, **keywords),
-        time_limit=time_limit,
-        workers=workers,
+        clouds, lambda _, X, **keywords: bagplot_of_group(X, bag, **keywords), **running
     )
     if not outcome.answers:
         return outcome.report_unfinished()
-    members = groups.members(data)
-    judged: dict[int, tuple[Fraction | float, str]] = {}
-    for name, bag in outcome.answers.items():
-        verdicts = ["bag" if inside else "loop" for inside in bag.in_bag]
-        for position in bag.outliers:
-            verdicts[position] = "outlier"
-        judged |= dict(zip(members[name], zip(bag.distances, verdicts, strict=True), strict=True))
-    kept = sorted(judged)
-    distances = [judged[index][0] for index in kept]
-    results = of_rows(data.take(kept), coordinates=coordinates)
-    results.fields["distance"] = rounded = list(map(nearest, distances))
-    if exact_distance:
-        results.fields["exact_distance"] = list(map(str, distances))
-    results.fields["verdict"] = [judged[index][1] for index in kept]
-
-    numbers = dict(zip(kept, results.fields["row"], strict=True))
-    far = [numbers[index] for index in kept if judged[index][1] == "outlier"]
-    note(f"Outliers: {len(far)} of {len(kept)} rows{f' ({abridged(far)})' if far else ''}.")
-    bags = outcome.answers
-    if aside := sorted(numbers[members[name][i]] for name in bags for i in bags[name].set_aside):
-        rows = f"row{'s' * (len(aside) > 1)} {abridged(aside)}"
+    judged: list[tuple[Line, Any]] = []  # each line, and its exact distance
+    aside = []
+    for name, found in outcome.answers.items():
+        fields = _verdicts(found, exact_distance)
+        own = of_rows(clouds[name], fields, coordinates=coordinates)
+        judged += zip(own, found.distances, strict=True)
+        aside += [own[index]["row"] for index in found.set_aside]
+    judged.sort(key=lambda pair: pair[0]["row"])
+    lines = [line for line, _ in judged]
+    far = [line["row"] for line in lines if line["verdict"] == "outlier"]
+    note(f"Outliers: {len(far)} of {len(lines)} rows{f' ({abridged(far)})' if far else ''}.")
+    if aside:
+        rows = f"row{'s' * (len(aside) > 1)} {abridged(sorted(aside))}"
         note(f"Set aside, so that gross errors do not carry the bag away: {rows}.")
-    warn_of_few_rows(bags)
+    warn_of_few_rows(outcome.answers)
     if sort or reverse:
-        results = results.sorted_by(lambda i: (rounded[i], distances[i]), reverse=not reverse)
-    if only:
-        results = results.where([verdict == "outlier" for verdict in results.fields["verdict"]])
-    write(results, form, output)
+        keys = [(line["distance"], exact) for line, exact in judged]
+        lines = ranked(lines, keys, reverse=not reverse)
+    shown = [line for line in lines if line["verdict"] == "outlier" or not only]
+    write(shown, form, output, like=lines[0])
     return outcome.report_unfinished()
+
+
+def _verdicts(found: Bagplot, exact: bool) -> Iterator[Line]:
+    far = set(found.outliers)
+    for index, (distance, inside) in enumerate(zip(found.distances, found.in_bag, strict=True)):
+        line: Line = {
+            "distance": distance if isinstance(distance, float) else nearest_float(distance)
+        }
+        if exact:
+            line["exact_distance"] = str(distance)
+        yield line | {"verdict": "outlier" if index in far else "bag" if inside else "loop"}

@@ -16,7 +16,7 @@ from exacthd._plotting.sample import PlotData, read_sample
 from exacthd._regions.api import BagShape
 from exacthd.cli import options
 from exacthd.cli.console import Exit, check_output, emit, note, printable, wants_progress
-from exacthd.cli.inputs import Source, check_single, read_data, row_indices, single_query
+from exacthd.cli.inputs import Query, Source, read_data, row_indices
 from exacthd.cli.results import coordinate_names
 
 _ENDINGS = ("png", "svg", "pdf")
@@ -39,13 +39,9 @@ def _inches(_context: click.Context, _option: click.Parameter, text: str | None)
 @click.option("--contours", is_flag=True, help="Draw nested depth regions, for up to 3 columns.")
 @options.levels
 @click.option("--bagplot", is_flag=True, help="Draw the bagplot, for up to 2 columns.")
-@options.factor
-@options.share
-@options.resistant
-@options.centre
+@options.bag
 @click.option("--dd", is_flag=True, help="Draw a DD-plot of the two groups of --by.")
-@options.point("The query.")
-@options.row("Take row N (from 1) as the query.")
+@options.query("The query.")
 @options.by("Give each group its own symbol, and its own depths, contours or bagplot.")
 @click.option("--labels", metavar="COLUMN", help="Write this column's text beside the points.")
 @click.option("--no-color", is_flag=True, help="Do not compute the depth of every row.")
@@ -64,19 +60,15 @@ def _inches(_context: click.Context, _option: click.Parameter, text: str | None)
 @options.data_file
 def plot(
     *,
+    source: Source,
     output: str,
     contours: bool,
     counts: list[int],
     depths: list[Fraction],
     bagplot: bool,
-    factor: Fraction,
-    share: Fraction,
-    resistant: bool,
-    centre: Any,
+    bag: BagShape,
     dd: bool,
-    points: tuple[str, ...],
-    rows: tuple[range, ...],
-    by: str | None,
+    query: Query,
     labels: str | None,
     no_color: bool,
     colors: str | None,
@@ -85,11 +77,8 @@ def plot(
     title: str | None,
     size: tuple[float, float] | None,
     dpi: int,
-    weights: str | None,
     fast: bool,
-    workers: int,
-    time_limit: float | None,
-    **file: Any,
+    **running: Any,
 ) -> Exit:
     """Draw the rows of FILE coloured by depth, their contours, their bagplot or a DD-plot.
 
@@ -103,13 +92,10 @@ def plot(
       exacthd plot iris.csv --columns 1,2 --by Species --bagplot --output bags.svg
       exacthd plot notes.csv --by status --dd --style grayscale --output dd.pdf
     """
-    source = Source(**file)
-    check_single(points, rows, required=False)
     options.check_levels(counts, depths)
-    bag = BagShape(factor, share, resistant, centre)
     bagplot |= bag != BagShape()
     kind = _kind(contours or bool(counts or depths), bagplot, dd)
-    if dd and by is None:
+    if dd and source.by is None:
         raise click.UsageError("--dd compares two groups; name their column with --by.")
     ending = Path(output).suffix.lower().removeprefix(".")
     if ending not in _ENDINGS:
@@ -121,8 +107,8 @@ def plot(
     from exacthd._plotting.canvas import Canvas
 
     styles = _styles(style, size)
-    data = read_data(source, weights=weights, by=by, label=labels, shares=not counts)
-    sample = _sample(data, source, points, rows, labelled=bool(labels))
+    data = read_data(source, label=labels, shares=not counts)
+    sample = _sample(data, source, query, labelled=bool(labels))
     request = Request(
         kind=kind,
         depths=depths or None,
@@ -130,9 +116,8 @@ def plot(
         bag=bag,
         color=not no_color,
         exact=not fast,
-        time_limit=time_limit,
-        workers=workers,
         progress=wants_progress(),
+        **running,
     )
     listed = None if colors is None else [colour.strip() for colour in colors.split(",")]
     picture = io.BytesIO()
@@ -174,17 +159,10 @@ def _styles(name: str | None, size: tuple[float, float] | None) -> list[Any]:
     raise click.UsageError(f"--style {name} is neither a file nor one of {listed}.")
 
 
-def _sample(
-    data: Dataset,
-    source: Source,
-    points: tuple[str, ...],
-    rows: tuple[range, ...],
-    *,
-    labelled: bool,
-) -> PlotData:
+def _sample(data: Dataset, source: Source, query: Query, *, labelled: bool) -> PlotData:
     sample = read_sample(
         data.points,
-        single_query(points, rows, data),
+        query.among(data),
         by=data.groups and map(printable, data.groups),
         labels=map(printable, data.texts(data.roles.labels[0])) if labelled else None,
         weights=data.weights,
@@ -195,5 +173,5 @@ def _sample(
         names=list(map(printable, coordinate_names(data))),
         weight_unit=data.weight_unit,
         numbers=data.rows + 1,
-        query_row=row_indices(rows, data)[0] if rows else sample.query_row,
+        query_row=row_indices(query.rows, data)[0] if query.rows else sample.query_row,
     )
