@@ -47,7 +47,8 @@ def raise_many(
 ) -> None:
     """`prove` takes the waiting queries, raises the bounds of the first few, and tells how many."""
     random = np.random.default_rng(0)
-    waiting, anchors = random.permutation(bounds.open()), np.empty(0, np.int64)
+    waiting = random.permutation(len(bounds.up_to))  # in the same order, whatever the time
+    waiting, anchors = waiting[bounds.is_open(waiting)], waiting[:0]
     next_spread = 0.85 * clock.remaining()
     while len(waiting):
         started = monotonic()

@@ -13,7 +13,6 @@ import numpy as np
 from exacthd._geometry.ratios import Array
 from exacthd._native.formats import Ints
 from exacthd._run.pool import Assignment, Pool, Shared
-from exacthd._solve.batch_checks import Recounter
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.whitening import Whitened, blocks, unit
 from exacthd.certificate.integers import Tick
@@ -33,26 +32,26 @@ _RAYS = 12  # that steer a descent, for each column and each root of the count
 def narrow(bounds: Bounds, pool: Pool) -> None:
     """Try each query's whitened direction, and then descend from the best one, round by round."""
     clock, spared = pool.clock, _SPARED * pool.clock.remaining() if pool.clock.has_deadline else 0
-    if (whitened := Whitened.of(bounds.problem, clock.tick)) is None:
+    if (whitened := Whitened.of(bounds, clock.tick)) is None:
         return
-    descents = _Descents(bounds, whitened, clock.tick)
-    descents.begin()
-    pool.run_all(descents.round(0))
+    directions = _Directions(bounds, whitened, clock.tick)
+    directions.begin()
+    pool.run_all(directions.round(0))
     totals: list[int] = []
     with clock.at_most(clock.remaining() - spared):
         for turn in range(1, _ROUNDS):
-            pool.run_all(descents.round(turn))
-            totals.append(sum(descents.least.tolist()))
+            pool.run_all(directions.round(turn))
+            totals.append(sum(directions.least.tolist()))
             if totals.count(totals[-1]) > bounds.problem.cloud.dimension**2 // 2:
                 return  # Many columns have many local minima, so they get more patience.
 
 
-class _Descents:
+class _Directions:
     """Keeps each query's best direction, and the weight that it holds."""
 
     def __init__(self, bounds: Bounds, whitened: Whitened, tick: Tick) -> None:
         self._bounds, self._whitened, self._tick = bounds, whitened, tick
-        self._recounter, cloud = Recounter(bounds), bounds.problem.cloud
+        cloud = bounds.problem.cloud
         self._queries = np.random.default_rng(0).permutation(np.flatnonzero(bounds.up_to >= 0))
         self._best, self.least = unit(whitened.queries), np.full_like(bounds.upper, cloud.total)
         self._rows = Shared((whitened.points.astype(np.float32), whitened.mass.astype(np.float32)))
@@ -85,7 +84,7 @@ class _Descents:
     @np.errstate(all="ignore")  # A late result arrives in the turn of another engine.
     def _receive(self, queries: Ints, directions: Array) -> None:
         self._tick()
-        held = self._recounter.each(queries, self._whitened.heights(directions))
+        held = self._whitened.grid.each(queries, self._whitened.normals(directions))
         lighter = held <= self.least[queries]
         self._best[queries[lighter]] = directions[lighter]
         self.least[queries[lighter]] = held[lighter]
@@ -94,7 +93,7 @@ class _Descents:
         entries = max(self._whitened.points.size, self._whitened.queries.size)
         for block in blocks(directions, _BLOCK_ENTRIES // entries + 1):
             self._tick()
-            held = self._recounter.shared(self._whitened.heights(block))
+            held = self._whitened.grid.shared(self._whitened.normals(block))
             lighter = np.flatnonzero(held.min(axis=0) < self.least)
             which = held[:, lighter].argmin(axis=0)
             self._best[lighter], self.least[lighter] = block[which], held[which, lighter]

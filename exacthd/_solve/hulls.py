@@ -10,7 +10,7 @@ import numpy as np
 
 from exacthd._geometry.ratios import Array
 from exacthd._native.formats import Ints
-from exacthd._solve.batch_checks import by_faces, by_factors, rays_to
+from exacthd._solve.batch_checks import by_factors, rays_to
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.whitening import Whitened, blocks
 from exacthd.certificate.integers import Tick
@@ -44,7 +44,12 @@ def spread(
             level = min(int(level * _LEVEL_RATIO), levels[count])
         if len(held := chosen[simplices.holds]):
             corners = anchors[np.insert(simplices.basis[simplices.holds], 0, 0, axis=1)]
-            _confirm(bounds, held, corners, whitened.normals(simplices.inverse[simplices.holds]))
+            normals = whitened.normals(simplices.inverse[simplices.holds])
+            # The grid confirms a query that is well inside. One on a face takes long integers.
+            if (is_tied := ~whitened.grid.by_faces(held, corners, normals)).any():
+                held, corners = held[is_tied], corners[is_tied]
+                factors = _dependencies(rays_to(bounds, held, corners), corners)
+                by_factors(bounds, held, corners, factors)
 
 
 class _Simplices:
@@ -82,15 +87,6 @@ class _Simplices:
         inverse -= column[..., None] * row[:, None]
         inverse[each, leaving] = row
         self.inverse[active], self.basis[active, leaving] = inverse, entering
-
-
-def _confirm(bounds: Bounds, queries: Ints, corners: Ints, normals: Array) -> None:
-    """Floats confirm a query that is well inside. Ties put it on a face, which takes integers."""
-    is_tied = ~by_faces(bounds, queries, corners, normals)
-    if len(queries := queries[is_tied]):
-        corners = corners[is_tied]
-        factors = _dependencies(rays_to(bounds, queries, corners), corners)
-        by_factors(bounds, queries, corners, factors)
 
 
 def _dependencies(rays: Array, corners: Ints) -> Array:

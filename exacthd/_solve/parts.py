@@ -35,7 +35,7 @@ _FIRST_SPARING = 0.05  # A quick plan comes first, since one that overruns prove
 
 def raise_lower_bounds(bounds: Bounds, has_search: bool, solve: Solve, clock: Clock) -> None:
     """Share the clock's time among the open queries."""
-    whitened, rank = Whitened.of(bounds.problem, clock.tick), bounds.problem.cloud.dimension
+    whitened, rank = Whitened.of(bounds, clock.tick), bounds.problem.cloud.dimension
 
     def raise_first(waiting: Ints) -> int:
         # If not all can have a turn, a few good anchors do the most for the others.
@@ -47,7 +47,8 @@ def raise_lower_bounds(bounds: Bounds, has_search: bool, solve: Solve, clock: Cl
                 _by_parts(bounds, waiting[:1], whitened, solve, clock)
         return 1
 
-    if has_search and len(bounds.open()) * _LEAST_SECONDS > clock.remaining():
+    suits_goals = rank <= _GOAL_RANK or np.median(bounds.upper[bounds.open()]) <= _SMALL_COUNT
+    if has_search and suits_goals and len(bounds.open()) * _LEAST_SECONDS > clock.remaining():
         raise_many(bounds, whitened, Shares(bounds, solve, clock).prove, clock)
     raise_many(bounds, whitened, raise_first, clock)
 

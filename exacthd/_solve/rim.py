@@ -10,7 +10,6 @@ from exacthd._geometry.ratios import Array
 from exacthd._run.options import Want
 from exacthd._solve import hulls
 from exacthd._solve.anchors import Solve, prove_goals
-from exacthd._solve.batch_checks import Recounter
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.whitening import Whitened, blocks, unit
 from exacthd.certificate.integers import Tick
@@ -23,14 +22,14 @@ _THIN = 16  # With so many times the rows of the rim, a search costs more than a
 @np.errstate(all="ignore")
 def narrow(bounds: Bounds, solve: Solve, tick: Tick) -> None:
     """Search the rim, from the outside in. Pass over the queries in the hull of deep ones."""
-    if (whitened := Whitened.of(bounds.problem, tick)) is None:
+    if (whitened := Whitened.of(bounds, tick)) is None:
         return
     waiting, goal, cloud = bounds.open(), int(bounds.up_to.max()), bounds.problem.cloud
     present = np.flatnonzero(cloud.weights)
     layers = min(goal, ceil(2 * goal * len(present) / cloud.total), len(present))
     is_outer, outlyingness = _outer_rows(whitened.points[present], whitened.queries, layers, tick)
     rim, points = present[is_outer], cloud.points.take(present).nearest_doubles()
-    recounter, want = Recounter(bounds), Want.DIRECTION
+    want = Want.DIRECTION
     if _THIN * len(rim) > cloud.size:  # The search of all rows will take the shallow queries.
         waiting, want = waiting[outlyingness[waiting] <= 1], Want.COUNT
     waiting, anchors, size = waiting[np.argsort(-outlyingness[waiting])], waiting[:0], _BATCH
@@ -46,11 +45,11 @@ def narrow(bounds: Bounds, solve: Solve, tick: Tick) -> None:
         anchors, shallow = np.append(anchors, batch[part.lower >= goal]), part.lower < goal
         for place in np.flatnonzero(shallow).tolist() if want is Want.DIRECTION else ():
             tick()
-            normal = *part.direction(place), 0
-            height = np.array([entry / max(*map(abs, normal), 1) for entry in normal])
-            recounter.each(batch[[place]], height[None])
+            direction = part.direction(place)
+            normal = np.array([entry / max(*map(abs, direction), 1) for entry in direction])
+            whitened.grid.each(batch[[place]], normal)
             if bounds.is_open(batch[place]):  # Its halfspace holds rows that the rim lacks.
-                heights = np.einsum("ij,j", points, height[:-1])
+                heights = points @ normal
                 rim = np.union1d(rim, present[np.argpartition(heights, -layers)[-layers:]])
         if len(rim) > part.problem.cloud.size:
             waiting = np.append(waiting, batch[bounds.is_open(batch)])

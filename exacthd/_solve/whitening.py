@@ -7,14 +7,16 @@ from contextlib import suppress
 
 import numpy as np
 
-from exacthd._geometry import DepthProblem
 from exacthd._geometry.ratios import Array
+from exacthd._lazy import cached_property
+from exacthd._solve.batch_checks import GRID_BITS, Grid
+from exacthd._solve.bounds import Bounds
 from exacthd.certificate.integers import Tick
 
 _SAMPLE_ROWS = 4096
 _MOST_COLUMNS = 300
 _ROUNDS = 3
-_FAR = 2.0**24
+_WILD, _FAR = 2.0**12, 2.0**24  # in typical distances from the middle
 _TINY = 2.0**-500
 
 
@@ -22,37 +24,40 @@ class Whitened:
     """The points and the queries after that map, and each point's share of the weight."""
 
     @classmethod
-    def of(cls, problem: DepthProblem, tick: Tick) -> Whitened | None:
+    def of(cls, bounds: Bounds, tick: Tick) -> Whitened | None:
         """Return None if a number is too large for a float, or the map would take seconds."""
         with suppress(OverflowError), np.errstate(all="ignore"):
-            return cls(problem, tick) if problem.cloud.dimension <= _MOST_COLUMNS else None
+            return cls(bounds, tick) if bounds.problem.cloud.dimension <= _MOST_COLUMNS else None
         return None
 
-    def __init__(self, problem: DepthProblem, tick: Tick) -> None:
-        cloud, points = problem.cloud, problem.cloud.points.nearest_doubles()
+    def __init__(self, bounds: Bounds, tick: Tick) -> None:
+        self._bounds, self._tick, cloud = bounds, tick, bounds.problem.cloud
+        self._rounded = points = cloud.points.nearest_doubles()
         self.mass = (cloud.weights / cloud.total).astype(float)
         present = np.flatnonzero(self.mass)
         chosen = present[:: len(present) // _SAMPLE_ROWS + 1]
-        self._centre, self._matrix = _round_frame(points[chosen], self.mass[chosen], tick)
+        self._centre, self._units, self._matrix = _frame(points[chosen], self.mass[chosen], tick)
         self.points = self.queries = self._mapped(points)
-        if problem.queries is not cloud.points:
-            self.queries = self._mapped(problem.queries.nearest_doubles())
+        if bounds.problem.queries is not cloud.points:
+            self.queries = self._mapped(bounds.problem.queries.nearest_doubles())
 
     def normals(self, directions: Array) -> Array:
         """Return the same directions for the user's columns."""
         return np.asarray(directions @ self._matrix.T)
 
-    def heights(self, directions: Array) -> Array:
-        """Return them as affine functions that are 1 at the centre."""
-        normals = self.normals(directions)
-        return np.column_stack([normals, 1 - normals @ self._centre])
+    @cached_property
+    def grid(self) -> Grid:
+        """As fine a grid as holds twice the range of the rows, but for wild ones."""
+        distances = abs(self._rounded - self._centre)
+        reach = distances.max(axis=0, where=distances < _WILD * self._units, initial=0)
+        return Grid(self._bounds, self._centre, GRID_BITS - 1 - np.frexp(reach)[1], self._tick)
 
     def _mapped(self, points: Array) -> Array:
         return np.asarray(np.nan_to_num((points - self._centre) @ self._matrix).clip(-_FAR, _FAR))
 
 
-def _round_frame(points: Array, mass: Array, tick: Tick) -> tuple[Array, Array]:
-    """Return a mean and an inverse root of the covariance, in which far rows count for less."""
+def _frame(points: Array, mass: Array, tick: Tick) -> tuple[Array, Array, Array]:
+    """Return a mean, the columns' units and an inverse root of the covariance, all resistant."""
     centre = np.quantile(points, 0.5, axis=0, method="lower")
     distances = abs(points - centre)
     units = np.array([np.median(d[d > 0]) if d.any() else 1.0 for d in distances.T])
@@ -66,7 +71,7 @@ def _round_frame(points: Array, mass: Array, tick: Tick) -> tuple[Array, Array]:
         variances, axes = np.linalg.eigh(offsets.T * (shares / shares.sum()) @ offsets)
         matrix = axes / np.sqrt(abs(variances) + 2.0**-40 * variances[-1] + _TINY)
         mapped = offsets @ matrix
-    return centre + mean * units, matrix / units[:, None]
+    return centre + mean * units, units, matrix / units[:, None]
 
 
 def unit(vectors: Array) -> Array:

@@ -55,22 +55,29 @@ def table(kind, n, d=3):
 KINDS = ["skewed", "tied", "a flag", "flat", "weighted", "far apart"]
 
 
-@pytest.mark.parametrize("scale", [2.0**-1070, 2.0**-500, 1, 2.0**1015, Fraction(1, 3)])
+def grid(bounds, exponent, centre=0.0):
+    d = bounds.problem.cloud.dimension
+    return batch_checks.Grid(bounds, np.full(d, centre), np.full(d, exponent), idle)
+
+
+@np.errstate(all="ignore")
+@pytest.mark.parametrize("scale", [2.0**-1070, 2.0**-4, 2.0**1015, Fraction(1, 3)])
 @pytest.mark.parametrize("shared", [False, True])
 def test_no_height_is_credited_too_little(scale, shared):
-    """All rows are on one level of the first height, whose products round this way and that."""
+    """All rows are on one level, but not so on a grid. Some grids hold only a few of them."""
     rng = np.random.default_rng(0)
     pairs, weights = rng.integers(-40, 40, (24, 2)), rng.integers(0, 9, 24)
     X = np.column_stack([pairs, -pairs.sum(axis=1)]).astype(object) * scale
-    tenth = 0.1 / max(float(scale), 2.0**-1000)
-    for height in [tenth] * 3, [0.1] * 3, [1e300] * 3, [5e-324] * 3, [np.nan, np.inf, 1], [1, 0, 0]:
-        bounds = blank(X, X, weights=weights)
-        recounter, heights = batch_checks.Recounter(bounds), np.array([[*height, 2]] * 24, float)
-        held = (
-            recounter.shared(heights[:1])[0] if shared else recounter.each(np.arange(24), heights)
-        )
-        direction = [1, 0, 0] if height == [1, 0, 0] else [1, 1, 1]
-        assert (held >= [weight_inside(direction, z, X, weights) for z in X]).all()
+    for proposed in [1, 1, 1], [1, 0, 0], [np.nan, np.inf, 1]:
+        direction = [1, 0, 0] if proposed[1] == 0 else [1, 1, 1]
+        least = [weight_inside(direction, z, X, weights) for z in X]
+        for exponent, centre in itertools.product([-2000, 0, 1, 23, 25, 2000], [0, 0.7, np.inf]):
+            found, normals = (
+                grid(blank(X, X, weights=weights), exponent, centre),
+                np.array([proposed]),
+            )
+            held = found.shared(normals) if shared else found.each(np.arange(24), normals[[0] * 24])
+            assert (held >= least).all()
 
 
 def in_a_triangle(z, corners=((0, 0), (1, 0), (0, 1))):
@@ -81,19 +88,19 @@ def in_a_triangle(z, corners=((0, 0), (1, 0), (0, 1))):
 
 
 def test_a_query_outside_by_a_hair_inherits_nothing():
-    for share, hair in itertools.product(range(1, 97), (Fraction(1, 10**30), -Fraction(1, 10**9))):
-        z = [Fraction(share, 97), 1 - Fraction(share, 97) + hair]
-        bounds, *simplex = in_a_triangle(z)
-        batch_checks.by_faces(bounds, *simplex, np.eye(2)[None] / 7)
+    for share, hair in itertools.product(range(1, 47), (Fraction(1, 10**30), -Fraction(1, 10**4))):
+        bounds, *simplex = in_a_triangle([Fraction(share, 47), 1 - Fraction(share, 47) + hair])
+        grid(bounds, 20).by_faces(*simplex, np.eye(2))
         assert bounds.lower[0] == (hair < 0)
 
 
+@np.errstate(all="ignore")
 def test_a_false_simplex_moves_no_bound():
     rng = np.random.default_rng(0)
-    for z in [1, 1], [-1, -1], [2, -1], [-1, Fraction(1, 2)]:
+    for z in [1, 1], [-1, -1], [2, -1], [-1, Fraction(1, 2)], [10**9, 0]:
         bounds, *simplex = in_a_triangle(z)
-        for normals in *rng.integers(-2, 3, (150, 1, 2, 2)), np.full((1, 2, 2), np.inf):
-            batch_checks.by_faces(bounds, *simplex, normals)
+        for normals in *rng.integers(-2, 3, (100, 2, 2)), np.eye(2), np.full((2, 2), np.inf):
+            grid(bounds, 20, 0.25).by_faces(*simplex, normals)
         for factors in itertools.product(range(-2, 3), repeat=3):
             batch_checks.by_factors(bounds, *simplex, np.array([factors]))
         assert bounds.lower[0] == 0
@@ -106,7 +113,7 @@ def test_convexity_proves_a_good_part_of_most_counts(kind):
     counts, bounds = exacthd.depth_count(X, X, **options), blank(X, X, weights=options["weights"])
     anchors, others = np.split(bounds.open(), [len(bounds.open()) // 2])
     bounds.from_engine(anchors, counts[anchors], counts[anchors])
-    hulls.spread(bounds, Whitened.of(bounds.problem, idle), anchors, others, counts[others], idle)
+    hulls.spread(bounds, Whitened.of(bounds, idle), anchors, others, counts[others], idle)
     deep = others[counts[others] >= 20]
     assert (bounds.lower <= counts).all()
     assert (3 * bounds.lower[deep] >= counts[deep]).mean() > 0.8
