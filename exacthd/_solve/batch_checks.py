@@ -107,7 +107,7 @@ class Grid:
 
 
 def by_factors(bounds: Bounds, queries: Ints, corners: Ints, factors: Array) -> None:
-    """Do as `Grid.by_faces`, also on a face: integer factors combine the rays to the corners into 0."""
+    """Do as `Grid.by_faces`, also on a face: the factors must combine the rays into 0."""
     factors = np.array([*map(int, factors.flat)], object).reshape(corners.shape)
     sums = (factors[..., None] * rays_to(bounds, queries, corners)).sum(axis=1)
     is_inside = (sums == 0).all(axis=1) & (factors >= 0).all(axis=1) & (factors > 0).any(axis=1)
