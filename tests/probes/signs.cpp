@@ -149,18 +149,16 @@ EXACTHD_PROBE(boxes) {
         }
         box = searched.halve(box, axis)[upper];
         searched.enter_half(axis, upper);
-        if (checker::Boxes::is_sparse(twin)) {
+        if (checked.is_due_for_squeeze(twin)) {
             twin = checked.squeezed(twin);
         }
-        const std::int64_t foreseen = checked.counted_in_half(twin, axis, upper != 0);
-        twin = checked.enter_half(twin, axis, upper != 0);
-        if (foreseen != checked.counted(twin)) {
-            throw std::logic_error("a half has another weight once it is entered");
-        }
+        twin = checked.halves(twin, axis)[upper];
+        checked.enter_half(axis, 2 * upper - 1);
     }
     std::vector<std::int32_t> undecided;
     searched.list_undecided(box, undecided);
     put_settled(box.sure, undecided, out);
-    checker::Boxes::list_undecided(twin, undecided);
+    const checker::Box::Shortlist& list = *checked.squeezed(twin).list;
+    undecided.assign(list.rays, list.rays + list.size);
     put_settled(checked.counted(twin), undecided, out);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <exception>
 #include <new>
 
 #ifdef _WIN32
@@ -19,7 +20,7 @@ inline constexpr std::int64_t stopped = -3;
 
 // Another thread sets the flag of this thread's call once nobody waits for its result.
 inline thread_local const std::int64_t* stop_flag = nullptr;
-struct Stopped {};
+struct Stopped : std::exception {};
 
 inline void leave_if_stopped(const std::int64_t* flag = stop_flag) {
     if (flag != nullptr && __atomic_load_n(flag, __ATOMIC_RELAXED) != 0) {

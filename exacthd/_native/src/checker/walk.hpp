@@ -29,7 +29,7 @@ public:
     // The caller fills in root 0 before `confirm`.
     Root& root(int reframes) {
         if (!roots_[reframes]) {
-            roots_[reframes] = std::make_unique<Root>();
+            roots_[reframes] = std::make_unique_for_overwrite<Root>();
         }
         return *roots_[reframes];
     }
@@ -78,7 +78,8 @@ private:
     }
 
     // Takes a confirmed record, and visits its children from the one that the cursor names.
-    template <class Visit> bool descend(std::size_t length, int children, Visit visit) {
+    template <class Visit>
+    [[gnu::always_inline]] bool descend(std::size_t length, int children, Visit visit) {
         const Codes record = ahead().first(length);
         int child = 0;
         if (cursor_.empty()) {
@@ -150,33 +151,34 @@ private:
         });
     }
 
-    bool visit_box(int reframes, Root& root, Box box) {
+    bool visit_box(int reframes, Root& root, const Box& box) {
         Boxes& boxes = root.boxes;
         const Code code = next_code();
         if (code == Records::kDone && boxes.counted(box) >= root.target) {
             return leaf(1);
         }
         if (code < records_.halve) {
-            Boxes::list_undecided(box, undecided_);
+            const Box::Shortlist& list = *boxes.squeezed(box).list;
+            undecided_.assign(list.rays, list.rays + list.size);
             boxes.write_axes(matrix_);
-            return code >= 0 && visit_exactly(reframes, boxes.face(), boxes.counted(box));
+            return code >= 0 && visit_exactly(reframes, boxes.face(), list.counted);
         }
         const int axis = code - records_.halve;
         if (!boxes.can_halve(axis)) {
             return false;
         }
-        if (Boxes::is_sparse(box) && !ends_soon()) {
-            box = boxes.squeezed(box);
+        if (boxes.is_due_for_squeeze(box) && !ends_soon()) {
+            return visit_box(reframes, root, boxes.squeezed(box));
         }
-        effort_left_ -= 20 + box.list->length / 2;
-        return descend(1, 2, [&](bool is_upper) {
-            if (next_code() == Records::kDone &&
-                boxes.counted_in_half(box, axis, is_upper) >= root.target) {
-                return leaf(1);
+        effort_left_ -= 20 + box.list->size / 2;
+        const std::array<Box, 2> halves = boxes.halves(box, axis);
+        return descend(1, 2, [&](int child) {
+            if (next_code() == Records::kDone && boxes.counted(halves[child]) >= root.target) {
+                return leaf(1); // This spares half of the visits.
             }
-            const bool is_confirmed =
-                visit_box(reframes, root, boxes.enter_half(box, axis, is_upper));
-            boxes.leave_half(axis, is_upper);
+            boxes.enter_half(axis, 2 * child - 1);
+            const bool is_confirmed = visit_box(reframes, root, halves[child]);
+            boxes.leave_half();
             return is_confirmed;
         });
     }
@@ -184,7 +186,7 @@ private:
     // Guesses whether the subtree of a box is too small to repay a squeeze. Only speed is at stake.
     [[nodiscard]] bool ends_soon() const {
         int open_boxes = 1;
-        for (std::size_t i = 0; i < 8 && i < nodes_.size() && open_boxes > 0; ++i) {
+        for (std::size_t i = 0; i < 16 && i < nodes_.size() && open_boxes > 0; ++i) {
             open_boxes += nodes_[i] == Records::kDone ? -1 : 1;
         }
         return cursor_.empty() && open_boxes == 0;
