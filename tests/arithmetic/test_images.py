@@ -138,17 +138,17 @@ def test_small_integers_are_tabulated_without_rounding(d):
 
 
 @pytest.mark.parametrize("d", [2, 3])
-def test_products_on_the_verge_of_rounding_in_doubles(d):
-    """Their lengths pass 48 and 53 bits, while ever more of their leading bits cancel."""
+def test_the_limits_of_a_short_frame(d):
+    """Its rows add up to about 2^30, and ever more leading bits of the products cancel."""
     rng = np.random.default_rng(d)
-    for bits in range(20, 36):
-        for lost in (0, 12, 17, 20):
-            frame = random_frame(rng, d, 22 - lost)
-            frame[:, :2] += np.array([1, -1], object) << 22
-            X = rng.integers(1, 2 ** (bits - lost) + 1, (8, d)).astype(object)
-            X[:, :2] += rng.integers(2**bits, size=(8, 1)).astype(object)
+    for lost in range(0, 30, 2):
+        for frame_bits, bits in (28, 40), (28, 90), (29, 90), (30, 90):
+            frame = random_frame(rng, d, max(frame_bits - lost - 2, 1))
+            frame[:, :2] += np.array([1, -1], object) << frame_bits
+            X = rng.integers(-(2**62), 2**62, (16, d)).astype(object) << bits >> 62 + lost
+            X[:, :2] += rng.integers(-(2**62), 2**62, (16, 1)).astype(object) << bits >> 62
             if rank(frame) == d:
-                check(0 * X[0], X, frame)
+                check(-X[0], X + 1, frame)
 
 
 def test_the_largest_sums_at_the_highest_rank():

@@ -12,15 +12,8 @@ namespace {
 
 constexpr int kFrameBits = 53; // 200 products of this and 61 bits stay below 2^122
 constexpr int kTableShift = Images::kBits - Table::kBits;
-constexpr std::array<double, 8> kLaneNumbers = {0, 1, 2, 3, 4, 5, 6, 7};
-
-Doubles to_doubles(Longs whole) { return __builtin_convertvector(whole, Doubles); }
-
-// The power of two that takes a number from [1, 2^200] into [2^27, 2^28).
-Doubles scale_of(Doubles size) {
-    const Longs exponent = reinterpret_cast<Longs>(size) & (std::int64_t{0x7FF} << 52);
-    return reinterpret_cast<Doubles>((std::int64_t{2046} << 52) - exponent) * 0x1p27;
-}
+constexpr int kHalfBits = 30; // of a short frame's row sums, and of an offset's lower half
+constexpr std::array<std::int64_t, 8> kLaneNumbers = {0, 1, 2, 3, 4, 5, 6, 7};
 
 // The entries of a column at the points of one vector of rays.
 template <class Entry> Longs gather(const Entry* column, const std::int32_t* points, bool is_run) {
@@ -97,8 +90,13 @@ bool Images::scale_frame() {
         }
     }
     largest_error_ = std::ranges::max(row_errors_);
-    frame_in_doubles_.assign(coarse_frame_.begin(), coarse_frame_.end());
-    frame_grain_ = static_cast<double>(any_bits & -any_bits);
+    const int excess = static_cast<int>(std::bit_width(largest_error_ / 2ULL)) - kHalfBits;
+    short_frame_.clear();
+    if (std::countr_zero(static_cast<std::uint64_t>(any_bits)) >= excess && excess > 0) {
+        for (const std::int64_t entry : coarse_frame_) {
+            short_frame_.push_back(entry >> excess);
+        }
+    }
     return true;
 }
 
@@ -187,61 +185,56 @@ void Images::tabulate_ray(int ray, Table& table) {
     }
 }
 
-// One vector of rays: proofs/integers.md, "The table in doubles".
+// One vector of rays: proofs/integers.md, "The table from a short frame".
 template <int Rank> void Images::tabulate_lanes(int first, Table& table) {
     const int rank = Rank != 0 ? Rank : rank_;
-    std::array<Doubles, Rank != 0 ? Rank : kMaxRank> offset, image;
+    std::array<Longs, Rank != 0 ? Rank : kMaxRank> upper_half, lower_half, low, high;
     const std::int32_t* points = points_ + first;
-    const Doubles numbers = load_doubles(points);
+    const Longs numbers = load_longs(points);
     const bool is_run =
-        points[0] >= 0 && !any_lane(numbers != numbers[0] + load(kLaneNumbers.data()));
-    Doubles reach{};
-    Longs any_bits{};
+        points[0] >= 0 && !any_lane(numbers != numbers[0] + load_as<Longs>(kLaneNumbers.data()));
+    const Longs quality = larger(gather(offsets_->qualities(), points, is_run),
+                                 Longs{} + std::int64_t{offsets_->query_quality()});
+    const Longs is_rounded = quality != std::int64_t{Offsets::kExact};
+    Longs is_unsure = quality == std::int64_t{Offsets::kUnknown};
 #pragma GCC unroll 3
     for (int axis = 0; axis < rank; ++axis) {
-        const Longs coarse =
-            gather(offsets_->column(axis), points, is_run) - offsets_->query_entry(axis);
-        any_bits |= coarse;
-        offset[axis] = to_doubles(coarse);
-        reach = larger(reach, magnitude(offset[axis]));
+        Longs offset = gather(offsets_->column(axis), points, is_run) - offsets_->query_entry(axis);
+        offset = numbers < 0 ? -offset : offset;
+        is_unsure |= is_rounded & (offset == 0);
+        upper_half[axis] = offset >> kHalfBits;
+        lower_half[axis] = offset & ((1 << kHalfBits) - 1);
     }
-    Doubles largest = Doubles{} + 1;
-    Doubles least = Doubles{} + 0x1p200;
+    Longs any_bits{};
 #pragma GCC unroll 3
     for (int row = 0; row < rank; ++row) {
-        Doubles sum{};
+        Longs upper{};
+        Longs lower{};
         const std::ptrdiff_t end = Rank != 0 ? Rank : row_ends_[row];
 #pragma GCC unroll 3
         for (int axis = 0; axis < end; ++axis) {
-            sum += frame_in_doubles_[row * rank + axis] * offset[axis];
+            upper += short_product(upper_half[axis], short_frame_[row * rank + axis]);
+            lower += short_product(lower_half[axis], short_frame_[row * rank + axis]);
         }
-        image[row] = sum;
-        largest = larger(largest, magnitude(sum));
-        least = magnitude(sum) < least ? magnitude(sum) : least;
+        low[row] = upper + (lower >> kHalfBits) - (is_rounded & 2);
+        high[row] = upper - (-lower >> kHalfBits) + (is_rounded & 2);
+        any_bits |= magnitude(upper + (lower >> kHalfBits));
     }
-    const Doubles scale = scale_of(largest);
-
-    const Longs quality = larger(gather(offsets_->qualities(), points, is_run),
-                                 Longs{} + std::int64_t{offsets_->query_quality()});
-    const double row_size = static_cast<double>(largest_error_) / 2;
-    const Doubles grain = frame_grain_ * to_doubles(any_bits & -any_bits);
-    const Doubles error = row_size * (2 + (rank + 2) * 0x1p-52 * reach);
-    const auto is_exact = (quality == +Offsets::kExact) & (row_size * reach < 0x1p48 * grain);
-    const auto is_close =
-        (quality != +Offsets::kUnknown) & (error * scale <= 0x1p-4) & (least * scale > 0x1p-3);
-
-    // Conversion rounds only a positive number down, so the bounds are raised for it.
-    const Doubles raise = is_exact ? Doubles{} + 0x1p29 : Doubles{} + (0x1p29 - 0x1p-3);
-    const auto bound = [&](Doubles entry) {
-        return __builtin_convertvector(entry + raise, HalfInts) - (1 << 29);
-    };
-    const Doubles factor = numbers < 0 ? -scale : scale;
+    // This many bits go, so that the largest entry has 28. With fewer than 5, the error would show.
+    is_unsure |= any_bits < std::int64_t{1} << (27 + 5);
+    Longs shift = Longs{} + 5;
+#pragma GCC unroll 5
+    for (int step = 16; step > 0; step /= 2) {
+        shift += step & (reinterpret_cast<Words>(any_bits) >> (27 + step) >>
+                             reinterpret_cast<Words>(shift) !=
+                         0);
+    }
 #pragma GCC unroll 3
     for (int axis = 0; axis < rank; ++axis) {
-        store(table.bounds(0, axis) + first, bound(image[axis] * factor));
-        store(table.bounds(1, axis) + first, bound(-(image[axis] * factor)));
+        store(table.bounds(0, axis) + first, __builtin_convertvector(low[axis] >> shift, HalfInts));
+        store(table.bounds(1, axis) + first,
+              __builtin_convertvector(-high[axis] >> shift, HalfInts));
     }
-    const auto is_unsure = ~(is_exact | is_close);
     for (int lane = 0; any_lane(is_unsure) && lane < kDoubleLanes; ++lane) {
         if (is_unsure[lane] != 0) {
             tabulate_ray(first + lane, table);
@@ -253,7 +246,8 @@ void Images::tabulate(Table& table) {
     table.resize(rank_);
     const std::int64_t* stop = stop_flag;
     int ray = 0;
-    for (; is_coarse_ && ray + kDoubleLanes <= size_; ray += kDoubleLanes) {
+    for (; is_coarse_ && !short_frame_.empty() && ray + kDoubleLanes <= size_;
+         ray += kDoubleLanes) {
         leave_if_stopped(stop);
         rank_ == 3 ? tabulate_lanes<3>(ray, table) : tabulate_lanes<0>(ray, table);
     }

@@ -54,8 +54,7 @@ private:
     const Matrix* frame_ = nullptr;
     bool is_coarse_ = false;                 // whether the frame is short enough for 128 bits
     std::vector<std::int64_t> coarse_frame_; // for the offsets' units
-    std::vector<double> frame_in_doubles_;
-    double frame_grain_ = 0; // a power of two that divides all its entries
+    std::vector<std::int64_t> short_frame_;  // the same over a power of two, if that gets it short
     std::vector<std::int64_t> row_errors_;
     std::int64_t largest_error_ = 0;
     std::vector<std::ptrdiff_t> row_ends_; // after each row's last entry that is not 0

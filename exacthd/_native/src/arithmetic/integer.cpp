@@ -1,9 +1,7 @@
 #include "arithmetic/integer.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
-#include <vector>
 
 #include "interface.hpp"
 
@@ -74,11 +72,12 @@ void Integer::trim() {
 
 // The limbs are in two's complement. If they are negative, this moves their sign to the number.
 inline void Integer::take_sign() {
-    Limb carry = limbs_[size_ - 1] >> (kLimbBits - 1);
-    negative_ = negative_ != (carry != 0);
-    for (const Limb flip = 0 - carry; Limb& limb : std::span(limbs_, size_)) {
-        limb = (limb ^ flip) + carry;
-        carry &= limb == 0 ? 1 : 0;
+    if (limbs_[size_ - 1] >> (kLimbBits - 1) != 0) {
+        negative_ = !negative_;
+        for (bool carry = true; Limb& limb : std::span(limbs_, size_)) {
+            limb = ~limb + (carry ? 1 : 0);
+            carry = carry && limb == 0;
+        }
     }
     trim();
 }
@@ -154,41 +153,76 @@ void Integer::drop_bits(std::int64_t bits) {
     trim();
 }
 
+// Works in two's complement, with one limb more than the number or the product has.
+void Integer::add_product(const Integer& a, const Integer& b, int sign) {
+    if (a.size_ <= 0 || b.size_ <= 0) {
+        return;
+    }
+    const Integer& longer = a.size_ >= b.size_ ? a : b;
+    const Integer& shorter = a.size_ >= b.size_ ? b : a;
+    const bool is_negative = (a.negative_ != b.negative_) != (sign < 0);
+    negative_ = size_ == 0 ? is_negative : negative_;
+    const Limb flip = Limb{0} - (is_negative != negative_ ? 1 : 0);
+    const int size = std::max(size_, a.size_ + b.size_) + 1;
+    reserve(size);
+    while (size_ < size) {
+        limbs_[size_++] = 0;
+    }
+    Unsigned128 carry = 0; // into the limb above those that row i of the product reaches
+    for (int i = 0, count = longer.size_; i + count < size; ++i) {
+        if (i < shorter.size_ && shorter.limbs_[i] != 0) {
+            carry += add_multiple(limbs_ + i, longer.limbs_, count, shorter.limbs_[i], flip);
+        }
+        carry += limbs_[i + count] ^ flip;
+        limbs_[i + count] = low_half(carry) ^ flip;
+        carry = high_half(carry);
+    }
+    take_sign();
+}
+
 // Adds up each place by itself, in 128 bits with a sign, and carries only once at the end.
-void Integer::add_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count,
-                      int sign) {
-    int size = size_;
-    for (int term = 0; term < count; ++term) {
-        size = std::max(size, a[term * stride].size_ + b[term].size_);
-    }
-    std::array<Int128, 4 * kInlineLimbs> few_places;
-    std::vector<Int128> many_places(size > std::ssize(few_places) ? size : 0);
-    Int128* places = many_places.empty() ? few_places.data() : many_places.data();
-    for (int place = 0; place < size; ++place) {
-        places[place] = place < size_ ? limbs_[place] : 0;
-    }
+void Integer::set_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count) {
+    constexpr int kPlaces = 12;
+    Int128 places[kPlaces];
+    int used = 0;
     for (int term = 0; term < count; ++term) {
         const Integer& x = a[term * stride];
         const Integer& y = b[term];
-        const Int128 flip = -(x.negative_ ^ y.negative_ ^ negative_ ^ (sign < 0));
-        for (int i = 0; i < x.size_; ++i) {
-            Unsigned128 product = 0;
-            for (int j = 0; j < y.size_; ++j) {
-                product = Unsigned128{x.limbs_[i]} * y.limbs_[j] + high_half(product);
-                places[i + j] += (low_half(product) ^ flip) - flip;
+        const int length = x.size_ + y.size_;
+        if (x.size_ == 0 || y.size_ == 0) {
+            continue;
+        }
+        if (length > kPlaces) {
+            *this = 0;
+            for (int i = 0; i < count; ++i) {
+                add_product(a[i * stride], b[i]);
             }
-            places[i + y.size_] += (high_half(product) ^ flip) - flip;
+            return;
+        }
+        for (; used < length; ++used) {
+            places[used] = 0;
+        }
+        const Int128 flip = x.negative_ != y.negative_ ? -1 : 0;
+        for (int i = 0; i < x.size_; ++i) {
+            for (int j = 0; j < y.size_; ++j) {
+                const Unsigned128 product = Unsigned128{x.limbs_[i]} * y.limbs_[j];
+                // NOLINTBEGIN(clang-analyzer-core.uninitialized.Assign): i + j + 1 < used
+                places[i + j] += (low_half(product) ^ flip) - flip;
+                places[i + j + 1] += (high_half(product) ^ flip) - flip;
+                // NOLINTEND(clang-analyzer-core.uninitialized.Assign)
+            }
         }
     }
-    reserve(size + 1);
+    reserve(used + 1);
     Int128 carry = 0;
-    for (int place = 0; place < size; ++place) {
+    for (int place = 0; place < used; ++place) {
         carry += places[place];
         limbs_[place] = static_cast<Limb>(carry);
         carry >>= kLimbBits;
     }
-    limbs_[size] = static_cast<Limb>(carry);
-    size_ = size + 1;
+    limbs_[used] = static_cast<Limb>(carry);
+    size_ = used + 1;
+    negative_ = false;
     take_sign();
 }
 

@@ -51,17 +51,12 @@ public:
     void drop_bits(std::int64_t bits);
 
     // From here on, no argument may be the number itself. A negative `sign` subtracts.
-    // Adds the sum of a[i * stride] * b[i] for i below `count`.
-    void add_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count, int sign);
-    void add_product(const Integer& a, const Integer& b, int sign = 1) {
-        add_dot(&a, 0, &b, 1, sign);
-    }
+    void add_product(const Integer& a, const Integer& b, int sign = 1);
     void operator+=(const Integer& other) { add_product(other, Integer(1)); }
     void operator-=(const Integer& other) { add_product(other, Integer(-1)); }
     void set_product(const Integer& a, const Integer& b) { (*this = 0).add_product(a, b); }
-    void set_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count) {
-        (*this = 0).add_dot(a, stride, b, count, 1);
-    }
+    // The sum of a[i * stride] * b[i] for i below `count`.
+    void set_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count);
     // Rounds towards 0, and tells whether the division is exact. The divisor is not 0.
     bool set_quotient(const Integer& dividend, const Integer& divisor);
 

@@ -104,9 +104,23 @@ inline unsigned negative_lanes(Ints vector) {
 #endif
 }
 
-// Whether a comparison of doubles holds in some lane.
+// Whether a comparison holds in some lane.
 template <class Truths> bool any_lane(Truths truths) {
     return negative_lanes(reinterpret_cast<Ints>(truths)) != 0;
+}
+
+inline Longs load_longs(const std::int32_t* from) {
+    return __builtin_convertvector(load_as<HalfInts>(from), Longs);
+}
+
+// The product of numbers that fit 32 bits.
+inline Longs short_product(Longs a, std::int64_t b) {
+#if defined(__AVX2__) && !defined(__AVX512F__) && !defined(EXACTHD_VECTOR_BYTES)
+    return reinterpret_cast<Longs>(
+        __builtin_ia32_pmuldq256(reinterpret_cast<Ints>(a), reinterpret_cast<Ints>(Longs{} + b)));
+#else
+    return a * b;
+#endif
 }
 
 // Moves the lanes of a mask to the front. What follows them in the result means nothing.

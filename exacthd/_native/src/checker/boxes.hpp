@@ -47,7 +47,7 @@ public:
         halvings_.fill(0);
         // Each halving takes one array, and each shortlist rank + 5: proofs/checker.md, "Indices".
         const std::ptrdiff_t arrays = kMaxHalvings * (rank_ - 1) + (kMaxHalvings + 2) * (rank_ + 5);
-        whole_ = make_room(table.size(), Arena(memory_, 4 * (table.size() + 64L) * arrays));
+        whole_ = make_room(table.size(), Arena(memory_, 4 * (table.stride() + 64) * arrays));
         const Box::Shortlist list = *whole_.list;
         for (int axis = 0; axis < rank_; ++axis) {
             for (int i = 0; i < list.size; i += kLanes) {

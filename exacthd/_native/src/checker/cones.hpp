@@ -58,7 +58,7 @@ public:
         rank_ = table.rank();
         // Each split adds one generator. All shortlists together are twice as long as the first.
         const std::ptrdiff_t generators = kMaxSplits + 2 * rank_ + 4;
-        whole_.arena = Arena(memory_, 9 * (table.size() + 1024L) * generators);
+        whole_.arena = Arena(memory_, 9 * (table.stride() + 1024) * generators);
         auto* rays = whole_.arena.take<std::int32_t>(table.stride());
         std::iota(rays, rays + table.stride(), 0);
         list_rays(whole_, rays, table.size());

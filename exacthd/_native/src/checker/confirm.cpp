@@ -2,7 +2,6 @@
 // proofs/checker.md shows that all it confirms obeys the rules. The codes are not trusted.
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstdint>
 #include <cstdlib>
 #include <numeric>
@@ -41,9 +40,9 @@ public:
         walk_.cursor_reached.clear();
         offsets_.centre(queries, query);
         frame_.set_identity(offsets_.rank());
-        if (!std::ranges::is_sorted(marks) ||
-            read_integers(part(frame, merges), frame_.entries) == 0 || !frame_.is_invertible() ||
-            !gather_rays(part(merges, cursor))) {
+        if (!std::ranges::is_sorted(marks) || frame == merges ||
+            read_integers(part(frame, merges), frame_.entries) != merges - frame ||
+            !frame_.is_invertible() || !gather_rays(part(merges, cursor))) {
             return {-1, 0, 0, 0};
         }
         Root& root = walk_.root(0);
@@ -109,25 +108,26 @@ private:
         }
         root.tabulate();
         const std::int64_t shift = widest(witness_) - 24;
-        std::array<double, kMaxRank> leading; // the witness's first 24 bits
-        double doubt = 0;
+        std::array<std::int64_t, kMaxRank> leading; // the witness's first 24 bits
+        std::int64_t doubt = 0;
         for (int axis = 0; axis < table.rank(); ++axis) {
             const auto [floor, ceiling] = witness_[axis].rounded(shift);
-            leading[axis] = static_cast<double>(floor);
-            doubt += static_cast<double>(3 * std::abs(floor) + ((ceiling - floor) << Table::kBits));
+            leading[axis] = floor;
+            doubt += 2 * std::abs(floor) + ((ceiling - floor) << Table::kBits);
         }
         Longs held{};
         for (int first = 0; first < table.size(); first += kDoubleLanes) {
-            Doubles products{};
+            Longs products{};
             for (int axis = 0; axis < table.rank(); ++axis) {
-                products += leading[axis] * load_doubles(table.bounds(0, axis) + first);
+                products += short_product(load_longs(table.bounds(0, axis) + first), leading[axis]);
             }
             if (!any_lane(magnitude(products) <= doubt)) { // so none of them is padding
                 held += load_as<Longs>(&table.weights[first]) & (products > 0);
                 continue;
             }
-            for (int ray = first; ray < std::min(first + kDoubleLanes, table.size()); ++ray) {
-                const double product = products[ray - first];
+            for (int lane = 0; lane < kDoubleLanes && first + lane < table.size(); ++lane) {
+                const int ray = first + lane;
+                const std::int64_t product = products[lane];
                 const bool is_held =
                     std::abs(product) > doubt ? product > 0 : holds_exactly(root, ray);
                 held += Longs{is_held ? table.weights[ray] : 0};

@@ -52,11 +52,15 @@ public:
     std::vector<Code> cursor_reached; // of the next node, unless the tree has ended
 
 private:
-    static constexpr int kMaxDepth = 1024;       // keeps the recursion within any thread's stack
-    static constexpr Code kMaxFrameDigits = 256; // keeps one node's work short
+    static constexpr std::intptr_t kStackBytes = 1 << 19; // for the recursion
+    static constexpr Code kMaxFrameDigits = 256;          // keeps one node's work short
     static constexpr Code kNoRecord = -1;
 
     enum Decision : std::uint8_t { kFree, kOutside, kInside };
+
+    static std::intptr_t stack_place() {
+        return reinterpret_cast<std::intptr_t>(__builtin_frame_address(0));
+    }
 
     // The codes from the next record on. The cursor's records come before the nodes.
     [[nodiscard]] Codes ahead() const { return cursor_.empty() ? nodes_ : cursor_; }
@@ -65,7 +69,8 @@ private:
     [[nodiscard]] Code next_code() const {
         leave_if_stopped(stop_);
         const bool has_tired = effort_left_ < 0 && nodes_.size() < node_count_;
-        return has_tired || depth_ == kMaxDepth || ahead().empty() ? kNoRecord : ahead()[0];
+        const bool is_too_deep = stack_start_ - stack_place() > kStackBytes;
+        return has_tired || is_too_deep || ahead().empty() ? kNoRecord : ahead()[0];
     }
 
     // Takes a confirmed leaf, which a cursor cannot hold.
@@ -90,11 +95,9 @@ private:
         } else {
             return false;
         }
-        ++depth_;
         while (child < children && visit(child)) {
             ++child;
         }
-        --depth_;
         if (child < children) { // The cursor is written backwards, as the visits return.
             cursor_reached.push_back(child);
             cursor_reached.insert(cursor_reached.end(), record.rbegin(), record.rend());
@@ -319,7 +322,7 @@ private:
     const std::int64_t* stop_ = stop_flag; // which is slow to look up
     Codes cursor_, nodes_;                 // what is left of each
     std::size_t node_count_ = 0;
-    int depth_ = 0;
+    std::intptr_t stack_start_ = stack_place(); // The stack grows downwards.
 
     std::array<std::unique_ptr<Root>, kMaxReframes + 2> roots_;
     Matrix matrix_;
