@@ -19,7 +19,7 @@ _MOST_EXPONENT = 900
 _OCTAVES, _SAMPLE_ROWS = 8, 256
 
 
-class Grid:
+class IntegerGrid:
     """A problem in whole numbers, each within 1 of a scaled and shifted coordinate.
 
     Doubles carry them, so that BLAS can multiply them. None reaches 2**53, so nothing is rounded.
@@ -107,7 +107,7 @@ class Grid:
 
 
 def by_factors(bounds: Bounds, queries: Ints, corners: Ints, factors: Array) -> None:
-    """Do as `Grid.by_faces`, also on a face: the factors must combine the rays into 0."""
+    """Do as `IntegerGrid.by_faces`, also on a face: the factors must combine the rays into 0."""
     factors = np.array([*map(int, factors.flat)], object).reshape(corners.shape)
     sums = (factors[..., None] * rays_to(bounds, queries, corners)).sum(axis=1)
     is_inside = (sums == 0).all(axis=1) & (factors >= 0).all(axis=1) & (factors > 0).any(axis=1)

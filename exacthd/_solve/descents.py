@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from exacthd._geometry import Points
 from exacthd._geometry.ratios import Array
 from exacthd._native.formats import Ints
 from exacthd._run.pool import Assignment, Pool, Shared
@@ -21,6 +22,8 @@ _BLOCK_ENTRIES, _MOST_BLOCK = 1 << 20, 64
 _FIRST_SHARED = 64
 _SAMPLE_ROWS, _SAMPLE_RAYS = 1 << 14, 512  # that steer the descents whose results are shared
 _ROUNDS = 120
+_LOW_RANK = 12
+_RIDGE, _FAR, _TINY = 2.0**-40, 2.0**40, 2.0**-500
 _SPARED = 0.6  # of the time, for the lower bounds, once every query has had a descent
 _WIDTHS = 0.5, 0.1, 0.05  # the angles over which the rounds in turn begin to smooth the count
 _JOLTS = np.array([0.25, 0.5, 0.5, 2])[:, None]  # of a query's starts, as shares of that angle
@@ -97,6 +100,38 @@ class _Directions:
             lighter = np.flatnonzero(held.min(axis=0) < self.least)
             which = held[:, lighter].argmin(axis=0)
             self._best[lighter], self.least[lighter] = block[which], held[which, lighter]
+
+
+@np.errstate(all="ignore")
+def try_least_squares(bounds: Bounds, tick: Tick) -> None:
+    """In wide data most rows are corners of the hull, and a regression on each one shows it."""
+    cloud, present = bounds.problem.cloud, np.flatnonzero(bounds.problem.cloud.weights)
+    try:  # Halves, so that no difference overflows.
+        points = cloud.points.take(present).nearest_doubles() / 2
+        queries = bounds.problem.queries.nearest_doubles() / 2
+    except OverflowError:
+        return
+    mean = (points / len(points)).sum(axis=0)
+    sizes = np.maximum(abs(points - mean).max(axis=0), _TINY)
+    points, queries = (points - mean) / sizes, np.clip((queries - mean) / sizes, -_FAR, _FAR)
+    _, singular, axes = np.linalg.svd(points, full_matrices=False)
+    if np.count_nonzero(singular > _RIDGE**0.5 * singular[0]) <= _LOW_RANK:
+        return  # Few rows are corners, or only by their rounding, and the search sees that.
+    ridge = _RIDGE * singular[0] ** 2 + _TINY
+    for query in bounds.open().tolist():
+        tick()
+        place = queries[query]
+        along = axes @ place
+        direction = (along / (singular**2 + ridge)) @ axes + (place - along @ axes) / ridge
+        level, others = direction @ place, points[(points != place).any(axis=1)]
+        if (others @ direction < level * (1 - 2.0**-20)).all():
+            bounds.from_direction(query, cloud.scaled_direction(_whole(direction, sizes)), tick)
+
+
+def _whole(direction: Array, sizes: Array) -> Array:
+    """Turn a direction for the standardised columns into integers for the columns themselves."""
+    rounded = np.rint(direction / (np.abs(direction).max() + _TINY) * 2.0**40) / sizes
+    return Points(rounded[None]).on_scales((1,) * len(sizes)).integers[0, :-1].astype(object)
 
 
 def _size(points: Array) -> int:

@@ -47,8 +47,8 @@ def raise_lower_bounds(bounds: Bounds, has_search: bool, solve: Solve, clock: Cl
                 _by_parts(bounds, waiting[:1], whitened, solve, clock)
         return 1
 
-    suits_goals = rank <= _GOAL_RANK or np.median(bounds.upper[bounds.open()]) <= _SMALL_COUNT
-    if has_search and suits_goals and len(bounds.open()) * _LEAST_SECONDS > clock.remaining():
+    is_rushed = has_search and len(bounds.open()) * _LEAST_SECONDS > clock.remaining()
+    if is_rushed and (rank <= _GOAL_RANK or np.median(bounds.upper[bounds.open()]) <= _SMALL_COUNT):
         raise_many(bounds, whitened, Shares(bounds, solve, clock).prove, clock)
     raise_many(bounds, whitened, raise_first, clock)
 

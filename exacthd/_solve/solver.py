@@ -19,7 +19,6 @@ from exacthd._solve import (
     axes,
     descents,
     flat,
-    guesses,
     oracle,
     parts,
     planar,
@@ -158,7 +157,7 @@ class Solver:
             case Engine.SPAN:
                 flat.narrow(bounds, self._hand_over, tick)
             case Engine.HULL:
-                guesses.try_least_squares(bounds, tick)
+                descents.try_least_squares(bounds, tick)
             case Engine.DESCENT:
                 with self._clock.at_most(self._seconds_for_bounds(step)):
                     descents.narrow(bounds, self._pool)

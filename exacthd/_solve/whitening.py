@@ -9,7 +9,7 @@ import numpy as np
 
 from exacthd._geometry.ratios import Array
 from exacthd._lazy import cached_property
-from exacthd._solve.batch_checks import GRID_BITS, Grid
+from exacthd._solve.batch_checks import GRID_BITS, IntegerGrid
 from exacthd._solve.bounds import Bounds
 from exacthd.certificate.integers import Tick
 
@@ -46,11 +46,13 @@ class Whitened:
         return np.asarray(directions @ self._matrix.T)
 
     @cached_property
-    def grid(self) -> Grid:
+    def grid(self) -> IntegerGrid:
         """As fine a grid as holds twice the range of the rows, but for wild ones."""
         distances = abs(self._rounded - self._centre)
         reach = distances.max(axis=0, where=distances < _WILD * self._units, initial=0)
-        return Grid(self._bounds, self._centre, GRID_BITS - 1 - np.frexp(reach)[1], self._tick)
+        return IntegerGrid(
+            self._bounds, self._centre, GRID_BITS - 1 - np.frexp(reach)[1], self._tick
+        )
 
     def _mapped(self, points: Array) -> Array:
         return np.asarray(np.nan_to_num((points - self._centre) @ self._matrix).clip(-_FAR, _FAR))

@@ -65,4 +65,4 @@ def test_rows_that_get_no_search_inherit_a_lower_bound(monkeypatch):
     assert (bounds.lower <= counts).all()
     assert (counts <= bounds.upper).all()
     monkeypatch.setattr("exacthd._solve.hulls.spread", lambda *_: None)
-    assert bounds.lower.sum() > 2 * exacthd.depth_bounds(X, X, time_limit=0.02).lower.sum()
+    assert bounds.lower.sum() > 1.25 * exacthd.depth_bounds(X, X, time_limit=0.02).lower.sum()

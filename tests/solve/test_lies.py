@@ -11,7 +11,7 @@ from exacthd._engines.paper import algorithms
 from exacthd._input import read_problem
 from exacthd._native.formats import CURSOR, END, FRAME, MERGES, NODES, WITNESS
 from exacthd._run.options import Want
-from exacthd._solve import guesses, prover
+from exacthd._solve import descents, prover
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.judge import Judge
 from exacthd._solve.route import Engine
@@ -281,7 +281,7 @@ def test_any_choice_of_k(monkeypatch, k):
 
 
 def test_a_bad_guess_only_costs_time(monkeypatch):
-    tampering(monkeypatch, guesses, "_whole", lambda direction: (*-direction,))
+    tampering(monkeypatch, descents, "_whole", lambda direction: (*-direction,))
     _, X = normal(20, 10)
     with forced(Engine.HULL, Engine.DESCENT, Engine.ORACLE):
         assert exacthd.depth_count(X, X).tolist() == oracle(X, X).tolist() == [1] * 10

@@ -57,7 +57,7 @@ KINDS = ["skewed", "tied", "a flag", "flat", "weighted", "far apart"]
 
 def grid(bounds, exponent, centre=0.0):
     d = bounds.problem.cloud.dimension
-    return batch_checks.Grid(bounds, np.full(d, centre), np.full(d, exponent), idle)
+    return batch_checks.IntegerGrid(bounds, np.full(d, centre), np.full(d, exponent), idle)
 
 
 @np.errstate(all="ignore")
