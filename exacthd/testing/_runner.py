@@ -109,9 +109,7 @@ class Worker:
     def _launch(self, method: str, function: DepthFunction | bytes) -> None:
         context: Any = multiprocessing.get_context(method)
         self._connection, theirs = context.Pipe()
-        # A forked child must close its copy of our end, or it would never see us go.
-        inherited = self._connection if method == "fork" else None
-        process = context.Process(target=_serve, args=(function, theirs, inherited))
+        process = context.Process(target=_serve, args=(function, theirs, self._connection))
         with theirs:
             process.start()
         self._process = process
@@ -135,9 +133,8 @@ def _main_hidden() -> Iterator[None]:
         sys.modules["__main__"] = main
 
 
-def _serve(source: DepthFunction | bytes, connection: Any, inherited: Any) -> None:
-    if inherited is not None:
-        inherited.close()
+def _serve(source: DepthFunction | bytes, connection: Any, parents_end: Any) -> None:
+    parents_end.close()  # With this copy open, the child would never see its parent go.
     if sys.platform != "win32":
         os.setsid()  # So that programs the function starts can be ended with it.
     faulthandler.disable()

@@ -66,6 +66,14 @@ def test_a_right_program_passes_and_is_started_once(run, answer, options):
     assert report.ran == {"lattice": 6, "extreme_exponents": 6}
 
 
+def test_a_program_may_write_after_its_input_ends(run, monkeypatch, tmp_path):
+    monkeypatch.setattr(_program, "LONGEST_EXIT", 60)
+    farewell = "print('bye', flush=True), open(sys.argv[1] + '.end', 'w').close()"
+    report, _ = run("print(count / n)", f"import atexit; atexit.register(lambda: ({farewell}))")
+    assert report.failures == []
+    assert (tmp_path / "log.end").exists()
+
+
 def test_a_wrong_count_is_shrunk_and_shown_as_input(run):
     report, processes = run("print(min(sum(x > z for x in X), sum(x < z for x in X)) / n)")
     (failure,) = report.failures
