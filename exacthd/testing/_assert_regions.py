@@ -10,7 +10,6 @@ import numpy as np
 from gmpy2 import mpq
 
 import exacthd
-from exacthd._api import FloatReading
 from exacthd._input import read_cloud
 from exacthd.testing._diagnosis import position
 from exacthd.testing._distance import farther_than
@@ -26,6 +25,8 @@ from exacthd.testing._verdict import (
 
 _LONGEST_FRACTION = 10**6
 _MOST_MEASURED = 20
+
+_Data = dict[str, Any]  # X as it was read, and whole weights: the arguments of any call on them
 
 
 def assert_region(
@@ -69,12 +70,12 @@ def assert_region(
     limit = _read_limit(within)
 
     def faults(data: _Data) -> Iterator[str]:
-        region = exacthd.region(data.X, count=count, depth=depth, **data.options)
-        points = _read_points(got, data.dimension, "the vertices, one a row")
+        region = exacthd.region(count=count, depth=depth, **data)
+        points = _read_points(got, data["X"].shape[1], "the vertices, one a row")
         if found := list(_region_faults(points, region, limit, data)):
             yield from [f"expected the region of count {region.count}, within {within}", *found]
             neighbours = [max(region.count - 1, 1), region.count + 1]
-            for other in exacthd.regions(data.X, neighbours, **data.options):
+            for other in exacthd.regions(counts=neighbours, **data):
                 corners = _rationals(other.vertices)
                 if _is_near(points, corners, limit) and _is_near(corners, points, limit):
                     yield f"That is the region of count {other.count}."
@@ -107,13 +108,13 @@ def assert_median(
     limit = _read_limit(within)
 
     def faults(data: _Data) -> Iterator[str]:
-        median = exacthd.median(data.X, centre="centroid", **data.options)
-        points = _read_points(got, data.dimension, "one point", single=True)
+        median = exacthd.median(centre="centroid", **data)
+        [point] = points = _read_points(got, data["X"].shape[1], "one point", single=True)
         if not (far := next(farther_than(limit, points, _rationals([median.point])), None)):
             return
         expected = f"expected the median {_shown(median.point)}, of count {median.count}"
         yield f"{expected}, within {within}"
-        yield f"Got {_shown(points[0])}, of count {data.count(points[0])}, {_root(far[1])} from it."
+        yield f"Got {_shown(point)}, of count {_count(point, data)}, {_root(far[1])} from it."
         corners = _rationals(median.region.vertices)
         if _is_near(points, corners.sum(axis=0, keepdims=True) / len(corners), limit):
             yield "That is the mean of the deepest region's vertices, not its centroid."
@@ -124,7 +125,7 @@ def assert_median(
 
 
 def _assert_in_some_reading(
-    faults: Callable[["_Data"], Iterator[str]],
+    faults: Callable[[_Data], Iterator[str]],
     X: Any,
     weights: Any,
     floats: Reading,
@@ -136,25 +137,17 @@ def _assert_in_some_reading(
     failures = []
     with quietly():
         for reading in accepted_readings(floats):
-            data = _Data(X, weights, reading, shares=shares)
-            if not (lines := list(faults(data))):
+            cloud = read_cloud(X, weights=weights, floats=reading, shares=shares)
+            rows, whole = as_shown(cloud.points), None if weights is None else cloud.weights
+            if not (lines := list(faults({"X": rows, "weights": whole, "floats": "binary"}))):
                 return
-            failures.append((lines, as_shown(data.points), data.options["weights"]))
+            failures.append((lines, rows, whole))
     lines, rows, whole = failures[0]
     raise AssertionError("\n".join([*lines, as_block(None, rows, whole), position(None, rows)]))
 
 
-class _Data:
-    """The caller's arguments, with whole weights."""
-
-    def __init__(self, X: Any, weights: Any, floats: FloatReading, *, shares: bool) -> None:
-        cloud = read_cloud(X, weights=weights, floats=floats, shares=shares)
-        self.X, self.points, self.dimension = X, cloud.points, cloud.dimension
-        whole = None if weights is None else cloud.weights
-        self.options: dict[str, Any] = {"weights": whole, "floats": floats}
-
-    def count(self, point: Array) -> int:
-        return int(exacthd.depth_count([list(point)], self.points.fractions(), **self.options)[0])
+def _count(point: Array, data: _Data) -> int:
+    return int(exacthd.depth_count([list(point)], **data)[0])
 
 
 def _read_limit(within: Any) -> mpq:
@@ -191,21 +184,21 @@ def _region_faults(points: Array, region: exacthd.Region, limit: mpq, data: _Dat
     corners = _rationals(region.vertices)
     if not len(corners):
         if len(points):
-            greatest = exacthd.median(data.X, centre="any", **data.options).count
+            greatest = exacthd.median(centre="any", **data).count
             yield f"It is empty, since the greatest count is {greatest}, but the result is not."
     elif not len(points):
-        yield f"The result is empty, but {_shown(corners[0])} has count {data.count(corners[0])}."
+        yield f"The result is empty, but {_shown(corners[0])} has count {_count(corners[0], data)}."
     else:
         if far := _worst(points, corners, limit):
             point, distance = points[far[0]], _root(far[1])
             yield (
-                f"Too large: its point {far[0]}, {_shown(point)}, has count {data.count(point)} "
+                f"Too large: its point {far[0]}, {_shown(point)}, has count {_count(point, data)} "
                 f"and is {distance} from the region."
             )
         if far := _worst(corners, points, limit):
             corner, distance = corners[far[0]], _root(far[1])
             yield (
-                f"Too small: the region's vertex {_shown(corner)} has count {data.count(corner)} "
+                f"Too small: the region's vertex {_shown(corner)} has count {_count(corner, data)} "
                 f"and is {distance} from the result."
             )
 

@@ -4,7 +4,7 @@ import numbers
 from functools import partial
 from typing import Any, Literal
 
-from exacthd.testing._auditor import Allowances, Auditor, Runner
+from exacthd.testing._auditor import Auditor, Runner
 from exacthd.testing._plan import AuditPlan
 from exacthd.testing._problem import Array
 from exacthd.testing._program import Command, Program
@@ -109,9 +109,10 @@ def audit(
         raise ValueError("ulps needs depth_range, which is only for halfspace depth; leave it out")
     plan = AuditPlan(depth, d, n, family, well_scaled, fresh, seed)
     rule = Rule(counts, upper_bound, printed=program is not None, depth=depth)
-    allowances = Allowances(accepted_readings(floats), max_excess, ulps, allow_refusals)
+    readings = accepted_readings(floats)
+    auditor = Auditor(runner, time_limit, plan, rule, readings, max_excess, ulps, allow_refusals)
     try:
-        return Auditor(runner, time_limit, plan, rule, allowances).run()
+        return auditor.run()
     finally:
         runner.stop()
 

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -34,41 +34,38 @@ _SHRINK_BUDGET, _CALL_COST, _FATAL_COST = 3.0, 0.002, 0.15
 _DEFAULT_MAX_EXCESS = 0.25
 
 
-class Allowances(NamedTuple):
-    readings: tuple[FloatReading, ...]
-    max_excess: float | None
-    ulps: float
-    refusals: bool
-
-
 class _Outcome(NamedTuple):
     question: Question
     reply: Reply
     counts: dict[FloatReading, int]  # the truth, in each accepted reading
+    claim: Fraction | None  # the answer as a count, which may not be whole, if there is one
 
     @property
     def n(self) -> int:
         return len(self.question.points) - 1
 
 
+@dataclass
 class Auditor:
-    def __init__(
-        self, runner: Runner, time_limit: float, plan: AuditPlan, rule: Rule, allowances: Allowances
-    ) -> None:
-        self._runner, self._time_limit, self._plan = runner, time_limit, plan
-        self._rule, self._allowed = rule, allowances
-        self._readings = allowances.readings
+    runner: Runner
+    time_limit: float
+    plan: AuditPlan
+    rule: Rule
+    readings: tuple[FloatReading, ...]
+    max_excess: float | None
+    ulps: float
+    allow_refusals: bool
 
     def run(self) -> AuditReport:
         outcomes = list(self._try_all())
-        answered = [outcome for outcome in outcomes if self._claim(outcome) is not None]
+        answered = [outcome for outcome in outcomes if outcome.claim is not None]
         if not answered:
-            self._allowed = self._allowed._replace(refusals=False)
+            self.allow_refusals = False
         reading, remark = self._choose_reading(answered)
         remarks = [remark]
-        judged = [(outcome, self._kind(outcome, self._rule.floats)) for outcome in outcomes]
+        judged = [(outcome, self._kind(outcome, self.rule.floats)) for outcome in outcomes]
         failures, tallies = [], {}
-        for family, questions in self._plan.questions.items():
+        for family, questions in self.plan.questions.items():
             own = [(outcome, kind) for outcome, kind in judged if outcome.question.family == family]
             kinds = Counter(kind for _, kind in own)
             failed = {kind: kinds[kind] for kind in KINDS if kinds[kind]}
@@ -80,7 +77,7 @@ class Auditor:
         wrong_steps = [t.question.step for t, kind in judged if t.question.step and kind == "wrong"]
         angle = 10.0 ** -min(wrong_steps) if wrong_steps else None
         excess = None
-        if self._rule.upper_bound and answered:
+        if self.rule.upper_bound and answered:
             excess = self._excess(answered)
             remarks.append(f"Excess over the true depth: {excess}.")
             if tables := [outcome for outcome in answered if outcome.question.family in REALISTIC]:
@@ -94,34 +91,31 @@ class Auditor:
 
     def _try_all(self) -> Iterator[_Outcome]:
         fatal = 0
-        for questions in self._plan.questions.values():
+        for questions in self.plan.questions.values():
             for question in questions if fatal < _MOST_FATAL else ():
-                yield (outcome := self._try(question, self._time_limit))
+                yield (outcome := self._try(question, self.time_limit))
                 if outcome.reply.fatal:
                     fatal += 1
                     break
 
     def _try(self, question: Question, time_limit: float) -> _Outcome:
         z, X, counts = question.points[0], question.points[1:], {}
-        for floats in self._readings:
+        for floats in self.readings:
             known = question.binary_count if floats == "binary" else None
-            counts[floats] = known or replace(self._rule, floats=floats).true_count(z, X)
-        return _Outcome(question, self._runner.call(z, X, time_limit), counts)
-
-    def _claim(self, outcome: _Outcome) -> Fraction | None:
-        """Return the answer as a count, which may not be whole, or None if there is none."""
-        is_answer = outcome.reply.kind == "answer"
-        return self._rule.as_count(outcome.reply.got, outcome.n) if is_answer else None
+            counts[floats] = known or replace(self.rule, floats=floats).true_count(z, X)
+        reply = self.runner.call(z, X, time_limit)
+        claim = self.rule.as_count(reply.got, len(X)) if reply.kind == "answer" else None
+        return _Outcome(question, reply, counts, claim)
 
     def _choose_reading(self, answered: list[_Outcome]) -> tuple[str | None, str]:
         """Hold the answers to the reading that they follow best, above all on well-scaled data."""
         telling = [outcome for outcome in answered if len(set(outcome.counts.values())) > 1]
         scores = {}
-        for floats in self._readings:
-            right = [t for t in telling if not self._rule.fault(t.reply.got, t.counts[floats], t.n)]
+        for floats in self.readings:
+            right = [t for t in telling if not self.rule.fault(t.reply.got, t.counts[floats], t.n)]
             scores[floats] = sum(outcome.question.well_scaled for outcome in right), len(right)
         floats = max(scores, key=scores.__getitem__)
-        self._rule = replace(self._rule, floats=floats)
+        self.rule = replace(self.rule, floats=floats)
         if len(scores) == 1:
             return floats or "default", f"Floats had to be read {READINGS[floats]}."
         if len(set(scores.values())) == 1:
@@ -132,40 +126,40 @@ class Auditor:
     def _kind(self, outcome: _Outcome, floats: FloatReading) -> str | None:
         """Return one of KINDS, or "excused" or "refused", or None for a right answer."""
         (points, _, well_scaled, *_), reply, n = outcome.question, outcome.reply, outcome.n
-        if (claim := self._claim(outcome)) is None:
-            if self._allowed.refusals and not reply.fatal:
+        if (claim := outcome.claim) is None:
+            if self.allow_refusals and not reply.fatal:
                 return "refused"
             return "wrong" if reply.kind == "answer" else reply.kind
-        kind = self._rule.fault(reply.got, outcome.counts[floats], n)
-        if kind == "wrong" and self._allowed.ulps:
-            least, most = _range_for_rounding(points, self._allowed.ulps)
-            if not self._rule.fault(reply.got, min(max(round(claim), least), most), n):
+        kind = self.rule.fault(reply.got, outcome.counts[floats], n)
+        if kind == "wrong" and self.ulps:
+            least, most = _range_for_rounding(points, self.ulps)
+            if not self.rule.fault(reply.got, min(max(round(claim), least), most), n):
                 return "excused"
-        line = self._allowed.max_excess
+        line = self.max_excess
         if line is None:
             line = _DEFAULT_MAX_EXCESS + points.shape[1] / n if well_scaled else 1
         return kind or ("loose" if (round(claim) - outcome.counts[floats]) / n > line else None)
 
     def _excess(self, answered: list[_Outcome]) -> Excess:
-        claims = [min(max(self._claim(outcome) or 0, 0), outcome.n) for outcome in answered]
+        claims = [min(max(outcome.claim or 0, 0), outcome.n) for outcome in answered]
         pairs = zip(claims, answered, strict=True)
-        return Excess.of([(round(c) / t.n, t.counts[self._rule.floats] / t.n) for c, t in pairs])
+        return Excess.of([(round(c) / t.n, t.counts[self.rule.floats] / t.n) for c, t in pairs])
 
     def _symptom(self, outcome: _Outcome) -> object:
         """What shrinking has to keep, lest it drift to another fault or a matter of reading."""
         cause = outcome.reply.kind == "exception" and outcome.reply.got.partition(":")[0]
-        return cause, [self._kind(outcome, floats) for floats in self._readings]
+        return cause, [self._kind(outcome, floats) for floats in self.readings]
 
     def _shrunk(self, outcome: _Outcome) -> _Outcome:
         best, budget, symptom = outcome, _SHRINK_BUDGET, self._symptom(outcome)
         hangs = outcome.reply.kind == "hang"
         # Waiting out the whole limit at every step would take too long; the end is checked in full.
-        time_limit = self._time_limit / (30 if hangs else 1)
+        time_limit = self.time_limit / (30 if hangs else 1)
 
         def fails(points: Array) -> bool:
             nonlocal best, budget
             cost = _CALL_COST + estimated_seconds(len(points) - 1, points.shape[1], 53)
-            if cost > budget or not self._plan.allows(points):
+            if cost > budget or not self.plan.allows(points):
                 return False
             found = self._try(
                 outcome.question._replace(points=points, binary_count=None), time_limit
@@ -179,19 +173,17 @@ class Auditor:
 
         shrink(outcome.question.points, fails, well_scaled=outcome.question.well_scaled)
         if hangs and best is not outcome:
-            best = self._try(best.question, self._time_limit)
+            best = self._try(best.question, self.time_limit)
             return best if best.reply.kind == "hang" else outcome
         return best
 
     def _failure(self, outcome: _Outcome, kind: str) -> Failure:
-        (points, family, well_scaled, *_), count = (
-            outcome.question,
-            outcome.counts[self._rule.floats],
-        )
-        expected = count if self._rule.counts else Fraction(count, outcome.n)
+        points, family, well_scaled, *_ = outcome.question
+        count = outcome.counts[self.rule.floats]
+        expected = count if self.rule.counts else Fraction(count, outcome.n)
         well_scaled = well_scaled or is_small_lattice(points)
         z, X, got = points[0], points[1:], outcome.reply.got
-        return Failure(z, X, expected, got, kind, family, well_scaled, self._rule)
+        return Failure(z, X, expected, got, kind, family, well_scaled, self.rule)
 
 
 def _range_for_rounding(points: Array, ulps: float) -> tuple[int, int]:
