@@ -54,6 +54,7 @@ def test_every_option_of_audit_has_a_flag(run):
         ("audit math:sin --program x", "either"),
         ("audit ./depth", "--program"),
         ("audit --program no-such-program", "cannot start"),
+        ("audit math:sin --time-limit inf", "at most 1e6 seconds"),
         ("vectors --regions --numbers int", "fraction"),
         ("vectors --d 99", "no case"),
         ("vectors --family nope", "unknown family"),

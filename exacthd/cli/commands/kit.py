@@ -62,7 +62,12 @@ _filters = options.together(
 @click.option("--fresh", type=click.IntRange(0), metavar="N", help="New problems for each family.")
 @click.option("--seed", type=int, metavar="N", help="Picks the new problems.")
 @click.option("--isolate", is_flag=True, help="Use a child process, to survive crashes and hangs.")
-@options.time_limit("When a call counts as a hang. Implies --isolate.")
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="When a call counts as a hang. Implies --isolate.",
+)
 def audit(*, target: str | None, **choices: Any) -> Exit:
     """Run FUNCTION(z, X), or a program, on problems with proved answers. Exits 1 if any fails.
 
