@@ -57,7 +57,6 @@ def data_end(table: FileTable, numeric: list[int], hints: Hints) -> int:
 
 
 def _in_doubt(table: FileTable, index: int, doubt: str, count: int, hints: Hints) -> FileError:
-    assert table.lines is not None
     return FileError(
         f"{table.line_word} {table.lines[index]} {doubt}, so it may be a summary or data; "
         f"say which with {hints.prefix}footer {count} or {hints.prefix}footer 0"
@@ -66,7 +65,6 @@ def _in_doubt(table: FileTable, index: int, doubt: str, count: int, hints: Hints
 
 def _start_of_notes(table: FileTable) -> int:
     """Notes are set off by a blank row."""
-    assert table.lines is not None
     end = table.size
     for index in reversed(range(1, table.size)):
         cells = list(filter(None, table.row(index)))

@@ -90,7 +90,6 @@ def _collect(
 
 def _cut(table: FileTable, end: int) -> list[Row]:
     """Remove the rows from `end` on, and return them."""
-    assert table.lines is not None
     footer = [(table.lines[index], table.row(index)) for index in range(end, table.size)]
     table.lines = table.lines[:end]
     for column in table.columns:

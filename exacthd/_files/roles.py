@@ -96,7 +96,7 @@ def _summary(table: FileTable, roles: Roles, ignored: list[Column]) -> str:
         "Not used": ignored,
     }
     size = f"{table.size} row{'s' * (table.size != 1)}"
-    header = "" if table.has_header or table.lines is None else ", no header"
+    header = "" if table.has_header or not table.lines else ", no header"
     parts = [
         f"{role}: {'' if any(c.header for c in group) else 'column' + 's' * (len(group) > 1) + ' '}"
         f"{listed(group)}."

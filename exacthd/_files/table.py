@@ -75,7 +75,7 @@ class Column:
 @dataclass
 class FileTable:
     columns: list[Column]
-    lines: Sequence[int] | None = None
+    lines: Sequence[int] = ()  # of each row, in text and workbooks
     line_word: str = "line"
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
@@ -104,7 +104,7 @@ class FileTable:
         return [str(column.cells[index]) for column in self.columns]
 
     def place(self, index: int, column: Column) -> str:
-        line = "" if self.lines is None else f" ({self.line_word} {self.lines[index]})"
+        line = f" ({self.line_word} {self.lines[index]})" if self.lines else ""
         return f"row {index + 1}{line}, column {column.name}"
 
 
