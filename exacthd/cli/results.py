@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 from exacthd._files.dataset import Dataset
@@ -72,7 +71,6 @@ def group_field(name: str | None) -> Line:
     return {} if name is None else {"group": name}
 
 
-@cache
 def depth_fields(count: int, total: int) -> Line:
     fraction = str(Fraction(count, total))
     return {"count": count, "total": total, "fraction": fraction, "depth": count / total}

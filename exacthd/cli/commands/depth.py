@@ -1,5 +1,6 @@
 """`exacthd depth`."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -146,15 +147,16 @@ def depth(
             f"is proved to lie from lower to upper.{' Nothing was compared.' * bool(against)}"
         )
         status = Exit.TIME_LIMIT
+    found: Iterable[Line]
     if outcome.stopped or errors:
         bounds = zip(lower, upper, totals, strict=True)
-        found = [{"lower": low, "upper": high, "total": total} for low, high, total in bounds]
+        found = ({"lower": low, "upper": high, "total": total} for low, high, total in bounds)
     else:
         if asked is data and not reached:
             _remark_on_equal_counts(members, lower)
-        found = list(map(depth_fields, lower, totals))
+        found = map(depth_fields, lower, totals)
         if asked.against is not None:
-            found = _compared(found, asked.against, asked.rows + 1)
+            found = _compared(list(found), asked.against, asked.rows + 1)
             status = Exit.OK if all(line["agrees"] for line in found) else Exit.CHECK_FAILED
     lines = of_rows(asked, found, coordinates=coordinates, as_points=bool(points))
     if sort or reverse:
