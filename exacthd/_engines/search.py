@@ -38,10 +38,7 @@ class _Request(ctypes.Structure):
     )
 
 
-_INTS, _RESULTS = (
-    reads(np.int64, 1),
-    (writes(np.int64, 2), writes(np.int64, 1), writes(np.int64, 1)),
-)
+_INTS, _RESULTS = reads(np.int64, 1), (writes(np.int64, 2), *2 * [writes(np.int64, 1)])
 _run = function("search_run", _Request, Rows, _INTS, Rows, _INTS, bytes, _INTS, *_RESULTS)
 _take_codes = function("search_take_codes", _Request, writes(np.int32, 1))
 
@@ -136,11 +133,8 @@ def run(points: Rows, weights: Ints, queries: Rows, task: Task, stop: Ints, reco
         request.preparation_length, request.cursor_length = len(resumed) // 4, len(piece.cursor)
         request.floor, request.descents = piece.floor, _Descents.from_buffer_copy(descents)
         resumed += np.array(piece.cursor, np.int32).tobytes()
-    layouts, claimed, held = (
-        np.empty((count, 6), np.int64),
-        task.up_to.copy(),
-        np.empty(count, np.int64),
-    )
+    layouts, held = np.empty((count, END + 1), np.int64), np.empty(count, np.int64)
+    claimed = task.up_to.copy()
     _run(request, points, weights, queries, task.queries, resumed, stop, layouts, claimed, held)
     codes = np.empty(request.code_count, np.int32)
     _take_codes(request, codes)

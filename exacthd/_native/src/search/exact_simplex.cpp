@@ -16,6 +16,25 @@ std::int64_t rough_size(const Integer& number) {
 
 } // namespace
 
+void Duals::exchange(int leaving) {
+    Integer& pivot = coefficients[leaving];
+    if (pivot.sign() < 0) {
+        pivot.negate();
+        for (int axis = 0; axis < rows.rank(); ++axis) {
+            rows.at(leaving, axis).negate();
+        }
+    }
+    Integer total;
+    for (int position = 0; position < rows.rank(); ++position) {
+        for (int axis = 0; axis < rows.rank() && position != leaving; ++axis) {
+            total.set_product(pivot, rows.at(position, axis));
+            total.add_product(coefficients[position], rows.at(leaving, axis), -1);
+            rows.at(position, axis).set_quotient(total, determinant);
+        }
+    }
+    determinant = pivot;
+}
+
 // The floats' guess comes first, and decided rows come before free ones.
 void ExactSimplex::order_rows(const Problem& problem, const Play& play) {
     order_ = play.circuit;
@@ -32,12 +51,12 @@ void ExactSimplex::order_rows(const Problem& problem, const Play& play) {
 }
 
 void ExactSimplex::update_direction() {
-    const int rank = duals_.rank();
+    const int rank = duals_.rows.rank();
     for (int axis = 0; axis < rank; ++axis) {
         direction[axis] = 0;
         for (int position = 0; position < rank; ++position) {
             if (basis_[position] != kNoRow) {
-                direction[axis] -= duals_.at(position, axis);
+                direction[axis] -= duals_.rows.at(position, axis);
             }
         }
     }
@@ -46,7 +65,7 @@ void ExactSimplex::update_direction() {
 // Returns the index in `order_` of a row whose product with the direction is over -1. That is the
 // first such row, or if greedy the worst of those near it.
 int ExactSimplex::entering_row(Problem& problem, const Play& play, bool is_greedy) {
-    const int rank = duals_.rank();
+    const int rank = duals_.rows.rank();
     int entering = kNoRow;
     std::int64_t worst = 0;
     for (int index = 0, end = static_cast<int>(order_.size()); index < end; ++index) {
@@ -58,7 +77,7 @@ int ExactSimplex::entering_row(Problem& problem, const Play& play, bool is_greed
         if (play.sides[order_[index]] < 0) {
             total_.negate();
         }
-        total_ += determinant_;
+        total_ += duals_.determinant;
         if (total_.sign() > 0 && rough_size(total_) > worst) {
             const int last = index < decided_end_ ? decided_end_ : end;
             end = is_greedy ? std::min({end, last, index + 1 + kLookahead}) : 0;
@@ -71,11 +90,11 @@ int ExactSimplex::entering_row(Problem& problem, const Play& play, bool is_greed
 
 int ExactSimplex::leaving_position(bool is_greedy) const {
     const auto merit = [&](int position) {
-        return is_greedy ? rough_size(coefficients_[position]) : -basis_[position];
+        return is_greedy ? rough_size(duals_.coefficients[position]) : -basis_[position];
     };
     int leaving = kNoRow;
-    for (int position = 0; position < duals_.rank(); ++position) {
-        const int sign = coefficients_[position].sign();
+    for (int position = 0; position < duals_.rows.rank(); ++position) {
+        const int sign = duals_.coefficients[position].sign();
         if (basis_[position] == kNoRow && sign != 0) {
             return position;
         }
@@ -86,57 +105,36 @@ int ExactSimplex::leaving_position(bool is_greedy) const {
     return leaving;
 }
 
-// Takes Bareiss's step, and keeps the determinant positive.
-void ExactSimplex::pivot(int leaving) {
-    Integer& pivot = coefficients_[leaving];
-    if (pivot.sign() < 0) {
-        pivot.negate();
-        for (int axis = 0; axis < duals_.rank(); ++axis) {
-            duals_.at(leaving, axis).negate();
-        }
-    }
-    for (int position = 0; position < duals_.rank(); ++position) {
-        for (int axis = 0; axis < duals_.rank() && position != leaving; ++axis) {
-            total_.set_product(pivot, duals_.at(position, axis));
-            total_.add_product(coefficients_[position], duals_.at(leaving, axis), -1);
-            duals_.at(position, axis).set_quotient(total_, determinant_);
-        }
-    }
-    determinant_ = pivot;
-}
-
 Outcome ExactSimplex::solve(Problem& problem, Play& play, Budget& budget) {
     const int rank = problem.rank();
     order_rows(problem, play);
-    duals_.set_identity(rank);
-    determinant_ = 1;
+    duals_.reset(rank);
     basis_.assign(rank, kNoRow);
     direction.resize(rank);
-    coefficients_.resize(rank);
     const auto guessed = std::ssize(play.circuit);
     for (std::int64_t pivots = 0; !budget.is_overdrawn(); ++pivots) {
         const bool is_greedy = guessed <= pivots && pivots < kGreedyPivots * rank;
         update_direction();
         const int entering = entering_row(problem, play, is_greedy);
-        const std::int64_t limbs = determinant_.limb_count() + 4;
+        const std::int64_t limbs = duals_.determinant.limb_count() + 4;
         const std::int64_t priced = entering == kNoRow ? problem.size() : entering;
         budget.spent += rank * limbs * (rank * limbs + 3 * priced);
         if (entering == kNoRow) {
             return Outcome::kDirection;
         }
         const int ray = order_[entering];
-        duals_.apply(problem.images.exact(ray), coefficients_.data());
+        duals_.express(problem.images.exact(ray));
         for (int position = 0; position < rank && play.sides[ray] < 0; ++position) {
-            coefficients_[position].negate();
+            duals_.coefficients[position].negate();
         }
         if (const int leaving = leaving_position(is_greedy); leaving != kNoRow) {
-            pivot(leaving);
+            duals_.exchange(leaving);
             basis_[leaving] = entering;
             continue;
         }
         play.circuit.clear();
         for (int position = 0; position < rank; ++position) {
-            if (coefficients_[position].sign() < 0) {
+            if (duals_.coefficients[position].sign() < 0) {
                 play.circuit.push_back(order_[basis_[position]]);
             }
         }

@@ -14,6 +14,24 @@
 
 namespace exacthd::search {
 
+// For each position in a basis, the determinant times its dual vector. The axes are the first
+// basis.
+struct Duals {
+    void reset(int rank) {
+        rows.set_identity(rank);
+        determinant = 1;
+        coefficients.resize(rank);
+    }
+    void express(const Integer* vector) { rows.apply(vector, coefficients.data()); }
+    // Puts the last vector expressed into the basis, by Bareiss's step. The determinant stays
+    // positive.
+    void exchange(int leaving);
+
+    Matrix rows;
+    Integer determinant;
+    std::vector<Integer> coefficients;
+};
+
 class ExactSimplex {
 public:
     // Finds a circuit or a direction among the rows in play, trying `play.circuit` first.
@@ -28,11 +46,9 @@ private:
     void update_direction();
     int entering_row(Problem& problem, const Play& play, bool is_greedy);
     [[nodiscard]] int leaving_position(bool is_greedy) const;
-    void pivot(int leaving);
 
-    Matrix duals_; // for each position in the basis, the determinant times its dual vector
-    Integer determinant_, total_;
-    std::vector<Integer> coefficients_;
+    Duals duals_;
+    Integer total_;
     std::vector<int> order_; // the rays, in the order of Bland's rule
     int decided_end_ = 0;    // where the free rows begin in it
     std::vector<int> basis_; // indices into `order_`

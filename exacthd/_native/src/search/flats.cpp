@@ -4,11 +4,11 @@
 #include <array>
 #include <bit>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "arithmetic/simd.hpp"
 #include "interface.hpp"
+#include "search/exact_simplex.hpp"
 
 namespace exacthd::search {
 namespace {
@@ -26,10 +26,10 @@ constexpr int kBelowRounding = 12; // bits
 // The parts of the rays across a growing span, axis by axis, and their squared lengths.
 class Residuals {
 public:
-    explicit Residuals(const Sketch& sketch)
-        : rank_(sketch.rank()), stride_(padded(sketch.first_wall, kDoubleLanes)),
+    Residuals(const Sketch& sketch, int count)
+        : rank_(sketch.rank()), stride_(padded(count, kDoubleLanes)),
           entries_((rank_ + 1) * stride_ + rank_) {
-        for (int i = 0; i < sketch.first_wall; ++i) {
+        for (int i = 0; i < count; ++i) {
             for (int axis = 0; axis < rank_; ++axis) {
                 column(axis)[i] = sketch.ray(i)[axis];
             }
@@ -37,6 +37,7 @@ public:
         }
     }
 
+    double* column(std::ptrdiff_t axis) { return &entries_[axis * stride_]; }
     double* distances() { return column(rank_); }
 
     void extend_span(int ray) {
@@ -62,8 +63,6 @@ public:
     }
 
 private:
-    double* column(std::ptrdiff_t axis) { return &entries_[axis * stride_]; }
-
     std::ptrdiff_t rank_, stride_;
     std::vector<double> entries_;
 };
@@ -203,45 +202,11 @@ void remove_common_factor(std::span<Integer> normal) {
     }
 }
 
-// Gauss and Jordan's elimination without fractions. Each pivot is its row's largest entry in the
-// given units. Returns the pivots' axes, and leaves the last pivot in `previous`.
-std::vector<int> eliminate(std::vector<std::vector<Integer>>& rows,
-                           const std::vector<std::int64_t>& units, Integer& previous) {
-    const auto rank = static_cast<int>(units.size());
-    std::vector<int> pivots;
-    previous = 1;
-    Integer total;
-    for (std::vector<Integer>& row : rows) {
-        const auto size = [&](int axis) {
-            return row[axis].sign() == 0 ? std::numeric_limits<std::int64_t>::min()
-                                         : row[axis].bit_length() - units[axis];
-        };
-        int pivot = 0;
-        for (int axis = 1; axis < rank; ++axis) {
-            pivot = size(axis) > size(pivot) ? axis : pivot;
-        }
-        if (row[pivot].sign() == 0) {
-            break;
-        }
-        for (std::vector<Integer>& other : rows) {
-            const Integer factor = other[pivot];
-            for (int axis = 0; axis < rank && &other != &row; ++axis) {
-                total.set_product(row[pivot], other[axis]);
-                total.add_product(factor, row[axis], -1);
-                other[axis].set_quotient(total, previous);
-            }
-        }
-        previous = row[pivot];
-        pivots.push_back(pivot);
-    }
-    return pivots;
-}
-
 } // namespace
 
 Flat find_dominant_flat(const Sketch& sketch, double share) {
     Flat flat;
-    const Residuals rays(sketch);
+    const Residuals rays(sketch, sketch.first_wall);
     for (int trial = 0; trial < kTrials && sketch.first_wall > 2 && flat.spanning.empty();
          ++trial) {
         flat = grow_flat(sketch, rays, trial * sketch.first_wall / kTrials, share);
@@ -288,37 +253,23 @@ Flat find_crowded_hyperplane(const Sketch& sketch, int trials) {
 }
 
 // The perceptron seeks a direction across the flat that has all walls on one side.
-bool walls_admit_normal(const Sketch& sketch, const Flat& flat, bool is_raw) {
+bool walls_admit_normal(const Sketch& sketch, const Flat& flat) {
     const int rank = sketch.rank();
-    std::vector<Vector> parts; // an orthonormal basis of the flat, and then those of the walls
-    const auto add_part = [&](int ray, std::size_t basis_size) {
-        Vector part{};
-        std::copy_n(sketch.ray(ray), rank, part.begin());
-        for (int axis = 0; axis < rank && is_raw; ++axis) {
-            part[axis] *= power_of_two(sketch.units[axis] - std::ranges::max(sketch.units));
+    Residuals residuals(sketch, sketch.size());
+    for (const int ray : flat.spanning) {
+        if (residuals.distances()[ray] > kOnFlat) {
+            residuals.extend_span(ray);
         }
-        const double least = kOnFlat * dot(part.data(), part.data(), rank) + 0x1p-1000;
-        for (std::size_t i = 0; i < basis_size; ++i) {
-            const double along = dot(part.data(), parts[i].data(), rank);
+    }
+    std::vector<Vector> walls; // their parts across the flat, at length 1
+    for (int wall = sketch.first_wall; wall < sketch.size(); ++wall) {
+        if (const double squared = residuals.distances()[wall]; squared > kOnFlat) {
+            walls.emplace_back();
             for (int axis = 0; axis < rank; ++axis) {
-                part[axis] -= along * parts[i][axis];
+                walls.back()[axis] = residuals.column(axis)[wall] / std::sqrt(squared);
             }
         }
-        const double squared = dot(part.data(), part.data(), rank);
-        for (double& entry : part) {
-            entry /= std::sqrt(squared + least);
-        }
-        if (squared > least || basis_size < flat.spanning.size()) {
-            parts.push_back(part);
-        }
-    };
-    for (const int ray : flat.spanning) {
-        add_part(ray, parts.size());
     }
-    for (int wall = sketch.first_wall; wall < sketch.size(); ++wall) {
-        add_part(wall, flat.spanning.size());
-    }
-    const std::span<const Vector> walls = std::span(parts).subspan(flat.spanning.size());
     Vector sum{};
     for (int round = 0; round < kNormalRounds && !walls.empty(); ++round) {
         const Vector& worst = *std::min_element(walls.begin(), walls.end(), [&](auto& a, auto& b) {
@@ -334,24 +285,28 @@ bool walls_admit_normal(const Sketch& sketch, const Flat& flat, bool is_raw) {
 
 bool align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& map) {
     const int rank = sample.rank();
-    std::vector<std::vector<Integer>> rows;
-    rows.reserve(flat.spanning.size());
+    // Each spanning ray takes the place of the axis on which it is largest, in the sketch's units.
+    // The duals of the axes that are left are then the normals.
+    Duals duals;
+    duals.reset(rank);
+    std::vector<int> left(rank);
+    std::iota(left.begin(), left.end(), 0);
     for (const int ray : flat.spanning) {
-        rows.emplace_back(sample.exact(ray), sample.exact(ray) + rank);
+        duals.express(sample.exact(ray));
+        const auto largest = std::ranges::max_element(left, {}, [&](int axis) {
+            const std::int64_t bits = duals.coefficients[axis].bit_length();
+            return std::pair(bits > 0, bits - sketch.units[axis]);
+        });
+        if (duals.coefficients[*largest].sign() != 0) {
+            duals.exchange(*largest);
+            left.erase(largest);
+        }
     }
-    Integer determinant;
-    const std::vector<int> pivots = eliminate(rows, sketch.units, determinant);
     map.set_identity(rank);
     bool is_exact = true;
-    for (int axis = 0; axis < rank; ++axis) {
-        if (std::find(pivots.begin(), pivots.end(), axis) != pivots.end()) {
-            continue;
-        }
-        map.at(axis, axis) = determinant;
-        for (std::size_t i = 0; i < pivots.size(); ++i) {
-            map.at(axis, pivots[i]) -= rows[i][axis];
-        }
+    for (const int axis : left) {
         const std::span<Integer> normal(&map.at(axis, 0), rank);
+        std::copy_n(&duals.rows.at(axis, 0), rank, normal.begin());
         remove_twos(normal);
         if (shorten_normal(sample, flat, normal, axis)) {
             remove_common_factor(normal);

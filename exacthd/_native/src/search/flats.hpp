@@ -26,8 +26,8 @@ Flat find_dominant_flat(const Sketch& sketch, double share);
 Flat find_crowded_hyperplane(const Sketch& sketch, int trials);
 
 // Whether the walls let some direction be about normal to the flat. If they do not, the flat's
-// rounding is never seen from within them. If `is_raw`, the sketch's units are taken out.
-bool walls_admit_normal(const Sketch& sketch, const Flat& flat, bool is_raw);
+// rounding is never seen from within them.
+bool walls_admit_normal(const Sketch& sketch, const Flat& flat);
 
 // Writes an invertible map whose rows are axes, or normals of the flat. Tells whether the members
 // seem to lie on it exactly.

@@ -109,6 +109,15 @@ void Preconditioner::drop_heavy_side() {
     }
 }
 
+// Before any step, the region's own coordinates are those in which its walls are well spread.
+bool Preconditioner::admits(const Flat& flat) {
+    Sketch seen = sketch_;
+    if (step_count_ == 0) {
+        seen.read(sample_, false);
+    }
+    return walls_admit_normal(seen, flat);
+}
+
 // Takes exact steps on the sample until floats can see all of its shape, and then whitens it.
 bool Preconditioner::finish(double dominant_share, bool only_if_noisy, Matrix& frame,
                             Budget& budget) {
@@ -122,8 +131,7 @@ bool Preconditioner::finish(double dominant_share, bool only_if_noisy, Matrix& f
             break;
         }
         if (const Flat flat = find_dominant_flat(sketch_, dominant_share); !flat.spanning.empty()) {
-            if (sketch_.first_wall < sketch_.size() &&
-                !walls_admit_normal(sketch_, flat, step_count_ == 0)) {
+            if (sketch_.first_wall < sketch_.size() && !admits(flat)) {
                 // The flat is not to be stretched, but earlier steps still serve.
                 sketch_.first_wall = sketch_.size();
                 whitening_.fit(sketch_, step_);

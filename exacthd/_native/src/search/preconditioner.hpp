@@ -36,6 +36,7 @@ private:
     void take_step(Budget& budget);
     void keep_only(std::vector<int> members);
     void drop_heavy_side();
+    bool admits(const Flat& flat);
     bool finish(double dominant_share, bool only_if_noisy, Matrix& frame, Budget& budget);
 
     std::vector<int> chosen_;

@@ -12,11 +12,11 @@ namespace {
 constexpr int kLengthsCompared = 15;
 constexpr std::int64_t kRange = 200; // bits: anything smaller is raised, and so keeps its sign
 
-} // namespace
-
 double power_of_two(std::int64_t exponent) {
     return std::bit_cast<double>((std::clamp(exponent, -2 * kRange, 2 * kRange) + 1023) << 52);
 }
+
+} // namespace
 
 void approximate(const Integer* vector, std::span<const std::int64_t> units, double* out) {
     std::int64_t top = std::numeric_limits<std::int32_t>::min();
@@ -48,10 +48,10 @@ template <class Length> std::int64_t Sketch::typical_length(Length length_of) {
     return lengths_.empty() ? 0 : lengths_[(lengths_.size() - 1) / 2];
 }
 
-void Sketch::read(Images& sample) {
-    units.resize(sample.rank());
+void Sketch::read(Images& sample, bool is_equalised) {
+    units.assign(sample.rank(), 0);
     entries.resize(units.size() * weights.size());
-    for (int axis = 0; axis < rank(); ++axis) {
+    for (int axis = 0; axis < rank() && is_equalised; ++axis) {
         units[axis] = typical_length([&](int i) {
             const Integer& entry = sample.exact(i)[axis];
             return entry.sign() == 0 ? std::nullopt : std::optional(entry.bit_length());
@@ -60,7 +60,7 @@ void Sketch::read(Images& sample) {
     for (int i = 0; i < size(); ++i) {
         approximate(sample.exact(i), units, ray(i));
     }
-    equalise();
+    is_equalised ? equalise() : normalise();
 }
 
 void Sketch::equalise() {
@@ -74,6 +74,10 @@ void Sketch::equalise() {
             ray(i)[axis] *= power_of_two(-length);
         }
     }
+    normalise();
+}
+
+void Sketch::normalise() {
     for (int i = 0; i < size(); ++i) {
         double squared = 0x1p-900;
         for (int axis = 0; axis < rank(); ++axis) {

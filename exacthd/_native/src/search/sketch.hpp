@@ -10,16 +10,15 @@
 
 namespace exacthd::search {
 
-// Or the nearest one whose square is still a double.
-double power_of_two(std::int64_t exponent);
 // Writes about a positive multiple of the vector, with each entry in units of 2^units[axis].
 void approximate(const Integer* vector, std::span<const std::int64_t> units, double* out);
 
 struct Sketch {
     // Takes the rays of `sample`, which must match the weights.
-    void read(Images& sample);
+    void read(Images& sample, bool is_equalised = true);
     // Rescales the entries, once they and their units are filled in. Each ray ends with length 1.
     void equalise();
+    void normalise();
 
     [[nodiscard]] int rank() const { return static_cast<int>(units.size()); }
     [[nodiscard]] int size() const { return static_cast<int>(weights.size()); }
