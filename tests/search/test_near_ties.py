@@ -140,3 +140,28 @@ def test_a_crowded_flat_whose_minors_the_checkers_primes_divide(factor):
         assert (
             exacthd.depth_count(wide[4], wide) == certified(wide[4], wide, {})[0] == oracle(X[4], X)
         )
+
+
+@pytest.mark.parametrize("bits", [31, 52, 56])
+@pytest.mark.parametrize("start", ["cones", "boxes"])
+def test_wide_weights_with_room_for_the_walls_or_without(start, bits):
+    z, X = cloud("lattice, jittered", 60, 3)
+    weights = np.random.default_rng(bits).integers(2**bits // 2, 2**bits, len(X)).tolist()
+    reading = {"weights": weights, "floats": "binary"}
+    with searching(start):
+        count, found = certified(z, X, reading)
+        assert exacthd.depth_count(z, X, exact=False, **reading) == count
+    assert count == oracle(z, X, weights=weights)
+    assert start == "cones" or bits == 56 or "HALVE" in found
+
+
+def test_a_line_of_rows_but_for_rounding_has_a_short_proof():
+    """The rounding lies along one axis, so stretching the line leaves an exact plane."""
+    rng = np.random.default_rng(0)
+    top = rng.integers(45, 96, 200)
+    bottom = np.where(rng.random(200) < 0.25, 4, rng.uniform(1.5, 5, 200))
+    top[0], bottom[0] = 77, 4
+    X = np.column_stack([top, bottom, top / (1 + bottom)])
+    certificate = exacthd.certify(X[0], X, floats="binary")
+    assert certificate.count == oracle(X[0], X)
+    assert len(certificate._fields.tree) < 50_000

@@ -9,7 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import exacthd
-from exacthd._engines.search import Piece
 from exacthd._input import read_cloud
 from exacthd.testing import cases, problems
 from exacthd.testing._families import FAMILIES, make_problem
@@ -102,22 +101,27 @@ def test_rational_affine_maps_and_permutations_keep_the_count(seed):
 
 
 @pytest.mark.parametrize("start", STARTS)
-def test_pieces_cover_the_tree_once(start, monkeypatch):
+def test_pieces_cover_the_tree_once(start):
     """The ledger refuses fragments that overlap or leave a gap."""
-    halves, cuts = Piece.halves, []
-
-    def watched(piece):
-        if both := halves(piece):
-            assert sum(half.share() for half in both) == pytest.approx(piece.share())
-            cuts.append(both)
-        return both
-
-    monkeypatch.setattr(Piece, "halves", watched)
     z, X = normal(4, 50)
-    with searching(start, 30_000):
+    with searching(start, 30_000), watching_runs() as runs:
         certificate = exacthd.certify(z, X, workers=3)
-    assert len(cuts) > 5
     assert exacthd.verify(certificate, z, X) == oracle(z, X)
+    assert len({task.piece.floor for task, _ in runs}) > 2
+    pieces = [run.rest for _, run in runs if run.rest and run.rest.halves()]
+    assert pieces
+    for piece in pieces:
+        assert sum(half.share() for half in piece.halves()) == pytest.approx(piece.share())
+
+
+def test_few_or_many_opposite_pairs_among_many_rows():
+    """Each pair adds 1 to the count, whether or not it is merged."""
+    z, X = normal(3, 600)
+    count = exacthd.depth_count(z, X)
+    for pairs in (1, 300):
+        extra = normal(3, pairs, seed=1)[1]
+        rows = np.concatenate([extra, X, -2 * extra])
+        assert fast(z, rows) == exacthd.depth_count(z, rows) == count + pairs
 
 
 @pytest.mark.parametrize("d", [9, 17, 40])
