@@ -18,7 +18,7 @@ from exacthd._geometry.repeats import summed
 from exacthd._input import read_problem
 from exacthd._input.directions import read_directions
 from exacthd._run.call import Call, as_depths
-from exacthd._run.options import Want, read_options
+from exacthd._run.options import Want
 from exacthd._solve.reduction import Counts, pose
 
 # In space, turning about this many rows takes as long as the search for one direction.
@@ -66,8 +66,7 @@ def angular_depth(
     >>> angular_depth(0, [340, 355, 10, 20, 170], units="degrees")
     Fraction(2, 5)
     """
-    options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
-    call = Call(options)
+    call = Call(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
     problem = read_problem(
         z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True, centred=False
     )
@@ -76,7 +75,9 @@ def angular_depth(
     # The circle takes a few sorts, which would look like no progress.
     with counts.running(single=problem.single, forecast=directions.cloud.dimension > 2):
         _count_directions(directions, counts)
-    return as_depths(counts.lower, problem.cloud.total, exact=options.exact, single=problem.single)
+    return as_depths(
+        counts.lower, problem.cloud.total, exact=call.options.exact, single=problem.single
+    )
 
 
 def _count_directions(problem: DepthProblem, counts: Counts) -> None:

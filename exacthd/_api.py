@@ -12,7 +12,7 @@ import numpy as np
 from exacthd._input import read_one_query, read_problem
 from exacthd._results import DepthBounds, Halfspace
 from exacthd._run.call import Call, as_depths, shaped
-from exacthd._run.options import Want, read_options
+from exacthd._run.options import Want
 from exacthd._solve.solver import answer
 from exacthd.certificate import Certificate, InvalidCertificate, check_certificate
 
@@ -101,13 +101,12 @@ def depth(
     >>> depth(X, X).astype(float)
     array([0.25, 0.25, 0.25, 0.5 ])
     """
-    options = read_options(
+    call = Call(
         exact=exact, method=method, k=k, time_limit=time_limit, workers=workers, progress=progress
     )
-    call = Call(options)
     problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy, shares=True)
     counts = answer(problem, call).lower
-    return as_depths(counts, problem.cloud.total, exact=options.exact, single=problem.single)
+    return as_depths(counts, problem.cloud.total, exact=call.options.exact, single=problem.single)
 
 
 def depth_count(
@@ -147,7 +146,7 @@ def depth_count(
     >>> depth_count([1, 2, 9], [1, 2, 2, 3, 5], up_to=1)
     array([1, 1, 0])
     """
-    options = read_options(
+    call = Call(
         exact=exact,
         method=method,
         k=k,
@@ -156,7 +155,6 @@ def depth_count(
         progress=progress,
         up_to=up_to,
     )
-    call = Call(options)
     problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
     return shaped(answer(problem, call).lower, problem.single)
 
@@ -185,7 +183,7 @@ def halfspace(
     Halfspace
         With `count`, `depth`, an integer `direction` and the rows `inside`.
     """
-    options = read_options(
+    call = Call(
         exact=exact,
         method=method,
         k=k,
@@ -194,7 +192,6 @@ def halfspace(
         progress=progress,
         want=Want.DIRECTION,
     )
-    call = Call(options)
     problem = read_one_query(
         "halfspace", z, X, weights=weights, floats=floats, nan_policy=nan_policy
     )
@@ -226,10 +223,9 @@ def depth_bounds(
     DepthBounds
         With counts `lower` and `upper`, which are equal if there was time.
     """
-    options = read_options(
+    call = Call(
         exact=exact, time_limit=time_limit, workers=workers, progress=progress, best_effort=True
     )
-    call = Call(options)
     problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
     lower, upper, *_ = answer(problem, call)
     return DepthBounds(shaped(lower, problem.single), shaped(upper, problem.single))
@@ -255,10 +251,7 @@ def certify(
     Certificate
         With `count`, `depth`, `direction` and `save`.
     """
-    options = read_options(
-        time_limit=time_limit, workers=workers, progress=progress, want=Want.PROOF
-    )
-    call = Call(options)
+    call = Call(time_limit=time_limit, workers=workers, progress=progress, want=Want.PROOF)
     problem = read_one_query("certify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
     found = answer(problem, call)
     assert found.proof is not None
@@ -300,8 +293,7 @@ def verify(
     InvalidCertificate
         Naming the step that fails.
     """
-    options = read_options(time_limit=time_limit, workers=1, progress=False)
-    call = Call(options)
+    call = Call(time_limit=time_limit)
     problem = read_one_query("verify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
     with call.running(lambda: (0, ""), forecast=False):
         try:

@@ -20,7 +20,7 @@ from exacthd._input.fits import read_classes, read_new_rows
 from exacthd._results import repr_of_fields
 from exacthd._run.call import Call
 from exacthd._run.clock import Status
-from exacthd._run.options import Want, read_options
+from exacthd._run.options import Want
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.few_errors import good_normals
 from exacthd._solve.parts import raise_lower_bounds
@@ -113,8 +113,7 @@ def linear_classifier(
     >>> best.errors, best.misclassified, best.predict([0, 9]).tolist()
     (1, (4,), ['no', 'yes'])
     """
-    options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
-    call = Call(options)
+    call = Call(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
     cloud, classes, is_last = read_classes(X, y, weights, floats, nan_policy)
     search = _HyperplaneSearch(cloud, np.where(is_last, 1, -1), call)
     with call.running(lambda: search.status()):

@@ -7,7 +7,7 @@ from typing import Any
 from exacthd._api import FloatReading, NanPolicy
 from exacthd._engines.paper.terms import terms
 from exacthd._input import read_one_query
-from exacthd._run.options import check_k
+from exacthd._run.call import check_k
 
 
 @dataclass(frozen=True)

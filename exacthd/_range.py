@@ -18,7 +18,6 @@ from exacthd._input.arguments import matching_columns
 from exacthd._input.containers import lay_out
 from exacthd._results import DepthBounds
 from exacthd._run.call import Call, shaped
-from exacthd._run.options import read_options
 from exacthd._solve.reduction import Counts
 
 _MOST_UNCERTAIN_COLUMNS = 10
@@ -65,7 +64,7 @@ def depth_range(
     >>> depth_range([1, 1], [[0, 0], [2, 0], [0, 2], [2, 2]], error=0.01)
     DepthBounds(lower=1, upper=2)
     """
-    call = Call(read_options(time_limit=time_limit, workers=workers, progress=progress))
+    call = Call(time_limit=time_limit, workers=workers, progress=progress)
     problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
     cloud, queries = problem.cloud, problem.queries
     errors = _read_errors(error, cloud, floats)

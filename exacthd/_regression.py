@@ -21,7 +21,7 @@ from exacthd._input import Reading
 from exacthd._input.fits import Regression, read_fits, read_new_rows, read_regression
 from exacthd._results import repr_of_fields
 from exacthd._run.call import Call, as_depths, described
-from exacthd._run.options import Want, read_options
+from exacthd._run.options import Want
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.reduction import Counts, pose
 
@@ -115,8 +115,7 @@ def regression_depth(
     >>> regression_depth([1, 2], [0, 1, 2, 3], [1, 3, 5, 0])
     Fraction(3, 4)
     """
-    options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
-    call = Call(options)
+    call = Call(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
     data = read_regression(X, y, intercept, weights, floats, nan_policy)
     fits, single = read_fits(coefficients, data)
     counts = Counts(len(fits), data.cloud, call)
@@ -126,7 +125,7 @@ def regression_depth(
             # The count is that of the origin among the vectors sign(residual) * (1, x).
             vectors = design.vectors(design.signs(design.normal([*-fit, 1])), slice(-1))
             counts.solve(Cloud.of_vectors(vectors, data.cloud.weights), [index])
-    return as_depths(counts.lower, data.cloud.total, exact=options.exact, single=single)
+    return as_depths(counts.lower, data.cloud.total, exact=call.options.exact, single=single)
 
 
 def deepest_regression(
@@ -167,8 +166,7 @@ def deepest_regression(
     >>> fit.coefficients, fit.count
     ((Fraction(1, 1), Fraction(2, 1)), 4)
     """
-    options = read_options(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
-    call = Call(options)
+    call = Call(exact=exact, time_limit=time_limit, workers=workers, progress=progress)
     data = read_regression(X, y, intercept, weights, floats, nan_policy)
     search = _FitSearch(data, call)
     with call.running(search.status):

@@ -14,7 +14,6 @@ from exacthd._geometry.ratios import Array
 from exacthd._input import Reading, read_cloud
 from exacthd._results import TimeLimitExceeded
 from exacthd._run.call import Call
-from exacthd._run.options import read_options
 
 try:
     from joblib import effective_n_jobs
@@ -123,7 +122,7 @@ class DepthFeatures(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def _features(self, X: Any, members: list[Array]) -> Array:
         """For each class, `members` has the rows of X that it is made of, or none."""
         workers = effective_n_jobs(self.n_jobs)
-        call = Call(read_options(time_limit=self.time_limit, workers=workers, progress=False))
+        call = Call(time_limit=self.time_limit, workers=workers, progress=False)
         checked = validate_data(self, X, reset=False)
         X, features = _unrounded(X, checked), np.empty((len(checked), len(members)))
         reading = self._reading or self.floats or "binary"

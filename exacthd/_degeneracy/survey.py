@@ -8,9 +8,8 @@ import numpy as np
 from exacthd._degeneracy.flats import Members, crowded_flats, in_chunks
 from exacthd._degeneracy.result import Degeneracy, Flat, Relation
 from exacthd._geometry import Homogeneous, Points
-from exacthd._geometry.binary import ordinals
 from exacthd._geometry.linalg import Vector, complement, dot, pivot_columns, primitive
-from exacthd._geometry.ratios import Array
+from exacthd._geometry.ratios import Array, ordinals
 from exacthd._geometry.residues import independent_columns
 from exacthd._run.clock import Stopped
 

@@ -8,9 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._geometry.binary import binary_parts, double_ratio, read_binary
 from exacthd._geometry.linalg import running_tick
-from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios, narrowed, on_grid, within
+from exacthd._geometry.ratios import (
+    INT64_BOUND,
+    Array,
+    Ratios,
+    binary_parts,
+    double_ratio,
+    narrowed,
+    on_grid,
+    read_binary,
+    within,
+)
 from exacthd._lazy import cached_property
 from exacthd._native.formats import Rows
 

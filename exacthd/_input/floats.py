@@ -15,8 +15,15 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import gmpy2
 import numpy as np
 
-from exacthd._geometry.binary import bits_of, is_wide, read_binary
-from exacthd._geometry.ratios import Array, Ratios, assemble, from_pairs
+from exacthd._geometry.ratios import (
+    Array,
+    Ratios,
+    assemble,
+    bits_of,
+    from_pairs,
+    is_wide,
+    read_binary,
+)
 from exacthd._input.text import read_text
 from exacthd._lazy import cached_property
 

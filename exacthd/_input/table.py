@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from exacthd._geometry import Points
-from exacthd._geometry.binary import binary_parts, bits_of, is_wide, read_binary
 from exacthd._geometry.ratios import (
     Array,
     Ratios,
     assemble,
+    binary_parts,
+    bits_of,
     from_pairs,
     integer_array,
+    is_wide,
+    read_binary,
     whole_numbers,
     within,
 )

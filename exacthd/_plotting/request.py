@@ -13,8 +13,8 @@ import numpy as np
 from exacthd._api import depth_count
 from exacthd._plotting.sample import Group, PlotData
 from exacthd._regions.api import BagShape, read_count, read_depth
+from exacthd._run.call import Call
 from exacthd._run.clock import Clock
-from exacthd._run.options import read_options
 
 Kind: TypeAlias = Literal["points", "contours", "bagplot", "dd"]
 
@@ -52,10 +52,8 @@ class Request:
             raise TypeError(
                 f"color is True or False; to choose colours, pass colors={self.color!r}"
             )
-        options = read_options(
-            time_limit=self.time_limit, workers=self.workers, progress=self.progress
-        )
-        self._clock = Clock(options.time_limit)
+        call = Call(time_limit=self.time_limit, workers=self.workers, progress=self.progress)
+        self._clock = call.clock
 
     def check(self, sample: PlotData, *, with_cmap: bool) -> None:
         """Refuse data, or a colour map, that this kind of picture cannot show."""

@@ -26,7 +26,7 @@ from exacthd._regions.results import Columns, Median, Region
 from exacthd._regions.sample import Sample, exact_rows
 from exacthd._run.call import Call
 from exacthd._run.clock import Stopped
-from exacthd._run.options import Options, read_options
+from exacthd._run.options import Options
 from exacthd._run.pool import Pool
 from exacthd._solve.solver import Solver
 
@@ -206,7 +206,7 @@ def region_call(
     *,
     shares: bool = True,
 ) -> Iterator[RegionCall]:
-    call = Call(read_options(time_limit=time_limit, workers=workers, progress=progress))
+    call = Call(time_limit=time_limit, workers=workers, progress=progress)
     cloud = read_cloud(X, weights=weights, floats=floats, nan_policy=nan_policy, shares=shares)
     work = RegionCall(cloud, call.pool)
     with call.running(work.status, forecast=False), work.stack:

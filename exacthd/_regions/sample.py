@@ -10,9 +10,8 @@ import numpy as np
 from exacthd import _native
 from exacthd._geometry import Cloud, Homogeneous, Points
 from exacthd._geometry.affine import AffineMap
-from exacthd._geometry.binary import bits_of
 from exacthd._geometry.linalg import independent, matrix, scaled_inverse
-from exacthd._geometry.ratios import Array
+from exacthd._geometry.ratios import Array, bits_of
 from exacthd._geometry.repeats import group_rows, summed
 from exacthd._lazy import cached_property
 from exacthd._regions.integers import Vectors, by_chunks, chunks, in_floats, plain, quotients, tick

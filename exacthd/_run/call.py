@@ -1,32 +1,56 @@
-"""One call of a public function: its clock and workers, and what it says when it cannot finish."""
+"""One call of a public function: its checked options, its clock and workers, and its result."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from fractions import Fraction
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
+from exacthd._engines.paper import METHODS
 from exacthd._input.entries import shown
 from exacthd._results import TimeLimitExceeded
 from exacthd._run.clock import Clock, Status, Stopped
-from exacthd._run.options import Options
-from exacthd._run.pool import Pool
+from exacthd._run.options import Options, Want
+from exacthd._run.pool import Pool, available_cores
 
 
 class Call:
     """Make it before the data are read, since that counts against the time limit."""
 
-    def __init__(self, options: Options) -> None:
-        self.options, self.clock = options, Clock(options.time_limit)
-        self.pool = Pool(options.workers, self.clock)
+    def __init__(
+        self,
+        *,
+        exact: Any = True,
+        method: Any = "auto",
+        k: Any = None,
+        time_limit: Any,
+        workers: Any = 1,
+        progress: Any = False,
+        want: Want = Want.COUNT,
+        up_to: Any = None,
+        best_effort: bool = False,
+    ) -> None:
+        if not (isinstance(method, str) and method in METHODS):
+            names = ", ".join(map(repr, METHODS))
+            raise ValueError(f"method must be one of {names}, not {method!r}")
+        if k is not None and method != "auto":
+            raise ValueError(f"method={method!r} already fixes k; pass either method or k")
+        self.clock = Clock(seconds := _seconds(time_limit))
+        self.pool = Pool(_workers(workers), self.clock)
+        self._shows_bar = _flag("progress", progress)
+        self.options = Options(
+            _flag("exact", exact), method, k, seconds, want, _limit_of_count(up_to), best_effort
+        )
 
     @contextmanager
     def running(self, status: Status, *, forecast: bool = True) -> Iterator[None]:
         """Show progress, and release the workers at the end. At the time limit, leave quietly."""
-        watching = self.clock.watching(status, bar=self.options.progress, forecast=forecast)
+        watching = self.clock.watching(status, bar=self._shows_bar, forecast=forecast)
         with self.pool, watching, suppress(Stopped):
             yield
 
@@ -69,3 +93,54 @@ def as_depths(counts: Any, total: int, *, exact: bool, single: bool) -> Any:
         return Fraction(listed[0], total) if exact else listed[0] / total
     shares = {count: Fraction(count, total) if exact else count / total for count in set(listed)}
     return np.fromiter(map(shares.get, listed), object if exact else float, len(listed))
+
+
+def _flag(name: str, value: Any) -> bool:
+    if not isinstance(value, (bool, np.bool_)):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def _limit_of_count(up_to: Any) -> int | None:
+    if up_to is None:
+        return None
+    if isinstance(up_to, bool) or not isinstance(up_to, Integral):
+        raise TypeError(f"up_to must be a whole number of rows or None, not {up_to!r}")
+    if up_to < 0:
+        raise ValueError(f"up_to must be at least 0, or None for the whole count, not {up_to}")
+    return int(up_to)
+
+
+def _seconds(time_limit: Any) -> float | None:
+    if time_limit is None:
+        return None
+    if isinstance(time_limit, bool) or not isinstance(time_limit, Real):
+        raise TypeError(f"time_limit must be a number of seconds or None, not {time_limit!r}")
+    if time_limit <= 0 or time_limit != time_limit:
+        raise ValueError(f"time_limit must be above 0 seconds, or None for no limit: {time_limit}")
+    return float(time_limit) if time_limit < 2**53 else None
+
+
+def _workers(workers: Any) -> int | Executor:
+    if (type(workers) is int and workers > 0) or isinstance(workers, Executor):
+        return workers
+    expected = "workers must be a number of threads, -1 for all cores, or an Executor"
+    if isinstance(workers, bool) or not isinstance(workers, Integral):
+        hint = "; pass client.get_executor()" if hasattr(workers, "get_executor") else ""
+        raise TypeError(f"{expected}, not {workers!r}{hint}")
+    if workers == -1:
+        return available_cores()
+    if workers < 1:
+        raise ValueError(f"{expected}, not {workers}")
+    return int(workers)
+
+
+def check_k(k: Any, dimension: int) -> int:
+    """Return k as an int, if Theorem 4 allows it in this dimension."""
+    if isinstance(k, bool) or not isinstance(k, Integral):
+        raise TypeError(f"k must be an integer with 1 <= k < d, not {k!r}")
+    if dimension == 1:
+        raise ValueError("k needs 1 <= k < d, so data of dimension 1 have no decomposition")
+    if not 1 <= int(k) < dimension:
+        raise ValueError(f"k must be from 1 to {dimension - 1} in dimension {dimension}, not {k}")
+    return int(k)

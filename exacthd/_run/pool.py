@@ -19,7 +19,6 @@ import numpy as np
 
 from exacthd._results import warn
 from exacthd._run.clock import Clock
-from exacthd._run.options import available_cores
 
 _Value = TypeVar("_Value")
 
@@ -183,6 +182,12 @@ class Pool:
             self._foreign, self.size = None, min(self.size or 1, available_cores())
             message = f"the executor given as workers failed ({cause!r}); finishing in this process"
             warn(message, RuntimeWarning)
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def _fault_of(future: Future[Any], ticket: bytes) -> object:

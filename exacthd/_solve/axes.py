@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from exacthd._geometry.binary import ordinals
-from exacthd._geometry.ratios import Array
+from exacthd._geometry.ratios import Array, ordinals
 from exacthd._solve.bounds import Bounds
 from exacthd.certificate.integers import Tick
 

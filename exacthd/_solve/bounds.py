@@ -21,8 +21,8 @@ from exacthd._geometry.ratios import INT64_BOUND
 from exacthd._geometry.repeats import group_rows, representatives
 from exacthd._native.formats import Ints
 from exacthd._run.options import Want
-from exacthd._solve.judge import Fragment, Judgement, joined
-from exacthd.certificate import Checker, InvalidCertificate, Ledger, halfspace_weight
+from exacthd._solve.judge import Fragment, Judgement, Ledger, joined
+from exacthd.certificate import Checker, InvalidCertificate, halfspace_weight
 from exacthd.certificate.integers import Tick
 from exacthd.certificate.rules import DONE, LowerProof, as_integers
 

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from exacthd._geometry import Cloud, DepthProblem, Points
-from exacthd._geometry.binary import bits_of, double_ratio
 from exacthd._geometry.linalg import complement
-from exacthd._geometry.ratios import Array
+from exacthd._geometry.ratios import Array, bits_of, double_ratio
 from exacthd._native.formats import MAX_RANK
 from exacthd._run.options import Want
 from exacthd._solve.bounds import Bounds

@@ -89,6 +89,33 @@ class Judge:
         return Judgement(self._token, queries.copy(), bases, found[:, native.HELD], fragments)
 
 
+class Ledger:
+    """Records the fragments that the checker has confirmed, until they make up a whole tree."""
+
+    def __init__(self) -> None:
+        self._end_of: dict[Cursor, Cursor | None] = {}
+        self._start_of: dict[Cursor | None, Cursor] = {}
+        self._least: int | None = None
+
+    def add(self, start: Cursor, end: Cursor | None, count: int) -> None:
+        """Note that the nodes from `start` up to `end` prove at least `count`."""
+        if start == end:
+            return
+        if start in self._end_of or end in self._start_of:
+            raise InvalidCertificate("tree: two fragments overlap")
+        self._least = count if self._least is None else min(self._least, count)
+        start = self._start_of.pop(start, start)
+        if end is not None:
+            end = self._end_of.pop(end, end)
+        self._end_of[start] = end
+        self._start_of[end] = start
+
+    @property
+    def proved(self) -> int | None:
+        """The lower bound, once the fragments chain from the root to the end; None until then."""
+        return self._least if self._start_of.get(None) == () else None
+
+
 def joined(fragments: list[Fragment], cloud: Cloud) -> LowerProof:
     """Put the fragments of a whole tree in order."""
     starting_at = {fragment.start: fragment for fragment in fragments}

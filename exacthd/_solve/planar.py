@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exacthd._engines.plane import Ints, Sites, make_sites
-from exacthd._geometry.binary import ordinals
+from exacthd._geometry.ratios import ordinals
 from exacthd._geometry.repeats import merged_weights, summed
 from exacthd._run.clock import Stopped
 from exacthd._run.pool import Assignment, Pool, Shared

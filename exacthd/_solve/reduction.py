@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ def pose(
     cloud: Cloud, call: Call, want: Want, queries: Points | None = None, up_to: int | None = None
 ) -> tuple[Solver, Bounds]:
     """Return a solver, and its widest bounds for the queries, or else for the origin."""
-    solver = Solver(cloud, call.pool, replace(call.options, want=want, up_to=up_to))
+    solver = Solver(cloud, call.pool, call.options._replace(want=want, up_to=up_to))
     origin = Points(np.zeros((1, cloud.dimension)))
     return solver, solver.ask(origin if queries is None else queries)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,8 +11,8 @@ from numpy.typing import NDArray
 from exacthd._engines.paper.directions import roundings
 from exacthd._geometry import Cloud, DepthProblem, Points
 from exacthd._input import PosedProblem
-from exacthd._run.call import Call, described
-from exacthd._run.options import Options, Want, check_k
+from exacthd._run.call import Call, check_k, described
+from exacthd._run.options import Options, Want
 from exacthd._run.pool import Pool
 from exacthd._solve import (
     axes,
@@ -49,7 +48,7 @@ def answer(problem: PosedProblem, call: Call) -> Answer:
     """Serve a public call. At the time limit, raise or (for `best_effort`) return the bounds."""
     options = call.options
     if options.k is not None:
-        options = replace(options, k=check_k(options.k, problem.cloud.dimension))
+        options = options._replace(k=check_k(options.k, problem.cloud.dimension))
     solver = Solver(problem.cloud, call.pool, options)
     bounds = solver.ask(problem.queries)
     with call.running(solver.status):

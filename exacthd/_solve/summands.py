@@ -67,7 +67,7 @@ def _by_leading_bits(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick
 def _take_directions(bounds: Bounds, queries: Array, solved: Bounds, tick: Tick) -> None:
     if bounds.want is not Want.COUNT:
         for place in np.flatnonzero(bounds.is_open(queries) & (solved.lower < solved.up_to)):
-            direction = bounds.problem.cloud.scaled_direction(solved.direction(place))
+            direction = bounds.problem.cloud.scaled_direction(solved.direction(int(place)))
             bounds.from_direction(int(queries[place]), direction, tick)
 
 

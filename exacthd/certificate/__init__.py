@@ -3,7 +3,7 @@
 Nothing here is shared with the engines, and every decision is made in integers.
 """
 
-from exacthd.certificate.checker import Checker, Ledger, check_certificate
+from exacthd.certificate.checker import Checker, check_certificate
 from exacthd.certificate.claim import Certificate
 from exacthd.certificate.rays import halfspace_weight
 from exacthd.certificate.rules import InvalidCertificate
@@ -12,7 +12,6 @@ __all__ = [
     "Certificate",
     "Checker",
     "InvalidCertificate",
-    "Ledger",
     "check_certificate",
     "halfspace_weight",
 ]

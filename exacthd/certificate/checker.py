@@ -80,33 +80,6 @@ class Checker:
         return Walk(self._images.tolist(), weights, rank, target, self._tick)
 
 
-class Ledger:
-    """Records the fragments that one `Checker` has accepted, until they make up a whole tree."""
-
-    def __init__(self) -> None:
-        self._end_of: dict[Cursor, Cursor | None] = {}
-        self._start_of: dict[Cursor | None, Cursor] = {}
-        self._least: int | None = None
-
-    def add(self, start: Cursor, end: Cursor | None, count: int) -> None:
-        """Note that the nodes from `start` up to `end` prove at least `count`."""
-        if start == end:
-            return
-        if start in self._end_of or end in self._start_of:
-            raise InvalidCertificate("tree: two fragments overlap")
-        self._least = count if self._least is None else min(self._least, count)
-        start = self._start_of.pop(start, start)
-        if end is not None:
-            end = self._end_of.pop(end, end)
-        self._end_of[start] = end
-        self._start_of[end] = start
-
-    @property
-    def proved(self) -> int | None:
-        """The lower bound, once the fragments chain from the root to the end; None until then."""
-        return self._least if self._start_of.get(None) == () else None
-
-
 def check_certificate(certificate: Certificate, problem: DepthProblem, *, tick: Tick = idle) -> int:
     """Return the count that `certificate` proves for query 0, or raise `InvalidCertificate`."""
     fields, cloud = fields_of(certificate), problem.cloud

@@ -14,11 +14,11 @@ import pytest
 from hypothesis import given
 
 import exacthd
+from exacthd._solve.judge import Ledger
 from exacthd.certificate import (
     Certificate,
     Checker,
     InvalidCertificate,
-    Ledger,
     check_certificate,
     halfspace_weight,
     native,
