@@ -48,7 +48,14 @@ def raise_lower_bounds(bounds: Bounds, has_search: bool, solve: Solve, clock: Cl
         return 1
 
     is_rushed = has_search and len(bounds.open()) * _LEAST_SECONDS > clock.remaining()
-    if is_rushed and (rank <= _GOAL_RANK or np.median(bounds.upper[bounds.open()]) <= _SMALL_COUNT):
+    if has_search and rank > _GOAL_RANK:
+        # Here a goal is either very quick or hopeless, so they rise slowly, and for all at once.
+        with clock.at_most(clock.remaining() * (1 if is_rushed else 0.1)):
+            for share in 1 / 32, 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 1:
+                goals = np.minimum(np.ceil(bounds.upper * share).astype(np.int64), bounds.up_to)
+                if len(queries := np.flatnonzero(bounds.is_open() & (goals > bounds.lower))):
+                    prove_goals(bounds, queries, goals[queries], solve)
+    elif is_rushed:
         raise_many(bounds, whitened, Shares(bounds, solve, clock).prove, clock)
     raise_many(bounds, whitened, raise_first, clock)
 
