@@ -19,7 +19,7 @@ from exacthd.certificate.integers import Tick
 Summands = list[tuple[int, Array]]  # each with its factor
 
 _LEADING_BITS, _DIGIT_BITS = 54, 16
-_VERDICT_BITS = 61
+_VERDICT_BITS = 56
 _MOST_DIGITS = 126  # so that the summands' own sum stays below 2**62
 _MOST_UNITS, _MOST_DENOMINATOR = 2**29, 2**20
 _ROUNDING = 2.0**-48
@@ -32,7 +32,10 @@ def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
     """
     limit = bounds.problem.cloud.total + 1
     if bounds.up_to.max() < limit:
-        _by_leading_bits(bounds, solve, tick)
+        # The first halfspace found may weigh just `up_to`. With the slack it surely weighs less.
+        for slack in (0, bounds.problem.cloud.size):
+            if len(bounds.open()):
+                _by_leading_bits(bounds, solve, slack, tick)
     while len(queries := np.flatnonzero(bounds.is_open() & (bounds.upper < limit))):
         limit = int(bounds.upper[queries].max()) >> _DIGIT_BITS
         weights = bounds.capped_weights(queries)
@@ -50,12 +53,14 @@ def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
         _take_directions(bounds, queries, together, tick)
 
 
-def _by_leading_bits(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
+def _by_leading_bits(
+    bounds: Bounds, solve: Callable[[Bounds], None], slack: int, tick: Tick
+) -> None:
     """Rounded down, the weights tell whether a count reaches `up_to`, unless it is very close."""
     queries = bounds.open()
     weights = bounds.capped_weights(queries)
     shift = max(int(weights.sum()).bit_length() - _VERDICT_BITS, 0)
-    up_to = -(-bounds.up_to[queries] >> shift)
+    up_to = np.maximum(-(-bounds.up_to[queries] >> shift) - slack, 1)
     part = bounds.reweighted(queries, weights >> shift, bounds.want, up_to)
     try:
         solve(part)
