@@ -16,6 +16,7 @@ from exacthd._run.options import Options, Want
 from exacthd._solve.bounds import Bounds
 
 _WIDE_COLUMNS = 16
+_BITS_FOR_BOXES = 58
 _SUMMANDS_FROM_SECONDS = 0.005  # that the oracle would take
 _PROVER_RANK = 6  # from here on, the prover beats enumeration
 _TRIFLING_WORK = 1000  # rows times queries times the columns squared
@@ -73,6 +74,9 @@ def choose_route(bounds: Bounds, options: Options) -> Iterator[Step]:
         yield Step(Engine.RIM, share=0.8)
     bounding = 0.99 if options.best_effort else 0.1
     if is_native:
+        # Such weights leave no room for the walls of boxes. Their leading bits do.
+        if want is Want.VERDICT and problem.cloud.total >> _BITS_FOR_BOXES:
+            yield Step(Engine.SUMMANDS)
         if limit is not None:
             if set_up < 1:  # This finishes an easy problem, and shows the pace of a hard one.
                 share = 0.02 if options.best_effort else 0.3

@@ -19,7 +19,7 @@ from exacthd.certificate.integers import Tick
 Summands = list[tuple[int, Array]]  # each with its factor
 
 _LEADING_BITS, _DIGIT_BITS = 54, 16
-_VERDICT_BITS = 56
+_VERDICT_BITS = 53  # leaves the search room for all its walls
 _MOST_DIGITS = 126  # so that the summands' own sum stays below 2**62
 _MOST_UNITS, _MOST_DENOMINATOR = 2**29, 2**20
 _ROUNDING = 2.0**-48
@@ -31,6 +31,7 @@ def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
     Small weights are lost among the large, so small counts get another turn without those.
     """
     limit = bounds.problem.cloud.total + 1
+    short = INT64_BOUND if limit > INT64_BOUND else 1 << _LEADING_BITS
     if bounds.up_to.max() < limit:
         # The first halfspace found may weigh just `up_to`. With the slack it surely weighs less.
         for slack in (0, bounds.problem.cloud.size):
@@ -39,7 +40,7 @@ def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
     while len(queries := np.flatnonzero(bounds.is_open() & (bounds.upper < limit))):
         limit = int(bounds.upper[queries].max()) >> _DIGIT_BITS
         weights = bounds.capped_weights(queries)
-        if not (summands := _by_units(weights) or _by_digits(weights)):
+        if not (summands := _by_units(weights) or _by_digits(weights, short)):
             return
         factors, vectors = zip(*summands, strict=True)
         parts = [bounds.reweighted(queries, vector, Want.COUNT) for vector in vectors]
@@ -76,10 +77,10 @@ def _take_directions(bounds: Bounds, queries: Array, solved: Bounds, tick: Tick)
             bounds.from_direction(int(queries[place]), direction, tick)
 
 
-def _by_digits(weights: Array) -> Summands:
-    """The leading bits, and those bits plus each further digit."""
+def _by_digits(weights: Array, short: int) -> Summands:
+    """The leading bits, and those bits plus each further digit, for a total from `short` on."""
     total = int(weights.sum())
-    shift = 0 if total < INT64_BOUND else total.bit_length() - _LEADING_BITS
+    shift = 0 if total < short else total.bit_length() - _LEADING_BITS
     if len(places := range(0, shift, _DIGIT_BITS)) > _MOST_DIGITS:
         return []
     leading, rest = weights >> shift, weights % (1 << shift)

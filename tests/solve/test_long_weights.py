@@ -94,6 +94,21 @@ def test_verdicts_and_up_to_at_the_count_and_beside_it(kind):
         assert direction is None or weight_inside(direction, [0] * 3, X.tolist(), weights) < up_to
 
 
+@pytest.mark.parametrize("bits", [53, 90])
+def test_a_verdict_at_the_very_weight_of_a_halfspace(bits):
+    rng = np.random.default_rng(bits)
+    X = rng.integers(-99, 100, (30, 3)).tolist()
+    weights = [(int(w) << bits - 50) + 1 for w in rng.integers(2**50, 2**52, 30)]
+    problem = read_problem([0, 0, 0], X, weights=weights)
+    count = oracle([0, 0, 0], X, weights=weights)
+    directions = rng.integers(-9, 10, (6, 3)).tolist()
+    for up_to in count, count + 1, *(weight_inside(u, [0] * 3, X, weights) for u in directions):
+        with Pool(1, Clock(None)) as pool:
+            [direction] = Solver(problem.cloud, pool).directions_below(problem.queries, up_to)
+        assert (direction is None) == (count >= up_to)
+        assert direction is None or weight_inside(direction, [0] * 3, X, weights) < up_to
+
+
 def test_a_small_count_is_found_among_huge_weights():
     rng = np.random.default_rng(2)
     X = rng.standard_normal((40, 2))
