@@ -93,26 +93,26 @@ class Bagplot:
         factor: Fraction,
         rows: JudgedRows,
     ) -> None:
-        self._median, self._shares, self._layers, self._factor = median, shares, layers, factor
-        self._exact_rows, self._weights, self._rows, self._size, self._set_aside = rows
+        self.median, self._shares, self._layers, self._factor = median, shares, layers, factor
+        self._exact_rows, self._weights, self._rows, self._size, self.set_aside = rows
         self._centre = homogeneous([median.point], len(median.point))[0]
         self._blend = self._blend_of(layers)
-        self._in_bag, self._is_outlier = np.zeros((2, rows.size), bool)
+        self.in_bag, self._is_outlier = np.zeros((2, rows.size), bool)
         for part, numerators, denominators in self._blend.distance_ratios(Vectors(rows.points)):
-            self._in_bag[self._rows[part]] = numerators <= denominators
+            self.in_bag[self._rows[part]] = numerators <= denominators
             beyond = numerators * factor.denominator > denominators * factor.numerator
             self._is_outlier[self._rows[part]] = beyond
-        self._in_bag.flags.writeable = False
+        self.in_bag.flags.writeable = False
 
     def __repr__(self) -> str:
-        rows, inside, outside = len(self._rows), self._in_bag.sum(), self._is_outlier.sum()
+        rows, inside, outside = len(self._rows), self.in_bag.sum(), self._is_outlier.sum()
         aside = f", {len(self.set_aside)} set aside" if self.set_aside else ""
         return f"<Bagplot of {rows} rows: {inside} in the bag, {outside} outlying{aside}>"
 
     def __getstate__(self) -> stored.State:
         return {
             "version": stored.VERSION,
-            "median": self._median,
+            "median": self.median,
             "shares": stored.plain_ratios(self._shares),
             "layers": [
                 own if isinstance(own, Region) else (own.level, stored.plain_table(own.cuts))
@@ -123,7 +123,7 @@ class Bagplot:
             "weights": self._weights.tolist(),
             "positions": self._rows.tolist(),
             "size": self._size,
-            "set_aside": self._set_aside,
+            "set_aside": self.set_aside,
         }
 
     def __setstate__(self, state: stored.State) -> None:
@@ -137,18 +137,6 @@ class Bagplot:
         rows = JudgedRows(points, weights, positions, state["size"], state.get("set_aside", ()))
         shares, factor = stored.fractions(state["shares"]), Fraction(*state["factor"])
         Bagplot.__init__(self, median, shares, layers, factor, rows)
-
-    @property
-    def median(self) -> Median:
-        return self._median
-
-    @property
-    def in_bag(self) -> Array:
-        return self._in_bag
-
-    @property
-    def set_aside(self) -> tuple[int, ...]:
-        return self._set_aside
 
     @cached_property
     def outliers(self) -> tuple[int, ...]:
@@ -193,7 +181,7 @@ class Bagplot:
         >>> exacthd.bagplot(range(-4, 5)).distance(6)
         Fraction(4, 1)
         """
-        rows, single = self._median.region._columns.read(points)
+        rows, single = self.median.region._columns.read(points)
         blend = self._blend
         if any(isinstance(layer, Outline) for layer in self._layers):
             with Pool(1, Clock(None)) as pool, Levels(self._sample, pool) as levels:
@@ -221,7 +209,7 @@ class Bagplot:
 
     @property
     def _names(self) -> tuple[str, ...]:
-        return self._median.region._columns.names
+        return self.median.region._columns.names
 
     def _blend_of(self, layers: Sequence[Region | Outline]) -> Blend:
         cuts = [own.cuts if isinstance(own, Outline) else own._halfspaces for own in layers]
@@ -239,7 +227,7 @@ class Bagplot:
         return Sample(cloud_of(self._exact_rows, weights))
 
     def _enlarged_bag(self, factor: Any) -> tuple[Point, ...]:
-        x, y = map(mpq, self._median.point)
+        x, y = map(mpq, self.median.point)
         return tuple(
             (fraction(x + factor * dx), fraction(y + factor * dy)) for dx, dy in self._spokes
         )
@@ -261,7 +249,7 @@ class Bagplot:
         add_spokes(corners[away_from(centre, corners)])
         # The edge curves inwards between two spokes, and may leave out a row that the chord holds.
         far = shrunk(self._exact_rows[self._is_outlier[self._rows]], centre, self._factor)
-        outside = np.concatenate([self._exact_rows[~self._in_bag[self._rows]], far])
+        outside = np.concatenate([self._exact_rows[~self.in_bag[self._rows]], far])
         outside = outside[Vectors(outside).satisfy(Vectors(regions[0]._halfspaces))]
         add_spokes(outside[np.array(list(map(star.holds, offsets(outside))), bool)])
         return star.corners()

@@ -20,7 +20,7 @@ from exacthd._regions.bag import Bagplot, JudgedRows, Outline
 from exacthd._regions.inner_rows import without_inner_rows
 from exacthd._regions.integers import ascending, fraction_rows, homogeneous
 from exacthd._regions.levels import Levels
-from exacthd._regions.outliers import BagLevel, bag_level, gross_errors
+from exacthd._regions.outliers import Mixture, bag_level, gross_errors
 from exacthd._regions.polytope import TooLarge
 from exacthd._regions.results import Columns, Median, Region
 from exacthd._regions.sample import Sample, exact_rows
@@ -105,12 +105,11 @@ class RegionCall:
             _, bag = self._bag_level(levels, median, share)
         size, positions = cloud.table.shape[0], tuple(cloud.rows[aside].tolist())
         rows = JudgedRows(exact_rows(cloud.points), cloud.weights, cloud.rows, size, positions)
-        layers = [self._layer(levels, median, k, own, rows) for k, own in bag.shares.items()]
-        outer, inner = bag.shares.values()
-        found = Bagplot(median, (outer, inner), layers, factor, rows)
-        # If the outer region is the hull, no row is further away than 1 / `outer`.
-        is_hull = len(levels.sample) > 1 and bag.level - 1 <= levels.sample.weights.min()
-        found._is_blind = bool(gross is None and is_hull and outer * factor >= 1)
+        layers = [self._layer(levels, median, k, own, rows) for k, own in bag.items()]
+        found = Bagplot(median, list(bag.values()), layers, factor, rows)
+        # If the outer region is the hull, no row is further away than 1 over its share.
+        is_hull = len(levels.sample) > 1 and min(bag) <= levels.sample.weights.min()
+        found._is_blind = bool(gross is None and is_hull and bag[min(bag)] * factor >= 1)
         return found
 
     @contextlib.contextmanager
@@ -166,7 +165,7 @@ class RegionCall:
         if count := int(bounds.lower[0]):
             self._first_point = count, homogeneous(query.fractions(), cloud.dimension)
 
-    def _bag_level(self, levels: Levels, median: Median, share: Fraction) -> tuple[Array, BagLevel]:
+    def _bag_level(self, levels: Levels, median: Median, share: Fraction) -> tuple[Array, Mixture]:
         """Also return the median in the sample's coordinates."""
         sample = levels.sample
         (middle,) = sample.space.lower_points(homogeneous([median.point], len(median.point)))

@@ -57,10 +57,9 @@ class Draft:
     def close(self) -> None:
         _close(self._handle)
 
-    def status(self) -> tuple[int, int]:
-        """How many vertices have passed, and how many there are."""
+    def share_done(self) -> float:
         vertices, unchecked, *_ = self._sizes.tolist()
-        return vertices - unchecked, vertices
+        return float(1 - unchecked / vertices) if unchecked else 0.0
 
     def propose(self, level: int, limit: int) -> Proposal:
         sample, short = self._sample, self._sample.in_short_units(level)

@@ -68,8 +68,7 @@ class Levels:
 
     def share_drafted(self) -> float:
         """Of the region in hand. Verifying it is the other half."""
-        checked, vertices = (0, 0) if self._draft is None else self._draft.status()
-        return checked / vertices / 2 if checked < vertices else 0.0
+        return self._draft.share_done() / 2 if self._draft else 0.0
 
     def share_narrowed(self) -> float:
         return 1 - (self.upper - self.lower).bit_length() / self.sample.total.bit_length()
@@ -80,7 +79,10 @@ class Levels:
             return empty_skeleton(self.sample.rank)
         if level not in self._found:
             self._found[level] = skeleton = self._compute(level, limit)
-            self._narrow(level, bool(len(skeleton.points)))
+            if len(skeleton.points):
+                self.lower = max(self.lower, level)
+            else:
+                self.upper = level - 1
             self._room -= len(skeleton.points)
             if self._room < 0:
                 raise ValueError(
@@ -146,16 +148,9 @@ class Levels:
             if len(points := self.region(level).points):
                 self.deep_points[level] = points[0]
         elif isinstance(found := deep_point(self.separator, level), int):
-            self._narrow(found, False)
+            self.upper = min(self.upper, found - 1)
         else:
-            self.deep_points[level] = found
-            self._narrow(level, True)
-
-    def _narrow(self, level: int, is_reached: bool) -> None:
-        if is_reached:
-            self.lower = max(self.lower, level)
-        else:
-            self.upper = min(self.upper, level - 1)
+            self.deep_points[level], self.lower = found, max(self.lower, level)
 
     def _compute(self, level: int, limit: int | None) -> Skeleton:
         sample = self.sample

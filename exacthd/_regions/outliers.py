@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TypeAlias
 
 import numpy as np
 
@@ -25,24 +25,12 @@ _DEEP_SHARE = Fraction(2, 3)  # of the greatest count
 _UNIT_BITS = 8
 _GROSS = 5  # Skewed data, such as lognormal, seldom have a deep distance of 5 bag distances.
 
-
-class BagLevel(NamedTuple):
-    """The k with #D_k <= wanted < #D_(k-1), where #D is the weight of the rows in D."""
-
-    level: int
-    wanted: int
-    inner_weight: int
-    outer_weight: int
-
-    @property
-    def shares(self) -> dict[int, Fraction]:
-        """How much the reach of each region counts in the bag's, the outer one first."""
-        outer = Fraction(self.wanted - self.inner_weight, self.outer_weight - self.inner_weight)
-        return {self.level - 1: outer, self.level: 1 - outer}
+# The outer level and then the inner, each with the share that its reach has in the bag's.
+Mixture: TypeAlias = dict[int, Fraction]
 
 
 def gross_errors(
-    levels: Levels, bag: BagLevel, centre: Array, factor: Fraction, share: Fraction
+    levels: Levels, bag: Mixture, centre: Array, factor: Fraction, share: Fraction
 ) -> Array | None:
     """The points to set aside: all the gross errors if they carry the bag away, or else none.
 
@@ -52,7 +40,7 @@ def gross_errors(
     if (deep := _deep_distances(levels, centre, wanted)) is None:
         return None
     gross = by_chunks(lambda p, q: p > _GROSS * q, *deep)
-    shares = {k: own for k, own in bag.shares.items() if own and k <= levels.greatest_count()}
+    shares = {k: own for k, own in bag.items() if own and k <= levels.greatest_count()}
     if not (shares and gross.any()):
         return np.zeros_like(gross)
     far = levels.sample.points.take(gross)
@@ -126,20 +114,25 @@ def _distances(blend: Blend, points: Vectors) -> Array:
     return np.hstack([ratios for _, *ratios in blend.distance_ratios(points)])
 
 
-def bag_level(levels: Levels, wanted: int, centre: Array) -> BagLevel:
+def bag_level(levels: Levels, wanted: int, centre: Array) -> Mixture:
+    """The k with #D_k <= wanted < #D_(k-1) is the inner level; #D weighs the rows in D."""
     sample = levels.sample
     if not sample.rank:
-        return BagLevel(sample.total + 1, wanted, 0, sample.total)
+        return _mixture(sample.total, wanted, sample.total)
     if levels.has_small_polytopes:
         return _by_regions(levels, wanted, rough_coordinates(in_floats(centre[None]))[0])
     counts, weights = levels.separator.counts(sample.points.exact), sample.weights
     order = np.argsort(-counts)
     outer = int(counts[order[_passing(weights[order], wanted)]])
-    held = (int(weights[counts >= level].sum()) for level in (outer + 1, outer))
-    return BagLevel(outer + 1, wanted, *held)
+    return _mixture(outer, wanted - weights[counts > outer].sum(), weights[counts == outer].sum())
 
 
-def _by_regions(levels: Levels, wanted: int, centre: Array) -> BagLevel:
+def _mixture(outer: int, lacking: int, between: int) -> Mixture:
+    share = Fraction(int(lacking), int(between))
+    return {outer: share, outer + 1: 1 - share}
+
+
+def _by_regions(levels: Levels, wanted: int, centre: Array) -> Mixture:
     """Exact membership narrows the range of k. The counts of a few rows only say where to look."""
     sample, outer, inner = levels.sample, 1, levels.greatest_count() + 1
     between, lacking = np.arange(len(sample)), wanted  # rows in D_outer but not D_inner
@@ -158,8 +151,7 @@ def _by_regions(levels: Levels, wanted: int, centre: Array) -> BagLevel:
         else:
             inner, between, lacking = level, between[~inside], lacking - weight
         remoteness = _gauge(in_floats(cuts), sample.coordinates[between], centre)
-    held = wanted - lacking
-    return BagLevel(inner, wanted, held, held + int(sample.weights[between].sum()))
+    return _mixture(outer, lacking, sample.weights[between].sum())
 
 
 def _guess_level(levels: Levels, rows: Array, lacking: int) -> int:
