@@ -139,16 +139,23 @@ def test_small_integers_are_tabulated_without_rounding(d):
 
 @pytest.mark.parametrize("d", [2, 3])
 def test_the_limits_of_a_short_frame(d):
-    """Its rows add up to about 2^30, and ever more leading bits of the products cancel."""
+    """Its rows add up to about 2^29, and ever more leading bits of the products cancel."""
     rng = np.random.default_rng(d)
     for lost in range(0, 30, 2):
-        for frame_bits, bits in (28, 40), (28, 90), (29, 90), (30, 90):
+        for frame_bits, bits in (27, 40), (27, 90), (28, 90), (29, 90):
             frame = random_frame(rng, d, max(frame_bits - lost - 2, 1))
             frame[:, :2] += np.array([1, -1], object) << frame_bits
             X = rng.integers(-(2**62), 2**62, (16, d)).astype(object) << bits >> 62 + lost
             X[:, :2] += rng.integers(-(2**62), 2**62, (16, 1)).astype(object) << bits >> 62
             if rank(frame) == d:
                 check(-X[0], X + 1, frame)
+
+
+def test_the_largest_products_of_a_short_frame():
+    """The query is nearly as far off as a coarse one can be, and each row is full."""
+    X = np.full((8, 3), 2**80 - 1, object)
+    frame = np.array([[2**29 - 1, 0, 0], [-(2**28), 1 - 2**28, 0], [1, 1, 2**29 - 3]], object)
+    assert check(-8 * X[0], X, frame)[ROUNDED] == len(X)
 
 
 def test_the_largest_sums_at_the_highest_rank():

@@ -12,8 +12,16 @@ namespace {
 
 constexpr int kFrameBits = 53; // 200 products of this and 61 bits stay below 2^122
 constexpr int kTableShift = Images::kBits - Table::kBits;
-constexpr int kHalfBits = 30; // of a short frame's row sums, and of an offset's lower half
+constexpr int kShortBits = 29, kHalfBits = 30; // of a short frame's row sums, and of half an offset
+constexpr int kHalfMask = (1 << kHalfBits) - 1;
 constexpr std::array<std::int64_t, 8> kLaneNumbers = {0, 1, 2, 3, 4, 5, 6, 7};
+
+// A shift that ignores the sign, which AVX2 does far sooner.
+Longs shifted(Longs vector, Longs bits) {
+    return reinterpret_cast<Longs>(reinterpret_cast<Words>(vector) >>
+                                   reinterpret_cast<Words>(bits));
+}
+Longs shifted(Longs vector, int bits) { return shifted(vector, Longs{} + bits); }
 
 // The entries of a column at the points of one vector of rays.
 template <class Entry> Longs gather(const Entry* column, const std::int32_t* points, bool is_run) {
@@ -90,7 +98,7 @@ bool Images::scale_frame() {
         }
     }
     largest_error_ = std::ranges::max(row_errors_);
-    const int excess = static_cast<int>(std::bit_width(largest_error_ / 2ULL)) - kHalfBits;
+    const int excess = static_cast<int>(std::bit_width(largest_error_ / 2ULL)) - kShortBits;
     short_frame_.clear();
     if (std::countr_zero(static_cast<std::uint64_t>(any_bits)) >= excess && excess > 0) {
         for (const std::int64_t entry : coarse_frame_) {
@@ -203,37 +211,42 @@ template <int Rank> void Images::tabulate_lanes(int first, Table& table) {
         offset = numbers < 0 ? -offset : offset;
         is_unsure |= is_rounded & (offset == 0);
         upper_half[axis] = offset >> kHalfBits;
-        lower_half[axis] = offset & ((1 << kHalfBits) - 1);
+        lower_half[axis] = offset & kHalfMask;
     }
     Longs any_bits{};
 #pragma GCC unroll 3
     for (int row = 0; row < rank; ++row) {
-        Longs upper{};
-        Longs lower{};
+        Longs upper = Longs{} - (1LL << kHalfBits); // These cancel, and keep `lower` positive.
+        Longs lower = Longs{} + (1LL << 2 * kHalfBits);
         const std::ptrdiff_t end = Rank != 0 ? Rank : row_ends_[row];
 #pragma GCC unroll 3
         for (int axis = 0; axis < end; ++axis) {
             upper += short_product(upper_half[axis], short_frame_[row * rank + axis]);
             lower += short_product(lower_half[axis], short_frame_[row * rank + axis]);
         }
-        low[row] = upper + (lower >> kHalfBits) - (is_rounded & 2);
-        high[row] = upper - (-lower >> kHalfBits) + (is_rounded & 2);
-        any_bits |= magnitude(upper + (lower >> kHalfBits));
+        const Longs floor = upper + shifted(lower, kHalfBits);
+        low[row] = floor - (is_rounded & 2);
+        high[row] = upper + shifted(lower + kHalfMask, kHalfBits) + (is_rounded & 2);
+        any_bits |= magnitude(floor);
     }
     // This many bits go, so that the largest entry has 28. With fewer than 5, the error would show.
-    is_unsure |= any_bits < std::int64_t{1} << (27 + 5);
     Longs shift = Longs{} + 5;
+    Longs excess = shifted(any_bits, 27 + 5);
+    is_unsure |= excess == 0;
 #pragma GCC unroll 5
     for (int step = 16; step > 0; step /= 2) {
-        shift += step & (reinterpret_cast<Words>(any_bits) >> (27 + step) >>
-                             reinterpret_cast<Words>(shift) !=
-                         0);
+        const Longs bits = step & (excess > (1 << step) - 1);
+        excess = shifted(excess, bits);
+        shift += bits;
     }
+    // The shift is at most 32, so the sign does not matter to the 32 bits that are kept.
+    const auto bound = [&](Longs end) {
+        return __builtin_convertvector(shifted(end, shift), HalfInts);
+    };
 #pragma GCC unroll 3
     for (int axis = 0; axis < rank; ++axis) {
-        store(table.bounds(0, axis) + first, __builtin_convertvector(low[axis] >> shift, HalfInts));
-        store(table.bounds(1, axis) + first,
-              __builtin_convertvector(-high[axis] >> shift, HalfInts));
+        store(table.bounds(0, axis) + first, bound(low[axis]));
+        store(table.bounds(1, axis) + first, bound(-high[axis]));
     }
     for (int lane = 0; any_lane(is_unsure) && lane < kDoubleLanes; ++lane) {
         if (is_unsure[lane] != 0) {
@@ -246,12 +259,14 @@ void Images::tabulate(Table& table) {
     table.resize(rank_);
     const std::int64_t* stop = stop_flag;
     int ray = 0;
-    for (; is_coarse_ && !short_frame_.empty() && ray + kDoubleLanes <= size_;
-         ray += kDoubleLanes) {
+    // With only two lanes, the first way is quicker.
+    const bool takes_lanes = kDoubleLanes > 2 && is_coarse_ && !short_frame_.empty();
+    for (; takes_lanes && ray + kDoubleLanes <= size_; ray += kDoubleLanes) {
         leave_if_stopped(stop);
         rank_ == 3 ? tabulate_lanes<3>(ray, table) : tabulate_lanes<0>(ray, table);
     }
     for (; ray < size_; ++ray) {
+        leave_if_stopped(stop);
         tabulate_ray(ray, table);
     }
 }

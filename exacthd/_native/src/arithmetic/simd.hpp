@@ -135,12 +135,13 @@ public:
 #elif defined(__AVX2__) && !defined(EXACTHD_VECTOR_BYTES)
         return __builtin_ia32_permvarsi256(vector, load(kOrders[mask_].data()));
 #else
-        std::int32_t kept[kLanes] = {};
-        for (int lane = 0, count = 0; lane < kLanes; ++lane) {
-            kept[count] = vector[lane];
-            count += static_cast<int>(mask_ >> lane & 1);
+        Ints kept{};
+        unsigned rest = mask_;
+#pragma GCC unroll 16
+        for (int lane = 0; lane < kLanes; ++lane, rest &= rest - 1) {
+            kept[lane] = vector[std::countr_zero(rest | 1U << (kLanes - 1))];
         }
-        return load(kept);
+        return kept;
 #endif
     }
 
