@@ -1,6 +1,7 @@
 """What is computed or imported on first use, without leaving a lock taken in a forked child."""
 
 import importlib
+import logging  # noqa: F401  # first, so that a fork takes our lock before the one that imports need
 import os
 import threading
 from types import ModuleType

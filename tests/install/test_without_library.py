@@ -101,7 +101,7 @@ def regression_depth():
 
 
 def angular_depth():
-    for _, X, _ in PLANTED:
+    for _, X, _ in PLANTED[1:]:  # A direction needs two columns.
         assert exacthd.angular_depth(X[:3], X, exact=False).tolist() == [0.5] * 3
 
 

@@ -27,7 +27,7 @@ def test_the_least_term_is_the_count_for_every_k(d, data):
     weights = data.draw(st.none() | weights_for(problem.X))
     expected = brute_count(problem.z, problem.X, weights)
     for k in range(1, d):
-        terms = decompose(problem.z, problem.X, k, weights=weights)
+        terms = decompose(problem.z, problem.X, k, weights=weights, floats="binary")
         assert min(term.count for term in terms) == expected
 
 
@@ -45,7 +45,7 @@ def test_each_term_is_what_the_theorem_says(problem, data):
             complement_count = brute_count(origin, [image for image in images if any(image)])
             span_count = brute_count(origin, [vectors[i] for i in closure])
             expected.append(Term(subset, closure, complement_count, span_count))
-    assert list(decompose(problem.z, problem.X, k)) == expected
+    assert list(decompose(problem.z, problem.X, k, floats="binary")) == expected
 
 
 @pytest.mark.parametrize("d", [2, 3, 4, 5])

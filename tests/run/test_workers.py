@@ -271,3 +271,26 @@ done.set()
 print(sum(os.waitpid(child, 0)[1] != 0 for child in children))
 """
     assert run_python(code.replace("CHILDREN", "25")) == "0"
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_fork_beside_an_import_that_makes_a_logger(tmp_path):
+    """The fork takes the lock of logging too, which tqdm needs while it is imported."""
+    (tmp_path / "tqdm.py").write_text(
+        "import __main__, logging, time\n"
+        "__main__.importing.set()\n"
+        "time.sleep(0.2)\n"
+        "logging.getLogger('tqdm')\n"
+    )
+    code = f"""
+import os, signal, sys, threading, exacthd
+signal.alarm(60)
+sys.path.insert(0, {str(tmp_path)!r})
+importing = threading.Event()
+threading.Thread(target=exacthd._lazy.import_module, args=["tqdm"]).start()
+importing.wait()
+if os.fork() == 0:
+    os._exit(0)
+print(os.wait()[1])
+"""
+    assert run_python(code) == "0"

@@ -98,5 +98,5 @@ def test_the_search_sees_through_rounding_noise():
     rng = np.random.default_rng(0)
     X = rng.standard_normal((22, 3)) @ rng.standard_normal((3, 20))
     with forced(Engine.HULL, Engine.SEARCH), watching_runs() as runs:
-        assert exacthd.depth_count(X, X).tolist() == [1] * 22
+        assert exacthd.depth_count(X, X, floats="binary").tolist() == [1] * 22
     assert len(runs) < 50
