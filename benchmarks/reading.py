@@ -62,7 +62,3 @@ def report(folder: Path | None = None) -> str:
         rows.append([f"{d}, {n:,}", "all rows" if all_rows else "one row", typed, computed])
     header = ["d, n", "Queries", 'Typed, against `"decimal"`', 'Computed, against `"binary"`']
     return paragraphs(table(header, rows), read_as_written(folder))
-
-
-if __name__ == "__main__":
-    print(report())
