@@ -165,3 +165,15 @@ def test_a_line_of_rows_but_for_rounding_has_a_short_proof():
     certificate = exacthd.certify(X[0], X, floats="binary")
     assert certificate.count == oracle(X[0], X)
     assert len(certificate._fields.tree) < 50_000
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 6, 11])
+def test_a_flag_keeps_its_axis_beside_an_oblique_crowd(seed):
+    """With that crowd's normal in the flag's place, these trees are thirty times as large."""
+    rng = np.random.default_rng(seed)
+    flag = rng.integers(0, 2, 400)
+    code = np.where(rng.random(400) < 0.6, 1 - flag, rng.choice([0, 1, 8], 400))
+    score, scale = rng.integers(65, 140, 400), rng.choice([1, 3, 4, 9, 10], 400)
+    X = np.column_stack([score, scale, flag, rng.integers(0, 30, 400), code])
+    X[0] = 100, 4, 0, 15, 1
+    assert len(exacthd.certify(X[0], X)._fields.tree) < 30_000

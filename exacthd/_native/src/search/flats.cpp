@@ -202,6 +202,18 @@ void remove_common_factor(std::span<Integer> normal) {
     }
 }
 
+// A normal in the place of an axis makes that axis's crowd oblique, and cones cannot settle such a
+// crowd. So a crowded axis counts as so many bits larger, the more so if the crowd is one-sided.
+std::int64_t crowd_bonus(const Sketch& sketch, int axis) {
+    Sides sides;
+    for (int i = 0; i < sketch.size(); ++i) {
+        sides.add(sketch.ray(i)[axis], 1);
+    }
+    const std::int64_t imbalance =
+        24 * std::abs(sides.above - sides.below) / (sides.above + sides.below + 1);
+    return 8 * sides.on > sketch.size() ? 12 + imbalance : 0;
+}
+
 } // namespace
 
 Flat find_dominant_flat(const Sketch& sketch, double share) {
@@ -291,11 +303,15 @@ bool align_flat(Images& sample, const Sketch& sketch, const Flat& flat, Matrix& 
     duals.reset(rank);
     std::vector<int> left(rank);
     std::iota(left.begin(), left.end(), 0);
+    std::vector<std::int64_t> units = sketch.units;
+    for (const int axis : left) {
+        units[axis] -= crowd_bonus(sketch, axis);
+    }
     for (const int ray : flat.spanning) {
         duals.express(sample.exact(ray));
         const auto largest = std::ranges::max_element(left, {}, [&](int axis) {
             const std::int64_t bits = duals.coefficients[axis].bit_length();
-            return std::pair(bits > 0, bits - sketch.units[axis]);
+            return std::pair(bits > 0, bits - units[axis]);
         });
         if (duals.coefficients[*largest].sign() != 0) {
             duals.exchange(*largest);
