@@ -148,7 +148,7 @@ bool Walk::visit_box(Root& root, Box box, Milestone milestone, std::int64_t gain
     Block block;
     bool is_stalled =
         is_dearer_than_circuits(sibling_work, root.problem, box.sure, box.block->count / 2);
-    const bool is_nearly_closed = root.problem.sure + box.sure + gain >= state_.best.weight;
+    const bool is_nearly_closed = root.problem.sure + box.sure + 2 * gain >= state_.best.weight;
     if (boxes.is_due(box) && !is_nearly_closed) {
         state_.budget.spent += box.block->count * rank_ / 8;
         boxes.squeeze(box, block);
