@@ -1,4 +1,4 @@
-"""The search on many queries, and on the near-ties and weights that are hardest for it."""
+"""Many queries, and the flat data, near-ties and weights that are hardest."""
 
 from functools import partial
 
@@ -63,7 +63,17 @@ def cliffs(track: Track) -> str:
     standard = (answers - answers.mean(axis=0)) / answers.std(axis=0)
     components = standard @ np.linalg.svd(standard, full_matrices=False)[2].T
     binary = partial(track.entrant, track.ours, floats="binary")
+    tall, plane = cloud("normal", 2, 10**6, 0), cloud("normal", 2, 4000, 0)
+    constant, repeated = np.insert(tall, 2, 0.3, axis=1), plane[:, [0, 1, 0]]
     pairs = {
+        "a constant column, one of a million rows in the plane; without it": (
+            binary(constant[0], constant),
+            binary(tall[0], tall),
+        ),
+        "a repeated column, all of 4,000 rows in the plane; without it": (
+            binary(repeated, repeated),
+            binary(plane, plane),
+        ),
         "a column that is a ratio, all rows; with noise": (
             binary(ruled, ruled),
             binary(noisy, noisy),

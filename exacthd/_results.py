@@ -18,7 +18,7 @@ class DecimalWarning(UserWarning):
 
 
 class LongRunWarning(RuntimeWarning):
-    """At its present pace, the call will take more than ten minutes."""
+    """At its present pace, the call will take more than four minutes."""
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:

@@ -17,7 +17,7 @@ Status = Callable[[], tuple[float, str]]  # the share done, and a remark
 
 _SECONDS_BETWEEN_DRAWS = 0.1
 _SECONDS_BETWEEN_FORECASTS = 6.0
-_LONG_RUN_SECONDS = 600.0
+_LONG_RUN_SECONDS = 240.0
 _LEAST_SECONDS = 1e-9
 _BAR = "exacthd {percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
 
@@ -126,5 +126,5 @@ class Clock:
 
 def _rough_duration(seconds: float) -> str:
     if seconds < 2 * 3600:
-        return f"about {10 * round(seconds / 600)} minutes"
+        return f"about {5 * round(seconds / 300)} minutes"
     return f"about {round(seconds / 3600)} hours" if seconds < 48 * 3600 else "days or longer"
