@@ -109,7 +109,7 @@ def _read_errors(error: Any, cloud: PosedCloud, floats: FloatReading) -> Array:
     [errors] = read_cloud(layout.blocks[0].T, floats=floats, warns=False).points.fractions()
     for column in np.flatnonzero(errors < 0).tolist():
         raise ValueError(f"{table.place(None, column)} is negative; give its size, without a sign")
-    errors = np.resize(errors[matching_columns(table.labels, cloud.table.labels)], cloud.dimension)
+    errors = np.resize(errors[matching_columns(table, cloud.table.labels)], cloud.dimension)
     if (uncertain := np.count_nonzero(errors)) > _MOST_UNCERTAIN_COLUMNS:
         raise ValueError(
             f"error is above 0 in {uncertain} columns, and the limit is {_MOST_UNCERTAIN_COLUMNS}, "

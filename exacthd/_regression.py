@@ -157,8 +157,8 @@ def deepest_regression(
 
     Notes
     -----
-    Many fits may be deepest. This is one with the least sum of absolute residuals, so it moves with
-    the data. A predictor that is a linear function of the earlier ones gets the slope 0.
+    Many fits may be deepest. This is one with the least weighted sum of absolute residuals, so it
+    moves with the data. A predictor that is a linear function of the earlier ones gets slope 0.
 
     Examples
     --------

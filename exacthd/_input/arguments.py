@@ -88,7 +88,7 @@ def read_one_query(function: str, z: Any, X: Any, **options: Any) -> PosedProble
 
 def read_rows(table: Table, labels: Labels, reading: Reading) -> Points:
     """Read further rows as those of data with these labels were, in the order of their columns."""
-    columns = matching_columns(table.labels, labels)
+    columns = matching_columns(table, labels)
     if isinstance(columns, slice):
         return table.points(reading)
     if isinstance(reading, TypedColumns):
@@ -210,8 +210,9 @@ def _read_queries(z: Any, data: Table) -> Table:
     return table.parse()
 
 
-def matching_columns(query_labels: Labels, labels: Labels) -> Any:
-    """The index that puts the queries' columns in the data's order."""
+def matching_columns(table: Table, labels: Labels) -> Any:
+    """The index that puts a table's columns in the order of the data's `labels`."""
+    name, query_labels = table.name, table.labels
     if query_labels is None or labels is None or query_labels == labels:
         return slice(None)
     positions = {label: position for position, label in enumerate(query_labels)}
@@ -220,8 +221,8 @@ def matching_columns(query_labels: Labels, labels: Labels) -> Any:
     if _are_default(query_labels) or _are_default(labels):
         return slice(None)
     raise ValueError(
-        f"the column names of z, {list(query_labels)}, do not match those of X, {list(labels)}, "
-        "one to one; rename them, or pass z without names to match by position"
+        f"the column names of {name}, {list(query_labels)}, do not match those of X, "
+        f"{list(labels)}, one to one; rename them, or drop its names to match by position"
     )
 
 

@@ -29,7 +29,8 @@ class IntegerGrid:
     def __init__(self, bounds: Bounds, centre: Array, exponents: Ints, tick: Tick) -> None:
         self._bounds, cloud, queries = bounds, bounds.problem.cloud, bounds.problem.queries
         self._exponents = exponents.reshape(cloud.dimension).clip(-_MOST_EXPONENT, _MOST_EXPONENT)
-        origin = np.floor(np.nan_to_num(np.ldexp(centre.astype(float), self._exponents)))
+        scaled = np.nan_to_num(np.ldexp(centre.astype(float), self._exponents))
+        origin = np.floor(scaled.clip(-(2.0**1000), 2.0**1000))
         self._points, is_far = self._queries, self._is_far = self._place(cloud.points, origin, tick)
         if queries is not cloud.points:
             self._queries, self._is_far = self._place(queries, origin, tick)

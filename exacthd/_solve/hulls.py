@@ -16,7 +16,7 @@ from exacthd._solve.whitening import Whitened, blocks
 from exacthd.certificate.integers import Tick
 
 _BLOCK_ENTRIES = 1 << 22
-_LEVEL_RATIO = 0.97
+_LEVEL_PERCENT = 97
 _PIVOTS = 6  # for each column and level
 _SLACK, _NEARLY_HELD = 1e-9, 1e-6
 _FIRST_BASIS = 2.0**-20
@@ -41,7 +41,7 @@ def spread(
         while (waiting := ~simplices.holds & (lower[chosen] < level)).any():
             count = np.count_nonzero(levels >= level)
             simplices.fit(np.flatnonzero(waiting & (goals[block] >= level)), tips[:count], tick)
-            level = min(int(level * _LEVEL_RATIO), levels[count])
+            level = min(int(level) * _LEVEL_PERCENT // 100, levels[count])
         if len(held := chosen[simplices.holds]):
             corners = anchors[np.insert(simplices.basis[simplices.holds], 0, 0, axis=1)]
             normals = whitened.normals(simplices.inverse[simplices.holds])

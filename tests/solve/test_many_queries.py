@@ -166,6 +166,13 @@ def test_the_rim_settles_all_queries_by_itself_and_needs_no_library():
         assert (exacthd.depth_count(queries, X, up_to=2) == expected).all()
 
 
+def test_the_rim_with_counts_too_large_for_a_float():
+    X, weight = normal(2, 1500)[1], 10**400
+    with only(Engine.RIM, Engine.SUMMANDS, Engine.ORACLE):
+        counts = exacthd.depth_count(X, X, weights=[weight] * 1500, up_to=2 * weight)
+    assert (counts // weight == np.minimum(exacthd.depth_count(X, X), 2)).all()
+
+
 def test_up_to_on_all_rows_of_a_large_table_searches_few_of_them():
     X = table("skewed", 4000)[0]
     with watching_runs() as runs:

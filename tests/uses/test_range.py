@@ -88,6 +88,8 @@ def test_errors_are_matched_by_name_and_read_as_the_data_are():
     X = pd.DataFrame(SQUARE, columns=["a", "b"])
     assert depth_range([1, 0], X, error=pd.Series({"b": 0, "a": 0.25})) == DepthBounds(1, 1)
     assert depth_range([1, 0], X, error=[0, 0.25]) == DepthBounds(0, 1)
+    with pytest.raises(ValueError, match="the column names of error"):
+        depth_range([1, 0], X, error=pd.Series({"b": 0, "c": 0.25}))
     line = ["0.1", "0.2", "0.3"]
     assert depth_range("0.2", line, error=0.05, floats="decimal") == DepthBounds(1, 3)
     assert depth_range("0.2", line, error=0.05, floats="binary") == DepthBounds(0, 3)
