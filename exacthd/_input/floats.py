@@ -40,7 +40,8 @@ Reading: TypeAlias = Literal["binary", "decimal"] | TypedColumns
 SHORT_DIGITS = 12
 THIN = 1e-3  # of a column's spread, the most that a dependence but for rounding leaves over
 _MOST_LONG = 500  # in a typed column; so its head can settle a tall column that is computed
-_HEAD_ROWS = 640
+_HEAD_ROWS = 2000
+_SHIFT = 2**37  # between two factors, since the least floats need one that is past the largest
 
 # By item size, the largest power of ten that both the type and an int64 hold exactly.
 _MAX_PLACES = {2: 4, 4: 10, 8: 18}
@@ -145,20 +146,20 @@ def judge_columns(
 def _glance(values: Array) -> tuple[bool, bool]:
     """Tell if every column is surely computed, and if so, whether there is no noise to warn of.
 
-    A short float times its scale is whole but for three roundings, in whatever direction.
+    A short float times its two factors is whole but for three roundings, in whatever direction.
     """
     head = values[:_HEAD_ROWS].astype(np.float64, copy=False)
     scales, slack = _scales(values.dtype.char)
     bits = head.view(np.int64)
-    scaled = head * scales.take(bits >> 52)  # A sign counts from the end, to the same entry.
+    scaled = head * scales.take(bits >> 52) * _SHIFT  # A sign counts from the table's end.
     digits = np.rint(scaled)
-    unclear = head.size - np.count_nonzero(np.abs(digits / scaled - 1) > slack)
-    if 2 * unclear >= len(head):
+    is_long = np.abs(digits / scaled - 1) > slack
+    if not (long := np.count_nonzero(is_long)):
         return False, False
-    if unclear or len(values) > len(head):
-        ordered = np.sort(bits.T)
-        long = len(head) - unclear - np.count_nonzero(ordered[:, 1:] == ordered[:, :-1])
-        if long <= (_MOST_LONG if len(values) > len(head) else unclear):
+    if long < values.size:
+        ordered = np.sort(np.where(is_long, bits, 0).T)
+        distinct = (ordered[:, 1:] != ordered[:, :-1]).sum(axis=1)  # at least so many long ones
+        if (distinct <= np.minimum(len(values) - is_long.sum(axis=0), _MOST_LONG)).any():
             return False, False
     # Noise shows as zeros that end the digits, or the bits of a widened float32.
     first = zip(digits[0].tolist(), bits[0].tolist(), strict=True)
@@ -168,12 +169,13 @@ def _glance(values: Array) -> tuple[bool, bool]:
 
 @cache
 def _scales(dtype: str) -> tuple[Array, float]:
-    """By a double's exponent, a factor that makes short floats whole or else 0; and the error."""
+    """By a double's exponent, a factor that makes short floats whole, or 0; and the error."""
     info: np.finfo[Any] = np.finfo(dtype)
     exponents = np.arange(2048) - 1023
     places = min(SHORT_DIGITS, info.precision) - 1 - np.floor(exponents * math.log10(2))
-    is_normal = (exponents >= info.minexp) & (exponents < 1024) & (places < 309)
-    factors = np.array([float(f"1e{power:.0f}") for power in places])
+    is_normal = (exponents >= info.minexp) & (exponents < 1024)
+    powers = places.astype(int).tolist()
+    factors = np.array([10 ** max(k, 0) / (10 ** max(-k, 0) * _SHIFT) for k in powers])
     return np.where(is_normal, factors, 0), float(info.eps) / 2 + 2.0**-50
 
 
@@ -207,7 +209,7 @@ def _rounds_to_nearest(tiny: float = 2.0**-60) -> bool:
 
 
 def _are_small_and_whole(values: Array) -> bool:
-    if values.dtype.char != "d" or not values.size or not values.item(0).is_integer():
+    if values.dtype.char != "d" or not all(map(float.is_integer, values.flat[:16].tolist())):
         return False
     whole = np.rint(values).view(np.int64) == values.view(np.int64)
     return bool(np.count_nonzero(whole & (np.abs(values) < 10**SHORT_DIGITS)) == values.size)

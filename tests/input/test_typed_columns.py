@@ -89,6 +89,16 @@ def test_the_vote_is_by_distinct_values_in_any_order(short, long, is_typed):
     assert numbers_of(np.array(computed + typed * 2))[-short:] == expected
 
 
+@pytest.mark.filterwarnings("ignore::exacthd.DecimalWarning")
+@pytest.mark.parametrize("power", [-305, 0, 304])
+@pytest.mark.parametrize("long", [500, 501])
+def test_zeros_have_no_vote_in_a_tall_column_at_any_scale(power, long):
+    typed = [float(f"{k}.1e{power}") for k in range(1, 1500)]
+    computed = np.insert((2 + RANDOM[:long, 0] ** 2) * 10.0**power, range(long), 0).tolist()
+    expected = (written if long == 500 else stored)(typed)
+    assert numbers_of(np.array(computed + typed))[-len(typed) :] == expected
+
+
 def test_rows_that_are_left_out_have_no_vote():
     X = np.column_stack([[0.1, 1 / 3, 2 / 3], [1, np.nan, np.nan]])
     assert points_of(X, nan_policy="omit") == [[Fraction(1, 10), 1]]
