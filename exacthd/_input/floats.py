@@ -40,7 +40,7 @@ Reading: TypeAlias = Literal["binary", "decimal"] | TypedColumns
 SHORT_DIGITS = 12
 THIN = 1e-3  # of a column's spread, the most that a dependence but for rounding leaves over
 _MOST_LONG = 500  # in a typed column; so its head can settle a tall column that is computed
-_HEAD_ROWS = 2000
+_HEAD_ROWS = 2000  # of one column, which may be mostly zeros; several get a third as many
 _SHIFT = 2**37  # between two factors, since the least floats need one that is past the largest
 
 # By item size, the largest power of ten that both the type and an int64 hold exactly.
@@ -148,7 +148,7 @@ def _glance(values: Array) -> tuple[bool, bool]:
 
     A short float times its two factors is whole but for three roundings, in whatever direction.
     """
-    head = values[:_HEAD_ROWS].astype(np.float64, copy=False)
+    head = values[: _HEAD_ROWS // min(values.shape[1], 3)].astype(np.float64, copy=False)
     scales, slack = _scales(values.dtype.char)
     bits = head.view(np.int64)
     scaled = head * scales.take(bits >> 52) * _SHIFT  # A sign counts from the table's end.

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from exacthd import _native
 from exacthd._engines.paper import METHODS
 from exacthd._input.entries import shown
 from exacthd._results import TimeLimitExceeded
@@ -40,7 +41,10 @@ class Call:
             raise ValueError(f"method must be one of {names}, not {method!r}")
         if k is not None and method != "auto":
             raise ValueError(f"method={method!r} already fixes k; pass either method or k")
-        self.clock = Clock(seconds := _seconds(time_limit))
+        seconds = _seconds(time_limit)
+        if method == "auto" and k is None:
+            _native.available()  # A checkout may compile here, which says nothing of the pace.
+        self.clock = Clock(seconds)
         self.pool = Pool(_workers(workers), self.clock)
         self._shows_bar = _flag("progress", progress)
         self.options = Options(

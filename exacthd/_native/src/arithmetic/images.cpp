@@ -14,7 +14,6 @@ constexpr int kFrameBits = 53; // 200 products of this and 61 bits stay below 2^
 constexpr int kTableShift = Images::kBits - Table::kBits;
 constexpr int kShortBits = 29, kHalfBits = 30; // of a short frame's row sums, and of half an offset
 constexpr int kHalfMask = (1 << kHalfBits) - 1;
-constexpr std::array<std::int64_t, 8> kLaneNumbers = {0, 1, 2, 3, 4, 5, 6, 7};
 
 // A shift that ignores the sign, which AVX2 does far sooner.
 Longs shifted(Longs vector, Longs bits) {
@@ -199,8 +198,7 @@ template <int Rank> void Images::tabulate_lanes(int first, Table& table) {
     std::array<Longs, Rank != 0 ? Rank : kMaxRank> upper_half, lower_half, low, high;
     const std::int32_t* points = points_ + first;
     const Longs numbers = load_longs(points);
-    const bool is_run =
-        points[0] >= 0 && !any_lane(numbers != numbers[0] + load_as<Longs>(kLaneNumbers.data()));
+    const bool is_run = points[0] >= 0 && !any_lane(numbers != numbers[0] + lane_numbers<Longs>());
     const Longs quality = larger(gather(offsets_->qualities(), points, is_run),
                                  Longs{} + std::int64_t{offsets_->query_quality()});
     const Longs is_rounded = quality != std::int64_t{Offsets::kExact};

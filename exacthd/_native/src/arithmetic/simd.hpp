@@ -59,6 +59,16 @@ inline void store(std::int32_t* to, HalfInts vector) {
 }
 inline void store(double* to, Doubles vector) { *reinterpret_cast<LooseDoubles*>(to) = vector; }
 
+// 0, 1, 2 and so on. Clang gives no address for a lane, so std::iota cannot fill them.
+template <class Vector> Vector lane_numbers() {
+    Vector numbers{};
+#pragma GCC unroll 16
+    for (unsigned lane = 0; lane < sizeof numbers / sizeof numbers[0]; ++lane) {
+        numbers[lane] = lane;
+    }
+    return numbers;
+}
+
 template <class Vector> Vector larger(Vector a, Vector b) { return a > b ? a : b; }
 
 template <class Vector> Vector magnitude(Vector a) { return larger(a, -a); }

@@ -73,8 +73,7 @@ void Boxes::assign(Problem& problem) {
     all_.sums = column(all_, column_count());
     const Block all = all_;
     std::int32_t* const sizes = sizes_ = all.sums + length;
-    Ints number;
-    std::iota(&number[0], &number[0] + kLanes, 0);
+    Ints number = lane_numbers<Ints>();
     for (int i = 0, rank = rank_; i < length; i += kLanes, number += kLanes) {
         Ints size{};
         for (int axis = 0; axis < rank; ++axis) {

@@ -133,8 +133,7 @@ public:
         points.resize(size);
         std::int64_t* const surpluses = weights.data();
         std::int32_t* const kept = points.data();
-        HalfInts numbers;
-        std::iota(&numbers[0], &numbers[0] + kDoubleLanes, 0);
+        HalfInts numbers = lane_numbers<HalfInts>();
         std::size_t count = 0;
         for (int start = 0; start < size; start += kDoubleLanes, numbers += kDoubleLanes) {
             const Longs run =

@@ -16,14 +16,6 @@ constexpr double kSatisfied = -0.25;
 constexpr int kPooledAtOnce = 40; // rays for each axis, up to which the pool takes all
 constexpr int kAdmittedAtOnce = 48;
 
-Doubles lane_numbers() {
-    Doubles numbers;
-    for (int lane = 0; lane < kDoubleLanes; ++lane) {
-        numbers[lane] = lane;
-    }
-    return numbers;
-}
-
 } // namespace
 
 void Simplex::assign(Problem& problem, Budget& budget) {
@@ -172,7 +164,7 @@ int Simplex::most_urgent_violation() {
     }
     Doubles worst{};
     Doubles where{};
-    Doubles numbers = lane_numbers();
+    Doubles numbers = lane_numbers<Doubles>();
     const auto consider = [&](std::ptrdiff_t first, Doubles product) {
         const Doubles score =
             (product * load(column(rank_) + first) - kSatisfied) * load(column(rank_ + 1) + first);
@@ -230,7 +222,7 @@ void Simplex::pivot(int ray, double side, int position) {
     const bool was_empty = basis_[position] == kNoRow;
     const double step = was_empty ? 0 : prices_[position] * reciprocal;
     for (int i = 0; i < width_; i += kDoubleLanes) {
-        const auto is_here = lane_numbers() == position - i;
+        const auto is_here = lane_numbers<Doubles>() == position - i;
         const Doubles change = load(coefficients_ + i);
         const Doubles prices = larger(load(prices_ + i) - change * step, Doubles{} + kNegligible);
         store(prices_ + i, is_here ? (was_empty ? 1 : step) : prices);
@@ -311,7 +303,7 @@ bool Simplex::is_proved(const Play& play, Budget& budget) {
         express(basis_[position], play.sides[basis_[position]], coefficients_);
         for (int i = 0; i < width_; i += kDoubleLanes) {
             const Doubles product = load(coefficients_ + i);
-            residual += magnitude(lane_numbers() == position - i ? product - 1 : product);
+            residual += magnitude(lane_numbers<Doubles>() == position - i ? product - 1 : product);
         }
     }
     const int last = play.circuit.back();
