@@ -113,7 +113,7 @@ def test_cones_settle_only_true_signs(size, splits):
     check_settled(results, rays, products.min(axis=1), products.max(axis=1), Fraction(1, 2**21))
 
 
-@pytest.mark.parametrize("halvings", [0, 1, 6, 14, 22])
+@pytest.mark.parametrize("halvings", [0, 1, 6, 14, 21])  # The search halves an axis no further.
 @pytest.mark.parametrize("size", [2, 4, 15])
 def test_boxes_settle_only_true_signs(size, halvings):
     rng = Random(size + halvings)

@@ -193,11 +193,11 @@ def test_a_tree_deeper_than_the_recursion_limit(walk):
     assert plain_check(document(fields), [0, 0], X, weights) == forced
 
 
-def test_the_deepest_path_fits_a_stack_of_half_a_mebibyte():
+def test_the_deepest_path_fits_a_stack_of_one_mebibyte():
     """Each of 17 roots is followed by ORTHANTS and 58 splits, and all but the last by a REFRAME."""
     checker = Checker(problem_of([0, 0], [[1, 0], [0, 1], [-1, -1]]), 0, [], np.eye(2, dtype=int))
     tree = ([1, *[5] * 58, 9, 0] * 17)[:-2]
-    usual = threading.stack_size(2**19)
+    usual = threading.stack_size(2**20)
     try:
         with ThreadPoolExecutor(1) as pool:
             reached = pool.submit(checker.check, (), tree, 0, native=True).result()

@@ -51,8 +51,7 @@ public:
 private:
     static constexpr std::int64_t kErrorLimit = std::int64_t{1} << (Images::kBits - 2);
     static constexpr std::int64_t kMaxMinorBits = 150000; // past this, gmpy2 multiplies far faster
-    static constexpr std::int64_t kOverdraft =
-        250'000'000; // longer work is for Python, which ticks
+    static constexpr std::int64_t kOverdraft = 250'000'000; // more is for Python, which ticks
 
     // The floor of (a x + b y) / 2^(kBits + 1).
     static std::int64_t combine(std::int64_t a, std::int64_t x, std::int64_t b, std::int64_t y) {

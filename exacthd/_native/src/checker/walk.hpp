@@ -52,7 +52,7 @@ public:
     std::vector<Code> cursor_reached; // of the next node, unless the tree has ended
 
 private:
-    static constexpr std::intptr_t kStackBytes = 1 << 18; // for the recursion
+    static constexpr std::intptr_t kStackBytes = 1 << 19; // for the recursion
     static constexpr Code kMaxFrameDigits = 256;          // keeps one node's work short
     static constexpr Code kNoRecord = -1;
 

@@ -49,8 +49,8 @@ template <int Digits> struct Tally {
 bool Boxes::can_weigh(const Problem& problem, std::int64_t best) {
     const std::span walls = std::span(problem.table.weights).subspan(problem.first_wall());
     const Int128 new_walls = Int128{best + 1} * 2 * problem.rank();
-    return std::accumulate(walls.begin(), walls.end(), new_walls) + problem.ray_weight < Int128{1}
-                                                                                             << 62;
+    const Int128 all_walls = std::accumulate(walls.begin(), walls.end(), new_walls);
+    return all_walls + problem.ray_weight < Int128{1} << 62;
 }
 
 template <class Body> auto Boxes::with_tally(const Block& block, Body body) const {

@@ -50,7 +50,8 @@ public:
             assign(problem, facets);
         }
         for (std::int64_t sure = problem.sure;; sure = decide(path_.back())) {
-            const Visit outcome = tried_ ? *std::exchange(tried_, std::nullopt) : visit(sure);
+            const Visit outcome = tried_ ? *tried_ : visit(sure);
+            tried_.reset();
             if (outcome == Visit::kPause) {
                 break;
             }

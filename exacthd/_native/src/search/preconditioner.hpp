@@ -31,9 +31,8 @@ constexpr std::int64_t kMaxFrameBits = 2000; // a frame this long takes no furth
 constexpr std::int64_t kMaxCrowdBits = 300;  // a longer frame costs more than one crowd does
 constexpr double kLeastAdvantage = 1.25;     // of an oblique crowd over one that lies on an axis
 constexpr std::int64_t kNegligibleSide = 16; // a crowd is this many times its lighter side
-constexpr std::int64_t kLongerBits =
-    24;                           // than the shortest rays, for one that a frame has stretched
-constexpr double kUnevenBits = 5; // a stalled box that is stretched by more gets a frame
+constexpr std::int64_t kLongerBits = 24;     // than the shortest, for a ray that was stretched
+constexpr double kUnevenBits = 5;            // a stalled box that is stretched by more gets a frame
 
 class Preconditioner {
 public:
@@ -95,8 +94,7 @@ public:
             }
             if (!is_exact) {
                 if (flat.sides.lighter() > flat.sides.on / kNegligibleSide) {
-                    break; // Both scales matter. The boxes that close in on the normal will
-                           // reframe.
+                    break; // Both scales matter. The boxes near the normal will reframe.
                 }
                 keep_only(flat.members);
             }
@@ -192,9 +190,9 @@ private:
     // parallel. They look like a crowd themselves, and would hide a crowd within the first.
     void drop_heavy_side() {
         const int rank = sample_.rank();
-        std::vector<std::int64_t> lengths;
+        std::vector<std::int64_t> lengths(sketch_.first_wall);
         for (int i = 0; i < sketch_.first_wall; ++i) {
-            lengths.push_back(widest({sample_.exact(i), sample_.exact(i) + rank}));
+            lengths[i] = widest({sample_.exact(i), sample_.exact(i) + rank});
         }
         std::vector<std::int64_t> sorted = lengths;
         std::ranges::nth_element(sorted, sorted.begin() + rank);

@@ -120,8 +120,7 @@ public:
     // Fills in the rays for those merges, which may come from an earlier run.
     void gather(Codes merges) {
         const int size = offsets_.size();
-        weights.assign(point_weights_,
-                       point_weights_ + size); // at first signed, and for each point
+        weights.assign(point_weights_, point_weights_ + size); // for now signed, and by point
         std::int64_t at_query = 0;
         for (const int point : zeros_) {
             at_query += std::exchange(weights[point], 0);

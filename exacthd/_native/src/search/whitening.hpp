@@ -50,8 +50,8 @@ public:
                 early_map_ = map_;
             }
         }
-        if (result ==
-            Result::kUneven) { // A crowd draws the iteration on, to where all others are one.
+        // A crowd draws the iteration on, to where all others are one.
+        if (result == Result::kUneven) {
             map_ = early_map_;
         }
         write(frame);
