@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
@@ -13,8 +12,7 @@ from exacthd._input import read_one_query, read_problem
 from exacthd._results import DepthBounds, Halfspace
 from exacthd._run.call import Call, as_depths, shaped
 from exacthd._run.options import Want
-from exacthd._solve.solver import answer
-from exacthd.certificate import Certificate, InvalidCertificate, check_certificate
+from exacthd._solve.solver import answer, capped
 
 Method: TypeAlias = Literal["auto", "recursive", "plane", "line"]
 FloatReading: TypeAlias = Literal["binary", "decimal"] | None
@@ -156,7 +154,7 @@ def depth_count(
         up_to=up_to,
     )
     problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    return shaped(answer(problem, call).lower, problem.single)
+    return shaped(capped(answer(problem, call).lower, call.options.up_to), problem.single)
 
 
 def halfspace(
@@ -196,7 +194,7 @@ def halfspace(
         "halfspace", z, X, weights=weights, floats=floats, nan_policy=nan_policy
     )
     found = answer(problem, call)
-    cloud, held, direction = problem.cloud, int(found.lower[0]), found.direction
+    cloud, held, direction = problem.cloud, int(found.lower[0]), found.direction(0)
     normal = np.array(cloud.scaled_direction(direction), object)
     inside = cloud.rows[problem.centred().astype(object) @ normal >= 0]
     return Halfspace(held, Fraction(held, cloud.total), direction, tuple(inside.tolist()))
@@ -227,83 +225,5 @@ def depth_bounds(
         exact=exact, time_limit=time_limit, workers=workers, progress=progress, best_effort=True
     )
     problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    lower, upper, *_ = answer(problem, call)
-    return DepthBounds(shaped(lower, problem.single), shaped(upper, problem.single))
-
-
-def certify(
-    z: Any,
-    X: Any,
-    *,
-    weights: Any = None,
-    floats: FloatReading = None,
-    nan_policy: NanPolicy = "raise",
-    time_limit: float | None = None,
-    workers: int | Executor = 1,
-    progress: bool = False,
-) -> Certificate:
-    """Return the count of one query `z`, with a proof that `verify` can check.
-
-    The arguments are those of `depth`.
-
-    Returns
-    -------
-    Certificate
-        With `count`, `depth`, `direction` and `save`.
-    """
-    call = Call(time_limit=time_limit, workers=workers, progress=progress, want=Want.PROOF)
-    problem = read_one_query("certify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
     found = answer(problem, call)
-    assert found.proof is not None
-    return Certificate(
-        count=found.lower[0],
-        total=problem.cloud.total,
-        rows=problem.cloud.size,
-        direction=found.direction,
-        **found.proof._asdict(),
-    )
-
-
-def verify(
-    certificate: Certificate,
-    z: Any,
-    X: Any,
-    *,
-    weights: Any = None,
-    floats: FloatReading = None,
-    nan_policy: NanPolicy = "raise",
-    time_limit: float | None = None,
-) -> int:
-    """Check a certificate against a query and data, in integers and without searching.
-
-    Parameters
-    ----------
-    certificate : Certificate
-        From `certify` or `Certificate.load`. Nothing in it is trusted.
-    z, X, weights, floats, nan_policy, time_limit
-        As for `depth`. The certificate does not remember them, so pass what `certify` was given.
-
-    Returns
-    -------
-    int
-        The count, now proved for these data.
-
-    Raises
-    ------
-    InvalidCertificate
-        Naming the step that fails.
-    """
-    call = Call(time_limit=time_limit)
-    problem = read_one_query("verify", z, X, weights=weights, floats=floats, nan_policy=nan_policy)
-    with call.running(lambda: (0, ""), forecast=False):
-        try:
-            return check_certificate(certificate, problem, tick=call.clock.tick)
-        except InvalidCertificate as error:
-            if floats is None and any(problem.cloud.reading):
-                with suppress(InvalidCertificate):
-                    check_certificate(certificate, problem.in_binary(), tick=call.clock.tick)
-                    error.args = (
-                        f"{error}. It holds for the floats' binary values: pass floats='binary'",
-                    )
-            raise
-    raise call.out_of_time([0], [problem.cloud.total])
+    return DepthBounds(shaped(found.lower, problem.single), shaped(found.upper, problem.single))

@@ -20,7 +20,8 @@ from exacthd._geometry.repeats import group_rows, summed
 from exacthd._input import Reading
 from exacthd._input.fits import Regression, read_fits, read_new_rows, read_regression
 from exacthd._results import repr_of_fields
-from exacthd._run.call import Call, as_depths, described
+from exacthd._run.call import Call, as_depths
+from exacthd._run.clock import described
 from exacthd._run.options import Want
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.reduction import Counts, pose

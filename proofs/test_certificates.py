@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 
 from exacthd._input import read_problem
-from exacthd._solve.judge import Ledger
 from exacthd.certificate import Checker, InvalidCertificate
+from exacthd.certificate.judge import Ledger
 from proofs.constructions import rank
 from proofs.definition import count, dot, generic_directions, weight_inside
 from proofs.rules import BRANCH, Region, encode, is_circuit, merge, random_merges, random_tree

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import exacthd
 from exacthd._native.formats import FRAME, MERGES, Rows, read_integers
-from exacthd.certificate import native
+from exacthd.certificate import judge
 from exacthd.certificate.rules import MAX_SPLITS
 from exacthd.testing import problems
 from tests.arithmetic.test_integers import written
@@ -83,8 +83,8 @@ def test_the_witness_is_weighed_exactly(size, bits):
     origin = Rows.of_integers(np.eye(1, size + 1, size, int))
     codes, zero = np.array([0, *written(witness, 3)], np.int32), np.zeros(1, np.int64)
     layout, weights = np.array([[0, 1, 1, 1, 1, len(codes)]]), np.arange(1, len(rays) + 1)
-    found = native.confirm(points, weights, origin, zero, zero, codes, layout)
-    assert found.table[0, native.HELD] == weights[rays @ witness >= 0].sum()
+    found, _ = judge.confirm(points, weights, origin, zero, zero, codes, layout)
+    assert found[0, judge.HELD] == weights[rays @ witness >= 0].sum()
 
 
 def check_settled(results, rays, least, greatest, margin):

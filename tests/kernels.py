@@ -7,7 +7,7 @@ import numpy as np
 
 import exacthd
 from exacthd._engines import search
-from exacthd._solve import solver
+from exacthd._solve import loop
 from exacthd._solve.route import Engine, Step
 
 STARTS = ["circuits", "cones", "boxes"]
@@ -17,7 +17,7 @@ STARTS = ["circuits", "cones", "boxes"]
 def forced(*engines):
     """Make every call take these engines or steps, and no others."""
     steps = [step if isinstance(step, Step) else Step(step) for step in engines]
-    with mock.patch.object(solver, "choose_route", side_effect=lambda *_: iter(steps)):
+    with mock.patch.object(loop, "choose_route", side_effect=lambda *_: iter(steps)):
         yield
 
 

@@ -24,7 +24,7 @@ from exacthd.certificate import InvalidCertificate
 from tests.kernels import forced, normal, oracle
 from tests.trusted import ENTRIES, PACKAGE, ROOT, SECTIONS, SOURCES, lines_in, row_of, used_by
 
-TRUSTED = "Depth", "Regions", "Further depths"
+TRUSTED = "Depth", "Certificates", "Regions", "Further depths"
 # Bagplot.plot only draws what has been computed.
 DRAWING = PACKAGE / "_regions/bag.py", PACKAGE / "_plotting/__init__.py"
 

@@ -152,7 +152,7 @@ def _span(points: Homogeneous) -> tuple[list[list[int]], list[Vector]]:
     width = points.mantissas.shape[1]
     some = _vectors(points.take(np.s_[:: len(points) // (2 * width) or 1]))
     basis = some.tolist()
-    if len(list(independent_columns(some))) == width:
+    if len(independent_columns(some)) == width:
         return basis, []
     vectors = _vectors(points).astype(object)
     while normals := complement(basis, width):

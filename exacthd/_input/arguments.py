@@ -56,11 +56,6 @@ class PosedProblem(DepthProblem):
         """Whether z was one point, and not a table of them."""
         return not self.query_table.has_rows
 
-    def in_binary(self) -> DepthProblem:
-        table = self.cloud.table
-        cloud = replace(self.cloud, points=table.points("binary").take(self.cloud.rows))
-        return DepthProblem(cloud, read_rows(self.query_table, table.labels, "binary"))
-
 
 def read_cloud(X: Any, **options: Any) -> PosedCloud:
     """Validate the data arguments of a public function. docs/input.md states the rules."""

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from fractions import Fraction
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from exacthd import _native
 from exacthd._engines.paper import METHODS
-from exacthd._input.entries import shown
 from exacthd._results import TimeLimitExceeded
-from exacthd._run.clock import Clock, Status, Stopped
+from exacthd._run.clock import Clock, Status, Stopped, described, seconds_of
 from exacthd._run.options import Options, Want
-from exacthd._run.pool import Pool, available_cores
+from exacthd._run.pool import Pool
 
 
 class Call:
@@ -41,11 +39,11 @@ class Call:
             raise ValueError(f"method must be one of {names}, not {method!r}")
         if k is not None and method != "auto":
             raise ValueError(f"method={method!r} already fixes k; pass either method or k")
-        seconds = _seconds(time_limit)
+        seconds = seconds_of(time_limit)
         if method == "auto" and k is None:
             _native.available()  # A checkout may compile here, which says nothing of the pace.
         self.clock = Clock(seconds)
-        self.pool = Pool(_workers(workers), self.clock)
+        self.pool = Pool(workers, self.clock)
         self._shows_bar = _flag("progress", progress)
         self.options = Options(
             _flag("exact", exact), method, k, seconds, want, _limit_of_count(up_to), best_effort
@@ -78,13 +76,6 @@ class Call:
         return TimeLimitExceeded(message, shaped(lower, single), shaped(upper, single), best)
 
 
-def described(lower: Any, upper: Any) -> str:
-    """Sum up bounds on some counts, for the bar and for messages."""
-    if len(lower) == 1:
-        return "count " + " to ".join(map(shown, sorted({lower[0], upper[0]})))
-    return f"{np.count_nonzero(lower == upper)} of {len(lower)} queries done"
-
-
 def shaped(counts: Any, single: bool) -> Any:
     """Return an int for one query, and the array for many."""
     return int(counts[0]) if single else counts
@@ -113,30 +104,6 @@ def _limit_of_count(up_to: Any) -> int | None:
     if up_to < 0:
         raise ValueError(f"up_to must be at least 0, or None for the whole count, not {up_to}")
     return int(up_to)
-
-
-def _seconds(time_limit: Any) -> float | None:
-    if time_limit is None:
-        return None
-    if isinstance(time_limit, bool) or not isinstance(time_limit, Real):
-        raise TypeError(f"time_limit must be a number of seconds or None, not {time_limit!r}")
-    if time_limit <= 0 or time_limit != time_limit:
-        raise ValueError(f"time_limit must be above 0 seconds, or None for no limit: {time_limit}")
-    return float(time_limit) if time_limit < 2**53 else None
-
-
-def _workers(workers: Any) -> int | Executor:
-    if (type(workers) is int and workers > 0) or isinstance(workers, Executor):
-        return workers
-    expected = "workers must be a number of threads, -1 for all cores, or an Executor"
-    if isinstance(workers, bool) or not isinstance(workers, Integral):
-        hint = "; pass client.get_executor()" if hasattr(workers, "get_executor") else ""
-        raise TypeError(f"{expected}, not {workers!r}{hint}")
-    if workers == -1:
-        return available_cores()
-    if workers < 1:
-        raise ValueError(f"{expected}, not {workers}")
-    return int(workers)
 
 
 def check_k(k: Any, dimension: int) -> int:

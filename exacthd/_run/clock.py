@@ -6,10 +6,15 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from numbers import Real
 from threading import RLock
 from time import monotonic
+from typing import Any
+
+import numpy as np
 
 from exacthd._geometry.linalg import running_tick
+from exacthd._input.entries import shown
 from exacthd._lazy import import_module
 from exacthd._results import LongRunWarning, warn
 
@@ -128,3 +133,20 @@ def _rough_duration(seconds: float) -> str:
     if seconds < 2 * 3600:
         return f"about {5 * round(seconds / 300)} minutes"
     return f"about {round(seconds / 3600)} hours" if seconds < 48 * 3600 else "days or longer"
+
+
+def seconds_of(time_limit: Any) -> float | None:
+    if time_limit is None:
+        return None
+    if isinstance(time_limit, bool) or not isinstance(time_limit, Real):
+        raise TypeError(f"time_limit must be a number of seconds or None, not {time_limit!r}")
+    if time_limit <= 0 or time_limit != time_limit:
+        raise ValueError(f"time_limit must be above 0 seconds, or None for no limit: {time_limit}")
+    return float(time_limit) if time_limit < 2**53 else None
+
+
+def described(lower: Any, upper: Any) -> str:
+    """Sum up bounds on some counts, for the bar and for messages."""
+    if len(lower) == 1:
+        return "count " + " to ".join(map(shown, sorted({lower[0], upper[0]})))
+    return f"{np.count_nonzero(lower == upper)} of {len(lower)} queries done"

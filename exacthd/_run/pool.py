@@ -10,6 +10,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass
+from numbers import Integral
 from queue import Empty, SimpleQueue
 from threading import Thread
 from time import monotonic
@@ -69,7 +70,7 @@ class Pool:
     """The workers of one call. No thread outlives it for long, so a later fork is safe."""
 
     def __init__(self, workers: int | Executor, clock: Clock) -> None:
-        self.clock = clock
+        self.clock, workers = clock, _checked(workers)
         self._foreign = workers if isinstance(workers, Executor) else None
         # Each job with the ticket that its result must bear, if the executor has it.
         self._running: dict[Future[Any], tuple[Assignment, bytes | None]] = {}
@@ -188,6 +189,20 @@ def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def _checked(workers: Any) -> int | Executor:
+    if (type(workers) is int and workers > 0) or isinstance(workers, Executor):
+        return workers
+    expected = "workers must be a number of threads, -1 for all cores, or an Executor"
+    if isinstance(workers, bool) or not isinstance(workers, Integral):
+        hint = "; pass client.get_executor()" if hasattr(workers, "get_executor") else ""
+        raise TypeError(f"{expected}, not {workers!r}{hint}")
+    if workers == -1:
+        return available_cores()
+    if workers < 1:
+        raise ValueError(f"{expected}, not {workers}")
+    return int(workers)
 
 
 def _fault_of(future: Future[Any], ticket: bytes) -> object:

@@ -1,7 +1,7 @@
 """The bounds on each count, and what may narrow them. docs/trust.md lists what that rests on.
 
-Engines that decide in integers are believed. Under exact=True, what the search, the prover or a
-guess says moves a bound only after the certificate checker has confirmed it.
+Engines that decide in integers are believed. Under exact=True, what the search or a guess says
+moves a bound only after it has been confirmed in integers.
 """
 
 from __future__ import annotations
@@ -21,10 +21,9 @@ from exacthd._geometry.ratios import INT64_BOUND
 from exacthd._geometry.repeats import group_rows, representatives
 from exacthd._native.formats import Ints
 from exacthd._run.options import Want
-from exacthd._solve.judge import Fragment, Judgement, Ledger, joined
-from exacthd.certificate import Checker, InvalidCertificate, halfspace_weight
-from exacthd.certificate.integers import Tick
-from exacthd.certificate.rules import DONE, LowerProof, as_integers
+from exacthd.certificate.integers import Tick, products
+from exacthd.certificate.judge import Fragment, Judgement, Ledger, joined
+from exacthd.certificate.rules import DONE, InvalidCertificate, LowerProof, as_integers
 
 _MANY = 50_000  # queries, which would take long to group one by one
 _NO_TREE = LowerProof(np.empty((0, 2), np.int32), (), np.array([DONE], np.int32))
@@ -50,7 +49,7 @@ class Bounds:
         self._trees: dict[tuple[int, bytes, bytes], tuple[Ledger, list[Fragment]]] = {}
         # For a single query: the best proof so far, and the lower bound that it proves.
         self.proof: LowerProof | None = None
-        self._proved = -1
+        self.is_proof_checked, self._proved = False, -1
         self._open: Ints | None = None  # kept until a bound, a direction or the proof changes
         # By their tokens, what other bounds were made for: "rows" or "weights", and the queries.
         self._origins: dict[bytes, tuple[str, list[int]]] = {}
@@ -117,7 +116,7 @@ class Bounds:
                 continue
             lower[place] = max(lower[place], count)
             if kept:
-                self._keep(joined(kept, self.problem.cloud), count)
+                self.keep(joined(kept, self.problem.cloud), count, is_checked=True)
         self.from_engine(judgement.queries, lower, judgement.held)
 
     def from_direction(self, query: int, direction: Sequence[int], tick: Tick) -> None:
@@ -133,15 +132,13 @@ class Bounds:
             if tilted != tuple(direction):
                 self.recount(query, tilted, tick)
         self.from_engine(query, at_query, cloud.total)
-        self._keep(_NO_TREE, at_query)
+        self.keep(_NO_TREE, at_query)
 
-    def from_proof(self, query: int, count: int, proof: LowerProof, tick: Tick) -> None:
-        """Check a whole proof of a lower bound, in the user's coordinates."""
-        checker = Checker(self.problem, query, proof.merges, proof.frame, tick=tick)
-        if checker.check((), proof.tree, count, native=True) is not None:
-            raise InvalidCertificate("tree: it stops before all directions are covered")
-        self.from_engine(query, count, self.problem.cloud.total)
-        self._keep(proof, count)
+    def keep(self, proof: LowerProof, count: int, *, is_checked: bool = False) -> None:
+        """Keep a proof of a lower bound for the certificate, unless a better one is known."""
+        if self.want is Want.PROOF and count > self._proved:
+            self.proof, self.is_proof_checked = proof, is_checked
+            self._proved, self._open = count, None
 
     def for_part(
         self, queries: Ints, rows: Ints | None, up_to: Any = None, want: Want = Want.COUNT
@@ -199,10 +196,13 @@ class Bounds:
 
     def recount(self, query: int, direction: Sequence[int], tick: Tick) -> int:
         """Take the weight in a direction's halfspace as an upper bound, and return it."""
-        normal = self.problem.cloud.user_direction(direction)
-        held = halfspace_weight(self.problem, query, normal, tick)
+        cloud, normal = self.problem.cloud, tuple(map(int, direction))
+        if not any(normal):
+            raise InvalidCertificate("direction: it is zero")
+        heights = products(self.problem.centred(query), [normal], tick)[:, 0]
+        held = int(cloud.weights[heights >= 0].sum())
         if held <= self._witnessed[query]:
-            self._witnessed[query], self._directions[query] = held, normal
+            self._witnessed[query], self._directions[query] = held, cloud.user_direction(normal)
         self.from_engine(query, 0, held)
         return held
 
@@ -225,7 +225,3 @@ class Bounds:
     def _require_derived(self, change: str, queries: Ints, parts: Sequence[Bounds]) -> None:
         if any(self._origins.get(part.token) != (change, queries.tolist()) for part in parts):
             raise InvalidCertificate("claim: a part is of another query")
-
-    def _keep(self, proof: LowerProof, count: int) -> None:
-        if self.want == Want.PROOF and count > self._proved:
-            self.proof, self._proved, self._open = proof, count, None

@@ -11,10 +11,11 @@ import numpy as np
 from exacthd._geometry import Cloud, DepthProblem, Points
 from exacthd._geometry.linalg import complement
 from exacthd._geometry.ratios import Array, bits_of, double_ratio
+from exacthd._geometry.residues import independent_columns
 from exacthd._native.formats import MAX_RANK
 from exacthd._run.options import Want
 from exacthd._solve.bounds import Bounds
-from exacthd.certificate.integers import Tick, products, rank_modulo_prime
+from exacthd.certificate.integers import Tick, products
 
 _SAMPLE_ROWS = 8  # beside twice the dimension
 _BLOCK_ENTRIES = 2**18
@@ -55,7 +56,7 @@ def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
         _take_direction(bounds, queries[place], direction, tick)
     if inner.proof is not None and bounds.is_open(0):
         frame = tuple(_widened(row, columns, cloud.dimension) for row in inner.proof.frame)
-        bounds.from_proof(0, int(inner.lower[0]), inner.proof._replace(frame=frame), tick)
+        bounds.keep(inner.proof._replace(frame=frame), int(inner.lower[0]))
 
 
 def _equations(points: Points, tick: Tick) -> list[_Equation]:
@@ -65,7 +66,7 @@ def _equations(points: Points, tick: Tick) -> list[_Equation]:
     is_sampled[:: max(size // (2 * dimension + _SAMPLE_ROWS), 1)] = True
     while True:
         sample = points.take(is_sampled).on_scales((1,) * dimension).integers
-        if rank_modulo_prime(sample, tick) > min(dimension, MAX_RANK + 1):
+        if len(independent_columns(sample)) > min(dimension, MAX_RANK + 1):
             return []
         equations = []
         # With the denominator first, each normal ends in a column that no other one names.

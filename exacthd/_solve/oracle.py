@@ -16,7 +16,7 @@ from exacthd._run.clock import Stopped
 from exacthd._run.options import Options, Want
 from exacthd._run.pool import Assignment, Pool, Shared, StopSignal
 from exacthd._solve.bounds import Bounds
-from exacthd.certificate import InvalidCertificate
+from exacthd.certificate.rules import InvalidCertificate
 
 _CALL_SECONDS = 0.0001
 

@@ -20,7 +20,7 @@ from exacthd._geometry.repeats import merged_weights, summed
 from exacthd._run.clock import Stopped
 from exacthd._run.pool import Assignment, Pool, Shared
 from exacthd._solve.bounds import Bounds
-from exacthd.certificate import InvalidCertificate
+from exacthd.certificate.rules import InvalidCertificate
 
 _Array: TypeAlias = NDArray[Any]
 _Narrow: TypeAlias = Callable[[Ints, Ints, Ints], None]

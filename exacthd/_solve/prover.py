@@ -1,4 +1,4 @@
-"""Running the prover in Python over the open queries. `Bounds` checks all that it says."""
+"""Running the prover in Python over the open queries."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def narrow(bounds: Bounds, clock: Clock, underway: dict[int, float]) -> None:
         count, direction, proof = prove(
             problem.centred(query).tolist(), cloud.weights.tolist(), watch
         )
-        proof = proof._replace(frame=cloud.user_frame(proof.frame))
         bounds.from_direction(query, direction, clock.tick)
-        bounds.from_proof(query, count, proof, clock.tick)
+        bounds.from_engine(query, count, cloud.total)
+        bounds.keep(proof._replace(frame=cloud.user_frame(proof.frame)), count)
         bounds.require_closed(query)

@@ -10,7 +10,8 @@ import numpy as np
 
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.ratios import Array
-from exacthd._run.call import Call, described
+from exacthd._run.call import Call
+from exacthd._run.clock import described
 from exacthd._run.options import Want
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.solver import Solver

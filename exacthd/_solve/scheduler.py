@@ -27,11 +27,10 @@ from exacthd._native.formats import (
     Ints,
     read_integers,
 )
-from exacthd._run.clock import Stopped
 from exacthd._run.options import Want
 from exacthd._run.pool import Assignment, Pool, Shared
 from exacthd._solve.bounds import Bounds
-from exacthd._solve.judge import Judge, Judgement
+from exacthd.certificate.judge import Judge, Judgement
 
 _WORK_PER_SECOND = 10**9
 _FIRST_BUDGET = 10**7
@@ -66,10 +65,6 @@ class _Searcher:
         return _Searcher, (self._judge, self._exact, self._want)
 
     def run(self, task: Task, stop: Ints) -> _Report:
-        def tick() -> None:
-            if stop[0]:
-                raise Stopped
-
         run = search.run(*self._copies, task, stop, self._exact)
         queries, directions, judgement = task.queries[: len(run.held)], {}, None
         for index in np.flatnonzero(run.held >= 0) if self._want is not Want.COUNT else ():
@@ -78,7 +73,7 @@ class _Searcher:
             frame = np.array(read_integers(run.codes[layout[FRAME] : layout[MERGES]]), object)
             directions[int(queries[index])] = (witness @ frame.reshape(len(witness), -1)).tolist()
         if self._exact:
-            judgement = self._judge.check(queries, run.claimed, run.codes, run.layouts, stop, tick)
+            judgement = self._judge.check(queries, run.claimed, run.codes, run.layouts, stop)
         return _Report(run.claimed, run.held, run.rest, run.memory, directions, judgement)
 
 
@@ -113,7 +108,7 @@ class Scheduler:
 
     def __init__(self, bounds: Bounds, pool: Pool) -> None:
         self._bounds, self._pool = bounds, pool
-        judge = Judge(bounds.problem, bounds.want, bounds.token)
+        judge = Judge(bounds.problem, bounds.want is Want.PROOF, bounds.token)
         self._searcher = Shared(_Searcher(judge, bounds.exact, bounds.want))
         size, rank = bounds.problem.cloud.points.shape
         bits = max(64 * (judge.points.limbs + judge.queries.limbs - 1), _DOUBLE_BITS)
@@ -122,6 +117,7 @@ class Scheduler:
         self._returned: list[Ints] = []  # such queries that a run did not reach
         self._hard: deque[_HardQuery] = deque()
         self._begun, self._seconds, self._is_shuffled = 0, 0.0, False
+        self._has_lost_a_tree = False  # too deep to check, so its query is left to the next engine
         self._least_budget = _BUDGET_PER_ENTRY * size * rank
         # One exact elimination, which no budget cuts short, multiplies this many words.
         self._is_small = size * rank**2 * (rank * bits // 64 + 1) ** 2 <= _BRIEF_WORK
@@ -209,6 +205,7 @@ class Scheduler:
             self._returned.append(task.queries[count:])
         if report.judgement is not None:
             bounds.from_judgement(report.judgement)
+            self._has_lost_a_tree |= report.judgement.is_too_deep
         else:
             upper = np.where(report.held < 0, bounds.problem.cloud.total, report.held)
             bounds.unchecked(queries, report.claimed * (np.arange(count) < len(finished)), upper)
@@ -221,7 +218,8 @@ class Scheduler:
                 self._hard.append(_HardQuery(query, up_to, report.rest, report.memory))
         elif self._carry_on(hard, task, report):
             finished = queries
-        bounds.require_closed(finished)
+        if not self._has_lost_a_tree:
+            bounds.require_closed(finished)
 
     def _carry_on(self, hard: _HardQuery, task: Task, report: _Report) -> bool:
         """Note what is left of a hard query. Tell whether its search has ended."""

@@ -4,28 +4,23 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, SupportsIndex
+from typing import SupportsIndex
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from exacthd.certificate.claim import Certificate, fields_of
-from exacthd.certificate.integers import Tick, idle, products
-from exacthd.certificate.native import NativeWalk
+from exacthd import _native
+from exacthd._geometry import DepthProblem
+from exacthd._native.formats import MAX_POINTS, MAX_RANK, NODES, Codes, Rows
+from exacthd.certificate.claim import Certificate, as_matrix, as_nodes, as_pairs, fields_of
+from exacthd.certificate.integers import Integers, Tick, idle, products
+from exacthd.certificate.judge import BASE, ENDS_TREE, REACHED, UNLIMITED, confirm
 from exacthd.certificate.rays import halfspace_weight, reduce_to_rays
-from exacthd.certificate.rules import (
-    Cursor,
-    InvalidCertificate,
-    as_matrix,
-    as_nodes,
-    as_pairs,
-    shown,
-)
+from exacthd.certificate.rules import Cursor, InvalidCertificate, shown
 from exacthd.certificate.walk import Walk
 
-if TYPE_CHECKING:
-    from exacthd._geometry import DepthProblem
-
 _PYTHON_SLICE = 2**12  # integers of the tree that Python reads before the native walk is retried
+_SLICE_CODES, _SLICE_NANOSECONDS = 2**20, 50_000_000
 
 
 class Checker:
@@ -78,6 +73,35 @@ class Checker:
     def _python_walk(self, target: int) -> Walk:
         weights, rank = self._rays.weights.tolist(), len(self._rays.frame)
         return Walk(self._images.tolist(), weights, rank, target, self._tick)
+
+
+class NativeWalk:
+    """Walks a tree for rays that Python has already found, and put in their frame."""
+
+    @staticmethod
+    def fits(images: Integers, weights: Integers) -> bool:
+        size, rank = images.shape
+        in_range = 0 < size <= MAX_POINTS and 0 < rank <= MAX_RANK and weights.dtype == np.int64
+        return in_range and _native.available()
+
+    def __init__(self, images: Integers, weights: Integers, tick: Tick = idle) -> None:
+        points = np.column_stack([images, np.ones(len(images), images.dtype)])
+        self._points, self._weights = Rows.of_integers(points, tick), np.ascontiguousarray(weights)
+        self._origin = Rows.of_integers(np.eye(1, points.shape[1], images.shape[1], np.int64))
+
+    def advance(
+        self, cursor: Cursor, nodes: Codes, start: int, target: int
+    ) -> tuple[Cursor | None, int] | None:
+        """Do what `Walk.advance` does, for a short while. Return None if nothing is confirmed."""
+        stop = start + _SLICE_CODES + len(self._weights) * (self._points.rank + 3)
+        codes = np.concatenate([np.array((0, *cursor), np.int32), nodes[start:stop]])
+        layout = np.array([[0, 1, 1, 1 + len(cursor), len(codes), len(codes)]], np.int64)
+        claimed = np.array([min(max(target, 0), UNLIMITED)], np.int64)
+        problem = self._points, self._weights, self._origin, np.zeros(1, np.int64)
+        table, reached = confirm(*problem, claimed, codes, layout, effort=_SLICE_NANOSECONDS)
+        if table[0, BASE] != 0 or (length := int(table[0, REACHED] - layout[0, NODES])) <= 0:
+            return None
+        return None if table[0, ENDS_TREE] else tuple(reached.tolist()), start + length
 
 
 def check_certificate(certificate: Certificate, problem: DepthProblem, *, tick: Tick = idle) -> int:

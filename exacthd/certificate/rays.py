@@ -3,25 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple, SupportsIndex
+from typing import NamedTuple, SupportsIndex
 
 import numpy as np
-from gmpy2 import gcd, lcm
+from gmpy2 import gcd, lcm, mpz
 
-from exacthd.certificate.integers import (
-    Integers,
-    Tick,
-    basis,
-    idle,
-    largest,
-    narrow,
-    products,
-    rank_modulo_prime,
-)
+from exacthd._geometry import DepthProblem
+from exacthd._geometry.residues import independent_columns
+from exacthd.certificate.integers import Integers, Tick, idle, largest, narrow, products
 from exacthd.certificate.rules import Indices, InvalidCertificate, Matrix, as_integers
 
-if TYPE_CHECKING:
-    from exacthd._geometry import DepthProblem
+_to_mpz = np.frompyfunc(mpz, 1, 1)
 
 
 class Rays(NamedTuple):
@@ -115,7 +107,25 @@ def _refuse_first(faulty: Integers, rows: Indices, fault: str) -> None:
 
 
 def _is_injective(rays: Rays, tick: Tick) -> bool:
-    if rank_modulo_prime(np.array(rays.frame, object), tick) == rays.vectors.shape[1]:
+    if len(independent_columns(np.array(rays.frame, object))) == rays.vectors.shape[1]:
         return True
     spanning = rays.vectors[basis(rays.vectors, tick)]
     return len(basis(products(spanning, rays.frame, tick), tick)) == len(spanning)
+
+
+def basis(vectors: Integers, tick: Tick = idle) -> list[int]:
+    """Return the indices of a maximal independent set of rows, by fraction-free elimination."""
+    chosen: list[int] = []
+    columns = [_to_mpz(column.astype(object)) for column in vectors.T]
+    previous = 1
+    while columns:
+        column = columns.pop()
+        if not len(nonzero := np.flatnonzero(column)):
+            continue
+        row = int(nonzero[0])
+        for index, other in enumerate(columns):
+            tick()
+            columns[index] = (other * column[row] - column * other[row]) // previous
+        previous = column[row]
+        chosen.append(row)
+    return chosen

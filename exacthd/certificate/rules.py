@@ -55,61 +55,11 @@ def first_new_code(rank: int) -> int:
     return SPLIT + rank * rank
 
 
-def well_formed(fields: Fields) -> Fields:
-    """Return a private copy of `fields` with exactly the declared types."""
-    claimed, total, rows = as_integers(fields[:3], "claim")
-    if not (0 <= claimed <= total and total > 0 and rows > 0):
-        raise InvalidCertificate("claim: needs 0 <= count <= total, total > 0 and rows > 0")
-    return Fields(
-        claimed,
-        total,
-        rows,
-        as_integers(fields.direction, "direction"),
-        as_pairs(fields.merges),
-        as_matrix(fields.frame),
-        as_nodes(fields.tree),
-    )
-
-
 def as_integers(values: Any, step: str) -> tuple[int, ...]:
     try:
         return tuple(int(operator.index(value)) for value in values)
     except TypeError:
         raise InvalidCertificate(f"{step}: expected integers") from None
-
-
-def as_matrix(frame: Any) -> Matrix:
-    try:
-        return tuple(as_integers(row, "frame") for row in frame)
-    except TypeError:
-        raise InvalidCertificate("frame: expected rows of integers") from None
-
-
-def as_pairs(merges: Any) -> Indices:
-    pairs = _as_indices(merges, "merges")
-    if pairs.size and pairs.shape[1:] != (2,):
-        raise InvalidCertificate("merges: expected pairs (row, leader)")
-    return pairs.reshape(-1, 2)
-
-
-def as_nodes(tree: Any) -> Indices:
-    nodes = _as_indices(tree, "tree")
-    if nodes.ndim != 1:
-        raise InvalidCertificate("tree: expected a flat sequence of integers")
-    return nodes
-
-
-def _as_indices(values: Any, step: str) -> Indices:
-    refusal = f"{step}: expected integers from 0 to {INDEX_LIMIT - 1}"
-    try:
-        array = np.asarray(values)
-    except (TypeError, ValueError):
-        raise InvalidCertificate(refusal) from None
-    if not array.size:
-        return np.empty(0, np.int32)
-    if array.dtype.kind not in "iu" or array.min() < 0 or int(array.max()) >= INDEX_LIMIT:
-        raise InvalidCertificate(refusal)
-    return np.array(array, np.int32, order="C")
 
 
 def shown(value: int) -> str:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from gmpy2 import mpz
 
 from exacthd.certificate.cells import Cell, Root, facet
-from exacthd.certificate.integers import Tick, basis, is_circuit
+from exacthd.certificate.integers import Tick, idle
+from exacthd.certificate.rays import basis
 from exacthd.certificate.rules import (
     BRANCH,
     DIGIT_BITS,
@@ -249,3 +252,29 @@ class Walk:
         if node.free:
             self._is_inside.update(dict.fromkeys(node.free[: node.child], False))
             self._is_inside[node.free[node.child]] = True
+
+
+def is_circuit(vectors: Sequence[Sequence[int]], tick: Tick = idle) -> bool:
+    """Tell whether k vectors have rank k - 1 and a strictly positive combination equal to 0.
+
+    Each coordinate is an equation in the k multipliers. Solving one for the last multiplier turns
+    it into the form that must be positive, and removes that multiplier from all the others.
+    """
+    equations = [list(map(mpz, row)) for row in zip(*vectors, strict=True)]
+    forms: list[list[Any]] = []
+    previous = 1
+    for _ in vectors[1:]:
+        solved = next((index for index, row in enumerate(equations) if row[-1]), None)
+        if solved is None:
+            return False
+        *form, pivot = equations.pop(solved)
+        if pivot > 0:
+            form = [-entry for entry in form]
+        pivot = abs(pivot)
+        for row in equations + forms:
+            tick()
+            last = row.pop()
+            row[:] = [(pivot * x + last * y) // previous for x, y in zip(row, form, strict=True)]
+        forms.append(form)
+        previous = pivot
+    return all(form[0] > 0 for form in forms) and not any(row[0] for row in equations)

@@ -10,7 +10,7 @@ from exacthd.certificate import (
     check_certificate,
     plain_checker,
 )
-from exacthd.certificate.native import NativeWalk
+from exacthd.certificate.checker import NativeWalk
 from tests.certificate.provers import problem_of
 from tests.definition import exact
 

@@ -196,8 +196,8 @@ class ConeProver:
         residual, credit, records = list(self.weights), 0, []
         while credit + sum(residual[i] for i in inside) < self.target:
             free = [r + i for i, w in enumerate(residual) if w and i not in decided]
-            members = simplex.circuit(fixed, free)
-            if members is None:
+            members = sorted(simplex.circuit(fixed, free) or ())
+            if not members:
                 return self.branch(records[0], vectors, sure, decided)
             self.rng.shuffle(members)
             records.append([len(members), *members])

@@ -14,15 +14,15 @@ import pytest
 from hypothesis import given
 
 import exacthd
-from exacthd._solve.judge import Ledger
 from exacthd.certificate import (
     Certificate,
     Checker,
     InvalidCertificate,
     check_certificate,
     halfspace_weight,
-    native,
 )
+from exacthd.certificate.checker import NativeWalk
+from exacthd.certificate.judge import Ledger
 from exacthd.certificate.rules import BRANCH, PACK
 from tests.certificate.checkers import (
     WALKS,
@@ -75,8 +75,8 @@ def test_the_native_walk_needs_no_help_given_a_margin(case, seed):
     checker = Checker(problem_of(*case), 0, fields["merges"], fields["frame"])
     tree, target = np.array(fields["tree"], np.int32), brute_count(*case) - checker.base
     if len(checker._images):
-        walk = native.NativeWalk(checker._images, checker._rays.weights)
-        with mock.patch.object(native, "_SLICE_NANOSECONDS", 2**60):
+        walk = NativeWalk(checker._images, checker._rays.weights)
+        with mock.patch("exacthd.certificate.checker._SLICE_NANOSECONDS", 2**60):
             cursor, reached = walk.advance((), tree, 0, target) or ((), 0)
         assert reached == len(tree) if cursor is None else tree[reached] in (BRANCH, PACK)
 
@@ -136,7 +136,7 @@ def test_slicing_changes_no_verdict(limit, value):
     X = [[x * 3**30 for x in row] for row in X]
     fields, nodes = by_cones(z, X, seed=2)
     count = brute_count(z, X)
-    with mock.patch.object(native, limit, value):
+    with mock.patch(f"exacthd.certificate.checker.{limit}", value):
         assert verdict(fields, z, X) == count
         nodes[max(i for i, node in enumerate(nodes) if node[0] == 3)] = [0]
         tree = [x for node in nodes for x in node]

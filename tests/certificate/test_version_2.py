@@ -7,8 +7,8 @@ import random
 import pytest
 from hypothesis import given
 
-from exacthd._solve.judge import Ledger
 from exacthd.certificate import Certificate, Checker, InvalidCertificate
+from exacthd.certificate.judge import Ledger
 from tests.certificate.checkers import document, plain_check, verdict
 from tests.certificate.provers import by_cones, problem_of, reframe_record
 from tests.certificate.strategies import cases, seeds

@@ -9,8 +9,7 @@ import numpy as np
 from exacthd._engines import search
 from exacthd._input import read_problem
 from exacthd._native.formats import Rows
-from exacthd._run.options import Want
-from exacthd._solve.judge import Judge
+from exacthd.certificate.judge import Judge
 from tests.certificate.provers import by_cones, reframe_record
 from tests.kernels import STARTS, oracle, searching
 from tests.search.clouds import CLOUDS, cloud
@@ -41,7 +40,7 @@ def problems():
             [[1], [1], [1, 2, 5], [1, 2**40], [1]][seed % 5], n
         )
         problem = read_problem(z, X, floats="binary")
-        judge = Judge(problem, Want.COUNT, b"")
+        judge = Judge(problem, False, b"")
         points, query = judge.points, judge.queries
         yield (
             points,

@@ -2,13 +2,11 @@
 
 from collections import Counter
 from functools import cache
-from unittest import mock
 
 import numpy as np
 import pytest
 
 import exacthd
-from exacthd.certificate import Checker
 from tests.certificate.checkers import native_walk_alone, python_walk
 from tests.definition import brute_count
 from tests.kernels import STARTS, oracle, searching, watching_runs
@@ -19,19 +17,6 @@ from tests.search.trees import kinds, kinds_in_runs
 WEIGHTS = [[1], [0, 1, 1, 2, 5], [1, 3, 2**24], [1, 2**40]]
 INNER_NODES = {"ORTHANTS", "SPLIT", "FACES", "HALVE", "BRANCH", "REFRAME", "REFRAME with a frame"}
 REFRAMED = ["lattice, jittered", "counts, principal_components", "percentages", "nested_crowds"]
-
-
-@pytest.fixture(autouse=True)
-def _confirmed_natively():
-    """The walk in Python is a hundred times slower, so the search's trees must never need it."""
-
-    class OnlyForCursors(Checker):
-        def check(self, start, fragment, count, **options):
-            assert not len(fragment), "the native checker has left nodes to Python"
-            return super().check(start, fragment, count, **options)
-
-    with mock.patch("exacthd._solve.judge.Checker", OnlyForCursors):
-        yield
 
 
 @cache

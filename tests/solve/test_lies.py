@@ -8,14 +8,16 @@ import pytest
 import exacthd
 from exacthd._engines import search
 from exacthd._engines.paper import algorithms
+from exacthd._engines.prover.simplex import Simplex
 from exacthd._input import read_problem
 from exacthd._native.formats import CURSOR, END, FRAME, MERGES, NODES, WITNESS
 from exacthd._run.options import Want
 from exacthd._solve import descents, prover
 from exacthd._solve.bounds import Bounds
-from exacthd._solve.judge import Judge
 from exacthd._solve.route import Engine
 from exacthd.certificate import InvalidCertificate
+from exacthd.certificate.judge import Judge
+from exacthd.certificate.rules import BRANCH, DONE
 from tests.kernels import STARTS, forced, normal, oracle, searching
 from tests.search.clouds import cloud
 from tests.search.trees import read_record
@@ -211,6 +213,30 @@ def test_a_search_that_claims_one_more_and_alters_any_code(monkeypatch, start):
             exacthd.depth_count(z, X, floats="binary", up_to=count + 1)
 
 
+@pytest.mark.parametrize(("pairs", "is_too_deep"), [(50, False), (20_000, True)])
+def test_a_true_tree_that_is_too_deep_leaves_its_query_to_the_next_engine(
+    monkeypatch, pairs, is_too_deep
+):
+    """Whichever way the first row lies, it forces those on one side inside, one by one."""
+    X = [[sign * k, 0, 0] for sign in (1, -1) for k in range(1, pairs + 1)]
+    tree = [BRANCH, 2, 3, 3 + pairs]
+    for side in (3, 3 + pairs):
+        tree += [*(code for k in range(1, pairs) for code in (BRANCH, 2, 3, side + k)), DONE]
+
+    def chain(run):
+        run.claimed[0] = pairs
+        for which, codes in {FRAME: [0], MERGES: [], NODES: tree, WITNESS: []}.items():
+            run = with_part(run, which, codes)
+        return run
+
+    tampering(monkeypatch, search, "run", chain)
+    unfinished = pytest.raises(RuntimeError, match="no engine has finished")
+    with forced(Engine.SEARCH), unfinished if is_too_deep else nullcontext():
+        assert exacthd.depth_count([0, 0, 0], X, up_to=pairs) == pairs
+    with forced(Engine.SEARCH, Engine.ORACLE):
+        assert exacthd.depth_count([0, 0, 0], X, up_to=pairs) == pairs
+
+
 def test_a_report_on_another_problem(monkeypatch):
     z, X = normal(3, 40)
     found, honest = [], Judge.check
@@ -254,7 +280,6 @@ PROOFS = {
     "more": lambda found: (found[0] + 1, *found[1:]),
     "less": lambda found: (found[0] - 1, *found[1:]),
     "a bad direction": lambda found: (found[0], tuple(-p for p in found[1]), found[2]),
-    "half a tree": lambda found: (*found[:2], found[2]._replace(tree=found[2].tree[:-1])),
 }
 
 
@@ -263,6 +288,48 @@ def test_a_prover(monkeypatch, lie):
     tampering(monkeypatch, prover, "prove", PROOFS[lie])
     with forced(Engine.PROVER), caught():
         exacthd.depth_count(*normal(3, 20))
+
+
+def test_a_prover_that_writes_half_a_tree(monkeypatch):
+    def halve(found):
+        return *found[:2], found[2]._replace(tree=found[2].tree[:-1])
+
+    tampering(monkeypatch, prover, "prove", halve)
+    with forced(Engine.PROVER), caught():
+        exacthd.certify(*normal(3, 20))
+
+
+CIRCUITS = {
+    "none": lambda _: None,
+    "a member less": lambda factors: dict([*factors.items()][1:]),
+    "no factors": lambda factors: dict.fromkeys(factors, 0),
+    "other factors": lambda factors: dict.fromkeys(factors, 1),
+    "other members": lambda factors: {(ray + 1) % 20: factor for ray, factor in factors.items()},
+    "members from the end": lambda factors: {ray - 20: factor for ray, factor in factors.items()},
+}
+
+
+@pytest.mark.parametrize("lie", CIRCUITS)
+def test_a_simplex(monkeypatch, lie):
+    honest = Simplex.circuit
+    monkeypatch.setattr(Simplex, "circuit", lambda *given: CIRCUITS[lie](honest(*given)))
+    with forced(Engine.PROVER), caught():
+        exacthd.depth_count(*normal(3, 20))
+
+
+def test_a_simplex_that_gives_a_bad_direction(monkeypatch):
+    honest = Simplex.circuit
+
+    def circuit(simplex, *rays):
+        simplex.__dict__.pop("vertex", None)
+        found = honest(simplex, *rays)
+        simplex.vertex = lambda: [0, 0, 0]
+        return found
+
+    monkeypatch.setattr(Simplex, "circuit", circuit)
+    z, X = normal(3, 20)
+    with raising_or([oracle(z, X)]) as found, forced(Engine.PROVER):
+        found.append(exacthd.depth_count(z, X))
 
 
 def test_a_direction_from_the_oracle(monkeypatch):

@@ -47,7 +47,7 @@ def without_the_oracle():
         is_long = bounds.problem.cloud.weights.dtype == object
         yield Step(Engine.SUMMANDS if is_long else Engine.SEARCH)
 
-    return mock.patch("exacthd._solve.solver.choose_route", route)
+    return mock.patch("exacthd._solve.loop.choose_route", route)
 
 
 @pytest.mark.parametrize("d", [2, 3])

@@ -12,7 +12,7 @@ import exacthd
 from exacthd._input import read_problem
 from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Want
-from exacthd._solve import batch_checks, hulls, solver
+from exacthd._solve import batch_checks, hulls, loop
 from exacthd._solve.bounds import Bounds
 from exacthd._solve.route import Engine, Step, choose_route
 from exacthd._solve.whitening import Whitened
@@ -26,7 +26,7 @@ from tests.native import using
 def only(*engines):
     """Take a call through these engines alone, and the problems that they derive as usual."""
     routes = itertools.chain([lambda *_: map(Step, engines)], itertools.repeat(choose_route))
-    with mock.patch.object(solver, "choose_route", lambda *given: next(routes)(*given)):
+    with mock.patch.object(loop, "choose_route", lambda *given: next(routes)(*given)):
         yield
 
 

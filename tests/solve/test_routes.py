@@ -64,7 +64,7 @@ def test_parts_bound_the_count_from_below(monkeypatch, exact, rank):
         return iter([Step(Engine.PARTS)]) if len(asked) == 1 else choose_route(problem, *others)
 
     count = oracle(z, X)
-    monkeypatch.setattr("exacthd._solve.solver.choose_route", only_parts)
+    monkeypatch.setattr("exacthd._solve.loop.choose_route", only_parts)
     raise_bounds = parts.raise_lower_bounds
     monkeypatch.setattr(
         parts, "raise_lower_bounds", lambda answers, _, *rest: raise_bounds(answers, rank, *rest)

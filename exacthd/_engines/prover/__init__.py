@@ -1,4 +1,4 @@
-"""A small prover that needs no compiler. Nothing that it says is used unchecked."""
+"""A small prover that needs no compiler. It decides in integers, and checks each circuit."""
 
 from exacthd._engines.prover.branching import prove
 

@@ -13,7 +13,7 @@ from exacthd._engines.paper.preparation import merge_lines
 from exacthd._engines.paper.watch import Watch
 from exacthd._engines.prover.simplex import Simplex
 from exacthd._geometry.linalg import Vector, dot, pivot_columns, primitive
-from exacthd.certificate.rules import BRANCH, DONE, PACK, LowerProof
+from exacthd.certificate.rules import BRANCH, DONE, PACK, InvalidCertificate, LowerProof
 
 
 def prove(
@@ -57,7 +57,7 @@ class _Search:
         self.columns = pivot_columns(self.watch.pace(rays))
         self.rays = [tuple([ray[j] for j in self.columns]) for ray in self.watch.pace(rays)]
         self.simplex = Simplex(list(self.rays), len(self.columns), self.watch)
-        self.decided: dict[int, None] = {}
+        self.decided: dict[int, int] = {}  # -1 for a ray that is inside, and 1 for one outside
         self.inside = 0
         self.direction = [1] * len(self.columns)
         self.best = self._weight(self.direction)
@@ -74,7 +74,8 @@ class _Search:
     def pack(self) -> Iterator[tuple[list[int], int]]:
         """Yield circuits, each with the weight it adds inside. One with no free member is last."""
         residual = {ray: w for ray, w in enumerate(self.weights) if ray not in self.decided}
-        while circuit := self.simplex.circuit(list(self.decided), list(residual)):
+        while factors := self.simplex.circuit(list(self.decided), list(residual)):
+            circuit = self._checked(factors)
             free = self._free(circuit)
             share = min((residual[ray] for ray in free), default=0)
             yield circuit, share
@@ -84,7 +85,7 @@ class _Search:
                 residual[ray] -= share
                 if not residual[ray]:
                     del residual[ray]
-        direction = [-entry for entry in self.simplex.vertex()]
+        direction = [-int(entry) for entry in self.simplex.vertex()]
         if (weight := self._weight(direction)) < self.best:
             self.best, self.direction = weight, direction
 
@@ -106,6 +107,8 @@ class _Search:
         if bound >= self.best:
             self.tree += [PACK, len(circuits), *(x for c in circuits for x in self._record(c))]
             return False
+        if not circuits:
+            raise InvalidCertificate("claim: there is neither a circuit nor a lighter halfspace")
         # A circuit with one free member forces it. Branching on all such saves finding them again.
         circuits.sort(key=lambda circuit: len(self._free(circuit)))
         forcing = [circuit for circuit in circuits if len(self._free(circuit)) == 1]
@@ -120,6 +123,7 @@ class _Search:
         while self.path:
             branch = self.path[-1]
             ray = branch.free[branch.child]
+            self.decided[ray] = 1
             self.simplex.negate(ray)
             self.inside -= self.weights[ray]
             branch.child += 1
@@ -131,9 +135,17 @@ class _Search:
         return False
 
     def _put_inside(self, ray: int) -> None:
-        self.decided[ray] = None
+        self.decided[ray] = -1
         self.simplex.negate(ray)
         self.inside += self.weights[ray]
+
+    def _checked(self, factors: dict[int, int]) -> list[int]:
+        """Return the rays, if these factors show that they cannot all be outside."""
+        signed = [factor * self.decided.get(ray, 1) for ray, factor in factors.items()]
+        columns = zip(*(self.rays[ray] for ray in factors), strict=True)
+        if min(factors) < 0 or min(factors.values()) <= 0 or any(dot(signed, c) for c in columns):
+            raise InvalidCertificate("tree: some rays are not a circuit")
+        return sorted(factors)
 
     def _free(self, circuit: list[int]) -> list[int]:
         return [ray for ray in circuit if ray not in self.decided]

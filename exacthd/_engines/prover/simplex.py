@@ -35,8 +35,8 @@ class Simplex:
         sizes = [1 if ray == _NO_RAY else self.sizes[ray] for ray in self.basis]
         return [dot(sizes, column) for column in zip(*self.inverse, strict=True)]
 
-    def circuit(self, preferred: list[int], others: list[int]) -> list[int] | None:
-        """Return a circuit among these rays, or None once -vertex() has them all outside."""
+    def circuit(self, preferred: list[int], others: list[int]) -> dict[int, int] | None:
+        """Return a circuit's members and factors, or None once -vertex() has all these outside."""
         active = {*preferred, *others}
         objective: list[int] = []
         stalled = False
@@ -54,7 +54,7 @@ class Simplex:
                 objective = objective or [sum(entries) for entries in zip(*basic, strict=True)]
                 leaving, stalled = self._least_ratio(objective, column, rising)
             else:
-                return sorted([entering, *(self.basis[slot] for slot in slots)])
+                return {entering: self.determinant} | {self.basis[j]: -column[j] for j in slots}
             self._pivot(leaving, entering, column)
 
     def _worst(self, preferred: list[int], others: list[int]) -> int | None:

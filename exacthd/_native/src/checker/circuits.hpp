@@ -16,6 +16,9 @@ namespace exacthd::checker {
 
 class Circuits {
 public:
+    // One node may overdraw the effort by this much. More is for Python, which ticks.
+    static constexpr std::int64_t kOverdraft = 250'000'000;
+
     struct Member {
         int ray;
         bool is_negated;
@@ -40,18 +43,14 @@ public:
         if (load_enclosures(members) == size - 1 && eliminate_enclosures(size - 1)) {
             return true;
         }
-        const std::int64_t minor_bits = load_images(members);
-        if (minor_bits > kMaxMinorBits) {
-            return false;
-        }
+        const std::int64_t minor_bits = std::min(load_images(members), kLongestMinor);
         effort_left -= steps * (20 + minor_bits * minor_bits / 16384);
         return effort_left >= -kOverdraft && eliminate_exactly(size);
     }
 
 private:
     static constexpr std::int64_t kErrorLimit = std::int64_t{1} << (Images::kBits - 2);
-    static constexpr std::int64_t kMaxMinorBits = 150000; // past this, gmpy2 multiplies far faster
-    static constexpr std::int64_t kOverdraft = 250'000'000; // more is for Python, which ticks
+    static constexpr std::int64_t kLongestMinor = 1 << 24; // for the estimate of the work
 
     // The floor of (a x + b y) / 2^(kBits + 1).
     static std::int64_t combine(std::int64_t a, std::int64_t x, std::int64_t b, std::int64_t y) {

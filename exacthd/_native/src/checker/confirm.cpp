@@ -22,6 +22,7 @@ struct Finding {
     std::int64_t held;      // an upper bound of the count
     std::int64_t reached;   // the position in the codes up to which the nodes are confirmed
     std::int64_t ends_tree; // 1 if the last of those ends the tree
+    std::int64_t is_too_deep; // 1 if the next node is past the room on the stack
 };
 
 namespace {
@@ -43,7 +44,7 @@ public:
         if (!std::ranges::is_sorted(marks) || frame == merges ||
             read_integers(part(frame, merges), frame_.entries) != merges - frame ||
             !frame_.is_invertible() || !gather_rays(part(merges, cursor))) {
-            return {-1, 0, 0, 0};
+            return {-1, 0, 0, 0, 0};
         }
         Root& root = walk_.root(0);
         root.images.assign(offsets_, points_, frame_);
@@ -51,7 +52,7 @@ public:
         root.target = std::max(claimed, base_) - base_;
         const std::int64_t held = base_ + weight_held(root, part(witness, end));
         const auto [length, ends_tree] = walk_.confirm(part(cursor, nodes), part(nodes, witness));
-        return {base_, held, nodes + length, ends_tree ? 1 : 0};
+        return {base_, held, nodes + length, ends_tree ? 1 : 0, walk_.is_too_deep ? 1 : 0};
     }
 
     [[nodiscard]] Codes cursor_reached() const { return walk_.cursor_reached; }

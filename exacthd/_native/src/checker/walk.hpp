@@ -1,6 +1,6 @@
 // The walk over a tree, or over a fragment that starts at a cursor.
 //
-// It never refuses a node. It stops at one that it cannot confirm, and Python gives the verdict.
+// It stops at the first node that it cannot confirm, and does not say why.
 #pragma once
 
 #include <algorithm>
@@ -40,6 +40,7 @@ public:
         node_count_ = nodes.size();
         cursor_reached.clear();
         free_.clear();
+        is_too_deep = false;
         const bool ends_tree = visit_root(0);
         std::ranges::reverse(cursor_reached);
         if (!cursor_.empty()) {
@@ -50,10 +51,11 @@ public:
     }
 
     std::vector<Code> cursor_reached; // of the next node, unless the tree has ended
+    bool is_too_deep = false;
 
 private:
     static constexpr std::intptr_t kStackBytes = 1 << 19; // for the recursion
-    static constexpr Code kMaxFrameDigits = 256;          // keeps one node's work short
+    static constexpr Code kMaxFrameDigits = 4096;
     static constexpr Code kNoRecord = -1;
 
     enum Decision : std::uint8_t { kFree, kOutside, kInside };
@@ -66,10 +68,10 @@ private:
     [[nodiscard]] Codes ahead() const { return cursor_.empty() ? nodes_ : cursor_; }
 
     // The first code of the next record. It is negative if there is none, or it is time to stop.
-    [[nodiscard]] Code next_code() const {
+    Code next_code() {
         leave_if_stopped(stop_);
         const bool has_tired = effort_left_ < 0 && nodes_.size() < node_count_;
-        const bool is_too_deep = stack_start_ - stack_place() > kStackBytes;
+        is_too_deep = stack_start_ - stack_place() > kStackBytes;
         return has_tired || is_too_deep || ahead().empty() ? kNoRecord : ahead()[0];
     }
 
@@ -216,7 +218,8 @@ private:
         const Codes codes = ahead().subspan(1);
         const bool is_short = !codes.empty() && codes[0] <= kMaxFrameDigits;
         const std::size_t length = is_short ? read_integers(codes, matrix_.entries) : 0;
-        if (length == 0 || !local.add_walls(face)) {
+        effort_left_ -= static_cast<std::int64_t>(length) * local.images.size();
+        if (length == 0 || effort_left_ < -Circuits::kOverdraft || !local.add_walls(face)) {
             return false;
         }
         if (length > 1) { // Otherwise the matrix is the identity.

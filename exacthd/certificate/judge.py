@@ -1,4 +1,4 @@
-"""Checking what the search has written, on the worker that ran it."""
+"""The checker in C++, which judges what the search has written, on the worker that ran it."""
 
 from __future__ import annotations
 
@@ -7,13 +7,47 @@ from typing import NamedTuple
 import numpy as np
 
 from exacthd._geometry import Cloud, DepthProblem
+from exacthd._native import function, reads, writes
 from exacthd._native.formats import Codes, Ints, Rows, read_integers
-from exacthd._run.options import Want
-from exacthd.certificate import Checker, InvalidCertificate, native
-from exacthd.certificate.integers import Tick
-from exacthd.certificate.rules import Cursor, LowerProof, Matrix
+from exacthd.certificate.rules import Cursor, InvalidCertificate, LowerProof
+
+# The columns of the findings: the fields of `Finding` in confirm.cpp.
+BASE, HELD, REACHED, ENDS_TREE, IS_TOO_DEEP = range(5)
+UNLIMITED = 2**62
 
 _CODE_BYTES = 4
+_NEVER = np.zeros(1, np.int64)
+
+_INTS = reads(np.int64, 1)
+_confirm = function(
+    "checker_confirm",
+    *(Rows, _INTS, Rows, _INTS, _INTS, reads(np.int32, 1), reads(np.int64, 2), int, int, int),
+    *(_INTS, writes(np.int64, 2), writes(np.int32, 1)),
+)
+
+
+def confirm(
+    points: Rows,
+    weights: Ints,
+    queries: Rows,
+    chosen: Ints,
+    claimed: Ints,
+    codes: Codes,
+    layouts: Ints,
+    stop: Ints = _NEVER,
+    effort: int = UNLIMITED,
+) -> tuple[Ints, Codes]:
+    """Check one proof for each chosen query. The weights are not negative, and sum below 2**62.
+
+    Return the findings, and the cursor after the confirmed nodes of the last proof.
+    """
+    count, length = len(chosen), len(codes)
+    if len(weights) != points.size or layouts.shape != (count, 6) or len(claimed) != count:
+        raise RuntimeError("the proofs do not fit the queries; this is a fault in exacthd")
+    findings, cursor = np.empty((count, 5), np.int64), np.empty(2 * length, np.int32)
+    proofs = chosen, claimed, codes, layouts, count, length
+    cursor_length = _confirm(points, weights, queries, *proofs, effort, stop, findings, cursor)
+    return findings, cursor[:cursor_length]
 
 
 class Fragment(NamedTuple):
@@ -36,13 +70,14 @@ class Judgement(NamedTuple):
     bases: list[int]  # the weight that lies in every halfspace
     held: Ints  # by each witness
     fragments: dict[int, Fragment]  # by the place of their query in `queries`
+    is_too_deep: bool  # whether a tree outgrew the checker's stack, and so proves nothing
 
 
 class Judge:
     """Checks the search's proofs for one problem, on any worker."""
 
-    def __init__(self, problem: DepthProblem, want: Want, token: bytes) -> None:
-        self._problem, self._want, self._token = problem, want, token
+    def __init__(self, problem: DepthProblem, keeps_nodes: bool, token: bytes) -> None:
+        self._problem, self._keeps_nodes, self._token = problem, keeps_nodes, token
         cloud, queries = problem.cloud, problem.queries
         self.weights = np.ascontiguousarray(cloud.weights)
         if cloud.points.doubles is not None and queries.doubles is not None:
@@ -53,40 +88,38 @@ class Judge:
             self.queries = Rows.of_integers(problem.placed.integers)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Judge, (self._problem, self._want, self._token)
+        return Judge, (self._problem, self._keeps_nodes, self._token)
 
     def check(
-        self, queries: Ints, claimed: Ints, codes: Codes, layouts: Ints, stop: Ints, tick: Tick
+        self, queries: Ints, claimed: Ints, codes: Codes, layouts: Ints, stop: Ints
     ) -> Judgement:
-        """Python walks only the trees that the native checker cannot confirm."""
-        found, cursor = native.confirm(
+        """Only the last tree may end at a cursor, from which another run goes on."""
+        found, cursor = confirm(
             self.points, self.weights, self.queries, queries, claimed, codes, layouts, stop
         )
-        written, bases, fragments = codes.tobytes(), [], {}
+        written, bases, fragments, is_too_deep = codes.tobytes(), [], {}, False
         proofs = zip(
             queries.tolist(), claimed.tolist(), layouts.tolist(), found.tolist(), strict=True
         )
-        for place, (query, count, layout, (base, _, reached, ends_tree)) in enumerate(proofs):
-            if base < 0:
-                tick()
+        for place, (query, count, layout, finding) in enumerate(proofs):
+            if finding[BASE] < 0:
                 raise InvalidCertificate("merges: they or the frame are not confirmed")
-            bases.append(base)
+            bases.append(finding[BASE])
+            is_too_deep |= finding[IS_TOO_DEEP]
             at_frame, at_merges, at_cursor, at_nodes, at_witness, _ = layout
-            if at_nodes == at_witness:
+            if at_nodes == at_witness or finding[IS_TOO_DEEP]:
                 continue
+            may_pause = place == len(queries) - 1
+            if finding[REACHED] != at_witness or not (finding[ENDS_TREE] or may_pause):
+                offset = finding[REACHED] - at_nodes
+                raise InvalidCertificate(f"tree: the node at offset {offset} is not confirmed")
             frame = written[_CODE_BYTES * at_frame : _CODE_BYTES * at_merges]
             merges = written[_CODE_BYTES * at_merges : _CODE_BYTES * at_cursor]
             start = tuple(codes[at_cursor:at_nodes].tolist())
-            if reached == at_witness and (ends_tree or place == len(queries) - 1):
-                end = None if ends_tree else tuple(cursor.tolist())
-            else:
-                tick()
-                setting = _read_merges(merges), _read_frame(frame, self._problem.cloud)
-                checker = Checker(self._problem, query, *setting, tick=tick)
-                end = checker.check(start, codes[at_nodes:at_witness], count, native=True)
-            nodes = codes[at_nodes:at_witness].tobytes() if self._want is Want.PROOF else b""
+            end = None if finding[ENDS_TREE] else tuple(cursor.tolist())
+            nodes = codes[at_nodes:at_witness].tobytes() if self._keeps_nodes else b""
             fragments[place] = Fragment(query, count, start, end, frame, merges, nodes)
-        return Judgement(self._token, queries.copy(), bases, found[:, native.HELD], fragments)
+        return Judgement(self._token, queries.copy(), bases, found[:, HELD], fragments, is_too_deep)
 
 
 class Ledger:
@@ -123,13 +156,6 @@ def joined(fragments: list[Fragment], cloud: Cloud) -> LowerProof:
     while chain[-1].end is not None:
         chain.append(starting_at[chain[-1].end])
     tree = np.frombuffer(b"".join(fragment.nodes for fragment in chain), np.int32)
-    return LowerProof(_read_merges(chain[0].merges), _read_frame(chain[0].frame, cloud), tree)
-
-
-def _read_merges(merges: bytes) -> Codes:
-    return np.frombuffer(merges, np.int32).reshape(-1, 2)
-
-
-def _read_frame(frame: bytes, cloud: Cloud) -> Matrix:
-    entries = np.array(read_integers(np.frombuffer(frame, np.int32)), object)
-    return cloud.user_frame(entries.reshape(cloud.dimension, cloud.dimension))
+    merges = np.frombuffer(chain[0].merges, np.int32).reshape(-1, 2)
+    entries = np.array(read_integers(np.frombuffer(chain[0].frame, np.int32)), object)
+    return LowerProof(merges, cloud.user_frame(entries.reshape(cloud.dimension, -1)), tree)
