@@ -4,6 +4,7 @@ import re
 import sys
 import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import chardet
@@ -103,6 +104,5 @@ def _as_table(found: Sheet | FileTable, hints: Hints) -> FileTable:
     found.notes += [f"Column {c.name} holds {c.unusable}." for c in found.columns if c.unusable]
     mark_row_names(found, unnamed_first=False)
     if hints.header == 0:
-        for column in found.columns:
-            column.header = ""
+        return replace(found, columns=[replace(column, header="") for column in found.columns])
     return found

@@ -95,10 +95,20 @@ def test_queries_match_by_name_or_else_by_order(run, write, queries):
     assert run("depth", write(TEXT), "--queries", write(queries, "q"), *JSON).counts == [2, 0]
 
 
-def test_queries_with_other_names_are_not_guessed(run, write):
-    arguments = ["depth", write(TEXT), "--queries", write("a,b\n0.2,2\n", "q"), *JSON]
+@pytest.mark.parametrize(
+    "queries",
+    ["a,b\n0.2,2\n", "@relation q\n@attribute a real\n@attribute b real\n@data\n0.2,2\n"],
+    ids=["names in a header", "declared names"],
+)
+def test_queries_with_other_names_are_not_guessed(run, write, queries):
+    arguments = ["depth", write(TEXT), "--queries", write(queries, "q"), *JSON]
     assert "--queries-header 0" in run(*arguments).error
     assert run(*arguments, "--queries-header", 0).counts == [2]
+
+
+def test_header_0_drops_every_declared_name(run, write):
+    file = write("@relation r\n@attribute ID real\n@attribute OD real\n@data\n1.5,2\n")
+    assert "no column 'OD'" in run("depth", file, "--header", 0, "--columns", "OD").error
 
 
 def test_weights_are_frequencies_and_no_coordinate(run, write):
