@@ -10,6 +10,7 @@ from exacthd._degeneracy.result import Degeneracy, Flat, Relation
 from exacthd._geometry import Homogeneous, Points
 from exacthd._geometry.linalg import Vector, complement, dot, pivot_columns, primitive
 from exacthd._geometry.ratios import Array, ordinals
+from exacthd._geometry.repeats import group_rows
 from exacthd._geometry.residues import independent_columns
 from exacthd._run.clock import Stopped
 
@@ -26,7 +27,9 @@ class Survey:
         self.has_query = len(given) > len(rows)
         if self.has_query:  # It goes first, so that a short search has seen the flats through it.
             given = given.take(np.roll(np.arange(len(given)), 1))
-        firsts, self.point_of = _number_points(given)
+        doubles = given.doubles
+        keys = given.on_own_scales()[0].integers if doubles is None else ordinals(doubles)
+        firsts, self.point_of = group_rows(keys)
         self.points, scales = given.take(firsts).on_own_scales()
         of_rows = self.point_of[int(self.has_query) :]
         sizes = np.bincount(of_rows, minlength=len(firsts))
@@ -126,25 +129,6 @@ class Survey:
 def _vectors(points: Homogeneous) -> Array:
     """The points with their denominators first."""
     return np.roll(points.integers, 1, axis=1)
-
-
-def _number_points(points: Points) -> tuple[Array, Array]:
-    """As `group_rows`, but by sorting, which is many times quicker on a tall table."""
-    doubles, everyone = points.doubles, np.arange(len(points))
-    keys = points.on_own_scales()[0].integers if doubles is None else ordinals(doubles)
-    groups, count = np.zeros(len(keys), np.int64), 1
-    for column in keys.T:
-        values, codes = np.unique(column, return_inverse=True)
-        if len(values) == len(keys):
-            return everyone, everyone
-        groups, count = groups * len(values) + codes, count * len(values)
-        if count > len(keys):
-            kept, groups = np.unique(groups, return_inverse=True)
-            count = len(kept)
-    firsts = np.full(count, len(keys))
-    np.minimum.at(firsts, groups, everyone)
-    is_first = firsts[groups] == everyone
-    return everyone[is_first], (is_first.cumsum() - 1)[firsts[groups]]
 
 
 def _span(points: Homogeneous) -> tuple[list[list[int]], list[Vector]]:
