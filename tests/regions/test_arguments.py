@@ -102,6 +102,14 @@ def test_results_pickle_and_hold_plain_numbers():
     assert {type(entry) for row in hull.inequalities for entry in row} == {int}
 
 
+def test_float_volume_of_a_sliver_in_a_round_cloud():
+    thin = Fraction(1, 10**30)
+    sliver = [(x + y * thin, x - y * thin) for x in (-1, 1) for y in (-1, 1)]
+    around = [(x, y) for x in (-9, -5, 5, 9) for y in (-9, -5, 5, 9)]
+    found = region([*sliver, *around], count=100, weights=[100] * 4 + [1] * 16)
+    assert found.float_volume == pytest.approx(8 * thin, rel=1e-10, abs=0)
+
+
 def test_float_volume_beyond_the_range_of_floats():
     assert region(np.array(GRID) * 1e300, count=1, floats="binary").float_volume == math.inf
     assert region(np.array(GRID) * 1e-300, count=1, floats="binary").float_volume == 0
