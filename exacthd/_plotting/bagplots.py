@@ -13,9 +13,10 @@ from exacthd._plotting import shapes
 from exacthd._plotting.canvas import Canvas
 from exacthd._plotting.marks import Marks, symbol
 from exacthd._plotting.request import Request
-from exacthd._plotting.sample import PlotData, check_drawable, read_sample
+from exacthd._plotting.sample import PlotData, read_sample
 from exacthd._regions import Bagplot
 from exacthd._regions.api import bagplot_of_group, warn_of_few_rows
+from exacthd._regions.integers import coordinates_of
 
 _BAG_ALPHA, _LOOP_ALPHA = 0.42, 0.13
 _DASHES = (0, (4, 3))
@@ -34,8 +35,7 @@ def draw(sample: PlotData, request: Request, canvas: Canvas) -> None:
 
 
 def draw_computed(bag: Bagplot, ax: Axes | None, colors: Any) -> Axes:
-    check_drawable(bag._points)
-    sample = read_sample(bag._points, weights=bag._weights, floats="binary")
+    sample = read_sample(coordinates_of(bag._exact_rows), weights=bag._weights)
     canvas = Canvas(sample, ax, colors=colors)
     _draw(replace(sample, names=list(bag._names)), [bag], canvas)
     return canvas.finish()

@@ -102,7 +102,11 @@ def read_sample(
         positions = points.nearest_doubles()
     except OverflowError:
         positions = np.array([math.inf])
-    check_drawable(positions)
+    if np.abs(positions).max() > _LARGEST_DRAWN:
+        raise ValueError(
+            f"numbers beyond {_LARGEST_DRAWN} cannot be drawn; rescale the columns, "
+            "which does not change the depth"
+        )
     first, identities = equal_points(points)
     equal = int(first[identities[-1]])
     return PlotData(
@@ -118,14 +122,6 @@ def read_sample(
         query_row=equal if z is not None and equal < len(rows) else None,
         weight_unit=weight_unit,
     )
-
-
-def check_drawable(positions: Array) -> None:
-    if np.abs(positions).max() > _LARGEST_DRAWN:
-        raise ValueError(
-            f"numbers beyond {_LARGEST_DRAWN} cannot be drawn; rescale the columns, "
-            "which does not change the depth"
-        )
 
 
 def rows_as_given(X: Any, rows: Any) -> Any:

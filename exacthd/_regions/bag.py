@@ -20,7 +20,7 @@ from exacthd._regions import stored
 from exacthd._regions.integers import Vectors, by_chunks, coordinates_of, fraction, homogeneous
 from exacthd._regions.levels import Levels
 from exacthd._regions.rays import Blend, away_from, cuts_along, shrunk
-from exacthd._regions.results import Median, Point, Region, nearest_float
+from exacthd._regions.results import Median, Point, Region
 from exacthd._regions.sample import Sample, cloud_of
 from exacthd._run.clock import Clock
 from exacthd._run.pool import Pool
@@ -162,9 +162,10 @@ class Bagplot:
     @cached_property
     def loop(self) -> tuple[Point, ...]:
         self._need_plane("loop")
-        rows = self._exact_rows[~self._is_outlier[self._rows] & (self._weights > 0)]
-        hull = convex_hull(map(tuple, coordinates_of(rows).tolist()))
-        return tuple(tuple(map(fraction, corner)) for corner in hull)
+        if not (kept := ~self._is_outlier[self._rows] & (self._weights > 0)).any():
+            return ()
+        rows = cloud_of(self._exact_rows[kept], self._weights[kept])
+        return Region(1, rows, self.median.region._columns).vertices
 
     def distance(self, points: Any) -> Any:
         """Return the distance of one new point, or of each of many, as `distances` has it for rows.
@@ -214,12 +215,6 @@ class Bagplot:
     def _blend_of(self, layers: Sequence[Region | Outline]) -> Blend:
         cuts = [own.cuts if isinstance(own, Outline) else own._halfspaces for own in layers]
         return Blend(self._centre, self._shares, cuts)
-
-    @cached_property
-    def _points(self) -> Array:
-        """The kept rows in float64, for drawing."""
-        exact = coordinates_of(self._exact_rows)
-        return np.asarray(np.frompyfunc(nearest_float, 1, 1)(exact), float)
 
     @cached_property
     def _sample(self) -> Sample:
@@ -273,23 +268,6 @@ def _distances(blend: Blend, points: Array) -> Array:
 def turn(a: PlanePoint, b: PlanePoint, c: PlanePoint) -> Any:
     """Positive if the way from a over b to c bends left."""
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
-
-
-def convex_hull(points: Iterable[PlanePoint]) -> list[PlanePoint]:
-    """The corners, counter-clockwise from the least."""
-    ordered = sorted(set(points))
-    if len(ordered) < 3:
-        return ordered
-    return _left_turns(ordered)[:-1] + _left_turns(ordered[::-1])[:-1]
-
-
-def _left_turns(points: Sequence[PlanePoint]) -> list[PlanePoint]:
-    chain: list[PlanePoint] = []
-    for point in points:
-        while len(chain) > 1 and turn(chain[-2], chain[-1], point) <= 0:
-            chain.pop()
-        chain.append(point)
-    return chain
 
 
 def pseudo_angle(x: Any, y: Any) -> Any:

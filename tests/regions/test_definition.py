@@ -159,6 +159,8 @@ def test_bagplot_equals_its_definition(cloud, factor):
         centre = found.median.point
         ordinary = [x for x, distance in zip(X, distances, strict=True) if distance <= factor]
         assert found.loop == (region(ordinary, count=1).vertices if ordinary else ())
+        if affine_rank(ordinary) == 2:
+            assert sorted(found.loop) == brute.region_vertices(ordinary, 1, [1] * len(ordinary))
         spokes = [minus(corner, centre) for corner in found.bag]
         assert [minus(c, centre) for c in found.fence] == [
             (factor * x, factor * y) for x, y in spokes
