@@ -58,15 +58,9 @@ def _record(found: Degeneracy, names: list[str], numbers: list[int]) -> dict[str
     def rows(indices: tuple[int, ...]) -> list[int]:
         return [numbers[index] for index in indices]
 
-    return {
-        "general_position": found.general_position,
-        "complete": found.complete,
-        "searched": found.searched,
+    attributes = {name: value for name, value in vars(found).items() if not name.startswith("_")}
+    return attributes | {
         "columns": names,
-        "size": found.size,
-        "distinct": found.distinct,
-        "dimension": found.dimension,
-        "rank": found.rank,
         # As text, since most JSON readers round large integers.
         "relations": [
             {"coefficients": list(map(str, coefficients)), "constant": str(constant)}
@@ -76,9 +70,6 @@ def _record(found: Degeneracy, names: list[str], numbers: list[int]) -> dict[str
         "nearly_dependent": [names[index] for index in found.nearly_dependent],
         "duplicates": list(map(rows, found.duplicates)),
         "query_rows": found.query_rows and rows(found.query_rows),
-        "query_in_span": found.query_in_span,
         "flats": [flat._asdict() | {"rows": rows(flat.rows)} for flat in found.flats],
-        "reading": found.reading,
-        "floats_matter": found.floats_matter,
         "other_reading": found.other_reading and _record(found.other_reading, names, numbers),
     }
