@@ -1,5 +1,6 @@
 """Compare a foreign depth region or median with the exact one."""
 
+import contextlib
 import reprlib
 from collections.abc import Callable, Iterator
 from decimal import Context
@@ -10,9 +11,10 @@ import numpy as np
 from gmpy2 import mpq
 
 import exacthd
+from exacthd._geometry.linalg import complement
 from exacthd._input import read_cloud
+from exacthd._regions.integers import homogeneous
 from exacthd.testing._diagnosis import position
-from exacthd.testing._distance import farther_than
 from exacthd.testing._problem import Array, as_shown
 from exacthd.testing._verdict import (
     Reading,
@@ -211,6 +213,56 @@ def _worst(points: Array, corners: Array, limit: mpq) -> tuple[int, mpq] | None:
 
 def _is_near(points: Array, corners: Array, limit: mpq) -> bool:
     return len(corners) > 0 and not any(farther_than(limit, points, corners))
+
+
+def farther_than(limit: mpq, points: Array, corners: Array) -> Iterator[tuple[int, mpq]]:
+    """Yield the index and squared distance of each point beyond `limit` from the corners' hull.
+
+    Both arrays hold rows of `mpq`.
+    """
+    rough, enough = _rough(corners), limit**2
+    for index, point in enumerate(points):
+        if (square := _least_square(point, corners, rough, enough)) > enough:
+            yield index, square
+
+
+def _rough(rows: Array) -> Array:
+    with contextlib.suppress(OverflowError):
+        return rows.astype(float)
+    return np.zeros(rows.shape)
+
+
+@np.errstate(all="ignore")
+def _least_square(point: Array, corners: Array, rough: Array, enough: mpq) -> mpq:
+    """Return the squared distance to the hull, or any upper bound on it that is at most `enough`.
+
+    This is Wolfe's algorithm (1976). The floats in `rough` only suggest which corner to try.
+    """
+    nearest = corners[np.abs(rough - _rough(point)).sum(axis=1).argmin()] - point
+    chosen, shares = nearest[None], np.array([mpq(1)])
+    while (square := nearest @ nearest) > enough:
+        vector = corners[(rough @ _rough(nearest)).argmin()] - point
+        if vector @ nearest >= square:
+            vector = corners[(corners @ nearest).argmin()] - point
+            if vector @ nearest >= square:
+                break
+        chosen, shares = np.vstack([chosen, vector]), np.append(shares, mpq(0))
+        # Move towards the nearest point of their flat, dropping each vector whose share runs out.
+        while ((goal := _nearest_in_flat(chosen)) < 0).any():
+            step = min(shares[goal < 0] / (shares - goal)[goal < 0])
+            shares = shares + (goal - shares) * step
+            chosen, shares = chosen[shares > 0], shares[shares > 0]
+        chosen, shares = chosen[goal > 0], goal[goal > 0]
+        nearest = shares @ chosen
+    return square
+
+
+def _nearest_in_flat(vectors: Array) -> Array:
+    """Return the shares, of sum 1, of the shortest combination of affinely independent vectors."""
+    # The Gram matrix takes them to equal entries. With 1 added to each of its own, it is regular.
+    equations = homogeneous(vectors @ vectors.T + 1, len(vectors))
+    *shares, _ = complement(equations, len(vectors) + 1)[0]
+    return np.array([mpq(share, sum(shares)) for share in shares])
 
 
 def _shown(point: Any) -> str:

@@ -1,19 +1,42 @@
-"""Run a foreign depth function or program over the corpus and fresh problems."""
+"""Put problems to a foreign depth function or program, judge its answers, and shrink failures."""
 
+import math
 import numbers
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from exacthd.testing._auditor import Auditor, Runner
-from exacthd.testing._plan import AuditPlan
+import numpy as np
+
+import exacthd
+from exacthd._api import FloatReading
+from exacthd._engines.paper import estimated_seconds
+from exacthd.testing._families import REALISTIC
+from exacthd.testing._plan import AuditPlan, Question
 from exacthd.testing._problem import Array
 from exacthd.testing._program import Command, Program
-from exacthd.testing._report import AuditReport
-from exacthd.testing._runner import DepthFunction, Direct, Worker
+from exacthd.testing._report import KINDS, AuditReport, Excess, Failure, Tally
+from exacthd.testing._runner import DepthFunction, Direct, Reply, Worker
 from exacthd.testing._selection import Names, Sizes
-from exacthd.testing._verdict import Reading, Rule, accepted_readings
+from exacthd.testing._shrink import is_small_lattice, shrink
+from exacthd.testing._verdict import READINGS, Reading, Rule, accepted_readings
+
+Runner = Direct | Worker | Program
 
 _DEFAULT_TIME_LIMIT = 30.0
+
+# A fatal reply costs a new process or a whole time limit, so a few end the audit early.
+_MOST_FATAL = 3
+
+# Shrinking one failure has a budget in estimated seconds, so its result does not depend on load.
+# The code under test is taken to be as slow as the published algorithms.
+_SHRINK_BUDGET, _CALL_COST, _FATAL_COST = 3.0, 0.002, 0.15
+
+# A sound approximation can also miss by d rows, those of a thin face.
+_DEFAULT_MAX_EXCESS = 0.25
 
 
 def audit(
@@ -132,3 +155,173 @@ def _runner(function: DepthFunction | None, program: Command | None, isolate: bo
             "to audit a command, pass it as program="
         )
     return Worker(function) if isolate else Direct(function)
+
+
+class _Outcome(NamedTuple):
+    question: Question
+    reply: Reply
+    counts: dict[FloatReading, int]  # the truth, in each accepted reading
+    claim: Fraction | None  # the answer as a count, which may not be whole, if there is one
+
+    @property
+    def n(self) -> int:
+        return len(self.question.points) - 1
+
+
+@dataclass
+class Auditor:
+    runner: Runner
+    time_limit: float
+    plan: AuditPlan
+    rule: Rule
+    readings: tuple[FloatReading, ...]
+    max_excess: float | None
+    ulps: float
+    allow_refusals: bool
+
+    def run(self) -> AuditReport:
+        outcomes = list(self._try_all())
+        answered = [outcome for outcome in outcomes if outcome.claim is not None]
+        if not answered:
+            self.allow_refusals = False
+        reading, remark = self._choose_reading(answered)
+        remarks = [remark]
+        judged = [(outcome, self._kind(outcome, self.rule.floats)) for outcome in outcomes]
+        failures, tallies = [], {}
+        for family, questions in self.plan.questions.items():
+            own = [(outcome, kind) for outcome, kind in judged if outcome.question.family == family]
+            kinds = Counter(kind for _, kind in own)
+            failed = {kind: kinds[kind] for kind in KINDS if kinds[kind]}
+            for kind in failed:
+                smallest = next(outcome for outcome, other in own if other == kind)
+                failures.append(self._failure(self._shrunk(smallest), kind))
+            tally = Tally(questions[0].well_scaled, len(own), failed, len(questions) - len(own))
+            tallies[family] = tally._replace(excused=kinds["excused"], refused=kinds["refused"])
+        wrong_steps = [t.question.step for t, kind in judged if t.question.step and kind == "wrong"]
+        angle = 10.0 ** -min(wrong_steps) if wrong_steps else None
+        excess = None
+        if self.rule.upper_bound and answered:
+            excess = self._excess(answered)
+            remarks.append(f"Excess over the true depth: {excess}.")
+            if tables := [outcome for outcome in answered if outcome.question.family in REALISTIC]:
+                remarks.append(f"On the {len(tables)} realistic tables: {self._excess(tables)}.")
+        elif wrong_steps:
+            remarks.append(f"Near-ties: first wrong at an angle of 1e-{min(wrong_steps)}.")
+        elif steps := [t.question.step for t, kind in judged if t.question.step and kind is None]:
+            remarks.append(f"Near-ties: none wrong, down to an angle of 1e-{max(steps)}.")
+        failures.sort(key=_simplest_first)
+        return AuditReport(failures, tallies, reading, angle, excess, tuple(remarks))
+
+    def _try_all(self) -> Iterator[_Outcome]:
+        fatal = 0
+        for questions in self.plan.questions.values():
+            for question in questions if fatal < _MOST_FATAL else ():
+                yield (outcome := self._try(question, self.time_limit))
+                if outcome.reply.fatal:
+                    fatal += 1
+                    break
+
+    def _try(self, question: Question, time_limit: float) -> _Outcome:
+        z, X, counts = question.points[0], question.points[1:], {}
+        for floats in self.readings:
+            known = question.binary_count if floats == "binary" else None
+            counts[floats] = known or replace(self.rule, floats=floats).true_count(z, X)
+        reply = self.runner.call(z, X, time_limit)
+        claim = self.rule.as_count(reply.got, len(X)) if reply.kind == "answer" else None
+        return _Outcome(question, reply, counts, claim)
+
+    def _choose_reading(self, answered: list[_Outcome]) -> tuple[str | None, str]:
+        """Hold the answers to the reading that they follow best, above all on well-scaled data."""
+        telling = [outcome for outcome in answered if len(set(outcome.counts.values())) > 1]
+        scores = {}
+        for floats in self.readings:
+            right = [t for t in telling if not self.rule.fault(t.reply.got, t.counts[floats], t.n)]
+            scores[floats] = sum(outcome.question.well_scaled for outcome in right), len(right)
+        floats = max(scores, key=scores.__getitem__)
+        self.rule = replace(self.rule, floats=floats)
+        if len(scores) == 1:
+            return floats or "default", f"Floats had to be read {READINGS[floats]}."
+        if len(set(scores.values())) == 1:
+            return None, "The answers favour neither reading of floats."
+        share = f"{scores[floats][1]} of the {len(telling)} answers that depend on it"
+        return floats or "default", f"Floats are read {READINGS[floats]}, in {share}."
+
+    def _kind(self, outcome: _Outcome, floats: FloatReading) -> str | None:
+        """Return one of KINDS, or "excused" or "refused", or None for a right answer."""
+        (points, _, well_scaled, *_), reply, n = outcome.question, outcome.reply, outcome.n
+        if (claim := outcome.claim) is None:
+            if self.allow_refusals and not reply.fatal:
+                return "refused"
+            return "wrong" if reply.kind == "answer" else reply.kind
+        kind = self.rule.fault(reply.got, outcome.counts[floats], n)
+        if kind == "wrong" and self.ulps:
+            least, most = _range_for_rounding(points, self.ulps)
+            if not self.rule.fault(reply.got, min(max(round(claim), least), most), n):
+                return "excused"
+        line = self.max_excess
+        if line is None:
+            line = _DEFAULT_MAX_EXCESS + points.shape[1] / n if well_scaled else 1
+        return kind or ("loose" if (round(claim) - outcome.counts[floats]) / n > line else None)
+
+    def _excess(self, answered: list[_Outcome]) -> Excess:
+        claims = [min(max(outcome.claim or 0, 0), outcome.n) for outcome in answered]
+        pairs = zip(claims, answered, strict=True)
+        return Excess.of([(round(c) / t.n, t.counts[self.rule.floats] / t.n) for c, t in pairs])
+
+    def _symptom(self, outcome: _Outcome) -> object:
+        """What shrinking has to keep, lest it drift to another fault or a matter of reading."""
+        cause = outcome.reply.kind == "exception" and outcome.reply.got.partition(":")[0]
+        return cause, [self._kind(outcome, floats) for floats in self.readings]
+
+    def _shrunk(self, outcome: _Outcome) -> _Outcome:
+        best, budget, symptom = outcome, _SHRINK_BUDGET, self._symptom(outcome)
+        hangs = outcome.reply.kind == "hang"
+        # Waiting out the whole limit at every step would take too long; the end is checked in full.
+        time_limit = self.time_limit / (30 if hangs else 1)
+
+        def fails(points: Array) -> bool:
+            nonlocal best, budget
+            cost = _CALL_COST + estimated_seconds(len(points) - 1, points.shape[1], 53)
+            if cost > budget or not self.plan.allows(points):
+                return False
+            found = self._try(
+                outcome.question._replace(points=points, binary_count=None), time_limit
+            )
+            budget -= _FATAL_COST if found.reply.fatal else cost
+            if found.reply.kind == "hang" and not hangs:
+                budget = -math.inf
+            if self._symptom(found) == symptom:
+                best = found
+            return best is found
+
+        shrink(outcome.question.points, fails, well_scaled=outcome.question.well_scaled)
+        if hangs and best is not outcome:
+            best = self._try(best.question, self.time_limit)
+            return best if best.reply.kind == "hang" else outcome
+        return best
+
+    def _failure(self, outcome: _Outcome, kind: str) -> Failure:
+        points, family, well_scaled, *_ = outcome.question
+        count = outcome.counts[self.rule.floats]
+        expected = count if self.rule.counts else Fraction(count, outcome.n)
+        well_scaled = well_scaled or is_small_lattice(points)
+        z, X, got = points[0], points[1:], outcome.reply.got
+        return Failure(z, X, expected, got, kind, family, well_scaled, self.rule)
+
+
+def _range_for_rounding(points: Array, ulps: float) -> tuple[int, int]:
+    """Equal floats round alike, so copies of the query stay with it and always count."""
+    z, X = points[0], points[1:]
+    others = X[(z != X).any(axis=1)]
+    copies = len(X) - len(others)
+    if not len(others):
+        return copies, copies
+    errors = [Fraction(ulps) * Fraction(math.ulp(size)) for size in np.abs(points).max(axis=0)]
+    found = exacthd.depth_range(z, others, error=errors, floats="binary")
+    return copies + found.lower, copies + found.upper
+
+
+def _simplest_first(failure: Failure) -> tuple[bool, int, int, int, int]:
+    n, d = failure.X.shape
+    digits = len(repr([failure.z.tolist(), failure.X.tolist()]))
+    return not failure.well_scaled, KINDS.index(failure.kind), n, d, digits

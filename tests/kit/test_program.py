@@ -36,7 +36,7 @@ for line in sys.stdin:
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     """Audit a program for the line. Returns the report and the IDs of its processes."""
-    monkeypatch.setattr("exacthd.testing._auditor._SHRINK_BUDGET", 1.0)
+    monkeypatch.setattr("exacthd.testing._audit._SHRINK_BUDGET", 1.0)
 
     def run(answer, prologue="", **options):
         script, log = tmp_path / "my depth.py", tmp_path / "log"

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 import exacthd
 from exacthd.testing import assert_median, assert_region
+from exacthd.testing._assert_regions import farther_than
 from exacthd.testing._corpus import REGIONS, corpus_records, read_points
-from exacthd.testing._distance import farther_than
 from scripts import make_region_corpus
 from tests.definition import brute_count, reduced
 

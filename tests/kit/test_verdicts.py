@@ -21,7 +21,7 @@ TYPED = {"d": 2, "n": (1, 60), "family": ["rounded", "decimals"]}
 
 @pytest.fixture(autouse=True)
 def no_shrinking(monkeypatch):
-    monkeypatch.setattr("exacthd.testing._auditor._SHRINK_BUDGET", 0)
+    monkeypatch.setattr("exacthd.testing._audit._SHRINK_BUDGET", 0)
 
 
 @pytest.fixture
