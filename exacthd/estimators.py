@@ -1,7 +1,5 @@
 """Halfspace depth as a scikit-learn transformer. It needs the `estimators` extra."""
 
-from __future__ import annotations
-
 import copy
 import math
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """The public functions: check the arguments, run the engine, shape the result."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor

@@ -1,7 +1,5 @@
 """One call of a region function, from its data to its result."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 from collections.abc import Callable, Iterator

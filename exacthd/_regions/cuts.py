@@ -1,7 +1,5 @@
 """Where to cut: by turning a plane in integers, or by a search in floats. Nothing is trusted."""
 
-from __future__ import annotations
-
 import numpy as np
 from gmpy2 import mpq
 

@@ -5,8 +5,6 @@ passes through, which cuts meet, and how it split their cones. All of that is ch
 here costs time alone.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

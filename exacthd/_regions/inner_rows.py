@@ -3,8 +3,6 @@
 proofs/regions.md, "Inner rows", has the argument. Which rows are tried first is free.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from exacthd._geometry import Cloud

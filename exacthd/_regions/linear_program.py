@@ -1,7 +1,5 @@
 """An exact linear program, and the point of a region with the shortest digits. None is trusted."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The volume and the centroid of a simple polytope of full dimension, from a triangulation."""
 
-from __future__ import annotations
-
 import math
 import threading
 from collections.abc import Iterable, Iterator

@@ -3,8 +3,6 @@
 proofs/regions.md, "Rays" and "Gross errors", has the arguments.
 """
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 from typing import TypeAlias

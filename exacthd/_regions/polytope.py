@@ -4,8 +4,6 @@ A vertex on a new cut survives, as if the cut lay infinitesimally further out. S
 every vertex has d cuts and d neighbours, even when several vertices are one point.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 

@@ -3,8 +3,6 @@
 proofs/regions.md, "Rays", has the argument.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import partial

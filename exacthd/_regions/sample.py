@@ -1,7 +1,5 @@
 """The data as the engine sees them: distinct weighted points of full rank, roughly round."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import gmpy2

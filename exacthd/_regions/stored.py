@@ -5,8 +5,6 @@ first. They name `chart.Chart`, `bag._Reach`, `integers.Vectors`, `polytope.Skel
 `reading.Columns`, so those paths must stay. `__init__.py` supplies the two that have no file.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, TypeAlias
