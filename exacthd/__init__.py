@@ -9,8 +9,8 @@ The public API is the names in `__all__` here, in `exacthd.testing` and in `exac
 import typing as _typing
 
 from exacthd import _lazy
-from exacthd._api import depth, depth_bounds, depth_count, halfspace
-from exacthd._certify import certify, verify
+from exacthd._api import depth, depth_bounds, depth_count
+from exacthd._certify import certify, halfspace, verify
 from exacthd._results import DecimalWarning, DepthBounds, Halfspace, TimeLimitExceeded
 from exacthd.certificate import Certificate, InvalidCertificate
 

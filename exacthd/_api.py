@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
-import numpy as np
-
-from exacthd._input import read_one_query, read_problem
-from exacthd._results import DepthBounds, Halfspace
+from exacthd._input import read_problem
+from exacthd._results import DepthBounds
 from exacthd._run.call import Call, as_depths, shaped
-from exacthd._run.options import Want
 from exacthd._solve.solver import answer, capped
 
 Method: TypeAlias = Literal["auto", "recursive", "plane", "line"]
@@ -155,49 +151,6 @@ def depth_count(
     )
     problem = read_problem(z, X, weights=weights, floats=floats, nan_policy=nan_policy)
     return shaped(capped(answer(problem, call).lower, call.options.up_to), problem.single)
-
-
-def halfspace(
-    z: Any,
-    X: Any,
-    *,
-    exact: bool = True,
-    method: Method = "auto",
-    k: int | None = None,
-    weights: Any = None,
-    floats: FloatReading = None,
-    nan_policy: NanPolicy = "raise",
-    time_limit: float | None = None,
-    workers: int | Executor = 1,
-    progress: bool = False,
-) -> Halfspace:
-    """Return a closed halfspace through one query `z` that holds exactly its count.
-
-    The arguments are those of `depth`. Many halfspaces hold that count, and which one is returned
-    may differ between calls.
-
-    Returns
-    -------
-    Halfspace
-        With `count`, `depth`, an integer `direction` and the rows `inside`.
-    """
-    call = Call(
-        exact=exact,
-        method=method,
-        k=k,
-        time_limit=time_limit,
-        workers=workers,
-        progress=progress,
-        want=Want.DIRECTION,
-    )
-    problem = read_one_query(
-        "halfspace", z, X, weights=weights, floats=floats, nan_policy=nan_policy
-    )
-    found = answer(problem, call)
-    cloud, held, direction = problem.cloud, int(found.lower[0]), found.direction(0)
-    normal = np.array(cloud.scaled_direction(direction), object)
-    inside = cloud.rows[problem.centred().astype(object) @ normal >= 0]
-    return Halfspace(held, Fraction(held, cloud.total), direction, tuple(inside.tolist()))
 
 
 def depth_bounds(

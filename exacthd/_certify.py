@@ -1,20 +1,67 @@
-"""The public functions that make a certificate, and check one."""
+"""The public functions that hand back the evidence for a count, and check it."""
 
 from __future__ import annotations
 
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
-from exacthd._api import FloatReading, NanPolicy
+import numpy as np
+
+from exacthd._api import FloatReading, Method, NanPolicy
 from exacthd._geometry import DepthProblem
 from exacthd._input.arguments import PosedProblem, read_one_query, read_rows
+from exacthd._results import Halfspace
 from exacthd._run.call import Call
 from exacthd._run.options import Want
 from exacthd._solve.loop import failed_check
 from exacthd._solve.solver import answer
 from exacthd.certificate import Certificate, InvalidCertificate, check_certificate
+
+
+def halfspace(
+    z: Any,
+    X: Any,
+    *,
+    exact: bool = True,
+    method: Method = "auto",
+    k: int | None = None,
+    weights: Any = None,
+    floats: FloatReading = None,
+    nan_policy: NanPolicy = "raise",
+    time_limit: float | None = None,
+    workers: int | Executor = 1,
+    progress: bool = False,
+) -> Halfspace:
+    """Return a closed halfspace through one query `z` that holds exactly its count.
+
+    The arguments are those of `depth`. Many halfspaces hold that count, and which one is returned
+    may differ between calls.
+
+    Returns
+    -------
+    Halfspace
+        With `count`, `depth`, an integer `direction` and the rows `inside`.
+    """
+    call = Call(
+        exact=exact,
+        method=method,
+        k=k,
+        time_limit=time_limit,
+        workers=workers,
+        progress=progress,
+        want=Want.DIRECTION,
+    )
+    problem = read_one_query(
+        "halfspace", z, X, weights=weights, floats=floats, nan_policy=nan_policy
+    )
+    found = answer(problem, call)
+    cloud, held, direction = problem.cloud, int(found.lower[0]), found.direction(0)
+    normal = np.array(cloud.scaled_direction(direction), object)
+    inside = cloud.rows[problem.centred().astype(object) @ normal >= 0]
+    return Halfspace(held, Fraction(held, cloud.total), direction, tuple(inside.tolist()))
 
 
 def certify(

@@ -17,7 +17,7 @@ from exacthd._geometry.linalg import primitive
 from exacthd._geometry.ratios import Array
 from exacthd._input import Reading
 from exacthd._input.fits import read_classes, read_new_rows
-from exacthd._results import repr_of_fields
+from exacthd._messages import repr_of_fields
 from exacthd._run.call import Call
 from exacthd._run.clock import Status
 from exacthd._run.options import Want

@@ -19,7 +19,7 @@ from exacthd._geometry.ratios import Array
 from exacthd._geometry.repeats import group_rows, summed
 from exacthd._input import Reading
 from exacthd._input.fits import Regression, read_fits, read_new_rows, read_regression
-from exacthd._results import repr_of_fields
+from exacthd._messages import repr_of_fields
 from exacthd._run.call import Call, as_depths
 from exacthd._run.clock import described
 from exacthd._run.options import Want

@@ -2,31 +2,15 @@
 
 from __future__ import annotations
 
-import sys
-import warnings
-from dataclasses import dataclass, fields
-from decimal import Context, Decimal
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-_SHOWN_BITS = 200
-_INNER_MODULES = "exacthd", "contextlib"
+from exacthd._messages import repr_of_fields
 
 
 class DecimalWarning(UserWarning):
     """A column holds decimals after arithmetic, such as 0.30000000000000004."""
-
-
-class LongRunWarning(RuntimeWarning):
-    """At its present pace, the call will take more than four minutes."""
-
-
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    """Warn at the user's line, however deep in the package this is called."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _INNER_MODULES:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
 
 
 class TimeLimitExceeded(TimeoutError):
@@ -85,23 +69,3 @@ class DepthBounds:
 
     lower: Any
     upper: Any
-
-
-def repr_of_fields(result: Any) -> str:
-    """Return a dataclass's usual repr, but with very long numbers rounded: Python refuses them."""
-    shown = (
-        f"{field.name}={_shown(getattr(result, field.name))}"
-        for field in fields(result)
-        if field.repr
-    )
-    return f"{type(result).__name__}({', '.join(shown)})"
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"({', '.join(map(_shown, value))}{',' * (len(value) == 1)})"
-    if isinstance(value, int | Fraction):
-        parts = value.numerator, value.denominator
-        if max(part.bit_length() for part in parts) > _SHOWN_BITS:
-            return f"<about {Context(prec=9).divide(*map(Decimal, parts)):g}>"
-    return repr(value)

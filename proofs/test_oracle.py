@@ -8,7 +8,7 @@ from hypothesis import given
 from exacthd._engines.paper import witness
 from exacthd._engines.paper.flats import flats
 from exacthd._engines.paper.watch import Watch
-from exacthd._engines.prover import prove
+from exacthd._engines.prover.branching import prove
 from exacthd._input import read_problem
 from exacthd.certificate import Checker
 from proofs.constructions import closure, independent_subsets

@@ -5,15 +5,13 @@ docs/plane.md explains the method, and proofs/plane.md proves it.
 
 from __future__ import annotations
 
-import os
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exacthd._native import function, reads, writes
-
-Ints: TypeAlias = NDArray[np.int64]
+from exacthd._native.formats import Ints
 
 # proofs/plane.md, "Ranges", shows that nothing overflows with these.
 MAX_SITES = 2**31
@@ -36,7 +34,6 @@ class Sites(NamedTuple):
     terms: NDArray[np.float64]
     coarse: Ints
     weights: Ints
-    name: bytes  # tells these sites from all others, in any process
 
     @property
     def fields(self) -> tuple[Any, ...]:
@@ -44,11 +41,12 @@ class Sites(NamedTuple):
         return self.terms, self.coarse, self.weights, size, terms_each, len(self.weights)
 
     def count_each(self, queries: range, cap: int, stop: Ints) -> Ints:
-        """Return the capped counts of some sites in a row, unless `stop` was raised."""
+        """Return the capped counts of some queries, which are the sites past the weighted ones."""
         counts = np.empty(len(queries), np.int64)
         # NumPy asks the system for huge pages, which a large cloud fills far sooner.
         crossings = np.empty((len(self.weights), 4), np.int64)
-        _count_each(*self.fields, queries.start, len(queries), cap, crossings, counts, stop)
+        first = len(self.weights) + queries.start
+        _count_each(*self.fields, first, len(queries), cap, crossings, counts, stop)
         return counts
 
     def choose_cuts(self, queries: Ints, points: Ints, sectors: int, samples_each: int) -> Ints:
@@ -60,7 +58,7 @@ class Sites(NamedTuple):
     def sweep(self, cuts: Ints, upper: Ints, stop: Ints, *, settle: bool) -> tuple[Ints, Ints]:
         """Return each site's bounds over the sectors between the cuts, capped at `upper`.
 
-        With `settle`, the upper one is exact. They mean nothing if `stop` was raised.
+        With `settle`, the upper one is exact.
         """
         lower, upper = upper.copy(), upper.copy()
         _sweep(*self.fields, cuts, len(cuts) - 1, settle, lower, upper, stop)
@@ -81,7 +79,7 @@ def make_sites(parts: list[NDArray[Any]], weights: Ints) -> Sites | None:
         return None
     if not (weights.flags.c_contiguous and weights.flags.aligned):
         weights = weights.copy()
-    sites = Sites(np.ascontiguousarray(terms), block[1], weights, os.urandom(16))
+    sites = Sites(np.ascontiguousarray(terms), block[1], weights)
     _prepare(*sites.fields)
     return sites
 

@@ -13,11 +13,12 @@ from exacthd._files.numbers import accounted, is_missing
 from exacthd._files.roles import Roles
 from exacthd._files.table import Column, FileError, FileTable, Hints, abridged, excerpt
 from exacthd._geometry.ratios import Array
-from exacthd._input.arguments import read_cloud, read_column
-from exacthd._input.entries import shown
+from exacthd._input.arguments import choose_reading, read_cloud
+from exacthd._input.containers import lay_out
 from exacthd._input.groups import group_name
 from exacthd._input.remedies import scaling_advice
 from exacthd._input.weights import as_frequencies, fractional_rows
+from exacthd._messages import shown
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,8 @@ def _weights(
     def place(index: int) -> str:
         return f"{table.place(rows[index], column)}: {excerpt(str(values[index]))}"
 
-    given = read_column(values, f"column {column.name}", floats)
+    parsed = lay_out(values, f"column {column.name}").parse()
+    given = parsed.points(choose_reading(parsed, floats)).ratios.take(np.s_[:, 0])
     if len(negative := np.flatnonzero(given.numerators < 0)):
         raise FileError(f"{place(negative[0])} is a negative weight; use 0 to leave a row out")
     if not given.numerators.any():

@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
-from gmpy2 import lcm, mpq
+from gmpy2 import lcm, mpq, mpz
 
-from exacthd._geometry.linalg import (
-    Echelon,
-    determinant,
-    matrix,
-    primitive,
-    primitive_matrix,
-    scaled_inverse,
-)
+from exacthd._geometry.linalg import Echelon, matrix, primitive
 from exacthd._geometry.ratios import Array
 from exacthd._lazy import cached_property
 
@@ -139,3 +134,20 @@ def with_common_denominator(points: Array) -> Array:
     """The same points, scaled so that their last entries are equal."""
     scaled: Array = points * (lcm(*points[:, -1]) // points[:, -1:])
     return scaled
+
+
+def determinant(square: Sequence[Sequence[Any]]) -> Any:
+    echelon = Echelon(square)
+    swaps = sum(a > b for a, b in combinations(echelon.columns, 2))
+    return (-1) ** swaps * echelon.divisor if echelon.rank == len(square) else mpz(0)
+
+
+def scaled_inverse(square: Array) -> Array:
+    """The least positive multiple of the inverse that is whole."""
+    size = len(square)
+    rows = Echelon(np.hstack([square, np.eye(size, dtype=object)]).tolist()).sorted_rows()
+    return primitive_matrix(matrix(rows, 2 * size)[:, size:])
+
+
+def primitive_matrix(entries: Array) -> Array:
+    return matrix([primitive(entries.ravel().tolist())], entries.size).reshape(entries.shape)

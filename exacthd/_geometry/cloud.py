@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 
 from exacthd._geometry.points import Homogeneous, Points
-from exacthd._geometry.ratios import INT64_BOUND, Array, on_grid, whole_numbers
+from exacthd._geometry.ratios import INT64_BOUND, Array, as_ints, on_grid, whole_numbers
 from exacthd._geometry.repeats import merged_weights
 from exacthd._lazy import cached_property
 
 _FEW_ROWS = 500
-_as_int = np.frompyfunc(int, 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +38,7 @@ class Cloud:
         """
         heavy = [*weights.tolist(), *[goal] * len(walls)]
         rows, dtype = np.vstack([vectors, walls]), np.int64 if sum(heavy) < INT64_BOUND else object
-        return cls.of_vectors(
-            _as_int(rows) if rows.dtype == object else rows, np.array(heavy, dtype)
-        )
+        return cls.of_vectors(as_ints(rows), np.array(heavy, dtype))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Travel to a worker without what can be derived, or what a subclass adds."""

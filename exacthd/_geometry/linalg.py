@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextvars import ContextVar
-from itertools import chain, combinations
+from itertools import chain
 from operator import mul
 from typing import Any
 
@@ -112,23 +112,6 @@ def complement(rows: _Vectors, dimension: int) -> list[Vector]:
             normal[column] = entry
         normals.append(tuple(normal))
     return normals
-
-
-def determinant(square: Sequence[Sequence[Any]]) -> Any:
-    echelon = Echelon(square)
-    swaps = sum(a > b for a, b in combinations(echelon.columns, 2))
-    return (-1) ** swaps * echelon.divisor if echelon.rank == len(square) else mpz(0)
-
-
-def scaled_inverse(square: Array) -> Array:
-    """The least positive multiple of the inverse that is whole."""
-    size = len(square)
-    rows = Echelon(np.hstack([square, np.eye(size, dtype=object)]).tolist()).sorted_rows()
-    return primitive_matrix(matrix(rows, 2 * size)[:, size:])
-
-
-def primitive_matrix(entries: Array) -> Array:
-    return matrix([primitive(entries.ravel().tolist())], entries.size).reshape(entries.shape)
 
 
 def line_through(ray: Vector) -> Vector:

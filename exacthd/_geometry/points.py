@@ -13,17 +13,17 @@ from exacthd._geometry.ratios import (
     INT64_BOUND,
     Array,
     Ratios,
+    as_ints,
     binary_parts,
     double_ratio,
     narrowed,
     on_grid,
     read_binary,
+    shifted,
     within,
 )
 from exacthd._lazy import cached_property
 from exacthd._native.formats import Rows
-
-_as_int = np.frompyfunc(int, 1, 1)
 
 
 class Points:
@@ -47,7 +47,7 @@ class Points:
     @classmethod
     def of_integers(cls, rows: Array) -> Points:
         """Take homogeneous rows of integers, each with its positive denominator last."""
-        whole = narrowed(np.asarray(_as_int(rows)) if rows.dtype == object else rows)
+        whole = narrowed(as_ints(rows))
         return cls(Ratios(whole[:, :-1], np.broadcast_to(whole[:, -1:], whole[:, :-1].shape)))
 
     def __len__(self) -> int:
@@ -144,10 +144,7 @@ class Homogeneous:
         if self.shifts is None:
             return self.mantissas
         running_tick.get()()
-        fits = (np.abs(self.mantissas) <= (INT64_BOUND - 1) >> np.minimum(self.shifts, 63)).all()
-        return np.asarray(
-            (self.mantissas if fits else self.mantissas.astype(object)) << self.shifts
-        )
+        return shifted(self.mantissas, self.shifts)
 
     def less(self, origin: Homogeneous) -> Array:
         """Return integers whose row i is a positive multiple of point i less the one `origin`."""

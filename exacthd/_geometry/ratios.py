@@ -71,8 +71,9 @@ def on_grid(table: Ratios) -> tuple[Array, tuple[int, ...]] | None:
     Returns None if that would make the entries far wider than they are.
     """
     scales = []
-    for column in range(table.numerators.shape[1]):
-        scale = _common_denominator(table.take(np.s_[:, column]))
+    for column in map(Ratios, table.numerators.T, table.denominators.T):
+        scale = common_denominator(column.denominators, _ALWAYS_AFFORDABLE_BITS)
+        scale = scale or common_denominator(column.denominators, _affordable_bits(column))
         if scale is None:
             return None
         scales.append(scale)
@@ -85,15 +86,13 @@ def on_grid(table: Ratios) -> tuple[Array, tuple[int, ...]] | None:
     return narrowed(integers), tuple((integer_array(scales) // shared).tolist())
 
 
-def _common_denominator(column: Ratios) -> int | None:
+def common_denominator(denominators: Array, most_bits: int) -> int | None:
+    """Return the least one, or None if it is longer than that."""
     scale = gmpy2.mpz(1)
-    affordable = None
-    for denominator in set(column.denominators.tolist()):
+    for denominator in set(denominators.tolist()):
         scale = gmpy2.lcm(scale, denominator)
-        if scale.bit_length() > _ALWAYS_AFFORDABLE_BITS:
-            affordable = affordable or _affordable_bits(column)
-            if scale.bit_length() > affordable:
-                return None
+        if scale.bit_length() > most_bits:
+            return None
     return int(scale)
 
 
@@ -148,7 +147,7 @@ def ordinals(doubles: Array) -> Array:
     return np.where(bits < 0, -(bits & (2**63 - 1)), bits)
 
 
-def _shifted(integers: Array, shifts: Array) -> Array:
+def shifted(integers: Array, shifts: Array) -> Array:
     """Return integers * 2**shifts, for int64 entries below 2**53, as a narrowed array."""
     fits = (np.abs(integers) <= (INT64_BOUND - 1) >> np.minimum(shifts, 63)).all()
     result: Array = (integers if fits else integers.astype(object)) << shifts
@@ -162,11 +161,16 @@ def read_binary(values: Array) -> Ratios:
         return assemble(values.shape, [(..., from_pairs(pairs))])
     mantissas, exponents = binary_parts(values)
     return Ratios(
-        _shifted(mantissas, np.maximum(exponents, 0)),
-        _shifted(np.ones_like(mantissas), np.maximum(-exponents, 0)),
+        shifted(mantissas, np.maximum(exponents, 0)),
+        shifted(np.ones_like(mantissas), np.maximum(-exponents, 0)),
     )
 
 
 def _exact_ratio(value: Any) -> tuple[int, int]:
     numerator, denominator = value.as_integer_ratio()
     return int(numerator), int(denominator)
+
+
+def as_ints(integers: Array) -> Array:
+    """Trade gmpy2's integers for Python's."""
+    return np.asarray(np.frompyfunc(int, 1, 1)(integers)) if integers.dtype == object else integers

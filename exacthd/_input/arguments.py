@@ -10,15 +10,16 @@ import numpy as np
 
 from exacthd._geometry.cloud import Cloud, DepthProblem
 from exacthd._geometry.points import Points
-from exacthd._geometry.ratios import Array, Ratios
+from exacthd._geometry.ratios import Array
 from exacthd._input.columns import is_instance
 from exacthd._input.containers import lay_out
 from exacthd._input.doubts import warn_of_arithmetic, warn_of_dependence
-from exacthd._input.entries import MISSING, shown
+from exacthd._input.entries import MISSING
 from exacthd._input.floats import Reading, TypedColumns, is_plainly_spread, judge_columns
 from exacthd._input.remedies import incomplete_query
 from exacthd._input.table import Labels, Table
 from exacthd._input.weights import as_weights, lay_out_weights
+from exacthd._messages import shown
 
 _ONE = Fraction(1)
 
@@ -89,12 +90,6 @@ def read_rows(table: Table, labels: Labels, reading: Reading) -> Points:
     if isinstance(reading, TypedColumns):
         reading = TypedColumns(reading[column] for column in np.argsort(columns))
     return table.points(reading).take(np.s_[:, columns])
-
-
-def read_column(values: Any, name: str, floats: Reading | None) -> Ratios:
-    """Read one flat column without gaps, such as a file's weights, as a column of X would be."""
-    table = lay_out(values, name).parse()
-    return table.points(choose_reading(table, floats)).ratios.take(np.s_[:, 0])
 
 
 def choose_reading(

@@ -8,7 +8,7 @@ import numpy as np
 from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Ratios, narrowed
 from exacthd._input.arguments import PosedProblem
-from exacthd._input.entries import shown
+from exacthd._messages import shown
 
 
 def read_directions(call: PosedProblem, units: Any) -> PosedProblem:

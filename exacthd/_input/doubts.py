@@ -12,7 +12,8 @@ from exacthd._geometry.ratios import Array
 from exacthd._geometry.residues import independent_columns
 from exacthd._input.floats import SHORT_DIGITS, THIN, Votes, is_plainly_spread
 from exacthd._input.table import Table
-from exacthd._results import DecimalWarning, warn
+from exacthd._messages import warn
+from exacthd._results import DecimalWarning
 
 _SAMPLE_VALUES = 16
 _OR_BINARY = "or pass floats='binary' to keep the floats as they are"

@@ -91,12 +91,3 @@ def _sympy_error(entry: Any) -> Exception:
         "is irrational or not evaluated; replace it with a rational number, such as a "
         "sympy.Rational close to it"
     )
-
-
-def shown(entry: Any) -> str:
-    """A short form of an entry for an error message."""
-    try:
-        text = repr(str(entry)) if isinstance(entry, str) else str(entry)
-    except ValueError:  # Python refuses to print very long integers.
-        return "a very long number"
-    return text if len(text) <= 40 else text[:37] + "..."

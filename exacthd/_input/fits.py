@@ -12,9 +12,9 @@ from exacthd._geometry.points import Points
 from exacthd._geometry.ratios import Array, Ratios
 from exacthd._input.arguments import PosedCloud, choose_reading, read_cloud, read_rows
 from exacthd._input.containers import lay_out, refuse_reordered
-from exacthd._input.entries import shown
 from exacthd._input.floats import Reading, TypedColumns
 from exacthd._input.table import Labels, Table
+from exacthd._messages import shown
 
 
 @dataclass(frozen=True, eq=False)

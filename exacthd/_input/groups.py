@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from exacthd._results import warn
+from exacthd._messages import warn
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\ufeff]")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")

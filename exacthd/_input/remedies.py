@@ -11,8 +11,9 @@ import gmpy2
 import numpy as np
 
 from exacthd._geometry.ratios import Array, Ratios
-from exacthd._input.entries import MISSING, is_missing, shown
-from exacthd._input.text import looks_numeric
+from exacthd._input.entries import MISSING, is_missing
+from exacthd._input.text import DECIMAL, FRACTION, INFINITY
+from exacthd._messages import shown
 
 if TYPE_CHECKING:
     from exacthd._input.table import Table
@@ -63,7 +64,7 @@ def _first_label(entries: Iterable[Any]) -> Any:
         if is_missing(entry) or (isinstance(entry, float) and math.isnan(entry)):
             continue
         if isinstance(entry, str):
-            if looks_numeric(entry):
+            if any(form.fullmatch(entry.strip()) for form in (DECIMAL, FRACTION, INFINITY)):
                 return None
         elif not (isinstance(entry, _TIMES) or type(entry).__name__ == "Period"):
             return None

@@ -21,10 +21,11 @@ from exacthd._geometry.ratios import (
     whole_numbers,
     within,
 )
-from exacthd._input.entries import COMPLEX, is_big_float, read_big_float, read_entry, shown
+from exacthd._input.entries import COMPLEX, is_big_float, read_big_float, read_entry
 from exacthd._input.floats import Floats, Reading
 from exacthd._input.remedies import column_of_labels
 from exacthd._input.text import INFINITE, are_plain, read_plain
+from exacthd._messages import shown
 
 Labels = tuple[Any, ...] | None
 

@@ -10,11 +10,11 @@ from exacthd._geometry.ratios import Array, Ratios, integer_array
 
 MAX_EXPONENT = 100_000
 
-_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?)([0-9]+))?")
-_FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
+DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?)([0-9]+))?")
+FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
 _PLAIN = re.compile(r"[+-]?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})")
 _NAN = re.compile(r"[+-]?s?nan[0-9]*", re.IGNORECASE)
-_INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)
+INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)
 
 INFINITE = "is infinite; depth needs finite numbers, so remove or replace it"
 TOO_LARGE = (
@@ -29,7 +29,7 @@ def read_text(text: str) -> tuple[int, int] | None:
     The message of a ValueError continues a sentence that begins with the entry's place.
     """
     text = text.strip()
-    if match := _DECIMAL.fullmatch(text):
+    if match := DECIMAL.fullmatch(text):
         sign, whole, fraction, exponent_sign, exponent = match.groups("")
         exponent = exponent.lstrip("0") or "0"
         if len(exponent) > len(str(MAX_EXPONENT)) or int(exponent) > MAX_EXPONENT:
@@ -38,22 +38,17 @@ def read_text(text: str) -> tuple[int, int] | None:
         power = int(exponent_sign + exponent) - len(fraction)
         scale = int(gmpy2.mpz(10) ** abs(power))
         return (digits * scale, 1) if power >= 0 else (digits, scale)
-    if match := _FRACTION.fullmatch(text):
+    if match := FRACTION.fullmatch(text):
         if denominator := _integer(match[2]):
             return _integer(match[1]), denominator
         raise ValueError("has a zero denominator; correct or remove it")
     if _NAN.fullmatch(text):
         return None
-    if _INFINITY.fullmatch(text):
+    if INFINITY.fullmatch(text):
         raise ValueError(INFINITE)
     raise ValueError(
         "is not a number; write it like '12', '0.1', '1e-3' or '2/7', or use None if it is missing"
     )
-
-
-def looks_numeric(text: str) -> bool:
-    """Tell whether `text` is a number, though perhaps not one that can be used."""
-    return any(form.fullmatch(text.strip()) for form in (_DECIMAL, _FRACTION, _INFINITY))
 
 
 def _integer(digits: str) -> int:

@@ -3,15 +3,15 @@
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import gmpy2
 import numpy as np
 
-from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios
+from exacthd._geometry.ratios import INT64_BOUND, Array, Ratios, common_denominator
 from exacthd._input.containers import lay_out, refuse_reordered
-from exacthd._input.entries import MISSING, shown
+from exacthd._input.entries import MISSING
 from exacthd._input.floats import Reading
 from exacthd._input.remedies import scaling_advice
 from exacthd._input.table import Table
+from exacthd._messages import shown
 
 _MOST_BITS = 2**31  # of all the scaled weights together
 
@@ -66,7 +66,11 @@ def as_frequencies(weights: Ratios) -> Weights:
     """Whole weights as they are; others as the smallest whole numbers in the same proportions."""
     numerators, denominators = weights
     if len(fractional_rows(weights)):
-        scale = _common_denominator(denominators)
+        if not (scale := common_denominator(denominators, _MOST_BITS // len(denominators))):
+            raise ValueError(
+                f"over a common denominator, the weights pass the limit of {_MOST_BITS >> 23} MiB; "
+                "give them as floats or short decimals"
+            )
         whole = numerators.astype(object) * (scale // denominators.astype(object))
         divisor = int(np.gcd.reduce(whole))
         whole, unit = whole // divisor, Fraction(divisor, scale)
@@ -74,15 +78,3 @@ def as_frequencies(weights: Ratios) -> Weights:
         whole, unit = numerators // denominators, Fraction(1)
     total = sum(whole.tolist())
     return Weights(whole.astype(np.int64 if total < INT64_BOUND else object), total, unit)
-
-
-def _common_denominator(denominators: Array) -> int:
-    scale = gmpy2.mpz(1)
-    for denominator in set(denominators.tolist()):
-        scale = gmpy2.lcm(scale, denominator)
-        if scale.bit_length() * len(denominators) > _MOST_BITS:
-            raise ValueError(
-                f"over a common denominator, the weights pass the limit of {_MOST_BITS >> 23} MiB; "
-                "give them as floats or short decimals"
-            )
-    return int(scale)

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.patches import Polygon
 
-from exacthd._api import halfspace
+from exacthd._certify import halfspace
 from exacthd._geometry.ratios import Array
 from exacthd._geometry.repeats import group_rows
 from exacthd._plotting import projection, shapes

@@ -12,11 +12,10 @@ from typing import Any, Literal, NamedTuple, get_args
 import numpy as np
 
 from exacthd._api import FloatReading, NanPolicy
-from exacthd._input.entries import shown
+from exacthd._messages import shown, warn
 from exacthd._regions.bag import Bagplot
 from exacthd._regions.call import region_call
 from exacthd._regions.results import Median, Region
-from exacthd._results import warn
 
 Centre = Literal["auto", "centroid", "any"]
 

@@ -12,7 +12,7 @@ import numpy as np
 from exacthd._geometry import Cloud, Points
 from exacthd._geometry.ratios import Array
 from exacthd._input import PosedCloud, read_cloud
-from exacthd._input.entries import shown
+from exacthd._messages import shown
 from exacthd._regions import measures
 from exacthd._regions.bag import Bagplot, JudgedRows, Outline
 from exacthd._regions.inner_rows import without_inner_rows

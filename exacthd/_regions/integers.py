@@ -13,7 +13,8 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from exacthd import _native
-from exacthd._geometry.linalg import complement, determinant, matrix, running_tick
+from exacthd._geometry.affine import determinant
+from exacthd._geometry.linalg import complement, matrix, running_tick
 from exacthd._geometry.ratios import Array
 from exacthd._lazy import cached_property
 from exacthd._native.formats import Rows

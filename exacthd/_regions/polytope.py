@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import lcm, mpq
 
-from exacthd._geometry.affine import AffineMap, with_common_denominator
-from exacthd._geometry.linalg import Vector, dot, independent, matrix, primitive, scaled_inverse
+from exacthd._geometry.affine import AffineMap, scaled_inverse, with_common_denominator
+from exacthd._geometry.linalg import Vector, dot, independent, matrix, primitive
 from exacthd._geometry.ratios import Array
 from exacthd._regions.integers import bit_lengths, chunks, primitive_rows, quotients, tick
 

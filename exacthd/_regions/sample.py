@@ -7,8 +7,8 @@ import numpy as np
 
 from exacthd import _native
 from exacthd._geometry import Cloud, Homogeneous, Points
-from exacthd._geometry.affine import AffineMap
-from exacthd._geometry.linalg import independent, matrix, scaled_inverse
+from exacthd._geometry.affine import AffineMap, scaled_inverse
+from exacthd._geometry.linalg import independent, matrix
 from exacthd._geometry.ratios import Array, bits_of
 from exacthd._geometry.repeats import group_rows, summed
 from exacthd._lazy import cached_property

@@ -14,9 +14,8 @@ from typing import Any
 import numpy as np
 
 from exacthd._geometry.linalg import running_tick
-from exacthd._input.entries import shown
 from exacthd._lazy import import_module
-from exacthd._results import LongRunWarning, warn
+from exacthd._messages import LongRunWarning, shown, warn
 
 Status = Callable[[], tuple[float, str]]  # the share done, and a remark
 

@@ -18,7 +18,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from exacthd._results import warn
+from exacthd._messages import warn
 from exacthd._run.clock import Clock
 
 _Value = TypeVar("_Value")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -14,19 +14,20 @@ from exacthd._geometry import DepthProblem
 from exacthd._native.formats import Ints
 from exacthd._run.clock import Stopped
 from exacthd._run.options import Options, Want
-from exacthd._run.pool import Assignment, Pool, Shared, StopSignal
+from exacthd._run.pool import Assignment, Pool, StopSignal
+from exacthd._run.sealed import SealedJobs
 from exacthd._solve.bounds import Bounds
-from exacthd.certificate.rules import InvalidCertificate
 
 _CALL_SECONDS = 0.0001
 
 _Optimum = tuple[int, tuple[int, ...] | None]  # a count, and its direction if that is wanted
+_Share = tuple[int, tuple[int, int]]  # a query, and a part of its terms
 
 
 def narrow(bounds: Bounds, options: Options, pool: Pool, underway: dict[int, float]) -> None:
     """Use other processes if there are any. Threads would only take turns."""
     with_direction = bounds.want != Want.COUNT
-    oracle = _Oracle(bounds.problem, options.method, options.k, with_direction, bounds.token)
+    oracle = _Oracle(bounds.problem, options.method, options.k, with_direction)
 
     def accept(query: int, count: int, direction: tuple[int, ...] | None) -> None:
         bounds.from_engine(query, count, count)
@@ -48,13 +49,11 @@ def narrow(bounds: Bounds, options: Options, pool: Pool, underway: dict[int, flo
         accept(query, *oracle.solve(query, (0, 1), watch))
 
 
-@dataclass(frozen=True)
-class _Oracle:
+class _Oracle(NamedTuple):
     problem: DepthProblem
     method: str
     k: int | None
     with_direction: bool
-    token: bytes  # of the answers that it is for
 
     def solve(self, query: int, part: tuple[int, int], watch: OnProgress) -> _Optimum:
         """Take every `part[1]`-th term of the query's decomposition."""
@@ -64,31 +63,14 @@ class _Oracle:
             return paper.witness(*arguments, **options)
         return paper.count(*arguments, **options), None
 
-
-class _Delivery(NamedTuple):
-    """It says what it bounds, since the workers are not trusted to bring it to the right place."""
-
-    token: bytes
-    shares: list[tuple[int, tuple[int, int]]]
-    optima: list[_Optimum]
-
-
-@dataclass(frozen=True)
-class _Job:
-    oracle: Shared[_Oracle]
-    shares: list[tuple[int, tuple[int, int]]]  # queries, each with a part of its terms
-    stop: Ints
-    signal: StopSignal
-
-    def __call__(self) -> _Delivery:
+    def solve_all(self, shares: list[_Share], stop: Ints, signal: StopSignal) -> list[_Optimum]:
         def watch(*_: object) -> None:
-            if self.stop[0] or self.signal.is_sent():
+            if stop[0] or signal.is_sent():
                 raise Stopped
 
-        oracle, optima = self.oracle.get(), []
-        with suppress(Stopped):
-            optima = [oracle.solve(query, part, watch) for query, part in self.shares]
-        return _Delivery(oracle.token, self.shares, optima)
+        with suppress(Stopped):  # Dask logs what is raised.
+            return [self.solve(query, part, watch) for query, part in shares]
+        return []
 
 
 def _assignments(
@@ -98,22 +80,19 @@ def _assignments(
     underway: dict[int, float],
     accept: Callable[[int, int, tuple[int, ...] | None], None],
 ) -> Iterator[Assignment]:
-    cloud, shared, parts = oracle.problem.cloud, Shared(oracle), -(-pool.size // len(queries))
+    cloud, jobs, parts = oracle.problem.cloud, SealedJobs(oracle), -(-pool.size // len(queries))
     each = paper.estimated_seconds(cloud.size, cloud.dimension, 53) + _CALL_SECONDS
     size = max(min(int(pool.slice_seconds / each), len(queries) // pool.size), 1)
     waiting = ((query, (part, parts)) for query in queries for part in range(parts))
     found: dict[int, dict[int, _Optimum]] = {query: {} for query in queries}
+
+    def receive(shares: list[_Share], optima: list[_Optimum]) -> None:
+        for (query, (part, _)), optimum in zip(shares, optima, strict=True):
+            found[query][part] = optimum
+            underway[query] = len(found[query]) / parts
+            if len(found[query]) == parts:
+                accept(query, *min(found.pop(query).values(), key=lambda optimum: optimum[0]))
+
     while shares := list(islice(waiting, size)):
-
-        def receive(delivery: _Delivery, shares: list[Any] = shares) -> None:
-            if (delivery.token, delivery.shares) != (oracle.token, shares):
-                raise InvalidCertificate("claim: it is the result of another job")
-            for (query, (part, _)), optimum in zip(shares, delivery.optima, strict=True):
-                found[query][part] = optimum
-                underway[query] = len(found[query]) / parts
-                if len(found[query]) == parts:
-                    accept(query, *min(found.pop(query).values(), key=lambda optimum: optimum[0]))
-
-        yield Assignment(
-            _Job(shared, shares, pool.stop, pool.stop_signal()), receive, False, shared
-        )
+        work = partial(_Oracle.solve_all, shares=shares, stop=pool.stop, signal=pool.stop_signal())
+        yield jobs.assign(work, partial(receive, shares), brief=False)

@@ -1,33 +1,26 @@
-"""Running the planar kernel over the queries.
-
-The pool is not trusted to deliver a result to the right place, or at all. So each result says
-what it answers, and bounds that rest on all sectors wait until each has been heard from.
-"""
+"""Running the planar kernel over the queries."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from exacthd._engines.plane import Ints, Sites, make_sites
-from exacthd._geometry.ratios import ordinals
-from exacthd._geometry.repeats import merged_weights, summed
-from exacthd._run.clock import Stopped
-from exacthd._run.pool import Assignment, Pool, Shared
+from exacthd._engines.plane import Sites, make_sites
+from exacthd._geometry.ratios import Array, ordinals
+from exacthd._geometry.repeats import summed
+from exacthd._native.formats import Ints
+from exacthd._run.pool import Assignment, Pool
+from exacthd._run.sealed import SealedJobs
 from exacthd._solve.bounds import Bounds
 from exacthd.certificate.rules import InvalidCertificate
 
-_Array: TypeAlias = NDArray[Any]
 _Narrow: TypeAlias = Callable[[Ints, Ints, Ints], None]
 
 # Only speed depends on these.
 _SHARED_FROM = 250  # points and queries, each; for fewer, sorting costs more than it saves
-_FEW_ROWS = 2000  # are not searched for repeats
 _QUERIES_PER_POINT = 8  # in one sort, where a query costs time even though it weighs nothing
 _SECTORS = 0.08  # times size**(2/3), this many balance the sorting with the searching
 _SECTORS_PER_SURVEY = 4  # narrow sectors in a wide one
@@ -39,14 +32,16 @@ _BRIEF_SECONDS = 0.05  # a job this short may hold up Ctrl-C
 
 
 def narrow(bounds: Bounds, pool: Pool) -> None:
-    cloud = bounds.problem.cloud
-    if cloud.dimension == 2 and (both := cloud.beside(bounds.problem.queries)):
+    cloud, queries = bounds.problem.cloud, bounds.problem.queries
+    if len(queries) < _SHARED_FROM:  # For more, the sort finds the repeats.
+        cloud = cloud.without_repeats()
+    if cloud.dimension == 2 and (both := cloud.beside(queries)):
         run(*both, cloud.weights, pool, bounds.from_engine, int(bounds.up_to.max()))
 
 
 def run(
-    points: _Array,
-    queries: _Array,
+    points: Array,
+    queries: Array,
     weights: Ints,
     pool: Pool,
     narrow: _Narrow,
@@ -67,7 +62,6 @@ def run(
         narrow(indices, lower, upper if cap == total else np.where(upper < cap, upper, total))
 
     if min(len(points), len(queries)) < _SHARED_FROM:
-        points, weights = _without_repeats(points, weights)
         if sites := make_sites([points, queries], weights):
             _count_one_by_one(sites, len(queries), cap, pool, report)
         return
@@ -80,15 +74,7 @@ def run(
             _Sweep(sites, batch, site_of[-len(batch) :], cap, pool, report).run()
 
 
-def _without_repeats(points: _Array, weights: Ints) -> tuple[_Array, Ints]:
-    """Merge equal rows if there are many. Unlike `_distinct`, this does not sort."""
-    hashable = len(points) >= _FEW_ROWS and points.dtype != object
-    if not hashable or (merged := merged_weights(points.view(np.uint64), weights)) is None:
-        return points, weights
-    return points[merged > 0], merged[merged > 0]
-
-
-def _distinct(values: _Array) -> tuple[Ints, Ints]:
+def _distinct(values: Array) -> tuple[Ints, Ints]:
     """Number the distinct rows by x, then y. Return a row for each number, and the reverse."""
     keys = ordinals(values) if values.dtype == np.float64 else values
     x, y = (np.unique(column, return_inverse=True)[1] for column in keys.T)
@@ -109,67 +95,19 @@ def _shares(count: int, seconds_each: float, pool: Pool) -> Iterator[tuple[range
         yield range(start, min(start + size, count)), size * seconds_each < _BRIEF_SECONDS
 
 
-class _Result(NamedTuple):
-    sites_name: bytes
-    task: str  # "count", "survey" or "settle"
-    span: range  # of the sites that were counted, or of the narrow sectors
-    lower: Ints
-    upper: Ints
-
-    def require(self, sites: Sites, task: str, span: range) -> None:
-        if (self.sites_name, self.task, self.span) != (sites.name, task, span):
-            raise InvalidCertificate("claim: it is the result of another job")
-
-
-@dataclass(frozen=True)
-class _CountJob:
-    sites: Shared[Sites]
-    queries: range
-    cap: int
-    stop: Ints
-
-    def __call__(self) -> _Result:
-        sites = self.sites.get()
-        counts = sites.count_each(self.queries, self.cap, self.stop)
-        if self.stop[0]:
-            raise Stopped
-        return _Result(sites.name, "count", self.queries, counts, counts)
-
-
 def _count_one_by_one(sites: Sites, queries: int, cap: int, pool: Pool, narrow: _Narrow) -> None:
-    points, shared, each = len(sites.weights), Shared(sites), _seconds(sites, _CROSSING_SECONDS)
+    def receive(share: range, counts: Ints) -> None:
+        narrow(np.arange(share.start, share.stop), counts, counts)
 
-    def assignment(indices: range, brief: bool) -> Assignment:
-        span = range(points + indices.start, points + indices.stop)
+    def assignment(share: range, brief: bool) -> Assignment:
+        work = partial(Sites.count_each, queries=share, cap=cap, stop=pool.stop)
+        return jobs.assign(work, partial(receive, share), brief=brief)
 
-        def receive(result: _Result) -> None:
-            result.require(sites, "count", span)
-            narrow(np.arange(indices.start, indices.stop), result.lower, result.upper)
-
-        return Assignment(_CountJob(shared, span, cap, pool.stop), receive, brief, shared)
-
-    if queries * each < _TRIFLING_SECONDS:
-        only = assignment(range(queries), True)
-        only.receive(only.job())
+    if queries * (each := _seconds(sites, _CROSSING_SECONDS)) < _TRIFLING_SECONDS:
+        receive(range(queries), sites.count_each(range(queries), cap, pool.stop))
     else:
+        jobs = SealedJobs(sites)
         pool.run_all(assignment(*share) for share in _shares(queries, each, pool))
-
-
-@dataclass(frozen=True)
-class _SectorJob:
-    sites: Shared[Sites]
-    task: str
-    span: range
-    cuts: Ints  # the directions that bound the span, and its sectors within
-    upper: Ints
-    stop: Ints
-
-    def __call__(self) -> _Result:
-        sites = self.sites.get()
-        bounds = sites.sweep(self.cuts, self.upper, self.stop, settle=self.task == "settle")
-        if self.stop[0]:
-            raise Stopped
-        return _Result(sites.name, self.task, self.span, *bounds)
 
 
 class _Sweep:
@@ -179,7 +117,7 @@ class _Sweep:
         self, sites: Sites, batch: Ints, asked: Ints, cap: int, pool: Pool, narrow: _Narrow
     ) -> None:
         self._sites, self._batch, self._asked = sites, batch, asked
-        self._pool, self._narrow, self._shared = pool, narrow, Shared(sites)
+        self._pool, self._narrow, self._jobs = pool, narrow, SealedJobs(sites)
         self._upper = np.zeros(len(sites.weights), np.int64)  # 0 where there is nothing to find
         self._upper[asked] = cap
         self._lower = self._upper.copy()
@@ -192,33 +130,29 @@ class _Sweep:
         self._settled = np.zeros(len(self._cuts), bool)  # the last stays False
 
     def run(self) -> None:
-        self._pool.run_all(self._assignments("survey", _SECTORS_PER_SURVEY, self._take_survey))
-        if not self._surveyed.all():
+        self._pool.run_all(self._assignments(settle=False))
+        if not self._surveyed.all():  # The pool is not trusted to deliver every result.
             raise InvalidCertificate("claim: some directions were never surveyed")
         self._narrow(self._batch, self._lower[self._asked], self._upper[self._asked])
-        self._pool.run_all(self._assignments("settle", 1, self._take_settled))
+        self._pool.run_all(self._assignments(settle=True))
 
-    def _assignments(
-        self, task: str, stride: int, receive: Callable[[range, _Result], None]
-    ) -> Iterator[Assignment]:
+    def _assignments(self, *, settle: bool) -> Iterator[Assignment]:
         last, each = len(self._cuts) - 1, _seconds(self._sites, _SECTOR_SECONDS)
-        marks = [*range(0, last, stride), last]
+        marks = [*range(0, last, 1 if settle else _SECTORS_PER_SURVEY), last]
+        receive = self._take_settled if settle else self._take_survey
         for share, brief in _shares(len(marks) - 1, each, self._pool):
-            span = range(marks[share.start], marks[share.stop])
-            cuts = self._cuts[marks[share.start : share.stop + 1]]
-            job = _SectorJob(self._shared, task, span, cuts, self._upper, self._pool.stop)
-            yield Assignment(job, partial(receive, span), brief, self._shared)
+            span = range(marks[share.start], marks[share.stop])  # of the narrow sectors
+            cuts, stop = self._cuts[marks[share.start : share.stop + 1]], self._pool.stop
+            work = partial(Sites.sweep, cuts=cuts, upper=self._upper, stop=stop, settle=settle)
+            yield self._jobs.assign(work, partial(receive, span), brief=brief)
 
-    def _take_survey(self, span: range, result: _Result) -> None:
-        result.require(self._sites, "survey", span)
+    def _take_survey(self, span: range, found: tuple[Ints, Ints]) -> None:
         self._surveyed[span.start : span.stop] = True
-        self._lower = np.minimum(self._lower, result.lower)
-        self._upper = np.minimum(self._upper, result.upper)
-        self._needed = np.maximum(self._needed, span.stop * (result.lower < self._upper))
+        self._lower, self._upper = np.minimum((self._lower, self._upper), found)
+        self._needed = np.maximum(self._needed, span.stop * (found[0] < self._upper))
 
-    def _take_settled(self, span: range, result: _Result) -> None:
-        result.require(self._sites, "settle", span)
-        self._upper = np.minimum(self._upper, result.upper)
+    def _take_settled(self, span: range, found: tuple[Ints, Ints]) -> None:
+        self._upper = np.minimum(self._upper, found[1])
         before = self._settled.argmin()
         self._settled[span.start : span.stop] = True
         needed = self._needed[self._asked]

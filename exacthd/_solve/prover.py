@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from exacthd._engines.prover import prove
+from exacthd._engines.prover.branching import prove
 from exacthd._run.clock import Clock
 from exacthd._solve.bounds import Bounds
 

@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 
 from exacthd import _native
 from exacthd._geometry import DepthProblem
+from exacthd._messages import shown
 from exacthd._native.formats import MAX_POINTS, MAX_RANK, NODES, Codes, Rows
 from exacthd.certificate.claim import Certificate, as_matrix, as_nodes, as_pairs, fields_of
 from exacthd.certificate.integers import Integers, Tick, idle, products
 from exacthd.certificate.judge import BASE, ENDS_TREE, REACHED, UNLIMITED, confirm
 from exacthd.certificate.rays import halfspace_weight, reduce_to_rays
-from exacthd.certificate.rules import Cursor, InvalidCertificate, shown
+from exacthd.certificate.rules import Cursor, InvalidCertificate
 from exacthd.certificate.walk import Walk
 
 _PYTHON_SLICE = 2**12  # integers of the tree that Python reads before the native walk is retried

@@ -10,6 +10,7 @@ from typing import Any, SupportsIndex, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from exacthd._messages import shown
 from exacthd.certificate import storage
 from exacthd.certificate.rules import (
     INDEX_LIMIT,
@@ -18,7 +19,6 @@ from exacthd.certificate.rules import (
     InvalidCertificate,
     Matrix,
     as_integers,
-    shown,
 )
 
 

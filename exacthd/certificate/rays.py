@@ -9,8 +9,9 @@ import numpy as np
 from gmpy2 import gcd, lcm, mpz
 
 from exacthd._geometry import DepthProblem
+from exacthd._geometry.ratios import within
 from exacthd._geometry.residues import independent_columns
-from exacthd.certificate.integers import Integers, Tick, idle, largest, narrow, products
+from exacthd.certificate.integers import Integers, Tick, idle, products
 from exacthd.certificate.rules import Indices, InvalidCertificate, Matrix, as_integers
 
 _to_mpz = np.frompyfunc(mpz, 1, 1)
@@ -91,7 +92,7 @@ def _check_merge_indices(rows: Indices, leaders: Indices, zero: Integers) -> Non
 
 def _same_way(vectors: Integers, rows: Indices, leaders: Indices) -> Integers:
     """Check that each row is parallel to its leader, and tell which ones point along it."""
-    if not narrow(vectors, largest(vectors)):
+    if not within(vectors, 2**30):
         vectors = vectors.astype(object, copy=False)
     ours, theirs = vectors[rows], vectors[leaders]
     pivots = np.arange(len(rows)), (theirs != 0).argmax(axis=1)

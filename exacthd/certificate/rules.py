@@ -60,8 +60,3 @@ def as_integers(values: Any, step: str) -> tuple[int, ...]:
         return tuple(int(operator.index(value)) for value in values)
     except TypeError:
         raise InvalidCertificate(f"{step}: expected integers") from None
-
-
-def shown(value: int) -> str:
-    """Write an integer for a message, however wide it is."""
-    return str(value) if value.bit_length() <= 256 else f"<{value.bit_length()}-bit integer>"

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpz
 
+from exacthd._messages import shown
 from exacthd.certificate.cells import Cell, Root, facet
 from exacthd.certificate.integers import Tick, idle
 from exacthd.certificate.rays import basis
@@ -30,7 +31,6 @@ from exacthd.certificate.rules import (
     InvalidCertificate,
     Matrix,
     first_new_code,
-    shown,
 )
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import click
 
-from exacthd._results import LongRunWarning
+from exacthd._messages import LongRunWarning
 from exacthd.cli.console import note
 
 COLUMN_NAMES = "exacthd.columns"  # the key under which the context holds those of the coordinates

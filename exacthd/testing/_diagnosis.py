@@ -8,7 +8,7 @@ from math import comb, log10
 from gmpy2 import mpq
 
 from exacthd._degeneracy import degeneracy
-from exacthd._geometry.linalg import determinant
+from exacthd._geometry.affine import determinant
 from exacthd.testing._problem import Array, as_exact
 
 # These choose what a message mentions. No answer depends on them.

@@ -7,7 +7,7 @@ from fractions import Fraction
 from exacthd import certify
 from exacthd._engines.paper.directions import clear_boundary
 from exacthd._engines.paper.watch import Watch
-from exacthd._engines.prover import prove
+from exacthd._engines.prover.branching import prove
 from exacthd._engines.prover.simplex import Simplex
 from exacthd._input import read_problem
 from exacthd.certificate import Certificate

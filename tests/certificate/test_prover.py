@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from exacthd._engines import paper
-from exacthd._engines.prover import prove
+from exacthd._engines.prover.branching import prove
 from exacthd.certificate import Certificate, check_certificate
 from tests.certificate.provers import by_circuits, problem_of
 from tests.certificate.strategies import cases

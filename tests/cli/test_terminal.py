@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import exacthd
-from exacthd._results import LongRunWarning
+from exacthd._messages import LongRunWarning
 from exacthd._run import clock
 from tests.cli.test_process import posix
 

@@ -129,3 +129,9 @@ def test_bad_input_is_refused_whatever_the_remedy(X, weights, monkeypatch):
     monkeypatch.setattr(remedies, "_LARGEST_ADVISED_FACTOR", 0)
     with pytest.raises(ValueError, match="row 0"):
         depth_count([0, 0], X, weights=weights)
+
+
+def test_bad_input_is_refused_however_it_is_shown(monkeypatch):
+    monkeypatch.setattr("exacthd._input.table.shown", lambda _: "1")
+    with pytest.raises(ValueError, match="row 0"):
+        depth_count([0, 0], [["x", 1], [2, 3]])

@@ -6,16 +6,8 @@ from itertools import combinations, permutations
 import numpy as np
 from hypothesis import given
 
-from exacthd._geometry.affine import Span
-from exacthd._geometry.linalg import (
-    complement,
-    determinant,
-    dot,
-    independent,
-    pivot_columns,
-    primitive,
-    scaled_inverse,
-)
+from exacthd._geometry.affine import Span, determinant, scaled_inverse
+from exacthd._geometry.linalg import complement, dot, independent, pivot_columns, primitive
 from tests.definition import rank
 from tests.paper.support import any_problems, vectors_of
 

@@ -4,6 +4,7 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from itertools import product
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -155,9 +156,10 @@ def test_many_more_queries_than_points():
 
 def test_many_repeats_are_merged_before_one_query():
     points, queries, weights = problem("one decimal", 3000)
-    assert len(planar._without_repeats(points, weights)[0]) < 1500
-    queries = queries[:3]
-    assert counts(points, queries, weights, "one by one") == oracle(points, queries, weights)
+    with mock.patch.object(planar, "run", wraps=planar.run) as run:
+        found = exacthd.depth_count(queries[:3], points, weights=weights, floats="binary")
+    assert len(run.call_args.args[0]) < 1500
+    assert found.tolist() == oracle(points, queries[:3], weights)
 
 
 def test_queries_are_settled_as_the_sweep_goes(monkeypatch):

@@ -1,9 +1,11 @@
 """A pool that misdelivers the results of planar jobs cannot change a count."""
 
+import itertools
+
 import pytest
 
 import exacthd
-from exacthd._run.pool import Pool
+from exacthd._run.pool import Pool, Shared
 from exacthd._solve import planar
 from tests.plane.clouds import ROUTES, oracle, problem
 
@@ -35,11 +37,26 @@ def test_honest_delivery(deliver):
     assert exacthd.depth_count(POINTS, POINTS).tolist() == expected
 
 
-@pytest.mark.parametrize("task", ["survey", "settle"])
-def test_two_results_are_swapped(deliver, task):
-    deliver(lambda got: [got[1], got[0], *got[2:]] if got[0].task in ("count", task) else got)
+@pytest.mark.parametrize(
+    ("deliver", "honest_rounds"),
+    [("one by one", 0), ("thin sectors", 0), ("thin sectors", 1)],
+    ids=["counts", "survey", "settling"],
+    indirect=["deliver"],
+)
+def test_two_results_are_swapped(deliver, honest_rounds):
+    rounds = itertools.count()
+    deliver(lambda got: got if next(rounds) < honest_rounds else [got[1], got[0], *got[2:]])
     with pytest.raises(RuntimeError, match="another job"):
         exacthd.depth_count(POINTS, POINTS)
+
+
+def test_a_worker_keeps_the_sites_of_an_earlier_call(deliver, monkeypatch):
+    first, honest = [], Shared.get
+    monkeypatch.setattr(Shared, "get", lambda shared: first.append(honest(shared)) or first[0])
+    deliver(list)
+    exacthd.depth_count(POINTS, POINTS)
+    with pytest.raises(RuntimeError, match="another job"):
+        exacthd.depth_count(POINTS * 2, POINTS * 2)
 
 
 def test_results_come_from_an_earlier_call(deliver):

@@ -12,10 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exacthd import TimeLimitExceeded, bagplot, depth_count, median, region
+from exacthd._messages import LongRunWarning
 from exacthd._regions import cuts, levels, measures, separation
 from exacthd._regions.cutting import CuttingPlanes
 from exacthd._regions.linear_program import LinearProgram, shortest_between
-from exacthd._results import LongRunWarning
 from exacthd._run import clock
 from tests.regions import brute
 from tests.regions.brute import dot, tied_clouds

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import exacthd
-from exacthd._results import LongRunWarning
+from exacthd._messages import LongRunWarning
 from exacthd._solve.route import Engine
 from tests.fresh import run_python
 from tests.kernels import forced, normal

@@ -56,7 +56,7 @@ def test_opposite_rays_whose_fingerprints_all_collide():
 
 def test_weights_too_long_to_print():
     z, X = normal(20, 100)
-    with pytest.raises(exacthd.TimeLimitExceeded, match="very long number"):
+    with pytest.raises(exacthd.TimeLimitExceeded, match="-bit integer"):
         exacthd.depth(z, X, weights=[10**5000] * 100, time_limit=0.05, progress=True)
 
 

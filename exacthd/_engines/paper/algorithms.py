@@ -101,15 +101,7 @@ def as_integers(vectors: Any, weights: Any) -> tuple[list[Vector], list[int]]:
     return [tuple(map(mpz, row)) for row in rows], list(map(int, weights))
 
 
-def make_plan(method: str, k: int | None, watch: Watch, part: tuple[int, int] = (0, 1)) -> Plan:
-    """A given k rules the outermost problem. `solve` lowers it to one less than the rank."""
-    if method not in METHODS:
-        raise ValueError(f"method must be one of {list(METHODS)}, not {method!r}")
-    rule = METHODS[method]
-    return Plan(rule if k is None else lambda rays, rank: k, rule, watch, part)
-
-
-def count(
+def optimum(
     vectors: Any,
     weights: Any,
     *,
@@ -117,28 +109,24 @@ def count(
     k: int | None = None,
     watch: OnProgress | None = None,
     part: tuple[int, int] = (0, 1),
-) -> int:
-    """The least weight of a closed halfspace with the origin on its boundary.
+) -> Optimum:
+    """The lightest closed halfspace with the origin on its boundary.
 
+    A given k rules the outermost problem. `solve` lowers it to one less than the rank.
     `part=(i, N)` takes every Nth outermost term; the least of the N results is the count.
     `watch(lower, upper, fraction_done)` is called often with proved bounds, and may raise.
     """
     vectors, weights = as_integers(vectors, weights)
-    plan = make_plan(method, k, Watch(watch, vectors, sum(weights)), part)
-    return solve(vectors, weights, plan).weight
+    rule = METHODS[method] if k is None else lambda rays, rank: k
+    plan = Plan(rule, METHODS[method], Watch(watch, vectors, sum(weights)), part)
+    return solve(vectors, weights, plan)
 
 
-def witness(
-    vectors: Any,
-    weights: Any,
-    *,
-    method: str = "auto",
-    k: int | None = None,
-    watch: OnProgress | None = None,
-    part: tuple[int, int] = (0, 1),
-) -> tuple[int, Vector]:
-    """count(), and a direction in Python ints whose closed halfspace holds exactly that weight."""
-    vectors, weights = as_integers(vectors, weights)
-    plan = make_plan(method, k, Watch(watch, vectors, sum(weights)), part)
-    best = solve(vectors, weights, plan)
+def count(vectors: Any, weights: Any, **options: Any) -> int:
+    return optimum(vectors, weights, **options).weight
+
+
+def witness(vectors: Any, weights: Any, **options: Any) -> tuple[int, Vector]:
+    """The count, and a direction in Python ints whose closed halfspace holds exactly that."""
+    best = optimum(vectors, weights, **options)
     return best.weight, tuple(map(int, best.direction()))

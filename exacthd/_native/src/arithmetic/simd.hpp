@@ -28,7 +28,6 @@ inline constexpr int kDoubleLanes = kVectorBytes / 8;
 
 using Ints = std::int32_t __attribute__((vector_size(kVectorBytes)));
 using Floats = float __attribute__((vector_size(kVectorBytes)));
-using Doubles = double __attribute__((vector_size(kVectorBytes)));
 using Longs = std::int64_t __attribute__((vector_size(kVectorBytes)));
 using Words = std::uint64_t __attribute__((vector_size(kVectorBytes)));
 using HalfInts = std::int32_t __attribute__((vector_size(kVectorBytes / 2)));
@@ -39,25 +38,16 @@ template <class Vector, class Entry> Vector load_as(const Entry* from) {
     return vector;
 }
 inline Ints load(const std::int32_t* from) { return load_as<Ints>(from); }
-inline Floats load(const float* from) { return load_as<Floats>(from); }
-inline Doubles load(const double* from) { return load_as<Doubles>(from); }
-inline Doubles load_doubles(const std::int32_t* from) {
-    return __builtin_convertvector(load_as<HalfInts>(from), Doubles);
-}
 
 // Unlike memcpy, these tell the compiler which other variables they cannot change.
 // Clang lowers an alignment only in a typedef, and otherwise emits stores that crash.
 typedef std::int32_t LooseInts __attribute__((vector_size(kVectorBytes), aligned(4)));
 typedef std::int32_t LooseHalfInts __attribute__((vector_size(kVectorBytes / 2), aligned(4)));
-typedef float LooseFloats __attribute__((vector_size(kVectorBytes), aligned(4)));
-typedef double LooseDoubles __attribute__((vector_size(kVectorBytes), aligned(8)));
-static_assert(alignof(LooseInts) == 4 && alignof(LooseFloats) == 4 && alignof(LooseDoubles) == 8);
+static_assert(alignof(LooseInts) == 4);
 inline void store(std::int32_t* to, Ints vector) { *reinterpret_cast<LooseInts*>(to) = vector; }
-inline void store(float* to, Floats vector) { *reinterpret_cast<LooseFloats*>(to) = vector; }
 inline void store(std::int32_t* to, HalfInts vector) {
     *reinterpret_cast<LooseHalfInts*>(to) = vector;
 }
-inline void store(double* to, Doubles vector) { *reinterpret_cast<LooseDoubles*>(to) = vector; }
 
 // 0, 1, 2 and so on. Clang gives no address for a lane, so std::iota cannot fill them.
 template <class Vector> Vector lane_numbers() {
@@ -89,10 +79,6 @@ Entry fold(Vector vector, Combine combine) {
 template <class Vector> auto lane_sum(Vector vector) {
     return fold<decltype(vector[0] + 0), kVectorBytes>(vector,
                                                        [](auto a, auto b) { return a + b; });
-}
-
-inline double lane_max(Doubles vector) {
-    return fold<double, kVectorBytes>(vector, [](auto a, auto b) { return a > b ? a : b; });
 }
 
 // One bit for each lane, set if it is negative.

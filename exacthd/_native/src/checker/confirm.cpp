@@ -18,10 +18,10 @@
 namespace exacthd::checker {
 
 struct Finding {
-    std::int64_t base;      // the weight in every halfspace, or -1 if nothing is confirmed
-    std::int64_t held;      // an upper bound of the count
-    std::int64_t reached;   // the position in the codes up to which the nodes are confirmed
-    std::int64_t ends_tree; // 1 if the last of those ends the tree
+    std::int64_t base;        // the weight in every halfspace, or -1 if nothing is confirmed
+    std::int64_t held;        // an upper bound of the count
+    std::int64_t reached;     // the position in the codes up to which the nodes are confirmed
+    std::int64_t ends_tree;   // 1 if the last of those ends the tree
     std::int64_t is_too_deep; // 1 if the next node is past the room on the stack
 };
 

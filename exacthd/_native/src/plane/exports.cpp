@@ -34,7 +34,8 @@ EXACTHD_EXPORT Int plane_count_each(const Term* terms, const Vector* coarse, con
                                     Int cap, Crossing* scratch, Int* counts, const Int* stop) {
     return guarded([&] {
         ArcSearch arcs({terms, coarse, weights, size, terms_each, weighted}, scratch);
-        for (Int index = 0; index < count && !is_raised(stop); ++index) {
+        for (Int index = 0; index < count; ++index) {
+            exacthd::leave_if_stopped(stop);
             counts[index] = arcs.count(first + index, cap);
         }
         return 0;
@@ -59,9 +60,10 @@ EXACTHD_EXPORT Int plane_sweep(const Term* terms, const Vector* coarse, const In
                                Int size, Int terms_each, Int weighted, const Direction* cuts,
                                Int sectors, Int settle, Int* lower, Int* upper, const Int* stop) {
     return guarded([&] {
-        const Sites sites{terms, coarse, weights, size, terms_each, weighted};
-        SectorSweep sweep(sites, {lower, upper}, stop);
-        for (Int sector = 0; sector < sectors && !is_raised(stop); ++sector) {
+        SectorSweep sweep({terms, coarse, weights, size, terms_each, weighted}, {lower, upper},
+                          stop);
+        for (Int sector = 0; sector < sectors; ++sector) {
+            exacthd::leave_if_stopped(stop);
             sweep.sweep(cuts[sector], cuts[sector + 1], settle != 0);
         }
         return 0;

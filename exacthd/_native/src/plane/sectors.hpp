@@ -1,12 +1,10 @@
 // Bounds on all counts at once, a sector of directions at a time. See proofs/plane.md, "Sectors".
 #pragma once
 
+#include "interface.hpp"
 #include "plane/sorting.hpp"
 
 namespace exacthd::plane {
-
-// Python raises this flag when nobody waits for the result any more.
-inline bool is_raised(const Int* flag) { return __atomic_load_n(flag, __ATOMIC_RELAXED) != 0; }
 
 // Directions from straight down to straight up, in strict order. They are quantiles of the
 // directions from queries to points, so that the sectors share the crossings evenly.
@@ -64,7 +62,8 @@ public:
             Arc arc{0, 0, held, {fall, held_at_last - held + fall}};
             Int best = std::min({bounds_.upper[site] - own, lighter_side(held, total),
                                  lighter_side(held_at_last, total)});
-            if (settle && arc.least(total) < best && !is_raised(stop_)) {
+            if (settle && arc.least(total) < best) {
+                leave_if_stopped(stop_);
                 arc.end = sort_.list_crossings(position, crossings_.data());
                 best = arcs_.search(site, arc, total, best);
             }

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "arithmetic/simd.hpp"
+#include "search/float_lanes.hpp"
 
 namespace exacthd::regions {
 

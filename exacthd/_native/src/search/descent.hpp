@@ -10,9 +10,9 @@
 #include <limits>
 #include <vector>
 
-#include "arithmetic/simd.hpp"
 #include "interface.hpp"
 #include "search/budget.hpp"
+#include "search/float_lanes.hpp"
 #include "search/incumbent.hpp"
 #include "search/problem.hpp"
 

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <numeric>
 
-#include "arithmetic/simd.hpp"
 #include "interface.hpp"
 #include "search/exact_simplex.hpp"
+#include "search/float_lanes.hpp"
 
 namespace exacthd::search {
 namespace {

@@ -9,6 +9,7 @@
 
 #include "arithmetic/integer.hpp"
 #include "search/budget.hpp"
+#include "search/float_lanes.hpp"
 #include "search/problem.hpp"
 
 namespace exacthd::search {

@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "arithmetic/matrix.hpp"
-#include "arithmetic/simd.hpp"
 #include "interface.hpp"
 #include "search/crowds.hpp"
+#include "search/float_lanes.hpp"
 #include "search/sketch.hpp"
 
 namespace exacthd::search {
