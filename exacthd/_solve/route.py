@@ -11,12 +11,13 @@ import numpy as np
 
 from exacthd import _native
 from exacthd._engines import paper
-from exacthd._geometry import DepthProblem
+from exacthd._geometry import Cloud, DepthProblem
+from exacthd._geometry.ratios import INT64_BOUND
 from exacthd._run.options import Options, Want
 from exacthd._solve.bounds import Bounds
 
 _WIDE_COLUMNS = 16
-_BITS_FOR_BOXES = 58
+_MOST_RANK_OF_BOXES = 12
 _SUMMANDS_FROM_SECONDS = 0.005  # that the oracle would take
 _PROVER_RANK = 6  # from here on, the prover beats enumeration
 _TRIFLING_WORK = 1000  # rows times queries times the columns squared
@@ -74,8 +75,8 @@ def choose_route(bounds: Bounds, options: Options) -> Iterator[Step]:
         yield Step(Engine.RIM, share=0.8)
     bounding = 0.99 if options.best_effort else 0.1
     if is_native:
-        # Such weights leave no room for the walls of boxes. Their leading bits do.
-        if want is Want.VERDICT and problem.cloud.total >> _BITS_FOR_BOXES:
+        room = room_for_count(problem.cloud)
+        if want is not Want.PROOF and room < problem.cloud.total // 2 and room < bounds.up_to.max():
             yield Step(Engine.SUMMANDS)
         if limit is not None:
             if set_up < 1:  # This finishes an easy problem, and shows the pace of a hard one.
@@ -102,6 +103,12 @@ def choose_route(bounds: Bounds, options: Options) -> Iterator[Step]:
 
 def has_kernels(bounds: Bounds) -> bool:
     return bounds.problem.cloud.weights.dtype != object and _native.available()
+
+
+def room_for_count(cloud: Cloud) -> int:
+    """Return the greatest count for which the walls of a box, each that heavy, fit the search."""
+    walls = 2 * min(cloud.dimension, _MOST_RANK_OF_BOXES)
+    return (INT64_BOUND - 1 - cloud.total) // walls - 1
 
 
 def _suits_the_rim(bounds: Bounds, up_to: int) -> bool:

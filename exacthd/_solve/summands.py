@@ -14,6 +14,7 @@ import numpy as np
 from exacthd._geometry.ratios import INT64_BOUND, Array
 from exacthd._run.options import Want
 from exacthd._solve.bounds import Bounds
+from exacthd._solve.route import room_for_count
 from exacthd.certificate.integers import Tick
 
 Summands = list[tuple[int, Array]]  # each with its factor
@@ -32,6 +33,14 @@ def narrow(bounds: Bounds, solve: Callable[[Bounds], None], tick: Tick) -> None:
     """
     limit = bounds.problem.cloud.total + 1
     short = INT64_BOUND if limit > INT64_BOUND else 1 << _LEADING_BITS
+    room = room_for_count(bounds.problem.cloud)
+    if room > 0 and bounds.want is Want.COUNT:
+        queries = bounds.open()
+        shallow = bounds.for_part(queries, None, np.minimum(bounds.up_to[queries], room))
+        try:  # Most counts are small enough to need no summands.
+            solve(shallow)
+        finally:
+            bounds.from_parts(queries, [shallow])
     if bounds.up_to.max() < limit:
         # The first halfspace found may weigh just `up_to`. With the slack it surely weighs less.
         for slack in (0, bounds.problem.cloud.size):

@@ -17,7 +17,8 @@ from exacthd._solve.route import Engine, Step
 from exacthd._solve.solver import Solver
 from exacthd.certificate import InvalidCertificate
 from tests.definition import weight_inside
-from tests.kernels import oracle
+from tests.kernels import oracle, watching_runs
+from tests.search.trees import kinds_in_runs
 
 
 def whole(weights):
@@ -107,6 +108,27 @@ def test_a_verdict_at_the_very_weight_of_a_halfspace(bits):
             [direction] = Solver(problem.cloud, pool).directions_below(problem.queries, up_to)
         assert (direction is None) == (count >= up_to)
         assert direction is None or weight_inside(direction, [0] * 3, X, weights) < up_to
+
+
+@pytest.mark.parametrize("queries", [1, 60])
+def test_weights_that_just_fit_keep_the_search_to_its_boxes(queries):
+    """Cones would weigh such rays bit by bit, thirty times as slowly."""
+    rng = np.random.default_rng(3)
+    X, weights = rng.standard_normal((60, 3)), rng.integers(2**55, 2**56, 60)
+    z = X[np.argsort(abs(X).sum(axis=1))[:queries]]
+    assert 2**61 < weights.sum() < 2**62
+    with watching_runs() as runs:
+        counts = exacthd.depth_count(z, X, weights=weights)
+    assert counts.tolist() == oracle(z, X, weights=weights).tolist()
+    assert kinds_in_runs(runs)[0] & {"FACES", "ORTHANTS"} == {"FACES"}
+
+
+def test_weights_that_just_fit_in_many_columns():
+    """The query is the centre of a simplex, so the lightest corner is the count."""
+    X = np.vstack([np.eye(140, dtype=int), [-1] * 140])
+    weights = np.random.default_rng(4).integers(2**53, 2**55, len(X))
+    assert 2**61 < weights.sum() < 2**62
+    assert exacthd.depth_count([0] * 140, X, weights=weights) == weights.min()
 
 
 def test_a_small_count_is_found_among_huge_weights():
