@@ -140,6 +140,17 @@ def test_wide_weights_with_room_for_the_walls_or_without(start, bits):
     assert start == "cones" or bits == 56 or "HALVE" in found
 
 
+@pytest.mark.parametrize("bits", [20, 50, 53])
+def test_long_weights_do_not_cost_near_ties_their_frames(bits):
+    """Computed weights are that long. Without the frames, such a search does not end."""
+    z, X = cloud("percentages", 60, 3)
+    weights = np.random.default_rng(0).integers(2**19, 2**20, len(X)) << bits - 20
+    with searching("boxes"):
+        count, found = certified(z, X, {"weights": weights, "floats": "binary"})
+    assert count == oracle(z, X, weights=weights)
+    assert "REFRAME with a frame" in found
+
+
 def test_a_line_of_rows_but_for_rounding_has_a_short_proof():
     """The rounding lies along one axis, so stretching the line leaves an exact plane."""
     rng = np.random.default_rng(0)

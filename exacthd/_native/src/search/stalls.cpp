@@ -13,8 +13,7 @@ constexpr double kReframedGap = 3;     // and up to this, no frame is worth find
 constexpr double kCircuitGrowth = 1.6; // of their work, with each ray of the gap
 constexpr double kNearTiesGap = 5;     // among near-ties, any wider gap is as likely to be packed
 constexpr int kUsefulReframes = 6;
-constexpr std::int64_t kLineSearchPause = 6;                       // times the work of the last one
-constexpr std::int64_t kMaxReframedWeight = std::int64_t{1} << 54; // leaves room for all walls
+constexpr std::int64_t kLineSearchPause = 6; // times the work of the last one
 
 } // namespace
 
@@ -107,7 +106,7 @@ Walk::Remedy Walk::examine(Root& outer, std::optional<int> face, std::int64_t su
         return Remedy::kNoneNeeded;
     }
     const bool may_reframe = outer.reframes < kUsefulReframes && gap(problem, 0) > kReframedGap &&
-                             std::max(problem.ray_weight, best) < kMaxReframedWeight &&
+                             Boxes::can_weigh(problem, best - problem.sure) &&
                              (face || !problem.has_long_rays());
     return may_reframe && preconditioner_.improve(problem, !face, matrix_, state_.budget)
                ? Remedy::kNewFrame
