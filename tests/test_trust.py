@@ -19,6 +19,7 @@ from exacthd._run.clock import Clock, Stopped
 from exacthd._run.options import Want
 from exacthd._run.pool import Pool
 from exacthd._solve.bounds import Bounds
+from exacthd._solve.loop import Loop
 from exacthd._solve.route import Engine
 from exacthd.certificate import InvalidCertificate
 from tests.kernels import forced, normal, oracle
@@ -111,6 +112,17 @@ def test_any_route(engine, d):
         expected = call()
         with forced(*[engine] if engine else []), contextlib.suppress(RuntimeError):
             assert call() == expected
+
+
+@pytest.mark.parametrize("change", [{"up_to": 2}, {"exact": False}, {"want": Want.VERDICT}])
+def test_a_loop_with_other_options(monkeypatch, change):
+    z, X = normal(3, 40)
+    expected, honest = oracle(z, X), Loop.__init__
+    monkeypatch.setattr(
+        Loop, "__init__", lambda loop, pool, given: honest(loop, pool, given._replace(**change))
+    )
+    monkeypatch.setattr(Bounds, "unchecked", None)
+    assert exacthd.depth_count(z, X) == expected > 2
 
 
 @pytest.fixture

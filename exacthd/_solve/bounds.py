@@ -22,7 +22,7 @@ from exacthd._geometry.repeats import group_rows, representatives
 from exacthd._native.formats import Ints
 from exacthd._run.options import Want
 from exacthd.certificate.integers import Tick, products
-from exacthd.certificate.judge import Fragment, Judgement, Ledger, joined
+from exacthd.certificate.judge import Fragment, Judge, Judgement, Ledger, joined
 from exacthd.certificate.rules import DONE, InvalidCertificate, LowerProof, as_integers
 
 _MANY = 50_000  # queries, which would take long to group one by one
@@ -34,7 +34,7 @@ class Bounds:
 
     def __init__(self, problem: DepthProblem, exact: bool, want: Want, up_to: Any = None) -> None:
         self.problem, self.exact, self.want = problem, exact, want
-        self.token = os.urandom(16)  # tells these bounds from all others, in any process
+        self._token = os.urandom(16)  # tells these bounds from all others, in any process
         cloud, size = problem.cloud, len(problem.queries)
         self._lower = np.zeros(size, cloud.weights.dtype)
         self._upper = self._lower + cloud.total
@@ -100,9 +100,12 @@ class Bounds:
             raise InvalidCertificate("claim: it comes without a proof")
         self.from_engine(queries, lower, upper)
 
+    def judge(self) -> Judge:
+        return Judge(self.problem, self.want is Want.PROOF, self._token)
+
     def from_judgement(self, judgement: Judgement) -> None:
         """Take what the checker has confirmed. A tree counts once its fragments make it whole."""
-        if judgement.token != self.token:
+        if judgement.token != self._token:
             raise InvalidCertificate("claim: it is about another problem")
         lower = list(judgement.bases)
         for place, fragment in judgement.fragments.items():
@@ -219,9 +222,9 @@ class Bounds:
     ) -> Bounds:
         problem = DepthProblem(cloud, self.problem.queries.take(queries))
         derived = Bounds(problem, self.exact, want, up_to)
-        self._origins[derived.token] = change, queries.tolist()
+        self._origins[derived._token] = change, queries.tolist()
         return derived
 
     def _require_derived(self, change: str, queries: Ints, parts: Sequence[Bounds]) -> None:
-        if any(self._origins.get(part.token) != (change, queries.tolist()) for part in parts):
+        if any(self._origins.get(part._token) != (change, queries.tolist()) for part in parts):
             raise InvalidCertificate("claim: a part is of another query")

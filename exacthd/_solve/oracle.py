@@ -26,8 +26,7 @@ _Share = tuple[int, tuple[int, int]]  # a query, and a part of its terms
 
 def narrow(bounds: Bounds, options: Options, pool: Pool, underway: dict[int, float]) -> None:
     """Use other processes if there are any. Threads would only take turns."""
-    with_direction = bounds.want != Want.COUNT
-    oracle = _Oracle(bounds.problem, options.method, options.k, with_direction)
+    oracle = _Oracle(bounds.problem, options.method, options.k, bounds.want is not Want.COUNT)
 
     def accept(query: int, count: int, direction: tuple[int, ...] | None) -> None:
         bounds.from_engine(query, count, count)

@@ -108,7 +108,7 @@ class Scheduler:
 
     def __init__(self, bounds: Bounds, pool: Pool) -> None:
         self._bounds, self._pool = bounds, pool
-        judge = Judge(bounds.problem, bounds.want is Want.PROOF, bounds.token)
+        judge = bounds.judge()
         self._searcher = Shared(_Searcher(judge, bounds.exact, bounds.want))
         size, rank = bounds.problem.cloud.points.shape
         bits = max(64 * (judge.points.limbs + judge.queries.limbs - 1), _DOUBLE_BITS)
@@ -117,7 +117,7 @@ class Scheduler:
         self._returned: list[Ints] = []  # such queries that a run did not reach
         self._hard: deque[_HardQuery] = deque()
         self._begun, self._seconds, self._is_shuffled = 0, 0.0, False
-        self._has_lost_a_tree = False  # too deep to check, so its query is left to the next engine
+        self._has_lost_a_tree = False  # too large to check, so its query is left to the next engine
         self._least_budget = _BUDGET_PER_ENTRY * size * rank
         # One exact elimination, which no budget cuts short, multiplies this many words.
         self._is_small = size * rank**2 * (rank * bits // 64 + 1) ** 2 <= _BRIEF_WORK
@@ -205,7 +205,7 @@ class Scheduler:
             self._returned.append(task.queries[count:])
         if report.judgement is not None:
             bounds.from_judgement(report.judgement)
-            self._has_lost_a_tree |= report.judgement.is_too_deep
+            self._has_lost_a_tree |= report.judgement.has_gaps
         else:
             upper = np.where(report.held < 0, bounds.problem.cloud.total, report.held)
             bounds.unchecked(queries, report.claimed * (np.arange(count) < len(finished)), upper)

@@ -41,11 +41,13 @@ def capped(counts: NDArray[Any], up_to: int | None) -> NDArray[Any]:
     return counts if up_to is None else np.minimum(counts, min(up_to, counts.max(initial=0)))
 
 
-class Solver(Loop):
+class Solver:
     """Bounds any number of queries in one cloud, with the clock and the workers of one call."""
 
     def __init__(self, cloud: Cloud, pool: Pool, options: Options | None = None) -> None:
-        super().__init__(pool, options or Options())
+        self._options = options or Options()
+        loop = Loop(pool, self._options)
+        self.narrow, self.status, self.share_done = loop.narrow, loop.status, loop.share_done
         # A certificate speaks of the rows as they were given, and the planar kernel merges its own.
         keeps_rows = self._options.want is Want.PROOF or cloud.dimension <= 2
         self.cloud = cloud if keeps_rows else cloud.without_repeats()

@@ -12,7 +12,7 @@ from exacthd._native.formats import Codes, Ints, Rows, read_integers
 from exacthd.certificate.rules import Cursor, InvalidCertificate, LowerProof
 
 # The columns of the findings: the fields of `Finding` in confirm.cpp.
-BASE, HELD, REACHED, ENDS_TREE, IS_TOO_DEEP = range(5)
+BASE, HELD, REACHED, ENDS_TREE, IS_PAST_LIMITS = range(5)
 UNLIMITED = 2**62
 
 _CODE_BYTES = 4
@@ -70,7 +70,7 @@ class Judgement(NamedTuple):
     bases: list[int]  # the weight that lies in every halfspace
     held: Ints  # by each witness
     fragments: dict[int, Fragment]  # by the place of their query in `queries`
-    is_too_deep: bool  # whether a tree outgrew the checker's stack, and so proves nothing
+    has_gaps: bool  # whether a tree was too large to check, and so proves nothing
 
 
 class Judge:
@@ -97,7 +97,7 @@ class Judge:
         found, cursor = confirm(
             self.points, self.weights, self.queries, queries, claimed, codes, layouts, stop
         )
-        written, bases, fragments, is_too_deep = codes.tobytes(), [], {}, False
+        written, bases, fragments, has_gaps = codes.tobytes(), [], {}, False
         proofs = zip(
             queries.tolist(), claimed.tolist(), layouts.tolist(), found.tolist(), strict=True
         )
@@ -105,9 +105,9 @@ class Judge:
             if finding[BASE] < 0:
                 raise InvalidCertificate("merges: they or the frame are not confirmed")
             bases.append(finding[BASE])
-            is_too_deep |= finding[IS_TOO_DEEP]
+            has_gaps |= finding[IS_PAST_LIMITS]
             at_frame, at_merges, at_cursor, at_nodes, at_witness, _ = layout
-            if at_nodes == at_witness or finding[IS_TOO_DEEP]:
+            if at_nodes == at_witness or finding[IS_PAST_LIMITS]:
                 continue
             may_pause = place == len(queries) - 1
             if finding[REACHED] != at_witness or not (finding[ENDS_TREE] or may_pause):
@@ -119,7 +119,7 @@ class Judge:
             end = None if finding[ENDS_TREE] else tuple(cursor.tolist())
             nodes = codes[at_nodes:at_witness].tobytes() if self._keeps_nodes else b""
             fragments[place] = Fragment(query, count, start, end, frame, merges, nodes)
-        return Judgement(self._token, queries.copy(), bases, found[:, HELD], fragments, is_too_deep)
+        return Judgement(self._token, queries.copy(), bases, found[:, HELD], fragments, has_gaps)
 
 
 class Ledger:

@@ -117,7 +117,7 @@ def test_sums_of_short_products_that_cancel():
         assert probe("matrices", size, a, b)[1 : 1 + size**2] == [*(a @ b).flat]
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, 63])
+@pytest.mark.parametrize("count", [1, 2, 3, 63, 64, 200])
 def test_a_determinant_that_the_first_primes_divide(count):
     primes = [2**31 - 1]
     while len(primes) < count:

@@ -1,8 +1,10 @@
 """Every start and variant on hard clouds, with the oracle and the walk in Python as judges."""
 
+import math
 from collections import Counter
 from functools import cache
 
+import gmpy2
 import numpy as np
 import pytest
 
@@ -149,6 +151,18 @@ def test_long_weights_do_not_cost_near_ties_their_frames(bits):
         count, found = certified(z, X, {"weights": weights, "floats": "binary"})
     assert count == oracle(z, X, weights=weights)
     assert "REFRAME with a frame" in found
+
+
+@pytest.mark.parametrize("rows", [30, 120])
+def test_a_column_that_the_checkers_first_primes_all_divide(rows):
+    """So they divide the determinants of its frames, which are invertible all the same."""
+    primes = [p for p in range(2**31 - 1, 2**31 - 2000, -2) if gmpy2.is_prime(p)]
+    X = np.random.default_rng(6).integers(-1000, 1000, (rows, 3)).astype(object)
+    X[rows // 2 :, 2] = X[rows // 2 :, 0] + X[rows // 2 :, 1]
+    X[:3, 0] = 0
+    expected = oracle([0, 0, 0], X)
+    X[:, 0] *= math.prod(primes)
+    assert exacthd.depth_count([0, 0, 0], X) == expected
 
 
 def test_a_line_of_rows_but_for_rounding_has_a_short_proof():

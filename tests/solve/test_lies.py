@@ -317,6 +317,13 @@ def test_a_simplex(monkeypatch, lie):
         exacthd.depth_count(*normal(3, 20))
 
 
+def test_a_simplex_whose_factors_are_floats(monkeypatch):
+    """They would round these two rays, which are not opposite, into a circuit."""
+    monkeypatch.setattr(Simplex, "circuit", lambda *_: {0: 1.0, 1: 1.0})
+    with forced(Engine.PROVER), pytest.raises(TypeError, match="integer"):
+        exacthd.depth_count([0, 0], [[2**60, 2**60 + 1], [-(2**60) - 1, -(2**60) - 2]])
+
+
 def test_a_simplex_that_gives_a_bad_direction(monkeypatch):
     honest = Simplex.circuit
 

@@ -6,6 +6,7 @@ one of them. docs/certificates.md specifies the tree.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import index
 
 import numpy as np
 
@@ -141,7 +142,7 @@ class _Search:
 
     def _checked(self, factors: dict[int, int]) -> list[int]:
         """Return the rays, if these factors show that they cannot all be outside."""
-        signed = [factor * self.decided.get(ray, 1) for ray, factor in factors.items()]
+        signed = [index(factor) * self.decided.get(ray, 1) for ray, factor in factors.items()]
         columns = zip(*(self.rays[ray] for ray in factors), strict=True)
         if min(factors) < 0 or min(factors.values()) <= 0 or any(dot(signed, c) for c in columns):
             raise InvalidCertificate("tree: some rays are not a circuit")

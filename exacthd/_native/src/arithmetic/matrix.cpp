@@ -10,7 +10,6 @@ namespace {
 constexpr int kDigitBits = 30;
 constexpr Code kDigitMask = (1 << kDigitBits) - 1;
 constexpr std::int64_t kFirstPrime = 2147483647;
-constexpr int kMaxPrimes = 64;
 
 bool is_prime(std::int64_t odd) {
     std::int64_t divisor = 3;
@@ -43,7 +42,7 @@ bool Matrix::is_invertible() const {
     std::int64_t prime = kFirstPrime;
     for (int tried = 1; !is_invertible_modulo(prime); ++tried) {
         // By Hadamard's bound, only 0 has this many prime factors above 2^30.
-        if (tried == kMaxPrimes || 30L * tried >= rank_ * (widest(entries) + 4)) {
+        if (30L * tried >= rank_ * (widest(entries) + 4)) {
             return false;
         }
         for (prime -= 2; !is_prime(prime);) {

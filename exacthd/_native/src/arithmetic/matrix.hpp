@@ -23,8 +23,6 @@ public:
     }
     // The matrix times a vector. `out` must not overlap it.
     void apply(const Integer* vector, Integer* out) const;
-    // True proves that it is invertible. False is wrong only if each of the 64 largest primes
-    // below 2^31 divides the determinant.
     [[nodiscard]] bool is_invertible() const;
 
     std::vector<Integer> entries; // by rows

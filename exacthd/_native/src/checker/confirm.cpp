@@ -18,11 +18,12 @@
 namespace exacthd::checker {
 
 struct Finding {
-    std::int64_t base;        // the weight in every halfspace, or -1 if nothing is confirmed
-    std::int64_t held;        // an upper bound of the count
-    std::int64_t reached;     // the position in the codes up to which the nodes are confirmed
-    std::int64_t ends_tree;   // 1 if the last of those ends the tree
-    std::int64_t is_too_deep; // 1 if the next node is past the room on the stack
+    std::int64_t base;      // the weight in every halfspace, or -1 if nothing is confirmed
+    std::int64_t held;      // an upper bound of the count
+    std::int64_t reached;   // the position in the codes up to which the nodes are confirmed
+    std::int64_t ends_tree; // 1 if the last of those ends the tree
+    std::int64_t
+        is_past_limits; // 1 if the next node is too deep for the stack, or its frame too long
 };
 
 namespace {
@@ -52,7 +53,7 @@ public:
         root.target = std::max(claimed, base_) - base_;
         const std::int64_t held = base_ + weight_held(root, part(witness, end));
         const auto [length, ends_tree] = walk_.confirm(part(cursor, nodes), part(nodes, witness));
-        return {base_, held, nodes + length, ends_tree ? 1 : 0, walk_.is_too_deep ? 1 : 0};
+        return {base_, held, nodes + length, ends_tree ? 1 : 0, walk_.is_past_limits ? 1 : 0};
     }
 
     [[nodiscard]] Codes cursor_reached() const { return walk_.cursor_reached; }

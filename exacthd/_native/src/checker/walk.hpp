@@ -40,7 +40,7 @@ public:
         node_count_ = nodes.size();
         cursor_reached.clear();
         free_.clear();
-        is_too_deep = false;
+        is_past_limits = false;
         const bool ends_tree = visit_root(0);
         std::ranges::reverse(cursor_reached);
         if (!cursor_.empty()) {
@@ -51,7 +51,7 @@ public:
     }
 
     std::vector<Code> cursor_reached; // of the next node, unless the tree has ended
-    bool is_too_deep = false;
+    bool is_past_limits = false;
 
 private:
     static constexpr std::intptr_t kStackBytes = 1 << 19; // for the recursion
@@ -71,8 +71,8 @@ private:
     Code next_code() {
         leave_if_stopped(stop_);
         const bool has_tired = effort_left_ < 0 && nodes_.size() < node_count_;
-        is_too_deep = stack_start_ - stack_place() > kStackBytes;
-        return has_tired || is_too_deep || ahead().empty() ? kNoRecord : ahead()[0];
+        is_past_limits = stack_start_ - stack_place() > kStackBytes;
+        return has_tired || is_past_limits || ahead().empty() ? kNoRecord : ahead()[0];
     }
 
     // Takes a confirmed leaf, which a cursor cannot hold.
@@ -216,9 +216,9 @@ private:
     bool visit_reframe(int reframes, std::optional<int> face) {
         Root& local = root(reframes);
         const Codes codes = ahead().subspan(1);
-        const bool is_short = !codes.empty() && codes[0] <= kMaxFrameDigits;
-        const std::size_t length = is_short ? read_integers(codes, matrix_.entries) : 0;
-        effort_left_ -= static_cast<std::int64_t>(length) * local.images.size();
+        is_past_limits = !codes.empty() && codes[0] > kMaxFrameDigits;
+        const std::size_t length = is_past_limits ? 0 : read_integers(codes, matrix_.entries);
+        effort_left_ -= static_cast<std::int64_t>(length * (length + local.images.size()));
         if (length == 0 || effort_left_ < -Circuits::kOverdraft || !local.add_walls(face)) {
             return false;
         }
