@@ -53,6 +53,8 @@ def run(
     have a sum in [1, 2**62). `narrow(indices, lower, upper)` is told bounds as they are proved.
     A count of `up_to` or more may get only that lower bound.
     """
+    if (points.dtype == np.float64) != (queries.dtype == np.float64):
+        raise TypeError("points and queries must both be floats or both be integers")
     total = int(weights.sum())
     cap = total if up_to is None else min(up_to, total)
 
