@@ -15,20 +15,20 @@ EXACTHD_PROBE(sums_and_products) {
     Integer total = in.integer();
     const Integer a = in.integer();
     const Integer b = in.integer();
-    total += a;
+    total.add_product(a, Integer(1));
     out.put(total);
-    total -= b;
+    total.add_product(b, Integer(-1));
     out.put(total);
     for (const int sign : {1, -1, -1}) {
         total.add_product(a, b, sign);
         out.put(total);
     }
-    total += Integer(total);
+    total.add_product(Integer(total), Integer(1));
     out.put(total);
     total.set_product(a, b);
     total.negate();
     out.put(total);
-    total -= Integer(total);
+    total.add_product(Integer(total), Integer(-1));
     out.put(total);
 }
 

@@ -52,8 +52,6 @@ public:
 
     // From here on, no argument may be the number itself. A negative `sign` subtracts.
     void add_product(const Integer& a, const Integer& b, int sign = 1);
-    void operator+=(const Integer& other) { add_product(other, Integer(1)); }
-    void operator-=(const Integer& other) { add_product(other, Integer(-1)); }
     void set_product(const Integer& a, const Integer& b) { (*this = 0).add_product(a, b); }
     // The sum of a[i * stride] * b[i] for i below `count`.
     void set_dot(const Integer* a, std::ptrdiff_t stride, const Integer* b, int count);

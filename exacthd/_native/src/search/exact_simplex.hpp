@@ -129,7 +129,7 @@ private:
             direction[axis] = 0;
             for (int position = 0; position < rank; ++position) {
                 if (basis_[position] != kNoRow) {
-                    direction[axis] -= duals_.rows.at(position, axis);
+                    direction[axis].add_product(duals_.rows.at(position, axis), Integer(-1));
                 }
             }
         }
@@ -150,7 +150,7 @@ private:
             if (play.sides[order_[index]] < 0) {
                 total_.negate();
             }
-            total_ += duals_.determinant;
+            total_.add_product(duals_.determinant, Integer(1));
             if (total_.sign() > 0 && rough_size(total_) > worst) {
                 const int last = index < decided_end_ ? decided_end_ : end;
                 end = is_greedy ? std::min({end, last, index + 1 + kLookahead}) : 0;

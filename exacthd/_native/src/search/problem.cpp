@@ -13,7 +13,7 @@ int settled_sign(std::span<const Integer> coordinates, std::optional<int> face) 
     if (face) {
         Integer excess; // of the spread over the size at the centre
         for (int axis = 0; const Integer& entry : coordinates) {
-            (entry.sign() < 0) == (axis++ == *face) ? excess += entry : excess -= entry;
+            excess.add_product(entry, Integer(axis++ == *face ? -1 : 1), entry.sign());
         }
         return excess.sign() > 0 ? 0 : coordinates[*face].sign();
     }

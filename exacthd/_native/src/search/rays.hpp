@@ -14,6 +14,7 @@
 #include "arithmetic/matrix.hpp"
 #include "arithmetic/offsets.hpp"
 #include "interface.hpp"
+#include "search/float_lanes.hpp"
 #include "search/sketch.hpp"
 
 namespace exacthd::search {

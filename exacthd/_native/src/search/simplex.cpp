@@ -7,6 +7,7 @@
 
 #include "interface.hpp"
 #include "search/bounds.hpp"
+#include "search/float_lanes.hpp"
 
 namespace exacthd::search {
 namespace {
