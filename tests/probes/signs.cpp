@@ -93,8 +93,11 @@ EXACTHD_PROBE(circuit) {
 
 EXACTHD_PROBE(exact_simplex) {
     Posed posed(in);
+    search::Simplex floats;
+    floats.assign(posed.problem, posed.budget);
     search::ExactSimplex simplex;
-    if (simplex.solve(posed.problem, posed.play, posed.budget) == search::Outcome::kCircuit) {
+    if (simplex.solve(posed.problem, floats, posed.play, posed.budget) ==
+        search::Outcome::kCircuit) {
         out.put(1);
         out.put_all(posed.play.circuit.data(), posed.play.circuit.size());
     } else {

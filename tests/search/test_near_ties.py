@@ -177,6 +177,27 @@ def test_a_line_of_rows_but_for_rounding_has_a_short_proof():
     assert len(certificate._fields.tree) < 50_000
 
 
+def test_rows_on_both_sides_of_such_a_line_pair_off():
+    """If only narrow gaps are packed, each small box on the line needs a frame: 25,000 codes."""
+    rng = np.random.default_rng(1)
+    top = rng.integers(45, 96, 300)
+    bottom = np.where(rng.random(300) < 0.2, 4, rng.uniform(1.5, 5, 300))
+    z, X = [70, 4, 14], np.column_stack([top, bottom, top / (1 + bottom)])
+    certificate = exacthd.certify(z, X, floats="binary")
+    assert certificate.count == oracle(z, X)
+    assert len(certificate._fields.tree) < 15_000
+
+
+def test_circuits_among_near_ties_take_little_work():
+    """Pricing every row in integers takes 56 runs."""
+    rng = np.random.default_rng(2)
+    X = np.column_stack([(100 * rng.dirichlet([2, 3, 1], 200)).round(1), rng.integers(0, 2, 200)])
+    with searching(budget=100_000), watching_runs() as runs:
+        count = exacthd.depth_count(X[7], X, floats="binary", workers=1)
+    assert count == oracle(X[7], X)
+    assert len(runs) < 42
+
+
 @pytest.mark.parametrize("seed", [0, 1, 2, 6, 11])
 def test_a_flag_keeps_its_axis_beside_an_oblique_crowd(seed):
     """With that crowd's normal in the flag's place, these trees are thirty times as large."""

@@ -14,6 +14,13 @@ constexpr int kSampledRays = 64; // enough to compare the axes by
 constexpr int kMaxAspect = 2;    // a bunch of rays would otherwise have only its own axis halved
 
 constexpr int kDigitBits = 31;
+constexpr std::int32_t kPadding = -(1 << 30); // as a bound, for a ray of zeros that is outside
+
+int skipping(int face, int index) { return index + (index >= face ? 1 : 0); }
+
+unsigned undecided_lanes(Ints least, Ints range) {
+    return negative_lanes(least & ~(least + range));
+}
 
 // Adds up the weight of a block's rays whose bound is not negative. The total is below 2^62, so
 // the sum of the leading digits fits a lane.
@@ -66,13 +73,12 @@ void Boxes::assign(Problem& problem) {
     const std::int64_t total = std::reduce(table.weights.begin() + problem.first_wall(),
                                            table.weights.end(), problem.ray_weight);
     digits_ = total == table.size() ? 0 : total >> kDigitBits == 0 ? 1 : 2;
-    // Each halving adds an array. There is a squeeze for every `rank` of them, which adds rank + 5.
+    // Each halving adds an array. There is a squeeze for every `rank` of them, which adds rank + 4.
     const int length = static_cast<int>(padded(table.size(), kLanes));
     const std::ptrdiff_t arrays = (kMaxHalvings + 2) * (2 * rank_ + 5) * 2;
-    all_ = {memory_.reserve((length + kLanes) * arrays), nullptr, table.size(), length, 0, 0, {}};
-    all_.sums = column(all_, column_count());
+    all_ = {memory_.reserve((length + kLanes) * arrays), table.size(), length, 0, 0, {}};
     const Block all = all_;
-    std::int32_t* const sizes = sizes_ = all.sums + length;
+    std::int32_t* const sizes = sizes_ = column(all, column_count());
     Ints number = lane_numbers<Ints>();
     for (int i = 0, rank = rank_; i < length; i += kLanes, number += kLanes) {
         Ints size{};
@@ -119,7 +125,6 @@ Box Boxes::enter_face(int index) {
     const std::int32_t* against = table_->bounds(1 - index % 2, face_);
     const std::int32_t* sizes = sizes_;
     const std::ptrdiff_t length = all_.stride;
-    std::int32_t* const sums = all_.sums;
     std::int32_t* const least = sizes_ + length;
     const std::int64_t sure = with_tally(all_, [=, this, size = all_.count](auto tally) {
         const std::int32_t* all_numbers = column(tally.block, numbers());
@@ -127,61 +132,65 @@ Box Boxes::enter_face(int index) {
             const Ints plus = load(along + i) >> kHeadroom;
             const Ints minus = load(against + i) >> kHeadroom;
             const Ints spread = load(sizes + i) - larger(-plus, -minus);
-            // Padding is 0, and is put outside.
-            const Ints bound = i + kLanes > size ? (plus - spread) | (load(all_numbers + i) >= size)
-                                                 : plus - spread;
+            const Ints bound = load(all_numbers + i) < size ? plus - spread : kPadding;
             tally.add(bound, i);
             store(least + i, bound);
-            store(sums + i, bound + (minus - spread));
         }
         return tally.total();
     });
     return {&all_, least, least + length, sure};
 }
 
-// Calls `visit(first, lanes, sums)` for each vector of the box's rays, with the undecided lanes.
-template <class Visit> void Boxes::visit_undecided(const Box& box, Visit visit) const {
-    const Block& block = *box.block;
-    const std::int32_t* columns = block.columns;
-    const std::int32_t* first_sums = block.sums;
+// Calls `visit(first, least, range)` for each vector of the box's rays. The range is about the
+// difference between a ray's greatest and least product. A Rank of 0 stands for any.
+template <int Rank, class Visit> void Boxes::visit_rays(const Box& box, Visit visit) const {
+    const int sides = (Rank != 0 ? Rank : rank_) - 1;
     const std::int32_t* least = box.least;
-    const std::span<const Step> steps(&steps_[block.depth], depth_ - block.depth);
-    for (std::ptrdiff_t i = 0, count = block.count, stride = block.stride; i < count; i += kLanes) {
-        Ints sums = load(first_sums + i);
-        for (const auto [axis, halvings] : steps) {
-            sums += magnitude(load(columns + axis * stride + i)) >> halvings;
+    std::array<const std::int32_t*, kMaxRegionRank> entries;
+    std::array<Ints, kMaxRegionRank> halvings;
+#pragma GCC unroll 2
+    for (int side = 0; side < sides; ++side) {
+        entries[side] = column(*box.block, skipping(face_, side));
+        halvings[side] = Ints{} + halvings_[skipping(face_, side)];
+    }
+    for (std::ptrdiff_t i = 0, count = box.block->count; i < count; i += kLanes) {
+        Ints range{};
+#pragma GCC unroll 2
+        for (int side = 0; side < sides; ++side) {
+            range += 2 * magnitude(load(entries[side] + i)) >> halvings[side];
         }
-        visit(i, negative_lanes(load(least + i) & (sums < load(least + i))), sums);
+        visit(i, load(least + i), range);
     }
 }
 
+// Many queries in three columns spend much of their time here, so it is compiled for them too.
 void Boxes::squeeze(Box& box, Block& block) const {
+    rank_ == 3 && digits_ == 0 ? squeeze_rank<3>(box, block) : squeeze_rank<0>(box, block);
+}
+
+template <int Rank> void Boxes::squeeze_rank(Box& box, Block& block) const {
     const std::ptrdiff_t old_stride = box.block->stride;
     const std::ptrdiff_t stride = padded(box.block->count, kLanes) + kLanes; // for whole vectors
-    const std::ptrdiff_t columns = column_count();
-    const std::ptrdiff_t face = face_;
+    const int columns = Rank != 0 ? Rank + 1 : column_count(), face = face_;
     const std::int32_t* from = box.block->columns;
-    const std::int32_t* old_least = box.least;
+    const std::int32_t error = range_error();
     std::int32_t* const to = box.free;
-    std::int32_t* const sums = to + columns * stride;
-    std::int32_t* const least = sums + stride;
+    std::int32_t* const least = to + columns * stride;
     std::ptrdiff_t count = 0;
-    visit_undecided(box, [&](std::ptrdiff_t i, unsigned lanes, Ints new_sums) {
-        const Compressor compress(lanes);
-        for (std::ptrdiff_t index = 0; index < columns; ++index) {
-            if (index != face) {
-                store(to + index * stride + count, compress(load(from + index * old_stride + i)));
-            }
+    visit_rays<Rank>(box, [&](std::ptrdiff_t i, Ints old_least, Ints range) {
+        const Compressor compress(undecided_lanes(old_least, range + error));
+#pragma GCC unroll 3
+        for (int kept = 0; kept < columns - 1; ++kept) {
+            const std::ptrdiff_t index = skipping(face, kept);
+            store(to + index * stride + count, compress(load(from + index * old_stride + i)));
         }
-        store(sums + count, compress(new_sums));
-        store(least + count, compress(load(old_least + i)));
+        store(least + count, compress(old_least));
         count += compress.count();
     });
-    for (std::ptrdiff_t index = 0; index < columns + 2; ++index) {
-        store(to + index * stride + count, Ints{} - (index < columns ? 0 : 1)); // padding, outside
+    for (std::ptrdiff_t index = 0; index <= columns; ++index) {
+        store(to + index * stride + count, Ints{} + (index < columns ? 0 : kPadding));
     }
     block.columns = to;
-    block.sums = sums;
     block.count = static_cast<int>(count);
     block.stride = static_cast<int>(stride);
     block.depth = depth_;
@@ -226,9 +235,9 @@ std::array<Box, 2> Boxes::halve(const Box& box, int axis) const {
 
 std::int64_t Boxes::centre_weight(const Box& box) const {
     return with_tally(*box.block, [&](auto tally) {
-        for (std::ptrdiff_t i = 0; i < box.block->count; i += kLanes) {
-            tally.add(load(box.least + i) < load(box.block->sums + i) - load(box.least + i), i);
-        }
+        visit_rays<0>(box, [&](std::ptrdiff_t i, Ints least, Ints range) {
+            tally.add(least + (range >> 1), i);
+        });
         return tally.total();
     });
 }
@@ -251,7 +260,8 @@ void Boxes::write_axes(Matrix& axes) const {
 
 void Boxes::list_undecided(const Box& box, std::vector<std::int32_t>& rays) const {
     rays.clear();
-    visit_undecided(box, [&](std::ptrdiff_t first, unsigned lanes, Ints) {
+    visit_rays<0>(box, [&](std::ptrdiff_t first, Ints least, Ints range) {
+        unsigned lanes = undecided_lanes(least, range + range_error());
         for (; lanes != 0; lanes &= lanes - 1) {
             rays.push_back(column(*box.block, numbers())[first + std::countr_zero(lanes)]);
         }

@@ -1,7 +1,7 @@
 // Boxes of directions on the faces of a cube: which rays each one settles, and how to halve it.
 //
 // A box keeps a lower bound of each ray's product with its directions, which halving an axis raises
-// by a multiple of that axis's column. proofs/search.md, "Boxes", has the bound of the negative.
+// by a multiple of that axis's column. proofs/search.md, "Boxes", derives an upper bound from it.
 #pragma once
 
 #include <array>
@@ -18,7 +18,6 @@ namespace exacthd::search {
 // The rays that some box left undecided, which its descendants share for a few halvings.
 struct Block {
     std::int32_t* columns; // each axis rounded towards 0, the rays' numbers, their weights' digits
-    std::int32_t* sums;    // of that box's bounds of each product and of its negative
     int count, stride;     // of the rays, and from one column to the next
     int depth;             // of that box
     std::int64_t sure;     // the weight inside among all other rays
@@ -46,7 +45,7 @@ public:
 
     // The functions below speak of the box that these two have led to. The lower half goes first.
     void enter_half(int axis, int upper) {
-        steps_[depth_++] = {axis, halvings_[axis]};
+        ++depth_;
         centre_[axis] += (2 * upper - 1) * (1 << (kMaxHalvings - ++halvings_[axis]));
     }
     void leave_half(int axis, int upper) {
@@ -73,18 +72,17 @@ public:
 private:
     static constexpr int kFewRays = 128, kRespite = 3; // a squeeze costs them several halvings
 
-    struct Step {
-        int axis, halvings_before;
-    };
-
     [[nodiscard]] static std::int32_t* column(const Block& block, std::ptrdiff_t index) {
         return block.columns + index * block.stride;
     }
     [[nodiscard]] int numbers() const { return rank_; }
     [[nodiscard]] int weights() const { return rank_ + 1; }
     [[nodiscard]] int column_count() const { return weights() + digits_; }
+    // A ray's greatest product is below its least bound plus its range plus this.
+    [[nodiscard]] std::int32_t range_error() const { return 5 * rank_ + 2 * depth_; }
     template <class Body> auto with_tally(const Block& block, Body body) const;
-    template <class Visit> void visit_undecided(const Box& box, Visit visit) const;
+    template <int Rank, class Visit> void visit_rays(const Box& box, Visit visit) const;
+    template <int Rank> void squeeze_rank(Box& box, Block& block) const;
     void measure(Block& block) const;
 
     const Table* table_ = nullptr;
@@ -93,7 +91,6 @@ private:
     Block all_{};
     std::int32_t* sizes_ = nullptr; // an upper bound of each ray's 1-norm
     Buffer<std::int32_t> memory_;
-    std::array<Step, std::size_t{kMaxHalvings} * kMaxRegionRank> steps_;
     std::array<std::int32_t, kMaxRegionRank> halvings_{};
     std::array<std::int32_t, kMaxRegionRank> centre_{}; // times 2^kMaxHalvings
 };

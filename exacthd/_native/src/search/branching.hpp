@@ -125,7 +125,7 @@ private:
                 return outcome;
             }
         }
-        outcome = exact_.solve(*problem_, play_, state_.budget);
+        outcome = exact_.solve(*problem_, simplex_, play_, state_.budget);
         if (outcome == Outcome::kDirection && sure < state_.best.weight) {
             state_.best.take(*problem_, exact_.direction, sure);
         }
@@ -136,7 +136,7 @@ private:
         Budget& budget = state_.budget;
         return !budget.is_overdrawn() && simplex_.solve(play_, budget) == Outcome::kCircuit &&
                (simplex_.is_proved(play_, budget) ||
-                exact_.solve(*problem_, play_, budget) == Outcome::kCircuit);
+                exact_.solve(*problem_, simplex_, play_, budget) == Outcome::kCircuit);
     }
 
     // Tries to close the node with disjoint circuits, from the one in hand on.

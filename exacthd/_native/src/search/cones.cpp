@@ -196,21 +196,6 @@ Cones::Edge Cones::most_crossed_edge(int depth) {
                                                         : best_edge(levels_[depth], 1).edge;
 }
 
-std::int64_t Cones::crossing_weight(int depth) const {
-    const Level& level = levels_[depth];
-    std::int64_t total = 0;
-    for (int word = 0; word < level.words; ++word) {
-        Mask above = 0;
-        Mask below = 0;
-        for (int j = 0; j < rank_; ++j) {
-            above |= signs_[level.column[j] + word].plus;
-            below |= signs_[level.column[j] + word].minus;
-        }
-        total += weigh(level.rays + word, masks_[level.undecided + word] & above & below);
-    }
-    return total;
-}
-
 std::int64_t Cones::split(int depth, Edge edge) {
     Level& level = levels_[depth];
     if (level.undecided_count > 0 &&

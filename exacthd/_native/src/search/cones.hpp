@@ -45,8 +45,6 @@ public:
 
     // The edge on which most rays strictly change sign, or one with a == b if there is none.
     Edge most_crossed_edge(int depth);
-    // The weight of the undecided rays that strictly have both signs.
-    [[nodiscard]] std::int64_t crossing_weight(int depth) const;
     // Calls `visit(ray, bound)` for the undecided rays. `bound(j)` is a lower one at generator j.
     template <class Visit> void visit_undecided(int depth, Visit visit) const {
         const Level& level = levels_[depth];

@@ -52,7 +52,7 @@ struct Duals {
 };
 
 constexpr int kGreedyPivots = 10; // for each axis; Bland's rule then makes sure of an end
-constexpr int kLookahead = 40;    // the rows after the first violation that a greedy pivot compares
+constexpr int kLookahead = 8;     // the violations that a greedy pivot compares
 
 // Rises with the number's size, in steps of a few percent.
 inline std::int64_t rough_size(const Integer& number) {
@@ -62,38 +62,40 @@ inline std::int64_t rough_size(const Integer& number) {
 
 class ExactSimplex {
 public:
-    // Finds a circuit or a direction among the rows in play, trying `play.circuit` first.
-    Outcome solve(Problem& problem, Play& play, Budget& budget) {
+    // Finds a circuit or a direction among the rows in play, starting from `play.circuit`.
+    Outcome solve(Problem& problem, Simplex& floats, Play& play, Budget& budget) {
         const int rank = problem.rank();
-        order_rows(problem, play);
         duals_.reset(rank);
         basis_.assign(rank, kNoRow);
-        direction.resize(rank);
-        const auto guessed = std::ssize(play.circuit);
         for (std::int64_t pivots = 0; !budget.is_overdrawn(); ++pivots) {
-            const bool is_greedy = guessed <= pivots && pivots < kGreedyPivots * rank;
-            update_direction();
-            const int entering = entering_row(problem, play, is_greedy);
+            is_greedy_ = pivots < kGreedyPivots * rank;
             const std::int64_t limbs = duals_.determinant.limb_count() + 4;
-            const std::int64_t priced = entering == kNoRow ? problem.size() : entering;
-            budget.spent += rank * limbs * (rank * limbs + 3 * priced);
-            if (entering == kNoRow) {
+            budget.spent += rank * limbs * rank * limbs;
+            int ray = pivots < std::ssize(play.circuit) ? play.circuit[pivots] : kNoRow;
+            if (ray == kNoRow) {
+                update_direction();
+                ray = is_greedy_ ? urgent_violation(problem, floats, play, budget) : kNoRow;
+            }
+            for (int next = 0; ray == kNoRow && next < problem.size(); ++next) {
+                ray = violation(problem, play, next, budget) > 0 ? next : kNoRow;
+            }
+            if (ray == kNoRow) {
                 return Outcome::kDirection;
             }
-            const int ray = order_[entering];
+            floats.admit(ray);
             duals_.express(problem.images.exact(ray));
             for (int position = 0; position < rank && play.sides[ray] < 0; ++position) {
                 duals_.coefficients[position].negate();
             }
-            if (const int leaving = leaving_position(is_greedy); leaving != kNoRow) {
+            if (const int leaving = leaving_position(); leaving != kNoRow) {
                 duals_.exchange(leaving);
-                basis_[leaving] = entering;
+                basis_[leaving] = ray;
                 continue;
             }
             play.circuit.clear();
             for (int position = 0; position < rank; ++position) {
                 if (duals_.coefficients[position].sign() < 0) {
-                    play.circuit.push_back(order_[basis_[position]]);
+                    play.circuit.push_back(basis_[position]);
                 }
             }
             play.circuit.push_back(ray);
@@ -105,65 +107,54 @@ public:
     std::vector<Integer> direction;
 
 private:
-    static constexpr int kNoRow = -1;
-
-    // The floats' guess comes first, and decided rows come before free ones.
-    void order_rows(const Problem& problem, const Play& play) {
-        order_ = play.circuit;
-        for (const bool is_decided : {true, false}) {
-            decided_end_ = static_cast<int>(order_.size());
-            for (int ray = 0; ray < problem.size(); ++ray) {
-                const double urgency = play.urgencies[ray];
-                if (urgency != Urgency::kSpent && (urgency == Urgency::kDecided) == is_decided &&
-                    std::find(play.circuit.begin(), play.circuit.end(), ray) ==
-                        play.circuit.end()) {
-                    order_.push_back(ray);
-                }
-            }
-        }
-    }
-
     void update_direction() {
         const int rank = duals_.rows.rank();
-        for (int axis = 0; axis < rank; ++axis) {
-            direction[axis] = 0;
-            for (int position = 0; position < rank; ++position) {
-                if (basis_[position] != kNoRow) {
-                    direction[axis].add_product(duals_.rows.at(position, axis), Integer(-1));
-                }
-            }
+        binding_.resize(rank);
+        direction.resize(rank);
+        for (int position = 0; position < rank; ++position) {
+            binding_[position] = basis_[position] == kNoRow ? 0 : -1;
         }
+        multiply(binding_.data(), duals_.rows, direction.data());
     }
 
-    // Returns the index in `order_` of a row whose product with the direction is over -1. That is
-    // the first such row, or if greedy the worst of those near it.
-    int entering_row(Problem& problem, const Play& play, bool is_greedy) {
-        const int rank = duals_.rows.rank();
-        int entering = kNoRow;
-        std::int64_t worst = 0;
-        for (int index = 0, end = static_cast<int>(order_.size()); index < end; ++index) {
-            if (std::find(basis_.begin(), basis_.end(), index) != basis_.end()) {
-                continue;
-            }
-            const Integer* image = problem.images.exact(order_[index]);
-            total_.set_dot(image, 1, direction.data(), rank);
-            if (play.sides[order_[index]] < 0) {
-                total_.negate();
-            }
+    // Positive, and rising with the product, if a row must enter. Bland's rule needs products of at
+    // most -1. Until then any negative one will do, which spares many pivots on the shorter rows.
+    std::int64_t violation(Problem& problem, const Play& play, int ray, Budget& budget) {
+        if (play.urgencies[ray] == Urgency::kSpent || std::ranges::count(basis_, ray) > 0) {
+            return 0;
+        }
+        total_.set_dot(problem.images.exact(ray), 1, direction.data(), problem.rank());
+        budget.spent += 3L * problem.rank() * (duals_.determinant.limb_count() + 4);
+        if (play.sides[ray] < 0) {
+            total_.negate();
+        }
+        if (!is_greedy_) {
             total_.add_product(duals_.determinant, Integer(1));
-            if (total_.sign() > 0 && rough_size(total_) > worst) {
-                const int last = index < decided_end_ ? decided_end_ : end;
-                end = is_greedy ? std::min({end, last, index + 1 + kLookahead}) : 0;
-                entering = index;
-                worst = rough_size(total_);
-            }
         }
-        return entering;
+        return total_.sign() * rough_size(total_) + (is_greedy_ ? 1 : 0);
     }
 
-    [[nodiscard]] int leaving_position(bool is_greedy) const {
+    // The most urgent violation in the pool of the floats. Only ties are priced in integers.
+    int urgent_violation(Problem& problem, Simplex& floats, const Play& play, Budget& budget) {
+        int chosen = floats.plain_violation(direction, play, ties_);
+        const double plain_urgency = chosen == kNoRow ? 0 : play.urgencies[chosen];
+        std::int64_t worst = 0;
+        for (const double urgency : {Urgency::kDecided, Urgency::kRecruited, Urgency::kFree}) {
+            int wanted = urgency > plain_urgency && worst == 0 ? kLookahead : 0;
+            for (auto ray = ties_.begin(); ray != ties_.end() && wanted > 0; ++ray) {
+                const std::int64_t size =
+                    play.urgencies[*ray] == urgency ? violation(problem, play, *ray, budget) : 0;
+                wanted -= size > 0 ? 1 : 0;
+                chosen = size > worst ? *ray : chosen;
+                worst = std::max(worst, size);
+            }
+        }
+        return chosen;
+    }
+
+    [[nodiscard]] int leaving_position() const {
         const auto merit = [&](int position) {
-            return is_greedy ? rough_size(duals_.coefficients[position]) : -basis_[position];
+            return is_greedy_ ? rough_size(duals_.coefficients[position]) : -basis_[position];
         };
         int leaving = kNoRow;
         for (int position = 0; position < duals_.rows.rank(); ++position) {
@@ -180,9 +171,9 @@ private:
 
     Duals duals_;
     Integer total_;
-    std::vector<int> order_; // the rays, in the order of Bland's rule
-    int decided_end_ = 0;    // where the free rows begin in it
-    std::vector<int> basis_; // indices into `order_`
+    bool is_greedy_ = true;
+    std::vector<int> basis_, ties_;
+    std::vector<Integer> binding_; // each basis vector's product with the direction
 };
 
 } // namespace exacthd::search

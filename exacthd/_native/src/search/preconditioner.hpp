@@ -88,7 +88,6 @@ public:
             }
             read_exactly(rays);
             const bool is_exact = align_flat(sample_, sketch_, flat, step_);
-            has_seen_rounding_ |= !is_exact;
             if (widest(step_.entries) + widest(steps_.entries) > kMaxCrowdBits) {
                 break;
             }
@@ -123,9 +122,6 @@ public:
                (step_count_ > 0 || (!in_cone && whitening_.unevenness() > kUnevenBits));
     }
 
-    // Whether `align_crowds` has met a crowd that is flat only up to rounding.
-    [[nodiscard]] bool has_seen_rounding() const { return has_seen_rounding_; }
-
 private:
     void pick_sample(const std::vector<std::int64_t>& weights, int first_wall, int rank,
                      bool is_glance) {
@@ -137,7 +133,6 @@ private:
         sample_.clear(rank);
         steps_.set_identity(rank);
         step_count_ = 0;
-        has_seen_rounding_ = false;
         for (std::int64_t i = 0; i < count; ++i) {
             // An odd stride spreads neighbours in the sample over data that are sorted.
             const std::int64_t place = count % 37 == 0 ? i : i * 37 % count;
@@ -259,7 +254,7 @@ private:
     Whitening whitening_;
     Matrix steps_, step_; // the exact map so far, and the next part of it
     int step_count_ = 0;
-    bool is_glance_ = false, has_seen_rounding_ = false;
+    bool is_glance_ = false;
 };
 
 } // namespace exacthd::search

@@ -97,20 +97,6 @@ void Problem::reframe(const Matrix& frame) {
     is_tabulated = false;
 }
 
-bool Problem::has_long_rays() {
-    constexpr std::int64_t kLongBits = 500;
-    const int count = std::min(first_wall(), 3);
-    int long_entries = 0;
-    for (int ray = 0; ray < count; ++ray) {
-        const Integer* image = images.exact(ray);
-        long_entries +=
-            static_cast<int>(std::count_if(image, image + rank(), [](const Integer& entry) {
-                return entry.bit_length() - entry.trailing_zeros() > kLongBits;
-            }));
-    }
-    return long_entries >= count;
-}
-
 const Table& Problem::bounds() {
     if (!is_tabulated) {
         images.tabulate(table);

@@ -25,8 +25,6 @@ struct Problem {
     // Sets the sum of the rays' weights, and their reciprocal mean.
     void weigh();
     void reframe(const Matrix& frame);
-    // Whether the rays have so many digits that each exact step is dear.
-    bool has_long_rays();
     // The table, which is filled in on first use.
     const Table& bounds();
 
@@ -44,7 +42,6 @@ struct Problem {
     std::int64_t ray_weight = 0; // without the walls
     double rays_per_weight = 0;
     int wall_count = 0;
-    bool has_near_ties = false;        // in numbers that slow boxes down
     std::vector<std::int32_t> numbers; // what the certificate calls each ray
     int number_count = 0;
     Problem* parent = nullptr;

@@ -77,7 +77,7 @@ public:
             return std::bit_cast<std::uint64_t>(ratios[point]) >> 20;
         };
         if (size >= kManyPoints && !has_merged_) { // A glance, which may miss a lone pair.
-            latest_.assign(mask + 1, -1);
+            latest_.resize(mask + 1); // What earlier queries left there hardly ever matches.
             bool has_repeat = false;
             for (int point = 0; point < size; ++point) {
                 const auto leading = static_cast<std::int32_t>(key(point) >> 10);

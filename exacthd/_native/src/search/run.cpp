@@ -120,7 +120,6 @@ private:
             preconditioner_.align_crowds(rays_, lightest_share(), frame_, preparation)) {
             pose(up_to);
         }
-        walk_.problem().has_near_ties = preconditioner_.has_seen_rounding();
         request_.allowance -= preparation.spent;
     }
 
@@ -143,7 +142,7 @@ private:
             state_.descent->history = request_.descents;
         }
         if (state_.best.weight > rays_.base) {
-            state_.run_descents();
+            state_.run_descents(problem.rank());
         }
     }
 

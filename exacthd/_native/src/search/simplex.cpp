@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <cmath>
+#include <numeric>
 
 #include "interface.hpp"
 #include "search/bounds.hpp"
@@ -12,7 +13,7 @@
 namespace exacthd::search {
 namespace {
 
-constexpr double kNegligible = 0x1p-30;
+constexpr double kNegligible = 0x1p-30, kTied = 0x1p-44;
 constexpr double kSatisfied = -0.25;
 constexpr int kPooledAtOnce = 40; // rays for each axis, up to which the pool takes all
 constexpr int kAdmittedAtOnce = 48;
@@ -186,6 +187,29 @@ int Simplex::most_urgent_violation() {
     }
     const double top = lane_max(worst);
     return top > 0 ? pool_[static_cast<int>(lane_max(worst == top ? where : 0))].ray : kNoRow;
+}
+
+int Simplex::plain_violation(std::span<const Integer> direction, const Play& play,
+                             std::vector<int>& ties) {
+    const std::int64_t shift = widest(direction) - 60;
+    for (int axis = 0; axis < rank_; ++axis) {
+        direction_[axis] = static_cast<double>(direction[axis].rounded(shift).floor) * 0x1p-60;
+    }
+    int chosen = kNoRow;
+    double worst = 0;
+    ties.clear();
+    for (const Pooled& pooled : pool_) {
+        const int ray = pooled.ray;
+        const double product = std::inner_product(row(ray), row(ray) + rank_, direction_, 0.0);
+        const double score = product * play.sides[ray] * play.urgencies[ray];
+        if (std::abs(product) < kTied + rank_ * pooled.error) {
+            ties.push_back(ray);
+        } else if (score > worst) {
+            chosen = ray;
+            worst = score;
+        }
+    }
+    return chosen;
 }
 
 // Writes a signed row in terms of the basis. Returns the 1-norm of the coefficients.

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "arithmetic/simd.hpp"
@@ -13,6 +14,8 @@
 #include "search/problem.hpp"
 
 namespace exacthd::search {
+
+constexpr int kNoRow = -1;
 
 enum class Outcome : std::uint8_t { kCircuit, kDirection, kGaveUp };
 
@@ -39,10 +42,12 @@ public:
     // True proves that the last circuit is one: proofs/floats.md, "Circuits".
     bool is_proved(const Play& play, Budget& budget);
     [[nodiscard]] const double* direction() const { return direction_; }
+    // The most urgent row of the pool that a direction plainly holds, or kNoRow. Lists the rows
+    // that floats cannot tell from its boundary.
+    int plain_violation(std::span<const Integer> direction, const Play& play,
+                        std::vector<int>& ties);
 
 private:
-    static constexpr int kNoRow = -1;
-
     struct Pooled {
         int ray;
         double error;

@@ -12,6 +12,7 @@ constexpr double kCloseGap = 2;        // circuits close this at once, so they t
 constexpr double kReframedGap = 3;     // and up to this, no frame is worth finding
 constexpr double kCircuitGrowth = 1.6; // of their work, with each ray of the gap
 constexpr double kNearTiesGap = 5;     // among near-ties, any wider gap is as likely to be packed
+constexpr double kCircuitWork = 30;    // of each one, for each ray, over the squared rank
 constexpr int kUsefulReframes = 6;
 constexpr std::int64_t kLineSearchPause = 6; // times the work of the last one
 
@@ -36,15 +37,10 @@ bool Walk::is_dearer_than_circuits(std::int64_t work, const Problem& problem, st
 bool Walk::has_stalled(const Root& root, int depth, std::int64_t sibling_work) const {
     const Cones& cones = root.cones;
     const double left = gap(root.problem, cones.sure(depth));
-    const int idle = cones.idle_splits(depth);
     const int rays = cones.undecided_count(depth);
-    if (depth == kMaxSplits || rays == 0 ||
-        is_dearer_than_circuits(sibling_work, root.problem, cones.sure(depth), rays)) {
-        return true;
-    }
-    // Splits can settle only the rays that cross the cone.
-    return idle > 0 && (idle >= (left <= kCloseGap ? 2 : 8) ||
-                        gap(root.problem, cones.sure(depth) + cones.crossing_weight(depth)) > 0);
+    return depth == kMaxSplits || rays == 0 ||
+           cones.idle_splits(depth) >= (left <= kCloseGap ? 2 : 8) ||
+           is_dearer_than_circuits(sibling_work, root.problem, cones.sure(depth), rays);
 }
 
 // After a squeeze, which without ties halves the undecided rays. Also moves the milestone on.
@@ -57,11 +53,14 @@ bool Walk::has_stalled(const Root& root, const Box& box, Milestone& milestone) c
     return rays == 0 || milestone.squeezes_since >= (left <= kCloseGap ? 1 : 2);
 }
 
-// For what a stalled box has left. Otherwise it is halved again.
+// For what a stalled box has left. Otherwise it is halved again. A gap of any width is worth a
+// packing once its other half has cost as much, since near-ties often pair off.
 bool Walk::suits_circuits(Problem& problem, std::int64_t sibling_work) {
     const double left = gap(problem, 0);
-    return left <= kReframedGap ||
-           (left <= crossover(Start::kCones) && branching_.suits(problem, sibling_work));
+    const double affordable =
+        static_cast<double>(sibling_work) / (kCircuitWork * problem.size() * rank_ * rank_);
+    return left <= kReframedGap || (left <= std::max(crossover(Start::kCones), affordable) &&
+                                    branching_.suits(problem, sibling_work));
 }
 
 Walk::Remedy Walk::examine_cone(Root& root, int depth) {
@@ -106,8 +105,7 @@ Walk::Remedy Walk::examine(Root& outer, std::optional<int> face, std::int64_t su
         return Remedy::kNoneNeeded;
     }
     const bool may_reframe = outer.reframes < kUsefulReframes && gap(problem, 0) > kReframedGap &&
-                             Boxes::can_weigh(problem, best - problem.sure) &&
-                             (face || !problem.has_long_rays());
+                             Boxes::can_weigh(problem, best - problem.sure);
     return may_reframe && preconditioner_.improve(problem, !face, matrix_, state_.budget)
                ? Remedy::kNewFrame
                : Remedy::kCircuits;

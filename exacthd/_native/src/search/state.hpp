@@ -20,20 +20,22 @@ struct State {
     bool must_pause(Problem& problem) {
         leave_if_stopped(stop);
         if (budget.spent >= descent->history.due && problem.sure < best.weight) {
-            run_descents();
+            run_descents(problem.rank());
         }
         return budget.is_spent() || trail.codes.size() > code_limit ||
                (wants_verdict && !best.witness.empty());
     }
 
-    void run_descents() {
+    void run_descents(int rank) {
+        // In three columns, boxes find a lighter direction sooner than a further descent does.
+        const std::int64_t pause = rank > 3 ? kDescentPause : 2 * kDescentPause;
         while (descent->history.due <= budget.spent && !budget.is_spent()) {
             const std::int64_t before = budget.spent;
             descent->run(best, budget);
             const std::int64_t work = budget.spent - before;
             descent->history.due =
                 budget.spent +
-                (favours_descents ? work / 2 : kDescentPause * descent->history.count * work);
+                (favours_descents ? work / 2 : pause * descent->history.count * work);
         }
     }
 

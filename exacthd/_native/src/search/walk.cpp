@@ -12,7 +12,7 @@ constexpr int kMaxSplitRank = 12; // beyond this, circuits win at any count that
 // The crossovers at rank 2, and their growth with each rank: docs/benchmarks.md, "Crossovers".
 constexpr double kBoxesCrossover = 1.5, kBoxesGrowth = 1.6;
 constexpr double kConesCrossover = 2.5, kConesGrowth = 2.15;
-constexpr double kNearTiesShare = 0.5; // of the cones' crossover, for boxes among near-ties
+constexpr double kNearTiesShare = 0.5; // of the cones' crossover, for boxes below a REFRAME
 
 } // namespace
 
@@ -52,14 +52,12 @@ Start Walk::choose_start(Problem& problem) {
         return Start::kCircuits;
     }
     const bool needs_cones = has_crowd_on_axes(problem, state_.best.weight) ||
-                             !Boxes::can_weigh(problem, state_.best.weight) ||
-                             (problem.parent == nullptr && problem.has_long_rays());
+                             !Boxes::can_weigh(problem, state_.best.weight);
     const double share = gap(problem, 0) / crossover(Start::kCones);
     if (needs_cones) {
         return share <= 1 ? Start::kCircuits : Start::kCones;
     }
-    const bool has_near_ties = problem.parent != nullptr || problem.has_near_ties;
-    return has_near_ties && share <= kNearTiesShare && branching_.suits(problem, 0)
+    return problem.parent != nullptr && share <= kNearTiesShare && branching_.suits(problem, 0)
                ? Start::kCircuits
                : Start::kBoxes;
 }
