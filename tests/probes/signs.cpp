@@ -22,7 +22,7 @@ struct Posed {
     explicit Posed(probes::Reader& in) {
         in.rays(problem.images);
         problem.table.weights.assign(problem.size(), 1);
-        problem.weigh();
+        problem.weigh(problem.size());
         budget.limit = std::int64_t{1} << 60;
         play.sides.assign(problem.size(), 1);
         play.urgencies.assign(problem.size(), search::Urgency::kFree);

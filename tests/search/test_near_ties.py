@@ -11,7 +11,7 @@ import pytest
 import exacthd
 from tests.certificate.checkers import native_walk_alone, python_walk
 from tests.definition import brute_count
-from tests.kernels import STARTS, oracle, searching, watching_runs
+from tests.kernels import STARTS, normal, oracle, searching, watching_runs
 from tests.native import every_variant, using
 from tests.search.clouds import CLOUDS, NEAR_TIES, cloud
 from tests.search.trees import kinds, kinds_in_runs
@@ -186,6 +186,27 @@ def test_rows_on_both_sides_of_such_a_line_pair_off():
     certificate = exacthd.certify(z, X, floats="binary")
     assert certificate.count == oracle(z, X)
     assert len(certificate._fields.tree) < 15_000
+
+
+def test_the_exceptions_to_a_total_are_seen_at_their_own_scale():
+    """In a frame that stretches the rounding of the total, this tree has 60,000 codes."""
+    rng = np.random.default_rng(0)
+    parts = rng.standard_normal((400, 2))
+    error = (rng.random(400) < 0.08) * rng.standard_normal(400)
+    X = np.column_stack([parts, parts.sum(axis=1) + error])
+    certificate = exacthd.certify(X[0], X, floats="binary")
+    assert certificate.count == oracle(X[0], X)
+    assert len(certificate._fields.tree) < 10_000
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_heavy_row_leaves_the_proof_short(seed):
+    """If its weight makes the gap look small, circuits start, and take some 100,000 codes."""
+    z, X = normal(3, 400, seed)
+    weights = [10**9] + [1] * 399
+    certificate = exacthd.certify(z, X, weights=weights, floats="binary")
+    assert certificate.count == oracle(z, X, weights=weights)
+    assert len(certificate._fields.tree) < 10_000
 
 
 def test_circuits_among_near_ties_take_little_work():

@@ -26,11 +26,10 @@ constexpr int kMaxSteps = 6;
 constexpr int kSampleFactor = 8, kLargestSample = 30000;
 constexpr std::int64_t kMostRaysForTrials = 1000, kRaysPerTrial = 16;
 // The share of the rays from which a flat is stretched whatever the others are.
-constexpr double kDominantAtFirst = 0.9, kDominantWhenStalled = 0.8;
+constexpr double kDominantAtFirst = 0.99, kDominantWhenStalled = 0.8;
 constexpr std::int64_t kMaxFrameBits = 2000; // a frame this long takes no further step
 constexpr std::int64_t kMaxCrowdBits = 300;  // a longer frame costs more than one crowd does
 constexpr double kLeastAdvantage = 1.25;     // of an oblique crowd over one that lies on an axis
-constexpr std::int64_t kNegligibleSide = 16; // a crowd is this many times its lighter side
 constexpr std::int64_t kLongerBits = 24;     // than the shortest, for a ray that was stretched
 constexpr double kUnevenBits = 5;            // a stalled box that is stretched by more gets a frame
 
@@ -92,7 +91,7 @@ public:
                 break;
             }
             if (!is_exact) {
-                if (flat.sides.lighter() > flat.sides.on / kNegligibleSide) {
+                if (flat.sides.lighter() > 0) {
                     break; // Both scales matter. The boxes near the normal will reframe.
                 }
                 keep_only(flat.members);

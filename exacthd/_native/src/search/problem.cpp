@@ -1,7 +1,6 @@
 #include "search/problem.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "interface.hpp"
 
@@ -83,12 +82,16 @@ void Problem::restrict(Problem& outer, std::span<const std::int32_t> rays, const
             add_wall(axis, -1);
         }
     }
-    weigh();
+    weigh(best);
 }
 
-void Problem::weigh() {
-    ray_weight = std::reduce(table.weights.begin(), table.weights.begin() + first_wall());
-    rays_per_weight = first_wall() / static_cast<double>(std::max<std::int64_t>(ray_weight, 1));
+void Problem::weigh(std::int64_t best) {
+    std::int64_t capped = ray_weight = 0;
+    for (int ray = 0, end = first_wall(); ray < end; ++ray) {
+        ray_weight += weight(ray);
+        capped += std::min(weight(ray), std::max<std::int64_t>(best - sure, 1));
+    }
+    rays_per_weight = first_wall() / static_cast<double>(std::max<std::int64_t>(capped, 1));
 }
 
 void Problem::reframe(const Matrix& frame) {

@@ -22,8 +22,9 @@ struct Problem {
     // Rays that those show to be settled are left out, and the region's walls are added.
     void restrict(Problem& outer, std::span<const std::int32_t> rays, const Matrix& axes,
                   std::optional<int> face, std::int64_t sure_there, std::int64_t best);
-    // Sets the sum of the rays' weights, and their reciprocal mean.
-    void weigh();
+    // Sets the sum of the rays' weights, and their reciprocal mean. In the mean a ray counts for
+    // no more than closes the gap to `best`, or one heavy ray would make every gap look small.
+    void weigh(std::int64_t best);
     void reframe(const Matrix& frame);
     // The table, which is filled in on first use.
     const Table& bounds();

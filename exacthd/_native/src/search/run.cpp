@@ -130,7 +130,7 @@ private:
         problem.table.weights = rays_.weights;
         problem.is_tabulated = false;
         problem.sure = rays_.base;
-        problem.weigh();
+        problem.weigh(up_to);
         problem.number_count = problem.size();
         if (std::ssize(problem.numbers) != problem.size()) {
             problem.numbers.resize(problem.size());
@@ -143,6 +143,9 @@ private:
         }
         if (state_.best.weight > rays_.base) {
             state_.run_descents(problem.rank());
+        }
+        if (problem.ray_weight > problem.size()) {
+            problem.weigh(state_.best.weight);
         }
     }
 
