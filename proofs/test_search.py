@@ -43,7 +43,9 @@ def test_the_search_ends_with_a_proof_of_the_count(problem, start):
         assert exacthd.verify(certificate, problem.z, problem.X, floats="binary") == expected
 
 
-def test_the_exact_simplex_ends_with_a_circuit_or_a_direction():
+@pytest.mark.parametrize("wasted", [0, 50])
+def test_the_exact_simplex_ends_with_a_circuit_or_a_direction(wasted):
+    """Wasting the free exchanges leaves all the work to Bland's rule."""
     rng, circuits = Random(0), 0
     for _ in range(300):
         size, scale = rng.randint(1, 5), rng.choice([1, 1, 2**200])
@@ -52,7 +54,7 @@ def test_the_exact_simplex_ends_with_a_circuit_or_a_direction():
         ]
         rays = [[entry + (scale > 1) * rng.randint(-1, 1) for entry in ray] for ray in rays]
         rays = np.array([ray for ray in rays if any(ray)] or [[1] * size], object)
-        is_circuit, *found = probe("exact_simplex", as_rays(rays))
+        is_circuit, *found = probe("exact_simplex", as_rays(rays), wasted)
         assert surrounds_origin(rays[found]) if is_circuit else (rays @ found < 0).all()
         circuits += is_circuit
     assert 50 < circuits < 250

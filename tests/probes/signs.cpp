@@ -93,6 +93,7 @@ EXACTHD_PROBE(circuit) {
 
 EXACTHD_PROBE(exact_simplex) {
     Posed posed(in);
+    posed.play.circuit.assign(in.count(), 0); // a guess that names the first ray so many times
     search::Simplex floats;
     floats.assign(posed.problem, posed.budget);
     search::ExactSimplex simplex;
