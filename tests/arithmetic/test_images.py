@@ -82,6 +82,7 @@ def check(z, X, frame):
         assert 2**27 - 1 <= max(*-lower, *upper) <= 2**29
         assert not (lower | upper)[abs(frame) @ abs(ray) == 0].any()
         seen["sharp"] += (lower == upper).all()
+        seen["sharp entries"] += (lower == upper).sum()
         seen["wide"] += (high - low).max() > 2**20
     assert next(results, None) is None
     return seen
@@ -135,6 +136,18 @@ def test_small_integers_are_tabulated_without_rounding(d):
     rng = np.random.default_rng(d)
     X = rng.integers(1, 99, (20, d)).astype(object)
     assert check(0 * X[0], X, random_frame(rng, d, 8))["sharp"] == len(X)
+
+
+@pytest.mark.parametrize("d", [3, 5])
+@pytest.mark.parametrize("first", [0, 1e-30])
+def test_whole_columns_stay_exact_unless_the_query_is_rounded_in_them(d, first):
+    """Otherwise no cone settles the ties among rating scales, beside one computed column."""
+    rng = np.random.default_rng(d)
+    X = np.column_stack([rng.integers(1, 6, (21, d - 1)), rng.standard_normal(21)])
+    frame = np.diag([2**52] * (d - 1) + [1]).astype(object)
+    seen = check(np.array([first, *[0] * (d - 2), 1e-9]), X, frame)
+    assert seen[ROUNDED] == len(X)
+    assert seen["sharp entries"] == len(X) * (d - 2 if first else d - 1)
 
 
 @pytest.mark.parametrize("d", [2, 3])

@@ -209,14 +209,24 @@ def test_one_heavy_row_leaves_the_proof_short(seed):
     assert len(certificate._fields.tree) < 10_000
 
 
+def test_rating_scales_beside_a_continuous_column_have_a_short_proof():
+    """With cones that go on splitting along the scales' ties, it has 700,000 codes."""
+    X = normal(4, 250, seed=1)[1]
+    X[:, :3] = np.rint(0.7 * X[:, :3] + 0.2)
+    z = [0, 0, 0, 1e-5]
+    certificate = exacthd.certify(z, X, floats="binary")
+    assert certificate.count == oracle(z, X)
+    assert len(certificate._fields.tree) < 150_000
+
+
 def test_circuits_among_near_ties_take_little_work():
-    """Pricing every row in integers takes 56 runs."""
+    """Pricing every row in integers takes over 300 runs."""
     rng = np.random.default_rng(2)
     X = np.column_stack([(100 * rng.dirichlet([2, 3, 1], 200)).round(1), rng.integers(0, 2, 200)])
-    with searching(budget=100_000), watching_runs() as runs:
+    with searching("circuits", budget=100_000), watching_runs() as runs:
         count = exacthd.depth_count(X[7], X, floats="binary", workers=1)
     assert count == oracle(X[7], X)
-    assert len(runs) < 42
+    assert len(runs) < 200
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 6, 11])

@@ -82,8 +82,10 @@ bool Images::scale_frame() {
     coarse_frame_.resize(frame_->entries.size());
     row_errors_.assign(rank_, 0);
     row_ends_.assign(rank_, 0);
+    largest_sum_ = 0;
     std::int64_t any_bits = 0;
     for (int row = 0; row < rank_; ++row) {
+        std::int64_t sum = 0;
         for (int axis = 0; axis < rank_; ++axis) {
             const auto [floor, ceiling] =
                 frame_->at(row, axis).rounded(top - kFrameBits - offsets_->unit(axis));
@@ -93,11 +95,12 @@ bool Images::scale_frame() {
             coarse_frame_[row * rank_ + axis] = floor;
             any_bits |= floor;
             row_ends_[row] = floor != 0 ? axis + 1 : row_ends_[row];
-            row_errors_[row] += 2 * std::max(floor, -floor);
+            row_errors_[row] += offsets_->has_rounded(axis) ? 2 * std::abs(floor) : 0;
+            sum += std::abs(floor);
         }
+        largest_sum_ = std::max(largest_sum_, sum);
     }
-    largest_error_ = std::ranges::max(row_errors_);
-    const int excess = static_cast<int>(std::bit_width(largest_error_ / 2ULL)) - kShortBits;
+    const int excess = static_cast<int>(std::bit_width(largest_sum_ * 1ULL)) - kShortBits;
     short_frame_.clear();
     if (std::countr_zero(static_cast<std::uint64_t>(any_bits)) >= excess && excess > 0) {
         for (const std::int64_t entry : coarse_frame_) {
@@ -163,14 +166,14 @@ template <int Rank> bool Images::enclose_coarsely(int ray, Interval* out) {
     }
     // This many bits go, so that the largest entry is at most 2^(kBits - 1) in size.
     const auto shift = static_cast<int>(std::bit_width(any_bits));
-    if (shift == 0 || (is_rounded && largest_error_ >> shift >= kMaxWidth / 2 - 2)) {
+    if (shift == 0 || (is_rounded && 2 * largest_sum_ >> shift >= kMaxWidth / 2 - 2)) {
         return false;
     }
 #pragma GCC unroll 3
     for (int row = 0; row < rank; ++row) {
         const auto floor = static_cast<std::int64_t>(products[row] >> (shift & 63));
         const bool has_rest = static_cast<std::uint64_t>(products[row]) << (64 - shift) != 0;
-        const std::int64_t error = is_rounded ? (row_errors_[row] >> shift) + 1 : 0;
+        const std::int64_t error = is_rounded ? -(-row_errors_[row] >> shift) : 0; // rounded up
         out[row] = {floor - error, floor + error + (has_rest ? 1 : 0)};
     }
     return true;
@@ -223,8 +226,9 @@ template <int Rank> void Images::tabulate_lanes(int first, Table& table) {
             lower += short_product(lower_half[axis], short_frame_[row * rank + axis]);
         }
         const Longs floor = upper + shifted(lower, kHalfBits);
-        low[row] = floor - (is_rounded & 2);
-        high[row] = upper + shifted(lower + kHalfMask, kHalfBits) + (is_rounded & 2);
+        const Longs error = is_rounded & (row_errors_[row] != 0 ? 2 : 0);
+        low[row] = floor - error;
+        high[row] = upper + shifted(lower + kHalfMask, kHalfBits) + error;
         any_bits |= magnitude(floor);
     }
     // This many bits go, so that the largest entry has 28. With fewer than 5, the error would show.

@@ -56,7 +56,7 @@ private:
     std::vector<std::int64_t> coarse_frame_; // for the offsets' units
     std::vector<std::int64_t> short_frame_;  // the same over a power of two, if that gets it short
     std::vector<std::int64_t> row_errors_;
-    std::int64_t largest_error_ = 0;
+    std::int64_t largest_sum_ = 0;         // of the sizes in a row of the coarse frame
     std::vector<std::ptrdiff_t> row_ends_; // after each row's last entry that is not 0
     std::vector<Integer> vectors_, spare_;
     std::vector<std::int32_t> slots_; // where each ray is in `vectors_`, or -1

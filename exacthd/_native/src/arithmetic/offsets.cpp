@@ -31,8 +31,6 @@ inline Binary decode(std::uint64_t word) {
     return binary(with_sign(size, bits >> 63), std::max<std::int64_t>(biased, 1) - 1075);
 }
 
-bool is_one(const Integer& positive) { return positive.bit_length() == 1; }
-
 // A number over 2^unit, rounded towards 0. It is 0 and unknown if that would be too large.
 struct Coarse {
     std::int64_t entry;
@@ -62,7 +60,7 @@ Coarse round_fraction(std::span<const Integer::Limb> numerator,
     value.assign(numerator);
     divisor.assign(denominator);
     bool is_exact = true;
-    if (!is_one(divisor)) {
+    if (divisor.bit_length() > 1) {
         value <<= std::max<std::int64_t>(-unit, 0);
         unit = std::max<std::int64_t>(unit, 0);
         is_exact = value.set_quotient(Integer(value), divisor);
@@ -78,7 +76,7 @@ Coarse round_fraction(std::span<const Integer::Limb> numerator,
 } // namespace
 
 Offsets::Offsets(Rows points)
-    : points_(points), lifts_(rank()), units_(rank()), coarse_query_(rank()),
+    : points_(points), lifts_(rank()), units_(rank()), has_rounded_(rank()), coarse_query_(rank()),
       coarse_pair_(2L * rank()), query_(rank() + 1), row_(rank() + 1), pair_(2L * rank()) {
     if (points.rank < 1 || points.rank > kMaxRank || points.size < 1 || points.size > kMaxPoints) {
         throw std::out_of_range("the points are outside the ranges of proofs/integers.md");
@@ -140,7 +138,7 @@ void Offsets::choose_units() {
 }
 
 // Writes the coarse coordinates by columns, and the worst quality in each row.
-void Offsets::round(Rows rows, std::int64_t* columns, Quality* qualities) const {
+void Offsets::round(Rows rows, std::int64_t* columns, Quality* qualities) {
     std::fill_n(qualities, rows.size, kExact);
     for (int axis = 0; axis < rows.rank; ++axis) {
         const std::int64_t unit = units_[axis] - lifts_[axis];
@@ -151,6 +149,7 @@ void Offsets::round(Rows rows, std::int64_t* columns, Quality* qualities) const 
                     : round_fraction(rows.entry(row, axis), rows.entry(row, rows.rank), unit);
             *columns++ = entry;
             qualities[row] = std::max(qualities[row], quality);
+            has_rounded_[axis] |= quality == kRounded ? 1 : 0;
         }
     }
 }
@@ -167,13 +166,8 @@ void Offsets::centre(Rows queries, std::int64_t query) {
 
 void Offsets::exact(int point, Integer* out) {
     read(points_, point, row_);
-    const bool is_whole = is_one(row_[rank()]) && is_one(query_[rank()]);
     for (int axis = 0; axis < rank(); ++axis) {
-        if (is_whole) {
-            out[axis] = row_[axis];
-        } else {
-            out[axis].set_product(row_[axis], query_[rank()]);
-        }
+        out[axis].set_product(row_[axis], query_[rank()]);
         out[axis].add_product(query_[axis], row_[rank()], -1);
     }
 }

@@ -54,7 +54,8 @@ public:
     [[nodiscard]] Quality quality(int point) const {
         return std::max(qualities_[point], query_quality_);
     }
-    [[nodiscard]] bool is_in_range(int point) const { return quality(point) != kUnknown; }
+    // False if the points and all queries so far are exact on this axis.
+    [[nodiscard]] bool has_rounded(int axis) const { return has_rounded_[axis] != 0; }
     [[nodiscard]] std::int64_t unit(int axis) const { return units_[axis]; }
     // The two terms of the coarse offsets, for loops over vectors.
     [[nodiscard]] const std::int64_t* column(int axis) const {
@@ -73,10 +74,10 @@ private:
     void read(Rows rows, std::int64_t row, std::vector<Integer>& out) const;
     bool is_exactly_zero(int point);
     void choose_units();
-    void round(Rows rows, std::int64_t* columns, Quality* qualities) const;
+    void round(Rows rows, std::int64_t* columns, Quality* qualities);
 
     Rows points_;
-    std::vector<std::int64_t> lifts_, units_;
+    std::vector<std::int64_t> lifts_, units_, has_rounded_;
     Buffer<std::int64_t> coarse_;
     Buffer<Quality> qualities_;
     std::vector<std::int64_t> coarse_query_, coarse_pair_;

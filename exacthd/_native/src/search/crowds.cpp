@@ -8,6 +8,7 @@ namespace {
 constexpr double kLeastShare = 0.0625;
 // A crowd matters if its lighter side holds at most this much of the best count.
 constexpr double kBaseReach = 0.3, kReachPerShare = 1.7;
+constexpr double kGreatestReach = 0.6; // from rank 4 on, where cones cost far more than boxes
 
 bool has_zero(const Table& table, int axis) {
     const std::int32_t* plus = table.bounds(0, axis);
@@ -37,9 +38,10 @@ Sides survey(Problem& problem, int axis, const std::vector<std::uint8_t>& among)
 
 bool Sides::is_crowded(std::int64_t best, int rank) const {
     const double share = static_cast<double>(on) / static_cast<double>(total() + 1);
+    const double reach =
+        std::min(kBaseReach + kReachPerShare * share, rank > 3 ? kGreatestReach : 1);
     return on > rank && share > kLeastShare &&
-           static_cast<double>(lighter()) <=
-               static_cast<double>(best) * std::min(kBaseReach + kReachPerShare * share, 1.0);
+           static_cast<double>(lighter()) <= static_cast<double>(best) * reach;
 }
 
 bool has_crowd_on_axes(Problem& problem, std::int64_t best) {

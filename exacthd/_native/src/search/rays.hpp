@@ -212,7 +212,8 @@ private:
             out[axis] = static_cast<double>(coarse_[axis]);
             any_bits |= std::abs(coarse_[axis]);
         }
-        if (!offsets_.is_in_range(point) || (any_bits < kAccurateSize && !is_exact)) {
+        if (offsets_.quality(point) == Offsets::kUnknown ||
+            (any_bits < kAccurateSize && !is_exact)) {
             offsets_.exact(point, exact_.data());
             search::approximate(exact_.data(), units, out);
         }

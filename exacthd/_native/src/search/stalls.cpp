@@ -39,7 +39,7 @@ bool Walk::has_stalled(const Root& root, int depth, std::int64_t sibling_work) c
     const double left = gap(root.problem, cones.sure(depth));
     const int rays = cones.undecided_count(depth);
     return depth == kMaxSplits || rays == 0 ||
-           cones.idle_splits(depth) >= (left <= kCloseGap ? 2 : 8) ||
+           cones.idle_splits(depth) >= (left <= kCloseGap ? 2 : 4) ||
            is_dearer_than_circuits(sibling_work, root.problem, cones.sure(depth), rays);
 }
 
