@@ -54,7 +54,7 @@ public:
     [[nodiscard]] Quality quality(int point) const {
         return std::max(qualities_[point], query_quality_);
     }
-    // False if the points and all queries so far are exact on this axis.
+    // If not, the points and all queries so far are exact or unknown on this axis.
     [[nodiscard]] bool has_rounded(int axis) const { return has_rounded_[axis] != 0; }
     [[nodiscard]] std::int64_t unit(int axis) const { return units_[axis]; }
     // The two terms of the coarse offsets, for loops over vectors.

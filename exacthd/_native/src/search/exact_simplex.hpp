@@ -71,14 +71,9 @@ public:
             is_greedy_ = pivots < kGreedyPivots * rank;
             const std::int64_t limbs = duals_.determinant.limb_count() + 4;
             budget.spent += rank * limbs * rank * limbs;
-            int ray = pivots < std::ssize(play.circuit) ? play.circuit[pivots] : kNoRow;
-            if (ray == kNoRow) {
-                update_direction();
-                ray = is_greedy_ ? urgent_violation(problem, floats, play, budget) : kNoRow;
-            }
-            for (int next = 0; ray == kNoRow && next < problem.size(); ++next) {
-                ray = violation(problem, play, next, budget) > 0 ? next : kNoRow;
-            }
+            const int ray = pivots < std::ssize(play.circuit)
+                                ? play.circuit[pivots]
+                                : entering_row(problem, floats, play, budget);
             if (ray == kNoRow) {
                 return Outcome::kDirection;
             }
@@ -150,6 +145,16 @@ private:
             }
         }
         return chosen;
+    }
+
+    // A row that the basis's direction violates, or kNoRow once integers show that there is none.
+    int entering_row(Problem& problem, Simplex& floats, const Play& play, Budget& budget) {
+        update_direction();
+        int ray = is_greedy_ ? urgent_violation(problem, floats, play, budget) : kNoRow;
+        for (int next = 0; ray == kNoRow && next < problem.size(); ++next) {
+            ray = violation(problem, play, next, budget) > 0 ? next : kNoRow;
+        }
+        return ray;
     }
 
     [[nodiscard]] int leaving_position() const {
